@@ -1,0 +1,1 @@
+"""Tail dependence between monitoring stations, by distance, year and station type."""

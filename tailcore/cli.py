@@ -1,0 +1,59 @@
+"""The ``tailcore`` command: picks a subcommand, and turns our errors into one sentence."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from tailcore.errors import TailcoreError
+from tailcore.version import __version__
+
+# name: (module in tailcore.commands with add_arguments(parser) and run(args), summary)
+COMMANDS = {
+    "app": ("app", "Open the dashboard."),
+    "margins": ("margins", "Fit each station's margin and print its uniform scores."),
+    "fit": ("fit", "Fit tail dependence by year, distance and station type."),
+    "verdict": ("verdict", "Say whether extremes are dependent or independent, by type and distance."),
+    "import": ("import_files", "Turn agency files into a dataset folder."),
+    "download": ("download", "Fetch data from the EEA into a dataset folder."),
+    "regress": ("regress", "Regress tail dependence on the covariates of any table."),
+    "report": ("report", "Write a self-contained HTML report."),
+    "study": ("study", "Run the paper's simulation study."),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = _Parser(prog="tailcore", description="Tail dependence between monitoring stations.")
+    parser.add_argument("--version", action="version", version=f"tailcore {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module_name, summary) in COMMANDS.items():
+        # Abbreviations would turn every new option into a breaking change.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:  # the others' imports would only slow the start
+            module = importlib.import_module(f"tailcore.commands.{module_name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    try:
+        args.run(args)
+    except TailcoreError as error:
+        print(f"tailcore: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"tailcore: {where}{error.strerror or error}.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,1 @@
+"""Penalised additive models: bases, terms, links, one Newton solver and smoothing selection."""

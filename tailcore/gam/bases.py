@@ -1,0 +1,62 @@
+"""Centred cubic regression splines whose roughness penalty is diagonal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicSpline
+from scipy.linalg import null_space
+
+from tailcore.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SplineBasis:
+    """k − 1 spline functions that sum to zero over the data they were built on.
+
+    With x scaled to [0, 1], the curve with coefficients β has ∫ f''² = Σ roughness β².
+    Unless the basis is cyclic, its first function is the straight line, of roughness 0.
+    """
+
+    spline: CubicSpline
+    roughness: Floats
+    low: float
+    high: float
+    cyclic: bool
+
+    def __call__(self, x: ArrayLike) -> Floats:
+        """Shape (..., k − 1). Past the end knots, curves go on straight or wrap round."""
+        z = (np.asarray(x, dtype=float) - self.low) / (self.high - self.low)
+        if self.cyclic:
+            return self.spline(z % 1.0)
+        inside = np.clip(z, 0.0, 1.0)
+        return self.spline(inside) + (z - inside)[..., None] * self.spline(inside, 1)
+
+
+def spline_basis(x: ArrayLike, k: int, period: tuple[float, float] | None = None) -> SplineBasis:
+    """Build a basis on k ≥ 2 knots (k ≥ 3 if cyclic).
+
+    Knots lie at quantiles of the distinct values of `x`, or evenly round the `period`, whose two ends
+    are the same point: (0.5, 12.5) for months. See Wood (2017), sections 5.3.1 and 5.3.2.
+    """
+    x = np.asarray(x, dtype=float)
+    distinct, counts = np.unique(x, return_counts=True)
+    low, high = period or (distinct[0], distinct[-1])
+    z = (distinct - low) / (high - low)
+    if period:
+        knots, values, ends = np.linspace(0, 1, k + 1), np.eye(k)[np.arange(k + 1) % k], "periodic"
+    else:
+        knots, values, ends = np.quantile(z, np.linspace(0, 1, k)), np.eye(k), "natural"
+    cardinal = CubicSpline(knots, values, bc_type=ends)
+
+    # Second derivatives are linear between knots, so their products integrate exactly.
+    curvature, width = cardinal(knots, 2), np.diff(knots)[:, None]
+    left, right = curvature[:-1], curvature[1:]
+    penalty = ((2 * left + right).T @ (width * left) + (left + 2 * right).T @ (width * right)) / 6
+
+    centred = null_space((counts @ cardinal(z))[None, :])
+    roughness, rotation = np.linalg.eigh(centred.T @ penalty @ centred)
+    if not period:
+        roughness[0] = 0.0
+    spline = CubicSpline(knots, values @ centred @ rotation, bc_type=ends)
+    return SplineBasis(spline, roughness, float(low), float(high), period is not None)

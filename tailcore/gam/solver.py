@@ -1,0 +1,109 @@
+"""Damped Newton for a batch of penalised problems of one size. It knows nothing of the model."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from tailcore.arrays import Bools, Floats, Ints
+
+_ARMIJO = 1e-4
+_MAX_HALVINGS = 25
+
+
+class Loss(Protocol):
+    """Negative log-likelihoods of a batch. `members` says which problem each row of `coef` is for."""
+
+    def value(self, coef: Floats, members: Ints) -> Floats:
+        """(b, p) coefficients to (b,) values; inf or NaN outside the support."""
+
+    def derivatives(self, coef: Floats, members: Ints) -> tuple[Floats, Floats]:
+        """Gradients (b, p) and Hessians (b, p, p), in arrays that the solver may overwrite."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Coefficients (b, p), and for each problem its penalised loss and whether it converged."""
+
+    coef: Floats
+    objective: Floats
+    converged: Bools
+
+
+def minimise(
+    loss: Loss,
+    start: Floats,
+    penalty: Floats,
+    *,
+    tolerance: float = 1e-9,
+    max_iterations: int = 100,
+    max_step: float = np.inf,
+) -> Solution:
+    """Minimise ``loss(β) + Σ penalty β² / 2`` from each row of `start`.
+
+    Parameters
+    ----------
+    start
+        Shape (b, p). A problem whose loss is not finite there is returned unconverged.
+    penalty
+        The diagonal of the penalty, (p,) or (b, p). Our bases make every penalty diagonal.
+    tolerance
+        A problem has converged when its Newton decrement, the gain still expected, is below this.
+    max_step
+        No coefficient moves further than this in one iteration.
+    """
+    coef = np.array(start, dtype=float)
+    penalty = np.broadcast_to(penalty, coef.shape)
+    diagonal = np.arange(coef.shape[1])
+
+    def penalised(trial: Floats, members: Ints) -> Floats:
+        with np.errstate(all="ignore"):
+            return loss.value(trial, members) + 0.5 * (penalty[members] * trial**2).sum(axis=1)
+
+    objective = penalised(coef, np.arange(len(coef)))
+    converged = np.zeros(len(coef), dtype=bool)
+    active = np.flatnonzero(np.isfinite(objective))
+    for _ in range(max_iterations):
+        if not active.size:
+            break
+        with np.errstate(all="ignore"):
+            gradient, hessian = loss.derivatives(coef[active], active)
+        gradient += penalty[active] * coef[active]
+        hessian[:, diagonal, diagonal] += penalty[active]
+        step = _descent_steps(gradient, hessian)
+        gain = -(gradient * step).sum(axis=1)
+        # Gains under the objective's rounding error cannot be confirmed by a line search.
+        done = gain / 2 <= tolerance + 1e-14 * np.abs(objective[active])
+        converged[active[done]] = True
+        going = ~done & np.isfinite(gain)
+        active, step, gain = active[going], step[going], gain[going]
+
+        size = np.minimum(1.0, max_step / np.abs(step).max(axis=1))
+        waiting = np.arange(active.size)
+        for _ in range(_MAX_HALVINGS):
+            if not waiting.size:
+                break
+            members = active[waiting]
+            trial = coef[members] + size[waiting, None] * step[waiting]
+            value = penalised(trial, members)
+            better = np.isfinite(value) & (value <= objective[members] - _ARMIJO * (size * gain)[waiting])
+            coef[members[better]], objective[members[better]] = trial[better], value[better]
+            waiting = waiting[~better]
+            size[waiting] /= 2
+        active = np.delete(active, waiting)
+    return Solution(coef, objective, converged)
+
+
+def _descent_steps(gradient: Floats, hessian: Floats) -> Floats:
+    """Newton steps. Where a Hessian is indefinite, its negative curvatures are reflected."""
+    steps = np.full_like(gradient, np.nan)
+    finite = np.isfinite(hessian).all(axis=(1, 2)) & np.isfinite(gradient).all(axis=1)
+    for i in np.flatnonzero(finite):
+        _, solution, failed = dposv(hessian[i], gradient[i])
+        if failed:
+            scale = 1 / np.sqrt(np.maximum(np.abs(hessian[i].diagonal()), 1e-12))
+            values, vectors = np.linalg.eigh(hessian[i] * scale * scale[:, None])
+            solution = scale * (vectors @ (vectors.T @ (scale * gradient[i]) / np.maximum(abs(values), 1e-8)))
+        steps[i] = -solution
+    return steps

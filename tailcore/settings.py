@@ -1,0 +1,140 @@
+"""The options of a network analysis, with the defaults that pages, commands and Python share."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from tailcore.errors import SettingsError
+
+REGIMES = ("ad", "ai", "ims")
+MODELS = ("constant", "distance", "full")
+METHODS = ("calibrated", "published")
+MARGINS = ("gev", "rank", "uniform")
+SMOOTHING = ("reml", "gcv")
+MAX_BOOTSTRAP = 5000
+FORMAT_VERSION = 1
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise SettingsError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+
+
+def check_number(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> None:
+    kind = Integral if whole else Real
+    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
+        what = "a whole number" if whole else "a number"
+        raise SettingsError(f"{name} must be {what} from {low:g} to {high:g}, not {value!r}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Everything that decides an analysis, apart from the data.
+
+    Attributes
+    ----------
+    regime
+        ``ad`` estimates θ or A(ω); ``ai`` and ``ims`` estimate η or λ(ω).
+    level
+        0.95 keeps the most extreme 5% of pair-months, in every regime.
+    omega
+        The first station's weight in the direction (ω, 1 − ω).
+    smoothing
+        How ``published`` chooses smoothness. ``calibrated`` always goes by whole months.
+    types, station_ids, years
+        The selection; None keeps all. `years` is (first, last).
+    mixed_pairs
+        Add traffic-background pairs as a group of their own.
+    resolution, max_distance
+        In km. Without a resolution, one that suits the network is chosen.
+    block
+        Consecutive months resampled together by the bootstrap.
+    """
+
+    regime: str = "ai"
+    level: float = 0.95
+    omega: float = 0.5
+    model: str = "full"
+    method: str = "calibrated"
+    smoothing: str = "reml"
+    margins: str = "gev"
+    min_coverage: float = 0.75
+    types: tuple[str, ...] | None = None
+    station_ids: tuple[str, ...] | None = None
+    years: tuple[int, int] | None = None
+    mixed_pairs: bool = False
+    resolution: float | None = None
+    max_distance: float | None = None
+    bootstrap: int = 300
+    block: int = 1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("regime", REGIMES),
+            ("model", MODELS),
+            ("method", METHODS),
+            ("smoothing", SMOOTHING),
+            ("margins", MARGINS),
+        ):
+            check_choice(name, getattr(self, name), choices)
+        self._number("level", 0.5, 0.9999)
+        self._number("omega", 0.001, 0.999)
+        self._number("min_coverage", 0, 1)
+        self._number("bootstrap", 0, MAX_BOOTSTRAP, whole=True)
+        self._number("block", 1, 60, whole=True)
+        self._number("seed", 0, 2**63, whole=True)
+        for name in ("resolution", "max_distance"):
+            if getattr(self, name) is not None:
+                self._number(name, 0.001, 40_000)
+        if not isinstance(self.mixed_pairs, bool):
+            raise SettingsError(f"mixed_pairs must be true or false, not {self.mixed_pairs!r}.")
+        for name in ("types", "station_ids"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, tuple(dict.fromkeys(map(str, _listed(getattr(self, name))))))
+        if self.years is not None:
+            years = _listed(self.years)
+            for year in years:
+                check_number("A year", year, 1, 9999, whole=True)
+            if len(years) not in (1, 2) or years[0] > years[-1]:
+                raise SettingsError(f"years must be a first and a last year, not {self.years!r}.")
+            object.__setattr__(self, "years", (int(years[0]), int(years[-1])))
+
+    def _number(self, name: str, low: float, high: float, *, whole: bool = False) -> None:
+        value = getattr(self, name)
+        check_number(name, value, low, high, whole=whole)
+        # Plain numbers keep equal settings equal in JSON and in cache keys.
+        object.__setattr__(self, name, int(value) if whole else float(value))
+
+    @property
+    def centred(self) -> bool:
+        """Whether ω is at the centre, where θ and η are defined."""
+        return math.isclose(self.omega, 0.5)
+
+    def to_json(self, dataset: str | None = None) -> str:
+        """The text of a settings file. `dataset` records which data it was made for."""
+        stored = {"format_version": FORMAT_VERSION, "dataset": dataset, **asdict(self)}
+        return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Settings":
+        """Read a settings file. Options that it leaves out take their defaults."""
+        try:
+            stored = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise SettingsError(f"The settings file is not valid JSON: {error}.") from error
+        if not isinstance(stored, dict):
+            raise SettingsError("The settings file must hold one JSON object.")
+        version = stored.pop("format_version", FORMAT_VERSION)
+        if version != FORMAT_VERSION:
+            raise SettingsError(f"The settings file has format {version!r}; it needs a newer tailcore.")
+        stored.pop("dataset", None)
+        if unknown := sorted(set(stored) - {f.name for f in fields(cls)}):
+            raise SettingsError(f"The settings file has unknown options: {', '.join(unknown)}.")
+        return cls(**stored)
+
+
+def _listed(value: Any) -> list[Any]:
+    return [value] if isinstance(value, str) or not hasattr(value, "__iter__") else list(value)
