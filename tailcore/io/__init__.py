@@ -1,0 +1,1 @@
+"""Files in and out: agency downloads, dataset folders and exports."""
