@@ -33,4 +33,5 @@ def quantile(p: ArrayLike, location: ArrayLike, scale: ArrayLike, shape: ArrayLi
     """The value not exceeded with probability p. The arguments broadcast."""
     xi = _nonzero(shape)
     with np.errstate(divide="ignore", over="ignore"):
-        return np.expm1(-xi * np.log(-np.log(p))) / xi * scale + location
+        z = np.expm1(-xi * np.log(-np.log(p))) / xi
+    return np.add(location, np.multiply(scale, z))

@@ -1,0 +1,1 @@
+"""Samples and networks whose dependence is known."""

@@ -1,0 +1,169 @@
+"""Monitoring networks drawn from a known dependence, with seasonal and trending GEV margins."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.errors import SettingsError
+from tailcore.geo import EARTH_RADIUS_KM, great_circle_km
+from tailcore.margins import gev
+from tailcore.network import Network
+from tailcore.settings import check_choice, check_number
+from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, sample_field
+from tailcore.simulate.truth import strength_in
+
+Strength = float | tuple[float, float]
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+
+
+def town_layout(
+    counts: Mapping[str, int] | None = None,
+    *,
+    towns: int = 25,
+    size_km: tuple[float, float] = (800, 600),
+    seed: int = 0,
+) -> pd.DataFrame:
+    """A station table with `counts` stations by type (70 background, 30 traffic), a few km from towns."""
+    counts = counts or {"background": 70, "traffic": 30}
+    rng = np.random.default_rng(seed)
+    types = np.repeat(list(counts), list(counts.values()))
+    town = rng.integers(towns, size=len(types))
+    centres = rng.uniform(-0.5, 0.5, (towns, 2)) * size_km
+    east, north = (centres[town] + rng.normal(0, 5, (len(types), 2))).T / KM_PER_DEGREE
+    latitude = 47 + north
+    return pd.DataFrame(
+        {
+            "station_id": [f"SIM{i + 1:04d}" for i in range(len(types))],
+            "name": [f"Town {t + 1}, simulated station {i + 1}" for i, t in enumerate(town)],
+            "type": types,
+            "latitude": latitude,
+            "longitude": 3 + east / np.cos(np.radians(latitude)),
+        }
+    )
+
+
+def simulate_network(
+    family: str = "gaussian",
+    *,
+    strength: Strength | Mapping[str, Strength] = 0.6,
+    range_km: float = 300.0,
+    stations: pd.DataFrame | None = None,
+    years: tuple[int, int] = (1999, 2012),
+    gaps: float = 0.0,
+    turnover: float = 0.0,
+    serial: float = 0.0,
+    margins: str = "gev",
+    seed: int = 0,
+) -> Network:
+    """Draw monthly maxima for a network. Its `truth` describes the dependence.
+
+    Parameters
+    ----------
+    family, strength, range_km
+        See `tailcore.simulate.fields`. A pair of strengths is a straight trend from the first year to
+        the last, and a mapping gives each station type its own. The defaults are a Gaussian
+        correlation of 0.6 exp(−d / 300 km), or θ = 1.4 for the logistic family.
+    stations
+        A station table; ``town_layout()`` by default.
+    gaps
+        Roughly the share of months lost, in outages that last three months on average.
+    turnover
+        The share of stations touched by a rebuild in mid-period: half of them close, and half open.
+    serial
+        The dependence between one month and the next, from 0 to 0.99.
+    margins
+        ``uniform`` gives the true scores of the very network that ``gev`` gives for the same seed.
+    """
+    check_choice("family", family, FAMILIES)
+    check_choice("margins", margins, ("gev", "uniform"))
+    check_number("range_km", range_km, 0.001, 40_000)
+    check_number("The last year", years[1], years[0], 9999, whole=True)
+    for name, value, most in (("gaps", gaps, 0.7), ("turnover", turnover, 1), ("serial", serial, 0.99)):
+        check_number(name, value, 0, most)
+    stations = town_layout() if stations is None else stations
+    kinds, names = pd.factorize(stations["type"])
+    truth: dict[str, Any] = {
+        "family": family,
+        "range_km": float(range_km),
+        "years": [int(years[0]), int(years[1])],
+        "serial": float(serial),
+        "strength": {name: _trend_ends(strength, name) for name in names},
+    }
+
+    field_rng, margin_rng, gap_rng = np.random.default_rng(seed).spawn(3)
+    months = np.arange(years[0] * 12, (years[1] + 1) * 12)
+    latitude, longitude = stations[["latitude", "longitude"]].to_numpy(float).T
+    ranges = great_circle_km(latitude[:, None], longitude[:, None], latitude, longitude) / range_km
+    strengths = np.column_stack([strength_in(truth, name, months // 12) for name in names])[:, kinds]
+    values = sample_field(family, strengths, ranges, serial, field_rng).T
+    if margins == "gev":
+        values = gev.quantile(
+            values, *_margins((stations["type"] == "traffic").to_numpy(), months, margin_rng)
+        )
+
+    rows, columns = np.nonzero(_reporting(values.shape, gaps, turnover, gap_rng))
+    maxima = pd.DataFrame(
+        {
+            "station_id": stations["station_id"].array.take(rows),
+            "year": months[columns] // 12,
+            "month": months[columns] % 12 + 1,
+            "value": values[rows, columns],
+        }
+    )
+    return Network(
+        stations,
+        maxima,
+        title=f"Simulated network ({family})",
+        unit="µg/m³" if margins == "gev" else "",
+        source="Simulated by tailcore.",
+        simulated=True,
+        truth=truth,
+    )
+
+
+def _trend_ends(strength: Strength | Mapping[str, Strength], name: str) -> list[float]:
+    if isinstance(strength, Mapping):
+        if name not in strength:
+            raise SettingsError(f"strength has no value for the station type {name!r}.")
+        strength = strength[name]
+    ends = [float(end) for end in np.broadcast_to(strength, 2)]
+    for end in ends:
+        check_number("strength", end, 0, MAX_STRENGTH)
+    return ends
+
+
+def _margins(traffic: Bools, months: Ints, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+    """Location, scale and shape like those of hourly NO2: higher in winter and by roads, and falling.
+
+    The trend bends and the season has a second harmonic, so no simple model is exactly right.
+    """
+
+    def by_station(mean: float, spread: float) -> Floats:
+        return rng.normal(mean, spread, (len(traffic), 1))
+
+    time = np.linspace(-1, 1, len(months) // 12).repeat(12)
+    angle = 2 * np.pi * (months % 12) / 12 + by_station(0, 0.3)
+    trend = by_station(-0.08, 0.06) * time + by_station(0, 0.03) * np.cos(np.pi * time)
+    season = by_station(0.16, 0.05) * np.cos(angle) + by_station(-0.03, 0.03) * np.cos(2 * angle)
+    level = np.where(traffic, 150.0, 90.0)[:, None] * np.exp(by_station(0, 0.2))
+    log_spread = (
+        by_station(-1.85, 0.12) + by_station(0.15, 0.08) * np.cos(angle) + by_station(-0.05, 0.05) * time
+    )
+    return level * (1 + trend + season), level * np.exp(log_spread), by_station(0, 0.07).clip(-0.2, 0.2)
+
+
+def _reporting(size: tuple[int, ...], gaps: float, turnover: float, rng: np.random.Generator) -> Bools:
+    """Which station reports in which month."""
+    sites, months = size
+    draws = rng.random((months, sites))
+    down = draws < gaps
+    for t in range(1, months if gaps else 0):
+        down[t] = draws[t] < np.where(down[t - 1], 2 / 3, gaps / (1 - gaps) / 3)
+
+    fate = rng.random((sites, 1))
+    rebuilt = np.arange(months) >= months // 2 + rng.integers(-6, 7, (sites, 1))
+    absent = (fate < turnover) & (rebuilt == (fate < turnover / 2))
+    return ~down.T & ~absent

@@ -1,0 +1,140 @@
+"""The true coefficients of a copula or a simulated network: in the limit, or at a finite threshold.
+
+The value at a threshold is what the estimator tends to with endless data and known margins. It is the
+fair target for a band: a Gaussian pair has θ = 2 in the limit, but well under 2 at level 0.95.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats
+from tailcore.errors import DataError
+from tailcore.settings import REGIMES, check_choice
+from tailcore.simulate.copulas import Copula
+from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, pair_copula
+
+
+def true_coefficient(
+    copula: Copula,
+    *,
+    regime: str,
+    omega: float | Sequence[float] | None = None,
+    level: float | None = None,
+    threshold: ArrayLike | None = None,
+) -> Floats:
+    """θ or η at the centre, and A(ω) or λ(ω) off it, with the shape of the copula's parameters.
+
+    Parameters
+    ----------
+    omega
+        The first weight of a pair, or all the weights. The centre by default.
+    threshold
+        The u that a fit used for its projections. It takes precedence over `level`.
+    level
+        Gives each parameter value the threshold that its own most extreme share 1 − level passes.
+        With neither, the result is the limit.
+    """
+    check_choice("regime", regime, REGIMES)
+    weights = copula.weights() if omega is None else copula.weights(*np.atleast_1d(omega))
+    joint = copula.cdf if regime == "ad" else copula.upper_tail
+
+    def survival(t: Floats) -> Floats:
+        return joint(*(np.exp(-w * t) for w in weights))
+
+    if threshold is None and level is not None:
+        share = level if regime == "ad" else 1 - level
+        # The chance of passing t is at most exp(−t max ω), which bounds the root.
+        threshold = _root(lambda t: survival(t) - share, 0.0, -np.log(share) / np.max(weights))
+    if threshold is None:
+        rate = copula.pickands(*weights) if regime == "ad" else copula.angular(*weights)
+    else:
+        rate = _limit_of_estimate(survival, np.asarray(threshold), regime, float(np.max(weights)))
+    if not np.allclose(weights, 1 / copula.dim):
+        return rate
+    return copula.dim * rate if regime == "ad" else 1 / (copula.dim * rate)
+
+
+def true_curve(
+    truth: Mapping[str, Any],
+    *,
+    type: ArrayLike,
+    year: ArrayLike | None = None,
+    distance_km: ArrayLike,
+    regime: str,
+    omega: float = 0.5,
+    level: float | None = None,
+    threshold: float | None = None,
+) -> Floats:
+    """`true_coefficient` for pairs of a simulated network. `type`, `year` and `distance_km` broadcast.
+
+    A missing year stands for the middle of the period. The result is NaN for a missing distance and for
+    a type whose pairs have no closed form. "traffic-background" names the mixed pairs.
+    """
+    types, years, distances = np.broadcast_arrays(
+        np.asarray(type, dtype=str), np.asarray(year, dtype=float), np.asarray(distance_km, dtype=float)
+    )
+    try:
+        family, ranges, strength = (
+            truth["family"],
+            distances / float(truth["range_km"]),
+            np.empty(types.shape),
+        )
+        for name in np.unique(types):
+            strength[types == name] = _pair_strength(truth, str(name), years[types == name])
+        if family not in FAMILIES or ((strength < 0) | (strength > MAX_STRENGTH) | (ranges < 0)).any():
+            raise ValueError("a family, strength or distance is out of range")
+    except (KeyError, TypeError, ValueError) as error:
+        raise DataError(f"The dataset's truth table cannot be used: {error}.") from error
+
+    known = np.isfinite(strength) & (np.isfinite(ranges) | (family == "logistic"))
+    copula = pair_copula(family, strength[known], ranges[known])
+    curve = np.full(types.shape, np.nan)
+    curve[known] = true_coefficient(copula, regime=regime, omega=omega, level=level, threshold=threshold)
+    return curve
+
+
+def strength_in(truth: Mapping[str, Any], type: str, year: ArrayLike) -> Floats:
+    """The strength of one station type's dependence in the given years."""
+    ends = truth["years"]
+    return np.interp(np.where(np.isnan(year), np.mean(ends), year), ends, truth["strength"][type])
+
+
+def _pair_strength(truth: Mapping[str, Any], name: str, year: Floats) -> Floats | float:
+    if name in truth["strength"]:
+        return strength_in(truth, name, year)
+    parts = re.split(r"\s*[-–]\s*", name)
+    if len(parts) != 2 or any(part not in truth["strength"] for part in parts):
+        return np.nan
+    first, second = (strength_in(truth, part, year) for part in parts)
+    return np.where((first == second) | (truth["family"] == "gaussian"), np.sqrt(first * second), np.nan)
+
+
+def _limit_of_estimate(
+    survival: Callable[[Floats], Floats], u: Floats, regime: str, slowest: float
+) -> Floats:
+    """The rate that maximises the expected log-likelihood. `survival(t)` is P(m > t)."""
+    beyond = survival(u)
+    if regime == "ad":
+        nodes, weights = np.polynomial.legendre.leggauss(8)
+        exposure = sum(w * survival(u * (x + 1) / 2) for x, w in zip(nodes, weights, strict=True)) * u / 2
+        return (1 - beyond) / exposure
+    nodes, weights = np.polynomial.laguerre.laggauss(20)
+    excess = (
+        sum(w * np.exp(x) * survival(u + x / slowest) for x, w in zip(nodes, weights, strict=True)) / slowest
+    )
+    if regime == "ai":
+        return beyond / excess
+    return _root(lambda r: beyond / r - u * beyond - excess + (1 - beyond) * u / np.expm1(r * u), 0.0, 8.0)
+
+
+def _root(falling: Callable[[Floats], Floats], low: ArrayLike, high: ArrayLike) -> Floats:
+    """Bisection for many decreasing functions at once."""
+    for _ in range(36):
+        middle = np.add(low, high) / 2
+        before = falling(middle) > 0
+        low, high = np.where(before, middle, low), np.where(before, high, middle)
+    return np.add(low, high) / 2
