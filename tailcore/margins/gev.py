@@ -20,7 +20,7 @@ def gumbel_variate(z: ArrayLike, shape: ArrayLike) -> Floats:
     """y for standardised values; −inf below the support and +inf above it."""
     xi = _nonzero(shape)
     with np.errstate(divide="ignore"):
-        return np.log1p(np.maximum(xi * z, -1.0)) / xi
+        return np.log1p(np.maximum(np.multiply(xi, z), -1.0)) / xi
 
 
 def cdf(value: ArrayLike, location: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Floats:
