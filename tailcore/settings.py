@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -131,9 +131,14 @@ class Settings:
         if version != FORMAT_VERSION:
             raise SettingsError(f"The settings file has format {version!r}; it needs a newer tailcore.")
         stored.pop("dataset", None)
-        if unknown := sorted(set(stored) - {f.name for f in fields(cls)}):
-            raise SettingsError(f"The settings file has unknown options: {', '.join(unknown)}.")
-        return cls(**stored)
+        return resolve(None, **stored)
+
+
+def resolve(settings: Settings | None, /, **options: Any) -> Settings:
+    """`settings`, or the defaults, with the named fields changed."""
+    if unknown := sorted(set(options) - {f.name for f in fields(Settings)}):
+        raise SettingsError(f"There is no setting called {', '.join(unknown)}.")
+    return replace(settings or Settings(), **options)
 
 
 def _listed(value: Any) -> list[Any]:

@@ -1,0 +1,6 @@
+"""Tail dependence of a network: projections, likelihoods, cells, fits, bands and tests."""
+
+from tailcore.dependence.empirical import band_estimates
+from tailcore.dependence.fit import Fit, fit_dependence
+
+__all__ = ["Fit", "band_estimates", "fit_dependence"]

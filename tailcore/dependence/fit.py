@@ -1,0 +1,215 @@
+"""Fits tail dependence to a network's margins, and answers questions about the result."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats
+from tailcore.dependence.bootstrap import month_weights, refit_replicates, usable_block
+from tailcore.dependence.cells import Cells, network_cells
+from tailcore.dependence.coefficients import Coefficient
+from tailcore.dependence.estimation import fit_cells
+from tailcore.dependence.grid import has_pairs, prediction_grid
+from tailcore.dependence.intervals import percentile_band
+from tailcore.dependence.layout import Layout, covariates, lay_out
+from tailcore.dependence.likelihood import RateResponse
+from tailcore.errors import SettingsError
+from tailcore.gam.fitting import GamFit
+from tailcore.margins.result import Margins
+from tailcore.parallel import Progress, use_one_blas_thread
+from tailcore.settings import Settings, resolve
+
+
+def fit_dependence(
+    margins: Margins,
+    settings: Settings | None = None,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> "Fit":
+    """Regress tail dependence on year, distance and station type.
+
+    Parameters
+    ----------
+    settings, **options
+        A `Settings`, and any of its fields by name, which override it: ``regime="ad", level=0.9``.
+    executor, progress
+        Where the bootstrap runs, and a function called with (pieces done, pieces in all).
+
+    Raises
+    ------
+    FitError
+        If the selection leaves no pair, or too few extremes.
+    """
+    use_one_blas_thread()
+    settings = resolve(settings, **options)
+    if "margins" in options and options["margins"] != margins.kind:
+        raise SettingsError("The kind of margins is chosen in fit_margins.")
+    settings = replace(settings, margins=margins.kind, min_coverage=margins.min_coverage)
+    cells = network_cells(margins, settings)
+    layout = lay_out(cells, settings)
+    link = Coefficient.of(settings.regime, settings.omega).link
+    response = RateResponse(layout.totals().calibrated(), settings.regime, cells.threshold, link)
+    gam = fit_cells(layout, response, settings)
+    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, np.zeros((0, layout.model.size)))
+    return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted dependence model. Its tables are new DataFrames, free to change."""
+
+    settings: Settings
+    cells: Cells = field(repr=False)
+    layout: Layout = field(repr=False)
+    response: RateResponse = field(repr=False)
+    gam: GamFit = field(repr=False)
+    replicates: Floats = field(repr=False)
+
+    @property
+    def scale(self) -> Coefficient:
+        return Coefficient.of(self.settings.regime, self.settings.omega)
+
+    @property
+    def coefficient(self) -> str:
+        """``theta`` or ``eta`` at the centre, else ``A`` or ``lambda``."""
+        return self.scale.name
+
+    @property
+    def model(self) -> str:
+        """The model fitted, which is simpler than the one asked for if the data are few."""
+        return self.layout.name
+
+    @property
+    def types(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.layout.types))
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        """The years in which pairs report."""
+        return tuple(np.unique(self.cells.pairs.months[self.layout.monthly.rows.any(axis=1)] // 12).tolist())
+
+    @property
+    def resolution(self) -> float:
+        return self.cells.pairs.resolution
+
+    @property
+    def threshold(self) -> float:
+        return self.cells.threshold
+
+    @property
+    def converged(self) -> bool:
+        return self.gam.converged
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was left out or simplified, and what to be wary of, as plain sentences."""
+        notes = [*self.cells.pairs.notes, *self.layout.notes]
+        if not self.converged:
+            notes.append("The fit did not converge: do not rely on these estimates. Try a simpler model.")
+        if lost := self.settings.bootstrap - len(self.replicates):
+            notes.append(
+                f"{lost} of {self.settings.bootstrap} bootstrap refits did not converge and were left out."
+            )
+        if 0 < self.settings.bootstrap < 100:
+            notes.append(
+                f"{self.settings.bootstrap} bootstrap replicates give only rough bands; 300 is usual."
+            )
+        if self._block != self.settings.block:
+            notes.append(
+                f"The record is too short for blocks of {self.settings.block} months; used {self._block}."
+            )
+        return tuple(notes)
+
+    @property
+    def _block(self) -> int:
+        return usable_block(len(self.layout.period), self.settings.block)
+
+    @property
+    def band_method(self) -> str:
+        """How the bands were made, in a sentence."""
+        if not len(self.replicates):
+            return "No bands: the bootstrap is switched off."
+        units = "whole months" if self._block == 1 else f"blocks of {self._block} consecutive months"
+        return f"95% percentile bands from {len(self.replicates)} refits to resampled {units}."
+
+    def with_bootstrap(
+        self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
+    ) -> "Fit":
+        """The same fit, with bands from `n` replicates."""
+        settings = replace(self.settings, bootstrap=n)
+        if not n:
+            return replace(self, settings=settings, replicates=self.replicates[:0])
+        weights = month_weights(len(self.layout.period), n, settings.block, settings.seed)
+        respond = partial(
+            RateResponse, regime=settings.regime, threshold=self.threshold, link=self.response.link
+        )
+        penalty = np.where(self.gam.model.straight, 0.0, self.gam.penalty)
+        coef = refit_replicates(self.layout, respond, self.gam.coef, penalty, weights, executor, progress)
+        return replace(self, settings=settings, replicates=coef[~np.isnan(coef[:, 0])])
+
+    def estimates(self) -> pd.DataFrame:
+        """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell."""
+        grid = self.layout.cell_table().sort_values(["type", "year", "distance_km"], ignore_index=True)
+        return self._table(grid, self.curves(grid), "pointwise")
+
+    def predict(
+        self,
+        *,
+        year: ArrayLike | None = None,
+        distance_km: ArrayLike | None = None,
+        type: str | ArrayLike | None = None,
+        band: str = "pointwise",
+        extrapolate: bool = False,
+    ) -> pd.DataFrame:
+        """The columns of `estimates` at every combination of the values given; None means all observed.
+
+        Where no pair lies near, the estimate is NaN unless `extrapolate` is set. A ``simultaneous`` band
+        holds for all of a type's rows at once.
+        """
+        grid = prediction_grid(self.layout, type, year, distance_km)
+        return self._table(grid, self.curves(grid, extrapolate), band)
+
+    def difference(
+        self,
+        first: str = "traffic",
+        second: str = "background",
+        *,
+        year: ArrayLike | None = None,
+        distance_km: ArrayLike | None = None,
+        band: str = "pointwise",
+    ) -> pd.DataFrame:
+        """`first` minus `second`, as `predict` without the type. Both use the same resampled months."""
+        if first == second:
+            raise SettingsError("A difference needs two different station types.")
+        grid = prediction_grid(self.layout, [first, second], year, distance_km)
+        one, other = np.hsplit(self.curves(grid), 2)
+        table = self._table(grid.iloc[: len(grid) // 2], one - other, band, difference=True)
+        return table.drop(columns="type")
+
+    def curves(self, grid: pd.DataFrame, extrapolate: bool = False) -> Floats:
+        """The coefficient at rows of ``type, year, distance_km``: the estimate, then each replicate."""
+        data = covariates(
+            grid["type"].to_numpy(object), grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float)
+        )
+        predictor = np.vstack([self.gam.coef, self.replicates]) @ self.gam.model.matrix(data).T
+        values = self.scale.from_rate(self.response.link.inverse(predictor))
+        return values if extrapolate else np.where(has_pairs(self.cells, grid), values, np.nan)
+
+    def _table(self, grid: pd.DataFrame, curves: Floats, band: str, difference: bool = False) -> pd.DataFrame:
+        estimate, limits = curves[0], np.full((2, len(grid)), np.nan)
+        for name in self.types:
+            rows = (grid["type"] == name).to_numpy() & ~np.isnan(estimate)
+            limits[:, rows] = percentile_band(curves[1:, rows], band)
+        if not difference:
+            limits = limits.clip(*sorted([self.scale.independent, self.scale.fully_dependent]))
+        lower, upper = np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
+        table = grid.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
+        whole = (grid["year"].dropna() % 1 == 0).all() and grid["year"].notna().all()
+        return table.astype({"year": int}) if whole else table

@@ -1,0 +1,55 @@
+"""The dependence of one station with each of the others."""
+
+import numpy as np
+import pandas as pd
+
+from tailcore.dependence.coefficients import Coefficient
+from tailcore.dependence.likelihood import free_rate, row_sums
+from tailcore.dependence.pair_view import station_row
+from tailcore.dependence.pairs import select_months
+from tailcore.dependence.projections import project, threshold
+from tailcore.errors import FitError
+from tailcore.geo import great_circle_km
+from tailcore.margins.result import Margins
+from tailcore.settings import Settings
+
+MIN_MONTHS = 36
+MIN_EVENTS = 3
+
+
+def dependence_with(margins: Margins, station_id: str, settings: Settings) -> pd.DataFrame:
+    """A closed-form estimate for the pair of `station_id` with every other selected station, of any type.
+
+    One threshold serves all these pairs. A pair has few extremes, so each value is rough; it is NaN with
+    under MIN_MONTHS shared months or MIN_EVENTS events, and is clipped to the coefficient's range.
+
+    Returns
+    -------
+    ``station_id, name, type, latitude, longitude, distance_km, months, events, estimate``
+    """
+    row, stations = station_row(margins, station_id), margins.stations
+    others = stations["station_id"] != station_id
+    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
+        if wanted is not None:
+            others &= stations[column].isin(wanted)
+    scores = margins.uniform[:, select_months(margins, settings)]
+    own, theirs = scores[row], scores[others.to_numpy()]
+    partner, month = np.nonzero(~np.isnan(theirs + own))
+    if not partner.size:
+        raise FitError("No other selected station reports in the same months as this one.")
+    uniform = np.column_stack([own[month], theirs[partner, month]])
+    limit = threshold(project(uniform, settings.omega, settings.regime), settings.level, settings.regime)
+    sums = row_sums(uniform, settings.omega, limit, settings.regime)
+    sums = sums.map(lambda part: np.bincount(partner, part, len(theirs)).astype(float))
+    rate = free_rate(sums.calibrated() if settings.method == "calibrated" else sums, settings.regime, limit)
+    scale = Coefficient.of(settings.regime, settings.omega)
+    enough = (sums.rows >= MIN_MONTHS) & (sums.events >= MIN_EVENTS)
+    table, centre = stations[others].reset_index(drop=True), stations.iloc[row]
+    return table.assign(
+        distance_km=great_circle_km(
+            table["latitude"], table["longitude"], centre["latitude"], centre["longitude"]
+        ),
+        months=sums.rows.astype(int),
+        events=sums.events.astype(int),
+        estimate=np.where(enough, scale.from_rate(rate.clip(scale.lowest_rate, 1)), np.nan),
+    )

@@ -1,0 +1,157 @@
+"""Which stations and months a selection keeps, and the slot (type, rounded distance) of each pair."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.errors import FitError, SettingsError
+from tailcore.geo import great_circle_km
+from tailcore.margins.result import Margins
+from tailcore.settings import Settings
+
+MIXED = "traffic-background"
+MAX_DISTANCES = 2500
+_STRIP = 256  # rows of the distance matrix held at once
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The selected stations and their pairs.
+
+    Attributes
+    ----------
+    uniform
+        Scores (months, stations), NaN where missing.
+    slot
+        (stations, stations), symmetric. Indexes `types` and `distance_km`; a pair that is not used has
+        the slot one past their end.
+    """
+
+    stations: pd.DataFrame
+    months: Ints
+    uniform: Floats
+    slot: Ints
+    types: np.ndarray
+    distance_km: Floats
+    resolution: float
+    notes: tuple[str, ...]
+
+    @property
+    def present(self) -> Bools:
+        return ~np.isnan(self.uniform)
+
+
+def select_pairs(margins: Margins, settings: Settings) -> Pairs:
+    """Apply the selection in `settings`. Raises FitError when it leaves no pair."""
+    months = select_months(margins, settings)
+    keep, notes = _select_stations(margins, settings, months)
+    stations = margins.stations[keep].reset_index(drop=True)
+    names, kind = np.unique(stations["type"].to_numpy(dtype=object), return_inverse=True)
+    groups = list(names)
+    group = np.where(np.eye(len(names), dtype=bool), np.arange(len(names)), -1)
+    if settings.mixed_pairs and {"traffic", "background"} <= set(groups):
+        a, b = groups.index("traffic"), groups.index("background")
+        group[a, b] = group[b, a] = len(groups)
+        groups.append(MIXED)
+    elif settings.mixed_pairs:
+        notes.append("There are no traffic-background pairs: the selection lacks one of the two types.")
+
+    uniform = np.ascontiguousarray(margins.uniform[keep][:, months].T)
+    present = (~np.isnan(uniform)).astype(np.float32)
+    lat, lon = stations["latitude"].to_numpy(float), stations["longitude"].to_numpy(float)
+    resolution = settings.resolution or default_resolution(margins.stations)
+    code = np.empty((len(stations),) * 2, dtype=np.int64 if resolution < 0.01 * len(groups) else np.int32)
+    for start in range(0, len(stations), _STRIP):
+        strip = slice(start, start + _STRIP)
+        steps = np.rint(great_circle_km(lat[strip, None], lon[strip, None], lat, lon) / resolution)
+        pair_group = group[kind[strip, None], kind]
+        used = (pair_group >= 0) & (present[:, strip].T @ present > 0)
+        if settings.max_distance is not None:
+            used &= steps * resolution <= settings.max_distance * (1 + 1e-9)
+        code[strip] = np.where(used, steps * len(groups) + pair_group, -1)
+    np.fill_diagonal(code, -1)
+
+    codes = np.sort(pd.unique(code.ravel()))[1:]
+    if not codes.size:
+        within = "" if settings.max_distance is None else f" within {settings.max_distance:g} km"
+        raise FitError(f"No two selected stations of the same type{within} report in the same month.")
+    if len(np.unique(codes // len(groups))) > MAX_DISTANCES:
+        raise SettingsError(
+            f"A resolution of {resolution:g} km gives more than {MAX_DISTANCES} distances; choose a coarser one."
+        )
+    codes = codes[np.lexsort((codes, codes % len(groups)))]
+    lookup = np.full(codes.max() + 2, len(codes), dtype=np.int16 if len(codes) < 2**15 else np.int32)
+    lookup[codes] = np.arange(len(codes))
+    slot = lookup[code]
+    if (alone := (slot == len(codes)).all(axis=1)).any():
+        notes.append(
+            f"Left out, with no partner of the same type in range and in the same months: "
+            f"{listing(stations['station_id'][alone])}."
+        )
+        stations, uniform, slot = (
+            stations[~alone].reset_index(drop=True),
+            uniform[:, ~alone],
+            slot[~alone][:, ~alone],
+        )
+    reported = np.flatnonzero((~np.isnan(uniform)).sum(axis=1) > 1)
+    span = slice(reported[0], reported[-1] + 1)
+    types = np.array(groups, dtype=object)[codes % len(groups)]
+    distance = np.round(codes // len(groups) * resolution, 6)
+    return Pairs(
+        stations, margins.months[months][span], uniform[span], slot, types, distance, resolution, tuple(notes)
+    )
+
+
+def select_months(margins: Margins, settings: Settings) -> Bools:
+    """Which of the margins' months lie in the chosen years."""
+    first, last = settings.years or (0, 9999)
+    years = margins.months // 12
+    months = (years >= first) & (years <= last)
+    if years.size and not months.any():
+        raise FitError(f"There are no data in {first}-{last}; the network covers {years[0]}-{years[-1]}.")
+    return months
+
+
+def default_resolution(stations: pd.DataFrame) -> float:
+    """A round step near a hundredth of the network's extent: 10 km for a country, 1 km for a city."""
+    lat, lon = stations[["latitude", "longitude"]].dropna().to_numpy(float).T
+    # The 95% radius ignores a few far islands.
+    extent = 2 * np.quantile(great_circle_km(lat, lon, np.median(lat), np.median(lon)), 0.95)
+    limits = ((4, 0.1), (80, 1), (160, 2), (350, 5), (2000, 10), (5000, 20))
+    return float(next((step for limit, step in limits if extent < limit), 50))
+
+
+def listing(names: Iterable[object], most: int = 40) -> str:
+    """Names joined by commas, the end of a long list as a count."""
+    listed = [str(name) for name in names]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
+
+
+def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tuple[Bools, list[str]]:
+    stations, known = margins.stations, margins.network.stations
+    keep, notes = np.ones(len(stations), dtype=bool), []
+    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
+        if wanted is None:
+            continue
+        if unknown := sorted(set(wanted) - set(known[column])):
+            choices = f" Its types are {listing(sorted(set(known[column])))}." if column == "type" else ""
+            raise SettingsError(f"The network has no {column.replace('_', ' ')} {listing(unknown)}.{choices}")
+        keep &= stations[column].isin(wanted).to_numpy()
+    if lost := sorted(set(settings.station_ids or ()) - set(stations["station_id"])):
+        notes.append(f"Left out, with no fitted margin: {listing(lost)}.")
+    for reason, bad in (
+        ("no coordinates", stations[["latitude", "longitude"]].isna().any(axis=1).to_numpy()),
+        ("no usable month in the chosen years", np.isnan(margins.uniform[:, months]).all(axis=1)),
+    ):
+        if (keep & bad).any():
+            notes.append(f"Left out, with {reason}: {listing(stations['station_id'][keep & bad])}.")
+            keep &= ~bad
+    if keep.sum() < 2:
+        count = "one usable station" if keep.any() else "no usable station"
+        raise FitError(
+            " ".join([f"The selection has {count}; dependence needs at least two of one type.", *notes])
+        )
+    return keep, notes

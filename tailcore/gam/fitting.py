@@ -1,0 +1,125 @@
+"""Penalised fits of one linear predictor at given smoothness, and their term tables."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from tailcore.arrays import Floats, Ints
+from tailcore.gam.design import Design
+from tailcore.gam.model import Model
+from tailcore.gam.solver import Solution, minimise
+from tailcore.gam.terms import Smooth
+
+# Far too weak to move an interior estimate, but it keeps one on the link's boundary finite.
+RIDGE = 1e-7
+_MAX_STEP = 6.0
+_FLAT_PREDICTOR = 8.0
+
+
+class Response(Protocol):
+    """A batch of data sets on the same n rows. Predictors have shape (b, n)."""
+
+    def loss(self, predictor: Floats, members: Ints) -> Floats:
+        """Half the deviance, (b,)."""
+
+    def derivatives(self, predictor: Floats, members: Ints) -> tuple[Floats, Floats]:
+        """Each row's first and second derivative of the loss in its predictor."""
+
+    def information(self, predictor: Floats) -> Floats:
+        """Each row's Fisher information about its predictor."""
+
+    @property
+    def rows(self) -> int:
+        """How many rows hold any data."""
+
+
+@dataclass(frozen=True)
+class _Loss:
+    design: Design
+    response: Response
+
+    def value(self, coef: Floats, members: Ints) -> Floats:
+        return self.response.loss(self.design.predict(coef), members)
+
+    def derivatives(self, coef: Floats, members: Ints) -> tuple[Floats, Floats]:
+        first, second = self.response.derivatives(self.design.predict(coef), members)
+        return self.design.project(first), self.design.gram(second)
+
+
+def solve(
+    design: Design, response: Response, start: Floats, penalty: Floats, tolerance: float = 1e-10
+) -> Solution:
+    """Fit each data set of the batch from its row of `start`, with the penalty's diagonal given."""
+    loss = _Loss(design, response)
+    return minimise(loss, start, penalty + RIDGE, tolerance=tolerance, max_step=_MAX_STEP, max_iterations=200)
+
+
+def warm_start(design: Design, coef: Floats) -> Floats:
+    """`coef`, drawn in from where the link is so flat that other data could not move it."""
+    return coef * _FLAT_PREDICTOR / max(np.abs(design.predict(coef[None])).max(), _FLAT_PREDICTOR)
+
+
+@dataclass(frozen=True, eq=False)
+class GamFit:
+    """Coefficients, the penalty's diagonal, and the Fisher information XᵀWX at the estimate."""
+
+    model: Model
+    coef: Floats
+    penalty: Floats
+    information: Floats
+    converged: bool
+
+    @property
+    def covariance(self) -> Floats:
+        """(H + S)⁻¹: the posterior covariance if rows are independent."""
+        return inverse(self.information, self.penalty)
+
+    @property
+    def edf(self) -> Floats:
+        """Each coefficient's share of trace((H + S)⁻¹ H)."""
+        return np.einsum("ij,ji->i", self.covariance, self.information)
+
+    def term_table(self, covariance: Floats | None = None) -> pd.DataFrame:
+        """``term, estimate, se, edf, p_value``, with Wald tests under `covariance` (default: the fit's)."""
+        covariance = self.covariance if covariance is None else covariance
+        shares, rows = self.edf, []
+        for block, span in zip(self.model.blocks, self.model.columns, strict=True):
+            coef, spread, edf = self.coef[span], covariance[span, span], float(shares[span].sum())
+            estimate = se = np.nan
+            if not isinstance(block.term, Smooth):
+                estimate, se = coef[0] / block.unit, np.sqrt(spread[0, 0]) / block.unit
+            p_value = _wald(coef, spread, self.information[span, span], edf)
+            rows.append((block.name, estimate, se, max(edf, 0.0), p_value))
+        return pd.DataFrame(rows, columns=["term", "estimate", "se", "edf", "p_value"])
+
+
+def fit_at(
+    model: Model, design: Design, response: Response, penalty: Floats, start: Floats | None = None
+) -> GamFit:
+    """Fit one data set at a given penalty."""
+    solution = solve(design, response, np.zeros((1, model.size)) if start is None else start[None], penalty)
+    information = design.gram(response.information(design.predict(solution.coef)))[0]
+    return GamFit(model, solution.coef[0], penalty, information, bool(solution.converged[0]))
+
+
+def inverse(matrix: Floats, penalty: Floats) -> Floats:
+    """(matrix + penalty + ridge)⁻¹, scaled first because penalties span many powers of ten."""
+    total = matrix + np.diag(penalty + RIDGE)
+    scale = 1 / np.sqrt(np.abs(total.diagonal()))
+    scales = np.outer(scale, scale)
+    return np.linalg.inv(total * scales + 1e-14 * np.eye(len(total))) * scales
+
+
+def _wald(coef: Floats, covariance: Floats, information: Floats, edf: float) -> float:
+    """Test the term's values over the data, in as many directions as it has degrees of freedom."""
+    values, vectors = np.linalg.eigh(information)
+    root = (vectors * np.sqrt(np.maximum(values, 0))).T
+    variances, directions = np.linalg.eigh(root @ covariance @ root.T)
+    rank = int(np.clip(np.ceil(edf - 0.05), 1, len(coef)))
+    if variances[-rank] <= 0:
+        return np.nan
+    statistic = ((directions[:, -rank:].T @ root @ coef) ** 2 / variances[-rank:]).sum()
+    return float(chdtrc(rank, statistic))

@@ -1,0 +1,125 @@
+"""Chooses a smoothing parameter for each penalty."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import minimize
+
+from tailcore.arrays import Floats
+from tailcore.gam.design import Design
+from tailcore.gam.fitting import RIDGE, GamFit, Response, fit_at, inverse, warm_start
+from tailcore.gam.model import Model
+
+_ONE = np.zeros(1, dtype=np.intp)
+_SPAN = (-14.0, 14.0)  # log smoothing parameters, around the one at which penalty and data weigh the same
+
+
+def fit_by_criterion(
+    model: Model, design: Design, response: Response, criterion: str = "reml", dispersion: float = 1.0
+) -> GamFit:
+    """Choose smoothness by ``reml`` or ``gcv``, taking the rows as independent.
+
+    Each trial is a full refit, and the criterion's gradient follows the coefficients through it
+    (Wood 2011), which holds up on the link's boundary, where a working linear model does not.
+    """
+    penalties = _balanced(model, design, response)
+    if not len(penalties):
+        return fit_at(model, design, response, np.zeros(model.size))
+    penalised = penalties.any(axis=0)
+    latest = fit_at(model, design, response, penalties.sum(axis=0))
+
+    def objective(log_weights: Floats) -> tuple[float, Floats]:
+        nonlocal latest
+        parts = np.exp(log_weights)[:, None] * penalties
+        penalty = parts.sum(axis=0)
+        fit = latest = fit_at(model, design, response, penalty, latest.coef)
+        coef, covariance = fit.coef, fit.covariance
+        predictor = design.predict(coef[None])
+        deviance = 2 * float(response.loss(predictor, _ONE)[0])
+        tilt = (response.information(predictor + 1e-4) - response.information(predictor - 1e-4)) / 2e-4
+        if criterion == "reml":
+            value = (
+                (deviance + (penalty + RIDGE) @ coef**2) / dispersion
+                - np.linalg.slogdet(covariance)[1]
+                - np.log(penalty[penalised]).sum()
+            )
+            direct = (
+                coef**2 / dispersion + covariance.diagonal() - penalised / np.where(penalised, penalty, 1)
+            )
+            by_coef = design.project(tilt * design.diagonal(covariance))[0]
+        else:
+            rows, deviance = response.rows, max(deviance, 1e-8)
+            left = max(rows - fit.edf.sum(), 1e-3)
+            value = rows * (np.log(deviance) - 2 * np.log(left))
+            direct = -2 * rows / left * np.einsum("ij,ji->i", covariance @ fit.information, covariance)
+            by_edf = design.project(tilt * design.diagonal((covariance * (penalty + RIDGE)) @ covariance))[0]
+            by_coef = 2 * rows * (by_edf / left - (penalty + RIDGE) * coef / deviance)
+        hessian = design.gram(response.derivatives(predictor, _ONE)[1])[0]
+        return float(value), parts @ (direct - coef * (inverse(hessian, penalty) @ by_coef))
+
+    best = _search(objective, np.full(len(penalties), -3.0))
+    return fit_at(model, design, response, np.exp(best) @ penalties, latest.coef)
+
+
+def fit_by_units(
+    model: Model,
+    design: Design,
+    response: Response,
+    score_covariance: Callable[[Floats], Floats],
+    strictness: float = 2.0,
+) -> GamFit:
+    """Choose smoothness to predict held-out units, each of which may hold many dependent rows.
+
+    To first order, the deviance on a left-out unit, summed over units, is the fitted deviance plus
+    2 trace((H + S)⁻¹ J), where J = `score_covariance(coef)` sums the outer products of the units' scores.
+    `strictness` multiplies that charge: at 1, one noise term in three would be kept.
+    """
+    penalties = _balanced(model, design, response)
+    # The first fit has only the terms that cannot vanish, so a noise term cannot hide its own variance.
+    fit = fit_at(model, design, response, np.exp(_SPAN[1]) * penalties.sum(axis=0))
+    if not len(penalties):
+        return fit
+    for _ in range(2):
+        predictor = design.predict(fit.coef[None])
+        target = fit.information @ fit.coef - design.project(response.derivatives(predictor, _ONE)[0])[0]
+        spread = strictness * score_covariance(fit.coef)
+        penalty = _held_out_penalty(fit.information, target, spread, penalties)
+        fit = fit_at(model, design, response, penalty, warm_start(design, fit.coef))
+    return fit
+
+
+def _held_out_penalty(information: Floats, target: Floats, spread: Floats, penalties: Floats) -> Floats:
+    """Minimise the held-out deviance of the quadratic model whose estimate is (H + S)⁻¹ `target`."""
+    dispersion = max(np.trace(spread) / max(np.trace(information), 1e-300), 1e-12)
+
+    def objective(log_weights: Floats) -> tuple[float, Floats]:
+        parts = np.exp(log_weights)[:, None] * penalties
+        covariance = inverse(information, parts.sum(axis=0))
+        coef, charged = covariance @ target, covariance @ spread
+        residual = target - information @ coef
+        value = 2 * np.trace(charged) - coef @ (target + residual)
+        slope = 2 * (coef * (covariance @ residual) - np.einsum("ij,ji->i", charged, covariance))
+        return float(value / dispersion), parts @ slope / dispersion
+
+    # The criterion is flat at both ends and may have two dips, so scan each axis before descending.
+    start = np.full(len(penalties), _SPAN[1])
+    for axis in range(len(start)):
+        trials = [np.where(np.arange(len(start)) == axis, at, start) for at in (_SPAN[1], 3, 0, -3, -6)]
+        start = min(trials, key=lambda trial: objective(trial)[0])
+    return np.exp(_search(objective, start)) @ penalties
+
+
+def _balanced(model: Model, design: Design, response: Response) -> Floats:
+    """The penalties, each scaled so that its gentlest bend weighs as much as the data in mid-link."""
+    information = design.gram(response.information(design.predict(np.zeros((1, model.size)))))[0].diagonal()
+    scales = [
+        max(information[penalty > 0].mean(), 1e-6) / penalty[penalty > 0].min() for penalty in model.penalties
+    ]
+    return model.penalties * np.array(scales)[:, None]
+
+
+def _search(objective: Callable[[Floats], tuple[float, Floats]], start: Floats) -> Floats:
+    options = {"maxfun": 80, "gtol": 2e-3, "ftol": 1e-9}
+    return minimize(
+        objective, start, jac=True, method="L-BFGS-B", bounds=[_SPAN] * len(start), options=options
+    ).x
