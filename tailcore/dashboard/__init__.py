@@ -1,0 +1,1 @@
+"""What the pages share: routing, the sidebar, caches and ways to show a result."""

@@ -1,0 +1,75 @@
+"""Starts Streamlit in this process, so that the first page can be prepared while the server comes up."""
+
+import contextlib
+import ipaddress
+import os
+import socket
+import sys
+import threading
+import time
+import webbrowser
+
+from tailcore.errors import SettingsError, TailcoreError
+from tailcore.resources import app_script
+
+
+def check_address(host: str, port: int) -> None:
+    """Raise SettingsError unless a server can listen there."""
+    if not 1 <= port <= 65535:
+        raise SettingsError(f"--port must be from 1 to 65535, not {port}.")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except (OSError, TypeError, UnicodeError) as error:
+        cause = str(getattr(error, "strerror", None) or error).split(" (")[0].lower()
+        raise SettingsError(
+            f"Cannot listen on {host} port {port}: {cause}. Choose another with --port or --host."
+        ) from error
+
+
+def serve(host: str, port: int, *, open_browser: bool) -> None:
+    """Run the dashboard on `datasets.launch` until interrupted."""
+    threading.Thread(target=_prepare, daemon=True).start()
+    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+
+    from streamlit import net_util
+    from streamlit.web import cli
+
+    # Streamlit asks outside hosts for this machine's addresses when it meets an unknown origin.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    options = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
+    options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
+    if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
+        names = (host, "localhost", "127.0.0.1") if _is_loopback(host) else ("*",)
+        options += [f"--server.allowedHosts={name}" for name in names]
+    cli.main(["run", str(app_script()), *options], prog_name="streamlit", standalone_mode=False)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _prepare() -> None:
+    """Compute what the overview shows. A visitor who comes early waits for the same results."""
+    from tailcore.dashboard import datasets, results
+
+    settings = datasets.launch.settings
+    with contextlib.suppress(TailcoreError):  # the page will meet the same error, and show it
+        results.margins(datasets.network(datasets.launch.name), settings.margins, settings.min_coverage)
+
+
+def _announce(host: str, port: int, open_browser: bool) -> None:
+    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    while True:
+        with contextlib.suppress(OSError), socket.create_connection((local, port), timeout=1):
+            break
+        time.sleep(0.05)
+    url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
+    print(f"The dashboard is at {url}. Press Ctrl+C to stop it.", file=sys.stderr, flush=True)
+    if not _is_loopback(host):
+        print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
+    if open_browser:
+        webbrowser.open(url)

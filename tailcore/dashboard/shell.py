@@ -1,0 +1,96 @@
+"""Routing, and the frame round every page."""
+
+from contextvars import ContextVar
+
+import streamlit as st
+
+from tailcore.dashboard import show, sidebar, state
+from tailcore.dashboard.view import View
+from tailcore.resources import app_script
+
+# In task order: a network's analysis, then the method apart from any network.
+# Each name is both the script in pages/ and the URL path; `begin` relies on that.
+PAGES = {
+    "": {
+        "overview": "Overview",
+        "stations": "Stations",
+        "projections": "Projections",
+        "dependence": "Dependence",
+        "compare": "Compare types",
+        "diagnostics": "Diagnostics",
+        "risk": "Joint risk",
+        "data": "Your data",
+    },
+    "Method": {"regression": "Regression", "learn": "Learn"},
+}
+
+# Drawn inline: Streamlit would fetch a named icon from Google.
+_MARK = (
+    '<rect width="32" height="32" rx="7" fill="#1F6F78"/><path d="M7 7c1 12 6 17 19 18" fill="none" '
+    'stroke="#fff" stroke-width="3" stroke-linecap="round"/><circle cx="22" cy="11" r="3" fill="#F2B441"/>'
+)
+_ICON = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">{_MARK}</svg>'
+_LOGO = (
+    f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 140 32">{_MARK}<text x="41" y="24" '
+    'font-family="sans-serif" font-size="22" font-weight="600" fill="#338C96">tailcore</text></svg>'
+)
+# The theme has no option for side margins, and the default ones cost a laptop a seventh of its width.
+_STYLE = "<style>[data-testid=stMainBlockContainer] {padding-inline: 2.2rem; max-width: 105rem}</style>"
+
+_view: ContextVar[View | None] = ContextVar("view", default=None)
+
+
+def script(name: str) -> str:
+    """The path of a page, for ``st.page_link`` and ``st.switch_page``."""
+    return str(app_script().parent / "pages" / f"{name}.py")
+
+
+def route() -> None:
+    """Draw the navigation, the sidebar and the page that the URL asks for."""
+    from pathlib import Path
+
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
+    sections = {
+        section: [
+            st.Page(script(name), title=title, url_path=name, default=name == "overview")
+            for name, title in pages.items()
+            if Path(script(name)).exists()
+        ]
+        for section, pages in PAGES.items()
+    }
+    page = st.navigation(sections, position="top")
+    st.set_page_config(page_title=f"{page.title} · tailcore")
+    st.logo(_LOGO, icon_image=_ICON)
+    st.html(_STYLE)
+    for problem in state.synchronise():
+        st.toast(show.escape(problem), icon=":material/link_off:", duration="infinite")
+    view = View(state.dataset_name(), state.network(), state.settings())
+    sidebar.draw(view)
+    token = _view.set(view)
+    try:
+        with show.sentences():
+            page.run()
+        view.finish()
+    finally:
+        _view.reset(token)
+
+
+def begin(title: str, question: str, *, about_network: bool = True) -> View:
+    """Start a page, with its title and the question it answers. Every page calls this first.
+
+    A page that does not use the sidebar's dataset passes ``about_network=False``.
+    """
+    view = _view.get()
+    if view is None:
+        # Until st.navigation has run once, Streamlit runs a script of pages/ without app.py.
+        route()
+        st.stop()
+    with st.container(gap=None):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.title(title, anchor=False, width="content")
+            if about_network:
+                st.badge(show.escape(view.network.title), color="gray")
+                if view.network.simulated:
+                    st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
+        st.markdown(f":gray[{question}]")
+    return view

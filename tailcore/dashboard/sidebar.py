@@ -1,0 +1,210 @@
+"""The sidebar of every page: what to analyse, how, and what to take away."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from tailcore.dashboard import datasets, results, show, state
+from tailcore.dashboard.view import View
+from tailcore.io.export import stations_geojson
+from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
+
+_LEVELS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99)
+_OMEGAS = tuple(step / 20 for step in range(1, 20))
+_MOST_PILLS = 8
+_WORDS = {
+    "ad": "Stay linked (θ)",
+    "ai": "Drift apart (η)",
+    "ims": "Drift apart, inverted max-stable (η)",
+    "calibrated": "Calibrated",
+    "published": "As published",
+    "constant": "Type only",
+    "distance": "Type and distance",
+    "full": "Type, distance and year",
+    "gev": "GEV, with trend and season",
+    "rank": "Ranks",
+    "uniform": "The values are uniform scores",
+    "reml": "REML",
+    "gcv": "GCV",
+}
+
+
+def draw(view: View) -> None:
+    with st.sidebar:
+        _data(view)
+        _extremes(view)
+        with st.expander("Advanced", icon=":material/tune:"):
+            _advanced(view)
+        with st.expander("Export", icon=":material/download:"):
+            _export(view)
+
+
+def mirror(
+    name: str, shown: Any = ..., stored: Callable[[Any], Any] = lambda value: value, *, key: str = ""
+) -> dict[str, Any]:
+    """The arguments that tie a widget to the field `name` of the settings.
+
+    `shown` is the widget's value where it differs from the field's, and `stored` turns it back.
+    """
+    key = key or f"sidebar_{name}"
+    _preset(key, getattr(state.settings(), name) if shown is ... else shown)
+    return {"key": key, "on_change": lambda: state.update(**{name: stored(st.session_state[key])})}
+
+
+def station_search(view: View, label: str, *, key: str, **options: Any) -> None:
+    """Choose stations by name or id. With none chosen, all are used."""
+    st.multiselect(
+        label,
+        sorted(view.labels, key=view.labels.__getitem__),
+        format_func=view.labels.__getitem__,
+        placeholder=f"All {len(view.labels)}, or search by name"
+        if view.settings.station_ids is None
+        else "None",
+        filter_mode="contains",
+        **mirror("station_ids", list(view.settings.station_ids or ()), lambda ids: ids or None, key=key),
+        **options,
+    )
+
+
+def type_label(view: View, kind: str) -> str:
+    """Markdown for a station type, with its colour."""
+    return f':color[●]{{foreground="{view.colours[kind]}"}} {show.escape(kind)}'
+
+
+def _preset(key: str, value: Any) -> None:
+    # Setting a value that is already there would pull a slider from under the pointer.
+    if st.session_state.get(key, ...) != value:
+        st.session_state[key] = value
+
+
+def _data(view: View) -> None:
+    _preset("sidebar_dataset", view.dataset)
+    st.selectbox(
+        "Dataset",
+        state.dataset_names(),
+        format_func=lambda name: "Your upload" if name == datasets.UPLOAD else name,
+        key="sidebar_dataset",
+        on_change=lambda: state.open_dataset(st.session_state["sidebar_dataset"]),
+    )
+
+    kinds = sorted(view.network.stations["type"].unique())
+    kept = kinds if view.settings.types is None else list(view.settings.types)
+    tie = mirror("types", kept, lambda types: None if set(types) == set(kinds) else types)
+    if len(kinds) > _MOST_PILLS:
+        st.multiselect("Station types", kinds, **tie)
+    else:
+        labels = {kind: type_label(view, kind) for kind in kinds}
+        st.pills("Station types", kinds, selection_mode="multi", format_func=labels.__getitem__, **tie)
+
+    count = len(view.chosen())
+    some = f" :gray[· {count} of {len(view.labels)}]" if count < len(view.labels) else ""
+    station_search(view, "Stations" + some, key="sidebar_station_ids", wrap=False)
+
+    span = state.year_span(view.network)
+    if span[0] < span[1]:
+        tie = mirror("years", view.settings.years or span, lambda years: None if years == span else years)
+        st.slider("Years", *span, **tie)
+
+
+def _extremes(view: View) -> None:
+    st.select_slider(
+        "Threshold level",
+        sorted({*_LEVELS, view.settings.level}),
+        format_func=lambda level: f"{100 * level:g}%",
+        help="What counts as extreme. 95% keeps the most extreme 5% of months, once each station's own "
+        "season and trend are allowed for. Higher is closer to the true extremes, but noisier.",
+        **mirror("level"),
+    )
+    st.radio(
+        "Regime: the rarest extremes…",
+        REGIMES,
+        format_func=_WORDS.__getitem__,
+        help="**Stay linked** (asymptotic dependence): however rare the month, stations still share some. "
+        "θ measures how many.\n\n**Drift apart** (asymptotic independence): the rarer the month, the "
+        "fewer are shared. η measures how slowly the link fades.\n\nDiagnostics says which suits your data.",
+        **mirror("regime"),
+    )
+    st.select_slider(
+        "Direction ω",
+        sorted({*_OMEGAS, view.settings.omega}),
+        format_func=lambda omega: f"{omega:g}",
+        help="At 0.5 both stations of a pair are equally extreme. Elsewhere one is more extreme than the "
+        "other, and the pages show A(ω) and λ(ω) in place of θ and η.",
+        **mirror("omega"),
+    )
+
+
+def _advanced(view: View) -> None:
+    def choice(label: str, name: str, options: tuple[str, ...], help: str) -> None:
+        st.selectbox(label, options, format_func=_WORDS.__getitem__, help=help, **mirror(name))
+
+    def kilometres(label: str, name: str, placeholder: str) -> None:
+        st.number_input(label, 0.001, 40_000.0, None, 1.0, "%g", placeholder=placeholder, **mirror(name))
+
+    choice(
+        "Method",
+        "method",
+        METHODS,
+        "Calibrated allows for all pairs sharing the same months. The published method does not, and "
+        "finds trends where there are none.",
+    )
+    if view.settings.method == "published":
+        choice(
+            "Smoothing", "smoothing", SMOOTHING, "How the curves' smoothness is chosen. The paper uses GCV."
+        )
+    choice("Model", "model", MODELS, "What dependence may vary with.")
+    choice("Margins", "margins", MARGINS, "How each station's values become scores between 0 and 1.")
+    kilometres("Distance resolution (km)", "resolution", "To suit the network")
+    kilometres("Greatest distance (km)", "max_distance", "No limit")
+    st.slider(
+        "Coverage needed",
+        0.0,
+        1.0,
+        step=0.05,
+        format="percent",
+        help="The share of a month's hours or days that must be observed for the month to count.",
+        **mirror("min_coverage"),
+    )
+    st.number_input(
+        "Bootstrap size",
+        0,
+        MAX_BOOTSTRAP,
+        step=100,
+        help="How many times months are resampled for the bands. 0 draws no bands.",
+        **mirror("bootstrap"),
+    )
+    st.number_input(
+        "Block length (months)",
+        1,
+        60,
+        help="Consecutive months that are resampled together. Raise it if one extreme month tends to "
+        "follow another.",
+        **mirror("block"),
+    )
+    st.toggle(
+        "Traffic-background pairs",
+        help="Add pairs of one traffic and one background station, as a group of their own.",
+        **mirror("mixed_pairs"),
+    )
+
+
+def _export(view: View) -> None:
+    def report() -> str:
+        from tailcore.report import build_report
+
+        margins = results.margins(view.network, view.settings.margins, view.settings.min_coverage)
+        return build_report(margins, view.settings)
+
+    def offer(label: str, make: Callable[[], str | bytes], name: str, mime: str, **options: Any) -> None:
+        st.download_button(label, make, name, mime, on_click="ignore", width="stretch", **options)
+
+    offer("Report (HTML)", report, "tailcore-report.html", "text/html", disabled=len(view.chosen()) < 2)
+    offer(
+        "Stations (GeoJSON)",
+        lambda: stations_geojson(view.chosen()),
+        "stations.geojson",
+        "application/geo+json",
+    )
+    offer("Settings (JSON)", lambda: view.settings.to_json(view.dataset), "settings.json", "application/json")
+    st.caption("To repeat this analysis: `tailcore fit DATASET --settings settings.json`")

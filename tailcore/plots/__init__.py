@@ -1,0 +1,1 @@
+"""Results to plotly figures and pydeck maps. Nothing here imports Streamlit."""

@@ -1,0 +1,128 @@
+"""Curves with bands, points with intervals, and the reference lines of each coefficient."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tailcore.dependence.coefficients import Coefficient
+from tailcore.plots.theme import GREY, faint, panel, plain
+
+AXIS_TITLES = {
+    "theta": "Extremal coefficient θ",
+    "eta": "Tail dependence η",
+    "A": "Pickands function A(ω)",
+    "lambda": "Angular function λ(ω)",
+    "distance_km": "Distance between stations (km)",
+    "year": "Year",
+}
+
+
+def add_curve(
+    figure: go.Figure,
+    table: pd.DataFrame,
+    x: str,
+    *,
+    name: str,
+    colour: str,
+    dash: str = "solid",
+    width: float = 2.4,
+    legend: bool = True,
+    **where: str,
+) -> None:
+    """Draw ``estimate`` against the column `x`, over a band from ``lower`` to ``upper`` if there is one.
+
+    Missing values leave gaps. `name` is plain text; `where` is a `theme.panel`.
+    """
+    along, estimate = table[x].to_numpy(), table["estimate"].to_numpy(float)
+    shared: dict[str, Any] = {"legendgroup": name, **where}
+    hover, bounds = "%{y:.3f}", None
+    if "lower" in table and table["lower"].notna().any():
+        bounds = table[["lower", "upper"]].to_numpy(np.float32)
+        hover += " (%{customdata[0]:.3f} to %{customdata[1]:.3f})"
+        for run in _runs(np.isfinite(bounds).all(axis=1)):
+            figure.add_scatter(
+                x=np.r_[along[run], along[run][::-1]],
+                y=np.r_[bounds[run, 0], bounds[run, 1][::-1]],
+                mode="lines",
+                fill="toself",
+                fillcolor=faint(colour),
+                line={"width": 0 if len(run) > 1 else 6, "color": faint(colour, 0.3)},
+                hoverinfo="skip",
+                showlegend=False,
+                **shared,
+            )
+    # A value with no neighbour makes no line, so it gets a dot.
+    alone = [run[0] for run in _runs(np.isfinite(estimate)) if len(run) == 1]
+    dots = {"size": np.where(np.isin(np.arange(len(along)), alone), 6, 0), "opacity": 1, "line": {"width": 0}}
+    figure.add_scatter(
+        x=along,
+        y=estimate,
+        name=plain(name),
+        mode="lines+markers" if alone else "lines",
+        marker=dots if alone else None,
+        line={"color": colour, "dash": dash, "width": width},
+        customdata=bounds,
+        hovertemplate="%{x}: " + hover,
+        showlegend=legend,
+        **shared,
+    )
+
+
+def add_points(
+    figure: go.Figure, table: pd.DataFrame, x: str, *, name: str, colour: str, **options: Any
+) -> None:
+    """Draw ``estimate`` as open circles, with whiskers to ``lower`` and ``upper`` if it has them."""
+    estimate, whiskers = table["estimate"].to_numpy(float), None
+    if "lower" in table and table["lower"].notna().any():
+        whiskers = {
+            "array": table["upper"].to_numpy(float) - estimate,
+            "arrayminus": estimate - table["lower"].to_numpy(float),
+            "color": faint(colour, 0.4),
+            "thickness": 1,
+            "width": 0,
+        }
+    defaults = {"legendgroup": name, "showlegend": False, "hovertemplate": "%{x:.4~g}: %{y:.3f}"}
+    figure.add_scatter(
+        x=table[x].to_numpy(),
+        y=estimate,
+        name=plain(name),
+        mode="markers",
+        marker={"symbol": "circle-open", "size": 7, "color": faint(colour, 0.85), "line": {"width": 1.4}},
+        error_y=whiskers,
+        **defaults | options,
+    )
+
+
+def add_reference(
+    figure: go.Figure, y: float, label: str = "", *, panels: int = 1, below: bool = False
+) -> None:
+    """A dotted line across each of the first `panels` panels, labelled in the last."""
+    lines = []
+    for index in range(panels):
+        xaxis, yaxis = panel(index).values()
+        where: dict[str, Any] = {"xref": f"{xaxis} domain", "yref": yaxis}
+        style = {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1, "dash": "dot"}}
+        lines.append({"x0": 0, "x1": 1, "y0": y, "y1": y} | where | style)
+    figure.layout.shapes += tuple(lines)
+    if label:
+        place = {"x": 1, "y": y, "xanchor": "right", "yanchor": "top" if below else "bottom"}
+        figure.add_annotation(text=label, showarrow=False, font={"color": GREY, "size": 12}, **where | place)
+
+
+def add_limits(figure: go.Figure, coefficient: Coefficient, *, panels: int = 1) -> None:
+    """Mark independence and full dependence, and keep both in sight."""
+    independent, dependent = coefficient.independent, coefficient.fully_dependent
+    rising = dependent > independent
+    add_reference(figure, independent, "independent", panels=panels, below=rising)
+    add_reference(figure, dependent, "fully dependent", panels=panels, below=not rising)
+    low, high = sorted((independent, dependent))
+    pad = (high - low) * 0.1
+    figure.update_yaxes(range=[low - pad, high + pad])
+
+
+def _runs(keep: np.ndarray) -> list[np.ndarray]:
+    """The positions where `keep` holds, in unbroken runs."""
+    positions = np.flatnonzero(keep)
+    return np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1) if positions.size else []

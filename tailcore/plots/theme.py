@@ -1,0 +1,111 @@
+"""The look of every figure. Each colour is readable on both a light and a dark page."""
+
+import html
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+from tailcore.dependence.pairs import MIXED
+
+# After Okabe and Ito's palette for colour blindness.
+BLUE, ORANGE, GREEN, PINK, SKY, GOLD = "#2580C8", "#E06A14", "#12A07A", "#CC79A7", "#56B4E9", "#C9A400"
+GREY = "#7F8C93"
+"""For reference lines, and whatever stays in the background."""
+ACCENT = "#D1437B"
+"""For extreme months and other highlights. It is no station type's colour."""
+SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, GOLD)
+STRENGTH = ("#F3E7A8", "#9ED3A4", "#3FA9B0", "#3670B0", "#5B3A9B")
+"""A scale from weak to strong dependence."""
+
+_FIXED = {"background": BLUE, "traffic": ORANGE, "industrial": GREEN, MIXED: "#9467BD"}
+_GRID = "rgba(127,140,147,0.18)"
+_AXIS = {"gridcolor": _GRID, "linecolor": _GRID, "zeroline": False, "automargin": True}
+# Text and page colours are left to the page, so one figure serves both themes.
+_TEMPLATE = {"layout": {"xaxis": _AXIS, "yaxis": _AXIS, "colorway": SERIES}}
+_CLEAR = "rgba(0,0,0,0)"
+
+
+def type_colours(types: Iterable[str]) -> dict[str, str]:
+    """A colour for each type. Pass all of a network's types, so that a selection does not move them."""
+    others = sorted(set(types) - set(_FIXED))
+    return _FIXED | dict(zip(others, cycle((PINK, GOLD, SKY, "#A0714F", GREY))))
+
+
+def rgb(colour: str) -> list[int]:
+    """Red, green and blue of a ``#RRGGBB`` colour."""
+    return list(bytes.fromhex(colour[1:]))
+
+
+def faint(colour: str, opacity: float = 0.16) -> str:
+    return "rgba({},{},{},{})".format(*rgb(colour), opacity)
+
+
+def plain(text: object) -> str:
+    """Users' text for a plotly title, legend or tooltip, where tags and ``%{…}`` would act."""
+    return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def new_figure(x_title: str = "", y_title: str = "", *, height: int = 340) -> go.Figure:
+    """An empty figure in the house style."""
+    axes = {"xaxis": {"title": {"text": x_title}}, "yaxis": {"title": {"text": y_title}}}
+    return go.Figure(layout=_layout(height) | axes)
+
+
+def new_panels(
+    titles: Sequence[str], x_title: str = "", y_title: str = "", *, columns: int = 3, height: int = 320
+) -> go.Figure:
+    """Panels that share their axes, `height` to a row. Draw in one with ``**panel(index)``."""
+    columns = min(columns, len(titles))
+    rows = -(-len(titles) // columns)
+    gap_x, gap_y = 0.03, 70 / (height * rows)
+    wide, tall = (1 + gap_x) / columns, (1 + gap_y) / rows
+    layout = _layout(height * rows)
+    layout["legend"] |= {"y": 1 + 30 / (height * rows - 100)}
+    layout["margin"] |= {"t": 56}
+    layout["annotations"] = []
+    for index, title in enumerate(titles):
+        row, column = divmod(index, columns)
+        x, y = panel(index).values()
+        left, top = column * wide, 1 - row * tall
+        layout["xaxis" + x[1:]] = {
+            "domain": [left, min(1, left + wide - gap_x)],
+            "anchor": y,
+            "matches": "x" if index else None,
+            "title": {"text": x_title if index + columns >= len(titles) else ""},
+        }
+        layout["yaxis" + y[1:]] = {
+            "domain": [max(0, top - tall + gap_y), top],
+            "anchor": x,
+            "matches": "y" if index else None,
+            "showticklabels": not column,
+            "title": {"text": "" if column else y_title},
+        }
+        layout["annotations"].append(panel_title(title, index))
+    return go.Figure(layout=layout)
+
+
+def panel(index: int) -> dict[str, str]:
+    """The arguments that put a trace in a panel, counted from 0."""
+    number = str(index + 1) if index else ""
+    return {"xaxis": "x" + number, "yaxis": "y" + number}
+
+
+def panel_title(title: str, index: int) -> dict[str, Any]:
+    """An annotation above a panel."""
+    x, y = panel(index).values()
+    place = {"x": 0, "y": 1, "xref": f"{x} domain", "yref": f"{y} domain", "xanchor": "left"}
+    return place | {"text": f"<b>{plain(title)}</b>", "yanchor": "bottom", "showarrow": False}
+
+
+def _layout(height: int) -> dict[str, Any]:
+    return {
+        "template": _TEMPLATE,
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 32, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "bgcolor": _CLEAR},
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+        "hoverlabel": {"namelength": -1},
+    }
