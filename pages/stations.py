@@ -1,6 +1,162 @@
-"""Overview: what is in this network, and what did we find?"""
+"""Stations: which stations do I want, and are their margins sound?"""
 
-from tailcore.dashboard import shell, show
+import streamlit as st
 
-view = shell.begin("Overview", "When one station has an extreme month, do the others?")
-show.table(view.chosen(), "stations")
+from tailcore.dashboard import selection, shell, show, sidebar, state
+from tailcore.dashboard.maps import show_map
+from tailcore.dependence.coefficients import SYMBOLS, Coefficient
+from tailcore.dependence.neighbours import dependence_with
+from tailcore.plots.maps import Click, type_map, value_map
+from tailcore.plots.margins import qq_figure, series_figure
+
+RADII_KM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)
+MAP_HEIGHT = 520
+WAYS = {"click": "Click stations", "radius": "Within a radius"}
+
+view = shell.begin("Stations", "Which stations do you want, and is each one's record well described?")
+network, settings, session = view.network, view.settings, st.session_state
+CENTRE, RADIUS = f"centre-{network.digest}", f"radius-{network.digest}"
+
+
+def recentre(click: Click | None = None) -> None:
+    if click:
+        session[CENTRE] = click.latitude, click.longitude
+    if CENTRE in session:
+        selection.within(session[CENTRE], session[RADIUS])
+        session["circled"] = state.settings().station_ids
+
+
+def choose() -> None:
+    left, right = st.columns([5, 3], gap="medium")
+    chosen, circle = view.chosen(), None
+    with right:
+        way = st.segmented_control(
+            "On the map", list(WAYS), default="click", required=True, format_func=WAYS.__getitem__, key="way"
+        )
+        if way == "click":
+            st.caption("Click a station to select it, and again to take it out.")
+        else:
+            st.caption("Click any place on the map to keep the stations round it.")
+            span = network.stations["latitude"].max() - network.stations["latitude"].min()
+            radius = st.select_slider(
+                "Radius",
+                RADII_KM,
+                100 if span > 2 else 5,
+                format_func="{} km".format,
+                key=RADIUS,
+                on_change=recentre,
+                persist_state="session",
+            )
+            if CENTRE in session and session.get("circled") == settings.station_ids:
+                circle = (*session[CENTRE], radius)
+        sidebar.station_search(view, "By name", key="search", wrap=len(settings.station_ids or ()) <= 12)
+        st.markdown(f"**{len(chosen)} of {len(network.stations)} stations** are used on every page.")
+        st.markdown(sidebar.type_counts(view, "  \n"))
+        if len(chosen) < 2:
+            st.info("Dependence needs at least two stations of one type.", icon=":material/info:")
+        if len(chosen) < len(network.stations):
+            st.button("Use all stations", on_click=lambda: state.update(station_ids=None, types=None))
+    with left:
+        deck = type_map(
+            network.stations,
+            view.colours,
+            chosen=chosen["station_id"],
+            circle=circle,
+            places=way == "radius",
+            height=MAP_HEIGHT,
+        )
+        unplaced = network.stations[["latitude", "longitude"]].isna().any(axis=1).sum()
+        show_map(
+            deck,
+            chosen,
+            "stations",
+            alt="Map of the stations, coloured by type",
+            caption="Scroll to zoom, drag to move." + f" {unplaced} have no coordinates." * bool(unplaced),
+            on_click=selection.toggle if way == "click" else recentre,
+            height=MAP_HEIGHT,
+        )
+
+
+def one_station() -> None:
+    margins = view.margins()
+    station_id = selection.pick_station(view, "Station", selection.usable(view), "station")
+    about = margins.report.set_index("station_id").loc[station_id]
+    reason = f" ({about['reason']})" if about["reason"] else ""
+    record = f"Type: {about['type']}. Usable months: {about['months']}."
+    st.markdown(show.escape(f"{record} Margin: {about['model']}{reason}."))
+    if about["poor_fit"]:
+        st.warning(
+            "This margin fits badly. Consider leaving the station out, or rank margins under Advanced."
+        )
+    left, right = st.columns([5, 3], gap="medium")
+    colour = view.colours[about["type"]]
+    with left:
+        show.figure(
+            *series_figure(margins, station_id, settings.level, colour),
+            "series",
+            alt="The station's monthly maxima, with its fitted median and usual range",
+            caption="A month is extreme when it is high for this station, in that season and that year.",
+        )
+    with right:
+        ranks = "Ranks lie on the line by construction."
+        show.figure(
+            *qq_figure(margins, station_id, colour),
+            "qq",
+            alt="QQ plot of the station's margin",
+            caption=ranks
+            if margins.kind == "rank"
+            else "QQ plot: a sound margin keeps its dots in the band.",
+        )
+
+
+def neighbours() -> None:
+    view.need_pair()
+    margins, stations = view.margins(), selection.usable(view)
+    station_id = selection.pick_station(view, "Station", stations, "station")
+    table = dependence_with(margins, station_id, settings)
+    scale = Coefficient.of(settings.regime, settings.omega)
+    symbol, weak, strong = SYMBOLS[scale.name], scale.independent, scale.fully_dependent
+    texts = [
+        f"{row.distance_km:.0f} km, "
+        + (f"{symbol} = {row.estimate:.2f}" if row.estimate > 0 else "too few months")
+        for row in table.itertuples()
+    ]
+    marked = stations[stations["station_id"] == station_id]
+    show_map(
+        value_map(table, table["estimate"], weak, strong, texts=texts, marked=marked),
+        table,
+        "dependence-with-station",
+        alt="Map of each station's dependence with the chosen one",
+        scale=(f"{symbol} = {weak:g}, chance alone", f"{strong:g}, always together"),
+        caption="The ring is the chosen station; click another to move it. A pair has few extremes, so read "
+        "the pattern rather than single dots. Grey dots have too few months in common.",
+        on_click=lambda click: session.update(station=click.station_id),
+    )
+
+
+def all_margins() -> None:
+    report = view.chosen(view.margins().report)
+    counts = report["status"].value_counts()
+    st.markdown(
+        "A station's *margin* says what is usual for it in each season and year. "
+        f"**{counts.get('fitted', 0)}** were fitted in full, **{counts.get('simplified', 0)}** more simply, "
+        f"and **{counts.get('left out', 0)}** left out; **{report['poor_fit'].sum()}** fit badly."
+    )
+    number = st.column_config.NumberColumn
+    columns = {name: name.replace("_", " ").capitalize() for name in report.columns} | {
+        "shape": number("Shape ξ", format="%.2f", help="Above 0 the tail is heavy; below 0 it is bounded."),
+        "ad_statistic": None,
+        "ad_p_value": number("Fit p-value", format="%.3f", help="Anderson-Darling test of the margin."),
+    }
+    doubtful_first = report.sort_values(["poor_fit", "status"], ascending=False, kind="stable")
+    show.table(doubtful_first, "margins", column_config=columns, height=460)
+
+
+show.tabs(
+    {
+        "Choose stations": choose,
+        "One station's record": one_station,
+        "Dependence with one station": neighbours,
+        "All margins": all_margins,
+    }
+)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from tailcore import dependence
 from tailcore.dashboard.cache import cached
+from tailcore.dependence import empirical
+from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins import Margins, fit_margins
 from tailcore.network import Network
 from tailcore.parallel import Progress
@@ -17,22 +18,22 @@ def margins(network: Network, kind: str, min_coverage: float, *, progress: Progr
     return fit_margins(network, margins=kind, min_coverage=min_coverage, progress=progress)
 
 
-def curves(fitted: Margins, settings: Settings) -> "dependence.Fit":
+def curves(fitted: Margins, settings: Settings) -> Fit:
     """The fit without bands, whatever the bootstrap size."""
     return _curves(fitted, replace(settings, bootstrap=0))
 
 
 @cached(entries=24)
-def _curves(fitted: Margins, settings: Settings) -> "dependence.Fit":
-    return dependence.fit_dependence(fitted, settings)
+def _curves(fitted: Margins, settings: Settings) -> Fit:
+    return fit_dependence(fitted, settings)
 
 
 @cached(entries=24)
-def banded(fitted: Margins, settings: Settings, *, progress: Progress | None = None) -> "dependence.Fit":
+def banded(fitted: Margins, settings: Settings, *, progress: Progress | None = None) -> Fit:
     fit = curves(fitted, settings)
     return fit.with_bootstrap(settings.bootstrap, progress=progress) if settings.bootstrap else fit
 
 
 @cached(entries=32)
 def band_estimates(fitted: Margins, settings: Settings) -> pd.DataFrame:
-    return dependence.band_estimates(fitted, settings)
+    return empirical.band_estimates(fitted, settings)

@@ -34,8 +34,13 @@ _LOGO = (
     f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 140 32">{_MARK}<text x="41" y="24" '
     'font-family="sans-serif" font-size="22" font-weight="600" fill="#338C96">tailcore</text></svg>'
 )
-# The theme has no option for side margins, and the default ones cost a laptop a seventh of its width.
-_STYLE = "<style>[data-testid=stMainBlockContainer] {padding-inline: 2.2rem; max-width: 105rem}</style>"
+# The theme has no option for these: side margins that cost a laptop a seventh of its width, and
+# captions too pale to read.
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding-inline: 2.2rem; max-width: 105rem}
+[data-testid=stCaptionContainer] {opacity: 0.76}
+[class*=st-key-csv-] button {min-height: 0}
+</style>"""
 
 _view: ContextVar[View | None] = ContextVar("view", default=None)
 

@@ -1,7 +1,7 @@
 """How every page shows a figure, a table, a note or an error."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -58,6 +58,15 @@ def footer(numbers: pd.DataFrame, name: str, caption: str = "") -> None:
             type="tertiary",
             icon=":material/download:",
         )
+
+
+def tabs(views: Mapping[str, Callable[[], None]]) -> str:
+    """Tabs of which only the open one is computed. Returns its title, which is also kept in the URL."""
+    opened = st.tabs(list(views), key="view", on_change="rerun", bind="query-params")
+    title, tab = next((title, tab) for title, tab in zip(views, opened, strict=True) if tab.open)
+    with tab, sentences():
+        views[title]()
+    return title
 
 
 def notes(sentences: Iterable[str], label: str = "What was left out or simplified") -> None:

@@ -67,7 +67,13 @@ def station_search(view: View, label: str, *, key: str, **options: Any) -> None:
     )
 
 
-def type_label(view: View, kind: str) -> str:
+def type_counts(view: View, separator: str) -> str:
+    """Markdown that counts the chosen stations of each type, and serves as a map's legend."""
+    counts = view.chosen()["type"].value_counts().head(_MOST_PILLS)
+    return separator.join(f"{_type_label(view, kind)}: {count}" for kind, count in counts.items())
+
+
+def _type_label(view: View, kind: str) -> str:
     """Markdown for a station type, with its colour."""
     return f':color[●]{{foreground="{view.colours[kind]}"}} {show.escape(kind)}'
 
@@ -94,7 +100,7 @@ def _data(view: View) -> None:
     if len(kinds) > _MOST_PILLS:
         st.multiselect("Station types", kinds, **tie)
     else:
-        labels = {kind: type_label(view, kind) for kind in kinds}
+        labels = {kind: _type_label(view, kind) for kind in kinds}
         st.pills("Station types", kinds, selection_mode="multi", format_func=labels.__getitem__, **tie)
 
     count = len(view.chosen())

@@ -4,20 +4,18 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from tailcore.dashboard import results, show
+from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.network import Network
 from tailcore.plots.theme import type_colours
 from tailcore.settings import Settings
-
-if TYPE_CHECKING:
-    from tailcore.dependence import Fit
 
 
 @dataclass(eq=False)
@@ -63,21 +61,26 @@ class View:
         with st.spinner("Learning what is usual at each station…"):
             return results.margins(*asked)
 
-    def curves(self, **changes: Any) -> "Fit":
+    def curves(self, **changes: Any) -> Fit:
         """The fit without bands."""
         self.need_pair()
         margins = self.margins()
         with st.spinner("Fitting…"):
             return results.curves(margins, replace(self.settings, **changes))
 
-    def banded(self, **changes: Any) -> "Fit":
+    def banded(self, **changes: Any) -> Fit:
         """The fit with bands, waited for. To draw curves meanwhile, use `with_bands`."""
         self.need_pair()
         margins = self.margins()
         with st.spinner("Resampling months…"):
             return results.banded(margins, replace(self.settings, **changes))
 
-    def with_bands(self, draw: Callable[["Fit"], None], **changes: Any) -> None:
+    def best(self, **changes: Any) -> Fit:
+        """The fit with bands if they are ready, else without."""
+        ready = results.banded.has(self.margins(), replace(self.settings, **changes))
+        return self.banded(**changes) if ready else self.curves(**changes)
+
+    def with_bands(self, draw: Callable[[Fit], None], **changes: Any) -> None:
         """Call `draw` here at once, and again with bands when the rest of the page is drawn.
 
         As it may run twice, `draw` makes no widgets other than those of `show.figure` and `show.table`.

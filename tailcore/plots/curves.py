@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from tailcore.dependence.coefficients import Coefficient
 from tailcore.plots.theme import GREY, faint, panel, plain
@@ -29,14 +30,16 @@ def add_curve(
     dash: str = "solid",
     width: float = 2.4,
     legend: bool = True,
+    group: str | None = None,
     **where: str,
 ) -> None:
     """Draw ``estimate`` against the column `x`, over a band from ``lower`` to ``upper`` if there is one.
 
-    Missing values leave gaps. `name` is plain text; `where` is a `theme.panel`.
+    Missing values leave gaps. `name` is plain text; `where` is a `theme.panel`. A click in the legend
+    hides all the curves of a `group`.
     """
     along, estimate = table[x].to_numpy(), table["estimate"].to_numpy(float)
-    shared: dict[str, Any] = {"legendgroup": name, **where}
+    shared: dict[str, Any] = {"legendgroup": group or name, **where}
     hover, bounds = "%{y:.3f}", None
     if "lower" in table and table["lower"].notna().any():
         bounds = table[["lower", "upper"]].to_numpy(np.float32)
@@ -111,15 +114,27 @@ def add_reference(
         figure.add_annotation(text=label, showarrow=False, font={"color": GREY, "size": 12}, **where | place)
 
 
-def add_limits(figure: go.Figure, coefficient: Coefficient, *, panels: int = 1) -> None:
-    """Mark independence and full dependence, and keep both in sight."""
+def add_limits(
+    figure: go.Figure,
+    coefficient: Coefficient,
+    *,
+    panels: int = 1,
+    values: ArrayLike = (),
+    zoom: bool = False,
+) -> None:
+    """Mark independence and full dependence, and keep both in sight, or with `zoom` only the first.
+
+    The axis also makes room for `values`, up to half its length beyond either end.
+    """
     independent, dependent = coefficient.independent, coefficient.fully_dependent
-    rising = dependent > independent
-    add_reference(figure, independent, "independent", panels=panels, below=rising)
-    add_reference(figure, dependent, "fully dependent", panels=panels, below=not rising)
-    low, high = sorted((independent, dependent))
-    pad = (high - low) * 0.1
-    figure.update_yaxes(range=[low - pad, high + pad])
+    whole = dependent - independent
+    shares = ((np.asarray(values, dtype=float) - independent) / whole).clip(-0.5, 1.5)
+    weakest, strongest = np.nanmin([0, *shares]), np.nanmax([0.1 if zoom else 1, *shares])
+    pad = (strongest - weakest) * 0.1
+    add_reference(figure, independent, "independent", panels=panels, below=whole > 0)
+    if strongest + pad > 1:
+        add_reference(figure, dependent, "fully dependent", panels=panels, below=whole < 0)
+    figure.update_yaxes(range=sorted(independent + whole * np.array([weakest - pad, strongest + pad])))
 
 
 def _runs(keep: np.ndarray) -> list[np.ndarray]:

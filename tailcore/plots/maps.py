@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,22 @@ import pydeck as pdk
 from tailcore.plots.outlines import Frame, land
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, rgb
 
-STATIONS, PLACES = "stations", "places"
-"""Ids of the layers that can be clicked."""
-_WIDTH = 480  # the narrowest map of any page, in pixels; the server cannot know the real width
+_ASPECT = 1.05  # the least width of a map over its height; the server cannot know the real width
 _PIXELS = pdk.types.String("pixels")  # pydeck would take a bare string for an expression
 _GREY = rgb(GREY)
+
+
+class Click(NamedTuple):
+    """Where a map was clicked, and on which station, if any."""
+
+    latitude: float
+    longitude: float
+    station_id: str | None
+
+    @classmethod
+    def on(cls, point: Mapping[str, Any]) -> "Click":
+        longitude, latitude = point["position"]
+        return cls(latitude, longitude, point["id"][1:] if "id" in point else None)
 
 
 class _Deck(pdk.Deck):
@@ -38,8 +49,7 @@ def type_map(
 ) -> pdk.Deck:
     """Stations coloured by type; those not `chosen` are faint.
 
-    `circle` is (latitude, longitude, km). With `places`, a click between stations picks a point of the
-    layer PLACES, which has a ``position``.
+    `circle` is (latitude, longitude, km). With `places`, the space between stations can be clicked too.
     """
     frame = Frame.around(stations)
     kept = np.ones(len(stations), bool) if chosen is None else stations["station_id"].isin(chosen).to_numpy()
@@ -94,7 +104,7 @@ def _dots(
     return pdk.Layer(
         "ScatterplotLayer",
         points,
-        id=STATIONS,
+        id="stations",
         get_position="position",
         get_fill_color="fill",
         get_radius=6.5 if len(points) < 100 else 4.2 if len(points) < 1000 else 2.5,
@@ -107,18 +117,13 @@ def _dots(
     )
 
 
-def clicked_station(point: Mapping[str, Any]) -> str:
-    """The id of the station behind a point of the layer STATIONS."""
-    return point["id"][1:]
-
-
 def _places(frame: Frame, across: int = 36) -> pdk.Layer:
     """An unseen grid, since only objects can be clicked."""
     east, north = np.linspace(frame.west, frame.east, across), np.linspace(frame.south, frame.north, across)
     cell_km = math.hypot((east[1] - east[0]) * frame.km_per_degree_east, (north[1] - north[0]) * 111.2)
     points = [{"position": [round(x, 4), round(y, 4)], "tip": "Centre here"} for x in east for y in north]
     unseen = {"get_radius": 550 * cell_km, "get_fill_color": [*_GREY, 0], "pickable": True}
-    return pdk.Layer("ScatterplotLayer", points, id=PLACES, get_position="position", **unseen)
+    return pdk.Layer("ScatterplotLayer", points, id="places", get_position="position", **unseen)
 
 
 def _circle(latitude: float, longitude: float, km: float) -> pdk.Layer:
@@ -147,7 +152,7 @@ def _deck(frame: Frame, height: int, layers: list[pdk.Layer]) -> pdk.Deck:
         math.asinh(math.tan(math.radians(np.clip(y, -85, 85)))) for y in (frame.south, frame.north)
     )
     # At zoom 0 the world is 512 pixels round.
-    fit = min(_WIDTH / math.radians(frame.east - frame.west), height / max(north - south, 1e-6))
+    fit = min(_ASPECT * height / math.radians(frame.east - frame.west), height / max(north - south, 1e-6))
     view = pdk.ViewState(
         longitude=(frame.west + frame.east) / 2,
         latitude=math.degrees(math.atan(math.sinh((south + north) / 2))),

@@ -3,8 +3,9 @@
 import html
 from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from tailcore.dependence.pairs import MIXED
@@ -25,6 +26,13 @@ _AXIS = {"gridcolor": _GRID, "linecolor": _GRID, "zeroline": False, "automargin"
 # Text and page colours are left to the page, so one figure serves both themes.
 _TEMPLATE = {"layout": {"xaxis": _AXIS, "yaxis": _AXIS, "colorway": SERIES}}
 _CLEAR = "rgba(0,0,0,0)"
+
+
+class Plot(NamedTuple):
+    """A figure, and the numbers it shows."""
+
+    figure: go.Figure
+    numbers: pd.DataFrame
 
 
 def type_colours(types: Iterable[str]) -> dict[str, str]:
@@ -54,12 +62,18 @@ def new_figure(x_title: str = "", y_title: str = "", *, height: int = 340) -> go
 
 
 def new_panels(
-    titles: Sequence[str], x_title: str = "", y_title: str = "", *, columns: int = 3, height: int = 320
+    titles: Sequence[str],
+    x_title: str = "",
+    y_title: str = "",
+    *,
+    columns: int = 3,
+    height: int = 320,
+    shared: bool = True,
 ) -> go.Figure:
-    """Panels that share their axes, `height` to a row. Draw in one with ``**panel(index)``."""
+    """A grid of panels, `height` to a row. Draw in one with ``**panel(index)``."""
     columns = min(columns, len(titles))
     rows = -(-len(titles) // columns)
-    gap_x, gap_y = 0.03, 70 / (height * rows)
+    gap_x, gap_y = (0.03, 62 / (height * rows)) if shared else (0.06, 105 / (height * rows))
     wide, tall = (1 + gap_x) / columns, (1 + gap_y) / rows
     layout = _layout(height * rows)
     layout["legend"] |= {"y": 1 + 30 / (height * rows - 100)}
@@ -72,21 +86,21 @@ def new_panels(
         layout["xaxis" + x[1:]] = {
             "domain": [left, min(1, left + wide - gap_x)],
             "anchor": y,
-            "matches": "x" if index else None,
+            "matches": "x" if index and shared else None,
             "title": {"text": x_title if index + columns >= len(titles) else ""},
         }
         layout["yaxis" + y[1:]] = {
             "domain": [max(0, top - tall + gap_y), top],
             "anchor": x,
-            "matches": "y" if index else None,
-            "showticklabels": not column,
+            "matches": "y" if index and shared else None,
+            "showticklabels": not (column and shared),
             "title": {"text": "" if column else y_title},
         }
         layout["annotations"].append(panel_title(title, index))
     return go.Figure(layout=layout)
 
 
-def panel(index: int) -> dict[str, str]:
+def panel(index: int) -> dict[str, Any]:
     """The arguments that put a trace in a panel, counted from 0."""
     number = str(index + 1) if index else ""
     return {"xaxis": "x" + number, "yaxis": "y" + number}

@@ -1,0 +1,94 @@
+"""Compare types: do traffic and background differ, and where?"""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from tailcore.dependence.findings import difference_sentence
+
+from tailcore.dashboard import curves, shell, show, sidebar, words
+from tailcore.dependence.fit import Fit
+from tailcore.errors import FitError
+from tailcore.plots import dependence as plots
+
+view = shell.begin(
+    "Compare types", "Do stations of one type share their extremes more than those of another?"
+)
+settings = view.settings
+types = view.curves(**curves.pooled(view, settings.regime)).types
+if len(types) < 2:
+    raise FitError(f"Only {types[0]} pairs are in this selection. A comparison needs two station types.")
+
+
+def pick(label: str, options: list[str], usual: str) -> str:
+    return st.selectbox(label, options, options.index(usual) if usual in options else 0, width=200)
+
+
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    first = pick("Compare", list(types), "traffic")
+    second = pick("With", [kind for kind in types if kind != first], "background")
+    band = words.band_choice("band")
+    if {"traffic", "background"} <= set(types):
+        st.toggle(
+            "Add mixed pairs",
+            help="Pairs of one traffic and one background station, as a third group to compare.",
+            **sidebar.mirror("mixed_pairs", key="mixed"),
+        )
+
+
+def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, Any], **at: Any) -> None:
+    """The difference with its band, then what `say` makes of the fit once the bands are in."""
+    words.heading(settings, changes.get("regime", settings.regime), difference=True)
+    about = f"of {first} pairs minus that of {second} pairs"
+    curves.banded_figure(
+        view,
+        lambda fit: plots.difference_figure(fit, first, second, band=band, **at),
+        name,
+        about,
+        band,
+        **changes,
+    )
+    slot = st.container(gap="xsmall")
+
+    def write() -> None:
+        for sentence in say(view.banded(**changes)):
+            slot.markdown(show.escape(sentence))
+
+    view.later(write)
+
+
+def by_distance() -> None:
+    for column, regime in zip(st.columns(2, gap="medium"), curves.regimes(view), strict=True):
+        with column, show.sentences():
+            name = "difference-" + ("ad" if regime == "ad" else "ai")
+            difference(
+                name, lambda fit: [difference_sentence(fit, first, second)], curves.pooled(view, regime)
+            )
+
+
+def at_years() -> None:
+    if not curves.lacks_years(view):
+        years = curves.pick_years(view.curves())
+        difference(
+            "difference-at-years",
+            lambda fit: [difference_sentence(fit, first, second, year) for year in years],
+            {},
+            years=years,
+        )
+
+
+def at_distances() -> None:
+    if not curves.lacks_years(view):
+        difference(
+            "difference-at-distances", lambda _: [], {}, distances_km=curves.pick_distances(view.curves())
+        )
+
+
+showing = show.tabs(
+    {"By distance": by_distance, "At chosen years": at_years, "At chosen distances": at_distances}
+)
+st.caption(
+    "Where the band leaves out zero, the types differ. Both types are refitted to the same resampled months."
+)
+pooled = [curves.pooled(view, regime) for regime in curves.regimes(view)]
+curves.fit_notes(view, *(pooled if showing == "By distance" else [{}]))

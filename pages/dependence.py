@@ -1,0 +1,137 @@
+"""Dependence: how do θ and η change with year and distance?"""
+
+from typing import Any
+
+import streamlit as st
+
+from tailcore.dashboard import curves, shell, show, words
+from tailcore.plots import dependence as plots
+
+view = shell.begin("Dependence", "How does the sharing of extremes change with distance and over the years?")
+view.need_pair()
+settings = view.settings
+other_method = "published" if settings.method == "calibrated" else "calibrated"
+OVERLAYS = {
+    "observed": "Observed values",
+    "other": f"{other_method.capitalize()} method",
+    "truth": "True curves",
+    "zoom": "Zoom in",
+}
+
+
+def options(*offered: str) -> tuple[str, list[str]]:
+    """The kind of band and the overlays that the visitor wants."""
+    with st.container(horizontal=True, gap="medium"):
+        band = words.band_choice("band")
+        offer = [*offered, "other", *["truth"] * bool(view.network.truth), "zoom"]
+        chosen = st.pills(
+            "Show",
+            offer,
+            selection_mode="multi",
+            default=offered,
+            format_func=OVERLAYS.__getitem__,
+            key="overlays" + "".join(offered),
+            persist_state="session",
+        )
+    if "other" in chosen:
+        st.info(
+            "**Why the methods differ.** The published method takes every pair in every month as separate "
+            "evidence, though one polluted month touches all pairs at once. Its curves therefore follow "
+            "chance, above all from year to year. The calibrated method counts whole months as the evidence, "
+            "and for θ it allows for how many extreme months each year happened to have."
+        )
+    return band, chosen
+
+
+def extras(band: str, chosen: list[str], changes: dict[str, Any]) -> plots.Extras:
+    return plots.Extras(
+        band=band,
+        other=view.curves(method=other_method, **changes) if "other" in chosen else None,
+        truth=view.network.truth if "truth" in chosen else None,
+        observed=curves.observed(view, **changes) if "observed" in chosen else None,
+        zoom="zoom" in chosen,
+    )
+
+
+def by_distance() -> None:
+    band, chosen = options("observed")
+    curves.by_distance(view, lambda changes: extras(band, chosen, changes))
+    circles = " Circles are unsmoothed values in bands of distance, which chance can carry past the limits."
+    st.caption("All years together. Curves stop where there are no pairs." + circles * ("observed" in chosen))
+
+
+def sections(name: str, about: str, **at: Any) -> None:
+    drawn = extras(*options(), {})
+    words.heading(settings, settings.regime)
+    curves.banded_figure(
+        view, lambda fit: plots.sections_figure(fit, view.colours, drawn, **at), name, about, drawn.band
+    )
+
+
+def at_years() -> None:
+    if not curves.lacks_years(view):
+        sections("at-years", "against distance in chosen years", years=curves.pick_years(view.curves()))
+
+
+def at_distances() -> None:
+    if not curves.lacks_years(view):
+        sections(
+            "at-distances",
+            "against year at chosen distances",
+            distances_km=curves.pick_distances(view.curves()),
+        )
+
+
+def surface() -> None:
+    if not curves.lacks_years(view):
+        words.heading(settings, settings.regime)
+        caption = (
+            "Darker is more dependent; blank means no pairs. See the cross-sections for the uncertainty."
+        )
+        plot = plots.surface_figure(view.curves())
+        show.figure(
+            *plot, "surface", alt="Dependence by distance and year, for each station type", caption=caption
+        )
+
+
+def model_table() -> None:
+    fit = view.curves()
+    words.heading(settings, settings.regime)
+    terms = fit.summary()
+    number = st.column_config.NumberColumn
+    columns = {
+        "term": "Term",
+        "estimate": number("Estimate", format="%.3f"),
+        "se": number("Standard error", format="%.3f"),
+        "edf": number("Flexibility (edf)", format="%.2f"),
+        "p_value": number("p-value", format="%.3g"),
+        "note": None,
+    }
+    caption = (
+        "The paper's Table 1. Estimates are on the model's link scale. A term with 0 effective degrees of "
+        "freedom has vanished, 1 is a straight line, and more is a curve."
+    )
+    show.table(terms, "terms", caption=caption, column_config=columns, height="content")
+    for note in terms["note"].dropna().unique():
+        if note:
+            st.caption(show.escape(note))
+
+
+def every_direction() -> None:
+    from tailcore.dashboard import directions
+
+    directions.show(view)
+
+
+VIEWS = {
+    "By distance": by_distance,
+    "At chosen years": at_years,
+    "At chosen distances": at_distances,
+    "Year × distance": surface,
+    "Model table": model_table,
+    "Every direction": every_direction,
+}
+showing = show.tabs(VIEWS)
+pooled = [curves.pooled(view, regime) for regime in curves.regimes(view)]
+curves.fit_notes(view, *(pooled if showing == "By distance" else [{}]))
+words.formulas()

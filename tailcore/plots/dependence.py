@@ -1,0 +1,237 @@
+"""A fitted dependence model against distance and year."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tailcore.arrays import Floats
+from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.dependence.fit import Fit
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
+from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
+from tailcore.simulate.truth import true_curve
+
+_FITTED, _OBSERVED, _TRUE = "fitted", "observed, by distance band", "true"
+_MOST_POINTS = 200
+_MOST_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class Extras:
+    """How to draw a fit, and what to draw with it.
+
+    `other` is the same model by the other method, `truth` a simulated network's, and `observed` a table
+    of `band_estimates`. With `zoom`, the axis follows the curves and need not reach full dependence.
+    """
+
+    band: str = "pointwise"
+    other: Fit | None = None
+    truth: Mapping[str, Any] | None = None
+    observed: pd.DataFrame | None = None
+    zoom: bool = False
+
+
+_NONE = Extras()
+
+
+def distances(fit: Fit) -> Floats:
+    """An even grid over the pairs' distances. Its points where there are no pairs break the curves."""
+    seen = fit.cells.pairs.distance_km
+    count = round(np.ptp(seen) / fit.resolution) + 1
+    return np.linspace(seen.min(), seen.max(), min(count, _MOST_POINTS)).round(6)
+
+
+def typical_years(fit: Fit) -> list[int]:
+    """The first, middle and last years."""
+    return sorted({fit.years[0], fit.years[len(fit.years) // 2], fit.years[-1]})
+
+
+def typical_distances(fit: Fit) -> list[float]:
+    """A short, a middling and a long distance at which there are pairs."""
+    seen = np.unique(fit.cells.pairs.distance_km)
+    return sorted({float(seen[round(share * (len(seen) - 1))]) for share in (0.02, 0.1, 0.3)})
+
+
+def distance_figure(
+    fit: Fit, colours: Mapping[str, str], extras: Extras = _NONE, *, height: int = 380
+) -> Plot:
+    """Every type against distance, for a model without years."""
+    table = _series(fit, extras, distance_km=distances(fit))
+    if extras.observed is not None:
+        observed = extras.observed[extras.observed["type"].isin(fit.types)]
+        table = pd.concat([table, observed.assign(series=_OBSERVED)], ignore_index=True)
+    figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
+    for kind in fit.types:
+        _draw(figure, table[table["type"] == kind], "distance_km", colours[kind], legend=True)
+    return _finish(figure, table.drop(columns="year"), fit, extras, panels=1)
+
+
+def sections_figure(
+    fit: Fit,
+    colours: Mapping[str, str],
+    extras: Extras = _NONE,
+    *,
+    years: Sequence[int] | None = None,
+    distances_km: Sequence[float] | None = None,
+) -> Plot:
+    """Cross-sections: in distance at `years`, or in year at `distances_km`. Types stand side by side."""
+    if years is not None:
+        x, held, values = "distance_km", "year", list(map(float, years))
+        table = _series(fit, extras, year=years, distance_km=distances(fit))
+    else:
+        x, held, values = "year", "distance_km", list(distances_km or typical_distances(fit))
+        table = _series(fit, extras, distance_km=values)
+    sections = [(kind, value) for value in values for kind in fit.types]
+    unit = " km" if held == "distance_km" else ""
+    columns = min(len(fit.types), _MOST_COLUMNS) if len(fit.types) > 1 else 3
+    figure = new_panels(
+        [f"{kind}, {value:g}{unit}" for kind, value in sections],
+        AXIS_TITLES[x] if columns < 3 else AXIS_TITLES[x].replace(" between stations", ""),
+        SYMBOLS[fit.coefficient],
+        columns=columns,
+        height=360 if len(sections) <= columns else 235,
+    )
+    for index, (kind, value) in enumerate(sections):
+        rows = table[(table["type"] == kind) & (table[held] == value)]
+        _draw(figure, rows, x, colours[kind], legend=False, **panel(index))
+        _say_if_empty(figure, rows, index)
+    if x == "year":
+        _whole_years(figure, fit)
+    return _finish(figure, table, fit, extras, panels=len(sections))
+
+
+def surface_figure(fit: Fit) -> Plot:
+    """A heat map over distance and year for each type, on one scale that darkens with dependence."""
+    along = distances(fit)
+    table = fit.predict(distance_km=along)
+    columns = min(len(fit.types), 2)
+    figure = new_panels(fit.types, AXIS_TITLES["distance_km"], "Year", columns=columns, height=380)
+    symbol, weak = SYMBOLS[fit.coefficient], fit.scale.independent
+    for index, kind in enumerate(fit.types):
+        surface = table[table["type"] == kind].pivot(index="year", columns="distance_km", values="estimate")
+        surface = surface.reindex(range(fit.years[0], fit.years[-1] + 1))
+        figure.add_heatmap(
+            x=along,
+            y=surface.index.to_numpy(),
+            z=surface.to_numpy(np.float32),
+            name=plain(kind),
+            coloraxis="coloraxis",
+            hoverongaps=False,
+            hovertemplate=f"%{{y}}, %{{x:.4~g}} km: {symbol} = %{{z:.3f}}",
+            **panel(index),
+        )
+    # A least range, so that noise about independence is not painted as structure.
+    whole = fit.scale.fully_dependent - weak
+    strong = weak + whole * max(0.2, ((table["estimate"] - weak) / whole).max())
+    bar = {"title": {"text": symbol}, "thickness": 12, "outlinewidth": 0, "len": 280, "lenmode": "pixels"}
+    scale = {"colorscale": STRENGTH[:: 1 if whole > 0 else -1], "colorbar": bar}
+    figure.update_layout(coloraxis=scale | {"cmin": min(weak, strong), "cmax": max(weak, strong)})
+    figure.update_yaxes(tickformat="d", dtick=_year_step(fit), showgrid=False)
+    return Plot(figure, table)
+
+
+def difference_figure(
+    fit: Fit,
+    first: str = "traffic",
+    second: str = "background",
+    *,
+    years: Sequence[int] | None = None,
+    distances_km: Sequence[float] | None = None,
+    band: str = "pointwise",
+) -> Plot:
+    """`first` minus `second`, against year at `distances_km`, or else against distance at `years`."""
+    if distances_km is not None:
+        x, held = "year", "distance_km"
+        table = fit.difference(first, second, distance_km=distances_km, band=band)
+    else:
+        x, held = "distance_km", "year"
+        table = fit.difference(first, second, year=years, distance_km=distances(fit), band=band)
+    sections = list(table.groupby(held, dropna=False))
+    y_title, unit = f"Difference in {SYMBOLS[fit.coefficient]}", " km" * (held == "distance_km")
+    if table[held].isna().all():
+        figure = new_figure(AXIS_TITLES[x], y_title, height=340)
+    else:
+        titles = [f"{value:g}{unit}" for value, _ in sections]
+        figure = new_panels(titles, AXIS_TITLES[x].replace(" between stations", ""), y_title, height=300)
+    for index, (_, rows) in enumerate(sections):
+        add_curve(figure, rows, x, name=f"{first} − {second}", colour=ACCENT, legend=False, **panel(index))
+        _say_if_empty(figure, rows, index)
+    add_reference(figure, 0, panels=len(sections))
+    reach = 1.3 * np.nanmax([0.02, *table[["estimate", "lower", "upper"]].abs().max()])
+    figure.update_yaxes(range=[-reach, reach])
+    above, below = (first, second) if fit.scale.fully_dependent > fit.scale.independent else (second, first)
+    for kind, y, arrow in ((above, 1, "↑"), (below, 0, "↓")):
+        text = f"{arrow} {plain(kind)} more dependent"
+        place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
+        figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
+    if x == "year":
+        _whole_years(figure, fit)
+    return Plot(figure, table.dropna(axis="columns", how="all"))
+
+
+def _series(fit: Fit, extras: Extras, **at: Any) -> pd.DataFrame:
+    """Predictions, and the overlays at the same points, told apart by the column ``series``."""
+    table = fit.predict(band=extras.band, **at)
+    parts, bare = [table.assign(series=_FITTED)], table.drop(columns=["lower", "upper"])
+    if extras.other is not None:
+        other = extras.other.predict(**at).drop(columns=["lower", "upper"])
+        parts.append(other.assign(series=f"{extras.other.settings.method} method"))
+    if extras.truth:
+        where = {name: table[name].to_numpy() for name in ("type", "year", "distance_km")}
+        settings = fit.settings
+        true = true_curve(
+            extras.truth, regime=settings.regime, omega=settings.omega, threshold=fit.threshold, **where
+        )
+        parts.append(bare.assign(series=_TRUE, estimate=np.where(table["estimate"].isna(), np.nan, true)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _dash(series: str) -> str:
+    return {_FITTED: "solid", _TRUE: "dot"}.get(series, "dash")
+
+
+def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend: bool, **where: Any) -> None:
+    """One type's series, the fitted curve on top."""
+    for series, part in reversed(list(rows.groupby("series", sort=False))):
+        kind = part["type"].iloc[0]
+        if series == _FITTED:
+            add_curve(figure, part, x, name=kind, colour=colour, legend=legend, **where)
+        elif series == _OBSERVED:
+            add_points(figure, part, x, name=f"{kind}, observed", colour=colour, legendgroup=kind, **where)
+        else:
+            style: dict[str, Any] = {"dash": _dash(series), "width": 1.8, "legend": False, "group": kind}
+            add_curve(figure, part, x, name=f"{kind}, {series}", colour=colour, **style, **where)
+
+
+def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, *, panels: int) -> Plot:
+    """Add the reference lines, and a grey legend entry for each kind of overlay."""
+    for series in table["series"].unique()[1:]:
+        dots = {"mode": "markers", "marker": {"symbol": "circle-open", "color": GREY, "size": 7}}
+        line = {"mode": "lines", "line": {"color": GREY, "dash": _dash(series), "width": 1.8}}
+        style = dots if series == _OBSERVED else line
+        figure.add_scatter(x=[None], y=[None], name=series.split(",")[0], showlegend=True, **style)
+    drawn = table[table["series"] != _OBSERVED][["estimate", "lower", "upper"]].to_numpy(float).ravel()
+    shown = np.r_[drawn, table["estimate"].to_numpy(float)]
+    add_limits(figure, fit.scale, panels=panels, values=shown, zoom=extras.zoom)
+    return Plot(figure, table[["series", *table.columns.drop("series")]])
+
+
+def _say_if_empty(figure: go.Figure, rows: pd.DataFrame, index: int) -> None:
+    if rows["estimate"].isna().all():
+        x, y = panel(index).values()
+        place = {"x": 0.5, "y": 0.5, "xref": f"{x} domain", "yref": f"{y} domain"}
+        figure.add_annotation(
+            text="No pairs here", showarrow=False, font={"color": faint(GREY, 0.9)}, **place
+        )
+
+
+def _year_step(fit: Fit) -> int:
+    return next((step for step in (1, 2, 5) if fit.years[-1] - fit.years[0] <= 4 * step), 10)
+
+
+def _whole_years(figure: go.Figure, fit: Fit) -> None:
+    figure.update_xaxes(tickformat="d", dtick=_year_step(fit))

@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tailcore.dashboard import datasets, shell
+from tailcore.resources import app_script
+from tailcore.settings import Settings
+from tailcore.simulate.networks import simulate_network, town_layout
+
+HOSTILE = ["=1+1", "<b>x</b>", "![a](b)"]
+
+
+@pytest.fixture(scope="session")
+def towns():
+    """16 background and 8 traffic stations over 2005-2012, three of them with names that could act."""
+    stations = town_layout(counts={"background": 16, "traffic": 8}, towns=6)
+    stations.loc[:2, "name"] = HOSTILE
+    return replace(simulate_network(stations=stations, years=(2005, 2012)), title="![a](b)", source="![a](b)")
+
+
+@pytest.fixture
+def open_page(towns, monkeypatch):
+    """Runs a page through app.py, on a server started with `network`, from a URL with this query."""
+
+    def run(page="overview", network=towns, **query):
+        monkeypatch.setattr(datasets, "launch", datasets.Launch("towns", network, Settings(bootstrap=20)))
+        app = AppTest.from_file(str(app_script()), default_timeout=120)
+        app.query_params.update(query)
+        app.switch_page(shell.script(page)).run()
+        assert not app.exception, app.exception[0].stack_trace
+        return app
+
+    return run

@@ -1,0 +1,112 @@
+"""Every page through the entry script, on selections that are easy to get wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tailcore.dashboard.shell import PAGES
+
+TITLES = {name: title for pages in PAGES.values() for name, title in pages.items()}
+NEED_PAIRS = ["overview", "projections", "dependence", "compare", "diagnostics", "risk"]
+VIEWS = [
+    *(("stations", v) for v in ("One station's record", "Dependence with one station", "All margins")),
+    *(("dependence", v) for v in ("At chosen years", "At chosen distances", "Year × distance")),
+    *(("dependence", v) for v in ("Model table", "Every direction")),
+    *(("compare", v) for v in ("At chosen years", "At chosen distances")),
+]
+
+
+def markdown_of(app):
+    """Every string that the browser would read as Markdown."""
+    bodies = [e.value for kind in ("markdown", "caption", "info", "warning", "error") for e in app.get(kind)]
+    labelled = ("metric", "expander", "button", "checkbox", "toggle", "slider", "number_input", "selectbox")
+    options = [str(o) for kind in ("radio", "button_group") for e in app.get(kind) for o in e.options]
+    return "\n".join([*bodies, *options, *(e.label for kind in labelled for e in app.get(kind))])
+
+
+def assert_inert(app):
+    charts = "".join(chart.proto.spec for chart in app.get("plotly_chart"))
+    assert "![a](b)" not in markdown_of(app)
+    assert "<b>x</b>" not in markdown_of(app) + charts.encode().decode("unicode_escape", "ignore")
+
+
+def shows_something(app):
+    return any(app.get(kind) for kind in ("plotly_chart", "deck_gl_json_chart", "dataframe"))
+
+
+@pytest.mark.parametrize("page", TITLES)
+def test_page_opens_and_keeps_names_as_text(open_page, towns, page):
+    app = open_page(page)
+    assert app.title[0].value == TITLES[page]
+    assert app.sidebar.selectbox("sidebar_dataset").value == "towns"
+    assert not app.error
+    assert_inert(app)
+    if page in [*NEED_PAIRS, "stations"]:
+        assert shows_something(app)
+        assert "Simulated data" in markdown_of(app)
+
+
+@pytest.mark.parametrize(("page", "view"), VIEWS)
+def test_view_draws(open_page, page, view):
+    app = open_page(page, view=view)
+    assert shows_something(app)
+    assert not app.error
+
+
+@pytest.mark.parametrize("page", [*NEED_PAIRS, "stations"])
+@pytest.mark.parametrize("count", [0, 1])
+def test_too_few_stations_get_a_sentence(open_page, towns, page, count):
+    app = open_page(page, station_ids=towns.stations["station_id"][0] if count else "")
+    assert any("station" in info.value for info in app.info)
+    assert not app.get("plotly_chart")
+
+
+@pytest.mark.parametrize("page", NEED_PAIRS)
+def test_one_station_type(open_page, page):
+    app = open_page(page, types="traffic")
+    if page == "compare":
+        assert "needs two station types" in app.info[0].value
+    else:
+        assert shows_something(app)
+
+
+@pytest.mark.parametrize("page", ["overview", "stations", "dependence", "compare", "diagnostics"])
+def test_types_that_could_act_stay_text(open_page, towns, page):
+    types = towns.stations["type"].map({"traffic": "![a](b)", "background": "<b>x</b>"})
+    app = open_page(page, replace(towns, stations=towns.stations.assign(type=types), truth=None))
+    assert shows_something(app)
+    assert_inert(app)
+
+
+@pytest.mark.parametrize("page", ["overview", "stations", "dependence"])
+def test_network_without_coordinates(open_page, towns, page):
+    app = open_page(page, replace(towns, stations=towns.stations.assign(latitude=np.nan, longitude=np.nan)))
+    assert any("coordinates" in info.value for info in app.info)
+
+
+def test_off_the_centre_the_coefficients_take_their_own_names(open_page):
+    specs = [chart.proto.spec for chart in open_page("dependence", omega="0.3").get("plotly_chart")]
+    assert ["Angular function" in spec for spec in specs] == [True, False]
+    assert ["Pickands function" in spec for spec in specs] == [False, True]
+
+
+def test_year_views_explain_a_model_without_years(open_page):
+    app = open_page("dependence", view="At chosen years", years="2005-2006")
+    assert "too few years" in app.info[0].value
+
+
+def test_overlays_add_the_other_method_and_the_truth(open_page):
+    app = open_page("dependence")
+    app.pills("overlaysobserved").set_value(["other", "truth"]).run()
+    spec = app.get("plotly_chart")[0].proto.spec
+    assert "traffic, published method" in spec
+    assert "traffic, true" in spec
+    assert "Why the methods differ" in app.info[0].value
+
+
+def test_mixed_pairs_become_a_group_to_compare(open_page):
+    app = open_page("compare")
+    app.toggle("mixed").set_value(True).run()
+    assert "traffic-background" in app.main.selectbox[0].options
+    assert app.sidebar.toggle("sidebar_mixed_pairs").value
