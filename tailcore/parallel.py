@@ -1,12 +1,15 @@
 """Runs independent pieces of a heavy step, here or on a caller's executor."""
 
 import os
+import sys
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from functools import cache
+from contextlib import ContextDecorator, ExitStack
+from functools import cache, partial
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -15,9 +18,43 @@ Progress = Callable[[int, int], None]
 
 
 @cache
+def _blas_libraries(scipy_loaded: bool) -> ThreadpoolController:
+    """The search is slow, so it is repeated only once SciPy has brought its own copy of BLAS."""
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _OneBlasThread(ContextDecorator):
+    """Our matrices are small: BLAS threads would only compete with the pieces for cores.
+
+    The limit is process-wide, so it holds while any thread is inside and is then put back as it was.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._limits = threading.Lock(), 0, ExitStack()
+        self._limited: ThreadpoolController | None = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            libraries = _blas_libraries("scipy.linalg" in sys.modules)
+            if libraries is not self._limited:
+                self._limits.enter_context(libraries.limit(limits=1))
+            self._limited = libraries
+            self._inside += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limits.close()
+                self._limited = None
+
+
+one_blas_thread = _OneBlasThread()
+"""Use as ``with one_blas_thread:`` or ``@one_blas_thread``."""
+
+
 def use_one_blas_thread() -> None:
-    """Our matrices are small: BLAS threads would only compete with the pieces for cores."""
-    threadpool_limits(1, user_api="blas")
+    one_blas_thread.__enter__()
 
 
 def map_pieces(
@@ -30,13 +67,15 @@ def map_pieces(
     """Apply `function` to each piece and return the results in order.
 
     Callers cut the work into pieces without regard to the executor, so results do not depend on it.
-    Without an executor, threads use the machine's cores.
+    Without an executor, threads use the machine's cores. For other processes, `function` and the pieces
+    must be picklable.
     """
-    use_one_blas_thread()
     if executor is None:
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        with one_blas_thread, ThreadPoolExecutor(min(cores, 8)) as threads:
             return map_pieces(function, pieces, executor=threads, progress=progress)
-    futures = [executor.submit(function, piece) for piece in pieces]
+    # Wrapped whole, a piece is not searched or rebuilt by Dask.
+    futures = [executor.submit(partial(_run, function, piece)) for piece in pieces]
     results = []
     try:
         for future in futures:
@@ -47,3 +86,8 @@ def map_pieces(
         for future in futures[len(results) :]:
             future.cancel()
     return results
+
+
+def _run(function: Callable[[Piece], Result], piece: Piece) -> Result:
+    with one_blas_thread:
+        return function(piece)

@@ -1,4 +1,4 @@
-"""Gives every station that can have one a margin, and accounts for the others."""
+"""Gives a margin to every station that can have one, and accounts for the others."""
 
 from concurrent.futures import Executor
 
@@ -6,15 +6,25 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats, digest_of
-from tailcore.errors import DataError, FitError
+from tailcore.errors import DataError
 from tailcore.margins.grid import usable_grid
+from tailcore.margins.notes import named, report_notes
 from tailcore.margins.result import Margins
+from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
+from tailcore.margins.selection import quartiles
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
 
 MIN_MONTHS = 24
-_EDGE = 1e-12
+_NO_MARGIN = {
+    "model": "",
+    "shape": np.nan,
+    "outliers": 0,
+    "ad_statistic": np.nan,
+    "ad_p_value": np.nan,
+    "poor_fit": False,
+}
 
 
 def fit_margins(
@@ -25,47 +35,73 @@ def fit_margins(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Margins:
-    """Turn monthly maxima into uniform scores."""
-    settings = Settings(margins=margins, min_coverage=min_coverage)
-    grid = usable_grid(network, settings.min_coverage)
-    counts = np.count_nonzero(~np.isnan(grid.values), axis=1)
-    reason = np.where(counts < (1 if margins == "uniform" else MIN_MONTHS), "too few usable months", "")
-    kept = reason == ""
-    values = grid.values[kept]
-    if margins == "gev":
-        raise FitError("GEV margins are not available yet; use rank or uniform margins.")
-    uniform = _ranks(values) if margins == "rank" else _given(values)
-    report = network.stations[["station_id", "name", "type"]].assign(
-        months=counts,
-        status=np.where(kept, "fitted", "left out"),
-        model=np.where(kept, margins, ""),
-        reason=reason,
-        shape=np.nan,
-        outliers=0,
-        ad_statistic=np.nan,
-        ad_p_value=np.nan,
-        poor_fit=False,
-    )
+    """Turn each station's monthly maxima into uniform scores.
+
+    A station that cannot have a margin is left out, and named in the result's `report` and `notes`.
+
+    Parameters
+    ----------
+    margins
+        ``gev`` removes season and trend with a fitted GEV, ``rank`` ranks each station's values as they
+        are, and ``uniform`` takes the values as scores already.
+    min_coverage
+        The share of a month's days or hours that must have been observed, where ``n_obs`` says.
+    executor
+        Runs the GEV fits. The result does not depend on it.
+    progress
+        Called with (pieces done, pieces in all).
+    """
+    min_coverage = Settings(margins=margins, min_coverage=min_coverage).min_coverage
+    grid = usable_grid(network, min_coverage)
+    if margins == "uniform" and (outside := ((grid.values < 0) | (grid.values > 1)).any(axis=1)).any():
+        first = named(network.stations[outside].head(1))
+        raise DataError(f"Uniform margins need values from 0 to 1, but {first} has others; use gev or rank.")
+
+    report = _screen(network.stations, grid.values, margins)
+    tried = np.flatnonzero(report["status"] == "fitted")
+    values = grid.values[tried]
+    if not tried.size:
+        scores = Scores(values)
+    elif margins == "gev":
+        scores = gev_scores(values, grid.months, executor, progress)
+    else:
+        scores = rank_scores(values) if margins == "rank" else given_scores(values)
+    for name, column in {"model": margins, **scores.columns}.items():
+        report.loc[tried, name] = column
+
+    kept = (report["status"] != "left out").to_numpy()
+    report.loc[~kept, list(_NO_MARGIN)] = list(_NO_MARGIN.values())
     return Margins(
         network=network,
         kind=margins,
-        min_coverage=settings.min_coverage,
-        digest=digest_of(network.digest, margins, settings.min_coverage),
+        min_coverage=min_coverage,
+        digest=digest_of(network.digest, margins, min_coverage),
         stations=network.stations[kept].reset_index(drop=True),
         months=grid.months,
-        values=values,
-        uniform=uniform,
+        values=grid.values[kept],
+        uniform=scores.uniform[kept[tried]],
         report=report,
-        notes=grid.notes,
+        notes=grid.notes + report_notes(report, margins),
+        _gev=scores.parameters and scores.parameters.of(kept[tried]),
     )
 
 
-def _ranks(values: Floats) -> Floats:
-    ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
-    return ranks / (np.count_nonzero(~np.isnan(values), axis=1)[:, None] + 1)
-
-
-def _given(values: Floats) -> Floats:
-    if ((values < 0) | (values > 1)).any():
-        raise DataError("Uniform margins need values from 0 to 1.")
-    return np.clip(values, _EDGE, 1 - _EDGE)
+def _screen(stations: pd.DataFrame, values: Floats, kind: str) -> pd.DataFrame:
+    """The station report before any fit, with the hopeless stations left out."""
+    counts = np.count_nonzero(~np.isnan(values), axis=1)
+    reason = np.where(counts == 0, "no usable months", "")
+    if values.size:
+        short = counts < MIN_MONTHS
+        low, _, high = quartiles(values)
+        cases = {
+            "no usable months": counts == 0,
+            f"fewer than {MIN_MONTHS} usable months": short & (kind != "uniform"),
+            "the series is constant": ~short
+            & (np.fmin.reduce(values, axis=1) == np.fmax.reduce(values, axis=1)),
+            "the series is constant half the time or more": (low == high) & (kind == "gev"),
+        }
+        reason = np.select(list(cases.values()), list(cases), "")
+    report = stations[["station_id", "name", "type"]].reset_index(drop=True)
+    report = report.assign(months=counts, status=np.where(reason == "", "fitted", "left out"), **_NO_MARGIN)
+    report.insert(6, "reason", reason)
+    return report

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore.arrays import Floats, Ints
+from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import SettingsError
 from tailcore.margins import gev
 from tailcore.network import Network
@@ -20,6 +20,9 @@ class GevParameters:
     location: Floats
     scale: Floats
     shape: Floats
+
+    def of(self, rows: Bools) -> "GevParameters":
+        return GevParameters(self.first_year, self.location[rows], self.scale[rows], self.shape[rows])
 
     def at(self, row: int | Ints, year: ArrayLike, month: ArrayLike) -> tuple[Floats, Floats, Floats]:
         """Location, scale and shape. Trends are not extrapolated: years outside take the nearest one's."""

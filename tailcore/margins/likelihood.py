@@ -1,0 +1,137 @@
+"""The GEV likelihood of a batch of stations on a year × month grid, in the form the solver takes.
+
+A station's coefficients are those of its location, those of its log scale, and one for its shape. Both
+predictors are a sum of year functions and month functions, so nothing as large as a design matrix is built.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcore.arrays import Floats, Ints
+
+MAX_SHAPE = 0.5
+STRAY_DENSITY = 1e-5
+"""Added to the density of values scaled by their interquartile range. It bounds what one wild value can
+cost, so the fit leaves that value aside rather than bend to it, and the loss is finite off the support."""
+
+
+def shape_of(coef: Floats) -> Floats:
+    """ξ from the last coefficient. It steps over 0, where the derivatives would cancel to noise."""
+    shape = MAX_SHAPE * np.tanh(coef[:, -1])
+    return np.where(np.abs(shape) < 1e-5, 1e-5, shape)
+
+
+@dataclass(frozen=True, eq=False)
+class GevLoss:
+    """−Σ log(GEV density + STRAY_DENSITY) for each station.
+
+    Attributes
+    ----------
+    values
+        (stations, years, 12), with 0 where `seen` is 0.
+    year_basis
+        (stations, years, a), starting with the constant.
+    month_basis
+        (12, m).
+    """
+
+    values: Floats
+    seen: Floats
+    year_basis: Floats
+    month_basis: Floats
+
+    def subset(self, members: Ints) -> "GevLoss":
+        return GevLoss(self.values[members], self.seen[members], self.year_basis[members], self.month_basis)
+
+    def predictors(self, coef: Floats, members: Ints) -> Floats:
+        """Location and log scale, (2, b, years, 12)."""
+        a = self.year_basis.shape[2]
+        both = coef[:, :-1].reshape(len(coef), 2, -1).swapaxes(0, 1)
+        return (
+            self.year_basis[members] @ both[..., :a, None] + (both[..., a:] @ self.month_basis.T)[:, :, None]
+        )
+
+    def density(self, coef: Floats, members: Ints) -> Floats:
+        """The GEV density of every value, (b, years, 12)."""
+        return self._evaluate(coef, members)[0]
+
+    def value(self, coef: Floats, members: Ints) -> Floats:
+        return -np.einsum(
+            "bym,bym->b", np.log(self.density(coef, members) + STRAY_DENSITY), self.seen[members]
+        )
+
+    def derivatives(self, coef: Floats, members: Ints) -> tuple[Floats, Floats]:
+        density, z, y, e, precision = self._evaluate(coef, members)
+        stray = STRAY_DENSITY / (density + STRAY_DENSITY)
+        weight = (1 - stray) * self.seen[members]
+        counted = weight > 0  # the others may be off the support, where derivatives overflow
+        z, y, e = z * counted, y * counted, e * counted
+        shape = shape_of(coef)
+        xi = shape[:, None, None]
+
+        # Derivatives of y, then of l = log scale + (1 + ξ) y + exp(−y), in z and ξ.
+        y_z = 1 / (1 + xi * z)
+        zy_z = z * y_z
+        y_x = (zy_z - y) / xi
+        l_y = 1 + xi - e
+        l_z = l_y * y_z
+        l_zz = (e - l_y * xi) * y_z * y_z
+        l_x = y + l_y * y_x
+        l_zx = (1 + e * y_x - l_y * zy_z) * y_z
+        l_xx = (2 + e * y_x) * y_x - l_y * (zy_z * zy_z + 2 * y_x) / xi
+        # Then in location (m) and log scale (s). The stray density takes stray × score² off each curvature.
+        l_m, l_s, bend = -l_z * precision, 1 - z * l_z, z * l_zz + l_z
+        stray_m, stray_s = stray * l_m, stray * l_s
+        fields = np.stack(
+            [
+                l_zz * precision * precision - stray_m * l_m,
+                bend * precision - stray_m * l_s,
+                bend * z - stray_s * l_s,
+                l_m,
+                l_s,
+                -l_zx * precision - stray_m * l_x,
+                -l_zx * z - stray_s * l_x,
+                l_x,
+                l_xx - stray * l_x * l_x,
+            ]
+        )
+        fields *= weight
+        return self._assemble(fields, self.year_basis[members], shape)
+
+    def _evaluate(self, coef: Floats, members: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        """The density, z, the Gumbel variate y, exp(−y) and 1 / scale."""
+        location, log_scale = self.predictors(coef, members)
+        xi = shape_of(coef)[:, None, None]
+        precision = np.exp(-log_scale)
+        z = (self.values[members] - location) * precision
+        # The limits leave the density at nothing off the support, without infinities or slow underflows.
+        y = np.clip(np.log1p(np.maximum(xi * z, -1 + 1e-15)) / xi, -5.0, 200.0)
+        e = np.exp(-y)
+        density = np.exp(-(1 + xi) * y - e) * precision
+        density *= xi * z > -1
+        return density, z, y, e, precision
+
+    def _assemble(self, fields: Floats, years: Floats, shape: Floats) -> tuple[Floats, Floats]:
+        """From derivatives by value (mm, ms, ss, m, s, mξ, sξ, ξ, ξξ) to derivatives by coefficient."""
+        months, across = self.month_basis, years.swapaxes(1, 2)
+        (b, n_years, a), k = years.shape, years.shape[2] + months.shape[1]
+        by_year, by_month = fields @ np.ones(12), np.ones(n_years) @ fields[:7]
+
+        blocks = np.empty((3, b, k, k))
+        blocks[..., :a, :a] = (across * by_year[:3, :, None]) @ years
+        blocks[..., :a, a:] = across @ fields[:3] @ months
+        blocks[..., a:, :a] = blocks[..., :a, a:].swapaxes(2, 3)
+        blocks[..., a:, a:] = (months.T * by_month[:3, :, None]) @ months
+        m, s, mx, sx = np.concatenate(
+            [(across @ by_year[3:7, ..., None])[..., 0], by_month[3:] @ months], axis=2
+        )
+        x, xx = by_year[7:].sum(axis=2)
+
+        slope = MAX_SHAPE - shape**2 / MAX_SHAPE  # of ξ in its coefficient
+        hessian = np.empty((b, 2 * k + 1, 2 * k + 1))
+        hessian[:, :k, :k], hessian[:, k:-1, k:-1] = blocks[0], blocks[2]
+        hessian[:, :k, k:-1] = hessian[:, k:-1, :k] = blocks[1]
+        hessian[:, -1, :-1] = hessian[:, :-1, -1] = np.hstack([mx, sx]) * slope[:, None]
+        hessian[:, -1, -1] = xx * slope**2 - 2 * x * slope * shape / MAX_SHAPE
+        return np.column_stack([m, s, x * slope]), hessian

@@ -1,0 +1,94 @@
+"""The three ways from maxima to uniform scores. Each takes (stations, months), NaN where missing."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from tailcore.arrays import Floats, Ints
+from tailcore.margins import gev
+from tailcore.margins.result import GevParameters
+from tailcore.margins.selection import FULL_MONTHS, GevFits, fit_stations
+from tailcore.margins.terms import FORM_NAMES
+from tailcore.parallel import Progress, map_pieces
+
+GEV_EDGE = 1e-6
+"""No fitted score is nearer than this to 0 or 1: a few hundred months cannot speak for anything rarer."""
+MAX_OUTLIER_SHARE = 0.1
+POOR_FIT_LEVEL = 0.01
+_PIECE = 96
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Uniform scores, and the columns that they add to the station report."""
+
+    uniform: Floats
+    columns: dict[str, Any] = field(default_factory=dict)
+    parameters: GevParameters | None = None
+
+
+def rank_scores(values: Floats) -> Scores:
+    """Mid-ranks over n + 1."""
+    ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
+    return Scores(ranks / (np.count_nonzero(~np.isnan(values), axis=1)[:, None] + 1))
+
+
+def given_scores(values: Floats) -> Scores:
+    """The values themselves. A score that was rounded to 0 or 1 counts as an outlier and moves inside."""
+    ends = (values == 0) | (values == 1)
+    return Scores(
+        np.where(ends, np.clip(values, GEV_EDGE, 1 - GEV_EDGE), values), {"outliers": ends.sum(axis=1)}
+    )
+
+
+def gev_scores(values: Floats, months: Ints, executor: Executor | None, progress: Progress | None) -> Scores:
+    """Scores under each station's fitted GEV."""
+    before, after = months[0] % 12, 11 - months[-1] % 12
+    by_year = np.pad(values, ((0, 0), (before, after)), constant_values=np.nan).reshape(len(values), -1, 12)
+    pieces = [by_year[start : start + _PIECE] for start in range(0, len(values), _PIECE)]
+    parts = map_pieces(fit_stations, pieces, executor=executor, progress=progress)
+    fits = GevFits(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(GevFits)))
+
+    with np.errstate(all="ignore"):  # a failed fit may have any parameters
+        exact = gev.cdf(by_year, fits.location, fits.scale, fits.shape[:, None, None])
+    wild = (fits.stray | (exact < GEV_EDGE) | (exact > 1 - GEV_EDGE)).reshape(len(values), -1)
+    uniform = np.clip(exact, GEV_EDGE, 1 - GEV_EDGE).reshape(len(values), -1)
+    outliers, counts = wild.sum(axis=1), np.count_nonzero(~np.isnan(values), axis=1)
+    statistic, p_value = anderson_darling(np.where(wild, np.nan, uniform))
+
+    cases = (
+        (~fits.converged, "left out", "no GEV could be fitted; rank margins may serve"),
+        (outliers > MAX_OUTLIER_SHARE * counts, "left out", "too many values lie far from the rest"),
+        (counts < FULL_MONTHS, "simplified", f"fewer than {FULL_MONTHS} usable months"),
+        (fits.fell_back, "simplified", "a richer model could not be fitted"),
+    )
+    applies, statuses, reasons = map(np.array, zip(*cases, strict=True))
+    columns = {
+        "status": np.select(applies, statuses, "fitted"),
+        "model": [f"location {FORM_NAMES[a]}, scale {FORM_NAMES[b]}" for a, b in fits.forms],
+        "reason": np.select(applies, reasons, ""),
+        "shape": fits.shape,
+        "outliers": outliers,
+        "ad_statistic": statistic,
+        "ad_p_value": p_value,
+        "poor_fit": (p_value < POOR_FIT_LEVEL) | (outliers > 0),
+    }
+    parameters = GevParameters(int(months[0]) // 12, fits.location, fits.scale, fits.shape)
+    return Scores(uniform[:, before : before + len(months)], columns, parameters)
+
+
+def anderson_darling(uniform: Floats) -> tuple[Floats, Floats]:
+    """Each row's A², and a rough p-value that allows for the GEV having been fitted to the same values.
+
+    Under our fits of true GEV margins, log A² is near normal with mean −1.1 and deviation 0.45.
+    benchmarks/margins.py checks how often that condemns a sound margin.
+    """
+    ordered, rank = np.sort(uniform, axis=1), np.arange(1, uniform.shape[1] + 1)
+    n = np.maximum(np.count_nonzero(~np.isnan(uniform), axis=1), 1)
+    weight = (2 * rank - 1) / n[:, None]
+    statistic = -n - np.nansum(weight * np.log(ordered) + (2 - weight) * np.log1p(-ordered), axis=1)
+    return statistic, ndtr(-(np.log(np.maximum(statistic, 1e-9)) + 1.1) / 0.45)
