@@ -1,0 +1,165 @@
+"""Monthly maxima, and a bitmap of each month's observed hours, built up batch by batch.
+
+Bitmaps merge by OR, so an hour counts once however many rows, files or sampling points repeat it,
+and memory depends on the number of station-months and not on the number of rows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache
+
+import numpy as np
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.io.limits import FIRST_YEAR, LAST_YEAR
+
+_SLOTS = 768  # 32 days of 24 hours, which is twelve 64-bit words
+_MONTH_STARTS = (
+    np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[h]").view(np.int64)
+)
+FIRST_HOUR, END_HOUR = int(_MONTH_STARTS[0]), int(_MONTH_STARTS[-1])
+
+
+@cache
+def _month_of_day() -> Ints:
+    """Indexed by days since 1970. Earlier days are at the end, where negative indices find them."""
+    months = np.repeat(np.arange(len(_MONTH_STARTS) - 1), np.diff(_MONTH_STARTS) // 24)
+    return np.roll(months, FIRST_HOUR // 24)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A row per series and month.
+
+    Attributes
+    ----------
+    month
+        ``year * 12 + month - 1``.
+    rows
+        How many values went in.
+    stated
+        The number of observations that a monthly table gave, or 0.
+    hours
+        (n, 12) words, with a bit for each hour of the month that has a value.
+    """
+
+    series: Ints
+    month: Ints
+    value: Floats
+    rows: Ints
+    stated: Ints
+    hours: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def __getitem__(self, keep: Bools | Ints) -> "Tally":
+        return Tally(*(getattr(self, f.name)[keep] for f in fields(self)))
+
+    def by_day(self) -> Ints:
+        """(n, 32) masks of the hours observed on each day."""
+        octets = np.ascontiguousarray(self.hours).view(np.uint8).reshape(len(self), 32, 3)
+        return octets[..., 0] | octets[..., 1].astype(np.int32) << 8 | octets[..., 2].astype(np.int32) << 16
+
+    def hour_count(self) -> Ints:
+        return np.bitwise_count(self.hours).sum(axis=1, dtype=np.int64)
+
+    def day_count(self) -> Ints:
+        return np.count_nonzero(self.by_day(), axis=1)
+
+
+EMPTY = Tally(*(np.zeros(0, kind) for kind in (int, int, float, int, int)), np.zeros((0, 12), np.uint64))
+
+
+def compact(codes: Ints, size: int) -> tuple[Ints, Ints]:
+    """`np.unique` with its inverse, without sorting where `size`, a bound on the codes, is small."""
+    if size > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    present = np.zeros(size, bool)
+    present[codes] = True
+    used = np.flatnonzero(present)
+    return used, codes if len(used) == size else (np.cumsum(present) - 1).take(codes)
+
+
+def tally(series: Ints, hours: Ints, values: Floats, stated: Ints | None = None) -> Tally:
+    """Tally valid values. `hours` count from 1970, and lie from FIRST_HOUR up to END_HOUR."""
+    if not len(values):
+        return EMPTY
+    month = _month_of_day().take(hours // 24)
+    changes = (series[1:] != series[:-1]) | (month[1:] != month[:-1])
+    if np.count_nonzero(changes) < len(values) // 16 and stated is None:
+        # Files are mostly sorted by station and time, so each run of rows can stand for its month.
+        starts = np.concatenate([[0], np.flatnonzero(changes) + 1])
+        rows = np.diff(starts, append=len(values))
+        series, month, best = series[starts], month[starts], np.maximum.reduceat(values, starts)
+        slots = np.repeat(np.arange(len(rows)) * _SLOTS - _MONTH_STARTS[month], rows)
+    else:
+        first = int(month.min())
+        span = int(month.max()) - first + 1
+        month += np.multiply(series, span, dtype=np.int64) - first
+        used, cell = compact(month, (int(series.max()) + 1) * span)
+        series, month, rows = used // span, used % span + first, np.bincount(cell)
+        best = np.full(len(used), -np.inf)
+        np.maximum.at(best, cell, values)
+        slots = (np.arange(len(rows)) * _SLOTS - _MONTH_STARTS[month]).take(cell)
+    counts = np.zeros(len(rows), np.int64)
+    if stated is not None:
+        np.maximum.at(counts, cell, stated)
+    slots += hours
+    return Tally(
+        series.astype(np.int64), month + FIRST_YEAR * 12, best, rows, counts, _bitmaps(slots, len(rows))
+    )
+
+
+def _bitmaps(slots: Ints, count: int) -> np.ndarray:
+    if count * _SLOTS <= 100 * len(slots):
+        seen = np.zeros(count * _SLOTS, bool)
+        seen[slots] = True
+        octets = np.packbits(seen, bitorder="little")
+    else:
+        octets = np.zeros(count * _SLOTS // 8, np.uint8)
+        np.bitwise_or.at(octets, slots >> 3, (1 << (slots & 7)).astype(np.uint8))
+    return octets.view(np.uint64).reshape(count, 12)
+
+
+def concatenate(tallies: Sequence[Tally]) -> Tally:
+    return Tally(*(np.concatenate([getattr(t, f.name) for t in tallies]) for f in fields(Tally)))
+
+
+def merge(tallies: Sequence[Tally]) -> Tally:
+    """One row per series and month, sorted by both."""
+    if not sum(map(len, tallies)):
+        return EMPTY
+    whole = concatenate(tallies)
+    keys = whole.series * (12 * (LAST_YEAR + 1)) + whole.month
+    order = np.argsort(keys, kind="stable")
+    whole, starts = whole[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
+    if len(starts) == len(whole):
+        return whole
+    return Tally(
+        whole.series[starts],
+        whole.month[starts],
+        np.maximum.reduceat(whole.value, starts),
+        np.add.reduceat(whole.rows, starts),
+        np.maximum.reduceat(whole.stated, starts),
+        np.bitwise_or.reduceat(whole.hours, starts, axis=0),
+    )
+
+
+def frequencies(cells: Tally) -> np.ndarray:
+    """Tell "hourly", "daily" or "monthly" for each row from the observed hours of one file.
+
+    "" means that a lone value per station cannot tell; other files may hold the neighbouring days.
+    """
+    masks = cells.by_day()
+    days, hours = np.count_nonzero(masks, axis=1), cells.hour_count()
+    times_of_day = np.bitwise_count(np.bitwise_or.reduce(masks, axis=1))
+    # Two times of day can be one daily stamp on either side of a clock change.
+    if np.any((hours > days + (days >= 20)) | (times_of_day > 1 + (days >= 20))):
+        return np.where((hours == days) & (times_of_day == 1) & (days >= 7), "daily", "hourly")
+    found = "daily" if np.any(days > 1) else ""
+    if not found and len(cells):
+        longest = np.bincount(cells.series).max()
+        same_day = np.ptp(np.argmax(masks > 0, axis=1)) == 0
+        found = "monthly" if longest >= 6 or (longest > 1 and same_day) or cells.stated.any() else ""
+    return np.full(len(cells), found, "U7")

@@ -1,0 +1,187 @@
+"""The words that agencies use for columns, pollutants, units, frequencies and station types."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+_SPACE = re.compile(r"[\t-\r\x85\xa0\u2007\u2028\u2029\u202f]+")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
+
+def clean(text: str) -> str:
+    """A cell as it looks on screen: trimmed, on one line, with accents composed."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return unicodedata.normalize("NFC", _SPACE.sub(" ", _CONTROL.sub("", text))).strip()
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Only the letters and digits, without case or accents, for comparing names."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+
+
+def listed(items: Iterable[object], most: int = 5) -> str:
+    """Name a few items and count the rest."""
+    names = [str(item)[:80] for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+# Folded column names for each role. Where a table has several, the earliest here wins.
+_NAMES = {
+    "station": "stationid stationcode siteid sitecode codesite codestation stationscode eoicode eoi "
+    "stationeuropeancode stationeucode eucode idstation codigo codigoestacion codice codicestazione "
+    "idstazione locationid code station site estacion stazione messstelle samplingpoint monitorid monitor "
+    "sensorid location id",
+    "name": "name stationname sitename nomsite nomstation nom stationsname nombre nome nomestazione "
+    "locationname site station location estacion stazione",
+    "type": "type stationtype sitetype typeofstation typedinfluence influence typestation artderstation "
+    "stationstyp typ tipo tipoestacion tipostazione environmenttype locationtype classification",
+    "latitude": "latitude lat latitud latitudine breite breitengrad stationlatitude latitudedeg",
+    "longitude": "longitude lon long lng longitud longitudine lange laenge langengrad stationlongitude "
+    "longitudedeg",
+    "date": "datetime timestamp datetimebegin datetimestart datetimelocal datetimeutc startdatetime start "
+    "begin datededebut dateheure fechahora dataora zeitpunkt startdate date datum fecha data datelocal "
+    "dateutc yearmonth period end enddatetime datetimeend datedefin enddate",
+    "time": "time hour heure hora ora uhrzeit zeit stunde starttime timelocal timeutc hourending endtime",
+    "year": "year yr annee ano anno jahr",
+    "month": "month mois mes mese monat",
+    "day": "day jour dia giorno tag",
+    "value": "value concentration conc valeur valor valore wert messwert konzentration measurement "
+    "monthlymax monthlymaximum maximum max maxvalue reading result",
+    "pollutant": "pollutant airpollutant parameter polluant contaminante inquinante schadstoff komponente "
+    "component species variable",
+    "unit": "unit units unitofmeasurement unite unitedemesure unidad unita einheit uom",
+    "frequency": "frequency aggtype averagingtime aggregation",
+    "flag": "validity valid isvalid validite valido validez gultig validityflag validflag invalid flag "
+    "qualityflag qcflag qaflag qc status quality",
+    "n_obs": "nobs nobservations nvalid nhours ndays",
+}
+ROLES = {role: tuple(names.split()) for role, names in _NAMES.items()}
+COLUMN_NAMES = frozenset(name for names in ROLES.values() for name in names)
+END_NAMES = frozenset({"end", "enddatetime", "datetimeend", "datedefin", "enddate", "hourending", "endtime"})
+
+
+def column_key(header: str) -> str:
+    """A header folded, and without a remark in brackets: "Value (ppb)" gives "value"."""
+    return fold(_BRACKETS.sub("", header)) or fold(header)
+
+
+_UNITS = {
+    "µg/m³": r"(?:[uµμ�?]|Âµ|micro|mc)g(?:rams?)?",
+    "mg/m³": r"m(?:illi)?g(?:rams?)?",
+    "ng/m³": r"n(?:ano)?g(?:rams?)?",
+}
+_PER_VOLUME = r"[ ./_·-]*(?:per )?(?:m[\^ ]?[-−⁻]?Â?[3³�?]|cubic met(?:er|re)|mc)"
+_UNIT_PATTERNS = {
+    unit: re.compile(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", re.IGNORECASE)
+    for unit, pattern in {
+        **{unit: mass + _PER_VOLUME for unit, mass in _UNITS.items()},
+        "ppb": "ppbv?|parts per billion",
+        "ppm": "ppmv?|parts per million",
+    }.items()
+}
+
+
+def find_unit(text: str) -> str:
+    """The unit that `text` mentions, in our spelling, or ""."""
+    return next((unit for unit, pattern in _UNIT_PATTERNS.items() if pattern.search(text)), "")
+
+
+def without_unit(text: str) -> str:
+    for pattern in _UNIT_PATTERNS.values():
+        text = pattern.sub("", text)
+    return re.sub(r"\(\s*\)|\[\s*\]", "", text).strip(" _")
+
+
+DEFAULT_POLLUTANT = "NO2"
+# NOx comes first because its names mention NO2. "NO" and "CO" are too short to look for inside a text.
+_POLLUTANTS = {
+    "NOx": "nox as no2|nitrogen oxides(?: as nitrogen dioxide)?|oxides of nitrogen|nox|stickoxide",
+    "NO2": "no2|nitrogen dioxide|stickstoffdioxid|dioxyde d.azote|di.xido de nitr.geno|biossido di azoto",
+    "NO": r"^no(?=\s*(?:$|[(\[]))|nitric oxide|nitrogen monoxide|stickstoffmonoxid|monoxyde d.azote",
+    "PM2.5": "pm ?2[.,_]?5",
+    "PM10": "pm ?10",
+    "O3": "o3|ozon[eo]?",
+    "SO2": "so2|sul(?:ph|f)ur dioxide|schwefeldioxid|dioxyde de soufre",
+    "CO": r"^co(?=\s*(?:$|[(\[]))|carbon monoxide|kohlenmonoxid",
+}
+POLLUTANTS = tuple(_POLLUTANTS)
+_POLLUTANT_PATTERNS = {
+    name: re.compile(rf"(?<![^\W_])(?:{pattern.replace(' ', '[ _.]')})(?![^\W_])", re.IGNORECASE)
+    for name, pattern in _POLLUTANTS.items()
+}
+_FILLER = re.compile(
+    "particulatematter|feinstaub|einstundenmittelwert|tagesmittel|concentration|conc|value|hourly|daily"
+    "|monthly|mean|average|avg|maximum|max|in$"
+)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", re.sub(r"</?sub>", "", without_unit(text), flags=re.IGNORECASE))
+
+
+def pollutants_in(text: str) -> list[str]:
+    return [name for name, pattern in _POLLUTANT_PATTERNS.items() if pattern.search(_plain(text))]
+
+
+def split_pollutant(text: str) -> tuple[str, str]:
+    """The pollutant that `text` mentions, or "", and what else it says: ("NO2", "Centre")."""
+    for name in pollutants_in(text):
+        rest = _POLLUTANT_PATTERNS[name].sub("", _plain(text))
+        says_more = _FILLER.sub("", fold(_BRACKETS.sub("", rest)))
+        return name, re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" _-.:,/") if says_more else ""
+    return "", text
+
+
+def pollutant_of(text: str) -> str:
+    """Our name for a pollutant. Anything else, such as "Pb in PM10", keeps its own."""
+    name, rest = split_pollutant(text)
+    return name if name and not rest else without_unit(text)
+
+
+_FREQUENCIES = {
+    "other": "quart|glissant|running|rolling|annu|year|week|^var|min",
+    "monthly": "month|mensu|monat|^p?1?m$",
+    "daily": "day|daily|journ|diari|giorn|tag|^p?1?d$|^24h",
+    "hourly": "^1?hour|horair|horari|orari|stund|^(pt)?1?hr?$",
+}
+
+
+def frequency_of(text: str) -> str:
+    """ "hourly", "daily", "monthly", "other", or "" for an empty cell."""
+    word = fold(text)
+    return next(
+        (name for name, pattern in _FREQUENCIES.items() if re.search(pattern, word)), word and "other"
+    )
+
+
+UNKNOWN_TYPE = "unknown"
+_TYPES = {
+    "traffic": "traffic|traff?ico|trafic|trafego|trafik|verkehr|verkeer|roadside|kerbside|komunikacyjna"
+    "|dopravni",
+    "industrial": "industri(?:al|ale|elle|el|ell|eel|e)?|przemysłowa|prumyslova",
+    "background": "background|fondo?|fundo|hintergrund|achtergrond|bakgrund|tło|pozadova",
+}
+_TYPE_CODES = {"t": "traffic", "ut": "traffic", "i": "industrial"} | dict.fromkeys(
+    ("b", "f", "ub", "uf"), "background"
+)
+
+
+def type_of(text: str, *, by_keyword: bool = True) -> str:
+    """Our name for a station type, "" if unknown, or else the text as it is.
+
+    With `by_keyword`, "Urban Traffic" is traffic. Without, only translations are replaced.
+    """
+    word = fold(text)
+    if not text or word in ("unknown", "na", "nan", "null") or text in ("-", "?"):
+        return ""
+    matches = re.search if by_keyword and not word.startswith(("non", "not")) else re.fullmatch
+    found = [name for name, pattern in _TYPES.items() if matches(pattern, word)]
+    return found[0] if len(found) == 1 else _TYPE_CODES.get(word, text) if by_keyword else text
