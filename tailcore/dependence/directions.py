@@ -1,0 +1,97 @@
+"""A network's dependence in every direction: one fit for each ω, all on the same resampled months."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Floats
+from tailcore.dependence.fit import Fit, fit_dependence
+from tailcore.dependence.shapes import OMEGAS, direction_curve
+from tailcore.errors import FitError
+from tailcore.margins.result import Margins
+from tailcore.parallel import Progress
+from tailcore.settings import Settings
+
+FITTED = OMEGAS[OMEGAS <= 0.5]
+"""A pair has no order, so these directions give the others too."""
+
+
+def mirrored(half: Floats) -> Floats:
+    """Values at FITTED, along the last axis, to values at OMEGAS."""
+    return np.concatenate([half, half[..., -2::-1]], axis=-1)
+
+
+def as_rate(fit: Fit, values: Floats) -> Floats:
+    """Values of the fit's coefficient as A or λ, which θ and η are not."""
+    return 1 / (2 * values) if fit.coefficient == "eta" else values / fit.scale.independent
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    """The fits at FITTED, the centre last."""
+
+    fits: tuple[Fit, ...]
+
+    @property
+    def centre(self) -> Fit:
+        return self.fits[-1]
+
+    @property
+    def types(self) -> tuple[str, ...]:
+        """The types that have enough extremes in every direction."""
+        return tuple(name for name in self.centre.types if all(name in fit.types for fit in self.fits))
+
+    @property
+    def converged(self) -> bool:
+        return all(fit.converged for fit in self.fits)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(note for fit in reversed(self.fits) for note in fit.notes))
+
+    def with_bootstrap(
+        self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
+    ) -> "Directions":
+        def tell(index: int, done: int, total: int) -> None:
+            if progress:
+                progress(index * total + done, len(self.fits) * total)
+
+        return Directions(
+            tuple(
+                fit.with_bootstrap(n, executor=executor, progress=partial(tell, index))
+                for index, fit in enumerate(self.fits)
+            )
+        )
+
+    def rates(self, grid: pd.DataFrame, extrapolate: bool = False) -> Floats:
+        """Rates (1 + replicates, rows, len(OMEGAS)) at rows of ``type, year, distance_km``.
+
+        A replicate is NaN at a direction where its refit failed, so each keeps its place.
+        """
+        rates = np.full((1 + self.centre.settings.bootstrap, len(grid), len(self.fits)), np.nan)
+        for index, fit in enumerate(self.fits):
+            kept = getattr(fit, "kept", np.arange(len(rates) - 1) < len(fit.replicates))
+            rates[np.r_[True, kept], :, index] = as_rate(fit, fit.curves(grid, extrapolate))
+        return mirrored(rates)
+
+    def curves(self, year: float, distance_km: float, band: str = "pointwise") -> dict[str, pd.DataFrame]:
+        """A `shapes.direction_curve` for each type that has pairs near this year and distance."""
+        grid = pd.DataFrame({"type": self.types, "year": year, "distance_km": distance_km})
+        rates = self.rates(grid)
+        return {
+            name: direction_curve(OMEGAS, rates[:, row], self.centre.settings.regime, band)
+            for row, name in enumerate(self.types)
+            if np.isfinite(rates[0, row]).all()
+        }
+
+
+def fit_directions(margins: Margins, settings: Settings) -> Directions:
+    """Fit each direction at its own threshold, without bands; ``settings.omega`` plays no part."""
+    fits = [fit_dependence(margins, replace(settings, omega=omega, bootstrap=0)) for omega in FITTED]
+    directions = Directions(tuple(fits))
+    if not directions.types:
+        raise FitError("No station type has enough extremes in every direction; lower the level.")
+    return directions

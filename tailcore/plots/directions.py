@@ -1,0 +1,55 @@
+"""A(ω) and λ(ω) as whole curves, inside the triangle that bounds them."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Floats
+from tailcore.dependence.directions import Directions, as_rate, mirrored
+from tailcore.dependence.shapes import OMEGAS, whole_curves
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_reference
+from tailcore.plots.theme import GREY, SERIES, Plot, new_figure
+from tailcore.simulate.truth import true_curve
+
+
+def directions_figure(
+    curves: Mapping[str, pd.DataFrame],
+    colours: Mapping[str, str] | None = None,
+    truths: Mapping[str, Floats] | None = None,
+) -> Plot:
+    """Tables of `shapes.direction_curve` by name. `truths` holds true values at the same directions."""
+    colours, truths = colours or dict(zip(curves, cycle(SERIES))), truths or {}
+    coefficient = next(iter(curves.values()))["coefficient"].iloc[0]
+    figure = new_figure("Direction ω: the first one's weight", AXIS_TITLES[coefficient], height=420)
+    bound = {"mode": "lines", "line": {"color": GREY, "width": 1, "dash": "dot"}, "hoverinfo": "skip"}
+    figure.add_scatter(x=[0, 0.5, 1], y=[1, 0.5, 1], showlegend=False, **bound)
+    label = {"showarrow": False, "font": {"color": GREY, "size": 12}, "yanchor": "top"}
+    figure.add_annotation(x=0.5, y=0.5, text="fully dependent", **label)
+    add_reference(figure, 1, "independent")
+    tables = []
+    for name, table in curves.items():
+        if name in truths:
+            true = pd.DataFrame({"omega": table["omega"], "estimate": truths[name]})
+            add_curve(
+                figure, true, "omega", name=f"{name}, true", colour=colours[name], dash="dot", width=1.8
+            )
+            table = table.assign(true=truths[name])
+        add_curve(figure, table, "omega", name=name, colour=colours[name])
+        tables.append(table.assign(curve=name)[["curve", *table.columns]])
+    figure.update_layout(xaxis={"range": [0, 1], "dtick": 0.1}, yaxis_range=[0.45, 1.05])
+    return Plot(figure, pd.concat(tables, ignore_index=True))
+
+
+def true_directions(
+    directions: Directions, truth: Mapping[str, Any], kind: str, year: float, distance_km: float
+) -> Floats:
+    """The curve that a simulated network's fits tend to, at their thresholds."""
+    at: dict[str, Any] = {"type": kind, "year": year, "distance_km": distance_km}
+    regime, half = directions.centre.settings.regime, []
+    for fit in directions.fits:
+        true = true_curve(truth, regime=regime, omega=fit.settings.omega, threshold=fit.threshold, **at)
+        half.append(as_rate(fit, true))
+    return whole_curves(OMEGAS, mirrored(np.array(half)), regime)
