@@ -15,7 +15,7 @@ FULL_MONTHS = 48
 """With fewer months, the scale is constant and the location at most linear + sinusoid."""
 TEST_LEVEL = 0.1
 _SMOOTHING_ROUNDS = 2
-_FIRST_SMOOTHING = 100.0
+_FIRST_SMOOTHING = 400.0
 _MIN_SCALE = 1e-3  # of the interquartile range: below it the fit has collapsed on repeated values
 
 
