@@ -2,5 +2,6 @@
 
 from tailcore.dependence.empirical import band_estimates
 from tailcore.dependence.fit import Fit, fit_dependence
+from tailcore.dependence.regime import verdict
 
-__all__ = ["Fit", "band_estimates", "fit_dependence"]
+__all__ = ["Fit", "band_estimates", "fit_dependence", "verdict"]

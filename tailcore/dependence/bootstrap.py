@@ -60,6 +60,6 @@ def refit_replicates(
 def _refit(
     layout: Layout, respond: Callable[[Sums], RateResponse], start: Floats, penalty: Floats, weights: Floats
 ) -> Floats:
-    response = respond(layout.totals(weights).calibrated())
+    response = respond(layout.totals(weights))
     solution = solve(layout.design, response, np.tile(start, (len(weights), 1)), penalty, tolerance=1e-5)
     return np.where(solution.converged[:, None], solution.coef, np.nan)

@@ -10,7 +10,7 @@ import numpy as np
 from tailcore.arrays import Floats, Ints
 from tailcore.dependence.likelihood import Sums
 from tailcore.dependence.pairs import Pairs, select_pairs
-from tailcore.dependence.projections import direction, exponential_scores, threshold_probability
+from tailcore.dependence.projections import exponential_scores, threshold_probability
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
@@ -55,14 +55,18 @@ def count_rows(pairs: Pairs) -> Floats:
     return counts
 
 
-def reduce_pairs(pairs: Pairs, rows: Floats, regime: str, omega: float, level: float) -> Cells:
-    weights = direction(omega)
+def scaled_scores(pairs: Pairs, regime: str, omega: float) -> tuple[Floats, Floats]:
+    """Each score as a pair's first and as its second, (months, stations). A row's m is their minimum."""
     scores = exponential_scores(pairs.uniform, regime)
-    first, second = scores / weights[0], scores / weights[1]
+    return scores / omega, scores / (1 - omega)
+
+
+def reduce_pairs(pairs: Pairs, rows: Floats, regime: str, omega: float, level: float) -> Cells:
+    first, second = scaled_scores(pairs, regime, omega)
     limit = _quantile(pairs, first, second, 2 * rows.sum(), threshold_probability(level, regime))
     month_sums = _deficit_sums if regime == "ad" else _excess_sums
     sums = np.stack(
-        [month_sums(pairs, a, b, limit, weights[0]) for a, b in zip(first, second, strict=True)], axis=1
+        [month_sums(pairs, a, b, limit, omega) for a, b in zip(first, second, strict=True)], axis=1
     )
     events = sums[0]
     if not events.any():

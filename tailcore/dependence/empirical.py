@@ -11,8 +11,8 @@ from tailcore.arrays import Floats
 from tailcore.dependence.bootstrap import month_weights
 from tailcore.dependence.cells import Cells, network_cells
 from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.intervals import TAIL
-from tailcore.dependence.likelihood import Sums, free_rate
+from tailcore.dependence.intervals import TAIL, stretch_factor, stretched
+from tailcore.dependence.likelihood import Sums, free_rate, rate_scores
 from tailcore.dependence.pairs import Pairs
 from tailcore.errors import SettingsError
 from tailcore.margins.result import Margins
@@ -61,9 +61,17 @@ def resampled_rates(monthly: Sums, cells: Cells, settings: Settings) -> Floats:
             [weights, month_weights(months, settings.bootstrap, settings.block, settings.seed)]
         )
     totals = monthly.map(lambda part: weights @ part)
-    return free_rate(
-        totals.calibrated() if settings.method == "calibrated" else totals, cells.regime, cells.threshold
-    )
+    if settings.method == "published":
+        return free_rate(totals, cells.regime, cells.threshold)
+    rates = free_rate(totals.calibrated(), cells.regime, cells.threshold)
+    if settings.bootstrap:
+        shares = Sums(monthly.rows, monthly.events, monthly.exposure_shares(totals.map(lambda part: part[0])))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            factor = stretch_factor(
+                rate_scores(shares, rates[0], cells.regime, cells.threshold), cells.regime
+            )
+            rates[1:] = np.exp(stretched(np.log(rates[0]), np.log(rates[1:]), factor))
+    return rates
 
 
 def free_interval(values: Floats, tail: float = TAIL) -> Floats:

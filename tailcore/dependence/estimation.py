@@ -20,16 +20,20 @@ def fit_cells(layout: Layout, response: RateResponse, settings: Settings) -> Gam
     return fit_by_units(layout.model, layout.design, response, spread)
 
 
+def rate_residuals(layout: Layout, response: RateResponse, rate: Floats) -> Floats:
+    """Each month's share of the log-likelihood's derivative in the cells' rates, (months, columns)."""
+    monthly = layout.monthly
+    exposure = monthly.exposure_shares(monthly.map(lambda part: part.sum(axis=0)))
+    by_month = rate.reshape(layout.observed.shape)[layout.period]
+    return rate_scores(
+        Sums(monthly.rows, monthly.events, exposure), by_month, response.regime, response.threshold
+    )
+
+
 def month_scores(layout: Layout, response: RateResponse, coef: Floats) -> Floats:
     """Each month's share of the log-likelihood's gradient in the coefficients, (months, p)."""
-    shape = layout.observed.shape
-    rate, slope, _ = response.link.derivatives(layout.design.predict(coef[None]).reshape(shape))
-    monthly = layout.monthly
-    exposure = monthly.exposure_shares(layout.totals().map(lambda part: part.reshape(shape)[layout.period]))
-    shares = Sums(monthly.rows, monthly.events, exposure)
-    scores = (
-        rate_scores(shares, rate[layout.period], response.regime, response.threshold) * slope[layout.period]
-    )
+    rate, slope, _ = response.link.derivatives(layout.design.predict(coef[None]))
+    scores = rate_residuals(layout, response, rate) * slope.reshape(layout.observed.shape)[layout.period]
     return layout.design.project_within(scores, layout.period)
 
 

@@ -2,29 +2,32 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore.arrays import Floats
-from tailcore.dependence.bootstrap import month_weights, refit_replicates, usable_block
+from tailcore.arrays import Bools, Floats
+from tailcore.dependence.bootstrap import usable_block
 from tailcore.dependence.cells import Cells, network_cells
 from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.estimation import fit_cells
+from tailcore.dependence.effects import calibrated_tests, published_tests, term_table, turnover_note
+from tailcore.dependence.estimation import fit_cells, score_covariance
 from tailcore.dependence.grid import has_pairs, prediction_grid
 from tailcore.dependence.intervals import percentile_band
 from tailcore.dependence.layout import Layout, covariates, lay_out
 from tailcore.dependence.likelihood import RateResponse
+from tailcore.dependence.resamples import Resamples, resample
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.result import Margins
-from tailcore.parallel import Progress, use_one_blas_thread
+from tailcore.parallel import Progress, one_blas_thread
 from tailcore.settings import Settings, resolve
 
 
+@one_blas_thread
 def fit_dependence(
     margins: Margins,
     settings: Settings | None = None,
@@ -47,7 +50,6 @@ def fit_dependence(
     FitError
         If the selection leaves no pair, or too few extremes.
     """
-    use_one_blas_thread()
     settings = resolve(settings, **options)
     if "margins" in options and options["margins"] != margins.kind:
         raise SettingsError("The kind of margins is chosen in fit_margins.")
@@ -55,9 +57,9 @@ def fit_dependence(
     cells = network_cells(margins, settings)
     layout = lay_out(cells, settings)
     link = Coefficient.of(settings.regime, settings.omega).link
-    response = RateResponse(layout.totals().calibrated(), settings.regime, cells.threshold, link)
+    response = RateResponse(layout.totals(), settings.regime, cells.threshold, link)
     gam = fit_cells(layout, response, settings)
-    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, np.zeros((0, layout.model.size)))
+    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam)
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
 
@@ -70,7 +72,18 @@ class Fit:
     layout: Layout = field(repr=False)
     response: RateResponse = field(repr=False)
     gam: GamFit = field(repr=False)
-    replicates: Floats = field(repr=False)
+    resamples: Resamples | None = field(default=None, repr=False)
+    # Shared by the copies that `with_bootstrap` makes, since tests do not depend on the bands.
+    _memo: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    @property
+    def kept(self) -> Bools:
+        """Which of the replicates asked for converged."""
+        return self.resamples.kept if self.resamples else np.zeros(0, dtype=bool)
+
+    @property
+    def replicates(self) -> Floats:
+        return self.resamples.coef if self.resamples else np.zeros((0, self.gam.model.size))
 
     @property
     def scale(self) -> Coefficient:
@@ -111,6 +124,8 @@ class Fit:
     def notes(self) -> tuple[str, ...]:
         """What was left out or simplified, and what to be wary of, as plain sentences."""
         notes = [*self.cells.pairs.notes, *self.layout.notes]
+        if self.model == "full":
+            notes.extend(filter(None, (turnover_note(self.cells, name) for name in self.types)))
         if not self.converged:
             notes.append("The fit did not converge: do not rely on these estimates. Try a simpler model.")
         if lost := self.settings.bootstrap - len(self.replicates):
@@ -137,22 +152,46 @@ class Fit:
         if not len(self.replicates):
             return "No bands: the bootstrap is switched off."
         units = "whole months" if self._block == 1 else f"blocks of {self._block} consecutive months"
-        return f"95% percentile bands from {len(self.replicates)} refits to resampled {units}."
+        refits = f"{len(self.replicates)} refits to resampled {units}"
+        if self.settings.method == "published":
+            return f"95% percentile bands from {refits}."
+        trend = " and always allows a trend" if self.model == "full" else ""
+        return (
+            f"95% bands from {refits}, with a model that is not smoothed{trend}. They are widened towards "
+            "stronger dependence, which a record can miss by lacking a few big months."
+        )
 
+    @one_blas_thread
     def with_bootstrap(
         self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
     ) -> "Fit":
         """The same fit, with bands from `n` replicates."""
         settings = replace(self.settings, bootstrap=n)
-        if not n:
-            return replace(self, settings=settings, replicates=self.replicates[:0])
-        weights = month_weights(len(self.layout.period), n, settings.block, settings.seed)
-        respond = partial(
-            RateResponse, regime=settings.regime, threshold=self.threshold, link=self.response.link
-        )
-        penalty = np.where(self.gam.model.straight, 0.0, self.gam.penalty)
-        coef = refit_replicates(self.layout, respond, self.gam.coef, penalty, weights, executor, progress)
-        return replace(self, settings=settings, replicates=coef[~np.isnan(coef[:, 0])])
+        drawn = resample(self.layout, self.response, self.gam, settings, executor, progress) if n else None
+        return replace(self, settings=settings, resamples=drawn)
+
+    def summary(self) -> pd.DataFrame:
+        """The paper's Table 1: ``term, estimate, se, edf, p_value, note``, on the scale of the link."""
+        if self.settings.method == "published":
+            return term_table(self.gam)
+        spread = score_covariance(self.layout, self.response, self.settings.block, self.gam.coef)
+        return term_table(self.gam, self.gam.covariance @ spread @ self.gam.covariance, self.tests())
+
+    def tests(self) -> pd.DataFrame:
+        """``effect, type, p_value, direction, note`` for year, distance and type, by the fit's method.
+
+        `direction` says whether dependence grows ``stronger`` or ``weaker`` with the year or distance.
+        """
+        if self.settings.method == "published":
+            return published_tests(self.gam, self.types)
+        return self.calibrated_tests()
+
+    @one_blas_thread
+    def calibrated_tests(self) -> pd.DataFrame:
+        """The tests that respect shared months and stations, whichever method was fitted."""
+        if "tests" not in self._memo:
+            self._memo["tests"] = calibrated_tests(self.cells, self.types, self.settings)
+        return self._memo["tests"].copy()
 
     def estimates(self) -> pd.DataFrame:
         """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell."""
@@ -189,17 +228,24 @@ class Fit:
         if first == second:
             raise SettingsError("A difference needs two different station types.")
         grid = prediction_grid(self.layout, [first, second], year, distance_km)
-        one, other = np.hsplit(self.curves(grid), 2)
+        one, other = np.hsplit(self.curves(grid, raw=True), 2)
         table = self._table(grid.iloc[: len(grid) // 2], one - other, band, difference=True)
         return table.drop(columns="type")
 
-    def curves(self, grid: pd.DataFrame, extrapolate: bool = False) -> Floats:
-        """The coefficient at rows of ``type, year, distance_km``: the estimate, then each replicate."""
-        data = covariates(
-            grid["type"].to_numpy(object), grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float)
-        )
-        predictor = np.vstack([self.gam.coef, self.replicates]) @ self.gam.model.matrix(data).T
-        values = self.scale.from_rate(self.response.link.inverse(predictor))
+    def curves(self, grid: pd.DataFrame, extrapolate: bool = False, *, raw: bool = False) -> Floats:
+        """The coefficient at rows of ``type, year, distance_km``: the estimate, then each replicate.
+
+        `raw` replicates are neither stretched nor bounded. They suit a difference between types, from which
+        the big months that both share drop out.
+        """
+        types = grid["type"].to_numpy(object)
+        data = covariates(types, grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float))
+        matrix = self.gam.model.matrix(data)
+        rates = self.response.link.inverse(matrix @ self.gam.coef)[None]
+        if self.resamples:
+            drawn = self.resamples.rates(matrix, None if raw else types)
+            rates = np.vstack([rates, drawn if raw else drawn.clip(self.scale.lowest_rate, 1)])
+        values = self.scale.from_rate(rates)
         return values if extrapolate else np.where(has_pairs(self.cells, grid), values, np.nan)
 
     def _table(self, grid: pd.DataFrame, curves: Floats, band: str, difference: bool = False) -> pd.DataFrame:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Bools, Floats
 from tailcore.dependence.cells import Cells
 from tailcore.dependence.layout import Layout
-from tailcore.dependence.pairs import listing
 from tailcore.errors import SettingsError
+from tailcore.margins.notes import listing
 
 # A curve bridges gaps up to this share of the type's range of distances, and half of it at the ends.
 _GAP = 0.05

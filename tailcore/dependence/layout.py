@@ -8,12 +8,12 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.dependence.cells import Cells
-from tailcore.dependence.likelihood import Sums
-from tailcore.dependence.pairs import listing
+from tailcore.dependence.likelihood import Sums, ratio
 from tailcore.errors import FitError
 from tailcore.gam.design import GridDesign
 from tailcore.gam.model import Data, Model, build_model
 from tailcore.gam.terms import Factor, Smooth, Spline, Term
+from tailcore.margins.notes import listing
 from tailcore.settings import Settings
 
 MIN_EXTREME_MONTHS = 3
@@ -56,10 +56,22 @@ class Layout:
         return GridDesign(outer, self.model.matrix(columns, only=["type", "distance", "root_distance"]))
 
     def totals(self, weights: Floats | None = None) -> Sums:
-        """Sums by cell, (b, cells), for each row of month weights; every month once by default."""
+        """Sums by cell, (b, cells), for each row of month weights; every month once by default.
+
+        Where there are marginal sums, exposure is calibrated over the whole period, then shared among
+        the years by their marginal events. Calibrating twelve months alone would bias θ upwards.
+        """
         weights = np.ones((1, len(self.period))) if weights is None else weights
-        months = [self.period == i for i in range(len(self.years))]
-        return self.monthly.map(lambda part: np.hstack([weights[:, m] @ part[m] for m in months]))
+        months, monthly = [self.period == i for i in range(len(self.years))], self.monthly
+
+        def by_cell(part: Floats) -> Floats:
+            return np.hstack([weights[:, m] @ part[m] for m in months])
+
+        if monthly.marginal_events is None or monthly.marginal_exposure is None:
+            return monthly.map(by_cell)
+        scale = ratio(weights @ monthly.exposure, weights @ monthly.marginal_exposure)
+        exposure = by_cell(monthly.marginal_events) * np.tile(scale, len(months))
+        return Sums(by_cell(monthly.rows), by_cell(monthly.events), exposure)
 
     def cell_table(self) -> pd.DataFrame:
         """``type, year, distance_km`` of the observed cells, indexed by cell number."""

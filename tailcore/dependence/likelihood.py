@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats, Ints
 from tailcore.dependence.projections import direction, exponential_scores, is_extreme
-from tailcore.gam.links import BoundedLink
+from tailcore.gam.links import Link
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ class RateResponse:
     sums: Sums
     regime: str
     threshold: float | Floats
-    link: BoundedLink
+    link: Link
 
     @cached_property
     def _censored(self) -> Floats:

@@ -1,6 +1,5 @@
 """Which stations and months a selection keeps, and the slot (type, rounded distance) of each pair."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import FitError, SettingsError
 from tailcore.geo import great_circle_km
+from tailcore.margins.notes import listing, named
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
 
@@ -80,7 +80,7 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
         raise FitError(f"No two selected stations of the same type{within} report in the same month.")
     if len(np.unique(codes // len(groups))) > MAX_DISTANCES:
         raise SettingsError(
-            f"A resolution of {resolution:g} km gives more than {MAX_DISTANCES} distances; choose a coarser one."
+            f"A resolution of {resolution:g} km gives over {MAX_DISTANCES} distances; choose a coarser one."
         )
     codes = codes[np.lexsort((codes, codes % len(groups)))]
     lookup = np.full(codes.max() + 2, len(codes), dtype=np.int16 if len(codes) < 2**15 else np.int32)
@@ -89,7 +89,7 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
     if (alone := (slot == len(codes)).all(axis=1)).any():
         notes.append(
             f"Left out, with no partner of the same type in range and in the same months: "
-            f"{listing(stations['station_id'][alone])}."
+            f"{named(stations[alone])}."
         )
         stations, uniform, slot = (
             stations[~alone].reset_index(drop=True),
@@ -124,12 +124,6 @@ def default_resolution(stations: pd.DataFrame) -> float:
     return float(next((step for limit, step in limits if extent < limit), 50))
 
 
-def listing(names: Iterable[object], most: int = 40) -> str:
-    """Names joined by commas, the end of a long list as a count."""
-    listed = [str(name) for name in names]
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
-
-
 def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tuple[Bools, list[str]]:
     stations, known = margins.stations, margins.network.stations
     keep, notes = np.ones(len(stations), dtype=bool), []
@@ -147,7 +141,7 @@ def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tup
         ("no usable month in the chosen years", np.isnan(margins.uniform[:, months]).all(axis=1)),
     ):
         if (keep & bad).any():
-            notes.append(f"Left out, with {reason}: {listing(stations['station_id'][keep & bad])}.")
+            notes.append(f"Left out, with {reason}: {named(stations[keep & bad])}.")
             keep &= ~bad
     if keep.sum() < 2:
         count = "one usable station" if keep.any() else "no usable station"

@@ -1,6 +1,7 @@
 """Penalised fits of one linear predictor at given smoothness, and their term tables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -72,7 +73,7 @@ class GamFit:
     information: Floats
     converged: bool
 
-    @property
+    @cached_property
     def covariance(self) -> Floats:
         """(H + S)⁻¹: the posterior covariance if rows are independent."""
         return inverse(self.information, self.penalty)
@@ -87,13 +88,26 @@ class GamFit:
         covariance = self.covariance if covariance is None else covariance
         shares, rows = self.edf, []
         for block, span in zip(self.model.blocks, self.model.columns, strict=True):
-            coef, spread, edf = self.coef[span], covariance[span, span], float(shares[span].sum())
             estimate = se = np.nan
             if not isinstance(block.term, Smooth):
-                estimate, se = coef[0] / block.unit, np.sqrt(spread[0, 0]) / block.unit
-            p_value = _wald(coef, spread, self.information[span, span], edf)
-            rows.append((block.name, estimate, se, max(edf, 0.0), p_value))
+                at = span.start
+                estimate, se = self.coef[at] / block.unit, np.sqrt(covariance[at, at]) / block.unit
+            edf = max(float(shares[span].sum()), 0.0)
+            rows.append((block.name, estimate, se, edf, self.wald(np.r_[span], covariance)))
         return pd.DataFrame(rows, columns=["term", "estimate", "se", "edf", "p_value"])
+
+    def wald(self, columns: Ints, covariance: Floats | None = None) -> float:
+        """Test that these columns add nothing over the data, in as many directions as they have edf."""
+        covariance = self.covariance if covariance is None else covariance
+        square = np.ix_(columns, columns)
+        values, vectors = np.linalg.eigh(self.information[square])
+        root = (vectors * np.sqrt(np.maximum(values, 0))).T
+        variances, directions = np.linalg.eigh(root @ covariance[square] @ root.T)
+        rank = int(np.clip(np.ceil(self.edf[columns].sum() - 0.05), 1, len(columns)))
+        if variances[-rank] <= 0:
+            return np.nan
+        statistic = ((directions[:, -rank:].T @ root @ self.coef[columns]) ** 2 / variances[-rank:]).sum()
+        return float(chdtrc(rank, statistic))
 
 
 def fit_at(
@@ -111,15 +125,3 @@ def inverse(matrix: Floats, penalty: Floats) -> Floats:
     scale = 1 / np.sqrt(np.abs(total.diagonal()))
     scales = np.outer(scale, scale)
     return np.linalg.inv(total * scales + 1e-14 * np.eye(len(total))) * scales
-
-
-def _wald(coef: Floats, covariance: Floats, information: Floats, edf: float) -> float:
-    """Test the term's values over the data, in as many directions as it has degrees of freedom."""
-    values, vectors = np.linalg.eigh(information)
-    root = (vectors * np.sqrt(np.maximum(values, 0))).T
-    variances, directions = np.linalg.eigh(root @ covariance @ root.T)
-    rank = int(np.clip(np.ceil(edf - 0.05), 1, len(coef)))
-    if variances[-rank] <= 0:
-        return np.nan
-    statistic = ((directions[:, -rank:].T @ root @ coef) ** 2 / variances[-rank:]).sum()
-    return float(chdtrc(rank, statistic))

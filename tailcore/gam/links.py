@@ -1,4 +1,4 @@
-"""The link that keeps a rate between a lower bound and 1."""
+"""Links from a linear predictor to a rate."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from tailcore.arrays import Floats
 
 @dataclass(frozen=True)
 class BoundedLink:
-    """``predictor = logit((rate − low) / (1 − low))``."""
+    """``predictor = logit((rate − low) / (1 − low))``, which keeps the rate between `low` and 1."""
 
     low: float
 
@@ -27,6 +27,21 @@ class BoundedLink:
         gap = (1 - self.low) * remainder
         slope = gap * (1 - remainder)
         return 1 - gap, slope, slope * (2 * remainder - 1)
+
+
+@dataclass(frozen=True)
+class LogLink:
+    """``predictor = log(rate)``: no upper bound, and a convex likelihood."""
+
+    def inverse(self, predictor: Floats) -> Floats:
+        return np.exp(np.clip(predictor, -30, 5))
+
+    def derivatives(self, predictor: Floats) -> tuple[Floats, Floats, Floats]:
+        rate = self.inverse(predictor)
+        return rate, rate, rate
+
+
+Link = BoundedLink | LogLink
 
 
 def _remainder(predictor: Floats) -> Floats:

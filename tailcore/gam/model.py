@@ -52,6 +52,8 @@ class Block:
         The columns that are straight in every variable.
     unit
         Divides the coefficient to give a slope per unit of the variable.
+    level
+        For a smooth by a factor, the level that it belongs to.
     """
 
     name: str
@@ -60,6 +62,7 @@ class Block:
     penalties: Floats
     straight: Bools
     unit: float = 1.0
+    level: object = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +156,8 @@ def _smooth_blocks(term: Smooth, data: Data) -> Iterator[Block]:
         yield Block(name, term, parts, penalties, straight)
         return
     for level in np.unique(data[term.by]) if term.levels is None else term.levels:
-        yield Block(f"{name}: {level}", term, (*parts, (term.by, _Indicator(level))), penalties, straight)
+        chosen = (*parts, (term.by, _Indicator(level)))
+        yield Block(f"{name}: {level}", term, chosen, penalties, straight, level=level)
 
 
 def _shrinking(roughness: Floats) -> Floats:

@@ -12,6 +12,7 @@ from tailcore.gam.model import Model
 
 _ONE = np.zeros(1, dtype=np.intp)
 _SPAN = (-14.0, 14.0)  # log smoothing parameters, around the one at which penalty and data weigh the same
+_LOOSE = -8.0
 
 
 def fit_by_criterion(
@@ -26,7 +27,9 @@ def fit_by_criterion(
     if not len(penalties):
         return fit_at(model, design, response, np.zeros(model.size))
     penalised = penalties.any(axis=0)
-    latest = fit_at(model, design, response, penalties.sum(axis=0))
+    # From a stiff start, a straight line can run off along the link's flat end and never return.
+    start = np.full(len(penalties), _LOOSE)
+    latest = fit_at(model, design, response, np.exp(start) @ penalties)
 
     def objective(log_weights: Floats) -> tuple[float, Floats]:
         nonlocal latest
@@ -57,7 +60,7 @@ def fit_by_criterion(
         hessian = design.gram(response.derivatives(predictor, _ONE)[1])[0]
         return float(value), parts @ (direct - coef * (inverse(hessian, penalty) @ by_coef))
 
-    best = _search(objective, np.full(len(penalties), -3.0))
+    best = _search(objective, start)
     return fit_at(model, design, response, np.exp(best) @ penalties, latest.coef)
 
 

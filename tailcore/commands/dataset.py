@@ -1,0 +1,19 @@
+"""From the DATASET argument to its margins, saying on the way what was left out."""
+
+import argparse
+from concurrent.futures import Executor
+
+from tailcore.commands.output import print_notes
+from tailcore.io.dataset import load
+from tailcore.margins import Margins, fit_margins
+from tailcore.settings import Settings
+
+
+def margins_from(args: argparse.Namespace, settings: Settings, executor: Executor | None) -> Margins:
+    network = load(args.dataset)
+    print_notes([f"{network.title}: these data are simulated."] * network.simulated + list(network.notes))
+    margins = fit_margins(
+        network, margins=settings.margins, min_coverage=settings.min_coverage, executor=executor
+    )
+    print_notes(margins.notes)
+    return margins
