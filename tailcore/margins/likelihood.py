@@ -48,9 +48,8 @@ class GevLoss:
         """Location and log scale, (2, b, years, 12)."""
         a = self.year_basis.shape[2]
         both = coef[:, :-1].reshape(len(coef), 2, -1).swapaxes(0, 1)
-        return (
-            self.year_basis[members] @ both[..., :a, None] + (both[..., a:] @ self.month_basis.T)[:, :, None]
-        )
+        by_year = self.year_basis[members] @ both[..., :a, None]
+        return by_year + (both[..., a:] @ self.month_basis.T)[:, :, None]
 
     def density(self, coef: Floats, members: Ints) -> Floats:
         """The GEV density of every value, (b, years, 12)."""
@@ -83,20 +82,20 @@ class GevLoss:
         # Then in location (m) and log scale (s). The stray density takes stray × score² off each curvature.
         l_m, l_s, bend = -l_z * precision, 1 - z * l_z, z * l_zz + l_z
         stray_m, stray_s = stray * l_m, stray * l_s
-        fields = np.stack(
-            [
-                l_zz * precision * precision - stray_m * l_m,
-                bend * precision - stray_m * l_s,
-                bend * z - stray_s * l_s,
-                l_m,
-                l_s,
-                -l_zx * precision - stray_m * l_x,
-                -l_zx * z - stray_s * l_x,
-                l_x,
-                l_xx - stray * l_x * l_x,
-            ]
+        parts = (
+            l_zz * precision * precision - stray_m * l_m,
+            bend * precision - stray_m * l_s,
+            bend * z - stray_s * l_s,
+            l_m,
+            l_s,
+            -l_zx * precision - stray_m * l_x,
+            -l_zx * z - stray_s * l_x,
+            l_x,
+            l_xx - stray * l_x * l_x,
         )
-        fields *= weight
+        fields = np.empty((len(parts), *weight.shape))
+        for part, field in zip(parts, fields, strict=True):
+            np.multiply(part, weight, out=field)
         return self._assemble(fields, self.year_basis[members], shape)
 
     def _evaluate(self, coef: Floats, members: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats]:
@@ -106,10 +105,11 @@ class GevLoss:
         precision = np.exp(-log_scale)
         z = (self.values[members] - location) * precision
         # The limits leave the density at nothing off the support, without infinities or slow underflows.
-        y = np.clip(np.log1p(np.maximum(xi * z, -1 + 1e-15)) / xi, -5.0, 200.0)
+        tilt = xi * z
+        y = np.clip(np.log1p(np.maximum(tilt, -1 + 1e-15)) / xi, -5.0, 200.0)
         e = np.exp(-y)
         density = np.exp(-(1 + xi) * y - e) * precision
-        density *= xi * z > -1
+        density *= tilt > -1
         return density, z, y, e, precision
 
     def _assemble(self, fields: Floats, years: Floats, shape: Floats) -> tuple[Floats, Floats]:

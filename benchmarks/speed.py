@@ -1,0 +1,152 @@
+"""The paper's job from a cold start, beside mgcv on the same data. Linux only.
+
+    python benchmarks/speed.py [DATASET] [--mgcv-stations N] [--mgcv-replicates N] [--no-mgcv]
+
+The job: GEV margins, then the full model in the ad and ai regimes with 300 bootstrap replicates of each.
+tailcore's time is the whole process. mgcv's is only its margins and its replicates at fixed smoothing:
+reading, pairing, reducing to cells and choosing the smoothing are left out, in its favour.
+mgcv needs Rscript and the peer's scripts in ../shared.
+"""
+
+import argparse
+import json
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+PEER = Path(__file__).resolve().parents[2] / "shared" / "peer"
+REGIMES = ("ad", "ai")
+
+
+def job(dataset: str, replicates: int) -> None:
+    """Runs in the cold process, and prints its own account as JSON."""
+    steps, last = {}, time.perf_counter()
+
+    def done(step: str) -> None:
+        nonlocal last
+        steps[step], last = time.perf_counter() - last, time.perf_counter()
+
+    from tailcore.dependence import fit_dependence
+    from tailcore.io.dataset import load
+    from tailcore.margins import fit_margins
+
+    done("imports")
+    network = load(dataset)
+    done("reading")
+    margins = fit_margins(network)
+    done("margins")
+    for regime in REGIMES:
+        fit = fit_dependence(margins, regime=regime, bootstrap=0)
+        done(f"{regime} fit")
+        fit = fit.with_bootstrap(replicates)
+        fit.estimates()
+        done(f"{regime} bands")
+        if fit.model != "full" or not fit.converged:
+            raise SystemExit(f"The full {regime} model was not fitted: {' '.join(fit.notes)}")
+        pair_months = float(fit.cells.sums.rows.sum())
+    # Unlike getrusage, this peak does not start from the parent's.
+    peak_kb = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    print(json.dumps({"steps": steps, "peak_mb": peak_kb * 1024 / 1e6, "pair_months": pair_months}))
+
+
+def cold_job(dataset: str | Path, replicates: int) -> dict:
+    """`job` in a new process, with its wall time added as ``seconds``."""
+    start = time.perf_counter()
+    command = [sys.executable, __file__, dataset, "--job", f"--replicates={replicates}"]
+    account = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return account | {"seconds": time.perf_counter() - start}
+
+
+def rscript(*arguments: object) -> str:
+    command = ["Rscript", *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def time_mgcv(args: argparse.Namespace, scratch: Path) -> tuple[float, float]:
+    """The seconds of its margins, and of those with the replicates."""
+    import numpy as np
+    import pandas as pd
+
+    from tailcore.dependence.cells import network_cells
+    from tailcore.io.dataset import load, save
+    from tailcore.margins import fit_margins
+    from tailcore.network import Network
+    from tailcore.settings import Settings
+
+    def count(label: str, seconds: float, timed: int, wanted: int) -> float:
+        how = f"all {wanted}" if timed == wanted else f"ESTIMATED from {timed} of {wanted}"
+        print(f"  {label:<14}{seconds * wanted / timed:8.1f} s  ({how})", flush=True)
+        return seconds * wanted / timed
+
+    margins = fit_margins(load(args.dataset))
+    ids = margins.report.query("months >= 48")["station_id"]  # the peer skips shorter records
+    some = ids.sample(min(args.mgcv_stations or len(ids), len(ids)), random_state=0)
+    maxima = margins.table().set_index("station_id").loc[some, ["year", "month", "value"]].reset_index()
+    save(Network(margins.stations, maxima), scratch / "network")
+    said = rscript(PEER / "margins.R", scratch / "network", 0, scratch / "margins.csv")
+    total = alone = count("margins", float(said.split()[-2]), len(some), len(ids))
+
+    replicates = min(args.mgcv_replicates or args.replicates, args.replicates)
+    for regime in REGIMES:
+        cells = network_cells(margins, Settings(regime=regime))
+        month, slot = np.nonzero(cells.sums.rows)
+        table = {
+            "month": month + 1,
+            "year": cells.pairs.months[month] // 12,
+            "type": cells.pairs.types[slot],
+            "distance": cells.pairs.distance_km[slot],
+            "events": cells.sums.events[month, slot],
+            "exposure": cells.sums.exposure[month, slot],
+        }
+        pd.DataFrame(table).to_csv(scratch / "sums.csv", index=False)
+        driver = Path(__file__).with_name("speed_replicates.R")
+        said = rscript(driver, PEER / "dependence.R", scratch / "sums.csv", replicates, args.mgcv_smoothing)
+        first, seconds, failed = map(float, said.split())
+        total += count(f"{regime} replicates", seconds, replicates, args.replicates)
+        print(f"{'':16}{failed:.0f} failed; the first fit, not counted, took {first:.1f} s")
+    return alone, total
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("dataset", nargs="?", default="france-simulated")
+    parser.add_argument("--replicates", type=int, default=300)
+    parser.add_argument("--runs", type=int, default=3, help="cold runs of tailcore; the median counts")
+    parser.add_argument("--mgcv-stations", type=int, metavar="N", help="time N stations and scale up")
+    parser.add_argument("--mgcv-replicates", type=int, metavar="N", help="time N replicates and scale up")
+    parser.add_argument(
+        "--mgcv-smoothing", default="100", help="every smoothing parameter, or REML (which can take minutes)"
+    )
+    parser.add_argument("--no-mgcv", action="store_true")
+    parser.add_argument("--job", action="store_true", help=argparse.SUPPRESS)
+    args = parser.parse_args()
+    if args.job:
+        job(args.dataset, args.replicates)
+        return
+
+    runs = [cold_job(args.dataset, args.replicates) for _ in range(args.runs)]
+    seconds = statistics.median(run["seconds"] for run in runs)
+    print(f"{args.dataset}: {runs[0]['pair_months']:,.0f} pair-months, {args.replicates} replicates a regime")
+    print(
+        f"tailcore: {seconds:.2f} s (median of {args.runs}), {max(r['peak_mb'] for r in runs):.0f} MB at most"
+    )
+    for step in runs[0]["steps"]:
+        print(f"  {step:<14}{statistics.median(run['steps'][step] for run in runs):8.2f} s")
+    if args.no_mgcv:
+        return
+    if not (PEER.is_dir() and shutil.which("Rscript")):
+        raise SystemExit("Timing mgcv needs ../shared/peer and Rscript.")
+    print(f"mgcv, in one process, with smoothing {args.mgcv_smoothing}:", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        alone, theirs = time_mgcv(args, Path(scratch))
+    print(f"  {'in all':<14}{theirs:8.1f} s")
+    print(f"mgcv takes {theirs / seconds:.0f} times as long; its margins alone, {alone / seconds:.0f} times")
+
+
+if __name__ == "__main__":
+    main()
