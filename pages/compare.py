@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
-from tailcore.dependence.findings import difference_sentence
 
-from tailcore.dashboard import curves, shell, show, sidebar, words
+from tailcore.dashboard import curves, results, shell, show, sidebar, words
+from tailcore.dependence.findings import difference_sentence
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
@@ -15,7 +15,7 @@ view = shell.begin(
     "Compare types", "Do stations of one type share their extremes more than those of another?"
 )
 settings = view.settings
-types = view.curves(**curves.pooled(view, settings.regime)).types
+types = view.curves(**results.pooled(settings)[0]).types
 if len(types) < 2:
     raise FitError(f"Only {types[0]} pairs are in this selection. A comparison needs two station types.")
 
@@ -58,37 +58,32 @@ def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, An
 
 
 def by_distance() -> None:
-    for column, regime in zip(st.columns(2, gap="medium"), curves.regimes(view), strict=True):
+    for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
         with column, show.sentences():
-            name = "difference-" + ("ad" if regime == "ad" else "ai")
-            difference(
-                name, lambda fit: [difference_sentence(fit, first, second)], curves.pooled(view, regime)
-            )
+            name = "difference-" + ("ad" if changes["regime"] == "ad" else "ai")
+            difference(name, lambda fit: [difference_sentence(fit, first, second)], changes)
 
 
-def at_years() -> None:
+def sections(held: str) -> None:
     if not curves.lacks_years(view):
-        years = curves.pick_years(view.curves())
+        at = curves.pick_sections(view.curves(), held)
+        years = at.get("years", [])
         difference(
-            "difference-at-years",
-            lambda fit: [difference_sentence(fit, first, second, year) for year in years],
+            f"difference-at-{held}",
+            lambda fit: [difference_sentence(fit, first, second, y) for y in years],
             {},
-            years=years,
-        )
-
-
-def at_distances() -> None:
-    if not curves.lacks_years(view):
-        difference(
-            "difference-at-distances", lambda _: [], {}, distances_km=curves.pick_distances(view.curves())
+            **at,
         )
 
 
 showing = show.tabs(
-    {"By distance": by_distance, "At chosen years": at_years, "At chosen distances": at_distances}
+    {
+        "By distance": by_distance,
+        "At chosen years": lambda: sections("years"),
+        "At chosen distances": lambda: sections("distances"),
+    }
 )
 st.caption(
     "Where the band leaves out zero, the types differ. Both types are refitted to the same resampled months."
 )
-pooled = [curves.pooled(view, regime) for regime in curves.regimes(view)]
-curves.fit_notes(view, *(pooled if showing == "By distance" else [{}]))
+curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import curves, shell, show, words
+from tailcore.dashboard import curves, directions, results, shell, show, words
 from tailcore.plots import dependence as plots
 
 view = shell.begin("Dependence", "How does the sharing of extremes change with distance and over the years?")
@@ -21,18 +21,20 @@ OVERLAYS = {
 
 def options(*offered: str) -> tuple[str, list[str]]:
     """The kind of band and the overlays that the visitor wants."""
-    with st.container(horizontal=True, gap="medium"):
-        band = words.band_choice("band")
-        offer = [*offered, "other", *["truth"] * bool(view.network.truth), "zoom"]
-        chosen = st.pills(
-            "Show",
-            offer,
-            selection_mode="multi",
-            default=offered,
-            format_func=OVERLAYS.__getitem__,
-            key="overlays" + "".join(offered),
-            persist_state="session",
-        )
+    band = words.band_choice("band")
+    chosen = st.pills(
+        "Show",
+        [*offered, "other", *["truth"] * bool(view.network.truth), "zoom"],
+        selection_mode="multi",
+        default=offered,
+        format_func=OVERLAYS.__getitem__,
+        key="-".join(["overlays", *offered]),
+        persist_state="session",
+    )
+    return band, chosen
+
+
+def compare_methods(chosen: list[str]) -> None:
     if "other" in chosen:
         st.info(
             "**Why the methods differ.** The published method takes every pair in every month as separate "
@@ -40,7 +42,6 @@ def options(*offered: str) -> tuple[str, list[str]]:
             "chance, above all from year to year. The calibrated method counts whole months as the evidence, "
             "and for θ it allows for how many extreme months each year happened to have."
         )
-    return band, chosen
 
 
 def extras(band: str, chosen: list[str], changes: dict[str, Any]) -> plots.Extras:
@@ -54,32 +55,32 @@ def extras(band: str, chosen: list[str], changes: dict[str, Any]) -> plots.Extra
 
 
 def by_distance() -> None:
-    band, chosen = options("observed")
+    with st.container(horizontal=True, gap="medium"):
+        band, chosen = options("observed")
     curves.by_distance(view, lambda changes: extras(band, chosen, changes))
     circles = " Circles are unsmoothed values in bands of distance, which chance can carry past the limits."
     st.caption("All years together. Curves stop where there are no pairs." + circles * ("observed" in chosen))
+    compare_methods(chosen)
 
 
-def sections(name: str, about: str, **at: Any) -> None:
-    drawn = extras(*options(), {})
+def sections(held: str) -> None:
+    """Cross-sections with `held`, "years" or "distances", at chosen values."""
+    if curves.lacks_years(view):
+        return
+    with st.container(horizontal=True, gap="medium"):
+        at = curves.pick_sections(view.curves(), held)
+        band, chosen = options()
+    drawn = extras(band, chosen, {})
     words.heading(settings, settings.regime)
     curves.banded_figure(
-        view, lambda fit: plots.sections_figure(fit, view.colours, drawn, **at), name, about, drawn.band
+        view,
+        lambda fit: plots.sections_figure(fit, view.colours, drawn, **at),
+        f"at-{held}",
+        f"at chosen {held}",
+        band,
     )
-
-
-def at_years() -> None:
-    if not curves.lacks_years(view):
-        sections("at-years", "against distance in chosen years", years=curves.pick_years(view.curves()))
-
-
-def at_distances() -> None:
-    if not curves.lacks_years(view):
-        sections(
-            "at-distances",
-            "against year at chosen distances",
-            distances_km=curves.pick_distances(view.curves()),
-        )
+    curves.write_findings(view, "year")
+    compare_methods(chosen)
 
 
 def surface() -> None:
@@ -117,21 +118,14 @@ def model_table() -> None:
             st.caption(show.escape(note))
 
 
-def every_direction() -> None:
-    from tailcore.dashboard import directions
-
-    directions.show(view)
-
-
 VIEWS = {
     "By distance": by_distance,
-    "At chosen years": at_years,
-    "At chosen distances": at_distances,
+    "At chosen years": lambda: sections("years"),
+    "At chosen distances": lambda: sections("distances"),
     "Year × distance": surface,
     "Model table": model_table,
-    "Every direction": every_direction,
+    "Every direction": lambda: directions.show(view),
 }
 showing = show.tabs(VIEWS)
-pooled = [curves.pooled(view, regime) for regime in curves.regimes(view)]
-curves.fit_notes(view, *(pooled if showing == "By distance" else [{}]))
+curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))
 words.formulas()

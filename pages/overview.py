@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from tailcore.dashboard import curves, shell, show, sidebar, state, words
+from tailcore.dashboard import curves, results, shell, show, sidebar, state, words
 from tailcore.dashboard.maps import show_map
+from tailcore.dependence.coefficients import SYMBOLS, Coefficient
 from tailcore.plots.maps import type_map
 
 MAP_HEIGHT = 400
@@ -30,25 +31,17 @@ with left, show.sentences():
     )
 
 with right:
-    st.markdown("#### What the data show", anchors=False)
-    view.curves()
-    findings = st.empty()
-    findings.caption("Testing for effects of distance, type and year…")
-
-
-def write_findings() -> None:
-    from tailcore.dependence.findings import findings as find
-
-    found = find(view.banded())
-    with findings.container(gap="xsmall"):
-        for finding in found:
-            icon = ":green[:material/check_circle:]" if finding.supported else ":gray[:material/help:]"
-            st.markdown(f"{icon} **{show.escape(finding.topic.capitalize())}.** {show.escape(finding.text)}")
-
+    view.curves(**results.pooled(view.settings)[0])
+    with st.container(gap=None):
+        st.markdown("#### What the data show", anchors=False)
+        symbol = SYMBOLS[Coefficient.of(view.settings.regime, view.settings.omega).name]
+        st.caption(f"Distance, trend and type are tested on {symbol}; the sidebar's regime changes that.")
+    findings = st.container()
 
 curves.by_distance(view)
-view.later(write_findings)
-curves.fit_notes(view, {}, *(curves.pooled(view, regime) for regime in curves.regimes(view)))
+with findings:
+    curves.write_findings(view)
+curves.fit_notes(view, *results.pooled(view.settings))
 words.formulas()
 if network.source:
     st.caption(f"Data: {show.escape(network.source)}")

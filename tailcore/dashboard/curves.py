@@ -1,5 +1,6 @@
 """The figures of a fit that several pages show: curves at once, bands when they are ready."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,16 +17,7 @@ from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
 from tailcore.plots.theme import Plot
 
-
-def regimes(view: View) -> tuple[str, str]:
-    """A regime for θ and one for η, the sidebar's first."""
-    chosen = view.settings.regime
-    return chosen, "ai" if chosen == "ad" else "ad"
-
-
-def pooled(view: View, regime: str) -> dict[str, Any]:
-    """The changes to the settings that fit `regime` over all years together."""
-    return {"regime": regime, "model": "constant" if view.settings.model == "constant" else "distance"}
+_TOPICS = {"strength": "Strength", "distance": "Distance", "year": "Trend", "type": "Station type"}
 
 
 def banded_figure(
@@ -36,10 +28,14 @@ def banded_figure(
     def draw(fit: Fit) -> None:
         if not fit.converged:
             st.warning("The fit did not converge: do not rely on these curves.", icon=":material/warning:")
-        waiting = view.settings.bootstrap and not fit.settings.bootstrap
-        method = f"{band.capitalize()} {fit.band_method}" if len(fit.replicates) else fit.band_method
-        caption = "Bands are on their way." if waiting else show.escape(method)
-        show.figure(*build(fit), name, alt=f"{SYMBOLS[fit.coefficient]} {about}", caption=caption)
+        caption, method = "Bands are on their way.", None
+        if len(fit.replicates):
+            method = show.escape(fit.band_method)
+            caption = show.escape(f"{band.capitalize()} {re.split('[,.] ', fit.band_method)[0].rstrip('.')}.")
+        elif fit.settings.bootstrap == view.settings.bootstrap:
+            caption = show.escape(fit.band_method)
+        alt = f"{SYMBOLS[fit.coefficient]} {about}"
+        show.figure(*build(fit), name, alt=alt, caption=caption, help=method)
 
     view.with_bands(draw, **changes)
 
@@ -49,10 +45,9 @@ def by_distance(
 ) -> None:
     """θ and η against distance, side by side. `extras` is given each one's changes to the settings."""
     view.need_pair()
-    for column, regime in zip(st.columns(2, gap="medium"), regimes(view), strict=True):
+    for column, changes in zip(st.columns(2, gap="medium"), results.pooled(view.settings), strict=True):
         with column, show.sentences():
-            words.heading(view.settings, regime)
-            changes = pooled(view, regime)
+            words.heading(view.settings, changes["regime"])
             _distance_figure(view, extras(changes), changes)
 
 
@@ -74,18 +69,44 @@ def observed(view: View, **changes: Any) -> pd.DataFrame:
     return results.band_estimates(view.margins(), replace(view.settings, **changes))
 
 
-def pick_years(fit: Fit) -> Sequence[int]:
-    return _pick("Years to show", fit.years, plots.typical_years(fit), "{}")
-
-
-def pick_distances(fit: Fit) -> Sequence[float]:
+def pick_sections(fit: Fit, held: str) -> dict[str, Any]:
+    """A choice of "years" or "distances", as the keyword argument of a cross-section's figure."""
+    if held == "years":
+        return {"years": _pick("Years to show", fit.years, plots.typical_years(fit), "{}")}
     seen = sorted(set(fit.cells.pairs.distance_km.tolist()))
-    return _pick("Distances to show", seen, plots.typical_distances(fit), "{:g} km")
+    return {"distances_km": _pick("Distances to show", seen, plots.typical_distances(fit), "{:g} km")}
 
 
 def _pick(label: str, options: Sequence[Any], default: Sequence[Any], pattern: str) -> Sequence[Any]:
     # Without a key the choice lasts as long as the options do, and no longer.
-    return sorted(st.multiselect(label, options, default, pattern.format, max_selections=6) or default)
+    chosen = st.multiselect(label, options, default, pattern.format, max_selections=6, width=330, wrap=True)
+    return sorted(chosen or default)
+
+
+def write_findings(view: View, *topics: str) -> None:
+    """What the tests say on these topics, or on all, once the rest of the page is drawn."""
+    slot = st.empty()
+    slot.caption("Testing…")
+
+    def write() -> None:
+        # The tests do not depend on the model, so every view shares those of the pooled fits.
+        own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
+        with slot, show.sentences():
+            found = results.found(view.margins(), own)
+            if not topics:
+                with suppress(FitError):  # already shown in place of its figure
+                    found = [found[0], results.found(view.margins(), other)[0], *found[1:]]
+            with st.container(key="findings", gap="xsmall"):
+                for finding in found:
+                    if not topics or finding.topic in topics:
+                        icon = (
+                            ":green[:material/check_circle:]"
+                            if finding.supported
+                            else ":gray[:material/help:]"
+                        )
+                        st.markdown(f"{icon} **{_TOPICS[finding.topic]}.** {show.escape(finding.text)}")
+
+    view.later(write)
 
 
 def lacks_years(view: View) -> bool:

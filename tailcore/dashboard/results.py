@@ -1,16 +1,25 @@
 """The steps of the analysis, cached for all visitors."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from tailcore.dashboard.cache import cached
 from tailcore.dependence import empirical
+from tailcore.dependence.findings import Finding, findings
 from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins import Margins, fit_margins
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
+
+
+def pooled(settings: Settings) -> list[dict[str, Any]]:
+    """The changes to the settings that fit θ and η over all years together, the chosen regime first."""
+    model = "constant" if settings.model == "constant" else "distance"
+    other = "ai" if settings.regime == "ad" else "ad"
+    return [{"regime": regime, "model": model} for regime in (settings.regime, other)]
 
 
 @cached(entries=6)
@@ -37,3 +46,8 @@ def banded(fitted: Margins, settings: Settings, *, progress: Progress | None = N
 @cached(entries=32)
 def band_estimates(fitted: Margins, settings: Settings) -> pd.DataFrame:
     return empirical.band_estimates(fitted, settings)
+
+
+@cached(entries=32)
+def found(fitted: Margins, settings: Settings) -> list[Finding]:
+    return findings(curves(fitted, settings))

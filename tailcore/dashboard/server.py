@@ -8,7 +8,9 @@ import sys
 import threading
 import time
 import webbrowser
+from dataclasses import replace
 
+from tailcore.dashboard import datasets, results
 from tailcore.errors import SettingsError, TailcoreError
 from tailcore.resources import app_script
 
@@ -54,11 +56,14 @@ def _is_loopback(host: str) -> bool:
 
 def _prepare() -> None:
     """Compute what the overview shows. A visitor who comes early waits for the same results."""
-    from tailcore.dashboard import datasets, results
-
     settings = datasets.launch.settings
     with contextlib.suppress(TailcoreError):  # the page will meet the same error, and show it
-        results.margins(datasets.network(datasets.launch.name), settings.margins, settings.min_coverage)
+        network = datasets.network(datasets.launch.name)
+        margins = results.margins(network, settings.margins, settings.min_coverage)
+        wanted = [replace(settings, **changes) for changes in results.pooled(settings)]
+        for step in (results.curves, results.banded, results.found):
+            for variant in wanted:
+                step(margins, variant)
 
 
 def _announce(host: str, port: int, open_browser: bool) -> None:

@@ -24,16 +24,24 @@ def escape(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", hidden)
 
 
-def figure(chart: go.Figure, numbers: pd.DataFrame, name: str, *, alt: str, caption: str = "") -> None:
+def figure(
+    chart: go.Figure,
+    numbers: pd.DataFrame,
+    name: str,
+    *,
+    alt: str,
+    caption: str = "",
+    help: str | None = None,
+) -> None:
     """A figure, with its numbers to download as ``name.csv``.
 
     `name` is unique on the page, and of our own making. `alt` describes the figure to screen readers.
-    `caption` is Markdown.
+    `caption` and its tooltip `help` are Markdown.
     """
     with st.container(key=f"figure-{name}{_suffix.get()}", gap=None):
         config = {**_PLOTLY, "toImageButtonOptions": {"filename": name, "scale": 2}}
         st.plotly_chart(chart, config=config, alt=alt, key=f"chart-{name}{_suffix.get()}")
-        footer(numbers, name, caption)
+        footer(numbers, name, caption, help)
 
 
 def table(numbers: pd.DataFrame, name: str, *, caption: str = "", **options: object) -> None:
@@ -43,11 +51,11 @@ def table(numbers: pd.DataFrame, name: str, *, caption: str = "", **options: obj
         footer(numbers, name, caption)
 
 
-def footer(numbers: pd.DataFrame, name: str, caption: str = "") -> None:
+def footer(numbers: pd.DataFrame, name: str, caption: str = "", help: str | None = None) -> None:
     """A caption and a CSV download on one line, to go under a figure or a map."""
     with st.container(horizontal=True, wrap=False, horizontal_alignment="right"):
         if caption:
-            st.caption(caption)
+            st.caption(caption, help=help)
         st.download_button(
             "CSV",
             lambda: spreadsheet_csv(numbers),

@@ -3,8 +3,8 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -16,6 +16,8 @@ from tailcore.margins import Margins
 from tailcore.network import Network
 from tailcore.plots.theme import type_colours
 from tailcore.settings import Settings
+
+Result = TypeVar("Result")
 
 
 @dataclass(eq=False)
@@ -37,7 +39,7 @@ class View:
     def labels(self) -> dict[str, str]:
         """A plain-text label for each station id, unlike any other."""
         rows = self.network.stations[["station_id", "name"]].fillna("").to_numpy()
-        return {id_: f"{name} ({id_})" if name and name != id_ else id_ for id_, name in rows}
+        return {id_: f"{name} · {id_}" if name and name != id_ else id_ for id_, name in rows}
 
     def chosen(self, stations: pd.DataFrame | None = None) -> pd.DataFrame:
         """The rows of `stations`, by default the network's, that the sidebar keeps."""
@@ -81,31 +83,34 @@ class View:
         return self.banded(**changes) if ready else self.curves(**changes)
 
     def with_bands(self, draw: Callable[[Fit], None], **changes: Any) -> None:
-        """Call `draw` here at once, and again with bands when the rest of the page is drawn.
+        """Draw the fit here at once, and again with its bands. See `in_two_steps`."""
+        fit, asked = self.curves(**changes), (self.margins(), replace(self.settings, **changes))
+        ready = not asked[1].bootstrap or results.banded.has(*asked)
+        self.in_two_steps(draw, fit, partial(results.banded, *asked), ready=ready)
 
-        As it may run twice, `draw` makes no widgets other than those of `show.figure` and `show.table`.
+    def in_two_steps(
+        self, draw: Callable[[Result], None], draft: Result, final: Callable[..., Result], *, ready: bool
+    ) -> None:
+        """Draw `draft` now, and ``final(progress=...)`` in its place when the rest of the page is drawn.
+
+        If that is `ready`, draw it alone. As it may run twice, `draw` makes no widgets other than those
+        of `show.figure` and `show.table`.
         """
-        settings = replace(self.settings, **changes)
-        # Fitting comes before the slot is emptied, so that the last figure stays up meanwhile.
-        fit, margins = self.curves(**changes), self.margins()
         slot, bar = st.empty(), st.empty()
 
         def finish() -> None:
-            def progress(done: int, total: int) -> None:
-                bar.progress(done / total, text="Resampling months for the bands…")
-
             with bar, show.sentences():
-                banded = results.banded(margins, settings, progress=progress)
+                result = final(progress=lambda done, total: bar.progress(done / total, "Resampling months…"))
                 bar.empty()
                 with slot.container():
-                    draw(banded)
+                    draw(result)
 
-        if not settings.bootstrap or results.banded.has(margins, settings):
+        if ready:
             finish()
-            return
-        with slot.container(), show.drafting():
-            draw(fit)
-        self.later(finish)
+        else:
+            with slot.container(), show.drafting():
+                draw(draft)
+            self.later(finish)
 
     def later(self, job: Callable[[], None]) -> None:
         """Run a slow `job` when the rest of the page is drawn. It should write into a container."""

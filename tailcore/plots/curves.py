@@ -101,9 +101,9 @@ def add_points(
 def add_reference(
     figure: go.Figure, y: float, label: str = "", *, panels: int = 1, below: bool = False
 ) -> None:
-    """A dotted line across each of the first `panels` panels, labelled in the last."""
+    """A dotted line across each of the first `panels` panels, labelled in the first."""
     lines = []
-    for index in range(panels):
+    for index in reversed(range(panels)):
         xaxis, yaxis = panel(index).values()
         where: dict[str, Any] = {"xref": f"{xaxis} domain", "yref": yaxis}
         style = {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1, "dash": "dot"}}

@@ -97,7 +97,7 @@ def _dots(
     # deck.gl evaluates strings that begin with "@@", so users' text never comes first in one.
     points = [
         {"id": f" {id_}", "position": [round(x, 5), round(y, 5)], "fill": fills[i]}
-        | {"tip": f" {name} ({id_})\n{texts[i]}"}
+        | {"tip": f" {name} · {id_}\n{texts[i]}"}
         for i, (id_, name, x, y) in zip(order, rows[order], strict=True)
         if not math.isnan(x + y)
     ]

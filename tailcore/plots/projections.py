@@ -12,7 +12,7 @@ from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_panels, panel
 _TITLES = (
     "Fréchet scale",
     "Max-projection",
-    "1 / max-projection",
+    "Min-projection (1 / max)",
     "Exponential scale",
     "Max-projection",
     "Min-projection",
@@ -98,4 +98,4 @@ def _guide(figure: go.Figure, name: str, index: int, **trace: Any) -> None:
 
 def _square(figure: go.Figure, index: int, axis: dict[str, Any]) -> None:
     for letter, title in zip(panel(index).values(), ("First station", "Second station"), strict=True):
-        figure.layout[f"{letter[0]}axis{letter[1:]}"].update(axis, title={"text": title, "standoff": 4})
+        figure.layout[f"{letter[0]}axis{letter[1:]}"].update(axis, title={"text": title, "standoff": 12})

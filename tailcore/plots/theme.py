@@ -77,7 +77,7 @@ def new_panels(
     wide, tall = (1 + gap_x) / columns, (1 + gap_y) / rows
     layout = _layout(height * rows)
     layout["legend"] |= {"y": 1 + 30 / (height * rows - 100)}
-    layout["margin"] |= {"t": 56}
+    layout["margin"] |= {"t": 28}
     layout["annotations"] = []
     for index, title in enumerate(titles):
         row, column = divmod(index, columns)
@@ -117,8 +117,16 @@ def _layout(height: int) -> dict[str, Any]:
     return {
         "template": _TEMPLATE,
         "height": height,
+        "font": {"size": 13},
         "margin": {"l": 8, "r": 8, "t": 32, "b": 8},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "bgcolor": _CLEAR},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "bgcolor": _CLEAR,
+            "font": {"size": 13},
+        },
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
         "hoverlabel": {"namelength": -1},

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
 PATIENCE_S = 120
+_POLL_MS = 40
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader"),  # maps need WebGL, and CI has no GPU
@@ -26,7 +27,8 @@ _SETTLED = """() => {
 }"""
 # Streamlit sends arrays in base 64; plotly keeps the decoded ones in _fullData.
 _TRACES = """name => {
-    const plot = document.querySelector(`.st-key-figure-${name} .js-plotly-plot`);
+    const plot = document.querySelector(
+        `:is(.st-key-figure-${name}, .st-key-figure-${name}-draft) .js-plotly-plot`);
     const list = values => values && Array.from(values, v => Number.isNaN(v) ? null : v);
     return plot?._fullData?.map(t => ({name: t.name, band: t.fill === 'toself', x: list(t.x), y: list(t.y)}));
 }"""
@@ -103,22 +105,25 @@ class App:
 
     def settle(self):
         """Wait until the script has ended and every chart is drawn, and fail if it raised."""
-        self.page.wait_for_function(_SETTLED)
+        self.page.wait_for_function(_SETTLED, polling=_POLL_MS)
         assert not self.page.get_by_test_id("stException").all_inner_texts()
         return self
 
     def traces(self, figure):
         """What the figure of that name shows: a ``{name, band, x, y}`` per trace."""
-        return self.page.wait_for_function(_TRACES, arg=figure).json_value()
+        return self.page.wait_for_function(_TRACES, arg=figure, polling=_POLL_MS).json_value()
+
+    def curve(self, figure, name):
+        """The y values of the line of that name."""
+        return next(trace["y"] for trace in self.traces(figure) if trace["name"] == name)
 
     @contextmanager
     def redrawing(self, figure):
-        """Wait, after the block, until the figure shows something else than before it."""
+        """Wait, after the block, until the figure shows something else, with or without its bands."""
         before = self.page.evaluate(f"name => JSON.stringify(({_TRACES})(name))", figure)
         yield
         changed = f"([name, old]) => (JSON.stringify(({_TRACES})(name)) ?? old) !== old"
-        self.page.wait_for_function(changed, arg=[figure, before])
-        self.settle()
+        self.page.wait_for_function(changed, arg=[figure, before], polling=_POLL_MS)
 
     def slide(self, label, key="ArrowRight"):
         """Move a slider of the sidebar by one step."""

@@ -98,7 +98,7 @@ def test_year_views_explain_a_model_without_years(open_page):
 
 def test_overlays_add_the_other_method_and_the_truth(open_page):
     app = open_page("dependence")
-    app.pills("overlaysobserved").set_value(["other", "truth"]).run()
+    app.pills("overlays-observed").set_value(["other", "truth"]).run()
     spec = app.get("plotly_chart")[0].proto.spec
     assert "traffic, published method" in spec
     assert "traffic, true" in spec

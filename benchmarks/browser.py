@@ -1,0 +1,143 @@
+"""The dashboard's speed in a real browser, and eight visitors at once.
+
+Run from the checkout: ``python -m benchmarks.browser [start] [changes] [crowd]``.
+The browser shares the machine with the server and draws maps without a GPU, so the times include both.
+"""
+
+import argparse
+import statistics
+import time
+from dataclasses import replace
+from urllib.parse import urlencode
+
+import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
+
+from tailcore.dashboard import links
+from tailcore.dependence.fit import fit_dependence
+from tailcore.io import dataset
+from tailcore.margins import fit_margins
+from tailcore.plots.dependence import distances
+from tailcore.settings import Settings
+from tests.browser import driver
+
+FIGURES = ("distance-ai", "distance-ad")
+
+
+def report(what, seconds):
+    print(
+        f"{what:<58}{statistics.median(seconds):5.1f} s  ({min(seconds):.1f} to {max(seconds):.1f})",
+        flush=True,
+    )
+
+
+def start(browser, name, repeats):
+    """From the command to the overview, in a browser that is open but has nothing cached."""
+    curves, complete = [], []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        with driver.serving("app", name) as url:
+            app = driver.App(browser, url)
+            app.page.goto(url)
+            app.main.locator("canvas").first.wait_for()
+            for figure in FIGURES:
+                app.traces(figure)
+            curves.append(time.perf_counter() - began)
+            app.settle()
+            complete.append(time.perf_counter() - began)
+            app.context.close()
+    report("tailcore app, to the overview's map and curves", curves)
+    report("  and its bands and findings", complete)
+
+
+def changes(browser, name, repeats):
+    """From a change in the sidebar to new curves, and to their bands. No fit is in the cache."""
+    with driver.serving("app", name) as url:
+        for view, figure in (("By distance", "distance-ai"), ("At chosen years", "at-years")):
+            app = driver.App(browser, url)
+            moves = {
+                "level": lambda app=app: app.slide("Threshold level", "ArrowLeft"),
+                "omega": lambda app=app: app.slide("Direction ω"),
+                "regime": lambda app=app: app.sidebar.get_by_text("inverted max-stable").click(),
+                "stations": lambda app=app: app.sidebar.get_by_role("button", name="traffic").click(),
+            }
+            times = {what: ([], []) for what in moves}
+            for repeat in range(repeats):
+                # Another greatest distance, beyond any pair's, makes every fit a new one.
+                app.open("dependence?" + urlencode({"view": view, "max_distance": 30_000 + repeat}))
+                for what, move in moves.items():
+                    with app.redrawing(figure):
+                        began = time.perf_counter()
+                        move()
+                    times[what][0].append(time.perf_counter() - began)
+                    app.settle()
+                    times[what][1].append(time.perf_counter() - began)
+            for what, (curves, bands) in times.items():
+                report(f"{view}: new {what}, to curves", curves)
+                report("  to bands", bands)
+            app.context.close()
+
+
+def crowd(browser, name, repeats):
+    """Eight visitors on different settings, each compared with a direct computation."""
+    network = dataset.load(name)
+    margins, ids = fit_margins(network), network.stations["station_id"]
+    visitors = [
+        Settings(
+            level=0.9, regime=("ai", "ims")[i % 2], omega=(0.5, 0.4)[i // 2 % 2], station_ids=tuple(ids[i:])
+        )
+        for i in range(8)
+    ]
+    with driver.serving("app", name) as url:
+        server = next(child for child in psutil.Process().children() if "tailcore" in child.cmdline())
+        apps = [driver.App(browser, url) for _ in visitors]
+        for app, settings in zip(apps, visitors, strict=True):
+            app.page.goto(f"{url}/dependence?" + urlencode(links.to_query(settings, network), doseq=True))
+        for app in apps:
+            app.settle()
+        for step in range(1, repeats + 3):
+            level, began = round(0.9 + step / 100, 2), time.perf_counter()
+            for app in apps:
+                app.slide("Threshold level")
+            for app in apps:
+                app.page.wait_for_url(
+                    lambda address, level=level: (
+                        f"level={level}" in address or (level == 0.95 and "level" not in address)
+                    )
+                )
+                app.settle()
+            seconds = time.perf_counter() - began
+            for app, settings in zip(apps, visitors, strict=True):
+                check(app, margins, replace(settings, level=level, model="distance"))
+            memory = server.memory_info().rss / 2**20
+            print(
+                f"Eight at once, change {step}: all right in {seconds:.1f} s; server {memory:.0f} MB",
+                flush=True,
+            )
+        assert not any(app.outside for app in apps)
+
+
+def check(app, margins, settings):
+    for figure, regime in zip(FIGURES, (settings.regime, "ad"), strict=True):
+        fit = fit_dependence(margins, settings, regime=regime)
+        for kind in fit.types:
+            direct = fit.predict(type=kind, distance_km=distances(fit))
+            np.testing.assert_allclose(
+                np.array(app.curve(figure, kind), float), direct["estimate"], rtol=1e-6
+            )
+        highest = max(max(trace["y"]) for trace in app.traces(figure) if trace["band"])
+        np.testing.assert_allclose(highest, fit.predict(distance_km=distances(fit))["upper"].max(), rtol=1e-5)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (start, changes, crowd)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
+    parser.add_argument("--dataset", default="france-simulated")
+    parser.add_argument("--repeats", type=int, default=3, choices=range(1, 8))
+    args = parser.parse_args()
+    with sync_playwright() as playwright:
+        chromium = driver.launch(playwright)
+        for part in args.parts:
+            parts[part](chromium, args.dataset, args.repeats)

@@ -1,0 +1,137 @@
+"""The real app in Chromium, on a small simulated network."""
+
+import io
+import json
+import math
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tailcore.cli import main
+from tailcore.geo import great_circle_km
+from tailcore.io import dataset
+from tailcore.plots.maps import type_map
+from tailcore.plots.theme import type_colours
+from tailcore.resources import app_script
+from tests.browser import driver
+
+
+def query_of(app):
+    return parse_qs(urlsplit(app.page.url).query)
+
+
+def download(app, button):
+    with app.page.expect_download() as event:
+        button.click()
+    return event.value.path()
+
+
+def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, visit, towns):
+    app.open("dependence")
+    assert any(trace["band"] for trace in app.traces("distance-ai"))
+    for change in (
+        lambda: app.slide("Threshold level", "ArrowLeft"),
+        lambda: app.sidebar.get_by_text("inverted max-stable").click(),
+        lambda: app.slide("Direction ω"),
+        lambda: app.sidebar.get_by_role("button", name="traffic").click(),
+    ):
+        before = app.curve("distance-ai", "background")
+        with app.redrawing("distance-ai"):
+            change()
+        assert app.settle().curve("distance-ai", "background") != before
+    assert "traffic" not in [trace["name"] for trace in app.traces("distance-ai")]
+    assert "λ(ω)" in app.main.inner_text()
+
+    stations = dataset.load(towns).stations.query("type == 'background'")["station_id"][:2].tolist()
+    app.choose("Stations", stations[0])
+    app.main.get_by_text("Only one station is selected").wait_for()
+    app.choose("Stations", stations[1])
+    app.main.get_by_role("tab", name="By distance").wait_for()
+
+    app.settle().go("Projections")
+    app.page.wait_for_url(re.compile("projections.*station_ids"))
+    kept = {"level": ["0.94"], "regime": ["ims"], "omega": ["0.55"], "types": ["background"]}
+    assert query_of(app) == kept | {"dataset": ["towns"], "station_ids": stations}
+    assert app.sidebar.get_by_role("radio", name="inverted max-stable").is_checked()
+
+    colleague = visit(app.url).open(app.page.url.removeprefix(app.url + "/"))
+    assert colleague.traces("projections") == app.traces("projections")
+
+
+def test_the_settings_file_repeats_the_page_on_the_command_line(app, towns, capsys):
+    app.open("dependence?view=At+chosen+years&level=0.9&regime=ad&bootstrap=40&block=2&years=2006-2012")
+    shown = pd.read_csv(download(app, app.main.get_by_role("button", name="CSV").first))
+    app.sidebar.get_by_text("Export").click()
+    settings = download(app, app.sidebar.get_by_role("button", name="Settings"))
+    assert main(["fit", str(towns), "--settings", str(settings)]) == 0
+    both = pd.read_csv(io.StringIO(capsys.readouterr().out)).merge(shown, on=["type", "year", "distance_km"])
+    assert len(both) > 20
+    for column in ("estimate", "lower", "upper"):
+        np.testing.assert_allclose(both[f"{column}_x"], both[f"{column}_y"], rtol=1e-7)
+
+    places = json.loads(download(app, app.sidebar.get_by_role("button", name="GeoJSON")).read_bytes())
+    assert len(places["features"]) == 36
+
+
+def click_on_map(app, stations, latitude, longitude, until):
+    """Click a place. WebGL gives no sign of being ready, but a tooltip does."""
+    canvas = app.main.get_by_test_id("stDeckGlJsonChart")
+    box = canvas.bounding_box()
+    view = type_map(stations, type_colours(stations["type"]), height=box["height"]).initial_view_state
+    scale = 512 * 2**view.zoom / (2 * math.pi)
+    north, middle = (math.asinh(math.tan(math.radians(y))) for y in (latitude, view.latitude))
+    x = box["x"] + box["width"] / 2 + scale * math.radians(longitude - view.longitude)
+    y = box["y"] + box["height"] / 2 - scale * (north - middle)
+    for attempt in range(driver.PATIENCE_S * 10):
+        app.page.mouse.move(x + attempt % 2, y)
+        if app.page.locator(".deck-tooltip").is_visible():
+            break
+        app.page.wait_for_timeout(100)
+    app.page.mouse.click(x, y)
+    app.main.get_by_text(until).wait_for()
+    app.settle()
+
+
+def test_stations_are_chosen_on_the_map(app, towns):
+    stations = dataset.load(towns).stations
+    place = stations.loc[0, ["latitude", "longitude"]].tolist()
+    away = great_circle_km(stations["latitude"], stations["longitude"], *place)
+    app.open("stations")
+    click_on_map(app, stations, *place, until="1 of 36 stations")
+    assert query_of(app)["station_ids"][0] in set(stations["station_id"][away < 20])
+    click_on_map(app, stations, *place, until="36 of 36 stations")
+
+    app.main.get_by_text("Within a radius").click()
+    app.main.get_by_role("slider", name="Radius").wait_for(state="attached")
+    click_on_map(app.settle(), stations, *place, until=f"{(away <= 100).sum()} of 36 stations")
+
+
+@pytest.mark.parametrize(
+    ("start", "path", "title"),
+    [
+        ({"arguments": ["app", "germany-pm10"]}, "compare", "Compare types"),
+        (
+            {
+                "arguments": ["run", app_script(), "--server.headless=true"],
+                "module": "streamlit",
+                "port_flag": "--server.port",
+            },
+            "projections",
+            "Projections",
+        ),
+    ],
+    ids=["tailcore app", "streamlit run"],
+)
+def test_a_page_is_the_first_request_to_a_cold_server(visit, start, path, title):
+    with driver.serving(*start.pop("arguments"), **start) as url:
+        app = visit(url).open(f"{path}?dataset=germany-pm10&margins=rank&level=0.9&bootstrap=0")
+        assert app.main.get_by_role("heading", level=1).inner_text() == title
+        assert "90%" in app.sidebar.inner_text()
+        assert not app.page.get_by_text("Page not found").count()
+        app.slide("Threshold level")
+        app.page.wait_for_url(re.compile(f"{path}.*level=0.91"))
+        app.settle().go("Overview")
+        assert app.curve("distance-ai", "background")
