@@ -1,0 +1,49 @@
+"""Refits a regression to resampled rows or blocks."""
+
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.dependence.bootstrap import month_weights
+from tailcore.gam.fitting import GamFit, solve, warm_start
+from tailcore.parallel import Progress, map_pieces
+from tailcore.regression.estimation import moments
+from tailcore.regression.options import Options
+from tailcore.regression.tally import Tally
+
+_PIECE = 25
+_DRAWS_AT_ONCE = 10**6
+
+
+def replicates(
+    gam: GamFit, tally: Tally, options: Options, executor: Executor | None, progress: Progress | None
+) -> Floats:
+    """Coefficients (replicates, p); NaN where a refit did not converge.
+
+    The draws depend only on the seed and the number of units, so every ω sees the same resamples.
+    """
+    seeds = np.random.default_rng(options.seed).integers(2**63, size=options.bootstrap + 1).tolist()
+    penalty = np.where(gam.model.straight, 0.0, gam.penalty)
+    refit = partial(_refit, tally, warm_start(tally.design, gam.coef), penalty)
+    pieces = [seeds[start : start + _PIECE] for start in range(1, len(seeds), _PIECE)]
+    coef = np.vstack(map_pieces(refit, pieces, executor=executor, progress=progress))
+    if options.method == "published":
+        return coef
+    # Every refit is smoothed alike, so resampling cannot show what smoothing hides. This adds that part
+    # of the Bayesian covariance (Nychka 1988).
+    dispersion = moments(tally, gam.coef).dispersion(gam.penalty)
+    noise = np.random.default_rng(seeds[0]).standard_normal(coef.shape)
+    return coef + (noise * np.sqrt(dispersion * penalty)) @ gam.covariance
+
+
+def _refit(tally: Tally, start: Floats, penalty: Floats, seeds: list[int]) -> Floats:
+    units, found = tally.units, []
+    together = max(1, _DRAWS_AT_ONCE // len(tally.count))
+    for first in range(0, len(seeds), together):
+        some = seeds[first : first + together]
+        counts = np.array([month_weights(units.shape[0], 1, 1, seed)[0] @ units for seed in some])
+        solution = solve(tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, 1e-6)
+        found.append(np.where(solution.converged[:, None], solution.coef, np.nan))
+    return np.vstack(found)

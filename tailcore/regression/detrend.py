@@ -1,0 +1,63 @@
+"""Takes the covariates' effect out of a column: a GEV whose location and log scale follow the formula."""
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from tailcore.arrays import Floats, Ints
+from tailcore.errors import FitError
+from tailcore.gam.fitting import inverse
+from tailcore.gam.solver import minimise
+from tailcore.margins.likelihood import GevLoss
+from tailcore.regression.cells import Cells
+from tailcore.regression.squares import light_penalty
+
+_MOST_ROWS = 120_000
+_ROUNDS = 3
+_RIDGE = 0.01
+_ONE = np.zeros(1, dtype=np.intp)
+
+
+def gev_residuals(values: Floats, name: str, cells: Cells) -> Floats:
+    """(value − location) / scale for each row. Their ranks are sound scores even if the law is no GEV."""
+    low, centre, high = np.quantile(values, [0.25, 0.5, 0.75])
+    if low == high:
+        raise FitError(f"{name} is constant half the time or more, so no GEV fits it; use rank margins.")
+    scaled = np.clip((values - centre) / (high - low), -1e9, 1e9)
+    used = np.random.default_rng(0).permutation(len(values))[:_MOST_ROWS]
+    loss = _packed(scaled[used], cells.of_row[used], cells.matrix)
+
+    model = cells.model
+    penalties = np.pad(block_diag(model.penalties, model.penalties), ((0, 0), (0, 1)))
+    information = (cells.matrix.T * cells.rows) @ cells.matrix * len(used) / len(values)
+    penalty = np.r_[np.tile(light_penalty(model, information), 2), 0.0]
+    coef = np.zeros((1, len(penalty)))
+    for turn in range(_ROUNDS):
+        if turn and len(penalties):
+            with np.errstate(all="ignore"):
+                penalty = _updated(penalties, penalty, coef[0], loss.derivatives(coef, _ONE)[1][0])
+        solution = minimise(loss, coef, penalty + _RIDGE, tolerance=1e-4, max_step=2.0)
+        coef = solution.coef
+    if not solution.converged[0]:
+        raise FitError(f"No GEV could be fitted to {name}; use rank margins.")
+    location, log_scale = coef[0, :-1].reshape(2, -1) @ cells.matrix.T
+    return (scaled - location[cells.of_row]) * np.exp(-log_scale)[cells.of_row]
+
+
+def _packed(values: Floats, cell: Ints, matrix: Floats) -> GevLoss:
+    """The stations' loss takes values in dozens that share their covariates, so deal each cell out so."""
+    order, counts = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=len(matrix))
+    dozens = -(-counts // 12)
+    gaps = 12 * dozens - counts
+    place = np.arange(len(cell)) + (np.cumsum(gaps) - gaps)[cell[order]]
+    packed = np.zeros((2, 12 * dozens.sum()))
+    packed[0, place], packed[1, place] = values[order], 1.0
+    dealt, seen = packed.reshape(2, 1, -1, 12)
+    return GevLoss(dealt, seen, np.repeat(matrix, dozens, axis=0)[None], np.zeros((12, 0)))
+
+
+def _updated(penalties: Floats, penalty: Floats, coef: Floats, hessian: Floats) -> Floats:
+    """One step towards the REML smoothness: each penalty's degrees of freedom over its roughness."""
+    shares = np.einsum("ij,ji->i", inverse(hessian, penalty + _RIDGE), hessian).clip(1e-3, 1)
+    bent = penalties > 0
+    freedom = (bent / np.maximum(bent.sum(axis=0), 1)) @ shares
+    return (freedom / np.maximum(penalties @ coef**2, 1e-10)) @ penalties

@@ -1,0 +1,45 @@
+"""A pair of columns in every direction: one regression for each ω, all on the same resamples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.dependence.shapes import OMEGAS, direction_curve
+from tailcore.errors import FitError
+from tailcore.parallel import Progress, map_pieces
+from tailcore.regression.fit import Regression, fit_sample
+from tailcore.regression.options import Options
+from tailcore.regression.sample import Sample
+
+
+def fit_directions(sample: Sample, options: Options) -> list[Regression]:
+    """The fits at `shapes.OMEGAS`, without bands. ``options.omega`` plays no part."""
+    if len(sample.columns) != 2:
+        raise FitError("Whole direction curves are drawn for two response columns.")
+    return map_pieces(partial(fit_sample, sample), [replace(options, omega=omega) for omega in OMEGAS])
+
+
+def with_bootstrap(fits: Sequence[Regression], n: int, progress: Progress | None = None) -> list[Regression]:
+    banded = []
+    for fit in fits:
+        banded.append(fit.with_bootstrap(n))
+        if progress:
+            progress(len(banded), len(fits))
+    return banded
+
+
+def direction_curves(
+    fits: Sequence[Regression], places: Mapping[str, Mapping[str, Any]], band: str = "pointwise"
+) -> dict[str, pd.DataFrame]:
+    """A `shapes.direction_curve` for each named set of covariates that has an estimate at every ω."""
+    at = pd.DataFrame(list(places.values()), index=range(len(places)))
+    rates = np.stack([fit.rates(at) for fit in fits], axis=-1)
+    return {
+        name: direction_curve(OMEGAS, rates[:, row], fits[0].options.regime, band)
+        for row, name in enumerate(places)
+        if np.isfinite(rates[0, row]).all()
+    }

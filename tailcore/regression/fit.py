@@ -1,0 +1,282 @@
+"""Fits tail dependence to a table's columns, and answers questions about the result."""
+
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools, Floats
+from tailcore.dependence.coefficients import Coefficient
+from tailcore.dependence.intervals import BANDS, percentile_band
+from tailcore.errors import SettingsError
+from tailcore.gam.fitting import GamFit
+from tailcore.gam.terms import Smooth
+from tailcore.parallel import Progress, map_pieces, one_blas_thread
+from tailcore.regression import cautions
+from tailcore.regression.bootstrap import replicates
+from tailcore.regression.cells import as_data, factors_of, model_matrix
+from tailcore.regression.effects import sections
+from tailcore.regression.estimation import fit_tally
+from tailcore.regression.options import Options
+from tailcore.regression.sample import Sample, prepare, tidy
+from tailcore.regression.scores import margin_warnings
+from tailcore.regression.significance import term_table
+from tailcore.regression.tally import Tally, tally_sample
+from tailcore.regression.terms import holds_numbers
+from tailcore.settings import check_choice
+
+_ROWS_AT_ONCE = 5000
+
+
+def regress(
+    table: pd.DataFrame | str | os.PathLike[str],
+    columns: Sequence[str],
+    formula: str = "1",
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> "Regression":
+    """Regress the tail dependence of two or more columns on covariates.
+
+    Parameters
+    ----------
+    table
+        A DataFrame, or the path of a CSV, xlsx or Parquet file.
+    formula
+        Such as ``"g + s(t, by=g)"``. It is never evaluated.
+    regime, level, method, smoothing, bootstrap, seed
+        As in `Settings`.
+    omega
+        A weight for each column, or the first of two. The centre by default.
+    margins
+        ``rank`` (the default), ``gev`` (first remove the formula's effect on each column's location and
+        scale) or ``uniform`` (the values are scores already).
+    block
+        A column whose equal values mark rows that depend on each other, and are resampled together.
+    varying_threshold
+        Let the threshold follow the formula, so that the same share of rows passes it everywhere.
+    executor, progress
+        Where the bootstrap runs, and a function called with (pieces done, pieces in all).
+    """
+    chosen = Options.of(**options)
+    if not isinstance(table, pd.DataFrame):
+        from tailcore.io.tables import read_table
+
+        table = read_table(table)
+    names = [columns] if isinstance(columns, str) else list(columns)
+    with one_blas_thread:
+        sample = prepare(table, names, formula, chosen.margins, chosen.block)
+    return fit_sample(sample, chosen).with_bootstrap(chosen.bootstrap, executor=executor, progress=progress)
+
+
+@one_blas_thread
+def fit_sample(sample: Sample, options: Options) -> "Regression":
+    """The fit without bands."""
+    tally, thresholds = tally_sample(sample, options)
+    gam = fit_tally(sample.cells.model, tally, options)
+    return Regression(
+        replace(options, bootstrap=0), sample, tally, thresholds, gam, np.zeros((0, gam.model.size))
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """A fitted regression. Its tables are new DataFrames, free to change."""
+
+    options: Options
+    sample: Sample = field(repr=False)
+    tally: Tally = field(repr=False)
+    cell_thresholds: Floats = field(repr=False)
+    gam: GamFit = field(repr=False)
+    replicates: Floats = field(repr=False)
+
+    @property
+    def scale(self) -> Coefficient:
+        return self.tally.scale
+
+    @property
+    def coefficient(self) -> str:
+        """``theta`` or ``eta`` at the centre, else ``A`` or ``lambda``."""
+        return self.scale.name
+
+    @property
+    def rows(self) -> int:
+        """How many rows were used."""
+        return len(self.sample.uniform)
+
+    @property
+    def events(self) -> int:
+        """How many rows lie past the threshold."""
+        return len(self.tally.extreme)
+
+    @property
+    def threshold(self) -> float | Floats:
+        """On the projection's scale: one number, or one for each row used if it varies."""
+        varying = self.options.varying_threshold
+        return self.cell_thresholds[self.sample.cells.of_row] if varying else float(self.cell_thresholds[0])
+
+    @property
+    def converged(self) -> bool:
+        return self.gam.converged
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes that bear on whether to trust the estimates."""
+        sample, options = self.sample, self.options
+        margins = margin_warnings(
+            sample.uniform, sample.columns, options.level, options.margins, sample.cells, sample.block
+        )
+        return (*cautions.fit_warnings(sample, self.tally, self.gam), *margins)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings, then what was left out or assumed, as plain sentences."""
+        notes = [*self.warnings, *self.sample.notes, *cautions.fit_notes(self.sample, self.tally, self.gam)]
+        asked = self.options.bootstrap
+        if lost := asked - self._kept.sum():
+            notes.append(f"{lost} of {asked} bootstrap refits did not converge and were left out.")
+        if 0 < asked < 100:
+            notes.append(f"Bands from {asked} replicates are rough; 300 is usual.")
+        if self.options.method == "published" and self.options.block is not None:
+            notes.append(
+                "The published method uses blocks for its bands only; its tests take rows as independent."
+            )
+        return tuple(notes)
+
+    @property
+    def band_method(self) -> str:
+        """How the bands were made, in a sentence."""
+        if not len(self.replicates):
+            return "No bands: the bootstrap is switched off."
+        units = "rows" if self.options.block is None else f"blocks of {self.options.block}"
+        return f"95% percentile bands from {self._kept.sum()} refits to resampled {units}."
+
+    @one_blas_thread
+    def with_bootstrap(
+        self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
+    ) -> "Regression":
+        """The same fit, with bands from `n` replicates."""
+        options = replace(self.options, bootstrap=n)
+        found = replicates(self.gam, self.tally, options, executor, progress) if n else self.replicates[:0]
+        return replace(self, options=options, replicates=found)
+
+    def estimates(self) -> pd.DataFrame:
+        """The covariates, then ``coefficient, estimate, lower, upper``: a row per distinct value, in order."""
+        covariates = self.sample.covariates
+        names = list(covariates.columns)
+        return self.predict(covariates.drop_duplicates().sort_values(names) if names else covariates.iloc[:1])
+
+    def predict(
+        self, at: pd.DataFrame | Mapping[str, Any], *, band: str = "pointwise", extrapolate: bool = False
+    ) -> pd.DataFrame:
+        """The columns of `estimates` at the given rows of covariates.
+
+        Outside a covariate's observed range the estimate is NaN, unless `extrapolate` is set. A
+        ``simultaneous`` band holds for all the rows at once.
+        """
+        check_choice("band", band, BANDS)
+        at = self._checked(at)
+        size = _ROWS_AT_ONCE if band == "pointwise" else max(len(at), 1)
+        pieces = [at.iloc[start : start + size] for start in range(0, max(len(at), 1), size)]
+        found = map_pieces(partial(self._band, band=band, extrapolate=extrapolate), pieces)
+        estimate, lower, upper = np.hstack(found)
+        return at.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
+
+    def summary(self) -> pd.DataFrame:
+        """``term, estimate, se, edf, p_value``. Estimates are on the link's scale: higher is less dependent."""
+        return self._terms.copy()
+
+    def effects(self, *, link: bool = False, band: str = "pointwise") -> pd.DataFrame:
+        """Partial effects: ``term, covariate, curve, value, estimate, lower, upper``.
+
+        Each is the coefficient along one covariate, with the others at their median or most common level.
+        With `link`, it is the term's own centred part of the linear predictor.
+        """
+        tables = []
+        for section in sections(self.sample):
+            estimate, lower, upper = self._band(section.at, band, False, section.columns if link else None)
+            labels = {"term": section.term, "covariate": section.covariate, "curve": section.curve}
+            values = {"value": section.at[section.covariate].astype(object), "estimate": estimate}
+            tables.append(pd.DataFrame(labels | values | {"lower": lower, "upper": upper}))
+        names = ["term", "covariate", "curve", "value", "estimate", "lower", "upper"]
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=names)
+
+    def rates(self, at: pd.DataFrame) -> Floats:
+        """A or λ at rows of covariates: the estimate, then each replicate, NaN where its refit failed."""
+        at = self._checked(at)
+        predictor = np.vstack([self.gam.coef, self.replicates]) @ self._matrix(at).T
+        return np.where(self._supported(at, False), self.scale.link.inverse(predictor), np.nan)
+
+    @cached_property
+    def factors(self) -> list[str]:
+        """The covariates that are taken as factors."""
+        return factors_of([block.term for block in self.gam.model.blocks])
+
+    @property
+    def _kept(self) -> Bools:
+        return ~np.isnan(self.replicates[:, 0])
+
+    @cached_property
+    def _terms(self) -> pd.DataFrame:
+        with one_blas_thread:
+            return term_table(self.gam, self.tally, self.options.method)
+
+    @cached_property
+    def _unsupported(self) -> dict[str, list[object]]:
+        return cautions.unsupported_levels(self.sample, self.tally)
+
+    @cached_property
+    def _ranges(self) -> dict[str, tuple[float, float]]:
+        smooths = [block.term for block in self.gam.model.blocks if isinstance(block.term, Smooth)]
+        endless = [spline.variable for term in smooths for spline in term.splines if spline.period]
+        bounded = self.sample.covariates.drop(columns=self.factors + endless)
+        return {name: (column.min(), column.max()) for name, column in bounded.items()}
+
+    def _checked(self, at: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+        if not isinstance(at, pd.DataFrame):
+            single = all(np.ndim(value) == 0 for value in at.values())
+            at = pd.DataFrame(at, index=[0] if single else None)
+        for name, known in self.sample.covariates.items():
+            if name not in at.columns or at[name].isna().any():
+                raise SettingsError(f"A prediction needs a value of {name} in every row.")
+            if holds_numbers(known) and not holds_numbers(at[name]):
+                raise SettingsError(f"{name} must be a number.")
+            at = at.assign(**{name: tidy(at[name] if holds_numbers(known) else at[name].astype("str"))})
+            if name in self.factors and len(new := at[name][~at[name].isin(self.sample.cells.data[name])]):
+                raise SettingsError(f"The fit has not seen the level '{new.iloc[0]}' of {name}.")
+        return at[list(self.sample.covariates.columns)].reset_index(drop=True)
+
+    def _matrix(self, at: pd.DataFrame) -> Floats:
+        return model_matrix(self.gam.model, as_data(at, self.factors), len(at))
+
+    def _supported(self, at: pd.DataFrame, extrapolate: bool) -> Bools:
+        good = np.ones(len(at), dtype=bool)
+        for name, levels in self._unsupported.items():
+            good &= ~at[name].isin(levels).to_numpy()
+        for name, (low, high) in self._ranges.items():
+            good &= at[name].between(low, high).to_numpy() | extrapolate
+        return good
+
+    def _band(self, at: pd.DataFrame, band: str, extrapolate: bool, only: Bools | None = None) -> Floats:
+        """Estimate, lower and upper, (3, rows). With `only`, those columns' part of the predictor."""
+        good = self._supported(at, extrapolate)
+        matrix = self._matrix(at[good]) * (1 if only is None else only)
+        estimate, curves = matrix @ self.gam.coef, (matrix @ self.replicates[self._kept].T).T
+
+        def shown(predictor: Floats) -> Floats:
+            return self.scale.from_rate(self.scale.link.inverse(predictor)) if only is None else predictor
+
+        if band == "pointwise":  # quantiles pass through the link, which saves applying it to every replicate
+            limits = np.sort(shown(np.array(percentile_band(curves))), axis=0)
+        else:
+            limits = np.array(percentile_band(shown(curves), band))
+            limits = limits.clip(*np.sort(shown(np.array([-np.inf, np.inf]))))
+        estimate, found = shown(estimate), np.full((3, len(at)), np.nan)
+        found[:, good] = estimate, np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
+        return found

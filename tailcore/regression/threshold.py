@@ -1,0 +1,36 @@
+"""A threshold that follows the covariates, so that the same share of rows passes it everywhere."""
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.gam.design import DenseDesign
+from tailcore.gam.smoothing import fit_by_criterion
+from tailcore.regression.cells import Cells
+from tailcore.regression.squares import Squares, smoothed
+
+_ROUNDS = 12
+_SEARCHES = 3
+_MAX_STEP = 0.7
+
+
+def varying_threshold(projection: Floats, cells: Cells, probability: float) -> Floats:
+    """Each cell's `probability` quantile, by penalised quantile regression of the log projection.
+
+    Scoring needs the density at the quantile. An exponential law's is near enough: it sets the size
+    of the steps, not where they end.
+    """
+    logs, above = np.log(projection), 1 - probability
+    density = -above * np.log(above)
+    weights = cells.rows * density**2 / (above * probability)
+    fitted, penalty = np.full(len(weights), np.quantile(logs, probability)), None
+    for turn in range(_ROUNDS):
+        share = cells.total(logs > fitted[cells.of_row]) / cells.rows
+        working = fitted + (share - above) / density
+        if turn < _SEARCHES:
+            penalty = fit_by_criterion(
+                cells.model, DenseDesign(cells.matrix), Squares(working, weights)
+            ).penalty
+        step = smoothed(cells, working, weights, penalty) - fitted
+        # Shares move in jumps, so only shrinking steps settle.
+        fitted += step.clip(-_MAX_STEP, _MAX_STEP) * min(1, 4 / (turn + 1))
+    return np.exp(fitted)
