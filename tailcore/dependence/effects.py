@@ -9,11 +9,10 @@ from tailcore.arrays import Floats
 from tailcore.dependence.cells import Cells
 from tailcore.dependence.contrasts import Contrast, ContrastTests
 from tailcore.dependence.pairs import MIXED
-from tailcore.dependence.trend import MIN_STAYING, MIN_YEARS, Trend, staying_share, trend_tests
+from tailcore.dependence.trend import MIN_STAYING, MIN_YEARS, Trend, Trends, staying_share
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.model import Block
 from tailcore.gam.terms import Factor, Smooth
-from tailcore.settings import Settings
 
 COLUMNS = ["effect", "type", "p_value", "direction", "note"]
 ASSUMES_INDEPENDENCE = (
@@ -30,13 +29,15 @@ _CALIBRATED = (
 _WORDS = {1: "stronger", -1: "weaker", 0: ""}
 
 
-def calibrated_tests(cells: Cells, types: tuple[str, ...], settings: Settings) -> pd.DataFrame:
+def calibrated_tests(cells: Cells, trends: Trends, block: int) -> pd.DataFrame:
     """Tests that take whole months and years as the units. They do not depend on the fitted model."""
-    each, overall = trend_tests(cells, types, settings.seed)
-    rows = [("year", name, *_trend_row(trend, turnover_note(cells, name))) for name, trend in each.items()]
-    rows.append(("year", "all", *_trend_row(overall, "")))
+    types = tuple(trends.each)
+    rows = [
+        ("year", name, *_trend_row(trend, turnover_note(cells, name))) for name, trend in trends.each.items()
+    ]
+    rows.append(("year", "all", *_trend_row(trends.overall, "")))
 
-    tests = ContrastTests(cells, settings.block)
+    tests = ContrastTests(cells, block)
     distance = {name: tests.distance(name) for name in types}
     rows += [
         ("distance", name, *_smallest([test], "The pairs lie at one distance."))

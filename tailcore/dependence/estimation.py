@@ -1,23 +1,37 @@
 """Fits the rate's GAM to a layout's cells, by either method."""
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
 
 from tailcore.arrays import Floats
 from tailcore.dependence.bootstrap import block_totals
+from tailcore.dependence.effects import effects_of
 from tailcore.dependence.layout import Layout
 from tailcore.dependence.likelihood import RateResponse, Sums, rate_scores
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.smoothing import fit_by_criterion, fit_by_units
 from tailcore.settings import Settings
 
+# What a term must gain on held-out months, in units of the gain that noise alone would give it.
+_STRICTNESS = 2.0
+_STRICTNESS_WITHOUT_TREND = 8.0
 
-def fit_cells(layout: Layout, response: RateResponse, settings: Settings) -> GamFit:
+
+def fit_cells(
+    layout: Layout, response: RateResponse, settings: Settings, trending: Collection[str]
+) -> GamFit:
+    """Under ``calibrated``, year terms of types that are not `trending` need far more evidence to stay."""
+    model = layout.model
     if settings.method == "published":
-        return fit_by_criterion(layout.model, layout.design, response, settings.smoothing)
+        return fit_by_criterion(model, layout.design, response, settings.smoothing)
+    strictness = np.full(model.size, _STRICTNESS)
+    for block, span in zip(model.blocks, model.columns, strict=True):
+        if "year" in effects_of(block) and block.level not in trending:
+            strictness[span] = _STRICTNESS_WITHOUT_TREND
     spread = partial(score_covariance, layout, response, settings.block)
-    return fit_by_units(layout.model, layout.design, response, spread)
+    return fit_by_units(model, layout.design, response, spread, strictness)
 
 
 def rate_residuals(layout: Layout, response: RateResponse, rate: Floats) -> Floats:

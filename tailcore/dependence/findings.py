@@ -12,8 +12,7 @@ from tailcore.dependence.effects import MARGINAL_TREND
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.likelihood import free_rate
 from tailcore.dependence.pairs import MIXED
-
-SIGNIFICANCE = 0.05
+from tailcore.dependence.trend import SIGNIFICANCE
 
 
 @dataclass(frozen=True)
@@ -46,12 +45,12 @@ def in_months(coefficient: str, value: float, level: float) -> str:
     if coefficient == "theta":
         together = (1 - 2 * level + level**value) / rare
         return (
-            f"θ = {value:.2f}: when one station has a month among its worst {_percent(rare)}, the other does too "
-            f"in about {100 * together:.0f} of 100 such months. Chance alone would give {100 * rare:.3g}."
+            f"θ = {value:.2f}: when one station has a month among its worst {100 * rare:.3g}%, the other "
+            f"does too about {100 * together:.0f} times in 100. Chance alone would give {100 * rare:.3g}."
         )
     return (
-        f"η = {value:.2f}: a level that one station passes 10 times more rarely is passed by both together about "
-        f"{10 ** (1 / value):.0f} times more rarely. Unrelated stations would give 100, and identical ones 10."
+        f"η = {value:.2f}: when a level is 10 times rarer at each station, passing it at both is about "
+        f"{10 ** (1 / value):.0f} times rarer. Unrelated stations would give 100, and identical ones 10."
     )
 
 
@@ -81,7 +80,8 @@ def difference_sentence(fit: Fit, first: str, second: str, year: float | None = 
     ]
     if not parts:
         return f"{overall} {when} simultaneous band singles out no distance."
-    return f"{overall} {when} simultaneous band puts {SYMBOLS[fit.coefficient]} for {first} pairs {' and '.join(parts)}."
+    where = f"{SYMBOLS[fit.coefficient]} for {first} pairs {' and '.join(parts)}"
+    return f"{overall} {when} simultaneous band puts {where}."
 
 
 def _strength(fit: Fit) -> Finding:
@@ -171,7 +171,3 @@ def _ranges(distance: pd.Series, where: pd.Series) -> str:
 
 def _p(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"

@@ -20,6 +20,7 @@ from tailcore.dependence.intervals import percentile_band
 from tailcore.dependence.layout import Layout, covariates, lay_out
 from tailcore.dependence.likelihood import RateResponse
 from tailcore.dependence.resamples import Resamples, resample
+from tailcore.dependence.trend import Trends, trend_tests
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.result import Margins
@@ -58,8 +59,11 @@ def fit_dependence(
     layout = lay_out(cells, settings)
     link = Coefficient.of(settings.regime, settings.omega).link
     response = RateResponse(layout.totals(), settings.regime, cells.threshold, link)
-    gam = fit_cells(layout, response, settings)
-    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam)
+    trends = None
+    if settings.method == "calibrated" and layout.name == "full":
+        trends = trend_tests(cells, layout.type_names, settings.seed)
+    gam = fit_cells(layout, response, settings, trends.supported if trends else ())
+    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, trends)
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
 
@@ -72,6 +76,7 @@ class Fit:
     layout: Layout = field(repr=False)
     response: RateResponse = field(repr=False)
     gam: GamFit = field(repr=False)
+    trends: Trends | None = field(repr=False)
     resamples: Resamples | None = field(default=None, repr=False)
     # Shared by the copies that `with_bootstrap` makes, since tests do not depend on the bands.
     _memo: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
@@ -101,7 +106,7 @@ class Fit:
 
     @property
     def types(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.layout.types))
+        return self.layout.type_names
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -190,7 +195,8 @@ class Fit:
     def calibrated_tests(self) -> pd.DataFrame:
         """The tests that respect shared months and stations, whichever method was fitted."""
         if "tests" not in self._memo:
-            self._memo["tests"] = calibrated_tests(self.cells, self.types, self.settings)
+            trends = self.trends or trend_tests(self.cells, self.types, self.settings.seed)
+            self._memo["tests"] = calibrated_tests(self.cells, trends, self.settings.block)
         return self._memo["tests"].copy()
 
     def estimates(self) -> pd.DataFrame:

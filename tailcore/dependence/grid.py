@@ -18,7 +18,7 @@ def prediction_grid(
     layout: Layout, types: ArrayLike | None, year: ArrayLike | None, distance_km: ArrayLike | None
 ) -> pd.DataFrame:
     """Every combination of ``type, year, distance_km``; None stands for the values that the model saw."""
-    known = list(dict.fromkeys(layout.types))
+    known = list(layout.type_names)
     names = known if types is None else np.atleast_1d(np.asarray(types, dtype=object)).tolist()
     if unknown := [name for name in names if name not in known]:
         raise SettingsError(f"The fit has no {listing(unknown)} pairs; it has {listing(known)}.")

@@ -49,6 +49,10 @@ class Layout:
     model: Model
     notes: tuple[str, ...]
 
+    @property
+    def type_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.types))
+
     @cached_property
     def design(self) -> GridDesign:
         outer = self.model.matrix({"year": self.years}, only=["year"])
@@ -143,22 +147,22 @@ def _support(cells: Cells, model: str) -> tuple[list[str], list[str], list[str],
         kept.append(name)
         if extreme_months < FEW_EXTREME_MONTHS:
             notes.append(
-                f"The {name} pairs have only {extreme_months} months with an extreme: a rough estimate."
+                f"The “{name}” pairs have only {extreme_months} months with an extreme: a rough estimate."
             )
         years = len(np.unique(pairs.months[sums.rows[:, own].any(axis=1)] // 12))
         if model != "constant":
             if own.sum() > 1:
                 with_distance.append(name)
             else:
-                notes.append(f"No distance term for {name} pairs: they all lie at one distance.")
+                notes.append(f"No distance term for “{name}” pairs: they all lie at one distance.")
         if model == "full":
             if years < MIN_YEARS:
                 notes.append(
-                    f"No year term for {name} pairs: it needs {MIN_YEARS} years, and they have {years}."
+                    f"No year term for “{name}” pairs: it needs {MIN_YEARS} years, and they have {years}."
                 )
             elif extreme_months < FEW_EXTREME_MONTHS:
                 notes.append(
-                    f"No year term for {name} pairs: it needs {FEW_EXTREME_MONTHS} months with an extreme."
+                    f"No year term for “{name}” pairs: it needs {FEW_EXTREME_MONTHS} months with an extreme."
                 )
             else:
                 with_year.append(name)
@@ -166,5 +170,5 @@ def _support(cells: Cells, model: str) -> tuple[list[str], list[str], list[str],
     if not kept:
         raise FitError(f"The selection has {too_few}; lower the level or select more stations or years.")
     if dropped:
-        notes.append(f"Left out, with {too_few}: the {listing(dropped)} pairs.")
+        notes.append(f"Left out, with {too_few}: pairs of type {listing(dropped)}.")
     return kept, with_distance, with_year, notes

@@ -78,5 +78,5 @@ def _free_fit(layout: Layout, response: RateResponse, settings: Settings) -> Gam
     free = model.straight.copy()
     for block, span in zip(model.blocks, model.columns, strict=True):
         free[span] |= "year" not in effects_of(block)
-    penalty = np.zeros(model.size) if free.all() else fit_cells(layout, response, settings).penalty
+    penalty = 0.0 if free.all() else fit_cells(layout, response, settings, set(layout.types)).penalty
     return fit_at(model, layout.design, response, np.where(free, 0.0, penalty))

@@ -15,6 +15,7 @@ from tailcore.dependence.empirical import distance_bands
 from tailcore.dependence.likelihood import ratio
 from tailcore.dependence.pairs import Pairs
 
+SIGNIFICANCE = 0.05
 PERMUTATIONS = 1999
 MIN_YEARS = 5  # four years have too few orders to reach p < 0.05
 MIN_STAYING = 0.6
@@ -33,8 +34,19 @@ class Trend:
     years: int
 
 
-def trend_tests(cells: Cells, types: tuple[str, ...], seed: int) -> tuple[dict[str, Trend], Trend]:
-    """A test for each type, and one for all that allows for having looked at several."""
+@dataclass(frozen=True)
+class Trends:
+    """A test for each type, and one for all of them that allows for having looked at several."""
+
+    each: dict[str, Trend]
+    overall: Trend
+
+    @property
+    def supported(self) -> list[str]:
+        return [name for name, trend in self.each.items() if trend.p_value <= SIGNIFICANCE]
+
+
+def trend_tests(cells: Cells, types: tuple[str, ...], seed: int) -> Trends:
     year = cells.pairs.months // 12
     in_year = (year[:, None] == np.unique(year)).astype(float)
     first, second = _tail_sizes(cells)
@@ -54,7 +66,8 @@ def trend_tests(cells: Cells, types: tuple[str, ...], seed: int) -> tuple[dict[s
     years = (months > 0).sum(axis=1)
     each = {name: _trend(scores[:, [i]], int(years[i])) for i, name in enumerate(types)}
     pooled = scores.sum(axis=1, keepdims=True)
-    return each, _trend(np.concatenate([scores, _standardised(pooled)], axis=1), int(years.max()))
+    every = np.concatenate([scores, _standardised(pooled)], axis=1)
+    return Trends(each, _trend(every, int(years.max())))
 
 
 def staying_share(pairs: Pairs, name: str) -> float:

@@ -34,7 +34,7 @@ class LogLink:
     """``predictor = log(rate)``: no upper bound, and a convex likelihood."""
 
     def inverse(self, predictor: Floats) -> Floats:
-        return np.exp(np.clip(predictor, -30, 5))
+        return np.exp(np.clip(predictor, -30, 30))
 
     def derivatives(self, predictor: Floats) -> tuple[Floats, Floats, Floats]:
         rate = self.inverse(predictor)

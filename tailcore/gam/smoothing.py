@@ -69,13 +69,14 @@ def fit_by_units(
     design: Design,
     response: Response,
     score_covariance: Callable[[Floats], Floats],
-    strictness: float = 2.0,
+    strictness: float | Floats = 2.0,
 ) -> GamFit:
     """Choose smoothness to predict held-out units, each of which may hold many dependent rows.
 
     To first order, the deviance on a left-out unit, summed over units, is the fitted deviance plus
     2 trace((H + S)⁻¹ J), where J = `score_covariance(coef)` sums the outer products of the units' scores.
-    `strictness` multiplies that charge: at 1, one noise term in three would be kept.
+    `strictness`, one number or one a coefficient, multiplies that charge: at 1, one noise term in three
+    would be kept.
     """
     penalties = _balanced(model, design, response)
     # The first fit has only the terms that cannot vanish, so a noise term cannot hide its own variance.
@@ -85,7 +86,7 @@ def fit_by_units(
     for _ in range(2):
         predictor = design.predict(fit.coef[None])
         target = fit.information @ fit.coef - design.project(response.derivatives(predictor, _ONE)[0])[0]
-        spread = strictness * score_covariance(fit.coef)
+        spread = np.sqrt(np.outer(strictness, strictness)) * score_covariance(fit.coef)
         penalty = _held_out_penalty(fit.information, target, spread, penalties)
         fit = fit_at(model, design, response, penalty, warm_start(design, fit.coef))
     return fit
