@@ -9,7 +9,6 @@ import streamlit as st
 from tailcore.dashboard import show as shown
 from tailcore.dashboard import words
 from tailcore.dashboard.cache import cached
-from tailcore.dashboard.steps import in_two_steps
 from tailcore.dashboard.view import View
 from tailcore.dependence.directions import Directions, fit_directions
 from tailcore.errors import FitError
@@ -75,6 +74,6 @@ def show(view: View) -> None:
         shown.figure(*plot, "directions", alt=f"{symbol} in every direction", caption=shown.escape(caption))
 
     ready = not settings.bootstrap or fitted.has(margins, settings)
-    in_two_steps(view, draw, bare, partial(fitted, margins, settings), ready=ready)
+    view.in_two_steps(draw, bare, partial(fitted, margins, settings), ready=ready)
     with st.expander("How these curves are made", icon=":material/function:"):
         st.markdown(_FORMULAS)

@@ -73,8 +73,7 @@ class Directions:
         """
         rates = np.full((1 + self.centre.settings.bootstrap, len(grid), len(self.fits)), np.nan)
         for index, fit in enumerate(self.fits):
-            kept = getattr(fit, "kept", np.arange(len(rates) - 1) < len(fit.replicates))
-            rates[np.r_[True, kept], :, index] = as_rate(fit, fit.curves(grid, extrapolate))
+            rates[np.r_[True, fit.kept], :, index] = as_rate(fit, fit.curves(grid, extrapolate))
         return mirrored(rates)
 
     def curves(self, year: float, distance_km: float, band: str = "pointwise") -> dict[str, pd.DataFrame]:
