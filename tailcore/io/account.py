@@ -1,6 +1,7 @@
 """The account of an import: what each file held, and what was left out."""
 
 from collections import Counter, defaultdict
+from typing import Any
 
 import pandas as pd
 
@@ -72,7 +73,7 @@ def account(files: list[File], chosen: Selection | None) -> tuple[pd.DataFrame, 
     for number, file in enumerate(files):
         rejected = rejections(file, chosen.pollutant if chosen else None)
         reasons += [(file.name, reason, count) for reason, count in rejected.most_common()]
-        row = {"file": file.name, "layout": file.layout, "problem": str(file.problem or "")}
+        row: dict[str, Any] = {"file": file.name, "layout": file.layout, "problem": str(file.problem or "")}
         if file.entries is not None:
             row["stations"] = len({entry.station for entry in file.entries})
         elif found := file.measurements:

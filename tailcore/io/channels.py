@@ -95,7 +95,8 @@ def _by_time(found: Recognised) -> Arrangement | None:
 
 def _named_columns(found: Recognised, notes: list[str]) -> list[Channel]:
     """The other columns of numbers, each with the flag and unit columns that follow it."""
-    table, channels, text = found.table, [], []
+    table, text = found.table, []
+    channels: list[Channel] = []
     for column, key in enumerate(table.keys):
         if column in found.roles.values() or column in found.station_columns:
             continue
@@ -127,7 +128,8 @@ def _site_rows(found: Recognised, channels: list[Channel]) -> tuple[list[Channel
     labels |= {"latitude": "latitude", "longitude": "longitude"}
     first = channels[0].column
     rows = {labels[key]: row for row in found.table.titles if (key := fold("".join(row[:first]))) in labels}
-    sites, named, site = {}, [], ""
+    sites: dict[str, dict[str, str]] = {}
+    named, site = [], ""
     for channel in channels:
         above = {role: row[channel.column] for role, row in rows.items() if channel.column < len(row)}
         if above.get("name"):
@@ -160,7 +162,12 @@ def _by_name(found: Recognised, options: ImportOptions) -> Arrangement:
         name = names[channels[0].column]
         result.channels = labelled if pollutants_in(name) or found.layout is not GENERIC else channels
         result.notes.append(f"The column {name} was taken for the values")
+    elif len(channels) == 1 and result.notes and "station" not in options.columns:
+        # With a column of text beside it, this is more likely a long table with unusual names.
+        raise found.ask("No column of stations was recognised.", "station")
     else:
+        headers = listed((names[channel.column] for channel in channels), 3)
+        result.notes.append(f"Each column of numbers was taken for a station ({headers})")
         for channel in channels:
             pollutant, station = split_pollutant(without_unit(names[channel.column]))
             result.channels.append(replace(channel, station=station, pollutant=pollutant))

@@ -19,6 +19,7 @@ from tailcore.io.selection import Selection, select
 from tailcore.io.sources import Source, clear_errors, files_in, release_archives, unpack
 from tailcore.io.stations import Directory, describe, identify
 from tailcore.io.tally import merge
+from tailcore.io.times import SUBHOURLY_NOTE
 from tailcore.io.vocabulary import counted, fold, listed, pollutant_of
 from tailcore.network import Network
 from tailcore.parallel import Progress
@@ -64,14 +65,19 @@ def _check_files(files: list[File], options: ImportOptions) -> None:
     for file in files:
         if (found := file.measurements) and found.station_assumed:
             rows = found.tally.rows.sum()
-            if file.layout.endswith("table") and rows - found.tally.hour_count().sum() > 0.02 * rows + (
-                rows > 20
+            # Many values an hour, or the user's word that there is one station, explain the repeats.
+            explained = SUBHOURLY_NOTE in found.notes or "station" in options.columns
+            if (
+                file.layout.endswith("table")
+                and not explained
+                and rows - found.tally.hour_count().sum() > 0.02 * rows + (rows > 20)
             ):
                 problem = "Its times repeat, but no column of stations was recognised. Name it with"
                 file.refuse(
                     OptionNeeded(
                         f"{problem} --column station=NAME; the columns are {listed(file.columns, 12)}.",
                         "columns",
+                        ("station", "date", "value"),
                     )
                 )
             elif any(series.station == "unnamed" for series in found.series):
@@ -82,10 +88,12 @@ def _check_files(files: list[File], options: ImportOptions) -> None:
     if lists and all(file.problem for file in lists):
         raise _first_problem(lists)
     columns = {fold(column) for file in files for column in file.columns}
-    for name in filter(None, options.columns.values()):
-        if columns and fold(name) not in columns:
+    for role, name in options.columns.items():
+        if name and columns and fold(name) not in columns:
             seen = listed(dict.fromkeys(column for file in files for column in file.columns), 12)
-            raise OptionNeeded(f"No file has a column named {name!r}. The columns are {seen}.", "columns")
+            raise OptionNeeded(
+                f"No file has a column named {name!r}. The columns are {seen}.", "columns", (role,)
+            )
 
 
 def _first_problem(files: list[File]) -> DataError:
@@ -144,7 +152,7 @@ def _maxima(chosen: Selection, ids: dict[str, str], notes: list[str]) -> pd.Data
     if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
         notes.append(
             f"The maximum is {listed(f'{value:g}' for value in suspect['value'].unique())} in "
-            f"{counted(len(suspect), 'month')}. If that is a code for a missing value, give it with --missing."
+            f"{counted(len(suspect), 'month')}. If that stands for no value, list it with --missing."
         )
     return table
 
@@ -197,7 +205,7 @@ def import_sources(
     try:
         found, lists = _unpacked(sources, files), _unpacked(station_lists, files, preferred=True)
         described = [source for source in found if source.file_name.lower() == dataset.DESCRIPTION]
-        if described and dataset.is_dataset(found) and not lists and not files and not options.years:
+        if described and dataset.is_dataset(found) and not lists and not files and options == ImportOptions():
             network = dataset.read(found, title)
             files = [File(source.name, "dataset") for source in found]
         else:

@@ -44,6 +44,7 @@ class Recognised:
         return OptionNeeded(
             f"{problem} Name it with --column {role}=NAME; the columns are {listed(self.table.names, 12)}.",
             "columns",
+            ("station", "latitude", "longitude") if self.is_station_list else ("station", "date", "value"),
         )
 
     def pollutant(self, cell: str) -> str:

@@ -38,7 +38,8 @@ def _frequencies(found: Measurements) -> tuple[np.ndarray, Ints]:
 
 
 def _stacked(files: Sequence[Measurements | None]) -> tuple[Tally, pd.DataFrame]:
-    tallies, series, told, numbers = [EMPTY], [], [np.zeros(0, "U7")], [np.zeros(0, int)]
+    series: list[Series] = []
+    tallies, told, numbers = [EMPTY], [np.zeros(0, "U7")], [np.zeros(0, int)]
     for number, found in enumerate(files):
         if found and len(found.tally):
             frequency, stated = _frequencies(found)

@@ -93,7 +93,7 @@ class Directory:
             station = self.points[key][0].station
             return station, self.points[key]
         for rank, index in enumerate(self._others):
-            if len(matches := index.get(loose(key), ())) == 1:
+            if len(matches := index.get(loose(key), set())) == 1:
                 (station,) = matches
                 return key if rank else station, self.ids[station]
         return key, []
@@ -131,7 +131,14 @@ def identify(
     for key, station in ids.items():
         if key in inline:
             entries[station].append([Entry(key, **inline[key], aliases=())])
-    return ids, entries
+    # Where it is the list that lost its leading zeros, the measurements have the true id.
+    padded = {
+        station: key for key, station in ids.items() if len(key) > len(station) and loose(key) == station
+    }
+    return (
+        {key: padded.get(station, station) for key, station in ids.items()},
+        {padded.get(station, station): rows for station, rows in entries.items()},
+    )
 
 
 def describe(

@@ -68,7 +68,8 @@ class Tally:
         return np.count_nonzero(self.by_day(), axis=1)
 
 
-EMPTY = Tally(*(np.zeros(0, kind) for kind in (int, int, float, int, int)), np.zeros((0, 12), np.uint64))
+_NONE = np.zeros(0, np.int64)
+EMPTY = Tally(_NONE, _NONE, np.zeros(0), _NONE, _NONE, np.zeros((0, 12), np.uint64))
 
 
 def compact(codes: Ints, size: int) -> tuple[Ints, Ints]:

@@ -18,6 +18,8 @@ from tailcore.io.sheets import Batch
 from tailcore.io.stamps import DAY, HOUR
 from tailcore.io.vocabulary import END_NAMES
 
+SUBHOURLY_NOTE = "Some values lie less than an hour apart, and were not averaged to hours"
+
 
 class Times:
     """Gives the hour, counted from 1970, in which each value's period starts."""
@@ -46,7 +48,7 @@ class Times:
         if batch is not self._batch:  # the channels of a wide table share their rows' stamps
             ticks, rate = self._ticks(batch)
             if self._batch is None and len(np.unique(ticks[:5000][ticks[:5000] > 0] // (60 * rate) % 60)) > 1:
-                self.notes.append("Some values lie less than an hour apart; they were not averaged to hours")
+                self.notes.append(SUBHOURLY_NOTE)
             self._batch, self._hours = batch, (ticks - 1 if self._ending else ticks) // (HOUR * rate)
         if channel.seconds:
             return self._hours + channel.seconds // HOUR

@@ -1,0 +1,262 @@
+"""Your data: drop files, see what was understood, correct the stations, and go on."""
+
+import streamlit as st
+
+from tailcore.dashboard import datasets, maps, reading, shell, show, state, uploads
+from tailcore.errors import LimitError
+from tailcore.io import dataset
+from tailcore.io.importer import Imported
+from tailcore.io.vocabulary import UNKNOWN_TYPE, counted, listed
+from tailcore.network import Network
+from tailcore.plots.coverage import coverage_figure
+from tailcore.plots.maps import type_map
+from tailcore.plots.theme import type_colours
+
+view = shell.begin("Your data", "How do I load my files?", about_network=False)
+mine = uploads.current()
+MOST_PROBLEMS = 3
+
+
+def drop_zone() -> None:
+    key = f"drop-{mine.revision}"
+
+    def take() -> None:
+        # Streamlit forgets an uploader's files on a change of page, so they move to the session.
+        try:
+            mine.add((file.name, file.getvalue()) for file in st.session_state[key])
+        except LimitError as error:
+            st.error(show.escape(error))
+
+    label = "Add more files" if mine.files else "Drop measurements and station lists here, all at once"
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=take)
+
+
+def introduction() -> None:
+    agencies, tables = st.columns(2, border=True)
+    agencies.markdown(
+        "#### Agency downloads, as they come\n"
+        "- **EEA**: Parquet or CSV, with the station metadata\n"
+        "- **AirBase**: raw hourly files, with the station list\n"
+        "- **National and city**: Geod'air, UK-AIR, UBA, Madrid, US EPA\n"
+        "- **OpenAQ** and **openair**\n"
+        "- A **dataset zip** saved from this page"
+    )
+    tables.markdown(
+        "#### Or any table\n"
+        "Hourly, daily or monthly values in CSV, xlsx or Parquet, zipped or not. "
+        "A column per station works too, and so does a separate table of stations."
+    )
+    tables.code(
+        "station,date,value,type,latitude,longitude\nA1,2024-01-31 08:00,41.5,traffic,48.83,2.33", None
+    )
+    st.caption(
+        "Files stay in this tab's session: no other visitor sees them. "
+        "For larger files, run `tailcore import`; to fetch a country from the EEA, `tailcore download`."
+    )
+
+
+def read() -> Imported:
+    place = st.empty()
+
+    def progress(done: int, total: int) -> None:
+        place.progress(done / total, "Reading the files")
+
+    if not mine.is_read:
+        progress(0, 1)
+    outcome = mine.outcome(progress)
+    place.empty()
+    return outcome
+
+
+def problems(outcome: Imported) -> None:
+    if outcome.problem:
+        st.error(show.escape(reading.for_page(outcome.problem)), icon=":material/error:")
+    elif len(failed := outcome.files[outcome.files["problem"] != ""]):
+        lines = [
+            f"{row.file}: {reading.for_page(row.problem)}" for row in failed[:MOST_PROBLEMS].itertuples()
+        ]
+        bullets = "".join(f"\n- {show.escape(line)}" for line in lines)
+        st.warning(
+            f"Left out {counted(len(failed), 'file')}; the rest was read.{bullets}", icon=":material/warning:"
+        )
+
+
+def summary(network: Network) -> None:
+    stations, years = network.stations, network.maxima["year"]
+    with st.container(horizontal=True, gap="large"):
+        for label, value in {
+            "Stations": f"{len(stations):,}",
+            "Years": f"{years.min()}–{years.max()}" if years.min() < years.max() else f"{years.min()}",
+            "Pollutant": network.pollutant or "not stated",
+            "Unit": network.unit or "not stated",
+            "Values": network.frequency or "monthly",
+            "Monthly maxima": f"{len(years):,}",
+        }.items():
+            st.metric(label, show.escape(value), width="content")
+    if network.simulated:
+        st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
+    gaps = {
+        "No coordinates, and so no pairs, for": stations[["latitude", "longitude"]].isna().any(axis=1),
+        "No type for": stations["type"] == UNKNOWN_TYPE,
+    }
+    sentences = [
+        f"{words} {counted(rows.sum(), 'station')} ({listed(stations['station_id'][rows], 3)})."
+        for words, rows in gaps.items()
+        if rows.any()
+    ]
+    if sentences:
+        advice = " Add a station list, or fill them in on the Stations tab below."
+        st.info(show.escape(" ".join(sentences) + advice), icon=":material/edit_location:")
+
+
+def actions(network: Network) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Analyse this dataset", type="primary", icon=":material/arrow_forward:"):
+            state.open_upload(network)
+            st.switch_page(shell.script("overview"))
+        st.download_button(
+            "Download dataset (zip)",
+            lambda: dataset.to_zip(network),
+            "tailcore-dataset.zip",
+            "application/zip",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        key = f"title-{mine.revision}"
+        st.text_input(
+            "Title",
+            mine.title,
+            placeholder="Give it a title",
+            label_visibility="collapsed",
+            max_chars=80,
+            width=240,
+            key=key,
+            on_change=lambda: setattr(mine, "title", st.session_state[key]),
+        )
+        if view.dataset == datasets.UPLOAD and view.network.digest != network.digest:
+            st.caption("The other pages still show the earlier version.")
+
+
+def file_list(outcome: Imported) -> None:
+    files = outcome.files.assign(problem=outcome.files["problem"].map(reading.for_page))
+    headers = {
+        "file": "File",
+        "layout": "Read as",
+        "pollutants": "Pollutants",
+        "unit": "Unit",
+        "period": "Period",
+    }
+    headers |= {
+        "stations": "Stations",
+        "kept": "Values kept",
+        "rejected": "Values left out",
+        "problem": "Problem",
+    }
+    filled = [name for name in headers if (files[name].notna() & (files[name].astype(str) != "")).any()]
+    files = files.sort_values("problem", key=lambda problem: problem == "", kind="stable")
+    show.table(files[filled], "files", column_config=headers)
+    if len(outcome.rejected):
+        st.markdown("**Values left out, and why**")
+        show.table(
+            outcome.rejected,
+            "rejected",
+            column_config={"file": "File", "reason": "Reason", "values": "Values"},
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        key = f"remove-{mine.revision}"
+        st.selectbox(
+            "Remove a file",
+            list(mine.files),
+            index=None,
+            placeholder="Remove a file",
+            label_visibility="collapsed",
+            width=320,
+            key=key,
+            on_change=lambda: mine.remove([st.session_state[key]]),
+        )
+        st.button("Start again", on_click=uploads.forget, icon=":material/delete:")
+
+
+def coverage(network: Network) -> None:
+    counts = "hours" if network.frequency == "hourly" else "days"
+    share = f"{view.settings.min_coverage:.0%} of its {counts}"
+    show.figure(
+        *coverage_figure(network),
+        "coverage",
+        alt="Heat map of the share of each month that each station observed",
+        caption=f"A month is analysed if at least {share} were observed." if network.frequency else "",
+    )
+
+
+def station_editor(as_read: Network, network: Network) -> None:
+    # Ordered by the files' own gaps, so that a row stays put while it is being filled in.
+    order = as_read.stations["latitude"].notna().sort_values(kind="stable").index
+    stations = network.stations.loc[order].reset_index(drop=True)
+    key = f"stations-{as_read.digest}"
+
+    def keep() -> None:
+        for row, cells in st.session_state[key]["edited_rows"].items():
+            mine.correct(stations["station_id"][int(row)], cells)
+
+    table, chart = st.columns([3, 2])
+    with table.container(key="station-editor", gap="xsmall"):
+        st.data_editor(
+            stations,
+            key=key,
+            on_change=keep,
+            hide_index=True,
+            disabled=["station_id"],
+            placeholder="",
+            column_config={
+                "station_id": "Station",
+                "name": "Name",
+                "type": "Type",
+                "latitude": st.column_config.NumberColumn(
+                    "Latitude", min_value=-90, max_value=90, format="%.4f"
+                ),
+                "longitude": st.column_config.NumberColumn(
+                    "Longitude", min_value=-180, max_value=180, format="%.4f"
+                ),
+            },
+        )
+        show.footer(stations, "stations", "Double-click a cell to correct it, or paste from a spreadsheet.")
+    if len(placed := stations.dropna()):
+        with chart:
+            colours = type_colours(stations["type"])
+            legend = " &ensp; ".join(
+                f':color[●]{{foreground="{colours[kind]}"}} {show.escape(kind)}'
+                for kind in placed["type"].value_counts().index[:6]
+            )
+            deck = type_map(placed, colours, height=400)
+            alt = "Map of the uploaded stations, by type"
+            maps.show_map(deck, placed, "station-map", alt=alt, caption=legend, height=400)
+
+
+def details(outcome: Imported, as_read: Network, network: Network) -> None:
+    show.notes(map(reading.for_page, network.notes), "What was left out or assumed")
+    show.tabs(
+        {
+            "Files": lambda: file_list(outcome),
+            "Coverage": lambda: coverage(network),
+            "Stations": lambda: station_editor(as_read, network),
+        }
+    )
+
+
+drop_zone()
+if mine.files:
+    outcome = read()
+    # Containers keep what follows in its place, and so open, whatever the outcome.
+    with st.container():
+        if outcome.network:
+            corrected = mine.corrected(outcome.network)
+            summary(corrected)
+            actions(corrected)
+        problems(outcome)
+    reading.controls(mine, outcome)
+    if outcome.network:
+        details(outcome, outcome.network, corrected)
+    else:
+        file_list(outcome)
+else:
+    introduction()

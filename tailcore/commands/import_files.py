@@ -1,0 +1,132 @@
+"""``tailcore import``: agency files and plain tables to a dataset folder."""
+
+import argparse
+import sys
+import time
+from dataclasses import fields, replace
+from pathlib import Path
+
+from tailcore.commands.cluster import add_scheduler, executor_from
+from tailcore.commands.options import comma_list, year_range
+from tailcore.commands.output import print_notes
+from tailcore.io import dataset
+from tailcore.io.importer import import_files
+from tailcore.io.options import CHOICES, ImportOptions
+from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, counted, listed
+from tailcore.network import Network
+from tailcore.parallel import Progress
+
+
+def _column(text: str) -> tuple[str, str]:
+    role, equals, name = text.partition("=")
+    role = {"station_id": "station"}.get(role.strip(), role.strip())
+    if not equals or role not in ROLES:
+        raise argparse.ArgumentTypeError(f"{text!r} is not ROLE=NAME with a role among {', '.join(ROLES)}")
+    return role, name
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, comma_list(text)))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers such as 9999,999.9") from None
+
+
+def add_destination(parser: argparse.ArgumentParser) -> None:
+    """The options of every command that makes a dataset."""
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the dataset folder to write")
+    parser.add_argument("--overwrite", action="store_true", help="replace a dataset that is already in DIR")
+    parser.add_argument("--title", default="", help="the dataset's title")
+    parser.add_argument(
+        "--stations", action="append", default=[], metavar="FILE", help="a station list; may be repeated"
+    )
+    parser.add_argument("--unit", help="the unit to keep, or to assume where none is stated")
+    add_scheduler(parser)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a file, a folder, a zip or a gzip")
+    add_destination(parser)
+    parser.add_argument("--pollutant", help="the pollutant to keep (default: NO2, or else the only one)")
+    parser.add_argument("--frequency", choices=CHOICES["frequency"], help="the values to keep, if mixed")
+    parser.add_argument("--years", type=year_range, metavar="FIRST-LAST", help="years to keep")
+    add = parser.add_argument_group("when a table does not speak for itself").add_argument
+    add(
+        "--column",
+        dest="columns",
+        action="append",
+        type=_column,
+        metavar="ROLE=NAME",
+        help=f"what a column holds; may be repeated. Roles: {', '.join(ROLES)}",
+    )
+    add("--valid", type=comma_list, metavar="A,B", help="the flags that mark a valid value")
+    add("--missing", type=_numbers, metavar="A,B", help="numbers that stand for no value")
+    add("--stamps", choices=CHOICES["stamps"], help="which end of its hour a stamp marks")
+    add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/2024")
+    add("--decimal", choices=CHOICES["decimal"], help="how to read 1,234 and 1.234")
+    add("--encoding", help="the encoding of text that is not UTF-8, such as cp1250")
+
+
+def progress_lines(what: str) -> Progress:
+    """Progress on standard error: every few seconds, so that quick work stays quiet."""
+    shown = time.monotonic()
+
+    def progress(done: int, total: int) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > 3:
+            shown = time.monotonic()
+            print(f"{what}: {done:,} of {total:,}", file=sys.stderr)
+
+    return progress
+
+
+def write(network: Network, args: argparse.Namespace) -> None:
+    """Save the dataset, and say what it holds and lacks."""
+    network = replace(network, title=args.title or network.title)
+    dataset.save(network, args.out, overwrite=args.overwrite)
+    stations, years, lacks = network.stations, network.maxima["year"], []
+    for what, rows in (
+        ("coordinates", stations["latitude"].isna()),
+        ("type", stations["type"] == UNKNOWN_TYPE),
+    ):
+        if rows.any():
+            lacks.append(
+                f"No {what} for {counted(rows.sum(), 'station')} ({listed(stations['station_id'][rows])}): "
+                f"give --stations, or edit {args.out / dataset.STATIONS}."
+            )
+    kind = " ".join(
+        filter(
+            None, (network.frequency, network.pollutant or "values", network.unit and f"in {network.unit}")
+        )
+    )
+    wrote = f"{counted(len(stations), 'station')}, {years.min()}-{years.max()}, monthly maxima of {kind}"
+    print_notes([*network.notes, *lacks, f"Wrote {args.out}: {wrote}."])
+
+
+def run(args: argparse.Namespace) -> None:
+    dataset.check_destination(args.out, overwrite=args.overwrite)
+    options = {f.name: value for f in fields(ImportOptions) if (value := getattr(args, f.name))}
+    options["columns"] = dict(args.columns or ())
+    out = args.out.resolve()
+    # When the dataset lies among the inputs, an earlier run's result must not be read back in.
+    earlier = [out / name for name in dataset.FILES if out not in {Path(f).resolve() for f in args.files}]
+    with executor_from(args) as executor:
+        network = import_files(
+            [path for given in args.files for path in _without(Path(given), earlier)],
+            stations=args.stations,
+            title=out.name,
+            executor=executor,
+            progress=progress_lines("Reading"),
+            **options,
+        )
+    write(network, args)
+
+
+def _without(path: Path, unwanted: list[Path]) -> list[Path]:
+    """A path, or where it is a folder above unwanted files, everything else in it."""
+    if not any(path.resolve() in file.parents for file in unwanted if file.exists()):
+        return [path]
+    inside = (child for child in sorted(path.iterdir()) if not child.name.startswith("."))
+    return [
+        found for child in inside if child.resolve() not in unwanted for found in _without(child, unwanted)
+    ]

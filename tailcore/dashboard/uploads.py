@@ -1,0 +1,94 @@
+"""One visitor's uploaded files, reading options and corrections. They live in that session alone."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from tailcore.io import limits
+from tailcore.io.importer import Imported, import_sources
+from tailcore.io.options import ImportOptions
+from tailcore.io.sources import Source
+from tailcore.io.vocabulary import UNKNOWN_TYPE, clean, type_of
+from tailcore.network import Network
+from tailcore.parallel import Progress
+
+_KEY = "tailcore.uploads"
+
+
+@dataclass
+class Uploads:
+    """`revision` counts changes to the files, so that widgets keyed on it start afresh."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    options: ImportOptions = field(default_factory=ImportOptions)
+    corrections: dict[str, dict[str, Any]] = field(default_factory=dict)
+    title: str = ""
+    revision: int = 0
+    choices: dict[str, set[str]] = field(default_factory=dict)
+    """The pollutants and units met so far. Once one is chosen, the others are no longer read."""
+    _outcome: Imported | None = None
+
+    def add(self, dropped: Iterable[tuple[str, bytes]]) -> None:
+        """A file replaces an earlier one of its name. Namesakes dropped together are all kept."""
+        new: dict[str, bytes] = {}
+        for name, content in dropped:
+            new[name if new.get(name, content) == content else f"{len(new) + 1}/{name}"] = content
+        self.revision += 1
+        files = self.files | new
+        limits.check_size(sum(map(len, files.values())), limits.MAX_UPLOAD_BYTES, "The upload as a whole")
+        self.files, self._outcome = files, None
+
+    def remove(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.files.pop(name, None)
+        self.revision += 1
+        self.choices, self._outcome = {}, None
+
+    def read_with(self, **options: Any) -> None:
+        self.options, self._outcome = replace(self.options, **options), None
+
+    @property
+    def is_read(self) -> bool:
+        return self._outcome is not None
+
+    def outcome(self, progress: Progress | None = None) -> Imported:
+        if self._outcome is None:
+            # Only ever bytes: an upload's name is never used as a path on the server.
+            sources = [Source.of(content, name) for name, content in self.files.items()]
+            self._outcome = import_sources(sources, self.options, title="Your data", progress=progress)
+            for option, found in (("pollutant", self._outcome.pollutants), *self._outcome.needed.items()):
+                self.choices.setdefault(option, set()).update(found)
+        return self._outcome
+
+    def correct(self, station_id: str, cells: Mapping[str, Any]) -> None:
+        """Remember edited cells of the stations table. They outlast a new reading of the files."""
+        kept = self.corrections.setdefault(station_id, {})
+        for column, cell in cells.items():
+            if column == "name":
+                kept[column] = clean(str(cell or "")) or station_id
+            elif column == "type":
+                kept[column] = type_of(clean(str(cell or "")), by_keyword=False) or UNKNOWN_TYPE
+            elif column in ("latitude", "longitude"):
+                possible = isinstance(cell, int | float) and abs(cell) <= (
+                    90 if column == "latitude" else 180
+                )
+                kept[column] = float(cell) if possible else math.nan
+
+    def corrected(self, network: Network) -> Network:
+        stations = network.stations.set_index("station_id")
+        for station_id in stations.index.intersection(list(self.corrections)):
+            for column, cell in self.corrections[station_id].items():
+                stations.loc[station_id, column] = cell
+        return replace(network, stations=stations.reset_index(), title=clean(self.title) or network.title)
+
+
+def current() -> Uploads:
+    return st.session_state.setdefault(_KEY, Uploads())
+
+
+def forget() -> None:
+    """Start again with no files, options or corrections."""
+    st.session_state[_KEY] = Uploads(revision=current().revision + 1)
