@@ -1,5 +1,6 @@
 """Compare types: do traffic and background differ, and where?"""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -24,21 +25,23 @@ def pick(label: str, options: list[str], usual: str) -> str:
     return st.selectbox(label, options, options.index(usual) if usual in options else 0, width=200)
 
 
-with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+with st.container(horizontal=True, gap="medium"):
     first = pick("Compare", list(types), "traffic")
     second = pick("With", [kind for kind in types if kind != first], "background")
     band = words.band_choice("band")
     if {"traffic", "background"} <= set(types):
-        st.toggle(
-            "Add mixed pairs",
-            help="Pairs of one traffic and one background station, as a third group to compare.",
-            **sidebar.mirror("mixed_pairs", key="mixed"),
+        st.pills(
+            "Third group",
+            [True],
+            format_func=lambda _: "Mixed pairs",
+            help="Pairs of one traffic and one background station. They join the two lists on the left.",
+            **sidebar.mirror("mixed_pairs", settings.mixed_pairs or None, bool, key="mixed"),
         )
 
 
 def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, Any], **at: Any) -> None:
     """The difference with its band, then what `say` makes of the fit once the bands are in."""
-    words.heading(settings, changes.get("regime", settings.regime), difference=True)
+    words.heading(settings, changes.get("regime", settings.regime), lead=f"{first} minus {second}")
     about = f"of {first} pairs minus that of {second} pairs"
     curves.banded_figure(
         view,
@@ -48,11 +51,13 @@ def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, An
         band,
         **changes,
     )
-    slot = st.container(gap="xsmall")
+    slot = st.empty()
 
     def write() -> None:
-        for sentence in say(view.banded(**changes)):
-            slot.markdown(show.escape(sentence))
+        # Each year's text opens with the same sentence on the whole period.
+        texts = say(view.banded(**changes))
+        sentences = dict.fromkeys(part for text in texts for part in re.split(r"(?<=\.) (?=[A-Z])", text))
+        slot.markdown(show.escape(" ".join(sentences)))
 
     view.later(write)
 
@@ -60,7 +65,7 @@ def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, An
 def by_distance() -> None:
     for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
         with column, show.sentences():
-            name = "difference-" + ("ad" if changes["regime"] == "ad" else "ai")
+            name = "difference-" + curves.side(changes["regime"])
             difference(name, lambda fit: [difference_sentence(fit, first, second)], changes)
 
 
@@ -83,7 +88,5 @@ showing = show.tabs(
         "At chosen distances": lambda: sections("distances"),
     }
 )
-st.caption(
-    "Where the band leaves out zero, the types differ. Both types are refitted to the same resampled months."
-)
+st.caption("The dotted line is no difference. Both types are refitted to the same resampled months.")
 curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))

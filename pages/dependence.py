@@ -16,7 +16,9 @@ OVERLAYS = {
     "other": f"{other_method.capitalize()} method",
     "truth": "True curves",
     "zoom": "Zoom in",
+    "all": "All pairs",
 }
+UNHIDE = "*All pairs* shows them."
 
 
 def options(*offered: str) -> tuple[str, list[str]]:
@@ -24,7 +26,7 @@ def options(*offered: str) -> tuple[str, list[str]]:
     band = words.band_choice("band")
     chosen = st.pills(
         "Show",
-        [*offered, "other", *["truth"] * bool(view.network.truth), "zoom"],
+        [*offered, "other", *["truth"] * bool(view.network.truth), "zoom", "all"],
         selection_mode="multi",
         default=offered,
         format_func=OVERLAYS.__getitem__,
@@ -51,15 +53,23 @@ def extras(band: str, chosen: list[str], changes: dict[str, Any]) -> plots.Extra
         truth=view.network.truth if "truth" in chosen else None,
         observed=curves.observed(view, **changes) if "observed" in chosen else None,
         zoom="zoom" in chosen,
+        focus="all" not in chosen,
     )
 
 
 def by_distance() -> None:
+    view.curves(**results.pooled(settings)[0])  # one sentence, not two, if nothing can be fitted
     with st.container(horizontal=True, gap="medium"):
         band, chosen = options("observed")
     curves.by_distance(view, lambda changes: extras(band, chosen, changes))
-    circles = " Circles are unsmoothed values in bands of distance, which chance can carry past the limits."
-    st.caption("All years together. Curves stop where there are no pairs." + circles * ("observed" in chosen))
+    notes = ["All years together. Curves stop where there are no pairs."]
+    if "observed" in chosen:
+        notes.append(
+            "Circles are unsmoothed values by distance band, which chance can carry past the limits."
+        )
+    if "all" not in chosen:
+        notes.append(curves.out_of_sight(view, UNHIDE))
+    st.caption(" ".join(notes))
     compare_methods(chosen)
 
 
@@ -79,6 +89,8 @@ def sections(held: str) -> None:
         f"at chosen {held}",
         band,
     )
+    if drawn.focus and (hidden := curves.out_of_sight(view, UNHIDE, by_distance=held == "years")):
+        st.caption(hidden)
     curves.write_findings(view, "year")
     compare_methods(chosen)
 
@@ -93,11 +105,12 @@ def surface() -> None:
         show.figure(
             *plot, "surface", alt="Dependence by distance and year, for each station type", caption=caption
         )
+        curves.write_findings(view, "year")
 
 
 def model_table() -> None:
     fit = view.curves()
-    words.heading(settings, settings.regime)
+    words.heading(settings, settings.regime, lead="the whole selection: the terms of its model")
     terms = fit.summary()
     number = st.column_config.NumberColumn
     columns = {
@@ -109,13 +122,12 @@ def model_table() -> None:
         "note": None,
     }
     caption = (
-        "The paper's Table 1. Estimates are on the model's link scale. A term with 0 effective degrees of "
-        "freedom has vanished, 1 is a straight line, and more is a curve."
+        "The paper's Table 1. Estimates are on the link scale, where higher is less dependent. A term with "
+        "0 effective degrees of freedom has vanished; the more it has, the more it bends."
     )
     show.table(terms, "terms", caption=caption, column_config=columns, height="content")
     for note in terms["note"].dropna().unique():
-        if note:
-            st.caption(show.escape(note))
+        (st.warning if settings.method == "published" else st.caption)(show.escape(note))
 
 
 VIEWS = {

@@ -4,7 +4,6 @@ import streamlit as st
 
 from tailcore.dashboard import curves, results, shell, show, sidebar, state, words
 from tailcore.dashboard.maps import show_map
-from tailcore.dependence.coefficients import SYMBOLS, Coefficient
 from tailcore.plots.maps import type_map
 
 MAP_HEIGHT = 400
@@ -12,7 +11,7 @@ MAP_HEIGHT = 400
 view = shell.begin("Overview", "When one station has an extreme month, do the others?")
 network, chosen = view.network, view.chosen()
 
-left, right = st.columns([4, 5], gap="medium")
+left, right = st.columns(2, gap="medium")
 with left, show.sentences():
     first, last = view.settings.years or state.year_span(network)
     measured = show.escape(
@@ -34,11 +33,11 @@ with right:
     view.curves(**results.pooled(view.settings)[0])
     with st.container(gap=None):
         st.markdown("#### What the data show", anchors=False)
-        symbol = SYMBOLS[Coefficient.of(view.settings.regime, view.settings.omega).name]
-        st.caption(f"Distance, trend and type are tested on {symbol}; the sidebar's regime changes that.")
+        st.caption("An effect is stated only when a test on whole months supports it.")
     findings = st.container()
 
 curves.by_distance(view)
+st.caption("All years together. " + curves.out_of_sight(view, "The Dependence page can show them."))
 with findings:
     curves.write_findings(view)
 curves.fit_notes(view, *results.pooled(view.settings))

@@ -15,9 +15,30 @@ from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
+from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
 
-_TOPICS = {"strength": "Strength", "distance": "Distance", "year": "Trend", "type": "Station type"}
+_TOPICS = {
+    "ad": "Shared months",
+    "ai": "Rarer extremes",
+    "distance": "Distance",
+    "year": "Trend",
+    "type": "Station type",
+}
+
+
+def side(regime: str) -> str:
+    """``ad`` for the regime of θ, and ``ai`` for both regimes of η."""
+    return "ad" if regime == "ad" else "ai"
+
+
+def out_of_sight(view: View, advice: str, *, by_distance: bool = True) -> str:
+    """Markdown that names what a focused figure hides, followed by `advice`; empty if it hides nothing."""
+    with suppress(FitError):
+        fit = view.curves(**results.pooled(view.settings)[0])
+        if hidden := Focus.of(fit).sentence(by_distance=by_distance):
+            return f"{show.escape(hidden)} {advice}"
+    return ""
 
 
 def banded_figure(
@@ -41,7 +62,7 @@ def banded_figure(
 
 
 def by_distance(
-    view: View, extras: Callable[[dict[str, Any]], plots.Extras] = lambda _: plots.Extras()
+    view: View, extras: Callable[[dict[str, Any]], plots.Extras] = lambda _: plots.Extras(focus=True)
 ) -> None:
     """θ and η against distance, side by side. `extras` is given each one's changes to the settings."""
     view.need_pair()
@@ -52,7 +73,7 @@ def by_distance(
 
 
 def _distance_figure(view: View, extras: plots.Extras, changes: dict[str, Any]) -> None:
-    name = "distance-" + ("ad" if changes["regime"] == "ad" else "ai")
+    name = "distance-" + side(changes["regime"])
     about = "against distance, by station type"
     banded_figure(
         view,
@@ -92,19 +113,19 @@ def write_findings(view: View, *topics: str) -> None:
         # The tests do not depend on the model, so every view shares those of the pooled fits.
         own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
         with slot, show.sentences():
-            found = results.found(view.margins(), own)
+            found = {finding.topic: finding for finding in results.found(view.margins(), own)}
+            found[side(own.regime)] = found["strength"]
             if not topics:
                 with suppress(FitError):  # already shown in place of its figure
-                    found = [found[0], results.found(view.margins(), other)[0], *found[1:]]
-            with st.container(key="findings", gap="xsmall"):
-                for finding in found:
-                    if not topics or finding.topic in topics:
-                        icon = (
-                            ":green[:material/check_circle:]"
-                            if finding.supported
-                            else ":gray[:material/help:]"
-                        )
-                        st.markdown(f"{icon} **{_TOPICS[finding.topic]}.** {show.escape(finding.text)}")
+                    found[side(other.regime)] = results.found(view.margins(), other)[0]
+            with st.container(key="findings"):
+                for topic in filter(found.__contains__, topics or _TOPICS):
+                    icon = (
+                        ":green[:material/check_circle:]"
+                        if found[topic].supported
+                        else ":gray[:material/help:]"
+                    )
+                    st.markdown(f"{icon} **{_TOPICS[topic]}.** {show.escape(found[topic].text)}")
 
     view.later(write)
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tailcore.dashboard import show
 from tailcore.dependence.coefficients import SYMBOLS, Coefficient
 from tailcore.settings import Settings
 
@@ -18,8 +19,8 @@ independence and $\max(\omega, 1 - \omega)$ under full dependence.
 """
 
 
-def heading(settings: Settings, regime: str, *, difference: bool = False) -> None:
-    """What the regime's coefficient measures, and how to read it."""
+def heading(settings: Settings, regime: str, *, lead: str = "") -> None:
+    """What the regime's coefficient measures, and how to read it; or, with a `lead`, what is drawn of it."""
     scale = Coefficient.of(regime, settings.omega)
     symbol = SYMBOLS[scale.name]
     title = (
@@ -30,7 +31,9 @@ def heading(settings: Settings, regime: str, *, difference: bool = False) -> Non
     ends = f": {scale.independent:g} is chance alone, {scale.fully_dependent:g} is always together"
     with st.container(gap=None):
         st.markdown(f"#### {title}: {symbol}", anchors=False)
-        st.caption(f"{way} is more dependent{'' if difference else ends}.{where}")
+        st.caption(
+            (show.escape(f"{symbol} for {lead}") if lead else f"{way} is more dependent{ends}") + f".{where}"
+        )
 
 
 def band_choice(key: str) -> str:

@@ -12,6 +12,7 @@ from tailcore.arrays import Floats
 from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.fit import Fit
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
+from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
 from tailcore.simulate.truth import true_curve
 
@@ -26,6 +27,7 @@ class Extras:
 
     `other` is the same model by the other method, `truth` a simulated network's, and `observed` a table
     of `band_estimates`. With `zoom`, the axis follows the curves and need not reach full dependence.
+    With `focus`, the figure opens on what `Focus` keeps; its numbers are complete either way.
     """
 
     band: str = "pointwise"
@@ -33,6 +35,7 @@ class Extras:
     truth: Mapping[str, Any] | None = None
     observed: pd.DataFrame | None = None
     zoom: bool = False
+    focus: bool = False
 
 
 _NONE = Extras()
@@ -67,7 +70,11 @@ def distance_figure(
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
     for kind in fit.types:
         _draw(figure, table[table["type"] == kind], "distance_km", colours[kind], legend=True)
-    return _finish(figure, table.drop(columns="year"), fit, extras, panels=1)
+    for kind in Focus.of(fit).rare_types if extras.focus else ():
+        figure.update_traces(visible="legendonly", selector={"legendgroup": kind})
+    # No type's band may dim another's curve.
+    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
+    return _finish(figure, table.drop(columns="year"), fit, extras, "distance_km", panels=1)
 
 
 def sections_figure(
@@ -85,9 +92,10 @@ def sections_figure(
     else:
         x, held, values = "year", "distance_km", list(distances_km or typical_distances(fit))
         table = _series(fit, extras, distance_km=values)
-    sections = [(kind, value) for value in values for kind in fit.types]
+    types = Focus.of(fit).types if extras.focus else fit.types
+    sections = [(kind, value) for value in values for kind in types]
     unit = " km" if held == "distance_km" else ""
-    columns = min(len(fit.types), _MOST_COLUMNS) if len(fit.types) > 1 else 3
+    columns = min(len(types), _MOST_COLUMNS) if len(types) > 1 else 3
     figure = new_panels(
         [f"{kind}, {value:g}{unit}" for kind, value in sections],
         AXIS_TITLES[x] if columns < 3 else AXIS_TITLES[x].replace(" between stations", ""),
@@ -101,7 +109,7 @@ def sections_figure(
         _say_if_empty(figure, rows, index)
     if x == "year":
         _whole_years(figure, fit)
-    return _finish(figure, table, fit, extras, panels=len(sections))
+    return _finish(figure, table, fit, extras, x, panels=len(sections))
 
 
 def surface_figure(fit: Fit) -> Plot:
@@ -109,7 +117,13 @@ def surface_figure(fit: Fit) -> Plot:
     along = distances(fit)
     table = fit.predict(distance_km=along)
     columns = min(len(fit.types), 2)
-    figure = new_panels(fit.types, AXIS_TITLES["distance_km"], "Year", columns=columns, height=380)
+    figure = new_panels(
+        fit.types,
+        AXIS_TITLES["distance_km"],
+        "Year",
+        columns=columns,
+        height=380 if len(fit.types) <= 2 else 270,
+    )
     symbol, weak = SYMBOLS[fit.coefficient], fit.scale.independent
     for index, kind in enumerate(fit.types):
         surface = table[table["type"] == kind].pivot(index="year", columns="distance_km", values="estimate")
@@ -153,7 +167,7 @@ def difference_figure(
     sections = list(table.groupby(held, dropna=False))
     y_title, unit = f"Difference in {SYMBOLS[fit.coefficient]}", " km" * (held == "distance_km")
     if table[held].isna().all():
-        figure = new_figure(AXIS_TITLES[x], y_title, height=340)
+        figure = new_figure(AXIS_TITLES[x], y_title, height=320).update_layout(margin_t=8)
     else:
         titles = [f"{value:g}{unit}" for value, _ in sections]
         figure = new_panels(titles, AXIS_TITLES[x].replace(" between stations", ""), y_title, height=300)
@@ -207,15 +221,22 @@ def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend:
             add_curve(figure, part, x, name=f"{kind}, {series}", colour=colour, **style, **where)
 
 
-def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, *, panels: int) -> Plot:
+def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, x: str, *, panels: int) -> Plot:
     """Add the reference lines, and a grey legend entry for each kind of overlay."""
     for series in table["series"].unique()[1:]:
         dots = {"mode": "markers", "marker": {"symbol": "circle-open", "color": GREY, "size": 7}}
         line = {"mode": "lines", "line": {"color": GREY, "dash": _dash(series), "width": 1.8}}
         style = dots if series == _OBSERVED else line
         figure.add_scatter(x=[None], y=[None], name=series.split(",")[0], showlegend=True, **style)
-    drawn = table[table["series"] != _OBSERVED][["estimate", "lower", "upper"]].to_numpy(float).ravel()
-    shown = np.r_[drawn, table["estimate"].to_numpy(float)]
+    seen = table
+    if extras.focus:
+        focus = Focus.of(fit)
+        seen = table[table["type"].isin(focus.types)]
+        if focus.reach_km and x == "distance_km":
+            seen = seen[seen[x] <= focus.reach_km]
+            figure.update_xaxes(range=[-0.015 * focus.reach_km, focus.reach_km])
+    drawn = seen[seen["series"] != _OBSERVED][["estimate", "lower", "upper"]].to_numpy(float).ravel()
+    shown = np.r_[drawn, seen["estimate"].to_numpy(float)]
     add_limits(figure, fit.scale, panels=panels, values=shown, zoom=extras.zoom)
     return Plot(figure, table[["series", *table.columns.drop("series")]])
 

@@ -82,7 +82,9 @@ def value_map(
         [*_GREY, 60] if math.isnan(s) else [*(round(np.interp(s, stops, part)) for part in scale.T), 240]
         for s in share
     ]
-    layers = [_dots(stations, fills, texts, np.argsort(np.nan_to_num(share, nan=-np.inf)))]
+    # Size says the same as colour, since a dark page would otherwise show off the pale, weak dots.
+    sizes = 0.65 + 0.85 * np.nan_to_num(share).clip(0, 1)
+    layers = [_dots(stations, fills, texts, np.argsort(np.nan_to_num(share, nan=-np.inf)), sizes)]
     if marked is not None:
         centres = marked[["longitude", "latitude"]].dropna().to_numpy().tolist()
         ring = {"get_radius": 9, "radius_units": _PIXELS, "line_width_min_pixels": 3, "filled": False}
@@ -91,13 +93,18 @@ def value_map(
 
 
 def _dots(
-    stations: pd.DataFrame, fills: list[list[int]], texts: Sequence[str], order: np.ndarray
+    stations: pd.DataFrame,
+    fills: list[list[int]],
+    texts: Sequence[str],
+    order: np.ndarray,
+    sizes: np.ndarray | None = None,
 ) -> pdk.Layer:
     rows = stations[["station_id", "name", "longitude", "latitude"]].to_numpy()
     # deck.gl evaluates strings that begin with "@@", so users' text never comes first in one.
     points = [
         {"id": f" {id_}", "position": [round(x, 5), round(y, 5)], "fill": fills[i]}
         | {"tip": f" {name} · {id_}\n{texts[i]}"}
+        | ({} if sizes is None else {"size": round(sizes[i], 2)})
         for i, (id_, name, x, y) in zip(order, rows[order], strict=True)
         if not math.isnan(x + y)
     ]
@@ -107,7 +114,8 @@ def _dots(
         id="stations",
         get_position="position",
         get_fill_color="fill",
-        get_radius=6.5 if len(points) < 100 else 4.2 if len(points) < 1000 else 2.5,
+        get_radius=1 if sizes is None else "size",
+        radius_scale=6.5 if len(points) < 100 else 4.2 if len(points) < 1000 else 2.5,
         radius_units=_PIXELS,
         stroked=True,
         get_line_color=[*_GREY, 90],
@@ -173,7 +181,12 @@ def _scale_bar(frame: Frame) -> list[pdk.Layer]:
     km = max(step * power for step in (1, 2, 5) if step * power <= quarter)
     x, y = frame.west + (frame.east - frame.west) * 0.03, frame.south + (frame.north - frame.south) * 0.03
     bar = [{"path": [[x, y], [x + km / frame.km_per_degree_east, y]], "at": [x, y], "text": f"{km:g} km"}]
-    label = {"get_text_anchor": pdk.types.String("start"), "get_pixel_offset": [0, -10], "get_size": 12}
+    label = {
+        "get_text_anchor": pdk.types.String("start"),
+        "get_pixel_offset": [0, -10],
+        "get_size": 13,
+        "font_weight": 600,
+    }
     return [
         pdk.Layer(
             "PathLayer",

@@ -1,0 +1,38 @@
+"""Which types and distances of a fit are worth showing first."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tailcore.dependence.fit import Fit
+from tailcore.dependence.pairs import MIXED
+from tailcore.margins.notes import listing
+
+
+@dataclass(frozen=True)
+class Focus:
+    """The bulk of a fit's pairs. Rare types and the farthest pairs have bands so wide that they hide it."""
+
+    types: tuple[str, ...]
+    rare_types: tuple[str, ...]
+    reach_km: float | None
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Focus":
+        pairs, rows = fit.cells.pairs, pd.Series(fit.cells.sums.rows.sum(axis=0))
+        shares = (rows.groupby(pairs.types).sum() / rows.sum())[list(fit.types)]
+        common = {*shares.drop(MIXED, errors="ignore").nlargest(2).index, *shares.index[shares >= 0.05]}
+        within = rows.groupby(pairs.distance_km).sum().cumsum() / rows.sum()
+        reach = float((within >= 0.97).idxmax())
+        return cls(
+            tuple(kind for kind in fit.types if kind in common),
+            tuple(kind for kind in fit.types if kind not in common),
+            reach if 0 < reach < 0.85 * within.index[-1] else None,
+        )
+
+    def sentence(self, *, by_distance: bool = True) -> str:
+        """What is out of sight, in plain text; empty if nothing is."""
+        parts = [f"types with few pairs ({listing(self.rare_types)})"] * bool(self.rare_types)
+        if self.reach_km and by_distance:
+            parts.append(f"the farthest 3% of pairs, beyond {self.reach_km:g} km")
+        return f"Not shown: {', and '.join(parts)}." if parts else ""
