@@ -53,10 +53,6 @@ one_blas_thread = _OneBlasThread()
 """Use as ``with one_blas_thread:`` or ``@one_blas_thread``."""
 
 
-def use_one_blas_thread() -> None:
-    one_blas_thread.__enter__()
-
-
 def map_pieces(
     function: Callable[[Piece], Result],
     pieces: Sequence[Piece],

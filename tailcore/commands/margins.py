@@ -3,11 +3,10 @@
 import argparse
 
 from tailcore.commands.cluster import add_scheduler, executor_from
+from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, settings_from
-from tailcore.commands.output import print_notes, print_table
+from tailcore.commands.output import print_table
 from tailcore.errors import FitError, SettingsError
-from tailcore.io.dataset import load
-from tailcore.margins import fit_margins
 from tailcore.margins.notes import listing
 
 
@@ -22,12 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = settings_from(args)
-    network = load(args.dataset)
     with executor_from(args) as executor:
-        margins = fit_margins(
-            network, margins=settings.margins, min_coverage=settings.min_coverage, executor=executor
-        )
-    print_notes(network.notes + margins.notes)
+        margins = margins_from(args, settings, executor)
     if margins.stations.empty and not args.by_station:
         raise FitError("No station has a margin.")
 
