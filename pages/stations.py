@@ -26,6 +26,44 @@ def recentre(click: Click | None = None) -> None:
         session["circled"] = state.settings().station_ids
 
 
+def centre_on_station() -> None:
+    if station_id := session["centre-station"]:
+        session["centre-station"] = None  # a later click moves the centre, and the name would then mislead
+        latitude, longitude = network.stations.set_index("station_id").loc[
+            station_id, ["latitude", "longitude"]
+        ]
+        recentre(Click(latitude, longitude, station_id))
+
+
+def radius_controls() -> tuple[float, float, float] | None:
+    """The circle that made the selection, if one did."""
+    st.selectbox(
+        "Click any place on the map, or find one",
+        network.stations.dropna(subset=["latitude", "longitude"])["station_id"].tolist(),
+        None,
+        view.labels.__getitem__,
+        placeholder="Centre on a station",
+        filter_mode="contains",
+        key="centre-station",
+        on_change=centre_on_station,
+    )
+    city = network.stations["latitude"].max() - network.stations["latitude"].min() < 2
+    radius = st.select_slider(
+        "Radius",
+        RADII_KM,
+        5 if city else 100,
+        "{} km".format,
+        RADIUS,
+        on_change=recentre,
+        persist_state="session",
+    )
+    return (
+        (*session[CENTRE], radius)
+        if CENTRE in session and session["circled"] == settings.station_ids
+        else None
+    )
+
+
 def choose() -> None:
     left, right = st.columns([5, 3], gap="medium")
     chosen, circle = view.chosen(), None
@@ -36,19 +74,7 @@ def choose() -> None:
         if way == "click":
             st.caption("Click a station to select it, and again to take it out.")
         else:
-            st.caption("Click any place on the map to keep the stations round it.")
-            span = network.stations["latitude"].max() - network.stations["latitude"].min()
-            radius = st.select_slider(
-                "Radius",
-                RADII_KM,
-                100 if span > 2 else 5,
-                format_func="{} km".format,
-                key=RADIUS,
-                on_change=recentre,
-                persist_state="session",
-            )
-            if CENTRE in session and session.get("circled") == settings.station_ids:
-                circle = (*session[CENTRE], radius)
+            circle = radius_controls()
         sidebar.station_search(view, "By name", key="search", wrap=len(settings.station_ids or ()) <= 12)
         st.markdown(f"**{len(chosen)} of {len(network.stations)} stations** are used on every page.")
         st.markdown(sidebar.type_counts(view, "  \n"))

@@ -14,7 +14,7 @@ from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.network import Network
-from tailcore.plots.theme import type_colours
+from tailcore.plots.theme import station_label, type_colours
 from tailcore.settings import Settings
 
 Result = TypeVar("Result")
@@ -38,8 +38,10 @@ class View:
     @cached_property
     def labels(self) -> dict[str, str]:
         """A plain-text label for each station id, unlike any other."""
-        rows = self.network.stations[["station_id", "name"]].fillna("").to_numpy()
-        return {id_: f"{name} · {id_}" if name and name != id_ else id_ for id_, name in rows}
+        return {
+            id_: station_label(id_, name)
+            for id_, name in self.network.stations[["station_id", "name"]].to_numpy()
+        }
 
     def chosen(self, stations: pd.DataFrame | None = None) -> pd.DataFrame:
         """The rows of `stations`, by default the network's, that the sidebar keeps."""

@@ -39,7 +39,7 @@ def add_curve(
     hides all the curves of a `group`.
     """
     along, estimate = table[x].to_numpy(), table["estimate"].to_numpy(float)
-    shared: dict[str, Any] = {"legendgroup": group or name, **where}
+    shared: dict[str, Any] = {"legendgroup": plain(group or name), **where}
     hover, bounds = "%{y:.3f}", None
     if "lower" in table and table["lower"].notna().any():
         bounds = table[["lower", "upper"]].to_numpy(np.float32)
@@ -86,7 +86,7 @@ def add_points(
             "thickness": 1,
             "width": 0,
         }
-    defaults = {"legendgroup": name, "showlegend": False, "hovertemplate": "%{x:.4~g}: %{y:.3f}"}
+    defaults = {"legendgroup": plain(name), "showlegend": False, "hovertemplate": "%{x:.4~g}: %{y:.3f}"}
     figure.add_scatter(
         x=table[x].to_numpy(),
         y=estimate,

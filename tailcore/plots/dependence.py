@@ -71,7 +71,7 @@ def distance_figure(
     for kind in fit.types:
         _draw(figure, table[table["type"] == kind], "distance_km", colours[kind], legend=True)
     for kind in Focus.of(fit).rare_types if extras.focus else ():
-        figure.update_traces(visible="legendonly", selector={"legendgroup": kind})
+        figure.update_traces(visible="legendonly", selector={"legendgroup": plain(kind)})
     # No type's band may dim another's curve.
     figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
     return _finish(figure, table.drop(columns="year"), fit, extras, "distance_km", panels=1)
@@ -215,7 +215,9 @@ def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend:
         if series == _FITTED:
             add_curve(figure, part, x, name=kind, colour=colour, legend=legend, **where)
         elif series == _OBSERVED:
-            add_points(figure, part, x, name=f"{kind}, observed", colour=colour, legendgroup=kind, **where)
+            add_points(
+                figure, part, x, name=f"{kind}, observed", colour=colour, legendgroup=plain(kind), **where
+            )
         else:
             style: dict[str, Any] = {"dash": _dash(series), "width": 1.8, "legend": False, "group": kind}
             add_curve(figure, part, x, name=f"{kind}, {series}", colour=colour, **style, **where)

@@ -10,11 +10,18 @@ import pandas as pd
 import pydeck as pdk
 
 from tailcore.plots.outlines import Frame, land
-from tailcore.plots.theme import ACCENT, GREY, STRENGTH, rgb
+from tailcore.plots.theme import ACCENT, GREY, STRENGTH, rgb, station_label
 
 _ASPECT = 1.05  # the least width of a map over its height; the server cannot know the real width
 _PIXELS = pdk.types.String("pixels")  # pydeck would take a bare string for an expression
 _GREY = rgb(GREY)
+_TOOLTIP = {
+    "color": "white",
+    "fontSize": "13px",
+    "padding": "4px 9px",
+    "borderRadius": "6px",
+    "margin": "10px",
+}
 
 
 class Click(NamedTuple):
@@ -103,7 +110,7 @@ def _dots(
     # deck.gl evaluates strings that begin with "@@", so users' text never comes first in one.
     points = [
         {"id": f" {id_}", "position": [round(x, 5), round(y, 5)], "fill": fills[i]}
-        | {"tip": f" {name} · {id_}\n{texts[i]}"}
+        | {"tip": f" {station_label(id_, name)}\n{texts[i]}"}
         | ({} if sizes is None else {"size": round(sizes[i], 2)})
         for i, (id_, name, x, y) in zip(order, rows[order], strict=True)
         if not math.isnan(x + y)
@@ -125,12 +132,14 @@ def _dots(
     )
 
 
-def _places(frame: Frame, across: int = 36) -> pdk.Layer:
+def _places(frame: Frame, count: int = 2000) -> pdk.Layer:
     """An unseen grid, since only objects can be clicked."""
-    east, north = np.linspace(frame.west, frame.east, across), np.linspace(frame.south, frame.north, across)
-    cell_km = math.hypot((east[1] - east[0]) * frame.km_per_degree_east, (north[1] - north[0]) * 111.2)
+    wide, tall = (frame.east - frame.west) * frame.km_per_degree_east, (frame.north - frame.south) * 111.2
+    cell_km = math.sqrt(wide * tall / count)
+    east = np.linspace(frame.west, frame.east, math.ceil(wide / cell_km) + 1)
+    north = np.linspace(frame.south, frame.north, math.ceil(tall / cell_km) + 1)
     points = [{"position": [round(x, 4), round(y, 4)], "tip": "Centre here"} for x in east for y in north]
-    unseen = {"get_radius": 550 * cell_km, "get_fill_color": [*_GREY, 0], "pickable": True}
+    unseen = {"get_radius": 760 * cell_km, "get_fill_color": [*_GREY, 0], "pickable": True}
     return pdk.Layer("ScatterplotLayer", points, id="places", get_position="position", **unseen)
 
 
@@ -171,7 +180,7 @@ def _deck(frame: Frame, height: int, layers: list[pdk.Layer]) -> pdk.Deck:
         [outlines, *_scale_bar(frame), *layers],
         initial_view_state=view,
         map_provider=None,
-        tooltip={"text": "{tip}"},
+        tooltip={"text": "{tip}", "style": _TOOLTIP},
     )
 
 

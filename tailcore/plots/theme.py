@@ -55,6 +55,11 @@ def plain(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
+def station_label(station_id: str, name: object) -> str:
+    """Plain text that tells a station from any other, even one of the same name."""
+    return f"{name} · {station_id}" if isinstance(name, str) and name not in ("", station_id) else station_id
+
+
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 340) -> go.Figure:
     """An empty figure in the house style."""
     axes = {"xaxis": {"title": {"text": x_title}}, "yaxis": {"title": {"text": y_title}}}

@@ -50,9 +50,9 @@ def free_port():
 
 
 @contextmanager
-def serving(*arguments, module="tailcore", port_flag="--port"):
+def serving(*arguments, module="tailcore"):
     """Run ``python -m module arguments`` on a free port, and yield its URL once it listens."""
-    port = free_port()
+    port, port_flag = free_port(), "--server.port" if module == "streamlit" else "--port"
     command = [sys.executable, "-m", module, *map(str, arguments), port_flag, str(port)]
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(command, stdout=log, stderr=log, stdin=subprocess.DEVNULL)

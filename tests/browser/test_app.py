@@ -61,6 +61,13 @@ def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, visit
     assert colleague.traces("projections") == app.traces("projections")
 
 
+def test_the_overview_draws_its_map_curves_and_findings(app):
+    app.open()
+    assert app.main.locator("canvas").count()
+    assert 1 < app.curve("distance-ad", "traffic")[0] < 2
+    assert "Trend." in app.main.locator(".st-key-findings").inner_text()
+
+
 def test_the_settings_file_repeats_the_page_on_the_command_line(app, towns, capsys):
     app.open("dependence?view=At+chosen+years&level=0.9&regime=ad&bootstrap=40&block=2&years=2006-2012")
     shown = pd.read_csv(download(app, app.main.get_by_role("button", name="CSV").first))
@@ -85,9 +92,12 @@ def click_on_map(app, stations, latitude, longitude, until):
     north, middle = (math.asinh(math.tan(math.radians(y))) for y in (latitude, view.latitude))
     x = box["x"] + box["width"] / 2 + scale * math.radians(longitude - view.longitude)
     y = box["y"] + box["height"] / 2 - scale * (north - middle)
+    tooltip = app.page.locator(".deck-tooltip")
+    app.page.mouse.move(box["x"] - 5, box["y"])
+    tooltip.wait_for(state="hidden")
     for attempt in range(driver.PATIENCE_S * 10):
         app.page.mouse.move(x + attempt % 2, y)
-        if app.page.locator(".deck-tooltip").is_visible():
+        if tooltip.is_visible():
             break
         app.page.wait_for_timeout(100)
     app.page.mouse.click(x, y)
@@ -95,43 +105,34 @@ def click_on_map(app, stations, latitude, longitude, until):
     app.settle()
 
 
-def test_stations_are_chosen_on_the_map(app, towns):
-    stations = dataset.load(towns).stations
-    place = stations.loc[0, ["latitude", "longitude"]].tolist()
-    away = great_circle_km(stations["latitude"], stations["longitude"], *place)
-    app.open("stations")
-    click_on_map(app, stations, *place, until="1 of 36 stations")
-    assert query_of(app)["station_ids"][0] in set(stations["station_id"][away < 20])
-    click_on_map(app, stations, *place, until="36 of 36 stations")
+def test_stations_are_chosen_on_the_map(app):
+    stations = dataset.load("germany-pm10").stations
+    place = stations.set_index("station_id").loc["DEBB053", ["latitude", "longitude"]].tolist()
+    near = (great_circle_km(stations["latitude"], stations["longitude"], *place) <= 100).sum()
+    app.open("stations?dataset=germany-pm10")
+    click_on_map(app, stations, *place, until="1 of 70 stations")
+    assert query_of(app)["station_ids"] == ["DEBB053"]
+    click_on_map(app, stations, *place, until="70 of 70 stations")
 
     app.main.get_by_text("Within a radius").click()
     app.main.get_by_role("slider", name="Radius").wait_for(state="attached")
-    click_on_map(app.settle(), stations, *place, until=f"{(away <= 100).sum()} of 36 stations")
+    click_on_map(app.settle(), stations, *place, until=f"{near} of 70 stations")
 
 
 @pytest.mark.parametrize(
-    ("start", "path", "title"),
+    ("command", "path", "title"),
     [
-        ({"arguments": ["app", "germany-pm10"]}, "compare", "Compare types"),
-        (
-            {
-                "arguments": ["run", app_script(), "--server.headless=true"],
-                "module": "streamlit",
-                "port_flag": "--server.port",
-            },
-            "projections",
-            "Projections",
-        ),
+        (["tailcore", "app", "germany-pm10"], "compare", "Compare types"),
+        (["streamlit", "run", app_script(), "--server.headless=true"], "projections", "Projections"),
     ],
     ids=["tailcore app", "streamlit run"],
 )
-def test_a_page_is_the_first_request_to_a_cold_server(visit, start, path, title):
-    with driver.serving(*start.pop("arguments"), **start) as url:
+def test_a_page_is_the_first_request_to_a_cold_server(visit, command, path, title):
+    with driver.serving(*command[1:], module=command[0]) as url:
         app = visit(url).open(f"{path}?dataset=germany-pm10&margins=rank&level=0.9&bootstrap=0")
         assert app.main.get_by_role("heading", level=1).inner_text() == title
         assert "90%" in app.sidebar.inner_text()
         assert not app.page.get_by_text("Page not found").count()
         app.slide("Threshold level")
         app.page.wait_for_url(re.compile(f"{path}.*level=0.91"))
-        app.settle().go("Overview")
-        assert app.curve("distance-ai", "background")
+        app.settle()

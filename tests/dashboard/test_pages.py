@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tailcore.dashboard.shell import PAGES
+from tailcore.geo import great_circle_km
 
 TITLES = {name: title for pages in PAGES.values() for name, title in pages.items()}
 NEED_PAIRS = ["overview", "projections", "dependence", "compare", "diagnostics", "risk"]
@@ -110,3 +111,15 @@ def test_mixed_pairs_become_a_group_to_compare(open_page):
     app.pills("mixed").set_value(True).run()
     assert "traffic-background" in app.main.selectbox[0].options
     assert app.sidebar.toggle("sidebar_mixed_pairs").value
+
+
+def test_a_radius_round_a_station_selects_its_neighbours(open_page, towns):
+    stations, app = towns.stations, open_page("stations")
+    away = great_circle_km(
+        stations["latitude"], stations["longitude"], *stations.loc[0, ["latitude", "longitude"]]
+    )
+    app.segmented_control("way").set_value("radius").run()
+    app.selectbox("centre-station").set_value(stations["station_id"][0]).run()
+    app.main.select_slider[0].set_value(300).run()
+    assert 1 < (away <= 300).sum() < len(stations)
+    assert app.multiselect("sidebar_station_ids").value == stations["station_id"][away <= 300].tolist()
