@@ -1,0 +1,156 @@
+"""Diagnostics: can I trust it, and which regime applies?"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from tailcore.dashboard import curves, diagnostics, shell, show, words
+from tailcore.dependence.coefficients import Coefficient
+from tailcore.diagnostics import reading
+from tailcore.diagnostics.influence import influence_sentences
+from tailcore.diagnostics.margins import doubtful_margins
+from tailcore.plots import diagnostics as plots
+
+view = shell.begin("Diagnostics", "Can I trust the fit, and which regime applies?")
+settings, number = view.settings, st.column_config.NumberColumn
+INTERVALS = (
+    "Pointwise 95% intervals from resampled months." if settings.bootstrap else "The bootstrap is off."
+)
+
+
+def computed(check: Callable[..., Any], **changes: Any) -> Any:
+    view.need_pair()
+    margins = view.margins()
+    with st.spinner("Checking…"):
+        return check(margins, replace(settings, **changes))
+
+
+def introduce(question: str, advice: str) -> None:
+    with st.container(gap=None):
+        st.markdown(f"#### {question}", anchors=False)
+        st.caption(advice)
+
+
+def formula(text: str) -> None:
+    with st.expander("The formulas", icon=":material/function:"):
+        st.markdown(text)
+
+
+def verdict() -> None:
+    introduce("Do the rarest extremes still come together?", reading.VERDICT)
+    table = computed(diagnostics.verdict)
+    show.figure(*plots.verdict_figure(table), "verdict", alt="The verdict by station type and distance")
+    columns = {
+        "type": "Type",
+        "distance": "Distance",
+        "verdict": "Verdict",
+        "eta": number("η", format="%.2f"),
+        "eta_upper": number("η at most", format="%.2f", help="One-sided 95% limit"),
+        "chi": number(
+            "χ", format="%.2f", help="2 − θ: the chance of one station's extreme given the other's"
+        ),
+        "chi_lower": number("χ at least", format="%.2f", help="One-sided 95% limit"),
+        "chi_milder": number("χ, milder", format="%.2f", help="With four times as many extremes"),
+        "extreme_months": number("Months", help="Months in which some pair had a joint extreme"),
+        "reason": "Why",
+    }
+    show.table(
+        table.assign(distance=plots.band_labels(table)),
+        "verdict-evidence",
+        caption="The evidence: unsmoothed values at ω = 0.5, with whole months resampled.",
+        column_order=list(columns),
+        column_config=columns,
+    )
+    words.formulas()
+
+
+def against_level(table: pd.DataFrame, names: list[str]) -> None:
+    band = st.segmented_control("Pairs at", bands := plots.bands_of(table), default=bands[0], required=True)
+    for column, name in zip(st.columns(2, gap="medium"), names, strict=True):
+        with column:
+            plot = plots.level_figure(table, name, str(band), view.colours, settings)
+            alt = f"{name} against the threshold level, by station type"
+            show.figure(*plot, f"level-{name}", alt=alt, caption=INTERVALS)
+
+
+def level() -> None:
+    introduce("Does the answer depend on the threshold?", reading.LEVEL)
+    names = [Coefficient.of(regime, settings.omega).name for regime in ("ad", "ai")]
+    against_level(computed(diagnostics.by_level), names)
+    words.formulas()
+
+
+def chi() -> None:
+    introduce("How often is one station extreme when the other is?", reading.CHI)
+    against_level(computed(diagnostics.chi_by_level), ["chi", "chi_bar"])
+    formula(
+        r"With scores $U_1, U_2$ and a level $p$: $\chi(p) = P(U_2 > p \mid U_1 > p)$ and "
+        r"$\bar\chi(p) = 2 \log P(U_1 > p) / \log P(U_1 > p,\ U_2 > p) - 1$. "
+        r"As $p \to 1$ they tend to $2 - \theta$ and $2\eta - 1$."
+    )
+
+
+def qq() -> None:
+    introduce(f"Does the tail have the shape that regime {settings.regime} assumes?", reading.QQ)
+    plot = plots.qq_figure(computed(diagnostics.qq), view.colours)
+    show.figure(*plot, "qq", alt="Exponential QQ plots by station type", caption=INTERVALS)
+    formula(
+        r"With $m$ the projection, $u$ the threshold and $r$ the fitted rate, the residual is $r (m - u)$ "
+        r"in regimes ai and ims, and $-\log\{(1 - e^{-rm}) / (1 - e^{-ru})\}$ in regime ad. "
+        "Under the model both are unit exponential."
+    )
+
+
+def months() -> None:
+    introduce("Which months drive the fit?", reading.INFLUENCE)
+    table = computed(diagnostics.influence)
+    st.markdown("\n".join(f"- {show.escape(sentence)}" for sentence in influence_sentences(table)))
+    show.figure(*plots.influence_figure(table, view.colours), "influence", alt="Each month's pull on the fit")
+
+
+def margins() -> None:
+    introduce("Which stations' margins fit badly?", reading.MARGINS)
+    table, sentence = doubtful_margins(view.margins(), settings)
+    st.markdown(show.escape(sentence))
+    if len(table):
+        columns = {
+            "station_id": "Id",
+            "name": "Station",
+            "type": "Type",
+            "months": "Months",
+            "problem": "Problem",
+            "shape": number("Shape ξ", format="%.2f", help="Above 0 the tail is heavy; below, it has a top"),
+            "outliers": number("Outliers", help="Values far outside the fitted margin"),
+            "ad_p_value": number("Fit p-value", format="%.2g", help="Anderson–Darling test"),
+        }
+        show.table(table, "doubtful-margins", column_config=columns)
+        st.page_link(shell.script("stations"), label="See a station's series and QQ plot, or leave it out →")
+
+
+def second_opinion() -> None:
+    introduce("Does another program find the same curves?", reading.SECOND_OPINION)
+    if settings.regime == "ims":
+        st.info("pygam has no likelihood for regime ims, so η is compared under ai.", icon=":material/info:")
+    for column, regime in zip(st.columns(2, gap="medium"), ("ad", "ai"), strict=True):
+        with column, show.sentences():
+            opinion = computed(diagnostics.pygam, regime=regime, model="distance", bootstrap=0)
+            fit = view.curves(regime=regime, model="distance")
+            plot = plots.second_opinion_figure(fit, opinion.table, view.colours)
+            show.figure(*plot, f"pygam-{regime}", alt="Our curves against distance, with pygam's")
+            st.markdown("\n".join(f"- {show.escape(note)}" for note in opinion.notes))
+
+
+VIEWS = {
+    "Verdict": verdict,
+    "Threshold": level,
+    "Joint chances": chi,
+    "Tail shape": qq,
+    "Influential months": months,
+    "Margins": margins,
+    "Second opinion": second_opinion,
+}
+show.tabs(VIEWS)
+curves.fit_notes(view, {})

@@ -1,0 +1,148 @@
+"""Joint risk: how often will both stations pass these levels in one month?"""
+
+from calendar import month_name
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from tailcore.dashboard import risk, selection, shell, show
+from tailcore.dashboard.maps import show_map
+from tailcore.plots import risk as plots
+from tailcore.plots.maps import value_map
+from tailcore.risk.pair import JointRisk, assess
+from tailcore.risk.reach import chance_elsewhere
+from tailcore.risk.return_curves import return_curves
+from tailcore.risk.stations import station_pair
+
+FORMULAS = r"""
+Each station's margin turns its level into a chance $p_i$, and that into a score $e_i = -\log p_i$, or
+$-\log(1 - p_i)$ in regime ad. These fix a direction $\omega = e_1 / t$ and a depth $t = e_1 + e_2$.
+Past the threshold $u$, the chance of both is
+
+| Regime | Chance of both |
+|---|---|
+| ad | $p_1 + p_2 - 1 + e^{-A(\omega) t}$ |
+| ai | $P(m > u \mid \text{type, year, distance})\ e^{-\lambda(\omega)(t - u)}$ |
+| ims | $e^{-\lambda(\omega) t}$ |
+
+Short of the threshold, the rate in the exponent moves towards one counted at ordinary levels. The result
+always lies between $p_1 p_2$ and $\min(p_1, p_2)$. The return period is $1 / P$ years for one calendar
+month, and $1 / \sum P$ years, summed over the twelve months, for any month.
+"""
+
+view = shell.begin("Joint risk", "How often will two stations pass these levels in the same month?")
+settings, unit = replace(view.settings, omega=0.5), view.network.unit
+ids, margins = selection.pick_pair(view), view.margins()
+source = risk.source(margins, settings)
+with st.spinner("Fitting every direction…"):
+    pair = station_pair(margins, ids, settings, source)
+
+years = pair.years
+usual_year, usual_levels = risk.opening_question(pair)
+first, second, when_month, when_year = st.columns(4)
+levels = tuple(
+    column.number_input(
+        show.escape(f"Level at the {which} station" + (f" ({unit})" if unit else "")),
+        value=usual,
+        step=risk.step_for(usual),
+        format="%g",
+        key=f"level-{which}-{view.network.digest}-{id_}",
+        persist_state="session",
+    )
+    for column, which, id_, usual in zip((first, second), ("first", "second"), ids, usual_levels, strict=True)
+)
+month = when_month.selectbox(
+    "Month", range(1, 13), format_func=month_name.__getitem__, key="risk-month", persist_state="session"
+)
+year = when_year.selectbox("Year", years, years.index(usual_year))
+
+
+def answered(draw: Callable[[JointRisk], None]) -> None:
+    final = partial(risk.with_intervals, pair, levels, year, month)
+    view.in_two_steps(draw, draft, final, ready=risk.has_intervals(pair))
+
+
+def details(answer: JointRisk) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(gap="xsmall"):
+        st.markdown(f"**Chances in {month_name[month]} {year}**")
+        st.dataframe(risk.chances_in_words(answer), hide_index=True)
+        show.footer(answer.table.reset_index(), "joint-risk")
+    with right, st.container(gap="xsmall"):
+        st.markdown("**What was observed in the months that both report**")
+        st.dataframe(risk.observed_in_words(answer, month), hide_index=True)
+        caption = "Each month is expected with its own season and year. These months are part of the fit."
+        show.footer(answer.observed, "observed", caption)
+    st.caption(show.escape(" ".join(answer.notes)))
+
+
+def seasons(answer: JointRisk) -> None:
+    caption = f"Under the conditions of {year}." + " The band is a 95% interval." * bool(settings.bootstrap)
+    show.figure(
+        *plots.season_figure(answer.by_month, month), "seasons", alt="Joint risk by month", caption=caption
+    )
+
+
+def curves() -> None:
+    counting = st.segmented_control(
+        "Counting", ["Any month", "Chosen month only"], default="Any month", required=True
+    )
+    only = None if counting == "Any month" else month
+    titles = [view.labels[id_] + (f", {unit}" if unit else "") for id_ in ids]
+    plot = plots.return_curves_figure(return_curves(pair, year, only), pair.shared, levels, only, titles)
+    caption = (
+        "Both levels of any point on a curve are passed together that often, under the conditions of "
+        f"{year}. Dashes are extrapolations. The dots come from all years, whose levels may have been "
+        "different."
+    )
+    show.figure(*plot, "return-curves", alt="Joint return curves over the pair's months", caption=caption)
+
+
+def elsewhere() -> None:
+    share = 1 - settings.level
+    st.markdown(
+        f"When {show.escape(view.labels[ids[0]])} has a month among its worst {plots.percent(share)} for "
+        "the season, how likely is each other station to have one too? Chance alone gives "
+        f"{plots.percent(share)}."
+    )
+    with st.spinner("Fitting every direction…"):
+        table = chance_elsewhere(margins, ids[0], year, settings, source)
+    strongest = max(table["chance"].max(), min(2 * share, 1))
+    texts = [
+        f"{plots.percent(row.chance)}{' (extrapolated)' * row.extrapolated}; "
+        f"observed {row.both} of {row.extreme_months}"
+        for row in table.itertuples()
+    ]
+    chosen = margins.stations.iloc[pair.rows[:1]]
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_map(
+            value_map(table, table["chance"], share, strongest, texts=texts, marked=chosen),
+            table,
+            "elsewhere",
+            alt="Map of the chance that each station has an extreme month when the ringed one does",
+            caption=f"From the model for {year}, which goes by distance and type.",
+            scale=(plots.percent(share), plots.percent(strongest)),
+        )
+    with right:
+        caption = "Lines are the model. Dots are each station's own count, from only a few extreme months."
+        if beyond := table["extrapolated"].sum():
+            caption += f" For {beyond} stations no pair lies near that distance in {year}: an extrapolation."
+        plot = plots.reach_figure(table, view.colours, share)
+        show.figure(*plot, "reach", alt="The same chances against distance", caption=caption)
+
+
+draft = assess(pair, levels, year, month)
+answered(partial(risk.headline, year=year, month=month))
+VIEWS: dict[str, Callable[[], None]] = {
+    "Details": partial(answered, details),
+    "Return curves": curves,
+    "By season": partial(answered, seasons),
+    "Map": elsewhere,
+}
+show.tabs(VIEWS)
+show.notes([*view.network.notes, *margins.notes, *pair.model.directions.notes])
+with st.expander("The formulas", icon=":material/function:"):
+    st.markdown(FORMULAS)

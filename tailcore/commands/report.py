@@ -1,0 +1,41 @@
+"""``tailcore report``."""
+
+import argparse
+import os
+from pathlib import Path
+
+from tailcore.commands.cluster import add_scheduler, executor_from
+from tailcore.commands.dataset import margins_from
+from tailcore.commands.options import add_dataset, add_settings, settings_from
+from tailcore.commands.output import print_notes
+from tailcore.errors import SettingsError
+from tailcore.report import build_report
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_dataset(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE.html", help="the file to write")
+    add_settings(parser)
+    add_scheduler(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    settings, out = settings_from(args), args.out.resolve()
+    if out.exists() and not out.is_file():
+        raise SettingsError(
+            f"--out needs the name of a file, such as report.html, and {args.out} is not one."
+        )
+    if out.exists() and out.suffix.lower() not in (".html", ".htm"):
+        raise SettingsError(f"{args.out} exists and is not an HTML file; choose another name for --out.")
+    with executor_from(args) as executor:
+        text = build_report(margins_from(args, settings, executor), settings, executor=executor)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    draft = out.with_name(f".tailcore-{os.getpid()}.part")  # so that a failure leaves any older report whole
+    try:
+        draft.write_bytes(text.encode())
+        draft.replace(out)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(args.out)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+    print_notes([f"Wrote {args.out}."])

@@ -1,0 +1,66 @@
+"""Which months drive a fit: it is refitted without each month in turn."""
+
+from calendar import month_name
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from tailcore.dependence.bootstrap import refit_replicates
+from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.dependence.fit import Fit
+from tailcore.dependence.likelihood import RateResponse
+
+_FEW = 5
+
+
+def month_influence(fit: Fit, *, executor: Executor | None = None) -> pd.DataFrame:
+    """What each month holds, and what the fit would be without it, at the same threshold and smoothness.
+
+    Returns
+    -------
+    ``type, year, month, events, share, coefficient, estimate, without, change``. ``share`` is the month's
+    part of the type's extreme pair-months. ``estimate`` is the coefficient's mean over the type's
+    pair-months, ``without`` the same when the month is left out (NaN if that refit failed), and ``change``
+    what the month adds to it.
+    """
+    layout, months = fit.layout, fit.cells.pairs.months
+    respond = partial(
+        RateResponse, regime=fit.settings.regime, threshold=fit.threshold, link=fit.response.link
+    )
+    refits = refit_replicates(
+        layout, respond, fit.gam.coef, fit.gam.penalty, 1 - np.eye(len(months)), executor
+    )
+    cells = layout.cell_table()
+    predictor = layout.design.predict(np.vstack([fit.gam.coef, refits]))[:, cells.index]
+    values = fit.scale.from_rate(fit.response.link.inverse(predictor))
+    rows, tables = layout.totals().rows[0, cells.index], []
+    for name in fit.types:
+        mean = np.average(values, axis=1, weights=rows * (cells["type"] == name).to_numpy())
+        own = layout.types == name
+        events = layout.monthly.events[:, own].sum(axis=1)
+        table = pd.DataFrame({"type": name, "year": months // 12, "month": months % 12 + 1}).assign(
+            events=events,
+            share=events / events.sum(),
+            coefficient=fit.coefficient,
+            estimate=mean[0],
+            without=mean[1:],
+            change=mean[0] - mean[1:],
+        )
+        tables.append(table[layout.monthly.rows[:, own].any(axis=1)])
+    return pd.concat(tables, ignore_index=True)
+
+
+def influence_sentences(table: pd.DataFrame) -> list[str]:
+    """For each type of a `month_influence` table, how few months hold its extremes and which matters most."""
+    sentences = []
+    for name, rows in table.dropna(subset="change").groupby("type", sort=False):
+        top = rows.iloc[np.argmax(rows["change"].abs())]
+        sentences.append(
+            f"For {name} pairs, {min(_FEW, len(rows))} of {len(rows)} months hold "
+            f"{rows['share'].nlargest(_FEW).sum():.0%} of the extremes. Without the most influential, "
+            f"{month_name[top['month']]} {top['year']}, the average {SYMBOLS[top['coefficient']]} would be "
+            f"{top['without']:.3f} in place of {top['estimate']:.3f}."
+        )
+    return sentences

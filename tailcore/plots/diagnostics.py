@@ -1,0 +1,150 @@
+"""The checks on a fit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.dependence.coefficients import SYMBOLS, Coefficient
+from tailcore.dependence.fit import Fit
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
+from tailcore.plots.dependence import distance_figure
+from tailcore.plots.margins import month_labels
+from tailcore.plots.theme import GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
+from tailcore.settings import Settings
+
+_CHI_TITLES = {"chi": "Chance of one given the other, χ", "chi_bar": "Chi-bar"}
+_VERDICTS = {
+    "independent": faint(STRENGTH[1], 0.55),
+    "inconclusive": faint(GREY),
+    "dependent": faint(STRENGTH[4], 0.55),
+}
+
+
+def band_labels(table: pd.DataFrame) -> pd.Series:
+    """``0–20 km`` for each row of a table by distance band."""
+    edges = zip(table["distance_from_km"], table["distance_to_km"], strict=True)
+    return pd.Series([f"{low:g}–{high:g} km" for low, high in edges], index=table.index)
+
+
+def bands_of(table: pd.DataFrame) -> list[str]:
+    """The labels of the bands that hold an estimate, nearest first."""
+    return band_labels(table.dropna(subset="estimate").sort_values("distance_from_km")).unique().tolist()
+
+
+def level_figure(
+    table: pd.DataFrame, coefficient: str, band: str, colours: Mapping[str, str], settings: Settings
+) -> Plot:
+    """One coefficient of `diagnostics.levels` against the level, in one distance band."""
+    table = table[(table["coefficient"] == coefficient) & (band_labels(table) == band)]
+    figure = new_figure("Threshold level", (AXIS_TITLES | _CHI_TITLES)[coefficient], height=360)
+    # Bands of several types would hide each other, so each level gets whiskers, set a little apart.
+    kinds = list(table.dropna(subset="estimate").groupby("type"))
+    for index, (kind, rows) in enumerate(kinds):
+        rows = rows.assign(level=rows["level"] + 0.0014 * (index - (len(kinds) - 1) / 2))
+        style: dict[str, Any] = {"name": kind, "colour": colours[str(kind)]}
+        add_curve(figure, rows[["level", "estimate"]], "level", width=2, **style)
+        add_points(figure, rows, "level", hovertemplate="%{y:.3f}", **style)
+    figure.update_traces(hoverinfo="skip", hovertemplate=None, selector={"mode": "lines"})
+    levels = np.unique(table["level"])
+    if coefficient == "chi":
+        by_chance = pd.DataFrame({"level": levels, "estimate": 1 - levels})
+        add_curve(figure, by_chance, "level", name="independent", colour=GREY, dash="dot", width=1)
+        add_reference(figure, 1, "fully dependent")
+        figure.update_yaxes(range=[-0.05, 1.1])
+    elif coefficient == "chi_bar":
+        add_reference(figure, 0, "independent", below=True)
+        add_reference(figure, 1, "extremes stay together")
+        figure.update_yaxes(range=[-0.25, 1.12])
+    else:
+        scale = Coefficient.of("ad" if coefficient in ("theta", "A") else "ai", settings.omega)
+        add_limits(figure, scale, values=table["estimate"])
+        figure.add_vline(settings.level, line={"color": faint(GREY, 0.6), "width": 1}, layer="below")
+    return Plot(figure.update_layout(xaxis_tickformat=".3~%", showlegend=True), table)
+
+
+def qq_figure(table: pd.DataFrame, colours: Mapping[str, str], *, height: int = 380) -> Plot:
+    """A panel for each type of `diagnostics.qq.exponential_qq`."""
+    kinds = table["type"].unique().tolist()
+    columns = 3 if len(kinds) == 3 else 2
+    height = height if len(kinds) <= columns else round(0.75 * height)
+    figure = new_panels(kinds, "Expected by the model", "Observed", columns=columns, height=height)
+    for index, kind in enumerate(kinds):
+        rows = table[table["type"] == kind]
+        ends = [0, table["theoretical"].max()]
+        diagonal = {"line": {"color": GREY, "width": 1.2, "dash": "dash"}, "hoverinfo": "skip"}
+        figure.add_scatter(x=ends, y=ends, mode="lines", showlegend=False, **diagonal, **panel(index))
+        add_curve(figure, rows, "theoretical", name=kind, colour=colours[kind], legend=False, **panel(index))
+    top = 1.1 * table[["theoretical", "estimate"]].to_numpy().max()
+    return Plot(figure.update_xaxes(hoverformat=".2f").update_yaxes(range=[0, top]), table)
+
+
+def verdict_figure(table: pd.DataFrame) -> Plot:
+    """A tile for each type and distance band, with its verdict written on it."""
+    kinds = table["type"].unique().tolist()
+    bands = band_labels(table.sort_values("distance_from_km")).unique().tolist()
+    figure = new_figure(AXIS_TITLES["distance_km"], height=80 + 46 * len(kinds))
+    for word, rows in table.groupby("verdict"):
+        figure.add_bar(
+            x=np.ones(len(rows)) * 0.96,
+            base=band_labels(rows).map(bands.index) - 0.48,
+            y=rows["type"].map(kinds.index),
+            width=0.88,
+            orientation="h",
+            marker={"color": _VERDICTS[str(word)], "line": {"width": 0}},
+            text=[word] * len(rows),
+            textposition="inside",
+            textangle=0,
+            insidetextanchor="middle",
+            hovertext=rows["reason"],
+            hoverinfo="text",
+        )
+    axis = {"showgrid": False, "fixedrange": True}
+    figure.update_xaxes(tickvals=np.arange(len(bands)), ticktext=[band[:-3] for band in bands], **axis)
+    figure.update_yaxes(
+        tickvals=np.arange(len(kinds)), ticktext=list(map(plain, kinds)), autorange="reversed", **axis
+    )
+    return Plot(figure.update_layout(barmode="overlay", showlegend=False, margin_t=4), table)
+
+
+def influence_figure(table: pd.DataFrame, colours: Mapping[str, str], *, height: int = 230) -> Plot:
+    """What each month adds to the average coefficient, a panel for each type."""
+    kinds = table["type"].unique().tolist()
+    symbol = SYMBOLS[table["coefficient"].iloc[0]]
+    figure = new_panels(kinds, "", f"Change in {symbol}", columns=1 if len(kinds) < 3 else 2, height=height)
+    for index, kind in enumerate(kinds):
+        rows = table[table["type"] == kind]
+        figure.add_bar(
+            x=month_labels(rows["year"], rows["month"]),
+            y=rows["change"],
+            customdata=rows["share"],
+            name=plain(kind),
+            marker={"color": colours[kind], "line": {"width": 0}},
+            hovertemplate="%{x|%b %Y}: %{y:+.3f}<br>%{customdata:.1%} of the extremes",
+            showlegend=False,
+            **panel(index),
+        )
+    return Plot(figure.update_layout(bargap=0.05), table)
+
+
+def second_opinion_figure(fit: Fit, theirs: pd.DataFrame, colours: Mapping[str, str]) -> Plot:
+    """Our distance curves, with pygam's as dots along them."""
+    figure, ours = distance_figure(fit, colours)
+    for kind, rows in theirs.groupby("type"):
+        rows = rows.iloc[:: -(-len(rows) // 30)]
+        figure.add_scatter(
+            x=rows["distance_km"],
+            y=rows["estimate"],
+            name=plain(f"{kind}, pygam"),
+            mode="markers",
+            marker={"symbol": "x-thin", "size": 7, "line": {"color": colours[str(kind)], "width": 1.6}},
+            hovertemplate="%{x:.4~g}: %{y:.3f}",
+            legendgroup=kind,
+            showlegend=False,
+        )
+    if len(theirs):
+        cross = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.6}}
+        figure.add_scatter(x=[None], y=[None], name="pygam", mode="markers", marker=cross)
+    numbers = pd.concat([ours.assign(series="tailcore"), theirs.assign(series="pygam")], ignore_index=True)
+    return Plot(figure, numbers[["series", "type", "distance_km", "link", "estimate"]])

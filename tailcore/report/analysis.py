@@ -1,0 +1,38 @@
+"""The fits behind a report, each made once."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from tailcore.dependence.fit import Fit, fit_dependence
+from tailcore.margins.result import Margins
+from tailcore.plots.theme import type_colours
+from tailcore.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    margins: Margins
+    settings: Settings
+    executor: Executor | None
+    fits: dict[Settings, Fit] = field(default_factory=dict)
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        return type_colours(self.margins.network.stations["type"])
+
+    @property
+    def regimes(self) -> tuple[str, str]:
+        """A regime for θ, then one for η."""
+        return "ad", "ai" if self.settings.regime == "ad" else self.settings.regime
+
+    def fit(self, **changes: Any) -> Fit:
+        settings = replace(self.settings, **changes)
+        if settings not in self.fits:
+            self.fits[settings] = fit_dependence(self.margins, settings, executor=self.executor)
+        return self.fits[settings]
+
+    def pooled(self, regime: str) -> Fit:
+        """The fit over all years together."""
+        return self.fit(regime=regime, model="constant" if self.settings.model == "constant" else "distance")

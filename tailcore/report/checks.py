@@ -1,0 +1,103 @@
+"""The report's diagnostics. Each section yields HTML."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tailcore.dependence import verdict
+from tailcore.dependence.coefficients import SYMBOLS, Coefficient
+from tailcore.diagnostics import reading
+from tailcore.diagnostics.influence import influence_sentences, month_influence
+from tailcore.diagnostics.levels import by_level, chi_by_level
+from tailcore.diagnostics.margins import doubtful_margins
+from tailcore.diagnostics.qq import exponential_qq
+from tailcore.diagnostics.second_opinion import second_opinion
+from tailcore.plots import diagnostics as plots
+from tailcore.report import markup
+from tailcore.report.analysis import Analysis
+
+_MOST_STATIONS = 25
+
+
+def regime(analysis: Analysis) -> Iterator[str]:
+    table = verdict(analysis.margins, analysis.settings)
+    yield markup.paragraph(reading.VERDICT, "aside")
+    yield markup.figure(plots.verdict_figure(table), alt="The verdict by station type and distance")
+    numbers = {
+        "eta": "η",
+        "eta_upper": "η at most",
+        "chi": "χ",
+        "chi_lower": "χ at least",
+        "chi_milder": "χ, milder",
+    }
+    titles = {
+        "type": "Type",
+        "distance": "Distance",
+        "verdict": "Verdict",
+        **numbers,
+        "extreme_months": "Months",
+    }
+    formats = dict.fromkeys(numbers, "z.2f") | {"extreme_months": "d"}
+    yield markup.table(table.assign(distance=plots.band_labels(table)), titles, formats)
+    yield markup.paragraph(
+        "Limits are one-sided, at 95%. χ is 2 − θ; the milder one has four times as many extremes. Months "
+        "are those in which some pair had a joint extreme.",
+        "aside",
+    )
+
+
+def threshold(analysis: Analysis) -> Iterator[str]:
+    names = [Coefficient.of(name, analysis.settings.omega).name for name in analysis.regimes]
+    yield markup.paragraph(reading.LEVEL, "aside")
+    yield _against_level(analysis, by_level(analysis.margins, analysis.settings), names)
+    yield markup.paragraph(reading.CHI, "aside")
+    yield _against_level(analysis, chi_by_level(analysis.margins, analysis.settings), ["chi", "chi_bar"])
+
+
+def _against_level(analysis: Analysis, table: pd.DataFrame, names: list[str]) -> str:
+    band = plots.bands_of(table)[0]
+    drawn = [plots.level_figure(table, name, band, analysis.colours, analysis.settings) for name in names]
+    caption = f"The nearest pairs, at {band}. {_intervals(analysis)}"
+    return markup.figure(*drawn, alt="Dependence against the threshold level", caption=caption, height=290)
+
+
+def tail_shape(analysis: Analysis) -> Iterator[str]:
+    table = exponential_qq(analysis.fit(), analysis.settings.bootstrap)
+    yield markup.paragraph(reading.QQ, "aside")
+    plot = plots.qq_figure(table, analysis.colours, height=290)
+    yield markup.figure(plot, alt="Exponential QQ plots by station type", caption=_intervals(analysis))
+
+
+def months(analysis: Analysis) -> Iterator[str]:
+    table = month_influence(analysis.fit(), executor=analysis.executor)
+    yield markup.paragraph(reading.INFLUENCE, "aside")
+    yield markup.figure(
+        plots.influence_figure(table, analysis.colours, height=180), alt="Each month's pull on the fit"
+    )
+    yield markup.bullets(influence_sentences(table))
+
+
+def margins(analysis: Analysis) -> Iterator[str]:
+    table, sentence = doubtful_margins(analysis.margins, analysis.settings)
+    yield markup.paragraph(reading.MARGINS, "aside")
+    yield markup.paragraph(sentence)
+    if len(table):
+        titles = {"station_id": "Id", "name": "Station", "months": "Months", "problem": "Problem"}
+        yield markup.table(table.head(_MOST_STATIONS), titles, {"months": "d"})
+    if (more := len(table) - _MOST_STATIONS) > 0:
+        yield markup.paragraph(f"And {more} more, which tailcore margins --by-station lists.", "aside")
+
+
+def pygam(analysis: Analysis) -> Iterator[str]:
+    fits = [analysis.fit(regime=name, model="distance", bootstrap=0) for name in ("ad", "ai")]
+    opinions = [(fit, second_opinion(fit)) for fit in fits]
+    yield markup.paragraph(reading.SECOND_OPINION, "aside")
+    drawn = [plots.second_opinion_figure(fit, opinion.table, analysis.colours) for fit, opinion in opinions]
+    yield markup.figure(*drawn, alt="Our curves against distance, with pygam's", height=300)
+    yield markup.bullets(
+        (f"{SYMBOLS[fit.coefficient]}:", note) for fit, opinion in opinions for note in opinion.notes
+    )
+
+
+def _intervals(analysis: Analysis) -> str:
+    return "Pointwise 95% intervals from resampled months." if analysis.settings.bootstrap else ""

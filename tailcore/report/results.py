@@ -1,0 +1,106 @@
+"""The report's sections on what was found. Each yields HTML."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.dependence.empirical import band_estimates
+from tailcore.dependence.findings import SIGNIFICANCE, difference_sentence, findings
+from tailcore.dependence.fit import Fit
+from tailcore.dependence.pairs import MIXED
+from tailcore.errors import FitError
+from tailcore.plots import dependence as plots
+from tailcore.plots.static_map import static_map
+from tailcore.report import markup
+from tailcore.report.analysis import Analysis
+
+
+def what_was_found(analysis: Analysis) -> Iterator[str]:
+    regime = analysis.settings.regime
+    found = findings(analysis.pooled(regime))
+    with suppress(FitError):  # its own section says why
+        other = analysis.pooled(next(name for name in analysis.regimes if name != regime))
+        found[1:1] = [finding for finding in findings(other) if finding.topic == "strength"]
+    yield markup.bullets((f"{finding.topic.capitalize()}.", finding.text) for finding in found)
+    symbol = SYMBOLS[analysis.fit().coefficient]
+    yield markup.paragraph(f"The tests are for {symbol}, and take whole months as the evidence.", "aside")
+
+
+def station_map(analysis: Analysis) -> Iterator[str]:
+    stations = analysis.fit().cells.pairs.stations
+    plot = static_map(stations, analysis.colours)
+    caption = "The stations in the analysis. Outlines: Natural Earth."
+    yield markup.figure(plot, alt="Map of the stations, coloured by type", caption=caption)
+
+
+def by_distance(analysis: Analysis) -> Iterator[str]:
+    for regime in analysis.regimes:
+        fit = analysis.pooled(regime)
+        scale, symbol = fit.scale, SYMBOLS[fit.coefficient]
+        what = (
+            "How often extremes are shared" if regime == "ad" else "How well the link lasts as they get rarer"
+        )
+        yield markup.heading(f"{what}: {symbol}", 3)
+        ends = f"{scale.independent:g} is chance alone, and {scale.fully_dependent:g} is always together."
+        yield markup.paragraph(f"{ends} All years together; circles are unsmoothed values.", "aside")
+        extras = plots.Extras(observed=band_estimates(analysis.margins, fit.settings, bootstrap=0))
+        plot = plots.distance_figure(fit, analysis.colours, extras, height=310)
+        yield markup.figure(plot, alt=f"{symbol} against distance, by station type", caption=_bands(fit))
+
+
+def cross_sections(analysis: Analysis) -> Iterator[str]:
+    fit = analysis.fit()
+    if fit.model != "full":
+        raise FitError("The model does not vary by year, so there are no cross-sections.")
+    symbol = SYMBOLS[fit.coefficient]
+    for about, plot in (
+        (
+            "against distance in chosen years",
+            plots.sections_figure(fit, analysis.colours, years=plots.typical_years(fit)),
+        ),
+        ("against year at chosen distances", plots.sections_figure(fit, analysis.colours)),
+    ):
+        about = f"{symbol} {about}"
+        yield markup.heading(about, 3)
+        yield markup.figure(plot, alt=about, caption=_bands(fit), height=min(plot.figure.layout.height, 700))
+
+
+def comparison(analysis: Analysis) -> Iterator[str]:
+    fits = [analysis.pooled(regime) for regime in analysis.regimes]
+    types = [name for name in fits[0].types if name in fits[1].types and name != MIXED]
+    if len(types) < 2:
+        raise FitError("The selection has one station type, so there is nothing to compare.")
+    counts = fits[0].cells.pairs.stations["type"].value_counts()
+    usual = {"traffic", "background"} <= set(types)
+    first, second = ("traffic", "background") if usual else counts[types].nlargest(2).index[::-1]
+    yield markup.paragraph(f"The curves are {first} pairs minus {second} pairs.", "aside")
+    differences = [plots.difference_figure(fit, first, second) for fit in fits]
+    alt = "The difference between two station types, against distance"
+    yield markup.figure(*differences, alt=alt, caption=_bands(fits[0]), height=280)
+    yield markup.bullets(
+        (f"{SYMBOLS[fit.coefficient]}:", difference_sentence(fit, first, second)) for fit in fits
+    )
+
+
+def model_tables(analysis: Analysis) -> Iterator[str]:
+    fit = analysis.fit()
+    tests, terms = fit.tests(), fit.summary()
+    yield markup.heading(f"Tests for {SYMBOLS[fit.coefficient]}, by the {fit.settings.method} method", 3)
+    titles = {"effect": "Effect", "type": "Type", "p_value": "p-value", "direction": "Dependence gets"}
+    clear = tests.assign(direction=tests["direction"].where(tests["p_value"] <= SIGNIFICANCE))
+    yield markup.table(clear, titles, {"p_value": ".2g"})
+    yield markup.heading("Model terms, on the scale of the link", 3)
+    titles = {
+        "term": "Term",
+        "estimate": "Estimate",
+        "se": "Standard error",
+        "edf": "edf",
+        "p_value": "p-value",
+    }
+    yield markup.table(terms, titles, {"estimate": ".3f", "se": ".3f", "edf": ".2f", "p_value": ".2g"})
+    for note in dict.fromkeys(filter(None, [*tests["note"].dropna(), *terms["note"].dropna()])):
+        yield markup.paragraph(note, "aside")
+
+
+def _bands(fit: Fit) -> str:
+    return f"Pointwise {fit.band_method}" if len(fit.replicates) else fit.band_method

@@ -1,0 +1,96 @@
+"""P(m > t | covariates) at one point of one direction, from counts and with no tail model.
+
+The point is a level for each station. Among the rows in which the rarer level is passed, the share in
+which the other is too gets a logistic regression on the terms of the dependence fit. That share hardly
+depends on how many extreme months a period happened to have, and cannot break the upper Fréchet bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from tailcore.arrays import Floats, Ints
+from tailcore.dependence.bootstrap import block_totals
+from tailcore.dependence.exceedances import exceedance_counts
+from tailcore.dependence.fit import Fit
+from tailcore.dependence.layout import covariates
+from tailcore.gam.fitting import GamFit, inverse
+from tailcore.gam.smoothing import fit_by_units
+
+
+@dataclass(frozen=True, eq=False)
+class _Binomial:
+    """Counts (1, cells) as a `gam.fitting.Response` with the logit link."""
+
+    trials: Floats
+    successes: Floats
+
+    @property
+    def rows(self) -> int:
+        return int(np.count_nonzero(self.trials))
+
+    def loss(self, predictor: Floats, members: Ints) -> Floats:
+        return (self.trials * np.logaddexp(0, predictor) - self.successes * predictor).sum(axis=1)
+
+    def derivatives(self, predictor: Floats, members: Ints) -> tuple[Floats, Floats]:
+        return self.trials * expit(predictor) - self.successes, self.information(predictor)
+
+    def information(self, predictor: Floats) -> Floats:
+        return self.trials * expit(predictor) * expit(-predictor)
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """`chances` are those of passing each level, the smaller first; `steps` (months, p) is how far one
+    more copy of each month would move the coefficients."""
+
+    regime: str
+    total: float
+    chances: tuple[float, float]
+    gam: GamFit
+    steps: Floats
+
+    def rates(self, grid: pd.DataFrame, weights: Floats) -> Floats:
+        """−log P(m > t) / t, (len(weights), rows), with the months weighted as each row of `weights` says.
+
+        A weighted fit is one Newton step from the plain one, which is close since the loss is convex.
+        """
+        data = covariates(
+            grid["type"].to_numpy(object), grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float)
+        )
+        coef = self.gam.coef + (weights - 1) @ self.steps
+        rarer, commoner = self.chances
+        both = rarer * np.maximum(expit(coef @ self.gam.model.matrix(data).T), commoner)
+        return -np.log(1 - rarer - commoner + both if self.regime == "ad" else both) / self.total
+
+
+def fit_anchor(fit: Fit, total: float) -> Anchor:
+    """The anchor at m = `total` in the direction of `fit`."""
+    settings, layout, pairs = fit.settings, fit.layout, fit.cells.pairs
+    scores = total * np.array([settings.omega, 1 - settings.omega])
+    rarer, commoner = sorted(-np.expm1(-scores) if settings.regime == "ad" else np.exp(-scores))
+    trials, successes = (
+        count @ (pairs.types[:, None] == layout.types)
+        if layout.name == "constant"
+        else count[:, np.isin(pairs.types, layout.types)]
+        for count in exceedance_counts(pairs, rarer, commoner)
+    )
+
+    def month_scores(coef: Floats) -> Floats:
+        share = expit(layout.design.predict(coef[None])).reshape(layout.observed.shape)
+        return layout.design.project_within(successes - trials * share[layout.period], layout.period)
+
+    def score_covariance(coef: Floats) -> Floats:
+        by_month = month_scores(coef)
+        blocks = block_totals(by_month - np.mean(by_month, axis=0), settings.block)
+        return blocks.T @ blocks
+
+    periods = np.arange(len(layout.years))[:, None] == layout.period
+    response = _Binomial((periods @ trials).reshape(1, -1), (periods @ successes).reshape(1, -1))
+    gam = fit_by_units(layout.model, layout.design, response, score_covariance)
+    # A trend that was shrunk away is still uncertain, so resampling leaves straight lines free.
+    free = np.where(layout.model.straight, 0.0, gam.penalty)
+    steps = month_scores(gam.coef) @ inverse(gam.information, free)
+    return Anchor(settings.regime, total, (float(rarer), float(commoner)), gam, steps)

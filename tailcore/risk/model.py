@@ -1,0 +1,129 @@
+"""What a network says of any pair in it: the joint law at a type, a year and a distance."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats
+from tailcore.dependence.bootstrap import month_weights
+from tailcore.dependence.directions import Directions, fit_directions, mirrored
+from tailcore.dependence.pairs import MIXED
+from tailcore.dependence.shapes import GRID, OMEGAS, whole_curves
+from tailcore.errors import FitError
+from tailcore.margins.result import Margins
+from tailcore.parallel import Progress, map_pieces
+from tailcore.risk.anchors import Anchor, fit_anchor
+from tailcore.risk.formula import JointLaw
+from tailcore.settings import Settings
+
+POOLED = "any-type"
+_MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians
+
+
+@dataclass(frozen=True, eq=False)
+class JointModel:
+    """Every direction's tail fit, with its anchors: in the body, and for ``ai`` at the threshold."""
+
+    directions: Directions
+    body: tuple[Anchor, ...]
+    at_threshold: tuple[Anchor, ...]
+
+    @property
+    def converged(self) -> bool:
+        return self.directions.converged and all(a.gam.converged for a in self.body + self.at_threshold)
+
+    def with_bootstrap(
+        self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
+    ) -> "JointModel":
+        return replace(
+            self, directions=self.directions.with_bootstrap(n, executor=executor, progress=progress)
+        )
+
+    def law(
+        self, group: str, year: ArrayLike, distance_km: ArrayLike, *, replicates: bool = False
+    ) -> JointLaw:
+        """The law at each year and distance; the estimate comes first, then any replicates.
+
+        No curve is carried past the group's own years and distances: the nearest stand in.
+        """
+        directions = self.directions if replicates else self.directions.with_bootstrap(0)
+        settings, pairs = directions.centre.settings, directions.centre.cells.pairs
+        own = pairs.types == group
+        years = pairs.months[directions.centre.cells.sums.rows[:, own].any(axis=1)] // 12
+        distances = pairs.distance_km[own]
+        asked = np.broadcast_arrays(
+            np.clip(np.atleast_1d(year), years.min(), years.max()),
+            np.clip(distance_km, distances.min(), distances.max()),
+        )
+        distinct, row = np.unique(np.column_stack(asked), axis=0, return_inverse=True)
+        grid = pd.DataFrame({"type": group, "year": distinct[:, 0], "distance_km": distinct[:, 1]})
+        weights = np.ones((1, len(pairs.months)))
+        if settings.bootstrap:
+            drawn = month_weights(len(pairs.months), settings.bootstrap, settings.block, settings.seed)
+            weights = np.vstack([weights, drawn])
+
+        def counted(anchors: tuple[Anchor, ...]) -> Floats:
+            rates = mirrored(np.stack([anchor.rates(grid, weights) for anchor in anchors], axis=-1))
+            return whole_curves(OMEGAS, rates, "ai")[:, row]  # at a finite level, R need not be convex
+
+        tail = whole_curves(OMEGAS, directions.rates(grid, extrapolate=True), settings.regime)[:, row]
+        # At either end of the simplex the projection is one station's own score.
+        end = -np.log(settings.level if settings.regime == "ad" else 1 - settings.level)
+        thresholds = mirrored(np.array([fit.threshold for fit in directions.fits]))
+        return JointLaw(
+            settings.regime,
+            np.interp(GRID, np.r_[0, OMEGAS, 1], np.r_[end, thresholds, end]),
+            self.body[0].total,
+            tail,
+            counted(self.at_threshold) if self.at_threshold else tail,
+            counted(self.body),
+        )
+
+
+ModelSource = Callable[[bool], JointModel]
+"""Gives `fit_joint_model`'s result for a value of `pooled`, perhaps from a cache."""
+
+
+def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) -> JointModel:
+    """Fit without replicates: by type, with traffic-background pairs too, or with all types `pooled`."""
+    chosen = selected(margins, settings)
+    if pooled:
+        settings = replace(settings, types=None, station_ids=tuple(chosen["station_id"]), mixed_pairs=False)
+        margins = replace(margins, stations=margins.stations.assign(type=POOLED))
+    else:
+        settings = replace(settings, mixed_pairs={"traffic", "background"} <= set(chosen["type"]))
+    directions = fit_directions(margins, settings)
+    thresholds = [fit.threshold for fit in directions.fits]
+    depth = (
+        max(_MEDIANS, 2 * max(thresholds)) if settings.regime == "ad" else min(_MEDIANS, min(thresholds) / 2)
+    )
+    points = [(fit, depth) for fit in directions.fits]
+    if settings.regime == "ai":
+        points += [(fit, fit.threshold) for fit in directions.fits]
+    anchors = tuple(map_pieces(lambda point: fit_anchor(*point), points))
+    return JointModel(directions, anchors[: len(thresholds)], anchors[len(thresholds) :])
+
+
+def model_for(source: ModelSource, first_type: str, second_type: str) -> tuple[JointModel, str]:
+    """The model and group that speak for a pair: its own kind where that is fitted, else all pairs."""
+    kinds = {first_type, second_type}
+    group = first_type if len(kinds) == 1 else MIXED if kinds == {"traffic", "background"} else None
+    if group is not None:
+        with suppress(FitError):  # the pooled fit has more pairs, and says why if it fails too
+            if group in (model := source(False)).directions.types:
+                return model, group
+    return source(True), POOLED
+
+
+def selected(margins: Margins, settings: Settings) -> pd.DataFrame:
+    """The stations with a margin that `settings` keeps."""
+    stations = margins.stations
+    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
+        if wanted is not None:
+            stations = stations[stations[column].isin(wanted)]
+    return stations

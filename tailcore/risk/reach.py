@@ -1,0 +1,50 @@
+"""How far one station's extreme months reach: the chance that each other station has one too."""
+
+import numpy as np
+import pandas as pd
+
+from tailcore.dependence.grid import has_pairs
+from tailcore.dependence.pair_view import station_row
+from tailcore.dependence.pairs import select_months
+from tailcore.errors import FitError
+from tailcore.geo import great_circle_km
+from tailcore.margins.result import Margins
+from tailcore.risk.model import ModelSource, model_for, selected
+from tailcore.settings import Settings
+
+
+def chance_elsewhere(
+    margins: Margins, station_id: str, year: int, settings: Settings, source: ModelSource
+) -> pd.DataFrame:
+    """For each other selected station, the chance of an extreme month given one at `station_id`.
+
+    A month is extreme when it passes the station's own quantile at ``settings.level`` for that season and
+    year, so chance alone gives 1 − level.
+
+    Returns
+    -------
+    The stations' columns, then ``distance_km, chance, extrapolated``, and what was counted: the chosen
+    station's ``extreme_months`` in which the other reported, and in how many of them ``both`` were.
+    """
+    row = station_row(margins, station_id)
+    centre, others = margins.stations.iloc[row], selected(margins, settings).drop(index=row, errors="ignore")
+    distance = great_circle_km(others["latitude"], others["longitude"], *centre[["latitude", "longitude"]])
+    if np.isnan(distance).all():
+        raise FitError("The map needs coordinates for this station and at least one other.")
+    table = others.assign(distance_km=distance, chance=np.nan, extrapolated=False)
+    share = 1 - settings.level
+    for kind, rows in table.dropna(subset="distance_km").groupby("type"):
+        model, group = model_for(source, centre["type"], str(kind))
+        at = rows[["distance_km"]].assign(type=group, year=year)
+        table.loc[rows.index, "chance"] = (
+            model.law(group, year, at["distance_km"]).both(share, share).ravel() / share
+        )
+        table.loc[rows.index, "extrapolated"] = ~has_pairs(model.directions.centre.cells, at)
+    scores = margins.uniform[others.index][
+        :, select_months(margins, settings) & (margins.uniform[row] > settings.level)
+    ]
+    counts = {
+        "extreme_months": (~np.isnan(scores)).sum(axis=1),
+        "both": (scores > settings.level).sum(axis=1),
+    }
+    return table.assign(**counts).sort_values("distance_km", ignore_index=True)

@@ -1,0 +1,77 @@
+"""Two stations, with the model that speaks for them and the months they share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats
+from tailcore.dependence.pair_view import station_row
+from tailcore.dependence.pairs import select_months
+from tailcore.errors import FitError
+from tailcore.geo import great_circle_km
+from tailcore.margins.notes import named
+from tailcore.margins.result import Margins
+from tailcore.risk.formula import JointLaw
+from tailcore.risk.model import JointModel, ModelSource, model_for
+from tailcore.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class StationPair:
+    """`rows` are the two stations' places in the margins; `group` is their kind of pair in the model."""
+
+    margins: Margins
+    settings: Settings
+    ids: tuple[str, str]
+    rows: list[int]
+    distance_km: float
+    model: JointModel
+    group: str
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [named(self.margins.stations.iloc[[row]]) for row in self.rows]
+
+    @cached_property
+    def shared(self) -> pd.DataFrame:
+        """``year, month, first, second``: the maxima of the selected months in which both report."""
+        values, months = self.margins.values[self.rows], self.margins.months
+        table = {"year": months // 12, "month": months % 12 + 1, "first": values[0], "second": values[1]}
+        return pd.DataFrame(table)[select_months(self.margins, self.settings)].dropna(ignore_index=True)
+
+    @property
+    def years(self) -> list[int]:
+        """The selected years from the first to the last in which the network reports."""
+        return np.unique(self.margins.months[select_months(self.margins, self.settings)] // 12).tolist()
+
+    @property
+    def highest(self) -> Floats:
+        """Each station's record."""
+        return np.nanmax(self.margins.values[self.rows], axis=1)
+
+    def chances(self, year: ArrayLike, month: ArrayLike, levels: ArrayLike) -> list[Floats]:
+        """Each station's own chance of passing its level. `levels` has one entry, or array, a station."""
+        both = zip(self.ids, np.asarray(levels, dtype=float), strict=True)
+        return [1 - self.margins.cdf(id_, year, month, level) for id_, level in both]
+
+    def law(self, year: ArrayLike, *, replicates: bool = False) -> JointLaw:
+        return self.model.law(self.group, year, self.distance_km, replicates=replicates)
+
+
+def station_pair(
+    margins: Margins, ids: tuple[str, str], settings: Settings, source: ModelSource
+) -> StationPair:
+    if ids[0] == ids[1]:
+        raise FitError("Choose two different stations.")
+    rows = [station_row(margins, id_) for id_ in ids]
+    stations = margins.stations.iloc[rows]
+    places = stations[["latitude", "longitude"]].to_numpy(float)
+    if (lost := np.isnan(places).any(axis=1)).any():
+        raise FitError(
+            f"Joint risk goes by distance, and there are no coordinates for {named(stations[lost])}."
+        )
+    distance = float(great_circle_km(*places[0], *places[1]))
+    return StationPair(margins, settings, ids, rows, distance, *model_for(source, *stations["type"]))

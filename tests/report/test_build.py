@@ -1,0 +1,81 @@
+import json
+import re
+from dataclasses import replace
+from html import unescape
+from html.parser import HTMLParser
+
+import pytest
+
+from tailcore.errors import FitError
+from tailcore.margins import fit_margins
+from tailcore.report import build_report
+from tailcore.settings import Settings
+from tailcore.simulate.networks import simulate_network, town_layout
+from tailcore.version import __version__
+
+MARKUP = '</script><img src="x.png"><i>%{x}'
+
+
+class Page(HTMLParser):
+    def __init__(self, source):
+        super().__init__()
+        self.tags, self.text, self.figures = [], "", []
+        self.feed(source)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        tag, attributes = self.tags[-1] if self.tags else ("", {})
+        if attributes.get("type") == "application/json" and data.strip():
+            self.figures.append(json.loads(data))
+        elif tag not in ("script", "style"):
+            self.text += data
+
+
+@pytest.fixture(scope="module")
+def margins():
+    stations = town_layout({"background": 14, MARKUP: 9}, towns=7).assign(name=MARKUP)
+    network = simulate_network(stations=stations, years=(2003, 2012))
+    maxima = network.maxima[network.maxima["station_id"] != "SIM0001"]
+    return fit_margins(replace(network, maxima=maxima, title=MARKUP, source=MARKUP, pollutant=MARKUP))
+
+
+@pytest.fixture(scope="module")
+def report(margins):
+    return build_report(margins, Settings(bootstrap=20, level=0.9))
+
+
+def test_it_has_every_part(report):
+    page = Page(report)
+    for part in ("Findings", "Cross-sections", "Comparison", "Verdict", "pygam", "Data source", __version__):
+        assert part in page.text
+    assert "Simulated data, not measurements." in page.text
+    assert "Left out (no usable months)" in page.text
+    assert len(page.figures) == 16
+    assert Settings.from_json(unescape(re.search("<pre>(.*?)</pre>", report)[1])) == Settings(
+        bootstrap=20, level=0.9
+    )
+
+
+def test_users_text_stays_text_and_nothing_is_fetched(report):
+    page = Page(report)
+    assert page.text.count(MARKUP) > 10
+    assert not {tag for tag, _ in page.tags} & {"img", "i", "link", "a", "iframe"}
+    assert not any({"src", "href"} & set(attributes) for _, attributes in page.tags)
+    for figure in page.figures:
+        assert {trace["type"] for trace in figure["data"]} <= {"scatter", "bar"}
+        shown = [
+            {key: value for key, value in trace.items() if key != "legendgroup"} for trace in figure["data"]
+        ]
+        assert "<img" not in json.dumps([shown, figure["layout"]])
+
+
+def test_a_small_selection_says_what_it_cannot_show(margins):
+    settings = Settings(station_ids=("SIM0002", "SIM0003"), bootstrap=0, regime="ims", omega=0.3)
+    report = build_report(margins, settings)
+    assert "nothing to compare" in report
+    assert "A second opinion needs" in report
+    assert report == build_report(margins, settings)
+    with pytest.raises(FitError, match="one usable station"):
+        build_report(margins, Settings(station_ids="SIM0002"))
