@@ -7,7 +7,7 @@ import numpy as np
 
 from tailcore.arrays import Floats
 from tailcore.dependence.bootstrap import month_weights
-from tailcore.gam.fitting import GamFit, solve, warm_start
+from tailcore.gam.fitting import GamFit, inverse, solve, warm_start
 from tailcore.parallel import Progress, map_pieces
 from tailcore.regression.estimation import moments
 from tailcore.regression.options import Options
@@ -33,9 +33,11 @@ def replicates(
         return coef
     # Every refit is smoothed alike, so resampling cannot show what smoothing hides. This adds that part
     # of the Bayesian covariance (Nychka 1988).
-    dispersion = moments(tally, gam.coef).dispersion(gam.penalty)
+    at = moments(tally, gam.coef)
     noise = np.random.default_rng(seeds[0]).standard_normal(coef.shape)
-    return coef + (noise * np.sqrt(dispersion * penalty)) @ gam.covariance
+    return coef + (noise * np.sqrt(at.dispersion(gam.penalty) * penalty)) @ inverse(
+        at.information, gam.penalty
+    )
 
 
 def _refit(tally: Tally, start: Floats, penalty: Floats, seeds: list[int]) -> Floats:

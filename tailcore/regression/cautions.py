@@ -33,8 +33,8 @@ def fit_warnings(sample: Sample, tally: Tally, gam: GamFit) -> list[str]:
         warnings.append("The fit did not converge: do not rely on these estimates. Try a simpler formula.")
     for name, levels in unsupported_levels(sample, tally).items():
         warnings.append(
-            f"No estimate where {name} is {listing(levels)}: fewer than {MIN_LEVEL_EVENTS} rows there pass the "
-            "threshold. A lower level or a varying threshold may help."
+            f"No estimate where {name} is {listing(levels)}: fewer than {MIN_LEVEL_EVENTS} rows there pass "
+            "the threshold. A lower level or a varying threshold may help."
         )
     if (events := len(tally.extreme)) < _EVENTS_PER_FREEDOM * max(gam.edf.sum(), 3):
         warnings.append(
@@ -51,13 +51,10 @@ def fit_notes(sample: Sample, tally: Tally, gam: GamFit) -> list[str]:
     if np.linalg.matrix_rank(lines.T @ lines, hermitian=True, rtol=1e-10) < lines.shape[1]:
         notes.append("Some terms overlap entirely. The estimates stand, but those terms' own effects do not.")
     predictor = cells.matrix @ gam.coef
-    for sign, bound, meaning in (
-        (1, scale.independent, "independence"),
-        (-1, scale.fully_dependent, "full dependence"),
-    ):
+    for sign, meaning in ((1, "independence"), (-1, "full dependence")):
         if (share := cells.rows @ (sign * predictor > _ON_BOUND) / cells.rows.sum()) > 0.05:
             notes.append(
-                f"For {share:.0%} of rows, {SYMBOLS[scale.name]} lies on its bound of {bound:.3g} ({meaning}). "
+                f"For {share:.0%} of rows, {SYMBOLS[scale.name]} lies on its bound ({meaning}). "
                 "The link is flat there, so the terms' coefficients and standard errors say little."
             )
     return notes

@@ -38,7 +38,7 @@ class Cells:
 
     def total(self, values: np.ndarray) -> Floats:
         """Values by row, summed by cell."""
-        return np.bincount(self.of_row, values, len(self.rows))
+        return np.bincount(self.of_row, values, len(self.rows)).astype(float)
 
 
 def model_matrix(model: Model, data: Data, rows: int) -> Floats:

@@ -30,7 +30,7 @@ def gev_residuals(values: Floats, name: str, cells: Cells) -> Floats:
     penalties = np.pad(block_diag(model.penalties, model.penalties), ((0, 0), (0, 1)))
     information = (cells.matrix.T * cells.rows) @ cells.matrix * len(used) / len(values)
     penalty = np.r_[np.tile(light_penalty(model, information), 2), 0.0]
-    coef = np.zeros((1, len(penalty)))
+    coef: Floats = np.zeros((1, len(penalty)))
     for turn in range(_ROUNDS):
         if turn and len(penalties):
             with np.errstate(all="ignore"):

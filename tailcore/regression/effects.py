@@ -75,4 +75,5 @@ def _spaced(column: pd.Series) -> np.ndarray:
 def _title(term: Term, names: list[str]) -> str:
     if not isinstance(term, Smooth):
         return term.variable
-    return f"{'s' if len(names) == 1 else 'ti'}({', '.join(names)}{'' if term.by is None else f', by={term.by}'})"
+    by = "" if term.by is None else f", by={term.by}"
+    return f"{'s' if len(names) == 1 else 'ti'}({', '.join(names)}{by})"

@@ -28,7 +28,7 @@ class Moments:
     def dispersion(self, penalty: Floats) -> float:
         """`spread` over `information`, averaged over the directions that the penalty leaves free."""
         covariance = inverse(self.information, penalty)
-        ratio = np.vdot(covariance, self.spread) / max(np.vdot(covariance, self.information), 1e-300)
+        ratio = np.vdot(covariance, self.spread) / (np.vdot(covariance, self.information) + 1e-300)
         return max(float(ratio), _LEAST_DISPERSION)
 
 

@@ -26,7 +26,7 @@ from tailcore.regression.options import Options
 from tailcore.regression.sample import Sample, prepare, tidy
 from tailcore.regression.scores import margin_warnings
 from tailcore.regression.significance import term_table
-from tailcore.regression.tally import Tally, tally_sample
+from tailcore.regression.tally import Tally, tally_rows
 from tailcore.regression.terms import holds_numbers
 from tailcore.settings import check_choice
 
@@ -78,7 +78,7 @@ def regress(
 @one_blas_thread
 def fit_sample(sample: Sample, options: Options) -> "Regression":
     """The fit without bands."""
-    tally, thresholds = tally_sample(sample, options)
+    tally, thresholds = tally_rows(sample.uniform, sample.cells, sample.block, options)
     gam = fit_tally(sample.cells.model, tally, options)
     return Regression(
         replace(options, bootstrap=0), sample, tally, thresholds, gam, np.zeros((0, gam.model.size))
@@ -144,9 +144,7 @@ class Regression:
         if 0 < asked < 100:
             notes.append(f"Bands from {asked} replicates are rough; 300 is usual.")
         if self.options.method == "published" and self.options.block is not None:
-            notes.append(
-                "The published method uses blocks for its bands only; its tests take rows as independent."
-            )
+            notes.append("With the published method, the bands use the blocks but the tests do not.")
         return tuple(notes)
 
     @property
@@ -189,7 +187,7 @@ class Regression:
         return at.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
 
     def summary(self) -> pd.DataFrame:
-        """``term, estimate, se, edf, p_value``. Estimates are on the link's scale: higher is less dependent."""
+        """``term, estimate, se, edf, p_value``. On the link's scale, higher is less dependent."""
         return self._terms.copy()
 
     def effects(self, *, link: bool = False, band: str = "pointwise") -> pd.DataFrame:
@@ -277,6 +275,6 @@ class Regression:
         else:
             limits = np.array(percentile_band(shown(curves), band))
             limits = limits.clip(*np.sort(shown(np.array([-np.inf, np.inf]))))
-        estimate, found = shown(estimate), np.full((3, len(at)), np.nan)
-        found[:, good] = estimate, np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
+        middle, found = shown(estimate), np.full((3, len(at)), np.nan)
+        found[:, good] = middle, np.minimum(limits[0], middle), np.maximum(limits[1], middle)
         return found

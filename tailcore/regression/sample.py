@@ -96,5 +96,5 @@ def _usable(table: pd.DataFrame) -> tuple[Bools, list[str]]:
         if not good.all():
             counts.append(f"{name} ({(~good).sum():,})")
         usable &= good
-    note = f"Left out {(~usable).sum():,} of {len(table):,} rows, with missing or infinite values in {listing(counts)}."
-    return usable, [note] if counts else []
+    note = f"Left out {(~usable).sum():,} of {len(table):,} rows, with missing or infinite values in"
+    return usable, [f"{note} {listing(counts)}."] if counts else []

@@ -60,8 +60,9 @@ def margin_warnings(
         elif span := _drift(column > cut, cells, block):
             cure = "Add terms, or remove" if margins == "gev" else "Use gev margins, or remove"
             warnings.append(
-                f"{name} by itself is extreme in {span[0]:.1%} of rows at some covariate values and {span[1]:.1%} "
-                f"at others, which can pass for a change in dependence. {cure} that pattern first."
+                f"{name} by itself is extreme in {span[0]:.1%} of rows at some covariate values and "
+                f"{span[1]:.1%} at others, which can pass for a change in dependence. "
+                f"{cure} that pattern first."
             )
     return warnings
 

@@ -1,4 +1,4 @@
-"""The term table. Under ``calibrated`` its tests take neither a dispersion nor independent rows for granted."""
+"""The term table. Under ``calibrated`` its tests go by the variation seen between rows or blocks."""
 
 import numpy as np
 import pandas as pd

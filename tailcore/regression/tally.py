@@ -18,7 +18,6 @@ from tailcore.errors import FitError
 from tailcore.gam.design import DenseDesign
 from tailcore.regression.cells import Cells
 from tailcore.regression.options import Options
-from tailcore.regression.sample import Sample
 from tailcore.regression.squares import smoothed
 from tailcore.regression.threshold import varying_threshold
 
@@ -89,13 +88,13 @@ class Tally:
         return gradient, sum((part.T @ part for part in parts), np.zeros((len(gradient),) * 2))
 
     def _by_cell(self, values: Floats) -> Floats:
-        return np.bincount(self.cell, values, len(self.threshold))
+        return np.bincount(self.cell, values, len(self.threshold)).astype(float, copy=False)
 
 
-def tally_sample(sample: Sample, options: Options) -> tuple[Tally, Floats]:
-    """The tally, and the threshold of every cell of the sample."""
-    cells, regime, dimension = sample.cells, options.regime, len(sample.columns)
-    projection = projections.project(sample.uniform, options.omega, regime)
+def tally_rows(uniform: Floats, cells: Cells, block: Ints | None, options: Options) -> tuple[Tally, Floats]:
+    """The tally of (n, d) scores, and the threshold of every cell."""
+    regime, dimension = options.regime, uniform.shape[1]
+    projection = projections.project(uniform, options.omega, regime)
     limit: Floats | float
     if options.varying_threshold:
         limits = varying_threshold(
@@ -106,13 +105,13 @@ def tally_sample(sample: Sample, options: Options) -> tuple[Tally, Floats]:
         limit = projections.threshold(projection, options.level, regime)
         limits = np.full(len(cells.rows), limit)
     extreme = np.flatnonzero(projections.is_extreme(projection, limit, regime))
-    _check_support(sample, extreme, options)
+    _check_support(len(uniform), block, extreme, options)
 
     entry = cells.of_row.copy()
     entry[extreme] = len(limits) + np.arange(len(extreme))
     cell = np.r_[np.arange(len(limits)), cells.of_row[extreme]]
     count = np.r_[cells.rows - np.bincount(cell[len(limits) :], minlength=len(limits)), np.ones(len(extreme))]
-    scores = np.vstack([np.full((len(limits), dimension), _ORDINARY), sample.uniform[extreme]])
+    scores = np.vstack([np.full((len(limits), dimension), _ORDINARY), uniform[extreme]])
     sums = row_sums(np.asfortranarray(scores), options.omega, limits[cell], regime)
     sums = _calibrated(sums, count, cell, cells) if options.method == "calibrated" else sums.uncalibrated()
 
@@ -120,7 +119,7 @@ def tally_sample(sample: Sample, options: Options) -> tuple[Tally, Floats]:
     # Entries of the other cells add nothing, wherever they are put.
     cell = np.maximum(np.cumsum(kept) - 1, 0)[cell]
     scale, design = Coefficient.of(regime, options.omega, dimension), DenseDesign(cells.matrix[kept])
-    return Tally(regime, scale, sums, count, cell, entry, sample.block, design, limits[kept], extreme), limits
+    return Tally(regime, scale, sums, count, cell, entry, block, design, limits[kept], extreme), limits
 
 
 def _calibrated(sums: Sums, count: Floats, cell: Ints, cells: Cells) -> Sums:
@@ -135,17 +134,17 @@ def _calibrated(sums: Sums, count: Floats, cell: Ints, cells: Cells) -> Sums:
         np.bincount(cell, count * sums.exposure),
         np.bincount(cell, count * sums.marginal_exposure),
     )
-    share = smoothed(cells, joint / marginal, marginal).clip(0.05, 1)
+    share = smoothed(cells, joint / marginal, cells.rows).clip(0.05, 1)
     return Sums(sums.rows, sums.events, sums.marginal_events * share[cell])
 
 
-def _check_support(sample: Sample, extreme: Ints, options: Options) -> None:
+def _check_support(rows: int, block: Ints | None, extreme: Ints, options: Options) -> None:
     if len(extreme) < MIN_EVENTS:
         raise FitError(
-            f"Only {len(extreme)} of {len(sample.uniform):,} rows lie past the threshold, and a fit needs "
+            f"Only {len(extreme)} of {rows:,} rows lie past the threshold, and a fit needs "
             f"{MIN_EVENTS}; lower the level or use more rows."
         )
-    if sample.block is not None and (blocks := len(np.unique(sample.block[extreme]))) < MIN_BLOCKS:
+    if block is not None and (blocks := len(np.unique(block[extreme]))) < MIN_BLOCKS:
         raise FitError(
             f"The extreme rows lie in only {blocks} blocks of {options.block}, and resampling needs "
             f"{MIN_BLOCKS}; use a finer block column."

@@ -1,0 +1,39 @@
+"""The figures of the paper's simulation study, from rows of `Study.curves`."""
+
+from itertools import cycle
+
+import pandas as pd
+
+from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.plots.curves import AXIS_TITLES, add_curve
+from tailcore.plots.theme import GREY, SERIES, Plot, new_panels, panel
+
+_COVARIATE = "Covariate t"
+
+
+def recovery_figure(curves: pd.DataFrame, panels: str = "method", colours: str = "case") -> Plot:
+    """The mean estimate and the middle 95% of estimates at one level, against the truth."""
+    y_title = AXIS_TITLES[curves["coefficient"].iloc[0]]
+    figure = new_panels([_label(name) for name in curves[panels].unique()], _COVARIATE, y_title, height=360)
+    for index, (_, part) in enumerate(curves.groupby(panels, sort=False)):
+        for (name, rows), colour in zip(part.groupby(colours, sort=False), cycle(SERIES)):
+            table = rows.assign(estimate=rows["mean"])
+            add_curve(figure, table, "t", name=_label(name), colour=colour, legend=not index, **panel(index))
+        true = rows[["t"]].assign(estimate=rows["truth"])
+        add_curve(figure, true, "t", name="Truth", colour=GREY, dash="dash", legend=not index, **panel(index))
+    return Plot(figure, curves)
+
+
+def error_figure(curves: pd.DataFrame, panels: str = "method") -> Plot:
+    """The root mean squared error along the covariate, a line for each level."""
+    y_title = f"Error of {SYMBOLS[curves['coefficient'].iloc[0]]} (RMSE)"
+    figure = new_panels([_label(name) for name in curves[panels].unique()], _COVARIATE, y_title, height=360)
+    for index, (_, part) in enumerate(curves.groupby(panels, sort=False)):
+        for (level, rows), colour in zip(part.groupby("level"), cycle(SERIES)):
+            table, name = rows[["t"]].assign(estimate=rows["rmse"]), f"Level {100 * level:g}%"
+            add_curve(figure, table, "t", name=name, colour=colour, legend=not index, **panel(index))
+    return Plot(figure.update_yaxes(rangemode="tozero"), curves)
+
+
+def _label(name: str) -> str:
+    return name.split(", ")[-1].replace("-", " ").capitalize()
