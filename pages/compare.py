@@ -22,10 +22,10 @@ if len(types) < 2:
 
 
 def pick(label: str, options: list[str], usual: str) -> str:
-    return st.selectbox(label, options, options.index(usual) if usual in options else 0, width=200)
+    return st.selectbox(label, options, options.index(usual) if usual in options else 0, width=170)
 
 
-with st.container(horizontal=True, gap="medium"):
+with st.container(horizontal=True):
     first = pick("Compare", list(types), "traffic")
     second = pick("With", [kind for kind in types if kind != first], "background")
     band = words.band_choice("band")

@@ -59,7 +59,7 @@ def extras(band: str, chosen: list[str], changes: dict[str, Any]) -> plots.Extra
 
 def by_distance() -> None:
     view.curves(**results.pooled(settings)[0])  # one sentence, not two, if nothing can be fitted
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         band, chosen = options("observed")
     curves.by_distance(view, lambda changes: extras(band, chosen, changes))
     notes = ["All years together. Curves stop where there are no pairs."]
@@ -77,7 +77,7 @@ def sections(held: str) -> None:
     """Cross-sections with `held`, "years" or "distances", at chosen values."""
     if curves.lacks_years(view):
         return
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         at = curves.pick_sections(view.curves(), held)
         band, chosen = options()
     drawn = extras(band, chosen, {})

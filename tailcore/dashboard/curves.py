@@ -12,8 +12,10 @@ import streamlit as st
 from tailcore.dashboard import results, show, words
 from tailcore.dashboard.view import View
 from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.dependence.effects import turnover_note
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
+from tailcore.margins.notes import listing
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
@@ -131,8 +133,15 @@ def write_findings(view: View, *topics: str) -> None:
 
 
 def lacks_years(view: View) -> bool:
-    """Whether the fit has no year term, in which case say why."""
-    if view.curves().model == "full":
+    """Whether the fit has no year term, in which case say why. If it has, warn of stations that changed."""
+    fit = view.curves()
+    if fit.model == "full":
+        if changed := [kind for kind in fit.types if turnover_note(fit.cells, kind)]:
+            st.warning(
+                f"Many stations opened or closed ({show.escape(listing(changed))}), so early and late curves "
+                "describe different places. The notes below say how many.",
+                icon=":material/warning:",
+            )
         return False
     asked = view.settings.model == "full"
     why = "the selection has too few years or extremes" if asked else "choose the full model under Advanced"

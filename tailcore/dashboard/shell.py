@@ -97,5 +97,11 @@ def begin(title: str, question: str, *, about_network: bool = True) -> View:
                 st.badge(show.escape(view.network.title), color="gray")
                 if view.network.simulated:
                     st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
+                if view.settings.method == "published":
+                    st.badge(
+                        "Published method: its curves follow chance",
+                        icon=":material/warning:",
+                        color="orange",
+                    )
         st.markdown(f":gray[{question}]")
     return view

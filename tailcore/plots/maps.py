@@ -12,7 +12,7 @@ import pydeck as pdk
 from tailcore.plots.outlines import Frame, land
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, rgb, station_label
 
-_ASPECT = 1.05  # the least width of a map over its height; the server cannot know the real width
+_ASPECT = 0.92  # the least width of a map over its height; the server cannot know the real width
 _PIXELS = pdk.types.String("pixels")  # pydeck would take a bare string for an expression
 _GREY = rgb(GREY)
 _TOOLTIP = {
@@ -188,7 +188,7 @@ def _scale_bar(frame: Frame) -> list[pdk.Layer]:
     quarter = frame.span * frame.km_per_degree_east / 4
     power = 10 ** math.floor(math.log10(quarter))
     km = max(step * power for step in (1, 2, 5) if step * power <= quarter)
-    x, y = frame.west + (frame.east - frame.west) * 0.03, frame.south + (frame.north - frame.south) * 0.03
+    x, y = frame.west + (frame.east - frame.west) * 0.08, frame.south + (frame.north - frame.south) * 0.03
     bar = [{"path": [[x, y], [x + km / frame.km_per_degree_east, y]], "at": [x, y], "text": f"{km:g} km"}]
     label = {
         "get_text_anchor": pdk.types.String("start"),

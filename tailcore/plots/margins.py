@@ -26,7 +26,7 @@ def series_figure(margins: Margins, station_id: str, level: float, colour: str) 
     figure = new_figure("", plain(f"Monthly maximum {network.pollutant}".strip() + unit), height=360)
     edge = {"x": dates, "mode": "lines", "line": {"width": 0}, "hovertemplate": "%{y:.4~g}"}
     figure.add_scatter(y=table["low_quantile"], name="low", showlegend=False, **edge)
-    usual = f"usual range, {100 * (1 - level):.3g}% to {100 * level:g}%"
+    usual = f"{100 * (1 - level):.3g}–{100 * level:g}%"
     figure.add_scatter(
         y=table["high_quantile"], name=usual, fill="tonexty", fillcolor=faint(colour, 0.2), **edge
     )
@@ -34,7 +34,7 @@ def series_figure(margins: Margins, station_id: str, level: float, colour: str) 
     extreme = (table["uniform"] > level).to_numpy()
     for name, rows, marker in (
         ("observed", ~extreme, {"color": GREY, "size": 4.5}),
-        ("extreme for its month", extreme, {"color": ACCENT, "size": 8}),
+        ("extreme", extreme, {"color": ACCENT, "size": 8}),
     ):
         hover = "%{x|%b %Y}: %{y:.4~g}"
         figure.add_scatter(
