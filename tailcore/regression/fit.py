@@ -165,10 +165,8 @@ class Regression:
         return replace(self, options=options, replicates=found)
 
     def estimates(self) -> pd.DataFrame:
-        """The covariates, then ``coefficient, estimate, lower, upper``: a row per distinct value, in order."""
-        covariates = self.sample.covariates
-        names = list(covariates.columns)
-        return self.predict(covariates.drop_duplicates().sort_values(names) if names else covariates.iloc[:1])
+        """The covariates, then ``coefficient, estimate, lower, upper``: a row per distinct value."""
+        return self.predict(self.sample.distinct())
 
     def predict(
         self, at: pd.DataFrame | Mapping[str, Any], *, band: str = "pointwise", extrapolate: bool = False

@@ -11,7 +11,7 @@ from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import DataError, FitError, SettingsError
 from tailcore.margins.notes import listing
 from tailcore.regression.cells import Cells, group_rows
-from tailcore.regression.formula import parse
+from tailcore.regression.formula import Curve, parse
 from tailcore.regression.scores import uniform_scores
 from tailcore.regression.terms import holds_numbers, resolve_terms, variables_of
 
@@ -29,6 +29,11 @@ class Sample:
     cells: Cells
     block: Ints | None = None
     notes: tuple[str, ...] = ()
+
+    def distinct(self) -> pd.DataFrame:
+        """Each combination of the covariates once, in order."""
+        names = list(self.covariates.columns)
+        return self.covariates.drop_duplicates().sort_values(names) if names else self.covariates.iloc[:1]
 
 
 def prepare(
@@ -49,12 +54,19 @@ def prepare(
         )
     kept = table.loc[usable, needed].reset_index(drop=True)
     covariates = pd.DataFrame({name: tidy(kept[name]) for name in names}, index=kept.index)
+    dated = []
+    for name in dict.fromkeys(
+        axis.variable for term in parsed if isinstance(term, Curve) for axis in term.axes
+    ):
+        if (years := decimal_years(kept[name])) is not None:
+            covariates[name] = years
+            dated.append(f"The dates in {name} are taken as years: 2020.5 is the middle of 2020.")
     terms, assumed = resolve_terms(parsed, covariates)
     cells = group_rows(covariates, terms)
     values = np.array([kept[name].to_numpy(float) for name in columns])
     uniform, scored = uniform_scores(values, columns, margins, cells)
     blocks = None if block is None else pd.factorize(tidy(kept[block]), sort=True)[0]
-    notes = (*table.attrs.get("notes", ()), *left_out, *assumed, *cells.notes, *scored)
+    notes = (*table.attrs.get("notes", ()), *left_out, *dated, *assumed, *cells.notes, *scored)
     return Sample(tuple(columns), uniform, covariates, cells, blocks, notes)
 
 
@@ -66,6 +78,17 @@ def tidy(column: pd.Series) -> pd.Series:
         return column
     whole = ((column % 1 == 0) & (column.abs() < 2**53)).all()
     return column.astype(np.int64 if whole else float)
+
+
+def decimal_years(column: pd.Series) -> pd.Series | None:
+    """Dates, or text such as 2020-07-01, as years with a fraction. None for any other column."""
+    if holds_numbers(column):
+        return None
+    dates = pd.to_datetime(column, format="ISO8601", errors="coerce", utc=True).dt
+    years = dates.year + (dates.day_of_year - 1 + (dates.hour + dates.minute / 60) / 24) / (
+        365 + dates.is_leap_year
+    )
+    return years if years.count() == column.count() > 0 else None
 
 
 def _check_names(

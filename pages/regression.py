@@ -1,0 +1,181 @@
+"""Regression: can I use this on any table, with my own covariates?"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from tailcore.dashboard import regression, regression_form, shell, show, state, words
+from tailcore.dashboard.cache import Cached
+from tailcore.dashboard.regression import Request
+from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.errors import FitError
+from tailcore.io.export import spreadsheet_csv
+from tailcore.plots.directions import directions_figure
+from tailcore.plots.regression import effect_figure
+from tailcore.regression import Regression
+from tailcore.regression.directions import direction_curves
+from tailcore.regression.effects import describe, typical_values
+
+view = shell.begin(
+    "Regression", "How does tail dependence in any table change with its covariates?", about_network=False
+)
+MOST_ROWS = 1000
+MOST_CURVES = 6
+REGIMES = {"ad": "stay linked (θ)", "ai": "drift apart (η)"}
+
+
+def in_two_steps(draw: Callable[[Any], None], results: Cached, request: Request) -> None:
+    with st.spinner("Fitting…"):
+        draft = results(request.changed(bootstrap=0))
+    view.in_two_steps(draw, draft, partial(results, request), ready=results.has(request))
+
+
+def about_bands(fit: Regression) -> str:
+    waiting = view.settings.bootstrap and not fit.options.bootstrap
+    return "Bands are on their way." if waiting else show.escape(fit.band_method)
+
+
+def effects(request: Request, bare: Regression) -> None:
+    if bare.sample.covariates.columns.empty:
+        estimates(request, bare)
+        return
+    head = st.container()
+    link = st.toggle("Show each term alone, on the link's scale", key="regression_link")
+    scale, typical = bare.scale, typical_values(bare.sample)
+    way = "Higher" if scale.fully_dependent > scale.independent and not link else "Lower"
+    held = (
+        ""
+        if link or len(typical) < 2
+        else f" While one covariate moves, the others stay at {describe(typical)}."
+    )
+
+    def draw(fit: Regression) -> None:
+        st.caption(f"{way} is more dependent. {show.escape(held)} {about_bands(fit)}")
+        terms = fit.effects(link=link).groupby("term", sort=False)
+        for index, (term, rows) in enumerate(terms):
+            if index % 2 == 0:
+                sides = st.columns(min(len(terms), 2), gap="medium")
+            factor = rows["covariate"].iloc[0] in fit.factors
+            with sides[index % 2], st.container(gap=None):
+                st.markdown(f"**{show.escape(term)}**")
+                plot = effect_figure(rows, None if link else scale, factor=factor)
+                show.figure(*plot, f"effect-{index + 1}", alt="A term's partial effect")
+
+    with head:
+        in_two_steps(draw, regression.fitted, request)
+
+
+def terms(request: Request, bare: Regression) -> None:
+    number = partial(st.column_config.NumberColumn, format="%.3f")
+    columns = {
+        "term": "Term",
+        "estimate": number("Estimate", help="On the link's scale, where higher is less dependent."),
+        "se": number("Standard error"),
+        "edf": number("Degrees of freedom", format="%.1f", help="1 is a straight line; more is more bent."),
+        "p_value": number(
+            "p-value", format="%.2g", help="Small if chance alone would rarely give this effect."
+        ),
+    }
+    units = "rows" if request.options.block is None else f"blocks of {request.options.block}"
+    caption = f"The tests go by the variation seen between {units}."
+    if request.options.method == "published":
+        caption = "The published tests take rows as independent."
+    show.table(bare.summary(), "terms", caption=show.escape(caption), column_config=columns)
+
+
+def every_direction(request: Request, bare: Regression) -> None:
+    at = typical_values(bare.sample)
+    levels: dict[str, dict[str, Any]] = {}
+    with st.container(horizontal=True, gap="medium"):
+        for name, column in bare.sample.covariates.items():
+            label, key = show.escape(name), f"regression_at_{request.source.digest}_{name}"
+            if name not in bare.factors:
+                stops = column.quantile([step / 40 for step in range(41)], interpolation="nearest").unique()
+                at[name] = st.select_slider(label, stops, at[name], "{:.5g}".format, key=key)
+            elif not levels and column.nunique() <= MOST_CURVES:
+                levels = {describe({name: level}): {name: level} for level in sorted(column.unique())}
+            else:
+                choices = sorted(column.unique())
+                at[name] = st.selectbox(label, choices, choices.index(at[name]), key=key + "_level")
+        band = words.band_choice("band")
+    places = {name: at | level for name, level in (levels or {"estimate": {}}).items()}
+
+    def draw(fits: list[Regression]) -> None:
+        if not (curves := direction_curves(fits, places, band)):
+            raise FitError("Too few rows are extreme here for a curve in every direction.")
+        if not all(fit.converged for fit in fits):
+            st.warning("A fit did not converge: do not rely on these curves.", icon=":material/warning:")
+        text = f"Lower is more dependent. ω is the weight of {request.columns[0]}."
+        if missing := [name for name in places if name not in curves]:
+            text += f" Too few extremes for a curve: {'; '.join(missing)}."
+        caption = f"{show.escape(text)} {about_bands(fits[0])}"
+        show.figure(
+            *directions_figure(curves), "directions", alt="Dependence in every direction", caption=caption
+        )
+
+    in_two_steps(draw, regression.every_direction, request.changed(omega=None))
+
+
+def estimates(request: Request, bare: Regression) -> None:
+    places = bare.sample.distinct()
+
+    def draw(fit: Regression) -> None:
+        shown = f"The first {MOST_ROWS:,} of {len(places):,} rows. " * (len(places) > MOST_ROWS)
+        numbers = dict.fromkeys(("estimate", "lower", "upper"), st.column_config.NumberColumn(format="%.3f"))
+        st.dataframe(
+            fit.predict(places.head(MOST_ROWS)), hide_index=True, placeholder="", column_config=numbers
+        )
+        st.caption(f"A row for each distinct value of the covariates. {shown}{about_bands(fit)}")
+
+    in_two_steps(draw, regression.fitted, request)
+    st.download_button(
+        "All estimates (CSV)",
+        lambda: spreadsheet_csv(regression.fitted(request).estimates()),
+        "estimates.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def results(request: Request) -> None:
+    with st.spinner("Fitting…"):
+        bare = regression.fitted(request.changed(bootstrap=0))
+    st.markdown(
+        f"**{SYMBOLS[bare.coefficient]}** from the {bare.events:,} most extreme of {bare.rows:,} rows. "
+        ":gray[The level, regime, ω and method are the sidebar's.]"
+    )
+    for warning in bare.warnings:
+        st.warning(show.escape(warning), icon=":material/warning:")
+    views = {"Effects": effects, "Terms": terms, "Every direction": every_direction, "Estimates": estimates}
+    show.tabs({title: partial(draw, request, bare) for title, draw in views.items()})
+    slot = st.empty()
+
+    def notes() -> None:
+        fit = regression.fitted(request) if regression.fitted.has(request) else bare
+        with slot.container():
+            show.notes(fit.notes[len(fit.warnings) :], "What was left out or assumed")
+
+    view.later(notes)
+
+
+form, answer = st.columns([3, 7], gap="medium")
+with form:
+    source = regression_form.choose_source()
+with answer:
+    if source.example:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.badge("Simulated data", icon=":material/science:", color="violet")
+            st.caption(source.example.truth, width="content")
+        if ((suited := source.example.regime) == "ad") != (view.settings.regime == "ad"):
+            label = f"These extremes {REGIMES[suited]}: switch to that regime"
+            st.button(label, icon=":material/swap_horiz:", on_click=partial(state.update, regime=suited))
+    else:
+        with st.expander(f"{show.escape(source.name)}: {len(source.table):,} rows", icon=":material/table:"):
+            st.dataframe(source.table.head(100), hide_index=True, height=220)
+with answer, show.sentences():
+    with form:
+        request = regression_form.choose_request(source, view.settings)
+    results(request)

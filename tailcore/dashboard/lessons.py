@@ -1,0 +1,79 @@
+"""The Learn page's cached simulations, and its controls, which all keep their values in the URL."""
+
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from tailcore.dashboard import state
+from tailcore.dashboard.cache import cached
+from tailcore.dashboard.sidebar import mirror
+from tailcore.study import lessons, run
+from tailcore.study.lessons import FAMILIES, Experiment
+
+projected = cached(entries=32)(lessons.projected)
+growing_samples = cached(entries=64)(lessons.growing_samples)
+both_regimes = cached(entries=64)(lessons.both_regimes)
+year_effect = cached(entries=64)(lessons.year_effect)
+run_study = cached(entries=32)(run.run_study)
+
+_LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99)
+_OMEGAS = tuple(step / 10 for step in range(1, 10))
+
+
+def sample_number() -> int:
+    help = "Another number draws other random data."
+    return st.number_input("Sample", 1, 9999, key="sample", bind="query-params", width=130, help=help)
+
+
+def experiment(*, threshold: bool = False) -> Experiment:
+    """A row of controls for the copula, and with `threshold` for the sidebar's level and ω too."""
+    settings = state.settings()
+    with st.container(horizontal=True, gap="medium"):
+        family = st.selectbox("Copula", list(FAMILIES), key="copula", bind="query-params", width=190)
+        help = "The Gaussian copula's correlation ρ. For the others, it is 1 − α."
+        strength = st.slider(
+            "Strength",
+            0.05,
+            0.95,
+            0.5,
+            0.05,
+            key="strength",
+            bind="query-params",
+            help=help,
+            width="stretch" if threshold else 320,
+        )
+        if threshold:
+            levels, omegas = sorted({*_LEVELS, settings.level}), sorted({*_OMEGAS, settings.omega})
+            st.select_slider(
+                "Threshold level",
+                levels,
+                format_func=lambda level: f"{100 * level:g}%",
+                **mirror("level", key="learn_level"),
+            )
+            st.select_slider(
+                "Direction ω", omegas, format_func="{:g}".format, **mirror("omega", key="learn_omega")
+            )
+        seed = sample_number()
+    if threshold:
+        return Experiment(family, strength, settings.level, settings.omega, seed)
+    return Experiment(family, strength, seed=seed)
+
+
+def closing_row(steps: list[str], current: str) -> None:
+    """The way on to the next step, and this step's link."""
+    with st.container(horizontal=True):
+        for title in steps[steps.index(current) + 1 :][:1]:
+            st.button(
+                f"Next: {title.partition(' ')[2]}",
+                type="primary",
+                on_click=st.session_state.update,
+                kwargs={"view": title},
+            )
+        with st.popover("Link to this step", icon=":material/link:"):
+            query = {name: st.query_params.get_all(name) for name in st.query_params if name != "dataset"}
+            st.code(
+                f"{st.context.url or ''}?{urlencode(query | {'view': [current]}, doseq=True)}",
+                None,
+                wrap_lines=True,
+            )
+            st.caption("It opens this step, with these controls and the same random data.")

@@ -1,0 +1,165 @@
+"""The figures of the Learn page."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tailcore.dependence.coefficients import SYMBOLS, Coefficient
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_points
+from tailcore.plots.theme import ACCENT, BLUE, GREY, ORANGE, Plot, faint, new_figure, new_panels, panel
+from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
+
+_HEIGHT = 390
+_RANGES = {"theta": (0.95, 2.05), "eta": (0.45, 1.1)}
+_MARK = {"color": GREY, "width": 1, "dash": "dot"}
+_EXPONENTIAL = ("First station, stretched", "Second station, stretched")
+
+
+def copula_figure(sample: Projected) -> Plot:
+    """A sample as uniform scores, and on the exponential scale, which opens up the tail."""
+    table = sample.table
+    figure = _pair("Scores between 0 and 1", "The same, with the high end stretched")
+    for index, scale in enumerate(("uniform", "exponential")):
+        _dots(figure, table[f"{scale}_a"], table[f"{scale}_b"], faint(BLUE, 0.5), index)
+    _axes(figure, 0, "First station's score U", "Second station's score U", range=[0, 1])
+    _axes(figure, 1, "First station, −log(1 − U)", "Second station, −log(1 − U)", range=[0, _top(table)])
+    return Plot(figure, table.filter(regex="^(uniform|exponential)"))
+
+
+def projection_figure(sample: Projected) -> Plot:
+    """The months that count as extreme, and the slope of their projections."""
+    table, limit, experiment = sample.table, sample.threshold, sample.experiment
+    deficits, top = experiment.regime == "ad", _top(table)
+    figure = _pair("Either is extreme" if deficits else "Both are extreme", "The slope is the estimate")
+    for name, extreme, colour in (("Ordinary", False, faint(GREY, 0.5)), ("Extreme", True, ACCENT)):
+        rows = table[table["extreme"] == extreme]
+        _dots(figure, rows["exponential_a"], rows["exponential_b"], colour, 0, name)
+        _dots(figure, rows["projection"], rows["rarity"], colour, 1)
+
+    corner = limit * np.array([experiment.omega, 1 - experiment.omega])
+    a, b = -np.log(-np.expm1(-corner)) if deficits else corner
+    end = 0 if deficits else top
+    edge = pd.DataFrame({"x": [a, a, end], "estimate": [end, b, b]})
+    add_curve(figure, edge, "x", name="Threshold", colour=ACCENT, width=1.2, legend=False)
+
+    start = (0.0, 0.0) if deficits else (limit, -np.log1p(-experiment.level))
+    x = np.array([start[0], 1.5 * limit if deficits else table["projection"].max()])
+    for name, rate, colour, dash in (
+        ("Fitted", sample.rate, BLUE, "solid"),
+        ("Independent", 1.0, GREY, "dot"),
+        ("Fully dependent", experiment.scale.lowest_rate, GREY, "dash"),
+    ):
+        line = pd.DataFrame({"x": x, "estimate": start[1] + rate * (x - start[0])})
+        add_curve(figure, line, "x", name=name, colour=colour, dash=dash, width=1.8, **panel(1))
+    _axes(figure, 0, *_EXPONENTIAL, range=[0, top])
+    _axes(figure, 1, "Projection m", "−log(share of months above m)")
+    if deficits:
+        figure.update_layout(xaxis2_range=[0, x[1]], yaxis2_range=[0, x[1]])
+    return Plot(figure, table)
+
+
+def growth_figure(table: pd.DataFrame, scale: Coefficient) -> Plot:
+    """Several samples' estimates as they grow, and the two values that they might approach."""
+    figure = new_figure("Months in the sample", AXIS_TITLES[scale.name], height=_HEIGHT)
+    for number, rows in table.groupby("sample"):
+        add_curve(
+            figure, rows, "rows", name="One sample", colour=faint(BLUE, 0.55), width=1.4, legend=number == 1
+        )
+    _truths(figure, rows, "rows", 0)
+    return Plot(figure.update_xaxes(type="log", tickvals=rows["rows"], tickformat=","), table)
+
+
+def regimes_figure(table: pd.DataFrame, suited: str) -> Plot:
+    """θ and η by level. `suited` is the regime that the copula belongs to."""
+    regimes = {"ad": "Stay linked (θ)", "ai": "Drift apart (η)"}
+    figure = _pair(
+        *(f"{title}: {'right' if key == suited else 'wrong'} regime" for key, title in regimes.items())
+    )
+    for index, regime in enumerate(regimes):
+        rows = table[table["regime"] == regime].assign(x=lambda t: -np.log1p(-t["level"]))
+        _truths(figure, rows, "x", index)
+        style = {"showlegend": not index, "hovertemplate": "%{y:.3f}", **panel(index)}
+        add_points(figure, rows, "x", name="Estimate", colour=BLUE, **style)
+        _axes(figure, index, "Threshold level", AXIS_TITLES[Coefficient.of(regime, None).name])
+    figure.update_xaxes(tickvals=rows["x"], ticktext=[f"{100 * level:g}%" for level in rows["level"]])
+    return Plot(figure.update_layout(yaxis_range=_RANGES["theta"], yaxis2_range=_RANGES["eta"]), table)
+
+
+def gaussian_figure(table: pd.DataFrame, q: int, rho: float) -> Plot:
+    """θ of a Gaussian pair by correlation: every level faintly, level `q` by both formulas, `rho` marked."""
+    columns = {"approximate": ("The paper's approximation, corrected", ORANGE), "exact": ("Exact", BLUE)}
+    titles = [title for title, _ in columns.values()]
+    figure = new_panels(titles, "Correlation ρ", "θ seen at the level", height=_HEIGHT)
+    for index, own in enumerate(columns):
+        faded: dict[str, Any] = {"colour": faint(GREY, 0.55), "width": 1.0, "legend": False}
+        for power, rows in table.groupby("q"):
+            add_curve(
+                figure, rows.assign(estimate=rows[own]), "rho", name=f"q = {power}", **faded, **panel(index)
+            )
+        rows = table[table["q"] == q]
+        for column, (_, colour) in columns.items():
+            style: dict[str, Any] = {
+                "colour": colour,
+                "dash": "solid" if column == own else "dot",
+                "legend": column == own,
+            }
+            name = f"{column.capitalize()}, q = {q}"
+            add_curve(figure, rows.assign(estimate=rows[column]), "rho", name=name, **style, **panel(index))
+        x, y = panel(index).values()
+        figure.add_shape(type="line", x0=rho, x1=rho, xref=x, y0=0, y1=1, yref=f"{y} domain", line=_MARK)
+    return Plot(figure.update_yaxes(range=[0.3, 2.05]), table)
+
+
+def year_figure(effect: YearEffect) -> Plot:
+    """How extreme each year happened to be, and each method's estimate by year."""
+    table = effect.table
+    figure = _pair(
+        "How extreme each year happened to be", f"{SYMBOLS[effect.coefficient]} at {TREND_DISTANCE_KM} km"
+    )
+    bars = {
+        "marker_color": faint(GREY, 0.6),
+        "showlegend": False,
+        "hovertemplate": "%{x}: %{y:.1%}<extra></extra>",
+    }
+    figure.add_bar(x=table["year"], y=table["extreme_share"], **bars)
+    for column, colour, dash in (
+        ("published", ORANGE, "solid"),
+        ("calibrated", BLUE, "solid"),
+        ("truth", GREY, "dash"),
+    ):
+        rows = table.assign(estimate=table[column])
+        add_curve(figure, rows, "year", name=column.capitalize(), colour=colour, dash=dash, **panel(1))
+    _axes(figure, 0, "Year", "Station-months in the top 5%")
+    _axes(figure, 1, "Year", AXIS_TITLES[effect.coefficient])
+    return Plot(figure.update_layout(yaxis_tickformat=".0%", yaxis2_range=_RANGES[effect.coefficient]), table)
+
+
+def _pair(*titles: str) -> go.Figure:
+    figure = new_panels(titles, height=_HEIGHT, shared=False)
+    return figure.update_layout(xaxis_domain=[0, 0.45], xaxis2_domain=[0.55, 1])
+
+
+def _axes(figure: go.Figure, index: int, x_title: str, y_title: str, **both: object) -> None:
+    for axis, title in zip(panel(index).values(), (x_title, y_title), strict=True):
+        figure.layout[f"{axis[0]}axis{axis[1:]}"].update(title={"text": title, "standoff": 10}, **both)
+
+
+def _top(table: pd.DataFrame) -> float:
+    return 1.05 * float(table[["exponential_a", "exponential_b"]].max(axis=None))
+
+
+def _dots(figure: go.Figure, x: pd.Series, y: pd.Series, colour: str, index: int, name: str = "") -> None:
+    style = {"mode": "markers", "marker": {"color": colour, "size": 4.5}, "hoverinfo": "skip"}
+    points = {"x": x.to_numpy(np.float32), "y": y.to_numpy(np.float32)}
+    figure.add_scatter(**points, name=name, showlegend=bool(name), **style, **panel(index))
+
+
+def _truths(figure: go.Figure, rows: pd.DataFrame, x: str, index: int) -> None:
+    for column, name, colour, dash in (
+        ("at_level", "Exact at the threshold", ORANGE, "solid"),
+        ("limit", "Truth in the limit", GREY, "dash"),
+    ):
+        line = rows.assign(estimate=rows[column])
+        add_curve(figure, line, x, name=name, colour=colour, dash=dash, legend=not index, **panel(index))

@@ -1,0 +1,50 @@
+import pytest
+
+from tailcore.study.lessons import (
+    FAMILIES,
+    Experiment,
+    both_regimes,
+    gaussian_theta,
+    growing_samples,
+    year_effect,
+)
+
+
+def test_gaussian_theta_is_2_under_independence_at_every_level():
+    table = gaussian_theta(0.0, range(1, 11))
+    assert table[["approximate", "exact"]].to_numpy() == pytest.approx(2, abs=1e-9)
+
+
+def test_gaussian_theta_against_a_bivariate_normal_integral():
+    from scipy.stats import multivariate_normal, norm
+
+    row = gaussian_theta(0.9, 1).iloc[0]
+    assert 0.9 ** row["exact"] == pytest.approx(
+        multivariate_normal(cov=[[1, 0.9], [0.9, 1]]).cdf([norm.ppf(0.9)] * 2), abs=1e-4
+    )
+    assert row["approximate"] == pytest.approx(0.39, abs=0.005)
+
+
+def test_the_approximation_closes_in_far_out():
+    table = gaussian_theta(0.7, [2, 6, 10])
+    ratio = (2 - table["approximate"]) / (2 - table["exact"])
+    assert ratio.is_monotonic_decreasing
+    assert ratio.iloc[-1] == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_estimates_meet_the_exact_value(family):
+    largest = growing_samples(Experiment(family, 0.6, omega=0.4), samples=3).groupby("sample").last()
+    assert largest["estimate"].mean() == pytest.approx(largest["at_level"].iloc[0], abs=0.025)
+
+
+def test_the_wrong_regime_misleads():
+    theta = both_regimes(Experiment("Gaussian", 0.8)).query("regime == 'ad'")
+    assert (theta["limit"] == 2).all()
+    assert theta["at_level"].is_monotonic_increasing
+    assert theta["estimate"].max() < 1.9
+
+
+def test_only_the_published_method_finds_a_trend_that_is_not_there():
+    p_values = year_effect(1, "ai", trend=False).p_values
+    assert p_values["published"] < 0.001 < 0.05 < p_values["calibrated"]
