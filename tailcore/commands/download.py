@@ -11,6 +11,7 @@ from tailcore.commands.options import year_range
 from tailcore.commands.output import print_notes
 from tailcore.io import dataset
 from tailcore.io.importer import import_files
+from tailcore.io.layouts import EEA_POLLUTANTS
 from tailcore.io.options import ImportOptions
 from tailcore.io.sources import files_in
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, listed, pollutant_of
@@ -40,6 +41,9 @@ def run(args: argparse.Namespace) -> None:
         files_in(path)
     dataset.check_destination(args.out, overwrite=args.overwrite)
     requests = eea.requests_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
+    pollutant = pollutant_of(min(requests[0].pollutant or [args.pollutant]))
+    if pollutant in EEA_POLLUTANTS.values():  # files give the others only as numbers
+        options["pollutant"] = pollutant
     raw = args.raw or Path(f"{args.out.resolve()}.download")
     with executor_from(args) as executor:
         print_notes([f"Fetching the EEA's files into {raw}"])
@@ -51,10 +55,11 @@ def run(args: argparse.Namespace) -> None:
             progress=progress_lines("Reading"),
             **options,
         )
-    pollutant = pollutant_of(min(requests[0].pollutant or [args.pollutant]))
     notes = fetched.notes + network.notes
     if absent := sorted(set(range(args.years[0], args.years[1] + 1)) - set(network.maxima["year"])):
-        recent = absent[-1] > max(network.maxima["year"].max(), eea.LAST_AIRBASE_YEAR) and not args.unverified
+        recent = (
+            absent[-1] > max(int(network.maxima["year"].max()), eea.LAST_AIRBASE_YEAR) and not args.unverified
+        )
         notes += (
             f"The EEA gave no values for {listed(absent)}." + " Recent years need --unverified." * recent,
         )

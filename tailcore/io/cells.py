@@ -156,6 +156,7 @@ class Numbers:
 
     def __init__(self, scan: Callable[[], Iterable[pa.Array]], delimiter: str, decimal: str | None = None):
         self._scan, self._delimiter = scan, delimiter
+        self._has_words = False
         self._given = {"point": ".", "comma": ",", None: ""}[decimal]
 
     @cached_property
@@ -198,8 +199,9 @@ class Numbers:
         if pa.types.is_decimal128(column.type) and len(column):
             return _from_decimal128(column)
         if is_text(column):
-            values = cast_or_none(column, pa.float64())
+            values = None if self._has_words else cast_or_none(column, pa.float64())
             if values is None:
+                self._has_words = True
                 blank = pc.is_in(column, pa.array(_MISSING, column.type))
                 values = cast_or_none(pc.if_else(blank, None, column), pa.float64())
             if values is not None and self._points_are_decimal(column):

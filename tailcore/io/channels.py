@@ -217,6 +217,8 @@ def arrange(found: Recognised, options: ImportOptions, file_name: str) -> Arrang
             )
     if "flag" in found.layout.columns and "flag" not in roles:
         result.notes.append("It has no validity column, so every value counts as valid")
+    if "pollutant" in found.layout.columns and "pollutant" not in roles:
+        result.notes.append("It has no pollutant column, so its values were all taken to be of one pollutant")
     titles = " ".join(cell for row in table.titles for cell in row)
     result.channels = [
         replace(

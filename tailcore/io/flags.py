@@ -35,7 +35,7 @@ class Flags:
         self._listed = {_spelling(flag) for flag in (layout.valid if self._agency else options.valid)}
         self._inverted = "invalid" in fold(name)
         self._says_valid = self._agency or "valid" in fold(name) or "gultig" in fold(name)
-        self._signed = self._unclear = False
+        self._signed = False
         self._seen: set[str] = set()
 
     def _meaning(self, cell: str) -> bool | None:
@@ -59,10 +59,8 @@ class Flags:
         self._signed |= any(cells.number(flag) < 0 for flag in flags)
         meanings = [self._meaning(flag) for flag in flags]
         if None in meanings or not self._says_valid:
-            used = np.flatnonzero(np.bincount(codes[has_value]))
-            self._seen.update(flags[code] for code in used)
-            self._unclear |= any(meanings[code] is None for code in used)
-            if self._unclear and len(self._seen) > 1:  # the same flag on every row tells nothing apart
+            self._seen.update(flags[code] for code in np.flatnonzero(np.bincount(codes[has_value])))
+            if len(self._seen) > 1 and self.unclear:  # the same flag on every row tells nothing apart
                 raise OptionNeeded(
                     f"It is not clear which flags in the column {self._name} "
                     f"({listed(map(repr, sorted(self._seen)))}) mark valid values. "
@@ -70,3 +68,8 @@ class Flags:
                     "valid",
                 )
         return np.array([meaning is not False for meaning in meanings], bool)[codes]
+
+    @property
+    def unclear(self) -> list[str]:
+        """The flags met on values whose meaning is not known."""
+        return [flag for flag in self._seen if self._meaning(flag) is None]

@@ -1,9 +1,11 @@
 """A short description of each agency's files. Column names are folded: lower case, letters and digits."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from tailcore.io.cells import whole_number
 from tailcore.io.tables import Table
 from tailcore.io.vocabulary import fold
 
@@ -14,7 +16,12 @@ def first_filled(cells: tuple[str, ...]) -> str:
 
 def _padded(separator: str, *widths: int) -> Callable[[tuple[str, ...]], str]:
     """An id made of several numbers, with the leading zeros that a spreadsheet strips."""
-    return lambda cells: separator.join(map(str.zfill, cells, widths)) if all(cells) else ""
+
+    def join(cells: tuple[str, ...]) -> str:
+        numbers = (str(int(n)) if math.isfinite(n := whole_number(cell)) else cell for cell in cells)
+        return separator.join(map(str.zfill, numbers, widths)) if all(cells) else ""
+
+    return join
 
 
 @dataclass(frozen=True)

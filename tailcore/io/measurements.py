@@ -67,6 +67,28 @@ class Measurements:
         return whole
 
 
+class _Groups(NamedTuple):
+    """By code: the series, and its index in the result or the (negative) reason why it has none."""
+
+    signature: object
+    series: dict[int, Series]
+    numbers: Ints
+
+
+def _combined(encoded: list[tuple[Ints, list[str]]], rows: int) -> tuple[Ints, int]:
+    """One code for each combination of several columns' codes, and a bound on them."""
+    codes: Ints = np.zeros(rows, np.intp)
+    size = 1
+    for positions, labels in encoded:
+        if len(labels) > 1:
+            codes = codes * len(labels) + positions if size > 1 else positions.astype(np.intp)
+            size *= len(labels)
+            if size > rows:
+                used, codes = compact(codes, size)
+                size = len(used)
+    return codes, size
+
+
 class _Parser:
     def __init__(self, found: Recognised, options: ImportOptions, file_name: str) -> None:
         self.found, self.options, self.roles = found, options, found.roles
@@ -90,6 +112,7 @@ class _Parser:
         self.result = Measurements(details=plan.sites, pollutants=plan.other_pollutants)
         self.index: dict[Series, int] = {}
         self.known: dict[tuple[object, ...], Series] = {}
+        self.latest = _Groups(None, {}, EMPTY.series)
         self.tallies: list[Tally] = []
 
     def read(self, part: Part) -> Measurements:
@@ -103,6 +126,8 @@ class _Parser:
             if pending > 200_000 + len(self.tallies[0] if self.tallies else ()):
                 self.tallies, pending = [merge(self.tallies)], 0
         notes = self.found.table.sheet.notes + self.plan.notes + self.times.notes
+        for unclear in filter(None, (flags.unclear for flags in self.flags.values())):
+            notes.append(f"Every value has the flag {unclear[0]!r}, which was taken to mean valid")
         assumed = self.plan.station_assumed
         return replace(
             self.result,
@@ -130,36 +155,30 @@ class _Parser:
             frequency = frequency_of(row[self.roles["frequency"]]) or frequency
         return Series(station, pollutant, unit, frequency)
 
-    def _groups(self, batch: Batch, channel: Channel, dated: Bools | None) -> tuple[Ints, dict[int, Series]]:
-        """A code for each row's combination of labels, and the series of each code that a dated row has."""
+    def _groups(self, batch: Batch, channel: Channel, dated: Bools | None) -> tuple[Ints, _Groups]:
+        """A code for each row's combination of labels, and what the codes of dated rows stand for."""
         columns = self.keys if channel.unit_column is None else [*self.keys, channel.unit_column]
         encoded = [cells.distinct(batch[column]) for column in columns]
-        codes, size = None, 1
-        for positions, labels in encoded:
-            if len(labels) > 1:
-                codes = positions if codes is None else np.multiply(codes, len(labels), dtype=int) + positions
-                size *= len(labels)
-                if size > len(codes):
-                    used, codes = compact(codes, size)
-                    size = len(used)
-        if codes is None:
-            codes = np.zeros(len(batch[channel.column]), np.int32)
-        starts = np.concatenate([[0], np.flatnonzero(codes[1:] != codes[:-1]) + 1])
-        rows = starts if dated is None else np.flatnonzero(dated)
-        first = np.full(size, -1)
-        first[codes[rows][::-1]] = rows[::-1]
-        rows = first[first >= 0]
-        spelled = [
-            [labels[position] for position in positions[rows].tolist()] for positions, labels in encoded
-        ]
-        groups = {}
-        for row, code, *labels in zip(rows.tolist(), codes[rows].tolist(), *spelled, strict=True):
-            key = (channel.station, channel.pollutant, channel.unit, *labels)
-            if key not in self.known:
-                self.known[key] = self._series(channel, dict(zip(columns, labels, strict=True)))
-                self._first_sight(self.known[key], batch, row)
-            groups[code] = self.known[key]
-        return codes, groups
+        codes, size = _combined(encoded, len(batch[channel.column]))
+        rows = np.arange(len(codes)) if dated is None else np.flatnonzero(dated)
+        examples = np.full(size, -1)
+        examples[codes if dated is None else codes[rows]] = rows
+        used = np.flatnonzero(examples >= 0)
+        picked = [(positions[examples[used]].tolist(), labels) for positions, labels in encoded]
+        # In a file sorted by time, batch after batch holds the same stations.
+        signature = (channel.station, channel.pollutant, channel.unit, size, used.tolist(), picked)
+        if signature != self.latest.signature:
+            self.latest = _Groups(signature, {}, np.full(size, _ELSEWHERE))
+            spelled = ([labels[position] for position in positions] for positions, labels in picked)
+            for code, *labels in zip(used.tolist(), *spelled, strict=True):
+                if (key := (*signature[:3], *labels)) not in self.known:
+                    self.known[key] = self._series(channel, dict(zip(columns, labels, strict=True)))
+                    self._first_sight(
+                        self.known[key], batch, int(np.argmax(codes == code)) if self.details else 0
+                    )
+                self.latest.series[code] = self.known[key]
+                self.latest.numbers[code] = self._number_of(self.known[key])
+        return codes, self.latest
 
     def _first_sight(self, series: Series, batch: Batch, row: int) -> None:
         limits.check_count(len(self.known), 50 * limits.MAX_STATIONS, "different stations and pollutants")
@@ -188,9 +207,7 @@ class _Parser:
         dated = None
         if hours.min() < FIRST_HOUR or hours.max() >= END_HOUR:
             dated = (hours >= FIRST_HOUR) & (hours < END_HOUR)
-        codes, groups = self._groups(batch, channel, dated)
-        numbers = np.full(int(codes.max()) + 1, _ELSEWHERE)
-        numbers[list(groups)] = [self._number_of(series) for series in groups.values()]
+        codes, (_, groups, numbers) = self._groups(batch, channel, dated)
         if dated is None and np.all(numbers == _ELSEWHERE):
             return EMPTY
         values = self.numbers(batch[channel.column])
@@ -199,10 +216,11 @@ class _Parser:
         def reject(rows: Bools, reason: str, shown: int | None = None) -> None:
             if len(bad := np.flatnonzero(rows & keep)):
                 keep[bad] = False
-                for code, count in zip(*np.unique(codes[bad], return_counts=True), strict=True):
-                    self.result.rejected[groups[code].pollutant if code in groups else "", reason] += int(
-                        count
-                    )
+                counts = np.bincount(codes[bad])
+                for code, count in zip(
+                    np.flatnonzero(counts).tolist(), counts[counts > 0].tolist(), strict=True
+                ):
+                    self.result.rejected[groups[code].pollutant if code in groups else "", reason] += count
                 if shown is not None:
                     self.result.examples.setdefault(reason, _cell(batch[shown], bad[0])[:40])
 
@@ -227,7 +245,10 @@ class _Parser:
         if (coded := self._coded(values)) is not None:
             reject(coded, "a code for a missing value", channel.column)
         columns = [codes, hours, values, *self._stated(batch)]
-        found = tally(*(columns if keep.all() else (column[keep] for column in columns)))
+        if not keep.all():
+            rows = np.flatnonzero(keep)
+            columns = [column.take(rows) for column in columns]
+        found = tally(*columns)
         return replace(found, series=numbers[found.series])
 
     def _coded(self, values: Floats) -> Bools | None:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from tailcore.errors import DataError
 from tailcore.io import cells, stamps
 from tailcore.io.layouts import AIRBASE, GENERIC, MEASUREMENTS, STATION_LISTS, Layout
 from tailcore.io.options import ImportOptions, OptionNeeded
@@ -99,10 +100,21 @@ def _roles_by_content(table: Table, roles: dict[str, int], off: set[str]) -> Non
         "pollutant": lambda cell: pollutant_of(cell) in POLLUTANTS and fold(cell) not in ("no", "co"),
         "unit": lambda cell: find_unit(cell) and not without_unit(cell),
     }
+    # Two vague names: "type" may head pollutants, and "variable" the stations of a melted table.
+    if (
+        "type" in roles
+        and "pollutant" not in roles
+        and mostly(table.sample(roles["type"]), tests["pollutant"])
+    ):
+        del roles["type"]
+    melted = "station" not in roles and roles.get("pollutant", -1) == table.position("variable")
+    if melted and not any(map(tests["pollutant"], table.sample(roles["pollutant"]))):
+        roles["station"] = roles.pop("pollutant")
     for role, test in tests.items():
         if role in roles or role in off or (role == "date" and "year" in roles):
             continue
-        for column in range(min(len(table.names), 20)):
+        # pandas puts a frame's index last in a Parquet file.
+        for column in [*range(len(table.names))[:20], *range(len(table.names))[20:][-2:]]:
             if column not in roles.values() and mostly(table.sample(column), test):
                 roles[role] = column
                 break
@@ -136,6 +148,8 @@ def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = Fals
     if not station_list and (raw := _as_airbase(sheet)):
         return Recognised(raw, AIRBASE, {"date": 0}, (), False)
     table = Table.find(sheet, KNOWN_NAMES.union(map(column_key, filter(None, options.columns.values()))))
+    if not sheet.typed and table.skip == len(sheet.head):
+        raise DataError("It has a header but no rows.")
     candidates = STATION_LISTS if station_list else MEASUREMENTS + STATION_LISTS
     layout = next((layout for layout in candidates if layout.matches(table)), GENERIC)
     off = {role for role, name in options.columns.items() if not name}

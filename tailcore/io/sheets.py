@@ -19,7 +19,7 @@ from tailcore.io.sources import Source
 from tailcore.io.vocabulary import clean
 
 HEAD_ROWS = 100
-BATCH_ROWS = 1 << 17
+BATCH_ROWS, BATCH_CELLS = 1 << 17, 1 << 23
 Batch = dict[int, pa.Array]
 """Columns by position."""
 Part = tuple[int, int]
@@ -98,7 +98,7 @@ class TextSheet(Sheet):
     def _parse(
         self, block: bytes, width: int, columns: Sequence[int], labels: Collection[int]
     ) -> list[Batch]:
-        open_quote = b'"' in block and block.count(b'"') % 2 == 1
+        open_quote = text.quotes_in(block) % 2 == 1
         if not open_quote and not self._spaced_quotes:
             types = {
                 str(c): pa.dictionary(pa.int32(), pa.string()) if c in labels else pa.string()
@@ -112,9 +112,15 @@ class TextSheet(Sheet):
                         block_size=len(block) + 1,
                         column_names=list(map(str, range(width))),
                     ),
-                    pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=True),
+                    pyarrow.csv.ParseOptions(
+                        delimiter=self.delimiter, newlines_in_values=not block.endswith(b"\n")
+                    ),
                     pyarrow.csv.ConvertOptions(
-                        check_utf8=False, column_types=types, include_columns=list(types)
+                        check_utf8=False,
+                        null_values=[""],
+                        strings_can_be_null=True,
+                        column_types=types,
+                        include_columns=list(types),
                     ),
                 )
                 return [dict(zip(columns, batch.columns, strict=True)) for batch in table.to_batches()]
@@ -158,17 +164,18 @@ class ParquetSheet(Sheet):
 
         (index, shares), count = part, self._metadata.num_row_groups
         flat = {c: self._names[c] for c in columns if c not in self._nested}
+        rows = min(BATCH_ROWS, BATCH_CELLS // max(len(flat), 1))
         with self._input() as stream:
             file = pyarrow.parquet.ParquetFile(
                 stream,
                 metadata=self._metadata,
                 read_dictionary=[flat[c] for c in labels if c in flat],
-                buffer_size=1 << 20,
+                buffer_size=8 * max(rows, 1024),
                 pre_buffer=False,
                 coerce_int96_timestamp_unit="ms",
             )
             for group in range(count * index // shares, count * (index + 1) // shares):
-                for batch in file.iter_batches(BATCH_ROWS, [group], list(flat.values()), use_threads=False):
+                for batch in file.iter_batches(rows, [group], list(flat.values()), use_threads=False):
                     batch.validate()
                     yield {c: batch[flat[c]] if c in flat else pa.nulls(len(batch)) for c in columns}
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -36,8 +37,10 @@ def id_text(cell: str) -> str:
 
 
 def loose(station: str) -> str:
-    """An id as it might be after a spreadsheet or a typist: without case or leading zeros."""
-    station = id_text(station).casefold()
+    """An id as it might be after a spreadsheet or a typist: without case, zeros or separators."""
+    station = unicodedata.normalize("NFKC", id_text(station)).casefold()
+    if re.fullmatch(r"\d{1,3}([,. ]\d{3})+", station):
+        station = re.sub(r"\D", "", station)
     return station.lstrip("0") if station.isdecimal() and station.strip("0") else station
 
 
@@ -131,13 +134,18 @@ def identify(
     for key, station in ids.items():
         if key in inline:
             entries[station].append([Entry(key, **inline[key], aliases=())])
-    # Where it is the list that lost its leading zeros, the measurements have the true id.
-    padded = {
-        station: key for key, station in ids.items() if len(key) > len(station) and loose(key) == station
+    # Where a spreadsheet has spoilt the list's numbers, the measurements have the true id.
+    true = {
+        station: key
+        for key, station in ids.items()
+        if key != station
+        and key.isdecimal()
+        and loose(key) == loose(station)
+        and (key.endswith(station) or not station.isdecimal())
     }
     return (
-        {key: padded.get(station, station) for key, station in ids.items()},
-        {padded.get(station, station): rows for station, rows in entries.items()},
+        {key: true.get(station, station) for key, station in ids.items()},
+        {true.get(station, station): rows for station, rows in entries.items()},
     )
 
 

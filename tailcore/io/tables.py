@@ -18,7 +18,7 @@ from tailcore.io.options import ImportOptions
 from tailcore.io.sheets import HEAD_ROWS, WHOLE, Batch, Part, Sheet, open_sheets
 from tailcore.io.sources import Source, clear_errors, release_archives, unpack
 from tailcore.io.stamps import is_date
-from tailcore.io.vocabulary import clean, column_key, listed
+from tailcore.io.vocabulary import clean, column_key, find_unit, listed
 
 _TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt):?", re.IGNORECASE)
 
@@ -36,6 +36,15 @@ def _header_row(head: list[list[str]], known: Collection[str]) -> int:
     if len(worded) > 1 and len(set(head[worded[0]])) < len(set(head[worded[1]])) == len(head[worded[1]]):
         return worded[1]  # the row above repeats the names of groups of columns
     return (worded or full or [0])[0]
+
+
+def _is_units(first: list[str], second: list[str]) -> bool:
+    """Whether a table's first row has only words above numbers, and nothing much above anything else."""
+    numeric = list(map(cells.is_number, second))
+    if not any(numeric) or any(map(cells.is_number, first)) or set(first) & {"NA", "NaN"}:
+        return False
+    beside = [cell for cell, below in zip(first, numeric, strict=True) if not below]
+    return any(map(find_unit, first)) or all(re.fullmatch(r"-?|\(.*\)|\[.*\]", cell) for cell in beside)
 
 
 @dataclass
@@ -95,7 +104,11 @@ class Table:
         if not rows:
             return {c: pa.array([], pa.string()) for c in columns}
         whole = {c: pa.concat_arrays([cells.plain(batch[c]) for batch in found]) for c in columns}
-        return whole if self.sheet.typed else self._trimmed(whole)
+        return (
+            whole
+            if self.sheet.typed
+            else self._trimmed({c: column.fill_null("") for c, column in whole.items()})
+        )
 
     def _trimmed(self, whole: Batch) -> Batch:
         keep = np.zeros(len(next(iter(whole.values()))), bool)
@@ -106,10 +119,7 @@ class Table:
             first, second, last = (
                 [clean(column[i].as_py()) for column in whole.values()] for i in rows[[0, 1, -1]]
             )
-            above = [cell for cell, below in zip(first, second, strict=True) if cells.is_number(below)]
-            if any(cells.number(c) == cells.UNREADABLE for c in above) and not any(
-                map(cells.is_number, first)
-            ):
+            if _is_units(first, second):
                 keep[rows[0]] = False
                 self.sheet.notes.append(
                     f"The row below the header ({listed(filter(None, first))}) was left out"
@@ -146,7 +156,7 @@ def _series(name: str, column: pa.Array, numbers: cells.Numbers, notes: list[str
         read = np.array([cells.number(cell) for cell in distinct])
         words = np.isinf(read)[codes]
         coded = any(re.fullmatch(r"0\d+", cell.strip()) for cell in distinct if len(cell) > 2)
-        if coded or words.sum() > 0.1 * np.isfinite(read)[codes].sum():
+        if coded or words.sum() > max(0.1 * (count := np.isfinite(read)[codes].sum()), count >= 3):
             return pd.Series(texts(column), dtype="str").replace("", None)
         if words.any():
             bad = listed(dict.fromkeys(repr(distinct[code]) for code in codes[words]), 3)

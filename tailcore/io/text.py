@@ -8,11 +8,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import IO
 
+import numpy as np
+
 from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.options import OptionNeeded
 
-FIRST_BLOCK, BLOCK = 1 << 19, 1 << 23
+FIRST_BLOCK, BLOCK = 1 << 19, 1 << 22
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -66,11 +68,16 @@ def _as_utf8(block: bytes, notes: list[str]) -> bytes:
     return block
 
 
+def quotes_in(block: bytes) -> int:
+    """Many times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord('"'))) if b'"' in block else 0
+
+
 def _last_row_end(block: bytes) -> int:
     """Where the last whole row ends, avoiding line breaks inside quotes."""
     end = last = block.rfind(b"\n") + 1 or block.rfind(b"\r") + 1
-    if b'"' in block:
-        quotes = block.count(b'"', 0, end)
+    if quotes := quotes_in(block):
+        quotes -= block.count(b'"', end)
         for _ in range(50):
             if quotes % 2 == 0 and end:
                 return end

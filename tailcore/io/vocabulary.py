@@ -54,7 +54,7 @@ _NAMES = {
     "month": "month mois mes mese monat",
     "day": "day jour dia giorno tag",
     "value": "value concentration conc valeur valor valore wert messwert konzentration measurement "
-    "monthlymax monthlymaximum maximum max maxvalue reading result",
+    "monthlymax monthlymaximum maximum max maxvalue",
     "pollutant": "pollutant airpollutant parameter polluant contaminante inquinante schadstoff komponente "
     "component species variable",
     "unit": "unit units unitofmeasurement unite unitedemesure unidad unita einheit uom",
@@ -74,7 +74,7 @@ def column_key(header: str) -> str:
 
 
 _UNITS = {
-    "µg/m³": r"(?:[uµμ�?]|Âµ|micro|mc)g(?:rams?)?",
+    "µg/m³": r"(?:[uµμ�?]|Â[µμ]|micro|mc)g(?:rams?)?",
     "mg/m³": r"m(?:illi)?g(?:rams?)?",
     "ng/m³": r"n(?:ano)?g(?:rams?)?",
 }
@@ -91,6 +91,7 @@ _UNIT_PATTERNS = {
 
 def find_unit(text: str) -> str:
     """The unit that `text` mentions, in our spelling, or ""."""
+    text = unicodedata.normalize("NFKC", text)
     return next((unit for unit, pattern in _UNIT_PATTERNS.items() if pattern.search(text)), "")
 
 
@@ -140,6 +141,7 @@ def split_pollutant(text: str) -> tuple[str, str]:
     return "", text
 
 
+@lru_cache(maxsize=1024)
 def pollutant_of(text: str) -> str:
     """Our name for a pollutant. Anything else, such as "Pb in PM10", keeps its own."""
     name, rest = split_pollutant(text)

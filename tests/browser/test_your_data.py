@@ -1,0 +1,82 @@
+import pandas as pd
+import pytest
+
+from tailcore.io import dataset
+
+HOSTILE = ["=1+1", "<b>x</b>", "![a](http://127.0.0.1/b)"]
+
+
+@pytest.fixture
+def files(towns, tmp_path):
+    """The towns as an analyst might have them: a wide table from a spreadsheet, and a station list."""
+    network = dataset.load(towns)
+    wide = network.maxima.pivot(index=["year", "month"], columns="station_id", values="value")
+    wide.to_csv(tmp_path / "no2.csv", sep=";", decimal=",", encoding="utf-16")
+    stations = network.stations.copy()
+    stations.loc[:2, "name"] = HOSTILE
+    stations.loc[3, "latitude"] = None
+    stations.to_csv(tmp_path / "sites.csv", index=False)
+    (tmp_path / "![a](b).pdf").write_bytes(bytes(range(256)))
+    return [tmp_path / name for name in ("no2.csv", "sites.csv", "![a](b).pdf")]
+
+
+def drop(app, paths, until):
+    app.main.locator("input[type=file]").set_input_files(paths)
+    app.main.get_by_text(until).first.wait_for()
+    app.settle()
+
+
+def download(app, button):
+    with app.page.expect_download() as started:
+        button.click()
+    return started.value.path()
+
+
+def test_from_upload_to_curve_to_report(app, visit, server, files):
+    drop(app.open("data?regime=ad&bootstrap=20"), files, "No coordinates")
+    assert "![a](b).pdf: It is not a table" in app.main.inner_text()
+
+    # The station without coordinates is listed first. Its latitude is the fourth cell.
+    app.main.get_by_role("tab", name="Stations").click()
+    grid = app.main.locator(".st-key-station-editor .dvn-scroller")
+    app.settle()
+    grid.click(position={"x": 20, "y": 50})
+    for column, degrees in enumerate(["46.5", "2.5"]):
+        for _ in range(1 if column else 3):
+            app.page.keyboard.press("ArrowRight", delay=100)
+        app.page.keyboard.press("Enter")
+        app.page.locator("#portal input").fill(degrees)
+        app.page.keyboard.press("Enter", delay=200)
+        app.settle()
+        app.page.keyboard.press("ArrowUp", delay=100)
+    app.main.get_by_text("No coordinates").wait_for(state="detached")
+
+    saved = dataset.load(download(app, app.main.get_by_role("button", name="Download dataset")))
+    assert saved.stations["name"][:3].tolist() == HOSTILE
+    assert saved.stations.loc[3, ["latitude", "longitude"]].tolist() == [46.5, 2.5]
+
+    app.main.get_by_role("button", name="Analyse this dataset").click()
+    app.main.get_by_role("heading", name="Overview", level=1).wait_for()
+    app.settle()
+    assert "Your data" in app.main.inner_text()
+    theta = pd.Series(app.curve("distance-ad", "background")).dropna()
+    assert 1 < theta.iloc[0] < theta.iloc[-1] <= 2
+
+    app.sidebar.get_by_text("Export").click()
+    report = download(app, app.page.get_by_role("button", name="Report (HTML)")).read_text("utf-8")
+    assert "Your data" in report and "NO2" in report and HOSTILE[1] not in report
+
+    assert app.go("Your data").main.get_by_role("button", name="Analyse this dataset").is_visible()
+    stranger = visit(server).open("data?" + app.page.url.partition("?")[2])
+    assert not stranger.main.get_by_role("button", name="Analyse this dataset").count()
+    assert "Your data" not in stranger.sidebar.inner_text()
+
+
+def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):
+    (tmp_path / "odd.csv").write_text("station;Wann;Konz;Temp\nA;01/02/2020;1,5;3\nA;01/03/2020;2,5;4\n")
+    drop(app.open("data"), [tmp_path / "odd.csv"], "which column holds the values")
+    app.choose("Value column", "Konz")
+    app.main.get_by_text("could be day first").first.wait_for()
+    app.settle().choose("Order of dates", "month first")
+    app.main.get_by_text("Monthly maxima").wait_for()
+    assert app.settle().main.get_by_test_id("stMetricValue").all_inner_texts()[-2:] == ["daily", "1"]

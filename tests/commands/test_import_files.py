@@ -1,0 +1,60 @@
+import pytest
+
+from tailcore.cli import main
+from tailcore.io import dataset
+from tests.io.layouts import MAXIMA, MEASUREMENTS, STATION_LISTS
+
+
+@pytest.fixture(autouse=True)
+def downloads(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "a.parquet").write_bytes(MEASUREMENTS["eea.parquet"][2])
+    (tmp_path / "sites.csv").write_bytes(STATION_LISTS["extract.csv"][2])
+
+
+def test_a_folder_and_a_station_list_become_a_dataset(capsys):
+    assert main(["import", "in", "--stations", "sites.csv", "--out", "out"]) == 0
+    network = dataset.load("out")
+    assert network.maxima.to_numpy().tolist() == [["XX0001A", *row] for row in MAXIMA]
+    assert (network.title, network.pollutant, network.unit) == ("out", "NO2", "µg/m³")
+    printed = capsys.readouterr()
+    assert not printed.out and "1 flagged as not valid" in printed.err
+
+
+def test_maxima_are_written_without_coordinates(capsys):
+    assert main(["import", "in", "--out", "out"]) == 0
+    assert len(dataset.load("out").maxima) == 2
+    assert "No coordinates for 1 station (SPO-1)" in capsys.readouterr().err
+
+
+def test_an_earlier_result_is_neither_overwritten_unasked_nor_read_back(capsys):
+    assert main(["import", "in", "--out", "in/out"]) == 0
+    assert main(["import", "in", "--out", "in/out"]) == 1
+    assert "--overwrite" in capsys.readouterr().err
+    assert main(["import", "in", "--out", "in/out", "--overwrite", "--stations", "sites.csv"]) == 0
+    assert dataset.load("in/out").stations["station_id"].tolist() == ["XX0001A"]
+
+
+def test_options_reach_the_reader(tmp_path):
+    (tmp_path / "odd.csv").write_text("Ort;Wann;Konz;Temp;Q\nA;01/02/2020;1,5;3;g\nA;02/02/2020;9;4;x\n")
+    options = (
+        "--column station=Ort --column value=Konz --column flag=Q --valid g --date-order dmy --title Odd"
+    )
+    assert main(["import", "odd.csv", "--out", "out", *options.split()]) == 0
+    network = dataset.load("out")
+    assert (network.maxima.to_numpy().tolist(), network.title) == ([["A", 2020, 2, 1.5, 1]], "Odd")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("nowhere", "does not exist"),
+        ("in --pollutant O3", "only NO2"),
+        ("in --stations in", "station ids|coordinates"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_writes_nothing(words, cause, capsys, tmp_path):
+    assert main(["import", *words.split(), "--out", "out"]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert any(part in line for part in cause.split("|")) and not (tmp_path / "out").exists()

@@ -1,0 +1,50 @@
+import math
+
+import pytest
+
+from tailcore.dashboard.reading import for_page
+from tailcore.dashboard.uploads import Uploads
+from tailcore.errors import LimitError
+from tailcore.io import limits
+from tests.io.layouts import MEASUREMENTS, eea_parquet
+
+
+def test_namesakes_dropped_together_are_kept_and_a_later_one_replaces():
+    mine = Uploads()
+    mine.add([("a", eea_parquet("XX/1")), ("a", eea_parquet("XX/2"))])
+    assert mine.outcome().network.stations["station_id"].tolist() == ["1", "2"]
+    mine.add([("a", eea_parquet("XX/3"))])
+    assert mine.outcome().network.stations["station_id"].tolist() == ["2", "3"]
+
+
+def test_a_name_is_never_a_path(tmp_path):
+    (tmp_path / "a.csv").write_bytes(MEASUREMENTS["long.csv"][2])
+    mine = Uploads()
+    mine.add([(str(tmp_path / "a.csv"), b"")])
+    assert "empty" in str(mine.outcome().problem)
+
+
+def test_corrections_outlast_a_new_reading_and_leave_the_original_alone():
+    mine = Uploads()
+    mine.add([("a", MEASUREMENTS["long.csv"][2])])
+    mine.correct("007", {"type": " Trafic ", "latitude": 12, "longitude": None})
+    mine.read_with(unit="ppb")
+    as_read = mine.outcome().network
+    row = mine.corrected(as_read).stations.iloc[0]
+    assert (row["type"], row["latitude"]) == ("traffic", 12) and math.isnan(row["longitude"])
+    assert as_read.stations["latitude"].tolist() == [45.5]
+
+
+def test_too_much_is_refused_and_earlier_files_stay(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UPLOAD_BYTES", 5)
+    mine = Uploads()
+    mine.add([("a", b"123")])
+    with pytest.raises(LimitError):
+        mine.add([("b", b"456")])
+    assert list(mine.files) == ["a"]
+
+
+def test_advice_names_a_control_and_not_an_option():
+    mine = Uploads()
+    mine.add([("a.csv", b"station,date,value\nA,01/02/2020,5")])
+    assert for_page(mine.outcome().problem).endswith("month first. Set “Order of dates” below.")
