@@ -31,13 +31,17 @@ def replicates(
     coef = np.vstack(map_pieces(refit, pieces, executor=executor, progress=progress))
     if options.method == "published":
         return coef
-    # Every refit is smoothed alike, so resampling cannot show what smoothing hides. This adds that part
-    # of the Bayesian covariance (Nychka 1988).
+    return coef + _hidden_by_smoothing(gam, tally, penalty, len(coef), seeds[0])
+
+
+def _hidden_by_smoothing(gam: GamFit, tally: Tally, penalty: Floats, count: int, seed: int) -> Floats:
+    """Draws of the part of the Bayesian covariance that refits, all smoothed alike, cannot show."""
     at = moments(tally, gam.coef)
-    noise = np.random.default_rng(seeds[0]).standard_normal(coef.shape)
-    return coef + (noise * np.sqrt(at.dispersion(gam.penalty) * penalty)) @ inverse(
-        at.information, gam.penalty
-    )
+    noise = np.random.default_rng(seed).standard_normal((count, gam.model.size))
+    draws = (noise * np.sqrt(at.dispersion(gam.penalty) * penalty)) @ inverse(at.information, gam.penalty)
+    # The covariance is a linear approximation, which fails past a unit or so of the link's scale.
+    mean_square = ((draws @ tally.design.gram(np.ones((1, len(tally.threshold))))[0]) * draws).sum(axis=1)
+    return draws / np.sqrt(np.maximum(mean_square / len(tally.threshold), 1))[:, None]
 
 
 def _refit(tally: Tally, start: Floats, penalty: Floats, seeds: list[int]) -> Floats:
@@ -46,6 +50,6 @@ def _refit(tally: Tally, start: Floats, penalty: Floats, seeds: list[int]) -> Fl
     for first in range(0, len(seeds), together):
         some = seeds[first : first + together]
         counts = np.array([month_weights(units.shape[0], 1, 1, seed)[0] @ units for seed in some])
-        solution = solve(tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, 1e-6)
+        solution = solve(tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, 1e-5)
         found.append(np.where(solution.converged[:, None], solution.coef, np.nan))
     return np.vstack(found)

@@ -145,7 +145,7 @@ class Regression:
             notes.append(f"Bands from {asked} replicates are rough; 300 is usual.")
         if self.options.method == "published" and self.options.block is not None:
             notes.append("With the published method, the bands use the blocks but the tests do not.")
-        return tuple(notes)
+        return tuple(dict.fromkeys(notes))
 
     @property
     def band_method(self) -> str:

@@ -68,7 +68,7 @@ def _check(curves: list[Curve], factors: set[str], distinct: dict[str, int], tab
         for name in names:
             if not holds_numbers(table[name]):
                 raise DataError(
-                    f"A smooth needs numbers or ISO dates, but {name} holds values such as '{table[name].iloc[0]}'."
+                    f"A smooth needs numbers or ISO dates, but {name} holds '{table[name].iloc[0]}'."
                 )
             if name in factors:
                 raise SettingsError(f"{name} cannot be both a factor and the variable of a smooth.")
