@@ -121,7 +121,7 @@ def one_station() -> None:
             *series_figure(margins, station_id, settings.level, colour),
             "series",
             alt="The station's monthly maxima, with its fitted median and usual range",
-            caption="The shaded range is what the margin expects. A month above it is extreme for this station"
+            caption="The margin expects the shaded range. A month above it is extreme for this station"
             + (", in that season and year." if margins.kind == "gev" else "."),
         )
     with right:

@@ -1,6 +1,7 @@
-"""Starts Streamlit in this process, so that the first page can be prepared while the server comes up."""
+"""Starts Streamlit in this process, so that the first page can be prepared while the browser loads."""
 
 import contextlib
+import gc
 import ipaddress
 import os
 import socket
@@ -10,7 +11,7 @@ import time
 import webbrowser
 from dataclasses import replace
 
-from tailcore.dashboard import datasets, results
+from tailcore.dashboard import datasets
 from tailcore.errors import SettingsError, TailcoreError
 from tailcore.resources import app_script
 
@@ -31,8 +32,7 @@ def check_address(host: str, port: int) -> None:
 
 def serve(host: str, port: int, *, open_browser: bool) -> None:
     """Run the dashboard on `datasets.launch` until interrupted."""
-    threading.Thread(target=_prepare, daemon=True).start()
-    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    threading.Thread(target=_when_listening, args=(host, port, open_browser), daemon=True).start()
 
     from streamlit import net_util
     from streamlit.web import cli
@@ -56,6 +56,8 @@ def _is_loopback(host: str) -> bool:
 
 def _prepare() -> None:
     """Compute what the overview shows. A visitor who comes early waits for the same results."""
+    from tailcore.dashboard import results
+
     settings = datasets.launch.settings
     with contextlib.suppress(TailcoreError):  # the page will meet the same error, and show it
         network = datasets.network(datasets.launch.name)
@@ -66,7 +68,8 @@ def _prepare() -> None:
                 step(margins, variant)
 
 
-def _announce(host: str, port: int, open_browser: bool) -> None:
+def _when_listening(host: str, port: int, open_browser: bool) -> None:
+    """Announce the server, and only then start fitting: the browser can load its scripts meanwhile."""
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     while True:
         with contextlib.suppress(OSError), socket.create_connection((local, port), timeout=1):
@@ -77,4 +80,7 @@ def _announce(host: str, port: int, open_browser: bool) -> None:
     if not _is_loopback(host):
         print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
     if open_browser:
-        webbrowser.open(url)
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    # Streamlit collects garbage after every run, and need not go through the libraries each time.
+    gc.freeze()
+    _prepare()

@@ -52,14 +52,11 @@ def script(name: str) -> str:
 
 def route() -> None:
     """Draw the navigation, the sidebar and the page that the URL asks for."""
-    from pathlib import Path
-
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
     sections = {
         section: [
             st.Page(script(name), title=title, url_path=name, default=name == "overview")
             for name, title in pages.items()
-            if Path(script(name)).exists()
         ]
         for section, pages in PAGES.items()
     }
@@ -94,7 +91,8 @@ def begin(title: str, question: str, *, about_network: bool = True) -> View:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.title(title, anchor=False, width="content")
             if about_network:
-                st.badge(show.escape(view.network.title), color="gray")
+                # st.badge escapes brackets itself, which would undo our escapes.
+                st.markdown(f":gray-badge[{show.escape(view.network.title)}]", width="content")
                 if view.network.simulated:
                     st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
                 if view.settings.method == "published":

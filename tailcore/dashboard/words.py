@@ -53,5 +53,7 @@ def band_choice(key: str) -> str:
 
 
 def formulas() -> None:
-    with st.expander("The formulas", icon=":material/function:"):
-        st.markdown(_FORMULAS)
+    # Only when open: the browser would load its typesetter even for a folded formula.
+    folded = st.expander("The formulas", icon=":material/function:", key="formulas", on_change="rerun")
+    if folded.open:
+        folded.markdown(_FORMULAS)

@@ -15,6 +15,8 @@ _POLL_MS = 40
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
 _FLAGS = [
     *("--use-angle=swiftshader", "--enable-unsafe-swiftshader"),  # maps need WebGL, and CI has no GPU
+    *("--disable-gpu-compositing", "--disable-gpu-rasterization"),  # the rest is quicker without emulation
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # a stray request fails before it leaves
     *("--disable-background-networking", "--disable-component-update", "--disable-quic"),
 ]
 _SETTLED = """() => {
@@ -78,20 +80,21 @@ def _listens(port):
 
 
 class App:
-    """One visitor's tab. Requests for anything but the app are stopped and listed in `outside`."""
+    """One visitor's tab. Requests for anything but the app are listed in `outside`."""
 
     def __init__(self, browser, url, *, width=1366, height=768, theme="light"):
         self.url, self.outside = url, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
         self.context.set_default_timeout(PATIENCE_S * 1000)
-        self.context.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._stop)
+        self.context.on("request", self._watch)
         self.page = self.context.new_page()
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.main = self.page.get_by_test_id("stMain")
 
-    def _stop(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _watch(self, request):
+        address = urlsplit(request.url)
+        if address.scheme not in ("data", "blob") and address.hostname != "127.0.0.1":
+            self.outside.append(request.url)
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import re
+from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -81,6 +82,9 @@ def test_the_settings_file_repeats_the_page_on_the_command_line(app, towns, caps
 
     places = json.loads(download(app, app.sidebar.get_by_role("button", name="GeoJSON")).read_bytes())
     assert len(places["features"]) == 36
+    report = download(app, app.sidebar.get_by_role("button", name="Report")).read_text("utf-8")
+    assert "2006" in report
+    assert "simulated" in report.lower()
 
 
 def click_on_map(app, stations, latitude, longitude, until):
@@ -136,3 +140,20 @@ def test_a_page_is_the_first_request_to_a_cold_server(visit, command, path, titl
         app.slide("Threshold level")
         app.page.wait_for_url(re.compile(f"{path}.*level=0.91"))
         app.settle()
+
+
+def test_users_text_is_shown_as_typed(visit, towns, tmp_path):
+    text = "=1+1 <b>x</b> ![a](b) ] :smile: $x$ *y* www.localhost"
+    network = dataset.load(towns)
+    types = network.stations["type"].replace("traffic", text)
+    stations = network.stations.assign(type=types)
+    dataset.save(replace(network, stations=stations, title=text, source=text, truth=None), tmp_path / "odd")
+    with driver.serving("app", tmp_path / "odd") as url:
+        app = visit(url).open("compare?bootstrap=0")
+        for part in (
+            app.sidebar,
+            app.main.locator(".stMarkdownBadge").first,
+            app.main.locator(".infolayer").first,
+        ):
+            assert text in part.text_content().replace("\u2060", "")
+        assert not app.main.locator("img, .katex, [data-testid=stMarkdownContainer] a").count()
