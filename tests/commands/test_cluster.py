@@ -17,6 +17,7 @@ from tailcore.errors import SettingsError
 from tailcore.io.dataset import save
 from tailcore.margins import fit_margins
 from tailcore.simulate.networks import simulate_network, town_layout
+from tailcore.study.run import run_study
 
 needs_dask = pytest.mark.skipif(
     not importlib.util.find_spec("distributed"), reason="the cluster extra is absent"
@@ -121,6 +122,14 @@ def test_import_writes_the_same_on_a_cluster(address, tmp_path):
         assert main(["import", str(tmp_path / "in"), "--out", str(tmp_path / name), *extra]) == 0
         written.append((tmp_path / name / "monthly_maxima.csv").read_text())
     assert written[0] == written[1] and written[0].count("\n") == 19
+
+
+@needs_dask
+def test_the_study_gives_the_same_on_a_cluster(address):
+    small = partial(run_study, repetitions=3, designs=["logistic"], levels=[0.9], extremes=20, seed=2)
+    with connect(address) as executor:
+        there = small(executor=executor)
+    assert len(there.curves) and there.curves.equals(small().curves)
 
 
 @needs_dask
