@@ -15,7 +15,6 @@ from tailcore.dependence.bootstrap import month_weights
 from tailcore.geo import great_circle_km
 from tailcore.io.dataset import load
 from tailcore.margins import fit_margins, gev
-from tailcore.risk.margin_draws import draw_margins
 from tailcore.risk.model import fit_joint_model, model_for
 from tailcore.risk.pair import assess
 from tailcore.risk.stations import station_pair
@@ -115,12 +114,11 @@ def coverage(args):
             settings = Settings(regime=regime, bootstrap=args.bootstrap, seed=seed)
             model = fit_joint_model(margins, settings).with_bootstrap(settings.bootstrap)
             pair = station_pair(margins, ids, settings, lambda _, model=model: model)
-            draws = draw_margins(margins, ids, settings)
             for chance in (0.3, 0.05, 0.01):
                 level = float(gev.quantile(1 - chance, *true_margin(year, month)))
                 own = 1 - gev.cdf(level, *true_margin(year, np.arange(1, 13)))
                 both = copula.upper_tail(own, own)
-                table = assess(pair, (level, level), year, month, draws).table
+                table = assess(pair, (level, level), year, month).table
                 truth = {
                     "both": both[0],
                     "second_given_first": both[0] / chance,

@@ -71,7 +71,7 @@ def against_level(table: pd.DataFrame, names: list[str]) -> None:
     band = st.segmented_control("Pairs at", bands := plots.bands_of(table), default=bands[0], required=True)
     for column, name in zip(st.columns(2, gap="medium"), names, strict=True):
         with column:
-            plot = plots.level_figure(table, name, str(band), view.colours, settings)
+            plot = plots.level_figure(table, name, str(band), view.colours, settings.omega)
             alt = f"{name} against the threshold level, by station type"
             show.figure(*plot, f"level-{name}", alt=alt, caption=INTERVALS)
 
@@ -121,7 +121,7 @@ def margins() -> None:
             "name": "Station",
             "type": "Type",
             "months": "Months",
-            "problem": "Problem",
+            "problem": st.column_config.TextColumn("Problem", width=260),
             "shape": number("Shape ξ", format="%.2f", help="Above 0 the tail is heavy; below, it has a top"),
             "outliers": number("Outliers", help="Values far outside the fitted margin"),
             "ad_p_value": number("Fit p-value", format="%.2g", help="Anderson–Darling test"),

@@ -40,18 +40,18 @@ with st.spinner("Fitting every direction…"):
     pair = station_pair(margins, ids, settings, source)
 
 years = pair.years
-usual_year, usual_levels = risk.opening_question(pair)
+usual_year, usual_levels, step = risk.opening_question(pair)
 first, second, when_month, when_year = st.columns(4)
 levels = tuple(
     column.number_input(
         show.escape(f"Level at the {which} station" + (f" ({unit})" if unit else "")),
         value=usual,
-        step=risk.step_for(usual),
+        step=step,
         format="%g",
-        key=f"level-{which}-{view.network.digest}-{id_}",
+        key=f"level-{which}-{view.network.digest}",  # a limit value stays as the stations change
         persist_state="session",
     )
-    for column, which, id_, usual in zip((first, second), ("first", "second"), ids, usual_levels, strict=True)
+    for column, which, usual in zip((first, second), ("first", "second"), usual_levels, strict=True)
 )
 month = when_month.selectbox(
     "Month", range(1, 13), format_func=month_name.__getitem__, key="risk-month", persist_state="session"
@@ -72,8 +72,8 @@ def details(answer: JointRisk) -> None:
         show.footer(answer.table.reset_index(), "joint-risk")
     with right, st.container(gap="xsmall"):
         st.markdown("**What was observed in the months that both report**")
-        st.dataframe(risk.observed_in_words(answer, month), hide_index=True)
-        caption = "Each month is expected with its own season and year. These months are part of the fit."
+        st.dataframe(risk.observed_in_words(answer, year, month), hide_index=True)
+        caption = "Each month is expected with its own season and year."
         show.footer(answer.observed, "observed", caption)
     st.caption(show.escape(" ".join(answer.notes)))
 
@@ -86,16 +86,17 @@ def seasons(answer: JointRisk) -> None:
 
 
 def curves() -> None:
-    counting = st.segmented_control(
-        "Counting", ["Any month", "Chosen month only"], default="Any month", required=True
-    )
-    only = None if counting == "Any month" else month
-    titles = [view.labels[id_] + (f", {unit}" if unit else "") for id_ in ids]
-    plot = plots.return_curves_figure(return_curves(pair, year, only), pair.shared, levels, only, titles)
+    with st.container(horizontal=True, gap="medium"):
+        only = month if st.toggle("Count the chosen month only") else None
+        moved = margins.kind == "gev" and st.toggle("Take the trend out of the dots", value=True)
+    titles = [view.labels[id_] + (f" ({unit})" if unit else "") for id_ in ids]
+    dots = pair.shared_as_in(year) if moved else pair.shared
+    plot = plots.return_curves_figure(return_curves(pair, year, only), dots, levels, only, titles)
     caption = (
-        "Both levels of any point on a curve are passed together that often, under the conditions of "
-        f"{year}. Dashes are extrapolations. The dots come from all years, whose levels may have been "
-        "different."
+        f"In a year like {year}, the two levels at any point of a curve are passed together that often. "
+    )
+    caption += "Dashes are extrapolations. Dots are the observed months, " + (
+        f"each moved to what would be equally rare in {year}." if moved else "as measured in their own years."
     )
     show.figure(*plot, "return-curves", alt="Joint return curves over the pair's months", caption=caption)
 

@@ -14,7 +14,6 @@ from tailcore.dependence.directions import Directions, fit_directions
 from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.parallel import Progress
-from tailcore.plots.dependence import typical_distances
 from tailcore.plots.directions import directions_figure, true_directions
 from tailcore.settings import Settings
 
@@ -41,13 +40,13 @@ def show(view: View) -> None:
     margins, settings = view.margins(), replace(view.settings, omega=0.5)
     with st.spinner("Fitting every direction…"):
         bare = fitted(margins, replace(settings, bootstrap=0))
-    centre, year, distance = bare.centre, np.nan, np.nan
-    with st.container(horizontal=True, gap="medium"):
+    centre, (year, distance) = bare.centre, bare.well_covered()
+    with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         if centre.model != "constant":
             seen = np.unique(centre.cells.pairs.distance_km).tolist()
-            distance = st.select_slider("Distance", seen, typical_distances(centre)[0], "{:g} km".format)
+            distance = st.select_slider("Distance", seen, distance, "{:g} km".format)
         if centre.model == "full":
-            year = st.select_slider("Year", centre.years, centre.years[-1])
+            year = st.select_slider("Year", centre.years, int(year))
         band = words.band_choice("band")
         truth = view.network.truth if view.network.truth and st.toggle("True curves") else None
     symbol = "A(ω)" if settings.regime == "ad" else "λ(ω)"
@@ -65,13 +64,19 @@ def show(view: View) -> None:
             raise FitError("No pairs lie near this distance in this year.")
         if not directions.converged:
             st.warning("A fit did not converge: do not rely on these curves.", icon=":material/warning:")
-        caption = f"{band.capitalize()} {directions.centre.band_method} Every ω uses the same resamples."
+        caption = f"{band.capitalize()} 95% bands, from the same resampled months at every ω."
         if not directions.centre.settings.bootstrap:
             caption = "Bands are on their way." if settings.bootstrap else centre.band_method
         if missing := [name for name in centre.types if name not in curves]:
             caption += f" Too few pairs here for a curve: {', '.join(missing)}."
         plot = directions_figure(curves, view.colours, truths)
-        shown.figure(*plot, "directions", alt=f"{symbol} in every direction", caption=shown.escape(caption))
+        shown.figure(
+            *plot,
+            "directions",
+            alt=f"{symbol} in every direction",
+            caption=shown.escape(caption),
+            help=shown.escape(directions.centre.band_method),
+        )
 
     ready = not settings.bootstrap or fitted.has(margins, settings)
     view.in_two_steps(draw, bare, partial(fitted, margins, settings), ready=ready)

@@ -14,13 +14,10 @@ from tailcore.dashboard.cache import cached
 from tailcore.margins import Margins
 from tailcore.parallel import Progress
 from tailcore.plots.risk import percent, period
-from tailcore.risk.margin_draws import draw_margins
 from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.stations import StationPair
 from tailcore.settings import Settings
-
-_draws = cached(entries=8)(draw_margins)
 
 
 @cached(entries=6)
@@ -40,28 +37,26 @@ def source(margins: Margins, settings: Settings) -> ModelSource:
 
 def has_intervals(pair: StationPair) -> bool:
     """Whether `with_intervals` would return at once."""
-    margins, settings = pair.margins, pair.settings
-    ready = _model.has(margins, settings, pair.group == POOLED) and _draws.has(margins, pair.ids, settings)
-    return ready or not settings.bootstrap
+    return _model.has(pair.margins, pair.settings, pair.group == POOLED)
 
 
 def with_intervals(
     pair: StationPair, levels: tuple[float, ...], year: int, month: int, *, progress: Progress | None = None
 ) -> JointRisk:
     model = _model(pair.margins, pair.settings, pair.group == POOLED, progress=progress)
-    return assess(
-        replace(pair, model=model), levels, year, month, _draws(pair.margins, pair.ids, pair.settings)
-    )
+    return assess(replace(pair, model=model), levels, year, month)
 
 
-def opening_question(pair: StationPair) -> tuple[int, list[float]]:
-    """The last year that the two share, and round levels that each passed about once in five Januaries."""
+def opening_question(pair: StationPair) -> tuple[int, list[float], float]:
+    """The last year that the two share, levels that each passes one January in five, and a round step."""
     year = int(pair.shared["year"].max()) if len(pair.shared) else pair.years[-1]
-    return year, [float(f"{pair.margins.quantile(id_, year, 1, 0.8):.2g}") for id_ in pair.ids]
-
-
-def step_for(level: float) -> float:
-    return 10.0 ** np.floor(np.log10(abs(level) or 1) - 1)
+    spread = np.ptp(np.nanquantile(pair.margins.values, [0.25, 0.75]))
+    digits = -int(np.floor(np.log10(spread / 4 or 1)))
+    return (
+        year,
+        [round(float(pair.margins.quantile(id_, year, 1, 0.8)), digits) for id_ in pair.ids],
+        10.0**-digits,
+    )
 
 
 def headline(risk: JointRisk, year: int, month: int) -> None:
@@ -84,7 +79,7 @@ def headline(risk: JointRisk, year: int, month: int) -> None:
             "return_years_this_month",
             f"In {name}, once in",
             period,
-            f"The mean time between such {name}s, if every year were like {year}.",
+            f"The mean time between such months, counting {name} alone, if every year were like {year}.",
         ),
         (
             "return_years_any_month",
@@ -103,6 +98,7 @@ def headline(risk: JointRisk, year: int, month: int) -> None:
             st.metric(label, write(estimate), help=meaning)
             interval = "" if np.isnan(lower) else f"95%: {show.escape(_span(write(lower), write(upper)))}  \n"
             st.caption(f"{interval}If independent: {show.escape(write(independent))}")
+    st.caption(f"Return periods hold if every year were like {year}. They are not a forecast.")
     for warning in risk.warnings:
         st.warning(show.escape(warning), icon=":material/warning:")
     if risk.extrapolations:
@@ -129,9 +125,11 @@ def chances_in_words(risk: JointRisk) -> pd.DataFrame:
     return pd.DataFrame({"Event": events, **columns})
 
 
-def observed_in_words(risk: JointRisk, month: int) -> pd.DataFrame:
+def observed_in_words(risk: JointRisk, year: int, month: int) -> pd.DataFrame:
     table = risk.observed[(risk.observed["period"] == "any month") | (risk.observed["event"] == "both")]
-    when = table["period"].map({"any month": "", "this month": f", {month_name[month]}s only"})
+    when = table["period"].map(
+        {"any month": "", "this month": f", in {month_name[month]} only", "this year": f", in {year} only"}
+    )
     columns = {
         "Passed by": table["event"].str.capitalize() + when,
         "Observed": [f"{seen} of {months}" for seen, months in table[["observed", "months"]].to_numpy()],

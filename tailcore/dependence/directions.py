@@ -66,6 +66,16 @@ class Directions:
             )
         )
 
+    def well_covered(self) -> tuple[float, float]:
+        """A year and a short distance with pairs, of two types if possible; NaN where the model has none."""
+        cells = self.centre.layout.cell_table()
+        types = cells[cells["type"].isin(self.types)].groupby(["distance_km", "year"], dropna=False).size()
+        # The very shortest distances are the end of the curves, where they are least sure.
+        best = types[types >= min(types.max(), 2)].reset_index().fillna({"distance_km": -1})
+        distance = best["distance_km"].iloc[len(best) // 20]
+        years = best.loc[best["distance_km"] == distance, "year"]
+        return float(years.iloc[len(years) // 2]), float(distance if distance >= 0 else np.nan)
+
     def rates(self, grid: pd.DataFrame, extrapolate: bool = False) -> Floats:
         """Rates (1 + replicates, rows, len(OMEGAS)) at rows of ``type, year, distance_km``.
 

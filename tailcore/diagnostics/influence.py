@@ -58,7 +58,7 @@ def influence_sentences(table: pd.DataFrame) -> list[str]:
     for name, rows in table.dropna(subset="change").groupby("type", sort=False):
         top = rows.iloc[np.argmax(rows["change"].abs())]
         sentences.append(
-            f"For {name} pairs, {min(_FEW, len(rows))} of {len(rows)} months hold "
+            f"For “{name}” pairs, {min(_FEW, len(rows))} of {len(rows)} months hold "
             f"{rows['share'].nlargest(_FEW).sum():.0%} of the extremes. Without the most influential, "
             f"{month_name[top['month']]} {top['year']}, the average {SYMBOLS[top['coefficient']]} would be "
             f"{top['without']:.3f} in place of {top['estimate']:.3f}."

@@ -30,9 +30,9 @@ def doubtful_margins(margins: Margins, settings: Settings) -> tuple[pd.DataFrame
     sentence = f"{fitted} of {len(report)} selected stations have a margin."
     if tested:
         sentence += (
-            f" {faults[0][0].sum()} fail the test of fit at the {POOR_FIT_LEVEL:.0%} level, where chance "
-            f"alone would fail about {tested * POOR_FIT_LEVEL:.1f}, and {faults[1][0].sum()} have values far "
-            "outside their margin."
+            f" The test of fit rejects {faults[0][0].sum()} at the {POOR_FIT_LEVEL:.0%} level, where chance "
+            f"alone would reject about {tested * POOR_FIT_LEVEL:.1f}. Stations with values far outside their "
+            f"margin: {faults[1][0].sum()}."
         )
     elif margins.kind != "gev":
         sentence += f" With {margins.kind} margins there is no fitted distribution to test."

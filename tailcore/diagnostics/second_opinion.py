@@ -43,13 +43,13 @@ def second_opinion(fit: Fit) -> SecondOpinion:
         own = (layout.types == name) & (sums.exposure[0] > 0)
         seen, exposure = layout.distance_km[own], sums.exposure[0, own]
         if len(seen) < MIN_DISTANCES:
-            notes.append(f"pygam was not tried on {name} pairs: they lie at under {MIN_DISTANCES} distances.")
+            notes.append(f"pygam was not tried on “{name}” pairs: it needs {MIN_DISTANCES} distances.")
             continue
         at = seen[np.unique(np.linspace(0, len(seen) - 1, _MOST_POINTS).round().astype(int))]
         scaled = np.sqrt if fit.settings.method == "calibrated" else np.asarray
         data = scaled(seen), sums.events[0, own] / exposure, exposure, scaled(at)
         link, rate = "bounded", _pygam_rates(*data, _bounded_link(fit.scale.link))
-        failed = f"pygam did not converge on {name} pairs with the bounded link"
+        failed = f"pygam did not converge on “{name}” pairs with the bounded link"
         if rate is None:
             link, rate = "log", _pygam_rates(*data, "log")
             if rate is None:
@@ -61,7 +61,7 @@ def second_opinion(fit: Fit) -> SecondOpinion:
         ours = fit.curves(table.assign(year=np.nan), extrapolate=True)[0]
         gap = np.abs(table["estimate"] - ours)
         apart = f"differ by up to {gap.max():.3f}, at {at[np.argmax(gap)]:g} km"
-        notes.append(f"For {name} pairs the curves {'agree to 0.001' if gap.max() < 0.001 else apart}.")
+        notes.append(f"For “{name}” pairs the curves {'agree to 0.001' if gap.max() < 0.001 else apart}.")
         tables.append(table)
     empty = pd.DataFrame(columns=["type", "distance_km", "link", "estimate"])
     return SecondOpinion(pd.concat(tables, ignore_index=True) if tables else empty, tuple(notes))

@@ -11,15 +11,11 @@ from tailcore.dependence.fit import Fit
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
 from tailcore.plots.dependence import distance_figure
 from tailcore.plots.margins import month_labels
-from tailcore.plots.theme import GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
-from tailcore.settings import Settings
+from tailcore.plots.theme import GREY, STRENGTH, Plot, new_figure, new_panels, panel, plain
 
 _CHI_TITLES = {"chi": "Chance of one given the other, χ", "chi_bar": "Chi-bar"}
-_VERDICTS = {
-    "independent": faint(STRENGTH[1], 0.55),
-    "inconclusive": faint(GREY),
-    "dependent": faint(STRENGTH[4], 0.55),
-}
+# Opaque, so that plotly picks a text colour that reads on either theme.
+_VERDICTS = {"independent": STRENGTH[1], "inconclusive": "#D5DADD", "dependent": STRENGTH[4]}
 
 
 def band_labels(table: pd.DataFrame) -> pd.Series:
@@ -34,7 +30,7 @@ def bands_of(table: pd.DataFrame) -> list[str]:
 
 
 def level_figure(
-    table: pd.DataFrame, coefficient: str, band: str, colours: Mapping[str, str], settings: Settings
+    table: pd.DataFrame, coefficient: str, band: str, colours: Mapping[str, str], omega: float
 ) -> Plot:
     """One coefficient of `diagnostics.levels` against the level, in one distance band."""
     table = table[(table["coefficient"] == coefficient) & (band_labels(table) == band)]
@@ -58,9 +54,8 @@ def level_figure(
         add_reference(figure, 1, "extremes stay together")
         figure.update_yaxes(range=[-0.25, 1.12])
     else:
-        scale = Coefficient.of("ad" if coefficient in ("theta", "A") else "ai", settings.omega)
+        scale = Coefficient.of("ad" if coefficient in ("theta", "A") else "ai", omega)
         add_limits(figure, scale, values=table["estimate"])
-        figure.add_vline(settings.level, line={"color": faint(GREY, 0.6), "width": 1}, layer="below")
     return Plot(figure.update_layout(xaxis_tickformat=".3~%", showlegend=True), table)
 
 
@@ -144,6 +139,9 @@ def second_opinion_figure(fit: Fit, theirs: pd.DataFrame, colours: Mapping[str, 
             showlegend=False,
         )
     if len(theirs):
+        low, high = figure.layout.yaxis.range  # a log link may carry pygam past the limits
+        values = theirs["estimate"].clip(low - 0.25, high + 0.25)
+        figure.update_yaxes(range=[min(low, values.min() - 0.02), max(high, values.max() + 0.02)])
         cross = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.6}}
         figure.add_scatter(x=[None], y=[None], name="pygam", mode="markers", marker=cross)
     numbers = pd.concat([ours.assign(series="tailcore"), theirs.assign(series="pygam")], ignore_index=True)

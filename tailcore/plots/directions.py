@@ -11,7 +11,7 @@ from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, as_rate, mirrored
 from tailcore.dependence.shapes import OMEGAS, whole_curves
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_reference
-from tailcore.plots.theme import GREY, SERIES, Plot, new_figure
+from tailcore.plots.theme import GREY, SERIES, Plot, new_figure, new_panels, panel
 from tailcore.simulate.truth import true_curve
 
 
@@ -23,23 +23,30 @@ def directions_figure(
     """Tables of `shapes.direction_curve` by name. `truths` holds true values at the same directions."""
     colours, truths = colours or dict(zip(curves, cycle(SERIES))), truths or {}
     coefficient = next(iter(curves.values()))["coefficient"].iloc[0]
-    figure = new_figure("Direction ω: the first one's weight", AXIS_TITLES[coefficient], height=420)
+    titles = "Direction ω: the first one's weight", AXIS_TITLES[coefficient]
+    apart = len(curves) > 2  # more bands than two would hide each other
+    columns = 2 if len(curves) == 4 else 3
+    figure = (
+        new_panels(list(curves), *titles, columns=columns, height=300)
+        if apart
+        else new_figure(*titles, height=420)
+    )
     bound = {"mode": "lines", "line": {"color": GREY, "width": 1, "dash": "dot"}, "hoverinfo": "skip"}
-    figure.add_scatter(x=[0, 0.5, 1], y=[1, 0.5, 1], showlegend=False, **bound)
+    panels, tables = len(curves) if apart else 1, []
+    for index in range(panels):
+        figure.add_scatter(x=[0, 0.5, 1], y=[1, 0.5, 1], showlegend=False, **bound, **panel(index))
     label = {"showarrow": False, "font": {"color": GREY, "size": 12}, "yanchor": "top"}
     figure.add_annotation(x=0.5, y=0.5, text="fully dependent", **label)
-    add_reference(figure, 1, "independent")
-    tables = []
-    for name, table in curves.items():
+    add_reference(figure, 1, "independent", panels=panels)
+    for index, (name, table) in enumerate(curves.items()):
+        style: dict[str, Any] = {"colour": colours[name], "legend": not apart, **panel(index * apart)}
         if name in truths:
             true = pd.DataFrame({"omega": table["omega"], "estimate": truths[name]})
-            add_curve(
-                figure, true, "omega", name=f"{name}, true", colour=colours[name], dash="dot", width=1.8
-            )
+            add_curve(figure, true, "omega", name=f"{name}, true", dash="dot", width=1.8, **style)
             table = table.assign(true=truths[name])
-        add_curve(figure, table, "omega", name=name, colour=colours[name])
+        add_curve(figure, table, "omega", name=name, **style)
         tables.append(table.assign(curve=name)[["curve", *table.columns]])
-    figure.update_layout(xaxis={"range": [0, 1], "dtick": 0.1}, yaxis_range=[0.45, 1.05])
+    figure.update_xaxes(range=[0, 1], dtick=0.25).update_yaxes(range=[0.44, 1.07])
     return Plot(figure, pd.concat(tables, ignore_index=True))
 
 

@@ -39,7 +39,7 @@ def return_curves_figure(
     titles: Sequence[str],
 ) -> Plot:
     """`risk.return_curves` over the months of `shared`; with a `month`, the others are faint."""
-    figure = new_figure(plain(titles[0]), plain(titles[1]), height=480)
+    figure = new_figure(plain(titles[0]), plain(titles[1]), height=440)
     dates = np.array(month_labels(shared["year"], shared["month"]))
     counted = np.full(len(shared), True) if month is None else (shared["month"] == month).to_numpy()
     for name, rows, marker in (

@@ -56,7 +56,9 @@ def threshold(analysis: Analysis) -> Iterator[str]:
 
 def _against_level(analysis: Analysis, table: pd.DataFrame, names: list[str]) -> str:
     band = plots.bands_of(table)[0]
-    drawn = [plots.level_figure(table, name, band, analysis.colours, analysis.settings) for name in names]
+    drawn = [
+        plots.level_figure(table, name, band, analysis.colours, analysis.settings.omega) for name in names
+    ]
     caption = f"The nearest pairs, at {band}. {_intervals(analysis)}"
     return markup.figure(*drawn, alt="Dependence against the threshold level", caption=caption, height=290)
 

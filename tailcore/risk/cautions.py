@@ -73,14 +73,11 @@ def notes(
 ) -> Iterator[str]:
     """How the figures and their intervals were made."""
     margins, settings = pair.margins, pair.settings
-    kind = (
-        "pairs of all selected types, as their own kind has no fit,"
-        if pair.group == POOLED
-        else f"{pair.group} pairs"
-    )
+    kind = "pairs of any type" if pair.group == POOLED else f"“{pair.group}” pairs"
+    why = ", since this pair's kind has no fit of its own" * (pair.group == POOLED)
     yield (
-        f"The dependence is that of {kind} at {pair.distance_km:.3g} km. These two stations may be more or "
-        "less closely linked than such pairs are on average."
+        f"The dependence is that of {kind} at {pair.distance_km:.3g} km{why}. These two stations may be "
+        "more or less closely linked than such pairs are on average."
     )
     if law.place(chances["first"], chances["second"])[2]:
         yield f"These levels lie past the threshold, so the figures assume {_ASSUMED[settings.regime]}."
@@ -89,7 +86,11 @@ def notes(
     if not settings.bootstrap:
         yield "There are no intervals: the bootstrap is switched off."
     elif replicates > 1:
-        covered = "the dependence and both stations' margins" if redrawn else "the dependence alone"
+        covered = (
+            "the dependence and both stations' margins"
+            if redrawn
+            else "the dependence alone, not in the margins"
+        )
         yield (
             f"The 95% intervals come from {replicates} resamples, and cover chance error in {covered}. They "
             "leave out a wrong regime or form of margin, how this pair differs from others like it, and any "

@@ -1,71 +1,77 @@
-"""The uncertainty of two stations' margins: each is refitted to many records simulated from its own fit."""
+"""The uncertainty of two stations' margins, as draws of each one's chance of passing a level.
 
-from concurrent.futures import Executor
-from dataclasses import dataclass
+Refits of the chosen margins would inherit their shrinkage, and could never show a trend or a season that
+the tests had dropped. The draws therefore come from the normal approximation to a fit with every term in.
+"""
 
 import numpy as np
-import pandas as pd
+from scipy.special import betaincinv, ndtr, ndtri
 
 from tailcore.arrays import Floats
-from tailcore.dependence.bootstrap import usable_block
-from tailcore.dependence.pair_view import station_row
-from tailcore.margins import Margins, fit_margins
-from tailcore.network import Network
-from tailcore.settings import Settings
+from tailcore.dependence.bootstrap import block_totals
+from tailcore.gam.solver import minimise
+from tailcore.margins import gev, terms
+from tailcore.margins.likelihood import GevLoss, shape_of
+from tailcore.margins.result import GevParameters, Margins
+from tailcore.margins.selection import quartiles
+from tailcore.risk.stations import StationPair
 
-MAX_DRAWS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class MarginDraws:
-    """`refits` holds draw b of the k-th station under the id ``k/b``."""
-
-    refits: Margins
-    count: int
-
-    def chances(self, station: int, year: int, level: float) -> Floats:
-        """The chance of passing `level` in each month of the year, (count, 12); NaN if a refit failed."""
-        fitted, chances = set(self.refits.stations["station_id"]), np.full((self.count, 12), np.nan)
-        for draw in range(self.count):
-            if (name := f"{station}/{draw}") in fitted:
-                chances[draw] = 1 - self.refits.cdf(name, year, np.arange(1, 13), level)
-        return chances
+# Light weights for terms.PENALTIES: location's two splines, then scale's line, spline, sinusoid and spline.
+_SMOOTHING = np.array([[25.0, 25.0, 10.0, 100.0, 10.0, 100.0]])
 
 
-def draw_margins(
-    margins: Margins, ids: tuple[str, str], settings: Settings, *, executor: Executor | None = None
-) -> MarginDraws | None:
-    """Refit both margins, choice of model included. None if they are given, or the bootstrap is off.
+def chance_draws(pair: StationPair, levels: tuple[float, ...], year: int, count: int) -> Floats | None:
+    """Each station's chance of passing its level in each month of `year`, (2, count, 12).
 
-    Months are resampled in blocks for both stations at once, and each rank is then turned into a fresh
-    score (the empirical beta copula). That keeps the pair's dependence, and lets a draw pass the record.
+    None if the margins are given, or if a station's fuller fit fails.
     """
-    count = min(settings.bootstrap, MAX_DRAWS)
+    margins = pair.margins
     if margins.kind == "uniform" or not count:
         return None
-    rng = np.random.default_rng([settings.seed, 1])
-    uniform = margins.uniform[[station_row(margins, id_) for id_ in ids]]
-    either = ~np.isnan(uniform).all(axis=0)
-    ranks, months = pd.DataFrame(uniform[:, either]).rank(axis=1).to_numpy(), margins.months[either]
-    block = usable_block(len(months), settings.block)
-    starts = rng.integers(len(months), size=(count, len(months)))
-    position = np.arange(len(months))
-    drawn = (starts[:, position // block] + position % block) % len(months)
+    noise = _noise(pair, count)
+    if margins.kind == "rank":
+        places = np.isfinite(margins.uniform[pair.rows]).sum(axis=1)[:, None, None] + 1
+        chances = np.array(pair.chances(year, np.arange(1, 13), levels))[:, None]
+        return betaincinv(places * chances, places * (1 - chances), ndtr(noise[..., :1]))
+    draws = []
+    for row, level, own in zip(pair.rows, levels, noise, strict=True):
+        if (parameters := _parameter_draws(margins, row, own)) is None:
+            return None
+        draws.append(1 - gev.cdf(level, *parameters.at(np.arange(count)[:, None], year, np.arange(1, 13))))
+    return np.array(draws)
 
-    tables = []
-    for station, (id_, own) in enumerate(zip(ids, ranks, strict=True)):
-        seen = ~np.isnan(own)
-        rank, year, month = own[drawn[:, seen]], months[seen] // 12, months[seen] % 12 + 1
-        # A month in which only the other station reported gives Beta(1, 1), a plain uniform score.
-        scores = rng.beta(np.nan_to_num(rank, nan=1), np.nan_to_num(seen.sum() + 1 - rank, nan=1))
-        columns = {
-            "station_id": np.repeat([f"{station}/{draw}" for draw in range(count)], len(year)),
-            "year": np.tile(year, count),
-            "month": np.tile(month, count),
-            "value": margins.quantile(id_, year, month, scores).ravel(),
-        }
-        tables.append(pd.DataFrame(columns))
-    maxima = pd.concat(tables, ignore_index=True)
-    stations = maxima[["station_id"]].drop_duplicates(ignore_index=True)
-    network = Network(stations.assign(name="", type="", latitude=np.nan, longitude=np.nan), maxima)
-    return MarginDraws(fit_margins(network, margins=margins.kind, executor=executor), count)
+
+def _noise(pair: StationPair, count: int) -> Floats:
+    """Normal noise (2, count, terms.SIZE), as correlated between the stations as their records are, and
+    wider than standard where months within a block depend on each other."""
+    scores = ndtri(pair.margins.uniform[pair.rows].T)
+    scores = np.nan_to_num(scores - np.nanmean(scores, axis=0))
+    blocks = block_totals(scores / np.linalg.norm(scores, axis=0), pair.settings.block)
+    rng = np.random.default_rng([pair.settings.seed, 1])
+    return np.moveaxis(rng.multivariate_normal([0, 0], blocks.T @ blocks, (count, terms.SIZE)), -1, 0)
+
+
+def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters | None:
+    """One set of parameters for each row of `noise`, where a network's would have one a station."""
+    months = margins.months
+    values = np.pad(margins.values[row], (months[0] % 12, 11 - months[-1] % 12), constant_values=np.nan)
+    low, centre, high = quartiles(values[None])[:, 0]
+    seen = ~np.isnan(values).reshape(1, -1, 12)
+    scaled = np.nan_to_num((values - centre) / (high - low)).clip(-1e9, 1e9).reshape(seen.shape)
+    loss = GevLoss(scaled, seen.astype(float), terms.year_basis(seen.any(axis=2)), terms.MONTH_BASIS)
+    coef: Floats = np.zeros((1, terms.SIZE))
+    for forms in ((terms.CONSTANT,) * 2, (terms.SMOOTH, terms.CONSTANT), (terms.SMOOTH,) * 2):
+        penalty = terms.penalty(np.array([forms]), _SMOOTHING)
+        solution = minimise(loss, coef, penalty, tolerance=1e-5, max_step=1.0)
+        coef = solution.coef
+    same = np.zeros(len(noise), dtype=int)
+    curvatures, axes = np.linalg.eigh(loss.derivatives(coef, same[:1])[1][0] + np.diag(penalty[0]))
+    if not solution.converged[0] or curvatures.min() <= 0:
+        return None
+    root = (axes / np.sqrt(curvatures)) @ axes.T
+    coef = coef + noise @ root
+    location, log_scale = loss.predictors(coef, same)
+    # Maximum likelihood understates a scale by about half the share of the data that its terms use up.
+    log_scale += (1 - (root**2).sum(axis=0) * penalty[0]).sum() / (2 * seen.sum())
+    location, scale = centre + (high - low) * location, (high - low) * np.exp(log_scale)
+    return GevParameters(int(months[0]) // 12, location, scale, shape_of(coef))

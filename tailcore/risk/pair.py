@@ -15,7 +15,7 @@ from tailcore.errors import FitError, SettingsError
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
 from tailcore.risk import cautions
-from tailcore.risk.margin_draws import MarginDraws, draw_margins
+from tailcore.risk.margin_draws import chance_draws
 from tailcore.risk.model import JointModel, fit_joint_model
 from tailcore.risk.stations import StationPair, station_pair
 from tailcore.settings import Settings, check_number, resolve
@@ -39,7 +39,8 @@ class JointRisk:
         The chance of both in each month of the year: ``month, estimate, lower, upper, independent``.
     observed
         Over the months that the two share: ``period, event, months, observed, expected, independent``.
-        Each month is expected with its own season and year.
+        The period is ``any month``, ``this month`` or ``this year``, and the event ``first``, ``second``
+        or ``both``. Each month is expected with its own season and year.
     extrapolations
         Why the figures go beyond the data; empty if they do not.
     warnings
@@ -90,13 +91,11 @@ def joint_risk(
         return model.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
     pair = station_pair(margins, (first, second), settings, source)
-    return assess(pair, values, year, month, draw_margins(margins, pair.ids, settings, executor=executor))
+    return assess(pair, values, year, month)
 
 
-def assess(
-    pair: StationPair, levels: tuple[float, ...], year: int, month: int, draws: MarginDraws | None = None
-) -> JointRisk:
-    """`joint_risk` from parts that a caller may keep. Without `draws`, the margins are taken as known."""
+def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> JointRisk:
+    """`joint_risk` for a pair that a caller may keep. It has intervals if the pair's model has replicates."""
     _check(levels, year, month)
     for label, level, highest in zip(pair.labels, levels, pair.highest, strict=True):
         if pair.margins.kind == "rank" and level >= highest:
@@ -105,10 +104,9 @@ def assess(
                 "Choose a lower level, or GEV margins."
             )
     law = pair.law(year, replicates=True)
-    own = [np.tile(p, (len(law.tail), 1)) for p in pair.chances(year, MONTHS, levels)]
-    if draws is not None:
-        for station, part in enumerate(own):  # the draws are reused if the replicates outnumber them
-            part[1:] = np.resize(draws.chances(station, year, levels[station]), part[1:].shape)
+    own = np.repeat(np.array(pair.chances(year, MONTHS, levels))[:, None], len(law.tail), axis=1)
+    if (draws := chance_draws(pair, levels, year, len(law.tail) - 1)) is not None:
+        own[:, 1:] = draws
     first, second = own
     both = law.both(first[:, None], second[:, None])[:, 0]
     whole = ~np.isnan(both + law.tail[:, 0, :1]).any(axis=1)
@@ -117,7 +115,7 @@ def assess(
     fitted, independent = (_quantities(first, second, joint, month) for joint in (both, first * second))
     table = _summary(fitted.to_numpy(), fitted.columns).assign(independent=independent.iloc[0])
     by_month = _summary(both, pd.Index(MONTHS, name="month")).assign(independent=first[0] * second[0])
-    observed = _observed(pair, levels, month)
+    observed = _observed(pair, levels, year, month)
     chances = table["estimate"]
     return JointRisk(
         table.rename_axis("quantity"),
@@ -164,7 +162,7 @@ def _summary(values: Floats, index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame({"estimate": values[0], "lower": limits[0], "upper": limits[1]}, index=index)
 
 
-def _observed(pair: StationPair, levels: tuple[float, ...], month: int) -> pd.DataFrame:
+def _observed(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> pd.DataFrame:
     shared, rows = pair.shared, []
     first, second = pair.chances(shared["year"], shared["month"], levels)
     both = pair.law(shared["year"]).both(first[:, None], second[:, None])[0, :, 0] if len(shared) else first
@@ -174,7 +172,12 @@ def _observed(pair: StationPair, levels: tuple[float, ...], month: int) -> pd.Da
         "first": (a, first, first),
         "second": (b, second, second),
     }
-    for period, kept in (("any month", shared["month"] > 0), ("this month", shared["month"] == month)):
+    periods = {
+        "any month": shared["month"] > 0,
+        "this month": shared["month"] == month,
+        "this year": shared["year"] == year,
+    }
+    for period, kept in periods.items():
         for event, counts in events.items():
             rows.append((period, event, kept.sum(), *(count[kept].sum() for count in counts)))
     return pd.DataFrame(rows, columns=["period", "event", "months", "observed", "expected", "independent"])

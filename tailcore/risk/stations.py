@@ -42,9 +42,19 @@ class StationPair:
         table = {"year": months // 12, "month": months % 12 + 1, "first": values[0], "second": values[1]}
         return pd.DataFrame(table)[select_months(self.margins, self.settings)].dropna(ignore_index=True)
 
+    def shared_as_in(self, year: int) -> pd.DataFrame:
+        """`shared` without the trend: each value becomes the equally rare one in the same month of `year`."""
+        shared = self.shared.copy()
+        columns = np.searchsorted(self.margins.months, shared["year"] * 12 + shared["month"] - 1)
+        for name, id_, scores in zip(
+            ("first", "second"), self.ids, self.margins.uniform[self.rows], strict=True
+        ):
+            shared[name] = self.margins.quantile(id_, year, shared["month"], scores[columns])
+        return shared
+
     @property
     def years(self) -> list[int]:
-        """The selected years from the first to the last in which the network reports."""
+        """The selected years, within the network's record."""
         return np.unique(self.margins.months[select_months(self.margins, self.settings)] // 12).tolist()
 
     @property

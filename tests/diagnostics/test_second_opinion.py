@@ -27,7 +27,7 @@ def test_a_failure_to_converge_is_said_and_not_printed(known, monkeypatch, capsy
 
     monkeypatch.setattr(GAM, "_pirls", one_step)
     opinion = second_opinion(fit_dependence(known("gaussian", 30), model="distance", bootstrap=0))
-    assert "pygam did not converge on background pairs" in opinion.notes[0]
+    assert "pygam did not converge on “background” pairs" in opinion.notes[0]
     assert set(opinion.table["link"]) == {"bounded", "log"} - set(failing)
     assert capsys.readouterr().out == ""
 

@@ -15,3 +15,9 @@ def test_points_on_a_curve_have_its_return_period(pair, month, quantity):
     flagged = curves.groupby("return_years")["extrapolated"]
     assert flagged.all()[50]
     assert not flagged.any()[2]
+
+
+def test_taking_out_the_trend_keeps_each_months_rarity(pair):
+    shared, moved = pair.shared, pair.shared_as_in(2012)
+    before = pair.margins.cdf(pair.ids[1], shared["year"], shared["month"], shared["second"])
+    assert pair.margins.cdf(pair.ids[1], 2012, moved["month"], moved["second"]) == pytest.approx(before)
