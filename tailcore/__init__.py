@@ -1,1 +1,67 @@
-"""Tail dependence between monitoring stations, by distance, year and station type."""
+"""Tail dependence between monitoring stations, by distance, year and station type.
+
+The names listed here are the supported interface; docs/python.md describes them. Submodules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tailcore.errors import DataError, FitError, SettingsError, TailcoreError
+from tailcore.settings import Settings
+from tailcore.version import __version__
+
+if TYPE_CHECKING:
+    from tailcore.dependence import Fit, band_estimates, fit_dependence, verdict
+    from tailcore.io.dataset import load, save
+    from tailcore.io.importer import import_files
+    from tailcore.margins import Margins, fit_margins
+    from tailcore.network import Network
+    from tailcore.regression import regress
+    from tailcore.risk import joint_risk
+
+# Imported on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "Fit": "dependence",
+    "Margins": "margins",
+    "Network": "network",
+    "band_estimates": "dependence",
+    "fit_dependence": "dependence",
+    "fit_margins": "margins",
+    "import_files": "io.importer",
+    "joint_risk": "risk",
+    "load": "io.dataset",
+    "regress": "regression",
+    "save": "io.dataset",
+    "verdict": "dependence",
+}
+
+__all__ = [
+    "DataError",
+    "Fit",
+    "FitError",
+    "Margins",
+    "Network",
+    "Settings",
+    "SettingsError",
+    "TailcoreError",
+    "__version__",
+    "band_estimates",
+    "fit_dependence",
+    "fit_margins",
+    "import_files",
+    "joint_risk",
+    "load",
+    "regress",
+    "save",
+    "verdict",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tailcore' has no attribute {name!r}")
+    return getattr(import_module(f"tailcore.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,7 @@
 """``tailcore fit``."""
 
 import argparse
+from codecs import BOM_UTF8
 from pathlib import Path
 
 from tailcore.commands.cluster import add_scheduler, executor_from
@@ -31,12 +32,10 @@ def run(args: argparse.Namespace) -> None:
     print_notes(fit.notes)
     estimates = fit.estimates()
     if args.out:
-        files = {
-            "estimates.csv": spreadsheet_csv(estimates),
-            "terms.csv": spreadsheet_csv(fit.summary()),
-            "tests.csv": spreadsheet_csv(fit.tests()),
-            "settings.json": fit.settings.to_json(args.dataset).encode(),
-        }
+        tables = {"estimates.csv": estimates, "terms.csv": fit.summary(), "tests.csv": fit.tests()}
+        # Scripts read these files, and a byte-order mark would spoil their first column's name.
+        files = {name: spreadsheet_csv(table).removeprefix(BOM_UTF8) for name, table in tables.items()}
+        files["settings.json"] = fit.settings.to_json(args.dataset).encode()
         args.out.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
             (args.out / name).write_bytes(content)

@@ -61,7 +61,7 @@ def fit_dependence(
     response = RateResponse(layout.totals(), settings.regime, cells.threshold, link)
     trends = None
     if settings.method == "calibrated" and layout.name == "full":
-        trends = trend_tests(cells, layout.type_names, settings.seed)
+        trends = trend_tests(cells, layout.type_names, settings)
     gam = fit_cells(layout, response, settings, trends.supported if trends else ())
     fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, trends)
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
@@ -195,7 +195,7 @@ class Fit:
     def calibrated_tests(self) -> pd.DataFrame:
         """The tests that respect shared months and stations, whichever method was fitted."""
         if "tests" not in self._memo:
-            trends = self.trends or trend_tests(self.cells, self.types, self.settings.seed)
+            trends = self.trends or trend_tests(self.cells, self.types, self.settings)
             self._memo["tests"] = calibrated_tests(self.cells, trends, self.settings.block)
         return self._memo["tests"].copy()
 

@@ -24,6 +24,8 @@ _TAIL = 0.05  # each question is one-sided
 _NEGLIGIBLE_CHI = 0.05
 _CLEAR_CHI = 0.1
 _HOLDS_UP = 0.85
+_NEAR_ONE = 0.85
+_WELL_BELOW_ONE = 0.8
 
 
 @one_blas_thread
@@ -37,7 +39,8 @@ def verdict(
     Returns
     -------
     ``type, distance_from_km, distance_to_km, verdict``; ``eta`` and ``chi`` (2 − θ), each with one-sided
-    95% limits ``_lower`` and ``_upper``; ``chi_milder``, χ with four times as many extremes;
+    95% limits ``_lower`` and ``_upper``; ``eta_milder, eta_milder_upper, chi_milder``, at a level with
+    about four times as many extremes;
     ``pair_months, extreme_months, reason``. ``attrs["notes"]`` says which stations were left out.
     """
     settings = resolve(settings, **options)
@@ -55,7 +58,10 @@ def verdict(
     for name, values in (("eta", 1 / (2 * decay)), ("chi", 2 - 2 * rates("ad", settings.level)[0])):
         table[name] = values[0]
         table[f"{name}_lower"], table[f"{name}_upper"] = free_interval(values[1:], _TAIL)
-    table["chi_milder"] = 2 - 2 * rates("ad", settings.level**4)[0][0]
+    milder = max(settings.level**4, 0.3)
+    eta = 1 / (2 * rates("ai", milder)[0])
+    table["eta_milder"], table["eta_milder_upper"] = eta[0], free_interval(eta[1:], _TAIL)[1]
+    table["chi_milder"] = 2 - 2 * rates("ad", milder)[0][0]
     table["pair_months"] = (rows.sum(axis=0) @ bands.member).round().astype(int)
     table["extreme_months"] = extreme_months
     judged = [_judge(band) for band in table.itertuples()]
@@ -69,10 +75,12 @@ def _judge(band: Any) -> tuple[str, str]:
         return "inconclusive", f"Too few months with an extreme ({band.extreme_months})."
     # Under max-stable dependence χ is the same at every level; otherwise it falls towards 0.
     holds_up = band.chi >= max(_HOLDS_UP * band.chi_milder, _NEGLIGIBLE_CHI)
-    if band.eta_upper < 1:
+    # A dependent network's few big months may all be missing from the record; its milder ones are not.
+    if band.eta_upper < 1 and band.eta_milder_upper < _WELL_BELOW_ONE:
         if holds_up and band.chi_lower > _NEGLIGIBLE_CHI:
             return "inconclusive", "η is below 1, but χ does not fall as the level rises."
         return "independent", "η is clearly below 1, and χ is small or falls as the level rises."
-    if holds_up and band.chi_lower > _CLEAR_CHI and band.eta > _HOLDS_UP:
+    near_one = band.eta_upper >= 1 and min(band.eta, band.eta_milder) > _NEAR_ONE
+    if holds_up and band.chi_lower > _CLEAR_CHI and near_one:
         return "dependent", "η is near 1, and χ is clearly above 0 and holds up as the level rises."
-    return "inconclusive", "η could be 1, but the data do not show that χ stays above 0."
+    return "inconclusive", "η is not clearly below 1, nor do the data show that χ stays above 0."

@@ -19,6 +19,9 @@ from tailcore.gam.links import Link, LogLink
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
 
+# Stops a refit from sharpening a step between the link's two ends long after the curve has ceased to move.
+_RIDGE = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Resamples:
@@ -63,7 +66,7 @@ def resample(
         stretch = dict(zip(names, factors.tolist(), strict=True))
     weights = month_weights(len(layout.period), settings.bootstrap, settings.block, settings.seed)
     respond = partial(RateResponse, regime=response.regime, threshold=response.threshold, link=response.link)
-    coef = refit_replicates(layout, respond, gam.coef, gam.penalty, weights, executor, progress)
+    coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, weights, executor, progress)
     kept = ~np.isnan(coef[:, 0])
     return Resamples(response.link, coef[kept], kept, gam.coef, stretch)
 

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.cells import Cells, scaled_scores
+from tailcore.dependence.cells import Cells, reduce_pairs, scaled_scores
 from tailcore.dependence.empirical import distance_bands
 from tailcore.dependence.likelihood import ratio
 from tailcore.dependence.pairs import Pairs
+from tailcore.settings import Settings
 
 SIGNIFICANCE = 0.05
 PERMUTATIONS = 1999
@@ -46,28 +47,31 @@ class Trends:
         return [name for name, trend in self.each.items() if trend.p_value <= SIGNIFICANCE]
 
 
-def trend_tests(cells: Cells, types: tuple[str, ...], seed: int) -> Trends:
+def trend_tests(cells: Cells, types: tuple[str, ...], settings: Settings) -> Trends:
+    """One test serves every regime: the joint excesses of ``ai`` see a trend in θ better than ``ad`` does."""
+    if cells.regime != "ai":
+        cells = reduce_pairs(cells.pairs, cells.sums.rows, "ai", cells.omega, settings.level)
     year = cells.pairs.months // 12
     in_year = (year[:, None] == np.unique(year)).astype(float)
-    first, second = _tail_sizes(cells)
-    series = np.array([_standings(cells, name, first, second) for name in types])  # (types, 3, months)
-    joint, marginal, lead = (series @ in_year).transpose(1, 0, 2)
-    months = (series[:, 2] != 0) @ in_year
-    time = ratio(lead, months)
-
-    noise = np.random.default_rng(seed).random((PERMUTATIONS, in_year.shape[1]))
+    noise = np.random.default_rng(settings.seed).random((PERMUTATIONS, in_year.shape[1]))
     noise = np.vstack([np.linspace(0, 1, in_year.shape[1]), noise])  # the first order is the observed one
-    scores = np.array(
-        [
-            [_permuted(rank[i], time[i], months[i] > 0, noise) for i in range(len(types))]
-            for rank in (joint, marginal)
-        ]
+    first, second = (
+        np.fmax(part - cells.threshold, 0) for part in scaled_scores(cells.pairs, "ai", cells.omega)
     )
-    years = (months > 0).sum(axis=1)
-    each = {name: _trend(scores[:, [i]], int(years[i])) for i, name in enumerate(types)}
-    pooled = scores.sum(axis=1, keepdims=True)
-    every = np.concatenate([scores, _standardised(pooled)], axis=1)
-    return Trends(each, _trend(every, int(years.max())))
+    scores, years = {}, {}
+    for name in types:
+        standings, lead, compared = _standings(cells, name, first, second)
+        months = compared @ in_year
+        used = months > 0
+        time = (lead @ in_year)[used] / months[used]
+        orders = np.argsort(noise[:, used], axis=1)
+        scores[name] = _standardised(
+            (standings @ in_year)[:, used][:, orders] @ (time - time.sum() / max(used.sum(), 1))
+        )
+        years[name] = int(used.sum())
+    pooled = _standardised(np.sum(list(scores.values()), axis=0))
+    each = {name: _trend([scores[name]], years[name]) for name in types}
+    return Trends(each, _trend([*scores.values(), pooled], max(years.values())))
 
 
 def staying_share(pairs: Pairs, name: str) -> float:
@@ -84,16 +88,11 @@ def _members(pairs: Pairs, name: str) -> Bools:
     return np.append(pairs.types == name, False)[pairs.slot].any(axis=1)
 
 
-def _tail_sizes(cells: Cells) -> tuple[Floats, Floats]:
-    """How far each score lies past its own threshold as a pair's first and second; for ``ad``, whether."""
-    first, second = scaled_scores(cells.pairs, cells.regime, cells.omega)
-    if cells.regime == "ad":
-        return 1.0 * (first < cells.threshold), 1.0 * (second < cells.threshold)
-    return np.fmax(first - cells.threshold, 0), np.fmax(second - cells.threshold, 0)
+def _standings(cells: Cells, name: str, first: Floats, second: Floats) -> tuple[Floats, Floats, Bools]:
+    """How each month stands against its rivals, its lead on them in years, and whether it has any.
 
-
-def _standings(cells: Cells, name: str, first: Floats, second: Floats) -> Floats:
-    """For each month: its standing in joint and in marginal extremes, and its lead in years on its rivals."""
+    The standings (3, months) are in joint extremes, in those net of marginal ones, and in marginal ones.
+    """
     pairs, sums = cells.pairs, cells.sums
     members, own = np.flatnonzero(_members(pairs, name)), pairs.types == name
     slot, present = pairs.slot[members][:, members], pairs.present[:, members].astype(np.float32)
@@ -104,15 +103,11 @@ def _standings(cells: Cells, name: str, first: Floats, second: Floats) -> Floats
     rows = sums.rows.sum(axis=0)
     reach = max(np.average(pairs.distance_km[own], weights=rows[own]) / 7, pairs.resolution)
     weight = own / (1 + pairs.distance_km / reach)
-    if sums.marginal_events is not None:
-        together = sums.marginal_events - sums.events
-    else:
-        together = sums.exposure - sums.events * cells.threshold * (cells.regime == "ims")
     bands = distance_bands(pairs).member
-    usual = bands @ ratio(together.sum(axis=0) @ bands, rows @ bands * alone.sum() / present.sum())
+    usual = bands @ ratio(sums.exposure.sum(axis=0) @ bands, rows @ bands * alone.sum() / present.sum())
     weight, expected = (np.append(part, 0).astype(np.float32) for part in (weight, weight * usual))
 
-    standings = np.zeros((3, len(present)))
+    standings, compared = np.zeros((4, len(present))), np.zeros(len(present), dtype=bool)
     for calendar_month in range(12):
         months = np.flatnonzero(pairs.months % 12 == calendar_month)
         rivals = present[months].T
@@ -125,34 +120,30 @@ def _standings(cells: Cells, name: str, first: Floats, second: Floats) -> Floats
             joint[i] = ((both @ shared - baseline) * shared).sum(axis=0)
         common = (rivals.T @ rivals).astype(float)
         overlap = np.where(common > 1, common, 0)
-        for row, value in enumerate((joint, alone[months] @ rivals)):
-            standings[row, months] = ratio(
-                (overlap * np.sign(value - value.T)).sum(axis=1), overlap.sum(axis=1)
-            )
-        # The tiny shift marks a month that has rivals even when they lie evenly on both sides of it.
-        lead = np.subtract.outer(pairs.months[months], pairs.months[months]) / 12 + 1e-9
-        np.fill_diagonal(lead, 0)
-        standings[2, months] = ratio((overlap * lead).sum(axis=1), overlap.sum(axis=1))
-    return standings
+        compared[months] = (overlap > 0).sum(axis=1) > 1
+        single = alone[months] @ rivals
+        gaps = np.sign(joint - joint.T), np.sign(single - single.T), ratio(single - single.T, common)
+        lead = np.subtract.outer(pairs.months[months], pairs.months[months]) / 12
+        standings[:, months] = ratio((overlap * np.array([*gaps, lead])).sum(axis=2), overlap.sum(axis=1))
 
-
-def _permuted(standing: Floats, time: Floats, used: Bools, noise: Floats) -> Floats:
-    """The standardised covariance of standing with time, for each row's order of the years."""
-    if not used.any():
-        return np.zeros(len(noise))
-    orders = np.argsort(noise[:, used], axis=1)
-    return _standardised(standing[used][orders] @ (time[used] - time[used].mean()))
+    # Errors in fitted margins are shared by stations and drift over the years. They move how many stations
+    # are extreme in a month, so the net standing leaves out whatever that number explains.
+    ranked, marginal_rank, marginal, lead = standings
+    count = np.vander(marginal_rank, 4) * compared[:, None]
+    net = ranked - count @ np.linalg.lstsq(count, ranked)[0]
+    return np.array([ranked, net, marginal]), lead, compared
 
 
 def _standardised(statistics: Floats) -> Floats:
     return ratio(statistics, np.sqrt((statistics**2).mean(axis=-1, keepdims=True)))
 
 
-def _trend(scores: Floats, years: int) -> Trend:
-    """From (joint and marginal, statistics, orders): the largest statistic against its permuted values."""
-    largest = np.abs(scores).max(axis=1)
-    p_value, marginal = (
-        (largest >= largest[:, :1] - 1e-9).mean(axis=1) if years >= MIN_YEARS else (np.nan,) * 2
-    )
-    observed = scores[0, :, 0]
-    return Trend(float(p_value), 1 if observed[np.abs(observed).argmax()] > 0 else -1, float(marginal), years)
+def _trend(statistics: list[Floats], years: int) -> Trend:
+    """Set the largest of several statistics (3, orders) against its values in the permuted orders."""
+    if years < MIN_YEARS:
+        return Trend(np.nan, 0, np.nan, years)
+    largest = np.abs(statistics).max(axis=0)
+    joint, net, marginal = (largest >= largest[:, :1] - 1e-9).mean(axis=1)
+    observed = max((statistic[1, 0] for statistic in statistics), key=abs)
+    # A trend must show both before and after the allowance for marginal extremes.
+    return Trend(float(max(joint, net)), 1 if observed > 0 else -1, float(marginal), years)
