@@ -37,7 +37,7 @@ def score_fit(fit: Fit, truth: dict[str, Any]) -> dict[str, float]:
     def true_values(table: pd.DataFrame) -> np.ndarray:
         where = {name: table[name] for name in ("type", "year", "distance_km")}
         values = true_curve(truth, **where, regime=fit.settings.regime, threshold=fit.threshold)
-        return values.clip(*sorted([fit.scale.independent, fit.scale.fully_dependent]))
+        return values.clip(*fit.scale.limits)
 
     def covered(table: pd.DataFrame, values: np.ndarray | float) -> pd.Series:
         return ((table["lower"] <= values + 1e-9) & (table["upper"] >= values - 1e-9))[

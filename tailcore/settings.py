@@ -23,8 +23,8 @@ def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
 
 
 def check_number(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> None:
-    kind = Integral if whole else Real
-    if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:
+    fits = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not (fits and low <= value <= high):
         what = "a whole number" if whole else "a number"
         raise SettingsError(f"{name} must be {what} from {low:g} to {high:g}, not {value!r}.")
 

@@ -43,3 +43,8 @@ class Coefficient:
     @property
     def fully_dependent(self) -> float:
         return float(self.from_rate(self.lowest_rate))
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The lowest and the highest possible value."""
+        return min(self.independent, self.fully_dependent), max(self.independent, self.fully_dependent)

@@ -260,7 +260,7 @@ class Fit:
             rows = (grid["type"] == name).to_numpy() & ~np.isnan(estimate)
             limits[:, rows] = percentile_band(curves[1:, rows], band)
         if not difference:
-            limits = limits.clip(*sorted([self.scale.independent, self.scale.fully_dependent]))
+            limits = limits.clip(*self.scale.limits)
         lower, upper = np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
         table = grid.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
         whole = (grid["year"].dropna() % 1 == 0).all() and grid["year"].notna().all()

@@ -45,8 +45,9 @@ class Sums:
 
     def exposure_shares(self, total: "Sums") -> Floats:
         """What each part adds, to first order, to the calibrated exposure of the `total` it belongs to."""
-        if self.marginal_events is None or total.marginal_events is None or total.marginal_exposure is None:
+        if self.marginal_events is None or self.marginal_exposure is None:
             return self.exposure
+        assert total.marginal_events is not None and total.marginal_exposure is not None
         rate = ratio(total.marginal_events, total.marginal_exposure)
         scale = ratio(total.exposure, total.marginal_exposure)
         return rate * self.exposure + scale * (self.marginal_events - rate * self.marginal_exposure)

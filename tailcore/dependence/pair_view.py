@@ -65,7 +65,7 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
             f"These stations share {shared.sum()} months; a pair needs at least {MIN_SHARED_MONTHS}."
         )
     uniform, months = margins.uniform[rows][:, shared].T, margins.months[shared]
-    columns = {"year": months // 12, "month": months % 12 + 1}
+    columns: dict[str, np.ndarray] = {"year": months // 12, "month": months % 12 + 1}
     for name, values in (
         ("value", margins.values[rows][:, shared].T),
         ("uniform", uniform),

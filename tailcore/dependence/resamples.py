@@ -38,7 +38,7 @@ class Resamples:
 
     def rates(self, matrix: Floats, types: np.ndarray | None) -> Floats:
         """Rates (replicates, n) at rows of the design matrix; stretched if their `types` are given."""
-        predictor = self.coef @ matrix.T
+        predictor: Floats = self.coef @ matrix.T
         if self.stretch is not None and len(predictor):
             factor = 1.0 if types is None else np.array([self.stretch[name] for name in types])
             predictor = stretched(matrix @ self.centre, predictor, factor)

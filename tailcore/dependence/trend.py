@@ -85,7 +85,7 @@ def staying_share(pairs: Pairs, name: str) -> float:
 
 
 def _members(pairs: Pairs, name: str) -> Bools:
-    return np.append(pairs.types == name, False)[pairs.slot].any(axis=1)
+    return np.asarray(np.append(pairs.types == name, False)[pairs.slot].any(axis=1))
 
 
 def _standings(cells: Cells, name: str, first: Floats, second: Floats) -> tuple[Floats, Floats, Bools]:

@@ -145,12 +145,12 @@ def _smooth_blocks(term: Smooth, data: Data) -> Iterator[Block]:
     bases = [_basis(spline, data) for spline in term.splines]
     grids = np.meshgrid(*(basis.roughness for basis in bases), indexing="ij")
     penalties = np.array([grid.ravel() for grid in grids])
-    straight = ~penalties.any(axis=0)
+    straight = penalties.sum(axis=0) == 0
     if term.shrink:
         penalties = reduce(np.kron, [_shrinking(basis.roughness) for basis in bases])[None, :]
     penalties = penalties[penalties.any(axis=1)]
 
-    parts: tuple[Part, ...] = tuple((s.variable, basis) for s, basis in zip(term.splines, bases, strict=True))
+    parts: tuple[Part, ...] = tuple(zip([spline.variable for spline in term.splines], bases, strict=True))
     name = f"{'s' if len(bases) == 1 else 'ti'}({', '.join(s.label or s.variable for s in term.splines)})"
     if term.by is None:
         yield Block(name, term, parts, penalties, straight)

@@ -40,8 +40,8 @@ PENALTIES = np.array(
 and sinusoid are shrunk too, by as much as their evidence warrants."""
 
 # Weak normal priors, which settle what a short or one-season record cannot. The last gives ξ a spread of
-# about 0.12 round 0.
-_RIDGE = np.concatenate([np.array([1e-6, 0.1, 30.0])[_FORM], np.array([1e-6, 5.0, 50.0])[_FORM], [16.0]])
+# about 0.2 round 0: any tighter, and the bounded tails of real stations get too few extreme scores.
+_RIDGE = np.concatenate([np.array([1e-6, 0.1, 30.0])[_FORM], np.array([1e-6, 5.0, 50.0])[_FORM], [4.0]])
 _OFF = 1e12
 
 

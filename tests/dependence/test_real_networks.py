@@ -1,0 +1,48 @@
+import pandas as pd
+import pytest
+
+import tailcore as tc
+
+TYPES = ("background", "traffic")
+
+
+@pytest.mark.parametrize("name", ["italy", "madrid"])
+def test_band_estimates_match_the_reference(shared, name):
+    scores = pd.read_csv(shared / "reference" / f"{name}_margins_mgcv.csv.gz", dtype={"station_id": str})
+    stations = tc.load(shared / "data" / name).stations
+    network = tc.Network(stations, scores[["station_id", "year", "month"]].assign(value=scores["uniform"]))
+    margins = tc.fit_margins(network, margins="uniform")
+    expected = pd.read_csv(shared / "reference" / "bands.csv").query("network == @name")
+    edges = sorted({float(edge) for band in expected["band_km"] for edge in band.split("-")})
+    for column, regime, method in (
+        ("theta_published", "ad", "published"),
+        ("theta_calibrated", "ad", "calibrated"),
+        ("eta", "ai", "published"),
+    ):
+        table = tc.band_estimates(
+            margins, edges=edges, regime=regime, method=method, types=TYPES, bootstrap=0
+        )
+        assert table["pair_months"].tolist() == expected["pair_months"].tolist()
+        assert table["estimate"].tolist() == pytest.approx(expected[column].tolist(), abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["published", "calibrated"])
+def test_the_papers_findings_recur_in_italy(shared, method):
+    margins = tc.fit_margins(tc.load(shared / "data" / "italy"))
+    options = {"model": "distance", "method": method, "types": TYPES, "bootstrap": 0}
+    theta, eta = (tc.fit_dependence(margins, regime=regime, **options) for regime in ("ad", "ai"))
+    assert theta.converged and eta.converged
+    assert theta.estimates()["estimate"].between(1.8, 2).all()
+    assert eta.estimates()["estimate"].between(0.5, 0.72).all()
+    for name in TYPES:
+        near, middle, far = eta.predict(type=name, distance_km=[20, 200, 800])["estimate"]
+        assert near > middle > far
+
+
+def test_madrid_warns_of_turnover_and_ends_finite_on_the_boundary(shared):
+    margins = tc.fit_margins(tc.load(shared / "data" / "madrid"))
+    fit = tc.fit_dependence(margins, regime="ad", method="published", bootstrap=20)
+    assert fit.resolution == 1
+    assert fit.converged
+    assert sum("turnover" in note for note in fit.notes) == 2
+    assert fit.estimates()[["estimate", "lower", "upper"]].stack().between(1, 2).all()
