@@ -110,8 +110,8 @@ def gaussian() -> None:
         "that? Each grey curve is a level, from 1 month in 10 (the lowest) to 1 in 10 billion."
     )
     with st.container(horizontal=True, gap="medium"):
-        q = st.slider("Level q: 1 month in $10^q$", 1, 10, 2, key="q", bind="query-params")
-        rho = st.slider("Correlation ρ", 0.0, 0.95, 0.7, 0.05, key="rho", bind="query-params")
+        q = st.slider("Level q: 1 month in $10^q$", 1, 10, 2, **lessons.linked("q"))
+        rho = st.slider("Correlation ρ", 0.0, 0.95, 0.7, 0.05, **lessons.linked("rho"))
     table, here = gaussian_theta(np.arange(100) / 100, np.arange(1, 11)), gaussian_theta(rho, q).iloc[0]
     show.figure(
         *plots.gaussian_figure(table, q, rho), "gaussian", alt="θ of a Gaussian pair by correlation and level"
@@ -137,9 +137,9 @@ def shared_months() -> None:
         "turn a few such months into a **trend that is not there**."
     )
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
-        symbol = st.selectbox("Coefficient", ["η", "θ"], key="coefficient", bind="query-params", width=130)
+        symbol = st.selectbox("Coefficient", ["η", "θ"], **lessons.linked("coefficient"), width=130)
         seed = lessons.sample_number()
-        trend = st.toggle("Give the network a real trend", key="trend", bind="query-params")
+        trend = st.toggle("Give the network a real trend", **lessons.linked("trend"))
     effect = lessons.year_effect(seed, "ai" if symbol == "η" else "ad", trend)
     show.figure(*plots.year_figure(effect), "years", alt=f"Extreme months and fitted {symbol} by year")
 
@@ -165,13 +165,9 @@ def study() -> None:
         "of the paper's simulation study; `tailcore study` runs it in full."
     )
     with st.container(horizontal=True, gap="medium"):
-        name = st.selectbox("Design", list(DESIGNS), key="design", bind="query-params", width=190)
-        method = st.selectbox(
-            "Fitted by", ["calibrated", "published"], key="fitted", bind="query-params", width=150
-        )
-        count = st.select_slider(
-            "Repetitions", (8, 25, 50, 100), key="repetitions", bind="query-params", width=260
-        )
+        name = st.selectbox("Design", list(DESIGNS), **lessons.linked("design"), width=190)
+        method = st.selectbox("Fitted by", ["calibrated", "published"], **lessons.linked("fitted"), width=150)
+        count = st.select_slider("Repetitions", (8, 25, 50, 100), **lessons.linked("repetitions"), width=260)
         seed = lessons.sample_number()
     with st.spinner("Simulating…"):
         result = lessons.run_study(

@@ -69,20 +69,23 @@ def effects(request: Request, bare: Regression) -> None:
 
 def terms(request: Request, bare: Regression) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3f")
-    columns = {
+    columns: dict[str, Any] = {
         "term": "Term",
         "estimate": number("Estimate", help="On the link's scale, where higher is less dependent."),
         "se": number("Standard error"),
         "edf": number("Degrees of freedom", format="%.1f", help="1 is a straight line; more is more bent."),
-        "p_value": number(
-            "p-value", format="%.2g", help="Small if chance alone would rarely give this effect."
+        "p_value": st.column_config.TextColumn(
+            "p-value", help="Small if chance would rarely do this.", alignment="right"
         ),
     }
     units = "rows" if request.options.block is None else f"blocks of {request.options.block}"
     caption = f"The tests go by the variation seen between {units}."
     if request.options.method == "published":
         caption = "The published tests take rows as independent."
-    show.table(bare.summary(), "terms", caption=show.escape(caption), column_config=columns)
+    table = bare.summary()
+    rounded = table["p_value"].map(lambda p: "< 0.001" if p < 0.001 else f"{p:.3f}", na_action="ignore")
+    st.dataframe(table.assign(p_value=rounded), hide_index=True, placeholder="", column_config=columns)
+    show.footer(table, "terms", show.escape(caption))
 
 
 def every_direction(request: Request, bare: Regression) -> None:
@@ -147,8 +150,8 @@ def results(request: Request) -> None:
         f"**{SYMBOLS[bare.coefficient]}** from the {bare.events:,} most extreme of {bare.rows:,} rows. "
         ":gray[The level, regime, ω and method are the sidebar's.]"
     )
-    for warning in bare.warnings:
-        st.warning(show.escape(warning), icon=":material/warning:")
+    if bare.warnings:
+        st.warning("  \n".join(map(show.escape, bare.warnings)), icon=":material/warning:")
     views = {"Effects": effects, "Terms": terms, "Every direction": every_direction, "Estimates": estimates}
     show.tabs({title: partial(draw, request, bare) for title, draw in views.items()})
     slot = st.empty()

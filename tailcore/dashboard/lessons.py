@@ -1,5 +1,6 @@
 """The Learn page's cached simulations, and its controls, which all keep their values in the URL."""
 
+from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -20,16 +21,21 @@ _LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99)
 _OMEGAS = tuple(step / 10 for step in range(1, 10))
 
 
+def linked(name: str) -> dict[str, Any]:
+    """The arguments that keep a widget's value in the URL, and while other steps are open."""
+    return {"key": name, "bind": "query-params", "persist_state": "session"}
+
+
 def sample_number() -> int:
     help = "Another number draws other random data."
-    return st.number_input("Sample", 1, 9999, key="sample", bind="query-params", width=130, help=help)
+    return st.number_input("Sample", 1, 9999, **linked("sample"), width=130, help=help)
 
 
 def experiment(*, threshold: bool = False) -> Experiment:
     """A row of controls for the copula, and with `threshold` for the sidebar's level and ω too."""
     settings = state.settings()
     with st.container(horizontal=True, gap="medium"):
-        family = st.selectbox("Copula", list(FAMILIES), key="copula", bind="query-params", width=190)
+        family = st.selectbox("Copula", list(FAMILIES), **linked("copula"), width=190)
         help = "The Gaussian copula's correlation ρ. For the others, it is 1 − α."
         strength = st.slider(
             "Strength",
@@ -37,8 +43,7 @@ def experiment(*, threshold: bool = False) -> Experiment:
             0.95,
             0.5,
             0.05,
-            key="strength",
-            bind="query-params",
+            **linked("strength"),
             help=help,
             width="stretch" if threshold else 320,
         )

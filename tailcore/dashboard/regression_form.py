@@ -54,6 +54,7 @@ def choose_request(source: Source, settings: Settings) -> Request:
         source.numeric,
         preset and preset.columns,
         placeholder="Choose two or more",
+        wrap=True,
         **_kept(source, "columns"),
     )
     built = st.container()
@@ -83,7 +84,12 @@ def _kept(source: Source, *names: str) -> dict[str, Any]:
 def _build_formula(source: Source, columns: list[str]) -> str:
     preset = source.example and source.example.covariates
     chosen = st.multiselect(
-        "Covariates", source.table.columns, preset, placeholder="None", **_kept(source, "covariates")
+        "Covariates",
+        source.table.columns,
+        preset,
+        placeholder="None",
+        wrap=True,
+        **_kept(source, "covariates"),
     )
     chosen = [name for name in chosen if name not in columns]
     factors = [name for name in chosen if name not in source.numeric + source.dates]

@@ -12,7 +12,7 @@ from tailcore.plots.theme import ACCENT, BLUE, GREY, ORANGE, Plot, faint, new_fi
 from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
 
 _HEIGHT = 390
-_RANGES = {"theta": (0.95, 2.05), "eta": (0.45, 1.1)}
+_RANGES = {"theta": (0.95, 2.05), "eta": (0.45, 1.15)}
 _MARK = {"color": GREY, "width": 1, "dash": "dot"}
 _EXPONENTIAL = ("First station, stretched", "Second station, stretched")
 

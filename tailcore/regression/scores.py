@@ -7,6 +7,7 @@ from scipy.special import chdtrc
 
 from tailcore.arrays import Floats, Ints
 from tailcore.errors import DataError
+from tailcore.margins.notes import listing
 from tailcore.margins.scores import given_scores, rank_scores
 from tailcore.regression.cells import Cells
 from tailcore.regression.detrend import gev_residuals
@@ -45,7 +46,7 @@ def margin_warnings(
     uniform: Floats, names: Sequence[str], level: float, margins: str, cells: Cells, block: Ints | None
 ) -> list[str]:
     """Ways in which a column's own behaviour would pass for dependence."""
-    warnings = []
+    warnings, drifting = [], []
     for name, column in zip(names, uniform.T, strict=True):
         cut = np.quantile(column, level)
         ties = np.unique(column[column >= cut], return_counts=True)[1].max()
@@ -58,12 +59,13 @@ def margin_warnings(
         ):
             warnings.append(f"{name} is not uniform: its {level:g} quantile is {cut:.3g}. Use rank margins.")
         elif span := _drift(column > cut, cells, block):
-            cure = "Add terms, or remove" if margins == "gev" else "Use gev margins, or remove"
-            warnings.append(
-                f"{name} by itself is extreme in {span[0]:.1%} of rows at some covariate values and "
-                f"{span[1]:.1%} at others, which can pass for a change in dependence. "
-                f"{cure} that pattern first."
-            )
+            drifting.append(f"{name} ({span[0]:.0%} to {span[1]:.0%} of rows)")
+    if drifting:
+        cure = "Add terms" if margins == "gev" else "Use gev margins"
+        warnings.append(
+            f"The covariates change how often a column is extreme by itself: {listing(drifting, 6)}. "
+            f"That can pass for a change in dependence. {cure}, or remove the pattern first."
+        )
     return warnings
 
 

@@ -33,7 +33,7 @@ def _two_monitors(rows: int = 80_000) -> pd.DataFrame:
 def _three_gauges(rows: int = 40_000) -> pd.DataFrame:
     rng = np.random.default_rng(2)
     rain, soil = rng.uniform(0, 80, rows).round(), rng.choice(["clay", "sand"], rows)
-    alpha = 0.85 - np.where(soil == "clay", 0.6, 0.25) * (1 - np.exp(-rain / 25))
+    alpha = 0.8 - 0.15 * (soil == "clay") - 0.35 * (1 - np.exp(-rain / 25))
     values = gev.quantile(Logistic(alpha, 3).sample(rows, rng), 200, 50, 0.1).round(1)
     return pd.DataFrame(values, columns=["upper_river", "middle_river", "lower_river"]).assign(
         rain=rain, soil=soil
@@ -53,6 +53,6 @@ EXAMPLES = {
         ("upper_river", "middle_river", "lower_river"),
         ("rain", "soil"),
         "ad",
-        "Rain makes the three gauges peak together, on clay more than on sand.",
+        "Rain makes the three gauges peak together, and so does clay soil.",
     ),
 }

@@ -26,7 +26,7 @@ FAMILIES: dict[str, Callable[[float], Sampler]] = {
     "Archimedean": lambda strength: Archimedean(1 - strength),
 }
 SIZES = (300, 600, 1200, 2500, 5000, 10_000, 20_000, 40_000)
-LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998)
+LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
 TREND_DISTANCE_KM = 50
 
 

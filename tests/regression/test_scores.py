@@ -29,7 +29,7 @@ def test_gev_margins_remove_a_pattern_that_ranks_warn_of(scores, law):
     measured = scores.assign(
         **{name: 50 + 9 * np.sin(6 * t) + (4 + 3 * t) * law(scores[name]) for name in PAIR}
     )
-    assert "a by itself is extreme" in fit(measured).warnings[0]
+    assert "extreme by itself: a (" in fit(measured).warnings[0]
     cleaned = fit(measured, margins="gev")
     assert cleaned.warnings == ()
     assert np.abs(cleaned.sample.uniform - scores[PAIR].to_numpy()).mean() < 0.012
