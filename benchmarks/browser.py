@@ -5,6 +5,7 @@ The browser shares the machine with the server and draws maps without a GPU, so 
 """
 
 import argparse
+import itertools
 import statistics
 import time
 from dataclasses import replace
@@ -23,6 +24,7 @@ from tailcore.settings import Settings
 from tests.browser import driver
 
 FIGURES = ("distance-ai", "distance-ad")
+SEEDS = itertools.count(1)
 
 
 def report(what, seconds):
@@ -53,30 +55,35 @@ def start(browser, name, repeats):
 
 def changes(browser, name, repeats):
     """From a change in the sidebar to new curves, and to their bands. No fit is in the cache."""
+    network = dataset.load(name)
+    first, *others = network.stations["station_id"]
     with driver.serving("app", name) as url:
+        app = driver.App(browser, url)
+        moves = {
+            "level": lambda: app.slide("Threshold level", "ArrowLeft"),
+            "omega": lambda: app.slide("Direction ω"),
+            "regime": lambda: app.sidebar.get_by_text("inverted max-stable").click(),
+            "station": lambda: app.page.get_by_role("option").filter(has_text=first).click(),
+        }
         for view, figure in (("By distance", "distance-ai"), ("At chosen years", "at-years")):
-            app = driver.App(browser, url)
-            moves = {
-                "level": lambda app=app: app.slide("Threshold level", "ArrowLeft"),
-                "omega": lambda app=app: app.slide("Direction ω"),
-                "regime": lambda app=app: app.sidebar.get_by_text("inverted max-stable").click(),
-                "stations": lambda app=app: app.sidebar.get_by_role("button", name="traffic").click(),
-            }
-            times = {what: ([], []) for what in moves}
-            for repeat in range(repeats):
-                # Another greatest distance, beyond any pair's, makes every fit a new one.
-                app.open("dependence?" + urlencode({"view": view, "max_distance": 30_000 + repeat}))
-                for what, move in moves.items():
+            for what, move in moves.items():
+                curves, bands = [], []
+                for _ in range(repeats):
+                    # A new seed makes every fit a new one.
+                    settings = Settings(seed=next(SEEDS), station_ids=others if what == "station" else None)
+                    query = links.to_query(settings, network) | {"view": view}
+                    app.open("dependence?" + urlencode(query, doseq=True))
+                    if what == "station":
+                        app.sidebar.get_by_role("combobox", name="Stations").fill(first)
                     with app.redrawing(figure):
                         began = time.perf_counter()
                         move()
-                    times[what][0].append(time.perf_counter() - began)
+                    curves.append(time.perf_counter() - began)
                     app.settle()
-                    times[what][1].append(time.perf_counter() - began)
-            for what, (curves, bands) in times.items():
+                    bands.append(time.perf_counter() - began)
                 report(f"{view}: new {what}, to curves", curves)
                 report("  to bands", bands)
-            app.context.close()
+        app.context.close()
 
 
 def crowd(browser, name, repeats):

@@ -33,7 +33,7 @@ with right:
     view.curves(**results.pooled(view.settings)[0])
     with st.container(gap=None):
         st.markdown("#### What the data show", anchors=False)
-        st.caption("An effect is stated only when a test on whole months supports it.")
+        st.caption("Effects are stated only where a test supports them, in the sidebar's regime.")
     findings = st.container()
 
 curves.by_distance(view)

@@ -212,7 +212,7 @@ def _scale_bar(frame: Frame) -> list[pdk.Layer]:
             id="km",
             get_position="at",
             get_text="text",
-            character_set=list("0123456789. km"),  # the browser draws each one into a font sheet
+            character_set=pdk.types.String("0123456789. km"),  # each is drawn into a font sheet
             get_color=_GREY,
             font_family=pdk.types.String("sans-serif"),
             **label,

@@ -9,7 +9,6 @@ from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from tailcore.cli import main
 from tailcore.geo import great_circle_km
@@ -123,33 +122,31 @@ def test_stations_are_chosen_on_the_map(app):
     click_on_map(app.settle(), stations, *place, until=f"{near} of 70 stations")
 
 
-@pytest.mark.parametrize(
-    ("command", "path", "title"),
-    [
-        (["tailcore", "app", "germany-pm10"], "compare", "Compare types"),
-        (["streamlit", "run", app_script(), "--server.headless=true"], "projections", "Projections"),
-    ],
-    ids=["tailcore app", "streamlit run"],
-)
-def test_a_page_is_the_first_request_to_a_cold_server(visit, command, path, title):
-    with driver.serving(*command[1:], module=command[0]) as url:
-        app = visit(url).open(f"{path}?dataset=germany-pm10&margins=rank&level=0.9&bootstrap=0")
-        assert app.main.get_by_role("heading", level=1).inner_text() == title
-        assert "90%" in app.sidebar.inner_text()
-        assert not app.page.get_by_text("Page not found").count()
-        app.slide("Threshold level")
-        app.page.wait_for_url(re.compile(f"{path}.*level=0.91"))
-        app.settle()
+def open_cold(visit, url, path, title):
+    """Ask a new server for a page other than the overview, and check that it came with the sidebar."""
+    app = visit(url).open(f"{path}&level=0.9&bootstrap=0")
+    assert app.main.get_by_role("heading", level=1).inner_text() == title
+    assert "90%" in app.sidebar.inner_text()
+    assert not app.page.get_by_text("Page not found").count()
+    app.slide("Threshold level")
+    app.page.wait_for_url(re.compile(path.split("?")[0] + ".*level=0.91"))
+    return app.settle()
 
 
-def test_users_text_is_shown_as_typed(visit, towns, tmp_path):
+def test_a_page_is_the_first_request_to_plain_streamlit(visit):
+    with driver.serving("run", app_script(), "--server.headless=true", module="streamlit") as url:
+        app = open_cold(visit, url, "projections?dataset=germany-pm10", "Projections")
+        assert app.traces("projections")
+
+
+def test_a_page_is_the_first_request_to_tailcore_app_and_shows_text_as_typed(visit, towns, tmp_path):
     text = "=1+1 <b>x</b> ![a](b) ] :smile: $x$ *y* www.localhost"
     network = dataset.load(towns)
     types = network.stations["type"].replace("traffic", text)
     stations = network.stations.assign(type=types)
     dataset.save(replace(network, stations=stations, title=text, source=text, truth=None), tmp_path / "odd")
     with driver.serving("app", tmp_path / "odd") as url:
-        app = visit(url).open("compare?bootstrap=0")
+        app = open_cold(visit, url, "compare?dataset=odd", "Compare types")
         for part in (
             app.sidebar,
             app.main.locator(".stMarkdownBadge").first,
