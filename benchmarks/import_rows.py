@@ -128,7 +128,8 @@ def main() -> None:
         print(f"{stations * len(HOURS):,} rows in {LAYOUTS[layout]}")
         with tempfile.TemporaryDirectory() as folder:
             expected, best = generate(Path(folder), layout, stations), {}
-            for reader in ("pyarrow, whole", "pyarrow, streamed", "tailcore"):
+            # Reading everything at once takes over 100 bytes a row, and is slower than streaming.
+            for reader in ["pyarrow, whole"] * (args.rows <= 2e7) + ["pyarrow, streamed", "tailcore"]:
                 command = [sys.executable, __file__, "--layout", layout, "--measure", reader, folder]
                 runs = [json.loads(subprocess.check_output(command)) for _ in range(args.repeats)]
                 best[reader] = run = min(runs, key=lambda run: run["wall"])

@@ -7,6 +7,7 @@ from tailcore.errors import LimitError
 from tailcore.io import dataset
 from tailcore.io.importer import Imported
 from tailcore.io.vocabulary import UNKNOWN_TYPE, counted, listed
+from tailcore.margins.fit import MIN_MONTHS
 from tailcore.network import Network
 from tailcore.plots.coverage import coverage_figure
 from tailcore.plots.maps import type_map
@@ -105,8 +106,11 @@ def summary(network: Network) -> None:
         if rows.any()
     ]
     if sentences:
-        advice = " Add a station list, or fill them in on the Stations tab below."
-        st.info(show.escape(" ".join(sentences) + advice), icon=":material/edit_location:")
+        sentences.append("Add a station list, or fill them in on the Stations tab below.")
+    if (network.maxima["station_id"].value_counts() >= MIN_MONTHS).sum() < 2:
+        sentences.append(f"An analysis needs at least two stations with {MIN_MONTHS} months each.")
+    if sentences:
+        st.info(show.escape(" ".join(sentences)), icon=":material/info:")
 
 
 def actions(network: Network) -> None:
@@ -154,6 +158,7 @@ def file_list(outcome: Imported) -> None:
     }
     filled = [name for name in headers if (files[name].notna() & (files[name].astype(str) != "")).any()]
     files = files.sort_values("problem", key=lambda problem: problem == "", kind="stable")
+    files["layout"] = files["layout"].where(files["problem"] == "", "left out")
     show.table(files[filled], "files", column_config=headers)
     if len(outcome.rejected):
         st.markdown("**Values left out, and why**")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailcore.io.files import File
 from tailcore.io.selection import Selection
-from tailcore.io.vocabulary import counted, fold, listed
+from tailcore.io.vocabulary import fold, listed
 
 MOST_PROBLEMS = 20
 
@@ -49,7 +49,7 @@ def problem_notes(files: list[File], pollutant: str) -> list[str]:
         notes.append(f"Only {pollutant} was read. The files also hold {listed(sorted(others), 12)}.")
     if totals:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in totals.most_common())
-        notes.append(f"Left out {counted(totals.total(), 'value')}: {reasons}.")
+        notes.append(f"Values left out: {reasons}.")
     return notes
 
 
