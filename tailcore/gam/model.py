@@ -156,7 +156,7 @@ def _smooth_blocks(term: Smooth, data: Data) -> Iterator[Block]:
         yield Block(name, term, parts, penalties, straight)
         return
     for level in np.unique(data[term.by]) if term.levels is None else term.levels:
-        chosen = (*parts, (term.by, _Indicator(level)))
+        chosen: tuple[Part, ...] = (*parts, (term.by, _Indicator(level)))
         yield Block(f"{name}: {level}", term, chosen, penalties, straight, level=level)
 
 

@@ -13,8 +13,9 @@ def _without(what):
     pytest.skip(what)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Playwright holds an event loop while it runs, which would break the cluster tests that follow."""
     try:
         from playwright.sync_api import sync_playwright
     except ImportError:
@@ -34,7 +35,7 @@ def towns(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def server(browser, towns):
     """The URL of ``tailcore app`` on `towns`."""
     with driver.serving("app", towns) as url:

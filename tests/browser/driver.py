@@ -134,6 +134,9 @@ class App:
 
     def choose(self, label, text):
         """Pick the first match for `text` in a select box or multiselect."""
-        self.page.get_by_role("combobox", name=label).first.fill(text)
+        box = self.page.get_by_role("combobox", name=label).first
+        several = box.evaluate("box => Boolean(box.closest('[data-testid=stMultiSelect]'))")
+        box.fill(text)
         self.page.get_by_role("option").filter(has_text=text).first.click()
-        self.page.keyboard.press("Escape")
+        if several:  # its list stays open, whereas Escape would clear a select box
+            self.page.keyboard.press("Escape")
