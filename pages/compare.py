@@ -88,5 +88,8 @@ showing = show.tabs(
         "At chosen distances": lambda: sections("distances"),
     }
 )
-st.caption("The dotted line is no difference. Both types are refitted to the same resampled months.")
+st.caption(
+    "The dotted line is no difference. Both types are refitted to the same resampled months. "
+    + curves.about_years(view) * (showing != "By distance")
+)
 curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))

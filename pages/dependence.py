@@ -89,8 +89,9 @@ def sections(held: str) -> None:
         f"at chosen {held}",
         band,
     )
-    if drawn.focus and (hidden := curves.out_of_sight(view, UNHIDE, by_distance=held == "years")):
-        st.caption(hidden)
+    hidden = curves.out_of_sight(view, UNHIDE, by_distance=held == "years") if drawn.focus else ""
+    if caption := f"{curves.about_years(view)} {hidden}".strip():
+        st.caption(caption)
     curves.write_findings(view, "year")
     compare_methods(chosen)
 

@@ -42,6 +42,7 @@ def formula(text: str) -> None:
 def verdict() -> None:
     introduce("Do the rarest extremes still come together?", reading.VERDICT)
     table = computed(diagnostics.verdict)
+    st.markdown(f"**{show.escape(reading.verdict_advice(table))}**")
     show.figure(*plots.verdict_figure(table), "verdict", alt="The verdict by station type and distance")
     columns = {
         "type": "Type",
@@ -49,6 +50,9 @@ def verdict() -> None:
         "verdict": "Verdict",
         "eta": number("η", format="%.2f"),
         "eta_upper": number("η at most", format="%.2f", help="One-sided 95% limit"),
+        "eta_milder_upper": number(
+            "η at most, milder", format="%.2f", help="The same limit, with four times as many extremes"
+        ),
         "chi": number(
             "χ", format="%.2f", help="2 − θ: the chance of one station's extreme given the other's"
         ),
@@ -94,7 +98,7 @@ def chi() -> None:
 
 
 def qq() -> None:
-    introduce(f"Does the tail have the shape that regime {settings.regime} assumes?", reading.QQ)
+    introduce("Does the tail have the shape that the chosen regime assumes?", reading.QQ)
     plot = plots.qq_figure(computed(diagnostics.qq), view.colours)
     show.figure(*plot, "qq", alt="Exponential QQ plots by station type", caption=INTERVALS)
     formula(
@@ -133,7 +137,7 @@ def margins() -> None:
 def second_opinion() -> None:
     introduce("Does another program find the same curves?", reading.SECOND_OPINION)
     if settings.regime == "ims":
-        st.info("pygam has no likelihood for regime ims, so η is compared under ai.", icon=":material/info:")
+        st.info("pygam has no inverted max-stable form, so η is compared without it.", icon=":material/info:")
     for column, regime in zip(st.columns(2, gap="medium"), ("ad", "ai"), strict=True):
         with column, show.sentences():
             opinion = computed(diagnostics.pygam, regime=regime, model="distance", bootstrap=0)

@@ -149,6 +149,14 @@ def lacks_years(view: View) -> bool:
     return True
 
 
+def about_years(view: View) -> str:
+    """Why calibrated curves by year may be flat, and off the middle of their bands."""
+    return (view.settings.method == "calibrated") * (
+        "Curves change with the year only as far as the evidence requires. Bands always allow for a trend, "
+        "so a curve need not lie in the middle of its band."
+    )
+
+
 def fit_notes(view: View, *variants: dict[str, Any]) -> None:
     """The notes on the data, the margins and the fits with these changes, once their bands are in."""
     slot = st.container()

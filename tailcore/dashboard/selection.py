@@ -29,10 +29,10 @@ def pick_station(view: View, label: str, stations: pd.DataFrame, key: str) -> st
 
 
 def usable(view: View) -> pd.DataFrame:
-    """The chosen stations that have a margin, the longest records first."""
+    """The chosen stations that have a margin, the longest records of the commonest type first."""
     margins = view.margins()
-    months = np.isfinite(margins.uniform).sum(axis=1)
-    return view.chosen(margins.stations.iloc[np.argsort(-months, kind="stable")])
+    months, types = np.isfinite(margins.uniform).sum(axis=1), margins.stations["type"]
+    return view.chosen(margins.stations.iloc[np.lexsort((-months, -types.map(types.value_counts())))])
 
 
 def pick_pair(view: View) -> tuple[str, str]:

@@ -126,9 +126,10 @@ def _extremes(view: View) -> None:
         "Regime: the rarest extremes…",
         REGIMES,
         format_func=_WORDS.__getitem__,
-        help="**Stay linked** (asymptotic dependence): however rare the month, stations still share some. "
-        "θ measures how many.\n\n**Drift apart** (asymptotic independence): the rarer the month, the "
-        "fewer are shared. η measures how slowly the link fades.\n\nDiagnostics says which suits your data.",
+        help="**Stay linked** (asymptotic dependence, *ad*): however rare the month, stations still share "
+        "some. θ measures how many.\n\n**Drift apart** (asymptotic independence, *ai*): the rarer the month, "
+        "the fewer are shared. η measures how slowly the link fades. The *inverted max-stable* form (*ims*) "
+        "assumes more, and is more precise if that holds.\n\nDiagnostics says which suits your data.",
         **mirror("regime"),
     )
     st.select_slider(

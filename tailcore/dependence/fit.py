@@ -259,8 +259,8 @@ class Fit:
         for name in self.types:
             rows = (grid["type"] == name).to_numpy() & ~np.isnan(estimate)
             limits[:, rows] = percentile_band(curves[1:, rows], band)
-        if not difference:
-            limits = limits.clip(*self.scale.limits)
+        low, high = self.scale.limits
+        limits = limits.clip(low - high, high - low) if difference else limits.clip(low, high)
         lower, upper = np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
         table = grid.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
         whole = (grid["year"].dropna() % 1 == 0).all() and grid["year"].notna().all()

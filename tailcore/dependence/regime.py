@@ -83,4 +83,6 @@ def _judge(band: Any) -> tuple[str, str]:
     near_one = band.eta_upper >= 1 and min(band.eta, band.eta_milder) > _NEAR_ONE
     if holds_up and band.chi_lower > _CLEAR_CHI and near_one:
         return "dependent", "η is near 1, and χ is clearly above 0 and holds up as the level rises."
+    if band.eta_upper < 1:
+        return "inconclusive", "η is below 1 here, but too high at the milder level to be sure."
     return "inconclusive", "η is not clearly below 1, nor do the data show that χ stays above 0."

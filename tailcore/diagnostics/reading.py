@@ -1,9 +1,10 @@
 """How to read each check, in the plain words that the page and the report share."""
 
+import pandas as pd
+
 VERDICT = (
-    "Dependent means that the very rarest extremes still come together, and θ (regime ad) describes them. "
-    "Independent means that the link fades as extremes get rarer, and η (regime ai) says how fast. Such "
-    "stations may still share many of their ordinary bad months."
+    "Dependent means that the very rarest extremes stay linked, and θ describes them. Independent means "
+    "that they drift apart, and η says how fast. Such stations may still share many ordinary bad months."
 )
 LEVEL = (
     "A threshold is high enough where the curves level off. θ climbing towards 2 means that the link "
@@ -33,3 +34,19 @@ SECOND_OPINION = (
     "two choose their own smoothness, so small gaps are normal. Agreement vouches for the arithmetic, not "
     "the model."
 )
+
+
+def verdict_advice(table: pd.DataFrame) -> str:
+    """Which regime to use, from a table of verdicts."""
+    linked, apart = ((table["verdict"] == word).sum() for word in ("dependent", "independent"))
+    groups = f"of the {len(table)} groups of pairs"
+    if linked and apart:
+        return (
+            f"Extremes stay linked in {linked} {groups} and drift apart in {apart}. No one regime suits "
+            "them all: quote θ for the first, and η for the second."
+        )
+    if not (linked or apart):
+        return "The data cannot settle the regime. Quote both θ and η, and try joint risks under both."
+    found, count, symbol = ("stay linked", linked, "θ") if linked else ("drift apart", apart, "η")
+    rest = " For the rest the data cannot tell, so quote both." * int(count < len(table))
+    return f"Extremes {found} in {count} {groups}: for those, use that regime and quote {symbol}.{rest}"

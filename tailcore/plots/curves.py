@@ -99,7 +99,7 @@ def add_points(
 
 
 def add_reference(
-    figure: go.Figure, y: float, label: str = "", *, panels: int = 1, below: bool = False
+    figure: go.Figure, y: float, label: str = "", *, panels: int = 1, below: bool = False, left: bool = False
 ) -> None:
     """A dotted line across each of the first `panels` panels, labelled in the first."""
     lines = []
@@ -110,7 +110,8 @@ def add_reference(
         lines.append({"x0": 0, "x1": 1, "y0": y, "y1": y} | where | style)
     figure.layout.shapes += tuple(lines)
     if label:
-        place = {"x": 1, "y": y, "xanchor": "right", "yanchor": "top" if below else "bottom"}
+        place = {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
+        place |= {"y": y, "yanchor": "top" if below else "bottom"}
         figure.add_annotation(text=label, showarrow=False, font={"color": GREY, "size": 12}, **where | place)
 
 
@@ -131,7 +132,8 @@ def add_limits(
     shares = ((np.asarray(values, dtype=float) - independent) / whole).clip(-0.5, 1.5)
     weakest, strongest = np.nanmin([0, *shares]), np.nanmax([0.1 if zoom else 1, *shares])
     pad = (strongest - weakest) * 0.1
-    add_reference(figure, independent, "independent", panels=panels, below=whole > 0)
+    # Curves tend to independence towards the right, where they would cross its label.
+    add_reference(figure, independent, "independent", panels=panels, below=whole > 0, left=True)
     if strongest + pad > 1:
         add_reference(figure, dependent, "fully dependent", panels=panels, below=whole < 0)
     figure.update_yaxes(range=sorted(independent + whole * np.array([weakest - pad, strongest + pad])))

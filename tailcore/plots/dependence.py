@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -54,9 +55,11 @@ def typical_years(fit: Fit) -> list[int]:
 
 
 def typical_distances(fit: Fit) -> list[float]:
-    """A short, a middling and a long distance at which there are pairs."""
-    seen = np.unique(fit.cells.pairs.distance_km)
-    return sorted({float(seen[round(share * (len(seen) - 1))]) for share in (0.02, 0.1, 0.3)})
+    """A short, a middling and a long distance, where the main types all have pairs if they ever do."""
+    pairs = fit.cells.pairs
+    shared = reduce(np.intersect1d, (pairs.distance_km[pairs.types == kind] for kind in Focus.of(fit).types))
+    seen = shared if len(shared) else np.unique(pairs.distance_km)
+    return sorted({float(seen[round(share * (len(seen) - 1))]) for share in (0.02, 0.15, 0.4)})
 
 
 def distance_figure(

@@ -22,10 +22,12 @@ _MOST_STATIONS = 25
 def regime(analysis: Analysis) -> Iterator[str]:
     table = verdict(analysis.margins, analysis.settings)
     yield markup.paragraph(reading.VERDICT, "aside")
+    yield markup.paragraph(reading.verdict_advice(table))
     yield markup.figure(plots.verdict_figure(table), alt="The verdict by station type and distance")
     numbers = {
         "eta": "η",
         "eta_upper": "η at most",
+        "eta_milder_upper": "η at most, milder",
         "chi": "χ",
         "chi_lower": "χ at least",
         "chi_milder": "χ, milder",
@@ -40,7 +42,7 @@ def regime(analysis: Analysis) -> Iterator[str]:
     formats = dict.fromkeys(numbers, "z.2f") | {"extreme_months": "d"}
     yield markup.table(table.assign(distance=plots.band_labels(table)), titles, formats)
     yield markup.paragraph(
-        "Limits are one-sided, at 95%. χ is 2 − θ; the milder one has four times as many extremes. Months "
+        "Limits are one-sided, at 95%. χ is 2 − θ; the milder level has four times as many extremes. Months "
         "are those in which some pair had a joint extreme.",
         "aside",
     )
