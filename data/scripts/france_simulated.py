@@ -16,7 +16,7 @@ from tailcore.margins.grid import days_in
 from tailcore.simulate.networks import KM_PER_DEGREE, simulate_network
 
 DATA = Path(__file__).resolve().parents[1]
-# type: (stations, how strongly they favour large towns, spread in km round a town of size 100)
+# For each type: (stations, how strongly they favour large towns, spread in km round a town of size 100)
 DESIGN = {"background": (440, 0.6, 5.0), "traffic": (129, 0.9, 1.5)}
 
 

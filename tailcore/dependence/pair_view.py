@@ -9,7 +9,7 @@ from tailcore.arrays import Floats
 from tailcore.dependence.coefficients import Coefficient
 from tailcore.dependence.likelihood import free_rate, row_sums
 from tailcore.dependence.pairs import select_months
-from tailcore.dependence.projections import exponential_scores, is_extreme, project, threshold
+from tailcore.dependence.projections import exponential_scores, is_extreme, max_projection, project, threshold
 from tailcore.errors import FitError, SettingsError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
@@ -80,7 +80,7 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         estimates[regime] = closed_form(uniform, thresholds[regime], regime, settings)[0]
         table[f"m_{regime}"] = projection
         table[f"extreme_{regime}"] = is_extreme(projection, thresholds[regime], regime)
-    table["max_projection"] = 1 / table["m_ad"]
+    table["max_projection"] = max_projection(uniform, settings.omega)
     places = margins.stations[["latitude", "longitude"]].to_numpy(float)[rows]
     return PairView(
         table, settings.omega, float(great_circle_km(*places[0], *places[1])), thresholds, estimates
