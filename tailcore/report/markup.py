@@ -34,8 +34,8 @@ figure, tr, li, pre, .alert {{ break-inside: avoid }}
 table {{ border-collapse: collapse; width: 100%; margin: .6rem 0; font-size: 12px;
   overflow-wrap: break-word }}
 th, td {{ padding: .2rem .4rem; text-align: left; vertical-align: top; border-bottom: 1px solid #DDE3E6 }}
-th {{ border-bottom-color: {_INK} }}
 .number {{ text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }}
+th, th.number {{ border-bottom-color: {_INK}; vertical-align: bottom; white-space: normal }}
 pre {{ font-size: 11.5px; background: #F4F6F7; padding: .6rem; white-space: pre-wrap }}
 @media print {{ body {{ margin: 0 auto; padding: 0 }} figure {{ overflow: visible }} }}
 """

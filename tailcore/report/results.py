@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.empirical import band_estimates
@@ -10,9 +11,13 @@ from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs import MIXED
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
+from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
+
+_FOCUS = plots.Extras(focus=True)
+_LEADS = {"strength": "Strength.", "distance": "Distance.", "year": "Trend.", "type": "Station type."}
 
 
 def what_was_found(analysis: Analysis) -> Iterator[str]:
@@ -21,7 +26,7 @@ def what_was_found(analysis: Analysis) -> Iterator[str]:
     with suppress(FitError):  # its own section says why
         other = analysis.pooled(next(name for name in analysis.regimes if name != regime))
         found[1:1] = [finding for finding in findings(other) if finding.topic == "strength"]
-    yield markup.bullets((f"{finding.topic.capitalize()}.", finding.text) for finding in found)
+    yield markup.bullets((_LEADS[finding.topic], finding.text) for finding in found)
     symbol = SYMBOLS[analysis.fit().coefficient]
     yield markup.paragraph(f"The tests are for {symbol}, and take whole months as the evidence.", "aside")
 
@@ -43,9 +48,10 @@ def by_distance(analysis: Analysis) -> Iterator[str]:
         yield markup.heading(f"{what}: {symbol}", 3)
         ends = f"{scale.independent:g} is chance alone, and {scale.fully_dependent:g} is always together."
         yield markup.paragraph(f"{ends} All years together; circles are unsmoothed values.", "aside")
-        extras = plots.Extras(observed=band_estimates(analysis.margins, fit.settings, bootstrap=0))
-        plot = plots.distance_figure(fit, analysis.colours, extras, height=310)
-        yield markup.figure(plot, alt=f"{symbol} against distance, by station type", caption=_bands(fit))
+        observed = band_estimates(analysis.margins, fit.settings, bootstrap=0)
+        plot = plots.distance_figure(fit, analysis.colours, replace(_FOCUS, observed=observed), height=310)
+        caption = f"{_bands(fit)} {Focus.of(fit).sentence()}"
+        yield markup.figure(plot, alt=f"{symbol} against distance, by station type", caption=caption)
 
 
 def cross_sections(analysis: Analysis) -> Iterator[str]:
@@ -53,16 +59,15 @@ def cross_sections(analysis: Analysis) -> Iterator[str]:
     if fit.model != "full":
         raise FitError("The model does not vary by year, so there are no cross-sections.")
     symbol = SYMBOLS[fit.coefficient]
-    for about, plot in (
-        (
-            "against distance in chosen years",
-            plots.sections_figure(fit, analysis.colours, years=plots.typical_years(fit)),
-        ),
-        ("against year at chosen distances", plots.sections_figure(fit, analysis.colours)),
+    for about, years in (
+        ("distance in chosen years", plots.typical_years(fit)),
+        ("year at chosen distances", None),
     ):
-        about = f"{symbol} {about}"
+        plot = plots.sections_figure(fit, analysis.colours, _FOCUS, years=years)
+        about = f"{symbol} against {about}"
+        caption = f"{_bands(fit)} {Focus.of(fit).sentence(by_distance=years is not None)}"
         yield markup.heading(about, 3)
-        yield markup.figure(plot, alt=about, caption=_bands(fit), height=min(plot.figure.layout.height, 700))
+        yield markup.figure(plot, alt=about, caption=caption, height=min(plot.figure.layout.height, 700))
 
 
 def comparison(analysis: Analysis) -> Iterator[str]:
