@@ -42,8 +42,7 @@ def start(browser, name, repeats):
         with driver.serving("app", name) as url:
             app = driver.App(browser, url)
             app.page.goto(url)
-            app.main.locator("canvas").first.wait_for()
-            for figure in FIGURES:
+            for figure in ("stations", *FIGURES):
                 app.traces(figure)
             curves.append(time.perf_counter() - began)
             app.settle()

@@ -2,11 +2,8 @@
 
 import streamlit as st
 
-from tailcore.dashboard import curves, results, shell, show, sidebar, state, words
-from tailcore.dashboard.maps import show_map
-from tailcore.plots.maps import type_map
-
-MAP_HEIGHT = 400
+from tailcore.dashboard import curves, results, shell, show, state, words
+from tailcore.plots.static_map import static_map
 
 view = shell.begin("Overview", "When one station has an extreme month, do the others?")
 network, chosen = view.network, view.chosen()
@@ -20,14 +17,8 @@ with left, show.sentences():
     with st.container(gap=None):
         st.markdown(f"#### {len(chosen)} stations, {first}" + f"–{last}" * (last > first), anchors=False)
         st.caption(measured + (f", from {network.frequency} values." if network.frequency else "."))
-    show_map(
-        type_map(network.stations, view.colours, chosen=chosen["station_id"], height=MAP_HEIGHT),
-        chosen,
-        "stations",
-        alt="Map of the stations, coloured by type",
-        caption=sidebar.type_counts(view, " &ensp; "),
-        height=MAP_HEIGHT,
-    )
+    plot = static_map(network.stations, view.colours, chosen=chosen["station_id"], height=430)
+    show.figure(*plot, "stations", alt="Map of the stations, coloured by type")
 
 with right:
     view.curves(**results.pooled(view.settings)[0])

@@ -185,11 +185,8 @@ def _deck(frame: Frame, height: int, layers: list[pdk.Layer]) -> pdk.Deck:
 
 
 def _scale_bar(frame: Frame) -> list[pdk.Layer]:
-    quarter = frame.span * frame.km_per_degree_east / 4
-    power = 10 ** math.floor(math.log10(quarter))
-    km = max(step * power for step in (1, 2, 5) if step * power <= quarter)
-    x, y = frame.west + (frame.east - frame.west) * 0.08, frame.south + (frame.north - frame.south) * 0.03
-    bar = [{"path": [[x, y], [x + km / frame.km_per_degree_east, y]], "at": [x, y], "text": f"{km:g} km"}]
+    km, west, east, y = frame.scale_bar()
+    bar = [{"path": [[west, y], [east, y]], "at": [west, y], "text": f"{km:g} km"}]
     label = {
         "get_text_anchor": pdk.types.String("start"),
         "get_pixel_offset": [0, -10],

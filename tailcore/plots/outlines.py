@@ -39,6 +39,14 @@ class Frame:
     def km_per_degree_east(self) -> float:
         return 111.2 * max(math.cos(math.radians((self.south + self.north) / 2)), 0.01)
 
+    def scale_bar(self) -> tuple[float, float, float, float]:
+        """A round length in km, and where to draw it: its west and east ends, and its latitude."""
+        quarter = self.span * self.km_per_degree_east / 4
+        power = 10 ** math.floor(math.log10(quarter))
+        km = max(step * power for step in (1, 2, 5) if step * power <= quarter)
+        west = self.west + (self.east - self.west) * 0.08
+        return km, west, west + km / self.km_per_degree_east, self.south + (self.north - self.south) * 0.03
+
 
 @lru_cache(maxsize=8)
 def land(frame: Frame) -> list[list[list[list[float]]]]:

@@ -1,37 +1,63 @@
-"""A station map as a plain x-y figure, for pages that must print and may fetch nothing."""
+"""A station map as a plain x-y figure. It prints, and opens seconds sooner than a WebGL map without a GPU."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from tailcore.plots.outlines import Frame, land
-from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain
+from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_label
 
 
-def static_map(stations: pd.DataFrame, colours: Mapping[str, str], *, height: int = 420) -> Plot:
-    """Stations by type over coasts and borders, with a kilometre as long eastwards as northwards."""
-    frame, figure = Frame.around(stations), new_figure("Longitude (°)", "Latitude (°)", height=height)
+def static_map(
+    stations: pd.DataFrame,
+    colours: Mapping[str, str],
+    *,
+    chosen: Collection[str] | None = None,
+    height: int = 420,
+) -> Plot:
+    """Stations by type over coasts and borders. Those not `chosen` are grey, and not among the numbers."""
+    frame, figure = Frame.around(stations), new_figure(height=height)
+    _add_surroundings(figure, frame)
+    kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
+    groups = [("not selected", faint(GREY, 0.35), stations.drop(kept.index))]
+    for kind in kept["type"].value_counts().index:
+        groups.append((kind, faint(colours[kind], 0.88), kept[kept["type"] == kind]))
+    for rank, (name, colour, rows) in enumerate(groups):
+        if len(rows):
+            figure.add_scatter(
+                x=rows["longitude"].to_numpy(float),
+                y=rows["latitude"].to_numpy(float),
+                name=plain(f"{name} ({len(rows)})"),
+                legendrank=rank or len(groups),
+                text=[plain(station_label(*station)) for station in rows[["station_id", "name"]].to_numpy()],
+                mode="markers",
+                marker={
+                    "color": colour,
+                    "size": 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4,
+                },
+                hoverinfo="text",
+            )
+    # A kilometre is as long eastwards as northwards.
+    true_shape = {"scaleanchor": "x", "scaleratio": 111.2 / frame.km_per_degree_east}
+    figure.update_layout(
+        xaxis={"range": [frame.west, frame.east], "visible": False},
+        yaxis={"range": [frame.south, frame.north], "visible": False, **true_shape},
+        legend_itemsizing="constant",
+        margin={"l": 0, "r": 0, "b": 4},
+        showlegend=True,
+    )
+    return Plot(figure, kept)
+
+
+def _add_surroundings(figure: go.Figure, frame: Frame) -> None:
+    unlisted = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
     if rings := [point for polygon in land(frame) for point in (*polygon[0], [np.nan, np.nan])]:
         x, y = np.array(rings, dtype=np.float32).T
-        style = {
-            "fill": "toself",
-            "fillcolor": faint(GREY, 0.1),
-            "line": {"color": faint(GREY, 0.6), "width": 0.7},
-        }
-        figure.add_scatter(x=x, y=y, mode="lines", hoverinfo="skip", showlegend=False, **style)
-    for kind, count in stations["type"].value_counts().items():
-        rows = stations[stations["type"] == kind]
-        figure.add_scatter(
-            x=rows["longitude"],
-            y=rows["latitude"],
-            name=plain(f"{kind} ({count})"),
-            text=[plain(f"{name} ({id_})") for name, id_ in rows[["name", "station_id"]].to_numpy()],
-            mode="markers",
-            marker={"color": faint(colours[str(kind)], 0.85), "size": 8 if len(stations) < 100 else 5},
-            hoverinfo="text",
-        )
-    figure.update_xaxes(range=[frame.west, frame.east], showgrid=False)
-    ratio = 111.2 / frame.km_per_degree_east
-    figure.update_yaxes(range=[frame.south, frame.north], showgrid=False, scaleanchor="x", scaleratio=ratio)
-    return Plot(figure.update_layout(showlegend=True), stations)
+        line = {"color": faint(GREY, 0.6), "width": 0.7}
+        figure.add_scatter(x=x, y=y, fill="toself", fillcolor=faint(GREY, 0.1), line=line, **unlisted)
+    km, west, east, south = frame.scale_bar()
+    figure.add_scatter(x=[west, east], y=[south, south], line={"color": GREY, "width": 2}, **unlisted)
+    place = {"x": west, "y": south, "xanchor": "left", "yanchor": "bottom"}
+    figure.add_annotation(text=f"{km:g} km", showarrow=False, font={"color": GREY, "size": 12}, **place)
