@@ -1,14 +1,17 @@
 """The dashboard's speed in a real browser, and eight visitors at once.
 
-Run from the checkout: ``python -m benchmarks.browser [start] [changes] [crowd]``.
-The browser shares the machine with the server and draws maps without a GPU, so the times include both.
+Run from the checkout: ``python -m benchmarks.browser [start] [changes] [lessons] [crowd]``.
+The browser shares the machine with the server and has no GPU, so the times include both.
 """
 
 import argparse
 import itertools
 import statistics
+import tempfile
 import time
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from urllib.parse import urlencode
 
 import numpy as np
@@ -25,6 +28,19 @@ from tests.browser import driver
 
 FIGURES = ("distance-ai", "distance-ad")
 SEEDS = itertools.count(1)
+LESSONS = {
+    "1. Copula": ("copula", "slider", "Strength"),
+    "2. Projection": ("projection", "slider", "Strength"),
+    "3. Estimate": ("growth", "slider", "Strength"),
+    "4. Wrong regime": ("regimes", "slider", "Strength"),
+    "5. Gaussian θ": ("gaussian", "slider", "Level q"),
+    "6. Shared months": ("years", "spinbutton", "Sample"),
+    "7. Study": ("recovery", "spinbutton", "Sample"),
+}
+LEAST_APP = """import streamlit as st
+st.title("A")
+st.container(key="figure-a").plotly_chart({"data": [{"type": "scatter", "y": [1, 2]}]})
+"""
 
 
 def report(what, seconds):
@@ -35,21 +51,36 @@ def report(what, seconds):
 
 
 def start(browser, name, repeats):
-    """From the command to the overview, in a browser that is open but has nothing cached."""
-    curves, complete = [], []
-    for _ in range(repeats):
+    """From the command to a drawn page, in a browser that is open but has nothing cached."""
+
+    def seconds(*command, figures, module="tailcore"):
         began = time.perf_counter()
-        with driver.serving("app", name) as url:
-            app = driver.App(browser, url)
-            app.page.goto(url)
-            for figure in ("stations", *FIGURES):
+        with driver.serving(*command, module=module) as url:
+            app = driver.App(browser, url).open()
+            for figure in figures:
                 app.traces(figure)
-            curves.append(time.perf_counter() - began)
-            app.settle()
-            complete.append(time.perf_counter() - began)
+            elapsed = time.perf_counter() - began
             app.context.close()
-    report("tailcore app, to the overview's map and curves", curves)
-    report("  and its bands and findings", complete)
+        return elapsed
+
+    ours, least = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "least.py")
+        script.write_text(LEAST_APP)
+        for _ in range(repeats):
+            ours.append(seconds("app", name, figures=("stations", *FIGURES)))
+            least.append(seconds("run", script, "--server.headless=true", figures=["a"], module="streamlit"))
+    report("tailcore app, to the overview with its bands and findings", ours)
+    report("A Streamlit app of one title and one two-point chart", least)
+
+
+def prepared(app, control, key=None):
+    """A key press or a click on a control. Playwright is slow to find one, so that is done beforehand."""
+    if key:
+        control.focus()
+        return partial(app.page.keyboard.press, key)
+    box = control.bounding_box()
+    return partial(app.page.mouse.click, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
 def changes(browser, name, repeats):
@@ -58,14 +89,14 @@ def changes(browser, name, repeats):
     first, *others = network.stations["station_id"]
     with driver.serving("app", name) as url:
         app = driver.App(browser, url)
-        moves = {
-            "level": lambda: app.slide("Threshold level", "ArrowLeft"),
-            "omega": lambda: app.slide("Direction ω"),
-            "regime": lambda: app.sidebar.get_by_text("inverted max-stable").click(),
-            "station": lambda: app.page.get_by_role("option").filter(has_text=first).click(),
+        controls = {
+            "level": app.slider("Threshold level"),
+            "omega": app.slider("Direction ω"),
+            "regime": app.sidebar.get_by_text("inverted max-stable"),
+            "station": app.page.get_by_role("option").filter(has_text=first),
         }
         for view, figure in (("By distance", "distance-ai"), ("At chosen years", "at-years")):
-            for what, move in moves.items():
+            for what, control in controls.items():
                 curves, bands = [], []
                 for _ in range(repeats):
                     # A new seed makes every fit a new one.
@@ -74,14 +105,34 @@ def changes(browser, name, repeats):
                     app.open("dependence?" + urlencode(query, doseq=True))
                     if what == "station":
                         app.sidebar.get_by_role("combobox", name="Stations").fill(first)
+                    act = prepared(app, control, key="ArrowLeft" if what in ("level", "omega") else None)
                     with app.redrawing(figure):
                         began = time.perf_counter()
-                        move()
+                        act()
                     curves.append(time.perf_counter() - began)
                     app.settle()
                     bands.append(time.perf_counter() - began)
                 report(f"{view}: new {what}, to curves", curves)
                 report("  to bands", bands)
+        app.context.close()
+
+
+def lessons(browser, name, repeats):
+    """From a change of a Learn step's control to its new figure."""
+    with driver.serving("app", name) as url:
+        app = driver.App(browser, url).open()
+        for step, (figure, role, label) in LESSONS.items():
+            app.open("learn?" + urlencode({"view": step}))
+            seconds = []
+            for _ in range(repeats):
+                control = app.main.get_by_role(role, name=label).first
+                act = prepared(app, control, key="ArrowUp")
+                with app.redrawing(figure):
+                    began = time.perf_counter()
+                    act()
+                seconds.append(time.perf_counter() - began)
+                app.settle()
+            report(f"Learn, {step}", seconds)
         app.context.close()
 
 
@@ -137,7 +188,7 @@ def check(app, margins, settings):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, changes, crowd)}
+    parts = {part.__name__: part for part in (start, changes, lessons, crowd)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--dataset", default="france-simulated")

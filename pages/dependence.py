@@ -92,7 +92,7 @@ def sections(held: str) -> None:
     hidden = curves.out_of_sight(view, UNHIDE, by_distance=held == "years") if drawn.focus else ""
     if caption := f"{curves.about_years(view)} {hidden}".strip():
         st.caption(caption)
-    curves.write_findings(view, "year")
+    curves.write_trend(view)
     compare_methods(chosen)
 
 
@@ -106,7 +106,7 @@ def surface() -> None:
         show.figure(
             *plot, "surface", alt="Dependence by distance and year, for each station type", caption=caption
         )
-        curves.write_findings(view, "year")
+        curves.write_trend(view)
 
 
 def model_table() -> None:

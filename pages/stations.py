@@ -77,7 +77,7 @@ def choose() -> None:
             circle = radius_controls()
         sidebar.station_search(view, "By name", key="search", wrap=len(settings.station_ids or ()) <= 12)
         st.markdown(f"**{len(chosen)} of {len(network.stations)} stations** are used on every page.")
-        st.markdown(sidebar.type_counts(view, "  \n"))
+        st.markdown(sidebar.type_counts(view))
         if len(chosen) < 2:
             st.info("Dependence needs at least two stations of one type.", icon=":material/info:")
         if len(chosen) < len(network.stations):

@@ -13,6 +13,7 @@ from tailcore.dashboard import results, show, words
 from tailcore.dashboard.view import View
 from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.effects import turnover_note
+from tailcore.dependence.findings import Finding, strength_finding, trend_finding
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.margins.notes import listing
@@ -27,6 +28,7 @@ _TOPICS = {
     "year": "Trend",
     "type": "Station type",
 }
+_MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
 
 
 def side(regime: str) -> str:
@@ -106,28 +108,35 @@ def _pick(label: str, options: Sequence[Any], default: Sequence[Any], pattern: s
     return sorted(chosen or default)
 
 
-def write_findings(view: View, *topics: str) -> None:
-    """What the tests say on these topics, or on all, once the rest of the page is drawn."""
+def write_findings(view: View) -> None:
+    """What the tests say, once the rest of the page is drawn."""
+
+    def find() -> dict[str, Finding]:
+        own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
+        found = {finding.topic: finding for finding in results.found(view.margins(), own)}
+        found[side(own.regime)] = found["strength"]
+        with suppress(FitError):  # already shown in place of its figure
+            found[side(other.regime)] = strength_finding(results.curves(view.margins(), other))
+        return found
+
+    _write_later(view, find)
+
+
+def write_trend(view: View) -> None:
+    _write_later(view, lambda: {"year": trend_finding(view.curves())})
+
+
+def _write_later(view: View, find: Callable[[], dict[str, Finding]]) -> None:
     slot = st.empty()
     slot.caption("Testing…")
 
     def write() -> None:
-        # The tests do not depend on the model, so every view shares those of the pooled fits.
-        own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
         with slot, show.sentences():
-            found = {finding.topic: finding for finding in results.found(view.margins(), own)}
-            found[side(own.regime)] = found["strength"]
-            if not topics:
-                with suppress(FitError):  # already shown in place of its figure
-                    found[side(other.regime)] = results.found(view.margins(), other)[0]
+            found = find()
             with st.container(key="findings"):
-                for topic in filter(found.__contains__, topics or _TOPICS):
-                    icon = (
-                        ":green[:material/check_circle:]"
-                        if found[topic].supported
-                        else ":gray[:material/help:]"
-                    )
-                    st.markdown(f"{icon} **{_TOPICS[topic]}.** {show.escape(found[topic].text)}")
+                for topic in filter(found.__contains__, _TOPICS):
+                    mark = _MARKS[found[topic].supported]
+                    st.markdown(f"{mark} **{_TOPICS[topic]}.** {show.escape(found[topic].text)}")
 
     view.later(write)
 

@@ -63,9 +63,10 @@ def _prepare() -> None:
         network = datasets.network(datasets.launch.name)
         margins = results.margins(network, settings.margins, settings.min_coverage)
         wanted = [replace(settings, **changes) for changes in results.pooled(settings)]
-        for step in (results.curves, results.banded, results.found):
+        for step in (results.curves, results.banded):
             for variant in wanted:
                 step(margins, variant)
+        results.found(margins, wanted[0])
 
 
 def _when_listening(host: str, port: int, open_browser: bool) -> None:

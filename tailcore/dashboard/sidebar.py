@@ -34,10 +34,12 @@ def draw(view: View) -> None:
     with st.sidebar:
         _data(view)
         _extremes(view)
-        with st.expander("Advanced", icon=":material/tune:"):
-            _advanced(view)
-        with st.expander("Export", icon=":material/download:"):
-            _export(view)
+        # Only when open: the browser would redraw their folded widgets at every change.
+        for label, icon, fill in (("Advanced", "tune", _advanced), ("Export", "download", _export)):
+            folded = st.expander(label, icon=f":material/{icon}:", key=f"sidebar_{icon}", on_change="rerun")
+            if folded.open:
+                with folded:
+                    fill(view)
 
 
 def mirror(
@@ -67,10 +69,10 @@ def station_search(view: View, label: str, *, key: str, **options: Any) -> None:
     )
 
 
-def type_counts(view: View, separator: str) -> str:
+def type_counts(view: View) -> str:
     """Markdown that counts the chosen stations of each type, and serves as a map's legend."""
     counts = view.chosen()["type"].value_counts().head(_MOST_PILLS)
-    return separator.join(f"{_type_label(view, kind)}: {count}" for kind, count in counts.items())
+    return "  \n".join(f"{_type_label(view, kind)}: {count}" for kind, count in counts.items())
 
 
 def _type_label(view: View, kind: str) -> str:

@@ -3,7 +3,11 @@
 A pair has no order, so it enters once in each order at half weight. At the centre the two are equal.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,16 +31,38 @@ class Cells:
     sums: Sums
 
 
+class _Selection(NamedTuple):
+    settings: Settings
+    pairs: Pairs
+    rows: Floats
+    cells: Callable[[str, float, float], Cells]
+
+
+# One page asks for the same pairs and cells several times, so each Margins keeps its latest selection.
+_latest: WeakKeyDictionary[Margins, _Selection] = WeakKeyDictionary()
+_NOT_SELECTING = ("regime", "level", "omega", "model", "method", "smoothing", "bootstrap", "block", "seed")
+
+
 def network_cells(margins: Margins, settings: Settings) -> Cells:
-    """The cells of a selection, at one threshold over all its rows."""
-    pairs, rows = counted_pairs(margins, settings)
-    return reduce_pairs(pairs, rows, settings.regime, settings.omega, settings.level)
+    """The cells of a selection, at one threshold over all its rows. They are shared, so read-only."""
+    return _selection(margins, settings).cells(settings.regime, settings.omega, settings.level)
 
 
 def counted_pairs(margins: Margins, settings: Settings) -> tuple[Pairs, Floats]:
     """The selection's pairs, and how many report in each month and slot."""
-    pairs = select_pairs(margins, settings)
-    return pairs, count_rows(pairs)
+    selection = _selection(margins, settings)
+    return selection.pairs, selection.rows
+
+
+def _selection(margins: Margins, settings: Settings) -> _Selection:
+    settings = replace(settings, **{name: getattr(Settings, name) for name in _NOT_SELECTING})
+    found = _latest.get(margins)
+    if found is None or found.settings != settings:
+        pairs = select_pairs(margins, settings)
+        rows = count_rows(pairs)
+        found = _Selection(settings, pairs, rows, lru_cache(2)(partial(reduce_pairs, pairs, rows)))
+        _latest[margins] = found
+    return found
 
 
 def count_rows(pairs: Pairs) -> Floats:

@@ -29,14 +29,16 @@ _CALIBRATED = (
 _WORDS = {1: "stronger", -1: "weaker", 0: ""}
 
 
-def calibrated_tests(cells: Cells, trends: Trends, block: int) -> pd.DataFrame:
-    """Tests that take whole months and years as the units. They do not depend on the fitted model."""
-    types = tuple(trends.each)
+def year_tests(cells: Cells, trends: Trends) -> pd.DataFrame:
     rows = [
         ("year", name, *_trend_row(trend, turnover_note(cells, name))) for name, trend in trends.each.items()
     ]
-    rows.append(("year", "all", *_trend_row(trends.overall, "")))
+    return pd.DataFrame([*rows, ("year", "all", *_trend_row(trends.overall, ""))], columns=COLUMNS)
 
+
+def calibrated_tests(cells: Cells, trends: Trends, block: int) -> pd.DataFrame:
+    """Tests that take whole months and years as the units. They do not depend on the fitted model."""
+    types, rows = tuple(trends.each), list(year_tests(cells, trends).itertuples(index=False, name=None))
     tests = ContrastTests(cells, block)
     distance = {name: tests.distance(name) for name in types}
     rows += [

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.contrasts import Contrast, ContrastTests
-from tailcore.dependence.effects import MARGINAL_TREND
+from tailcore.dependence.effects import MARGINAL_TREND, year_tests
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.likelihood import free_rate
 from tailcore.dependence.pairs import MIXED
@@ -29,9 +29,9 @@ def findings(fit: Fit) -> list[Finding]:
         return [Finding("strength", "The fit did not converge, so there are no findings.", False)]
     tests = fit.calibrated_tests()
     found = [
-        _strength(fit),
+        strength_finding(fit),
         _distance(tests[tests["effect"] == "distance"]),
-        _year(fit, tests[tests["effect"] == "year"]),
+        trend_finding(fit),
     ]
     between = tests[tests["effect"] == "type"]
     return [*found, _type(fit, between.iloc[0])] if len(between) else found
@@ -84,7 +84,7 @@ def difference_sentence(fit: Fit, first: str, second: str, year: float | None = 
     return f"{overall} {when} simultaneous band puts {where}."
 
 
-def _strength(fit: Fit) -> Finding:
+def strength_finding(fit: Fit) -> Finding:
     """Describes the nearest twentieth of the commonest type's pairs, from its sums and not from a curve."""
     pairs, sums = fit.cells.pairs, fit.cells.sums
     rows = sums.rows.sum(axis=0)
@@ -114,7 +114,8 @@ def _distance(tests: pd.DataFrame) -> Finding:
     return Finding("distance", f"With distance, dependence gets {_by_type(tests)}.", True)
 
 
-def _year(fit: Fit, tests: pd.DataFrame) -> Finding:
+def trend_finding(fit: Fit) -> Finding:
+    tests = year_tests(fit.cells, fit.year_trends())
     overall, period = tests.iloc[-1], f"{fit.years[0]} to {fit.years[-1]}"
     if np.isnan(overall["p_value"]):
         return Finding("year", f"A trend cannot be tested. {overall['note']}", False)

@@ -79,7 +79,7 @@ class Fit:
     trends: Trends | None = field(repr=False)
     resamples: Resamples | None = field(default=None, repr=False)
     # Shared by the copies that `with_bootstrap` makes, since tests do not depend on the bands.
-    _memo: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    _memo: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def kept(self) -> Bools:
@@ -195,9 +195,14 @@ class Fit:
     def calibrated_tests(self) -> pd.DataFrame:
         """The tests that respect shared months and stations, whichever method was fitted."""
         if "tests" not in self._memo:
-            trends = self.trends or trend_tests(self.cells, self.types, self.settings)
-            self._memo["tests"] = calibrated_tests(self.cells, trends, self.settings.block)
+            self._memo["tests"] = calibrated_tests(self.cells, self.year_trends(), self.settings.block)
         return self._memo["tests"].copy()
+
+    @one_blas_thread
+    def year_trends(self) -> Trends:
+        if "trends" not in self._memo:
+            self._memo["trends"] = self.trends or trend_tests(self.cells, self.types, self.settings)
+        return self._memo["trends"]
 
     def estimates(self) -> pd.DataFrame:
         """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell."""

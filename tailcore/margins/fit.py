@@ -71,6 +71,8 @@ def fit_margins(
 
     kept = (report["status"] != "left out").to_numpy()
     report.loc[~kept, list(_NO_MARGIN)] = list(_NO_MARGIN.values())
+    uniform = scores.uniform[kept[tried]]
+    uniform.flags.writeable = False  # results are kept for these scores, and would not follow a change
     return Margins(
         network=network,
         kind=margins,
@@ -79,7 +81,7 @@ def fit_margins(
         stations=network.stations[kept].reset_index(drop=True),
         months=grid.months,
         values=grid.values[kept],
-        uniform=scores.uniform[kept[tried]],
+        uniform=uniform,
         report=report,
         notes=grid.notes + report_notes(report, margins),
         _gev=scores.parameters and scores.parameters.of(kept[tried]),

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.empirical import band_estimates
-from tailcore.dependence.findings import SIGNIFICANCE, difference_sentence, findings
+from tailcore.dependence.findings import SIGNIFICANCE, difference_sentence, findings, strength_finding
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs import MIXED
 from tailcore.errors import FitError
@@ -25,7 +25,7 @@ def what_was_found(analysis: Analysis) -> Iterator[str]:
     found = findings(analysis.pooled(regime))
     with suppress(FitError):  # its own section says why
         other = analysis.pooled(next(name for name in analysis.regimes if name != regime))
-        found[1:1] = [finding for finding in findings(other) if finding.topic == "strength"]
+        found[1:1] = [strength_finding(other)]
     yield markup.bullets((_LEADS[finding.topic], finding.text) for finding in found)
     symbol = SYMBOLS[analysis.fit().coefficient]
     yield markup.paragraph(f"The tests are for {symbol}, and take whole months as the evidence.", "aside")

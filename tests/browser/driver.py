@@ -130,7 +130,10 @@ class App:
 
     def slide(self, label, key="ArrowRight"):
         """Move a slider of the sidebar by one step."""
-        self.sidebar.get_by_role("slider", name=label).first.press(key)
+        self.slider(label).press(key)
+
+    def slider(self, label):
+        return self.sidebar.get_by_role("slider", name=label).first
 
     def choose(self, label, text):
         """Pick the first match for `text` in a select box or multiselect."""

@@ -60,7 +60,7 @@ def test_view_draws(open_page, page, view):
 def test_too_few_stations_get_a_sentence(open_page, towns, page, count):
     app = open_page(page, station_ids=towns.stations["station_id"][0] if count else "")
     assert any("station" in info.value for info in app.info)
-    assert not app.get("plotly_chart")
+    assert len(app.get("plotly_chart")) == (page == "overview")  # its map
 
 
 @pytest.mark.parametrize("page", NEED_PAIRS)
@@ -110,7 +110,8 @@ def test_mixed_pairs_become_a_group_to_compare(open_page):
     app = open_page("compare")
     app.pills("mixed").set_value(True).run()
     assert "traffic-background" in app.main.selectbox[0].options
-    assert app.sidebar.toggle("sidebar_mixed_pairs").value
+    app.session_state["sidebar_tune"] = True  # opens Advanced
+    assert app.run().sidebar.toggle("sidebar_mixed_pairs").value
 
 
 def test_a_radius_round_a_station_selects_its_neighbours(open_page, towns):

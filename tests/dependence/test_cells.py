@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -19,6 +20,15 @@ def margins():
         stations=stations, years=(2001, 2008), gaps=0.2, turnover=0.3, margins="uniform"
     )
     return tc.fit_margins(network, margins="uniform")
+
+
+def test_kept_cells_are_never_those_of_another_selection(margins):
+    asked = [{}, {"level": 0.9}, {"types": "traffic"}, {"years": (2002, 2005)}, {"regime": "ad"}, {}]
+    for options in asked:
+        kept, fresh = (network_cells(m, tc.Settings(**options)) for m in (margins, replace(margins)))
+        assert kept.threshold == fresh.threshold
+        np.testing.assert_array_equal(kept.sums.exposure, fresh.sums.exposure)
+    assert network_cells(margins, tc.Settings(method="published")) is kept
 
 
 def listed_rows(margins, settings):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from tailcore.diagnostics.influence import influence_sentences, month_influence
 
 def test_a_month_that_is_extreme_everywhere_stands_out(known):
     margins = known("gaussian", 14)
-    margins.uniform[:, 26] = 0.999
+    margins = replace(margins, uniform=np.where(np.arange(len(margins.months)) == 26, 0.999, margins.uniform))
     table = month_influence(fit_dependence(margins, bootstrap=0))
     top = table.loc[table["change"].idxmax()]
     assert (top["year"], top["month"], top["events"]) == (3, 3, 45)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -30,7 +31,7 @@ def test_quantiles_match_those_of_the_listed_residuals(known, regime):
 def test_the_envelope_holds_a_true_exponential_tail_and_rejects_another(known):
     margins = known("inverted-max-stable", 100)
     assert inside(exponential_qq(fit_dependence(margins, model="distance", bootstrap=0), 200)) > 0.85
-    margins.uniform[:] = 1 - np.exp(-np.sqrt(-np.log1p(-margins.uniform)) * 4)
+    margins = replace(margins, uniform=1 - np.exp(-np.sqrt(-np.log1p(-margins.uniform)) * 4))
     assert (
         inside(exponential_qq(fit_dependence(margins, model="distance", level=0.5, bootstrap=0), 200)) < 0.5
     )

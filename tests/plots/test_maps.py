@@ -6,6 +6,7 @@ from shapely import Point, Polygon
 
 from tailcore.plots.maps import Click, type_map, value_map
 from tailcore.plots.outlines import Frame, land
+from tailcore.plots.static_map import static_map
 from tailcore.plots.theme import STRENGTH, rgb, type_colours
 
 STATIONS = pd.DataFrame(
@@ -41,3 +42,12 @@ def test_outlines_put_paris_on_land_and_the_channel_at_sea():
     polygons = [Polygon(rings[0], rings[1:]) for rings in land(Frame.around(STATIONS))]
     assert any(polygon.contains(Point(2.35, 48.86)) for polygon in polygons)
     assert not any(polygon.contains(Point(0, 50.2)) for polygon in polygons)
+
+
+def test_the_plain_map_greys_the_unchosen_and_keeps_names_as_text():
+    stations = STATIONS.assign(name=["<b>x</b>", "Lyon", "Nowhere"])
+    figure, numbers = static_map(stations, type_colours(stations["type"]), chosen=["@@=1"])
+    grey, traffic = figure.data[-2:]
+    assert (grey.name, traffic.name) == ("not selected (2)", "traffic (1)")
+    assert "<b>" not in traffic.text[0]
+    assert numbers["station_id"].tolist() == ["@@=1"]
