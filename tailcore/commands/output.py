@@ -1,9 +1,13 @@
 """Tables go to standard output; notes go to standard error."""
 
 import sys
+from codecs import BOM_UTF8
 from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
+
+from tailcore.io.export import spreadsheet_csv
 
 
 def print_table(table: pd.DataFrame) -> None:
@@ -13,3 +17,10 @@ def print_table(table: pd.DataFrame) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     for note in dict.fromkeys(notes):
         print(note, file=sys.stderr)
+
+
+def write_tables(folder: Path, **tables: pd.DataFrame) -> None:
+    """Each table as NAME.csv, with no byte-order mark: in a script it would spoil the first column's name."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        (folder / f"{name}.csv").write_bytes(spreadsheet_csv(table).removeprefix(BOM_UTF8))

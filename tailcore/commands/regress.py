@@ -6,9 +6,8 @@ from dataclasses import fields
 from pathlib import Path
 
 from tailcore.commands.cluster import add_scheduler, executor_from
-from tailcore.commands.options import add_settings
-from tailcore.commands.output import print_notes, print_table
-from tailcore.io.export import spreadsheet_csv
+from tailcore.commands.options import add_settings, number_list
+from tailcore.commands.output import print_notes, print_table, write_tables
 from tailcore.io.tables import read_table
 from tailcore.regression import regress
 from tailcore.regression.options import SHARED, Options
@@ -20,19 +19,12 @@ def column_list(text: str) -> list[str]:
     return [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]
 
 
-def weight_list(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(map(float, text.split(",")))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number or a list such as 0.2,0.3,0.5") from None
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("table", metavar="TABLE", help="a CSV, TSV, xlsx or Parquet file")
     add("--columns", type=column_list, required=True, metavar="A,B", help="two or more response columns")
     add("--formula", default="1", help='such as "g + s(t, by=g)" (default: 1, no covariates)')
-    add("--omega", type=weight_list, metavar="W", help="a weight for each column (default: all equal)")
+    add("--omega", type=number_list, metavar="W", help="a weight for each column (default: all equal)")
     add(
         "--margins",
         choices=MARGINS,
@@ -56,7 +48,5 @@ def run(args: argparse.Namespace) -> None:
     print_notes(fit.notes)
     estimates = fit.estimates()
     if args.out:
-        args.out.mkdir(parents=True, exist_ok=True)
-        for name, frame in (("estimates", estimates), ("terms", fit.summary()), ("effects", fit.effects())):
-            (args.out / f"{name}.csv").write_bytes(spreadsheet_csv(frame))
+        write_tables(args.out, estimates=estimates, terms=fit.summary(), effects=fit.effects())
     print_table(estimates)

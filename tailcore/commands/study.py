@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from tailcore.commands.cluster import add_scheduler, executor_from
-from tailcore.commands.output import print_notes, print_table
+from tailcore.commands.output import print_notes, print_table, write_tables
 from tailcore.settings import METHODS
 from tailcore.study.conclusions import check_conclusions
 from tailcore.study.run import REPETITIONS, Study, run_study
@@ -46,12 +46,8 @@ def _show_progress(done: int, total: int) -> None:
 def _write(study: Study, folder: Path) -> None:
     from tailcore.report.study import study_page
 
-    tables = {
-        "summary": study.summary(),
-        "curves": study.curves,
-        "dummy": study.dummy,
-        "conclusions": check_conclusions(study),
-    }
-    for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
+    conclusions = check_conclusions(study)
+    write_tables(
+        folder, summary=study.summary(), curves=study.curves, dummy=study.dummy, conclusions=conclusions
+    )
     (folder / "study.html").write_text(study_page(study), encoding="utf-8")
