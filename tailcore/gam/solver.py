@@ -101,9 +101,14 @@ def _descent_steps(gradient: Floats, hessian: Floats) -> Floats:
     finite = np.isfinite(hessian).all(axis=(1, 2)) & np.isfinite(gradient).all(axis=1)
     for i in np.flatnonzero(finite):
         _, solution, failed = dposv(hessian[i], gradient[i])
-        if failed:
-            scale = 1 / np.sqrt(np.maximum(np.abs(hessian[i].diagonal()), 1e-12))
-            values, vectors = np.linalg.eigh(hessian[i] * scale * scale[:, None])
-            solution = scale * (vectors @ (vectors.T @ (scale * gradient[i]) / np.maximum(abs(values), 1e-8)))
-        steps[i] = -solution
+        steps[i] = -(_reflected_step(gradient[i], hessian[i]) if failed else solution)
     return steps
+
+
+def _reflected_step(gradient: Floats, hessian: Floats) -> Floats:
+    scale = 1 / np.sqrt(np.maximum(np.abs(hessian.diagonal()), 1e-12))
+    try:
+        values, vectors = np.linalg.eigh(hessian * scale * scale[:, None])
+    except np.linalg.LinAlgError:  # LAPACK gives up on a rare matrix; the gradient still leads downhill
+        return scale**2 * gradient
+    return scale * (vectors @ (vectors.T @ (scale * gradient) / np.maximum(abs(values), 1e-8)))

@@ -29,3 +29,12 @@ def test_failure_is_a_flag_and_spares_the_others():
     start = np.array([[0.0, 0.0], [99.0, 0.0], [0.0, 0.0]])
     assert minimise(Rosenbrock(), start, np.zeros(2)).converged.tolist() == [True, False, True]
     assert not minimise(Rosenbrock(), start, np.zeros(2), max_iterations=2).converged.any()
+
+
+def test_a_failed_eigendecomposition_does_not_stop_the_search(monkeypatch):
+    def fail(matrix):
+        raise np.linalg.LinAlgError
+
+    monkeypatch.setattr(np.linalg, "eigh", fail)
+    solution = minimise(Rosenbrock(), np.tile([0.0, 3.0], (3, 1)), np.zeros(2), tolerance=1e-14)
+    assert np.allclose(solution.coef[:, 0], Rosenbrock.a, atol=1e-5)
