@@ -59,15 +59,16 @@ def verdict() -> None:
         "chi_lower": number("χ at least", format="%.2f", help="One-sided 95% limit"),
         "chi_milder": number("χ, milder", format="%.2f", help="With four times as many extremes"),
         "extreme_months": number("Months", help="Months in which some pair had a joint extreme"),
-        "reason": "Why",
     }
+    labelled = table.assign(distance=plots.band_labels(table))
     show.table(
-        table.assign(distance=plots.band_labels(table)),
+        labelled,
         "verdict-evidence",
         caption="The evidence: unsmoothed values at ω = 0.5, with whole months resampled.",
         column_order=list(columns),
         column_config=columns,
     )
+    st.markdown("\n".join(f"- {show.escape(sentence)}" for sentence in reading.verdict_reasons(labelled)))
     words.formulas()
 
 

@@ -176,6 +176,6 @@ def fit_notes(view: View, *variants: dict[str, Any]) -> None:
             for changes in variants:
                 with suppress(FitError):  # already shown in place of the figure
                     notes += view.best(**changes).notes
-            show.notes(notes, "Notes: what was left out, simplified or doubtful")
+            show.notes(notes)
 
     view.later(write)

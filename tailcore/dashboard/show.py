@@ -77,7 +77,7 @@ def tabs(views: Mapping[str, Callable[[], None]]) -> str:
     return title
 
 
-def notes(sentences: Iterable[str], label: str = "What was left out or simplified") -> None:
+def notes(sentences: Iterable[str], label: str = "Notes: what was left out, simplified or doubtful") -> None:
     """Plain-text notes, folded away under their count."""
     if unique := list(dict.fromkeys(sentences)):
         folded = st.expander(f"{label} ({len(unique)})", icon=":material/info:")

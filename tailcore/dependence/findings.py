@@ -30,7 +30,7 @@ def findings(fit: Fit) -> list[Finding]:
     tests = fit.calibrated_tests()
     found = [
         strength_finding(fit),
-        _distance(tests[tests["effect"] == "distance"]),
+        _distance(tests[tests["effect"] == "distance"], SYMBOLS[fit.coefficient]),
         trend_finding(fit),
     ]
     between = tests[tests["effect"] == "type"]
@@ -104,12 +104,12 @@ def strength_finding(fit: Fit) -> Finding:
     return Finding("strength", f"For {name} stations up to {reach:g} km apart, {reading}", True)
 
 
-def _distance(tests: pd.DataFrame) -> Finding:
+def _distance(tests: pd.DataFrame, symbol: str) -> Finding:
     overall = tests.iloc[-1]
     if np.isnan(overall["p_value"]):
         return Finding("distance", f"Distance cannot be tested. {overall['note']}", False)
     if overall["p_value"] > SIGNIFICANCE:
-        text = f"There is no evidence here that dependence changes with distance ({_p(overall['p_value'])})."
+        text = f"There is no evidence that {symbol} changes with distance ({_p(overall['p_value'])})."
         return Finding("distance", text + " A change may still be hidden by the few extreme months.", False)
     return Finding("distance", f"With distance, dependence gets {_by_type(tests)}.", True)
 
@@ -134,7 +134,8 @@ def _type(fit: Fit, overall: pd.Series) -> Finding:
     if np.isnan(overall["p_value"]):
         return Finding("type", f"Station types cannot be compared. {overall['note']}", False)
     if overall["p_value"] > SIGNIFICANCE:
-        text = f"The data cannot tell the station types apart ({_p(overall['p_value'])})."
+        symbol = SYMBOLS[fit.coefficient]
+        text = f"The data cannot tell the station types apart by {symbol} ({_p(overall['p_value'])})."
         return Finding("type", text + " That does not show that they are alike.", False)
     tests = ContrastTests(fit.cells, fit.settings.block)
     results = {

@@ -72,7 +72,7 @@ def verdict(
 
 def _judge(band: Any) -> tuple[str, str]:
     if band.extreme_months < MIN_EXTREME_MONTHS or np.isnan([band.eta_upper, band.chi_lower]).any():
-        return "inconclusive", f"Too few months with an extreme ({band.extreme_months})."
+        return "inconclusive", "Too few months have an extreme."
     # Under max-stable dependence χ is the same at every level; otherwise it falls towards 0.
     holds_up = band.chi >= max(_HOLDS_UP * band.chi_milder, _NEGLIGIBLE_CHI)
     # A dependent network's few big months may all be missing from the record; its milder ones are not.

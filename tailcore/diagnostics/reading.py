@@ -50,3 +50,15 @@ def verdict_advice(table: pd.DataFrame) -> str:
     found, count, symbol = ("stay linked", linked, "θ") if linked else ("drift apart", apart, "η")
     rest = " For the rest the data cannot tell, so quote both." * int(count < len(table))
     return f"Extremes {found} in {count} {groups}: for those, use that regime and quote {symbol}.{rest}"
+
+
+def verdict_reasons(table: pd.DataFrame) -> list[str]:
+    """Each reason once, and where it holds if a verdict has several. ``distance`` is each band's label."""
+    sentences = []
+    for (word, reason), rows in table.groupby(["verdict", "reason"], sort=False):
+        where = ""
+        if len(rows) < (table["verdict"] == word).sum():
+            types = rows.groupby("type", sort=False)["distance"]
+            where = " for " + " and ".join(f"{name} pairs at {', '.join(bands)}" for name, bands in types)
+        sentences.append(f"{word.capitalize()}{where}: {reason}")
+    return sentences
