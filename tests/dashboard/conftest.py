@@ -1,3 +1,4 @@
+import sys
 from dataclasses import replace
 
 import pytest
@@ -22,6 +23,8 @@ def towns():
 @pytest.fixture
 def open_page(towns, monkeypatch):
     """Runs a page through app.py, on a server started with `network`, from a URL with this query."""
+    # Streamlit leaves app.py as __main__, and any process spawned by a later test would run it.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
     def run(page="overview", network=towns, **query):
         monkeypatch.setattr(datasets, "launch", datasets.Launch("towns", network, Settings(bootstrap=20)))
