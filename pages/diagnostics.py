@@ -68,7 +68,7 @@ def verdict() -> None:
         column_order=list(columns),
         column_config=columns,
     )
-    st.markdown("\n".join(f"- {show.escape(sentence)}" for sentence in reading.verdict_reasons(labelled)))
+    show.bullets(reading.verdict_reasons(labelled))
     words.formulas()
 
 
@@ -112,7 +112,7 @@ def qq() -> None:
 def months() -> None:
     introduce("Which months drive the fit?", reading.INFLUENCE)
     table = computed(diagnostics.influence)
-    st.markdown("\n".join(f"- {show.escape(sentence)}" for sentence in influence_sentences(table)))
+    show.bullets(influence_sentences(table))
     show.figure(*plots.influence_figure(table, view.colours), "influence", alt="Each month's pull on the fit")
 
 
@@ -145,7 +145,7 @@ def second_opinion() -> None:
             fit = view.curves(regime=regime, model="distance")
             plot = plots.second_opinion_figure(fit, opinion.table, view.colours)
             show.figure(*plot, f"pygam-{regime}", alt="Our curves against distance, with pygam's")
-            st.markdown("\n".join(f"- {show.escape(note)}" for note in opinion.notes))
+            show.bullets(opinion.notes)
 
 
 VIEWS = {

@@ -77,12 +77,17 @@ def tabs(views: Mapping[str, Callable[[], None]]) -> str:
     return title
 
 
+def bullets(sentences: Iterable[str]) -> None:
+    """Plain-text sentences as a list."""
+    st.markdown("\n".join(f"- {escape(sentence)}" for sentence in sentences))
+
+
 def notes(sentences: Iterable[str], label: str = "Notes: what was left out, simplified or doubtful") -> None:
     """Plain-text notes, folded away under their count."""
     if unique := list(dict.fromkeys(sentences)):
         folded = st.expander(f"{label} ({len(unique)})", icon=":material/info:")
-        box = folded.container(height=400 if len(unique) > _MOST_NOTES else "content", border=False)
-        box.markdown("\n".join(f"- {escape(note)}" for note in unique))
+        with folded.container(height=400 if len(unique) > _MOST_NOTES else "content", border=False):
+            bullets(unique)
 
 
 @contextmanager
