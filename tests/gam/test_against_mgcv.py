@@ -12,15 +12,24 @@ from tailcore.gam.fitting import fit_at
 from tailcore.simulate.networks import simulate_network
 
 SCRIPT = """
-a <- commandArgs(TRUE); source(a[1]); setwd(a[2])
+setwd(commandArgs(TRUE)[1]); suppressMessages(library(mgcv))
+# Poisson counts whose rate lies between 1/2 and 1: the link is binomial's logit of 2 rate - 1.
+logit <- fix.family.link(binomial()); share <- function(rate) 2 * rate - 1
+bounded <- modifyList(poisson(), list(
+  link = "half-logit", canonical = "none",
+  linkfun = function(mu) logit$linkfun(share(mu)), linkinv = function(eta) (1 + logit$linkinv(eta)) / 2,
+  mu.eta = function(eta) logit$mu.eta(eta) / 2, d2link = function(mu) 4 * logit$d2link(share(mu)),
+  d3link = function(mu) 8 * logit$d3link(share(mu)), d4link = function(mu) 16 * logit$d4link(share(mu)),
+  initialize = expression({n <- rep(1, nobs); mustart <- rep(0.75, nobs)}),
+  aic = function(...) 0, ls = function(...) numeric(3)))
 d <- read.csv("cells.csv"); d$type <- factor(d$type); d$rate <- d$events / d$exposure
 form <- rate ~ type + s(year, by = type, k = 5, bs = "cr") + s(distance_km, by = type, k = 5, bs = "cr") +
   ti(year, distance_km, by = type, k = 5)
-reml <- suppressWarnings(tail_gam(form, d))
-gcv <- suppressWarnings(gam(form, family = tail_family(), data = d, weights = exposure, scale = -1))
+run <- function(...) suppressWarnings(gam(form, family = bounded, data = d, weights = exposure, ...))
+reml <- run(method = "REML", scale = 1); gcv <- run(scale = -1)
 write.csv(data.frame(reml = fitted(reml), gcv = fitted(gcv)), "fitted.csv")
 writeLines(format(c(sum(reml$edf), gcv$gcv.ubre), digits = 15), "figures.txt")
-sp <- rep(c(3, 40), 4); held <- suppressWarnings(tail_gam(form, d, sp = sp))
+sp <- rep(c(3, 40), 4); held <- gam(form, bounded, d, weights = exposure, method = "REML", scale = 1, sp = sp)
 write.csv(data.frame(rate = fitted(held)), "held.csv")
 X <- model.matrix(held); write.csv(X, "X.csv", row.names = FALSE); i <- 0
 for (s in held$smooth) for (S in s$S) {
@@ -31,7 +40,7 @@ for (s in held$smooth) for (S in s$S) {
 
 
 @pytest.fixture(scope="module")
-def both(shared, tmp_path_factory):
+def both(tmp_path_factory):
     if not shutil.which("Rscript"):
         pytest.skip("R with mgcv is not installed")
     folder = tmp_path_factory.mktemp("mgcv")
@@ -45,7 +54,7 @@ def both(shared, tmp_path_factory):
         folder / "cells.csv"
     )
     (folder / "run.R").write_text(SCRIPT)
-    subprocess.run(["Rscript", folder / "run.R", shared / "peer" / "dependence.R", folder], check=True)
+    subprocess.run(["Rscript", folder / "run.R", folder], check=True)
     return fits, cells, folder
 
 

@@ -1,0 +1,185 @@
+"""What has been released, written out. Add to these lists; never change or remove an entry."""
+
+import ast
+import inspect
+from dataclasses import fields
+from inspect import Parameter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailcore as tc
+from tailcore.cli import main
+from tailcore.dashboard import links, shell
+from tests.released import results
+
+RUNNING = "executor=None, progress=None"
+SIGNATURES = {
+    "load": "name_or_path",
+    "save": "network, folder, *, overwrite=False",
+    "import_files": f"paths, *, stations=None, title='', {RUNNING}, **options",
+    "fit_margins": f"network, *, margins='gev', min_coverage=0.75, {RUNNING}",
+    "fit_dependence": f"margins, settings=None, *, {RUNNING}, **options",
+    "band_estimates": "margins, settings=None, *, edges=None, **options",
+    "verdict": "margins, settings=None, *, edges=None, **options",
+    "joint_risk": f"margins, levels, settings=None, *, year, month, {RUNNING}, **options",
+    "regress": f"table, columns, formula='1', *, {RUNNING}, **options",
+    "Network": "stations, maxima, title='Untitled network', pollutant='', unit='', frequency=None, "
+    "source='', simulated=False, truth=None, notes=()",
+    "Settings": "*, regime='ai', level=0.95, omega=0.5, model='full', method='calibrated', smoothing='reml', "
+    "margins='gev', min_coverage=0.75, types=None, station_ids=None, years=None, mixed_pairs=False, "
+    "resolution=None, max_distance=None, bootstrap=300, block=1, seed=0",
+    "Settings.to_json": "self, dataset=None",
+    "Settings.from_json": "text",
+    "Margins.cdf": "self, station_id, year, month, value",
+    "Margins.quantile": "self, station_id, year, month, p",
+    "Fit.with_bootstrap": f"self, n, *, {RUNNING}",
+    "Fit.predict": "self, *, year=None, distance_km=None, type=None, band='pointwise', extrapolate=False",
+    "Fit.difference": "self, first='traffic', second='background', *, year=None, distance_km=None, "
+    "band='pointwise'",
+}
+MEMBERS = {
+    "margins": "table report stations notes cdf quantile",
+    "fit": "estimates summary tests with_bootstrap settings coefficient model types years resolution "
+    "threshold converged band_method notes predict difference",
+    "risk": "table by_month observed extrapolations warnings notes",
+    "regression": "estimates predict summary effects with_bootstrap coefficient threshold converged "
+    "band_method notes",
+}
+BAND = "coefficient estimate lower upper"
+COLUMNS = {
+    "margins.table": "station_id year month value location scale shape uniform",
+    "margins.report": "station_id name type months status model reason shape outliers ad_statistic "
+    "ad_p_value poor_fit",
+    "fit.estimates": f"type year distance_km {BAND}",
+    "fit.predict": f"type year distance_km {BAND}",
+    "fit.difference": f"year distance_km {BAND}",
+    "fit.summary": "term estimate se edf p_value note",
+    "fit.tests": "effect type p_value direction note",
+    "tables.bands": f"type distance_from_km distance_to_km distance_km pair_months events {BAND}",
+    "tables.verdict": "type distance_from_km distance_to_km verdict eta eta_lower eta_upper chi chi_lower "
+    "chi_upper eta_milder eta_milder_upper chi_milder pair_months extreme_months reason",
+    "risk.table": "estimate lower upper independent",
+    "risk.by_month": "month estimate lower upper independent",
+    "risk.observed": "period event months observed expected independent",
+    "regression.estimates": f"t {BAND}",
+    "regression.summary": "term estimate se edf p_value",
+    "regression.effects": "term covariate curve value estimate lower upper",
+}
+CHOSEN = "settings margins min-coverage types station-ids years scheduler"
+PAIRED = f"{CHOSEN} level mixed-pairs resolution max-distance bootstrap block seed"
+SAVED = "out overwrite title stations unit scheduler pollutant frequency years"
+OPTIONS = {
+    "app": "port host settings no-browser",
+    "margins": f"{CHOSEN} by-station",
+    "fit": f"{PAIRED} regime omega model method smoothing out",
+    "verdict": f"{PAIRED} edges",
+    "report": f"{PAIRED} regime omega model method smoothing out",
+    "import": f"{SAVED} column valid missing stamps date-order decimal encoding",
+    "download": f"{SAVED} country unverified raw",
+    "regress": "columns formula omega margins block varying-threshold regime level method smoothing "
+    "bootstrap seed decimal encoding out scheduler",
+    "study": "repetitions seed method out scheduler",
+}
+PAGES = "overview stations projections dependence compare diagnostics risk data regression learn"
+QUERY = (
+    "regime level omega model method smoothing margins min_coverage types station_ids years mixed_pairs "
+    "resolution max_distance bootstrap block seed station_set"
+)
+
+
+def parameters(text):
+    found, kind = {}, Parameter.POSITIONAL_OR_KEYWORD
+    for part in text.split(", "):
+        name, _, default = part.partition("=")
+        if name == "*":
+            kind = Parameter.KEYWORD_ONLY
+        elif name.startswith("**"):
+            found[name[2:]] = Parameter(name[2:], Parameter.VAR_KEYWORD)
+        else:
+            found[name] = Parameter(
+                name, kind, default=ast.literal_eval(default) if default else Parameter.empty
+            )
+    return found
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_every_released_call_still_binds(name):
+    target = tc
+    for part in name.split("."):
+        target = getattr(target, part)
+    now, released = inspect.signature(target).parameters, parameters(SIGNATURES[name])
+    for place, (key, old) in enumerate(released.items()):
+        assert (now[key].kind, now[key].default) == (old.kind, old.default)
+        assert old.kind != old.POSITIONAL_OR_KEYWORD or list(now)[place] == key
+    assert [key for key, new in now.items() if key not in released and new.default is new.empty] == []
+
+
+def test_errors_keep_their_family():
+    assert all(issubclass(kind, tc.TailcoreError) for kind in (tc.DataError, tc.FitError, tc.SettingsError))
+    assert issubclass(tc.SettingsError, ValueError) and tc.__version__
+
+
+@pytest.fixture(scope="module")
+def made():
+    margins, rng = results.margins(), np.random.default_rng(0)
+    table = pd.DataFrame({"a": rng.random(900), "b": rng.random(900), "t": rng.integers(9, size=900)})
+    levels, quick = {"SIM0001": 130, "SIM0002": 130}, {"model": "constant", "bootstrap": 0}
+    tables = {"bands": tc.band_estimates(margins), "verdict": tc.verdict(margins)}
+    return {
+        "margins": margins,
+        "fit": tc.fit_dependence(margins, bootstrap=0),
+        "risk": tc.joint_risk(margins, levels, year=2006, month=1, **quick),
+        "regression": tc.regress(table, ["a", "b"], "t", bootstrap=0),
+        "tables": type("Tables", (), tables),
+    }
+
+
+@pytest.mark.parametrize("result", MEMBERS)
+def test_results_keep_their_members(made, result):
+    assert [name for name in MEMBERS[result].split() if not hasattr(made[result], name)] == []
+
+
+@pytest.mark.parametrize("name", COLUMNS)
+def test_tables_begin_with_their_released_columns(made, name):
+    result, member = name.split(".")
+    table, released = getattr(made[result], member), COLUMNS[name].split()
+    assert list((table() if callable(table) else table).columns)[: len(released)] == released
+
+
+@pytest.mark.parametrize("command", OPTIONS)
+def test_commands_keep_their_options(command, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "500")
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    offered = capsys.readouterr().out.replace(",", " ").split()
+    assert [name for name in OPTIONS[command].split() if f"--{name}" not in offered] == []
+
+
+def test_urls_keep_their_pages_and_parameters():
+    assert set(PAGES.split()) <= {name for pages in shell.PAGES.values() for name in pages}
+    assert set(QUERY.split()) <= set(links.NAMES)
+    assert {field.name for field in fields(tc.Settings)} <= set(links.NAMES)
+
+
+TABS = {
+    "stations": "Choose stations|One station's record|Dependence with one station|All margins",
+    "dependence": "By distance|At chosen years|At chosen distances|Year × distance|Model table|"
+    "Every direction",
+    "compare": "By distance|At chosen years|At chosen distances",
+    "diagnostics": "Verdict|Threshold|Joint chances|Tail shape|Influential months|Margins|Second opinion",
+    "risk": "Details|Return curves|By season|Map",
+    "data": "Files|Coverage|Stations",
+    "regression": "Effects|Terms|Every direction|Estimates",
+    "learn": "1. Copula|2. Projection|3. Estimate|4. Wrong regime|5. Gaussian θ|6. Shared months|7. Study|"
+    "q|rho|coefficient|trend|design|fitted|repetitions",
+}
+
+
+@pytest.mark.parametrize("page", TABS)
+def test_pages_still_know_the_tabs_and_controls_that_links_name(page):
+    tree = ast.parse(Path(shell.script(page)).read_bytes())
+    known = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    assert set(TABS[page].split("|")) <= known
