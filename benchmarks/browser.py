@@ -18,9 +18,8 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-from tailcore.dashboard import links
 from tailcore.dependence.fit import fit_dependence
-from tailcore.io import dataset
+from tailcore.io.dataset import folder
 from tailcore.margins import fit_margins
 from tailcore.plots.dependence import distances
 from tailcore.settings import Settings
@@ -85,7 +84,7 @@ def prepared(app, control, key=None):
 
 def changes(browser, name, repeats):
     """From a change in the sidebar to new curves, and to their bands. No fit is in the cache."""
-    network = dataset.load(name)
+    network = folder.load(name)
     first, *others = network.stations["station_id"]
     with driver.serving("app", name) as url:
         app = driver.App(browser, url)
@@ -101,7 +100,7 @@ def changes(browser, name, repeats):
                 for _ in range(repeats):
                     # A new seed makes every fit a new one.
                     settings = Settings(seed=next(SEEDS), station_ids=others if what == "station" else None)
-                    query = links.to_query(settings, network) | {"view": view}
+                    query = url.to_query(settings, network) | {"view": view}
                     app.open("dependence?" + urlencode(query, doseq=True))
                     if what == "station":
                         app.sidebar.get_by_role("combobox", name="Stations").fill(first)
@@ -138,7 +137,7 @@ def lessons(browser, name, repeats):
 
 def crowd(browser, name, repeats):
     """Eight visitors on different settings, each compared with a direct computation."""
-    network = dataset.load(name)
+    network = folder.load(name)
     margins, ids = fit_margins(network), network.stations["station_id"]
     visitors = [
         Settings(
@@ -150,7 +149,7 @@ def crowd(browser, name, repeats):
         server = next(child for child in psutil.Process().children() if "tailcore" in child.cmdline())
         apps = [driver.App(browser, url) for _ in visitors]
         for app, settings in zip(apps, visitors, strict=True):
-            app.page.goto(f"{url}/dependence?" + urlencode(links.to_query(settings, network), doseq=True))
+            app.page.goto(f"{url}/dependence?" + urlencode(url.to_query(settings, network), doseq=True))
         for app in apps:
             app.settle()
         for step in range(1, repeats + 3):

@@ -94,7 +94,7 @@ def peak_megabytes() -> float:
 def measure(reader: str, folder: Path, layout: str) -> dict[str, float]:
     import pyarrow.dataset
 
-    from tailcore.io.importer import import_files
+    from tailcore.io.importing.importer import import_files
 
     wall, cpu, sums = time.perf_counter(), time.process_time(), {}
     if reader == "tailcore":

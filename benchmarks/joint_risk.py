@@ -11,9 +11,9 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.bootstrap import month_weights
+from tailcore.dependence.model.refits import month_weights
 from tailcore.geo import great_circle_km
-from tailcore.io.dataset import load
+from tailcore.io.dataset.folder import load
 from tailcore.margins import fit_margins, gev
 from tailcore.risk.model import fit_joint_model, model_for
 from tailcore.risk.pair import assess

@@ -17,12 +17,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from tailcore.dependence.likelihood import row_sums
 from tailcore.regression import regress
 from tailcore.settings import METHODS
 from tailcore.simulate.copulas import Gaussian, InvertedLogistic, Logistic
 from tailcore.simulate.truth import true_coefficient
 from tailcore.study.designs import DESIGNS, Design
+from tailcore.tail.likelihood import row_sums
 
 PEER = Path(__file__).resolve().parents[2] / "shared" / "peer" / "dependence.R"
 PAIR = ["a", "b"]

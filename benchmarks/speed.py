@@ -32,7 +32,7 @@ def job(dataset: str, replicates: int) -> None:
         steps[step], last = time.perf_counter() - last, time.perf_counter()
 
     from tailcore.dependence import fit_dependence
-    from tailcore.io.dataset import load
+    from tailcore.io.dataset.folder import load
     from tailcore.margins import fit_margins
 
     done("imports")
@@ -72,8 +72,8 @@ def time_mgcv(args: argparse.Namespace, scratch: Path) -> tuple[float, float]:
     import numpy as np
     import pandas as pd
 
-    from tailcore.dependence.cells import network_cells
-    from tailcore.io.dataset import load, save
+    from tailcore.dependence.pairs.sums import network_cells
+    from tailcore.io.dataset.folder import load, save
     from tailcore.margins import fit_margins
     from tailcore.network import Network
     from tailcore.settings import Settings

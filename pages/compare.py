@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import curves, results, shell, show, sidebar, words
+from tailcore.dashboard import display, results, shell, sidebar
+from tailcore.dashboard.panels import coefficient_help, curves
 from tailcore.dependence.findings import difference_sentence
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
@@ -28,7 +29,7 @@ def pick(label: str, options: list[str], usual: str) -> str:
 with st.container(horizontal=True):
     first = pick("Compare", list(types), "traffic")
     second = pick("With", [kind for kind in types if kind != first], "background")
-    band = words.band_choice("band")
+    band = coefficient_help.band_choice("band")
     if {"traffic", "background"} <= set(types):
         st.pills(
             "Third group",
@@ -41,7 +42,7 @@ with st.container(horizontal=True):
 
 def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, Any], **at: Any) -> None:
     """The difference with its band, then what `say` makes of the fit once the bands are in."""
-    words.heading(settings, changes.get("regime", settings.regime), lead=f"{first} minus {second}")
+    coefficient_help.heading(settings, changes.get("regime", settings.regime), lead=f"{first} minus {second}")
     about = f"of {first} pairs minus that of {second} pairs"
     curves.banded_figure(
         view,
@@ -57,14 +58,14 @@ def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, An
         # Each year's text opens with the same sentence on the whole period.
         texts = say(view.banded(**changes))
         sentences = dict.fromkeys(part for text in texts for part in re.split(r"(?<=\.) (?=[A-Z])", text))
-        slot.markdown(show.escape(" ".join(sentences)))
+        slot.markdown(display.escape(" ".join(sentences)))
 
     view.later(write)
 
 
 def by_distance() -> None:
     for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
-        with column, show.sentences():
+        with column, display.sentences():
             name = "difference-" + curves.side(changes["regime"])
             difference(name, lambda fit: [difference_sentence(fit, first, second)], changes)
 
@@ -81,7 +82,7 @@ def sections(held: str) -> None:
         )
 
 
-showing = show.tabs(
+showing = display.tabs(
     {
         "By distance": by_distance,
         "At chosen years": lambda: sections("years"),

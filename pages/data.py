@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from tailcore.dashboard import datasets, maps, reading, shell, show, state, uploads
+from tailcore.dashboard import datasets, display, shell, state, uploads
+from tailcore.dashboard.panels import import_controls, maps
 from tailcore.errors import LimitError
-from tailcore.io import dataset
-from tailcore.io.importer import Imported
+from tailcore.io.dataset import folder
+from tailcore.io.importing.importer import Imported
 from tailcore.io.vocabulary import UNKNOWN_TYPE, counted, listed
 from tailcore.margins.fit import MIN_MONTHS
 from tailcore.network import Network
@@ -26,7 +27,7 @@ def drop_zone() -> None:
         try:
             mine.add((file.name, file.getvalue()) for file in st.session_state[key])
         except LimitError as error:
-            st.error(show.escape(error))
+            st.error(display.escape(error))
 
     label = "Add more files" if mine.files else "Drop measurements and station lists here, all at once"
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=take)
@@ -71,12 +72,13 @@ def read() -> Imported:
 
 def problems(outcome: Imported) -> None:
     if outcome.problem:
-        st.error(show.escape(reading.for_page(outcome.problem)), icon=":material/error:")
+        st.error(display.escape(import_controls.for_page(outcome.problem)), icon=":material/error:")
     elif len(failed := outcome.files[outcome.files["problem"] != ""]):
         lines = [
-            f"{row.file}: {reading.for_page(row.problem)}" for row in failed[:MOST_PROBLEMS].itertuples()
+            f"{row.file}: {import_controls.for_page(row.problem)}"
+            for row in failed[:MOST_PROBLEMS].itertuples()
         ]
-        bullets = "".join(f"\n- {show.escape(line)}" for line in lines)
+        bullets = "".join(f"\n- {display.escape(line)}" for line in lines)
         st.warning(
             f"Left out {counted(len(failed), 'file')}; the rest was read.{bullets}", icon=":material/warning:"
         )
@@ -93,7 +95,7 @@ def summary(network: Network) -> None:
             "Values": network.frequency or "monthly",
             "Monthly maxima": f"{len(years):,}",
         }.items():
-            st.metric(label, show.escape(value), width="content")
+            st.metric(label, display.escape(value), width="content")
     if network.simulated:
         st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
     gaps = {
@@ -110,7 +112,7 @@ def summary(network: Network) -> None:
     if (network.maxima["station_id"].value_counts() >= MIN_MONTHS).sum() < 2:
         sentences.append(f"An analysis needs at least two stations with {MIN_MONTHS} months each.")
     if sentences:
-        st.info(show.escape(" ".join(sentences)), icon=":material/info:")
+        st.info(display.escape(" ".join(sentences)), icon=":material/info:")
 
 
 def actions(network: Network) -> None:
@@ -120,7 +122,7 @@ def actions(network: Network) -> None:
             st.switch_page(shell.script("overview"))
         st.download_button(
             "Download dataset (zip)",
-            lambda: dataset.to_zip(network),
+            lambda: folder.to_zip(network),
             "tailcore-dataset.zip",
             "application/zip",
             on_click="ignore",
@@ -142,7 +144,7 @@ def actions(network: Network) -> None:
 
 
 def file_list(outcome: Imported) -> None:
-    files = outcome.files.assign(problem=outcome.files["problem"].map(reading.for_page))
+    files = outcome.files.assign(problem=outcome.files["problem"].map(import_controls.for_page))
     headers = {
         "file": "File",
         "layout": "Read as",
@@ -159,10 +161,10 @@ def file_list(outcome: Imported) -> None:
     filled = [name for name in headers if (files[name].notna() & (files[name].astype(str) != "")).any()]
     files = files.sort_values("problem", key=lambda problem: problem == "", kind="stable")
     files["layout"] = files["layout"].where(files["problem"] == "", "left out")
-    show.table(files[filled], "files", column_config=headers)
+    display.table(files[filled], "files", column_config=headers)
     if len(outcome.rejected):
         st.markdown("**Values left out, and why**")
-        show.table(
+        display.table(
             outcome.rejected,
             "rejected",
             column_config={"file": "File", "reason": "Reason", "values": "Values"},
@@ -185,7 +187,7 @@ def file_list(outcome: Imported) -> None:
 def coverage(network: Network) -> None:
     counts = "hours" if network.frequency == "hourly" else "days"
     share = f"{view.settings.min_coverage:.0%} of its {counts}"
-    show.figure(
+    display.figure(
         *coverage_figure(network),
         "coverage",
         alt="Heat map of the share of each month that each station observed",
@@ -224,12 +226,14 @@ def station_editor(as_read: Network, network: Network) -> None:
                 ),
             },
         )
-        show.footer(stations, "stations", "Double-click a cell to correct it, or paste from a spreadsheet.")
+        display.footer(
+            stations, "stations", "Double-click a cell to correct it, or paste from a spreadsheet."
+        )
     if len(placed := stations.dropna()):
         with chart:
             colours = type_colours(stations["type"])
             legend = " &ensp; ".join(
-                f':color[●]{{foreground="{colours[kind]}"}} {show.escape(kind)}'
+                f':color[●]{{foreground="{colours[kind]}"}} {display.escape(kind)}'
                 for kind in placed["type"].value_counts().index[:6]
             )
             deck = type_map(placed, colours, height=400)
@@ -238,8 +242,8 @@ def station_editor(as_read: Network, network: Network) -> None:
 
 
 def details(outcome: Imported, as_read: Network, network: Network) -> None:
-    show.notes(map(reading.for_page, network.notes), "What was left out or assumed")
-    show.tabs(
+    display.notes(map(import_controls.for_page, network.notes), "What was left out or assumed")
+    display.tabs(
         {
             "Files": lambda: file_list(outcome),
             "Coverage": lambda: coverage(network),
@@ -258,7 +262,7 @@ if mine.files:
             summary(corrected)
             actions(corrected)
         problems(outcome)
-    reading.controls(mine, outcome)
+    import_controls.controls(mine, outcome)
     if outcome.network:
         details(outcome, outcome.network, corrected)
     else:

@@ -4,7 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import curves, directions, results, shell, show, words
+from tailcore.dashboard import display, results, shell
+from tailcore.dashboard.panels import coefficient_help, curves, directions
 from tailcore.plots import dependence as plots
 
 view = shell.begin("Dependence", "How does the sharing of extremes change with distance and over the years?")
@@ -23,7 +24,7 @@ UNHIDE = "*All pairs* shows them."
 
 def options(*offered: str) -> tuple[str, list[str]]:
     """The kind of band and the overlays that the visitor wants."""
-    band = words.band_choice("band")
+    band = coefficient_help.band_choice("band")
     chosen = st.pills(
         "Show",
         [*offered, "other", *["truth"] * bool(view.network.truth), "zoom", "all"],
@@ -81,7 +82,7 @@ def sections(held: str) -> None:
         at = curves.pick_sections(view.curves(), held)
         band, chosen = options()
     drawn = extras(band, chosen, {})
-    words.heading(settings, settings.regime)
+    coefficient_help.heading(settings, settings.regime)
     curves.banded_figure(
         view,
         lambda fit: plots.sections_figure(fit, view.colours, drawn, **at),
@@ -98,12 +99,12 @@ def sections(held: str) -> None:
 
 def surface() -> None:
     if not curves.lacks_years(view):
-        words.heading(settings, settings.regime)
+        coefficient_help.heading(settings, settings.regime)
         caption = (
             "Darker is more dependent; blank means no pairs. See the cross-sections for the uncertainty."
         )
         plot = plots.surface_figure(view.curves())
-        show.figure(
+        display.figure(
             *plot, "surface", alt="Dependence by distance and year, for each station type", caption=caption
         )
         curves.write_trend(view)
@@ -111,7 +112,7 @@ def surface() -> None:
 
 def model_table() -> None:
     fit = view.curves()
-    words.heading(settings, settings.regime, lead="the whole selection: the terms of its model")
+    coefficient_help.heading(settings, settings.regime, lead="the whole selection: the terms of its model")
     terms = fit.summary()
     number = st.column_config.NumberColumn
     columns = {
@@ -126,9 +127,9 @@ def model_table() -> None:
         "The paper's Table 1. Estimates are on the link scale, where higher is less dependent. A term with "
         "0 effective degrees of freedom has vanished; the more it has, the more it bends."
     )
-    show.table(terms, "terms", caption=caption, column_config=columns, height="content")
+    display.table(terms, "terms", caption=caption, column_config=columns, height="content")
     for note in terms["note"].dropna().unique():
-        (st.warning if settings.method == "published" else st.caption)(show.escape(note))
+        (st.warning if settings.method == "published" else st.caption)(display.escape(note))
 
 
 VIEWS = {
@@ -139,6 +140,6 @@ VIEWS = {
     "Model table": model_table,
     "Every direction": lambda: directions.show(view),
 }
-showing = show.tabs(VIEWS)
+showing = display.tabs(VIEWS)
 curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))
-words.formulas()
+coefficient_help.formulas()

@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tailcore.dashboard import curves, diagnostics, shell, show, words
-from tailcore.dependence.coefficients import Coefficient
-from tailcore.diagnostics import reading
+from tailcore.dashboard import display, shell
+from tailcore.dashboard.panels import coefficient_help, curves, diagnostics
 from tailcore.diagnostics.influence import influence_sentences
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.plots import diagnostics as plots
+from tailcore.tail.coefficients import Coefficient
+from tailcore.wording import diagnostics as words
 
 view = shell.begin("Diagnostics", "Can I trust the fit, and which regime applies?")
 settings, number = view.settings, st.column_config.NumberColumn
@@ -40,10 +41,10 @@ def formula(text: str) -> None:
 
 
 def verdict() -> None:
-    introduce("Do the rarest extremes still come together?", reading.VERDICT)
+    introduce("Do the rarest extremes still come together?", words.VERDICT)
     table = computed(diagnostics.verdict)
-    st.markdown(f"**{show.escape(reading.verdict_advice(table))}**")
-    show.figure(*plots.verdict_figure(table), "verdict", alt="The verdict by station type and distance")
+    st.markdown(f"**{display.escape(words.verdict_advice(table))}**")
+    display.figure(*plots.verdict_figure(table), "verdict", alt="The verdict by station type and distance")
     columns = {
         "type": "Type",
         "distance": "Distance",
@@ -61,15 +62,15 @@ def verdict() -> None:
         "extreme_months": number("Months", help="Months in which some pair had a joint extreme"),
     }
     labelled = table.assign(distance=plots.band_labels(table))
-    show.table(
+    display.table(
         labelled,
         "verdict-evidence",
         caption="The evidence: unsmoothed values at ω = 0.5, with whole months resampled.",
         column_order=list(columns),
         column_config=columns,
     )
-    show.bullets(reading.verdict_reasons(labelled))
-    words.formulas()
+    display.bullets(words.verdict_reasons(labelled))
+    coefficient_help.formulas()
 
 
 def against_level(table: pd.DataFrame, names: list[str]) -> None:
@@ -78,18 +79,18 @@ def against_level(table: pd.DataFrame, names: list[str]) -> None:
         with column:
             plot = plots.level_figure(table, name, str(band), view.colours, settings.omega)
             alt = f"{name} against the threshold level, by station type"
-            show.figure(*plot, f"level-{name}", alt=alt, caption=INTERVALS)
+            display.figure(*plot, f"level-{name}", alt=alt, caption=INTERVALS)
 
 
 def level() -> None:
-    introduce("Does the answer depend on the threshold?", reading.LEVEL)
+    introduce("Does the answer depend on the threshold?", words.LEVEL)
     names = [Coefficient.of(regime, settings.omega).name for regime in ("ad", "ai")]
     against_level(computed(diagnostics.by_level), names)
-    words.formulas()
+    coefficient_help.formulas()
 
 
 def chi() -> None:
-    introduce("How often is one station extreme when the other is?", reading.CHI)
+    introduce("How often is one station extreme when the other is?", words.CHI)
     against_level(computed(diagnostics.chi_by_level), ["chi", "chi_bar"])
     formula(
         r"With scores $U_1, U_2$ and a level $p$: $\chi(p) = P(U_2 > p \mid U_1 > p)$ and "
@@ -99,9 +100,9 @@ def chi() -> None:
 
 
 def qq() -> None:
-    introduce("Does the tail have the shape that the chosen regime assumes?", reading.QQ)
+    introduce("Does the tail have the shape that the chosen regime assumes?", words.QQ)
     plot = plots.qq_figure(computed(diagnostics.qq), view.colours)
-    show.figure(*plot, "qq", alt="Exponential QQ plots by station type", caption=INTERVALS)
+    display.figure(*plot, "qq", alt="Exponential QQ plots by station type", caption=INTERVALS)
     formula(
         r"With $m$ the projection, $u$ the threshold and $r$ the fitted rate, the residual is $r (m - u)$ "
         r"in regimes ai and ims, and $-\log\{(1 - e^{-rm}) / (1 - e^{-ru})\}$ in regime ad. "
@@ -110,16 +111,18 @@ def qq() -> None:
 
 
 def months() -> None:
-    introduce("Which months drive the fit?", reading.INFLUENCE)
+    introduce("Which months drive the fit?", words.INFLUENCE)
     table = computed(diagnostics.influence)
-    show.bullets(influence_sentences(table))
-    show.figure(*plots.influence_figure(table, view.colours), "influence", alt="Each month's pull on the fit")
+    display.bullets(influence_sentences(table))
+    display.figure(
+        *plots.influence_figure(table, view.colours), "influence", alt="Each month's pull on the fit"
+    )
 
 
 def margins() -> None:
-    introduce("Which stations' margins fit badly?", reading.MARGINS)
+    introduce("Which stations' margins fit badly?", words.MARGINS)
     table, sentence = doubtful_margins(view.margins(), settings)
-    st.markdown(show.escape(sentence))
+    st.markdown(display.escape(sentence))
     if len(table):
         columns = {
             "station_id": "Id",
@@ -131,21 +134,21 @@ def margins() -> None:
             "outliers": number("Outliers", help="Values far outside the fitted margin"),
             "ad_p_value": number("Fit p-value", format="%.2g", help="Anderson–Darling test"),
         }
-        show.table(table, "doubtful-margins", column_config=columns)
+        display.table(table, "doubtful-margins", column_config=columns)
         st.page_link(shell.script("stations"), label="See a station's series and QQ plot, or leave it out →")
 
 
 def second_opinion() -> None:
-    introduce("Does another program find the same curves?", reading.SECOND_OPINION)
+    introduce("Does another program find the same curves?", words.SECOND_OPINION)
     if settings.regime == "ims":
         st.info("pygam has no inverted max-stable form, so η is compared without it.", icon=":material/info:")
     for column, regime in zip(st.columns(2, gap="medium"), ("ad", "ai"), strict=True):
-        with column, show.sentences():
+        with column, display.sentences():
             opinion = computed(diagnostics.pygam, regime=regime, model="distance", bootstrap=0)
             fit = view.curves(regime=regime, model="distance")
             plot = plots.second_opinion_figure(fit, opinion.table, view.colours)
-            show.figure(*plot, f"pygam-{regime}", alt="Our curves against distance, with pygam's")
-            show.bullets(opinion.notes)
+            display.figure(*plot, f"pygam-{regime}", alt="Our curves against distance, with pygam's")
+            display.bullets(opinion.notes)
 
 
 VIEWS = {
@@ -157,5 +160,5 @@ VIEWS = {
     "Margins": margins,
     "Second opinion": second_opinion,
 }
-show.tabs(VIEWS)
+display.tabs(VIEWS)
 curves.fit_notes(view, {})

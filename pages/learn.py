@@ -3,11 +3,12 @@
 import numpy as np
 import streamlit as st
 
-from tailcore.dashboard import lessons, shell, show
-from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.dashboard import display, shell
+from tailcore.dashboard.panels import lessons
 from tailcore.plots import lessons as plots
 from tailcore.plots.study import error_figure, recovery_figure
 from tailcore.study.lessons import gaussian_theta
+from tailcore.tail.coefficients import SYMBOLS
 
 shell.begin(
     "Learn",
@@ -32,7 +33,7 @@ def copula() -> None:
     )
     experiment = lessons.experiment()
     figure = plots.copula_figure(lessons.projected(experiment))
-    show.figure(*figure, "copula", alt="A simulated pair on the uniform and exponential scales")
+    display.figure(*figure, "copula", alt="A simulated pair on the uniform and exponential scales")
     theta, eta = experiment.truth("ad"), experiment.truth("ai")
     if experiment.regime == "ad":
         st.markdown(
@@ -53,7 +54,7 @@ def projection() -> None:
     )
     experiment = lessons.experiment(threshold=True)
     sample, scale = lessons.projected(experiment), experiment.scale
-    show.figure(*plots.projection_figure(sample), "projection", alt="Extreme months and their projections")
+    display.figure(*plots.projection_figure(sample), "projection", alt="Extreme months and their projections")
     rule = {"theta": "θ = 2 × slope", "eta": "η = 1 / (2 × slope)"}.get(scale.name, SYMBOLS[scale.name])
     ends = "smallest" if experiment.regime == "ad" else "largest"
     st.markdown(
@@ -70,7 +71,7 @@ def estimate() -> None:
     )
     experiment = lessons.experiment(threshold=True)
     table = lessons.growing_samples(experiment)
-    show.figure(*plots.growth_figure(table, experiment.scale), "growth", alt="Estimates as samples grow")
+    display.figure(*plots.growth_figure(table, experiment.scale), "growth", alt="Estimates as samples grow")
     settled, limit = table["at_level"].iloc[0], table["limit"].iloc[0]
     gap = (
         "No bias to speak of: try the Gaussian copula."
@@ -89,7 +90,9 @@ def wrong_regime() -> None:
     )
     experiment = lessons.experiment()
     table = lessons.both_regimes(experiment)
-    show.figure(*plots.regimes_figure(table, experiment.regime), "regimes", alt="θ and η by threshold level")
+    display.figure(
+        *plots.regimes_figure(table, experiment.regime), "regimes", alt="θ and η by threshold level"
+    )
     if experiment.regime == "ad":
         st.markdown(
             "These extremes stay linked, so θ settles. **η heads for 1 whatever the strength**, and so "
@@ -113,7 +116,7 @@ def gaussian() -> None:
         q = st.slider("Level q: 1 month in $10^q$", 1, 10, 2, **lessons.linked("q"))
         rho = st.slider("Correlation ρ", 0.0, 0.95, 0.7, 0.05, **lessons.linked("rho"))
     table, here = gaussian_theta(np.arange(100) / 100, np.arange(1, 11)), gaussian_theta(rho, q).iloc[0]
-    show.figure(
+    display.figure(
         *plots.gaussian_figure(table, q, rho), "gaussian", alt="θ of a Gaussian pair by correlation and level"
     )
     st.markdown(
@@ -141,7 +144,7 @@ def shared_months() -> None:
         seed = lessons.sample_number()
         trend = st.toggle("Give the network a real trend", **lessons.linked("trend"))
     effect = lessons.year_effect(seed, "ai" if symbol == "η" else "ad", trend)
-    show.figure(*plots.year_figure(effect), "years", alt=f"Extreme months and fitted {symbol} by year")
+    display.figure(*plots.year_figure(effect), "years", alt=f"Extreme months and fitted {symbol} by year")
 
     def result(method: str) -> str:
         p, curve = effect.p_values[method], effect.table[method]
@@ -183,10 +186,10 @@ def study() -> None:
     with left:
         plot = recovery_figure(curves[curves["level"] == 0.95], panels="case", colours="method")
         caption = "At the 95% level: the mean estimate, and the middle 95% of estimates."
-        show.figure(*plot, "recovery", alt="Estimates beside the truth", caption=caption)
+        display.figure(*plot, "recovery", alt="Estimates beside the truth", caption=caption)
     with right:
         caption = f"Every level has about {STUDY_EXTREMES} extreme rows at each of 50 values of t."
-        show.figure(*error_figure(curves, panels="case"), "errors", alt="Error by level", caption=caption)
+        display.figure(*error_figure(curves, panels="case"), "errors", alt="Error by level", caption=caption)
     st.caption(" ".join(result.notes))
 
 
@@ -199,4 +202,4 @@ STEPS = {
     "6. Shared months": shared_months,
     "7. Study": study,
 }
-lessons.closing_row(list(STEPS), show.tabs(STEPS))
+lessons.closing_row(list(STEPS), display.tabs(STEPS))

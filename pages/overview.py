@@ -2,23 +2,24 @@
 
 import streamlit as st
 
-from tailcore.dashboard import curves, results, shell, show, state, words
+from tailcore.dashboard import display, results, shell, state
+from tailcore.dashboard.panels import coefficient_help, curves
 from tailcore.plots.static_map import static_map
 
 view = shell.begin("Overview", "When one station has an extreme month, do the others?")
 network, chosen = view.network, view.chosen()
 
 left, right = st.columns(2, gap="medium")
-with left, show.sentences():
+with left, display.sentences():
     first, last = view.settings.years or state.year_span(network)
-    measured = show.escape(
+    measured = display.escape(
         f"Monthly maxima of {network.pollutant}" if network.pollutant else "Monthly maxima"
     )
     with st.container(gap=None):
         st.markdown(f"#### {len(chosen)} stations, {first}" + f"–{last}" * (last > first), anchors=False)
         st.caption(measured + (f", from {network.frequency} values." if network.frequency else "."))
     plot = static_map(network.stations, view.colours, chosen=chosen["station_id"], height=430)
-    show.figure(*plot, "stations", alt="Map of the stations, coloured by type")
+    display.figure(*plot, "stations", alt="Map of the stations, coloured by type")
 
 with right:
     view.curves(**results.pooled(view.settings)[0])
@@ -32,6 +33,6 @@ st.caption("All years together. " + curves.out_of_sight(view, "The Dependence pa
 with findings:
     curves.write_findings(view)
 curves.fit_notes(view, *results.pooled(view.settings))
-words.formulas()
+coefficient_help.formulas()
 if network.source:
-    st.caption(f"Data: {show.escape(network.source)}")
+    st.caption(f"Data: {display.escape(network.source)}")

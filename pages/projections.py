@@ -4,14 +4,15 @@ import math
 
 import streamlit as st
 
-from tailcore.dashboard import selection, shell, show, words
-from tailcore.dependence.coefficients import SYMBOLS, Coefficient
-from tailcore.dependence.pair_view import pair_projections
+from tailcore.dashboard import display, shell
+from tailcore.dashboard.panels import coefficient_help, station_pickers
+from tailcore.dependence.one_pair import pair_projections
 from tailcore.plots.projections import projections_figure
+from tailcore.tail.coefficients import SYMBOLS, Coefficient
 
 view = shell.begin("Projections", "What does the method see in one pair of stations?")
 settings = view.settings
-pair = pair_projections(view.margins(), *selection.pick_pair(view), settings)
+pair = pair_projections(view.margins(), *station_pickers.pick_pair(view), settings)
 
 with st.container(horizontal=True):
     st.metric("Distance", "unknown" if math.isnan(pair.distance_km) else f"{pair.distance_km:,.1f} km")
@@ -29,7 +30,7 @@ with st.container(horizontal=True):
             "One pair says little, and may pass those limits; the Dependence page pools all pairs.",
         )
 
-show.figure(
+display.figure(
     *projections_figure(pair),
     "projections",
     alt="Six panels: the pair on Fréchet and exponential scales, and its projections by month",
@@ -44,4 +45,4 @@ bottom.markdown(
     "**Bottom row: both are extreme.** The min-projection keeps the smaller score, so it is high only when "
     "both are. η measures how far past the threshold those months reach."
 )
-words.formulas()
+coefficient_help.formulas()

@@ -6,17 +6,18 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import regression, regression_form, shell, show, state, words
+from tailcore.dashboard import display, shell, state
 from tailcore.dashboard.cache import Cached
-from tailcore.dashboard.regression import Request
-from tailcore.dependence.coefficients import SYMBOLS
+from tailcore.dashboard.panels import coefficient_help, regression, regression_form
+from tailcore.dashboard.panels.regression import Request
 from tailcore.errors import FitError
 from tailcore.io.export import spreadsheet_csv
 from tailcore.plots.directions import directions_figure
 from tailcore.plots.regression import effect_figure
 from tailcore.regression import Regression
 from tailcore.regression.directions import direction_curves
-from tailcore.regression.effects import describe, typical_values
+from tailcore.regression.partial_effects import describe, typical_values
+from tailcore.tail.coefficients import SYMBOLS
 
 view = shell.begin(
     "Regression", "How does tail dependence in any table change with its covariates?", about_network=False
@@ -34,7 +35,7 @@ def in_two_steps(draw: Callable[[Any], None], results: Cached, request: Request)
 
 def about_bands(fit: Regression) -> str:
     waiting = view.settings.bootstrap and not fit.options.bootstrap
-    return "Bands are on their way." if waiting else show.escape(fit.band_method)
+    return "Bands are on their way." if waiting else display.escape(fit.band_method)
 
 
 def effects(request: Request, bare: Regression) -> None:
@@ -52,16 +53,16 @@ def effects(request: Request, bare: Regression) -> None:
     )
 
     def draw(fit: Regression) -> None:
-        st.caption(f"{way} is more dependent. {show.escape(held)} {about_bands(fit)}")
+        st.caption(f"{way} is more dependent. {display.escape(held)} {about_bands(fit)}")
         terms = fit.effects(link=link).groupby("term", sort=False)
         for index, (term, rows) in enumerate(terms):
             if index % 2 == 0:
                 sides = st.columns(min(len(terms), 2), gap="medium")
             factor = rows["covariate"].iloc[0] in fit.factors
             with sides[index % 2], st.container(gap=None):
-                st.markdown(f"**{show.escape(term)}**")
+                st.markdown(f"**{display.escape(term)}**")
                 plot = effect_figure(rows, None if link else scale, factor=factor)
-                show.figure(*plot, f"effect-{index + 1}", alt="A term's partial effect")
+                display.figure(*plot, f"effect-{index + 1}", alt="A term's partial effect")
 
     with head:
         in_two_steps(draw, regression.fitted, request)
@@ -85,7 +86,7 @@ def terms(request: Request, bare: Regression) -> None:
     table = bare.summary()
     rounded = table["p_value"].map(lambda p: "< 0.001" if p < 0.001 else f"{p:.3f}", na_action="ignore")
     st.dataframe(table.assign(p_value=rounded), hide_index=True, placeholder="", column_config=columns)
-    show.footer(table, "terms", show.escape(caption))
+    display.footer(table, "terms", display.escape(caption))
 
 
 def every_direction(request: Request, bare: Regression) -> None:
@@ -93,7 +94,7 @@ def every_direction(request: Request, bare: Regression) -> None:
     levels: dict[str, dict[str, Any]] = {}
     with st.container(horizontal=True, gap="medium"):
         for name, column in bare.sample.covariates.items():
-            label, key = show.escape(name), f"regression_at_{request.source.digest}_{name}"
+            label, key = display.escape(name), f"regression_at_{request.source.digest}_{name}"
             if name not in bare.factors:
                 stops = column.quantile([step / 40 for step in range(41)], interpolation="nearest").unique()
                 at[name] = st.select_slider(label, stops, at[name], "{:.5g}".format, key=key)
@@ -102,7 +103,7 @@ def every_direction(request: Request, bare: Regression) -> None:
             else:
                 choices = sorted(column.unique())
                 at[name] = st.selectbox(label, choices, choices.index(at[name]), key=key + "_level")
-        band = words.band_choice("band")
+        band = coefficient_help.band_choice("band")
     places = {name: at | level for name, level in (levels or {"estimate": {}}).items()}
 
     def draw(fits: list[Regression]) -> None:
@@ -113,8 +114,8 @@ def every_direction(request: Request, bare: Regression) -> None:
         text = f"Lower is more dependent. ω is the weight of {request.columns[0]}."
         if missing := [name for name in places if name not in curves]:
             text += f" Too few extremes for a curve: {'; '.join(missing)}."
-        caption = f"{show.escape(text)} {about_bands(fits[0])}"
-        show.figure(
+        caption = f"{display.escape(text)} {about_bands(fits[0])}"
+        display.figure(
             *directions_figure(curves), "directions", alt="Dependence in every direction", caption=caption
         )
 
@@ -151,15 +152,15 @@ def results(request: Request) -> None:
         ":gray[The level, regime, ω and method are the sidebar's.]"
     )
     if bare.warnings:
-        st.warning("  \n".join(map(show.escape, bare.warnings)), icon=":material/warning:")
+        st.warning("  \n".join(map(display.escape, bare.warnings)), icon=":material/warning:")
     views = {"Effects": effects, "Terms": terms, "Every direction": every_direction, "Estimates": estimates}
-    show.tabs({title: partial(draw, request, bare) for title, draw in views.items()})
+    display.tabs({title: partial(draw, request, bare) for title, draw in views.items()})
     slot = st.empty()
 
     def notes() -> None:
         fit = regression.fitted(request) if regression.fitted.has(request) else bare
         with slot.container():
-            show.notes(fit.notes[len(fit.warnings) :], "What was left out or assumed")
+            display.notes(fit.notes[len(fit.warnings) :], "What was left out or assumed")
 
     view.later(notes)
 
@@ -176,9 +177,11 @@ with answer:
             label = f"These extremes {REGIMES[suited]}: switch to that regime"
             st.button(label, icon=":material/swap_horiz:", on_click=partial(state.update, regime=suited))
     else:
-        with st.expander(f"{show.escape(source.name)}: {len(source.table):,} rows", icon=":material/table:"):
+        with st.expander(
+            f"{display.escape(source.name)}: {len(source.table):,} rows", icon=":material/table:"
+        ):
             st.dataframe(source.table.head(100), hide_index=True, height=220)
-with answer, show.sentences():
+with answer, display.sentences():
     with form:
         request = regression_form.choose_request(source, view.settings)
     results(request)

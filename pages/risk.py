@@ -7,8 +7,9 @@ from functools import partial
 
 import streamlit as st
 
-from tailcore.dashboard import risk, selection, shell, show
-from tailcore.dashboard.maps import show_map
+from tailcore.dashboard import display, shell
+from tailcore.dashboard.panels import risk, station_pickers
+from tailcore.dashboard.panels.maps import show_map
 from tailcore.plots import risk as plots
 from tailcore.plots.maps import value_map
 from tailcore.risk.pair import JointRisk, assess
@@ -34,7 +35,7 @@ month, and $1 / \sum P$ years, summed over the twelve months, for any month.
 
 view = shell.begin("Joint risk", "How often will two stations pass these levels in the same month?")
 settings, unit = replace(view.settings, omega=0.5), view.network.unit
-ids, margins = selection.pick_pair(view), view.margins()
+ids, margins = station_pickers.pick_pair(view), view.margins()
 source = risk.source(margins, settings)
 with st.spinner("Fitting every direction…"):
     pair = station_pair(margins, ids, settings, source)
@@ -44,7 +45,7 @@ usual_year, usual_levels, step = risk.opening_question(pair)
 first, second, when_month, when_year = st.columns(4)
 levels = tuple(
     column.number_input(
-        show.escape(f"Level at the {which} station" + (f" ({unit})" if unit else "")),
+        display.escape(f"Level at the {which} station" + (f" ({unit})" if unit else "")),
         value=usual,
         step=step,
         format="%g",
@@ -69,18 +70,18 @@ def details(answer: JointRisk) -> None:
     with left, st.container(gap="xsmall"):
         st.markdown(f"**Chances in {month_name[month]} {year}**")
         st.dataframe(risk.chances_in_words(answer), hide_index=True)
-        show.footer(answer.table.reset_index(), "joint-risk")
+        display.footer(answer.table.reset_index(), "joint-risk")
     with right, st.container(gap="xsmall"):
         st.markdown("**What was observed in the months that both report**")
         st.dataframe(risk.observed_in_words(answer, year, month), hide_index=True)
         caption = "Each month is expected with its own season and year."
-        show.footer(answer.observed, "observed", caption)
-    st.caption(show.escape(" ".join(answer.notes)))
+        display.footer(answer.observed, "observed", caption)
+    st.caption(display.escape(" ".join(answer.notes)))
 
 
 def seasons(answer: JointRisk) -> None:
     caption = f"Under the conditions of {year}." + " The band is a 95% interval." * bool(settings.bootstrap)
-    show.figure(
+    display.figure(
         *plots.season_figure(answer.by_month, month), "seasons", alt="Joint risk by month", caption=caption
     )
 
@@ -98,13 +99,13 @@ def curves() -> None:
     caption += "Dashes are extrapolations. Dots are the observed months, " + (
         f"each moved to what would be equally rare in {year}." if moved else "as measured in their own years."
     )
-    show.figure(*plot, "return-curves", alt="Joint return curves over the pair's months", caption=caption)
+    display.figure(*plot, "return-curves", alt="Joint return curves over the pair's months", caption=caption)
 
 
 def elsewhere() -> None:
     share = 1 - settings.level
     st.markdown(
-        f"When {show.escape(view.labels[ids[0]])} has a month among its worst {plots.percent(share)} for "
+        f"When {display.escape(view.labels[ids[0]])} has a month among its worst {plots.percent(share)} for "
         "the season, how likely is each other station to have one too? Chance alone gives "
         f"{plots.percent(share)}."
     )
@@ -132,7 +133,7 @@ def elsewhere() -> None:
         if beyond := table["extrapolated"].sum():
             caption += f" For {beyond} stations no pair lies near that distance in {year}: an extrapolation."
         plot = plots.reach_figure(table, view.colours, share)
-        show.figure(*plot, "reach", alt="The same chances against distance", caption=caption)
+        display.figure(*plot, "reach", alt="The same chances against distance", caption=caption)
 
 
 draft = assess(pair, levels, year, month)
@@ -143,7 +144,7 @@ VIEWS: dict[str, Callable[[], None]] = {
     "By season": partial(answered, seasons),
     "Map": elsewhere,
 }
-show.tabs(VIEWS)
-show.notes([*view.network.notes, *margins.notes, *pair.model.directions.notes])
+display.tabs(VIEWS)
+display.notes([*view.network.notes, *margins.notes, *pair.model.directions.notes])
 with st.expander("The formulas", icon=":material/function:"):
     st.markdown(FORMULAS)

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from tailcore.dashboard import selection, shell, show, sidebar, state
-from tailcore.dashboard.maps import show_map
-from tailcore.dependence.coefficients import SYMBOLS, Coefficient
+from tailcore.dashboard import display, shell, sidebar, state
+from tailcore.dashboard.panels import station_pickers
+from tailcore.dashboard.panels.maps import show_map
 from tailcore.dependence.neighbours import dependence_with
 from tailcore.plots.maps import Click, type_map, value_map
 from tailcore.plots.margins import qq_figure, series_figure
+from tailcore.tail.coefficients import SYMBOLS, Coefficient
 
 RADII_KM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)
 MAP_HEIGHT = 520
@@ -22,7 +23,7 @@ def recentre(click: Click | None = None) -> None:
     if click:
         session[CENTRE] = click.latitude, click.longitude
     if CENTRE in session:
-        selection.within(session[CENTRE], session[RADIUS])
+        station_pickers.within(session[CENTRE], session[RADIUS])
         session["circled"] = state.settings().station_ids
 
 
@@ -98,18 +99,18 @@ def choose() -> None:
             "stations",
             alt="Map of the stations, coloured by type",
             caption="Scroll to zoom, drag to move." + f" {unplaced} have no coordinates." * bool(unplaced),
-            on_click=selection.toggle if way == "click" else recentre,
+            on_click=station_pickers.toggle if way == "click" else recentre,
             height=MAP_HEIGHT,
         )
 
 
 def one_station() -> None:
     margins = view.margins()
-    station_id = selection.pick_station(view, "Station", selection.usable(view), "station")
+    station_id = station_pickers.pick_station(view, "Station", station_pickers.usable(view), "station")
     about = margins.report.set_index("station_id").loc[station_id]
     reason = f" ({about['reason']})" if about["reason"] else ""
     record = f"Type: {about['type']}. Usable months: {about['months']}."
-    st.markdown(show.escape(f"{record} Margin: {about['model']}{reason}."))
+    st.markdown(display.escape(f"{record} Margin: {about['model']}{reason}."))
     if about["poor_fit"]:
         st.warning(
             "This margin fits badly. Consider leaving the station out, or rank margins under Advanced."
@@ -117,7 +118,7 @@ def one_station() -> None:
     left, right = st.columns([5, 3], gap="medium")
     colour = view.colours[about["type"]]
     with left:
-        show.figure(
+        display.figure(
             *series_figure(margins, station_id, settings.level, colour),
             "series",
             alt="The station's monthly maxima, with its fitted median and usual range",
@@ -126,7 +127,7 @@ def one_station() -> None:
         )
     with right:
         ranks = "Ranks lie on the line by construction."
-        show.figure(
+        display.figure(
             *qq_figure(margins, station_id, colour),
             "qq",
             alt="QQ plot of the station's margin",
@@ -138,8 +139,8 @@ def one_station() -> None:
 
 def neighbours() -> None:
     view.need_pair()
-    margins, stations = view.margins(), selection.usable(view)
-    station_id = selection.pick_station(view, "Station", stations, "station")
+    margins, stations = view.margins(), station_pickers.usable(view)
+    station_id = station_pickers.pick_station(view, "Station", stations, "station")
     table = dependence_with(margins, station_id, settings)
     scale = Coefficient.of(settings.regime, settings.omega)
     symbol, weak, strong = SYMBOLS[scale.name], scale.independent, scale.fully_dependent
@@ -176,10 +177,10 @@ def all_margins() -> None:
         "ad_p_value": number("Fit p-value", format="%.3f", help="Anderson-Darling test of the margin."),
     }
     doubtful_first = report.sort_values(["poor_fit", "status"], ascending=False, kind="stable")
-    show.table(doubtful_first, "margins", column_config=columns, height=460)
+    display.table(doubtful_first, "margins", column_config=columns, height=460)
 
 
-show.tabs(
+display.tabs(
     {
         "Choose stations": choose,
         "One station's record": one_station,

@@ -12,8 +12,8 @@ from tailcore.version import __version__
 
 if TYPE_CHECKING:
     from tailcore.dependence import Fit, band_estimates, fit_dependence, verdict
-    from tailcore.io.dataset import load, save
-    from tailcore.io.importer import import_files
+    from tailcore.io.dataset.folder import load, save
+    from tailcore.io.importing.importer import import_files
     from tailcore.margins import Margins, fit_margins
     from tailcore.network import Network
     from tailcore.regression import regress
@@ -27,11 +27,11 @@ _HOMES = {
     "band_estimates": "dependence",
     "fit_dependence": "dependence",
     "fit_margins": "margins",
-    "import_files": "io.importer",
+    "import_files": "io.importing.importer",
     "joint_risk": "risk",
-    "load": "io.dataset",
+    "load": "io.dataset.folder",
     "regress": "regression",
-    "save": "io.dataset",
+    "save": "io.dataset.folder",
     "verdict": "dependence",
 }
 

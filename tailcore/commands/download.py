@@ -9,11 +9,11 @@ from tailcore.commands.cluster import executor_from
 from tailcore.commands.import_files import add_destination, progress_lines, write
 from tailcore.commands.options import year_range
 from tailcore.commands.output import print_notes
-from tailcore.io import dataset
-from tailcore.io.importer import import_files
-from tailcore.io.layouts import EEA_POLLUTANTS
+from tailcore.io.dataset import folder
+from tailcore.io.importing.importer import import_files
+from tailcore.io.importing.layouts import EEA_POLLUTANTS
 from tailcore.io.options import ImportOptions
-from tailcore.io.sources import files_in
+from tailcore.io.tabular.sources import files_in
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, listed, pollutant_of
 
 
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
     ImportOptions(**options)
     for path in args.stations:
         files_in(path)
-    dataset.check_destination(args.out, overwrite=args.overwrite)
+    folder.check_destination(args.out, overwrite=args.overwrite)
     requests = eea.requests_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
     pollutant = pollutant_of(min(requests[0].pollutant or [args.pollutant]))
     if pollutant in EEA_POLLUTANTS.values():  # files give the others only as numbers

@@ -8,7 +8,7 @@ from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, settings_from
 from tailcore.commands.output import print_notes, print_table, write_tables
 from tailcore.dependence import fit_dependence
-from tailcore.dependence.effects import ASSUMES_INDEPENDENCE
+from tailcore.dependence.significance.tables import ASSUMES_INDEPENDENCE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

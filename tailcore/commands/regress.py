@@ -8,7 +8,7 @@ from pathlib import Path
 from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.options import add_settings, number_list
 from tailcore.commands.output import print_notes, print_table, write_tables
-from tailcore.io.tables import read_table
+from tailcore.io.tabular.tables import read_table
 from tailcore.regression import regress
 from tailcore.regression.options import SHARED, Options
 from tailcore.settings import MARGINS

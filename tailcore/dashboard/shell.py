@@ -4,8 +4,8 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from tailcore.dashboard import show, sidebar, state
-from tailcore.dashboard.view import View
+from tailcore.dashboard import display, sidebar, state
+from tailcore.dashboard.page_view import View
 from tailcore.resources import app_script
 
 # In task order: a network's analysis, then the method apart from any network.
@@ -65,12 +65,12 @@ def route() -> None:
     st.logo(_LOGO, icon_image=_ICON)
     st.html(_STYLE)
     for problem in state.synchronise():
-        st.toast(show.escape(problem), icon=":material/link_off:", duration="infinite")
+        st.toast(display.escape(problem), icon=":material/link_off:", duration="infinite")
     view = View(state.dataset_name(), state.network(), state.settings())
     sidebar.draw(view)
     token = _view.set(view)
     try:
-        with show.sentences():
+        with display.sentences():
             page.run()
         view.finish()
     finally:
@@ -92,7 +92,7 @@ def begin(title: str, question: str, *, about_network: bool = True) -> View:
             st.title(title, anchor=False, width="content")
             if about_network:
                 # st.badge escapes brackets itself, which would undo our escapes.
-                st.markdown(f":gray-badge[{show.escape(view.network.title)}]", width="content")
+                st.markdown(f":gray-badge[{display.escape(view.network.title)}]", width="content")
                 if view.network.simulated:
                     st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
                 if view.settings.method == "published":

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import datasets, results, show, state
-from tailcore.dashboard.view import View
+from tailcore.dashboard import datasets, display, results, state
+from tailcore.dashboard.page_view import View
 from tailcore.io.export import stations_geojson
 from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
 
@@ -77,7 +77,7 @@ def type_counts(view: View) -> str:
 
 def _type_label(view: View, kind: str) -> str:
     """Markdown for a station type, with its colour."""
-    return f':color[●]{{foreground="{view.colours[kind]}"}} {show.escape(kind)}'
+    return f':color[●]{{foreground="{view.colours[kind]}"}} {display.escape(kind)}'
 
 
 def _preset(key: str, value: Any) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import datasets, links
+from tailcore.dashboard import datasets, url
 from tailcore.network import Network
 from tailcore.settings import Settings
 
@@ -63,14 +63,14 @@ def year_span(of: Network) -> tuple[int, int]:
 
 def synchronise() -> list[str]:
     """Follow a URL that we did not write, then write ours. Returns what could not be followed."""
-    query = {name: st.query_params.get_all(name) for name in ("dataset", *links.NAMES)}
+    query = {name: st.query_params.get_all(name) for name in ("dataset", *url.NAMES)}
     query = {name: texts for name, texts in query.items() if texts}
     # A change of page empties the query, and a request sent just after a change carries the old one.
     touched = st.session_state.pop(_TOUCHED, False)
     followed = query and not touched and query != st.session_state.get(_WRITTEN)
     problems = _follow(query) if followed or _SETTINGS not in st.session_state else []
 
-    ours = {"dataset": [dataset_name()], **links.to_query(settings(), network())}
+    ours = {"dataset": [dataset_name()], **url.to_query(settings(), network())}
     st.session_state[_WRITTEN] = ours
     if ours != query:
         for name in query.keys() - ours.keys():
@@ -79,7 +79,7 @@ def synchronise() -> list[str]:
     return problems
 
 
-def _follow(query: links.Query) -> list[str]:
+def _follow(query: url.Query) -> list[str]:
     name, problems = query.get("dataset", [datasets.launch.name])[-1], []
     if name not in dataset_names():
         gone = "An upload lasts only as long as its browser tab; load it again on Your data."
@@ -87,7 +87,7 @@ def _follow(query: links.Query) -> list[str]:
         name, query = datasets.launch.name, {}
     st.session_state[_DATASET] = name
     base = Settings() if "dataset" in query else datasets.launch.settings
-    wanted, ignored = links.from_query(query, network(), base)
+    wanted, ignored = url.from_query(query, network(), base)
     st.session_state[_SETTINGS], unknown = _conform(wanted, network())
     if ignored or unknown:
         problems.append(f"Ignored values that do not suit this dataset: {', '.join(ignored + unknown)}.")

@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 
 from tailcore.io import limits
-from tailcore.io.importer import Imported, import_sources
+from tailcore.io.importing.importer import Imported, import_sources
 from tailcore.io.options import ImportOptions
-from tailcore.io.sources import Source
+from tailcore.io.tabular.sources import Source
 from tailcore.io.vocabulary import UNKNOWN_TYPE, clean, type_of
 from tailcore.network import Network
 from tailcore.parallel import Progress

@@ -9,11 +9,11 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.dependence.fit import Fit, fit_dependence
-from tailcore.dependence.shapes import OMEGAS, direction_curve
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
+from tailcore.tail.direction_curves import OMEGAS, direction_curve
 
 FITTED = OMEGAS[OMEGAS <= 0.5]
 """A pair has no order, so these directions give the others too."""

@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.coefficients import SYMBOLS
-from tailcore.dependence.contrasts import Contrast, ContrastTests
-from tailcore.dependence.effects import MARGINAL_TREND, year_tests
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.likelihood import free_rate
-from tailcore.dependence.pairs import MIXED
-from tailcore.dependence.trend import SIGNIFICANCE
+from tailcore.dependence.pairs.selection import MIXED
+from tailcore.dependence.significance.contrasts import Contrast, ContrastTests
+from tailcore.dependence.significance.tables import MARGINAL_TREND, year_tests
+from tailcore.dependence.significance.trend import SIGNIFICANCE
+from tailcore.tail.coefficients import SYMBOLS
+from tailcore.tail.likelihood import free_rate
 
 
 @dataclass(frozen=True)

@@ -10,22 +10,27 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.bootstrap import usable_block
-from tailcore.dependence.cells import Cells, network_cells
-from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.effects import calibrated_tests, published_tests, term_table, turnover_note
-from tailcore.dependence.estimation import fit_cells, score_covariance
-from tailcore.dependence.grid import has_pairs, prediction_grid
-from tailcore.dependence.intervals import percentile_band
-from tailcore.dependence.layout import Layout, covariates, lay_out
-from tailcore.dependence.likelihood import RateResponse
-from tailcore.dependence.resamples import Resamples, resample
-from tailcore.dependence.trend import Trends, trend_tests
+from tailcore.dependence.model.cell_grid import CellGrid, covariates, lay_out
+from tailcore.dependence.model.prediction import has_pairs, prediction_grid
+from tailcore.dependence.model.refits import usable_block
+from tailcore.dependence.model.replicates import Resamples, resample
+from tailcore.dependence.model.smoothness import fit_cells, score_covariance
+from tailcore.dependence.pairs.sums import PairSums, network_cells
+from tailcore.dependence.significance.tables import (
+    calibrated_tests,
+    published_tests,
+    term_table,
+    turnover_note,
+)
+from tailcore.dependence.significance.trend import Trends, trend_tests
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, one_blas_thread
 from tailcore.settings import Settings, resolve
+from tailcore.tail.bands import percentile_band
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.likelihood import RateResponse
 
 
 @one_blas_thread
@@ -72,8 +77,8 @@ class Fit:
     """A fitted dependence model. Its tables are new DataFrames, free to change."""
 
     settings: Settings
-    cells: Cells = field(repr=False)
-    layout: Layout = field(repr=False)
+    cells: PairSums = field(repr=False)
+    layout: CellGrid = field(repr=False)
     response: RateResponse = field(repr=False)
     gam: GamFit = field(repr=False)
     trends: Trends | None = field(repr=False)

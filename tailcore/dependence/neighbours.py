@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.likelihood import free_rate, row_sums
-from tailcore.dependence.pair_view import station_row
-from tailcore.dependence.pairs import select_months
-from tailcore.dependence.projections import project, threshold
+from tailcore.dependence.one_pair import station_row
+from tailcore.dependence.pairs.selection import select_months
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.likelihood import free_rate, row_sums
+from tailcore.tail.projections import project, threshold
 
 MIN_MONTHS = 36
 MIN_EVENTS = 3

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.bootstrap import refit_replicates
-from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.likelihood import RateResponse
+from tailcore.dependence.model.refits import refit_replicates
+from tailcore.tail.coefficients import SYMBOLS
+from tailcore.tail.likelihood import RateResponse
 
 _FEW = 5
 

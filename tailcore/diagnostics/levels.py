@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
-from tailcore.dependence.bootstrap import month_weights
-from tailcore.dependence.cells import counted_pairs, reduce_pairs
-from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.empirical import Bands, distance_bands, free_interval, resampled_rates
-from tailcore.dependence.exceedances import exceedance_counts
-from tailcore.dependence.layout import MIN_EXTREME_MONTHS
+from tailcore.dependence.closed_form import Bands, distance_bands, free_interval, resampled_rates
+from tailcore.dependence.model.cell_grid import MIN_EXTREME_MONTHS
+from tailcore.dependence.model.refits import month_weights
+from tailcore.dependence.pairs.exceedances import exceedance_counts
+from tailcore.dependence.pairs.sums import counted_pairs, reduce_pairs
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
+from tailcore.tail.coefficients import Coefficient
 
 LEVELS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99)
 

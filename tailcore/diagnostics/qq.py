@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats, Ints
-from tailcore.dependence.bootstrap import month_weights
-from tailcore.dependence.cells import Cells
+from tailcore.dependence.closed_form import free_interval
 from tailcore.dependence.directions import as_rate
-from tailcore.dependence.empirical import free_interval
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.projections import direction, exponential_scores
+from tailcore.dependence.model.refits import month_weights
+from tailcore.dependence.pairs.sums import PairSums
 from tailcore.errors import FitError
+from tailcore.tail.projections import direction, exponential_scores
 
 MONTHS_BEYOND = 4
 """A plot ends where fewer months than this lie beyond it, since resampling them would say nothing."""
@@ -76,7 +76,7 @@ def _residual_counts(fit: Fit) -> Floats:
     return counts.reshape(len(period), -1, bins)
 
 
-def _tail_rows(cells: Cells) -> Iterator[tuple[int, Ints, Floats]]:
+def _tail_rows(cells: PairSums) -> Iterator[tuple[int, Ints, Floats]]:
     """The month, slots and projections of the ordered rows past the threshold, in rectangles."""
     limit, weights = cells.threshold, direction(cells.omega)
     for t, scores in enumerate(exponential_scores(cells.pairs.uniform, cells.regime)):

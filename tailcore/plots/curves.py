@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from tailcore.dependence.coefficients import Coefficient
 from tailcore.plots.theme import GREY, faint, panel, plain
+from tailcore.tail.coefficients import Coefficient
 
 AXIS_TITLES = {
     "theta": "Extremal coefficient θ",

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.coefficients import SYMBOLS, Coefficient
 from tailcore.dependence.fit import Fit
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
 from tailcore.plots.dependence import distance_figure
 from tailcore.plots.margins import month_labels
 from tailcore.plots.theme import GREY, STRENGTH, Plot, new_figure, new_panels, panel, plain
+from tailcore.tail.coefficients import SYMBOLS, Coefficient
 
 _CHI_TITLES = {"chi": "Chance of one given the other, χ", "chi_bar": "Chi-bar"}
 # Opaque, so that plotly picks a text colour that reads on either theme.

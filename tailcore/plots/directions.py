@@ -9,10 +9,10 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, as_rate, mirrored
-from tailcore.dependence.shapes import OMEGAS, whole_curves
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_reference
 from tailcore.plots.theme import GREY, SERIES, Plot, new_figure, new_panels, panel
 from tailcore.simulate.truth import true_curve
+from tailcore.tail.direction_curves import OMEGAS, whole_curves
 
 
 def directions_figure(

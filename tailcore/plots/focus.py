@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.pairs import MIXED
+from tailcore.dependence.pairs.selection import MIXED
 from tailcore.margins.notes import listing
 
 

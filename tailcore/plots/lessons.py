@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.dependence.coefficients import SYMBOLS, Coefficient
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_points
 from tailcore.plots.theme import ACCENT, BLUE, GREY, ORANGE, Plot, faint, new_figure, new_panels, panel
 from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
+from tailcore.tail.coefficients import SYMBOLS, Coefficient
 
 _HEIGHT = 390
 _RANGES = {"theta": (0.95, 2.05), "eta": (0.45, 1.15)}

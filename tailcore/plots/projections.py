@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tailcore.dependence.pair_view import PairView
+from tailcore.dependence.one_pair import PairView
 from tailcore.plots.margins import month_labels
 from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_panels, panel
 

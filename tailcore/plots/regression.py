@@ -5,9 +5,9 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.dependence.coefficients import Coefficient
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
 from tailcore.plots.theme import BLUE, SERIES, Plot, new_figure, plain
+from tailcore.tail.coefficients import Coefficient
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 

@@ -4,9 +4,9 @@ from itertools import cycle
 
 import pandas as pd
 
-from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.plots.curves import AXIS_TITLES, add_curve
 from tailcore.plots.theme import GREY, SERIES, Plot, new_panels, panel
+from tailcore.tail.coefficients import SYMBOLS
 
 _COVARIATE = "Covariate t"
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.dependence.pairs import MIXED
+from tailcore.dependence.pairs.selection import MIXED
 
 # After Okabe and Ito's palette for colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, GOLD = "#2580C8", "#E06A14", "#12A07A", "#CC79A7", "#56B4E9", "#C9A400"

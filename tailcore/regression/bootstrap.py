@@ -6,19 +6,19 @@ from functools import partial
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.dependence.bootstrap import month_weights
+from tailcore.dependence.model.refits import month_weights
 from tailcore.gam.fitting import GamFit, inverse, solve, warm_start
 from tailcore.parallel import Progress, map_pieces
-from tailcore.regression.estimation import moments
 from tailcore.regression.options import Options
-from tailcore.regression.tally import Tally
+from tailcore.regression.rate_model import moments
+from tailcore.regression.tail_rows import TailRows
 
 _PIECE = 25
 _DRAWS_AT_ONCE = 10**6
 
 
 def replicates(
-    gam: GamFit, tally: Tally, options: Options, executor: Executor | None, progress: Progress | None
+    gam: GamFit, tally: TailRows, options: Options, executor: Executor | None, progress: Progress | None
 ) -> Floats:
     """Coefficients (replicates, p); NaN where a refit did not converge.
 
@@ -34,7 +34,7 @@ def replicates(
     return coef + _hidden_by_smoothing(gam, tally, penalty, len(coef), seeds[0])
 
 
-def _hidden_by_smoothing(gam: GamFit, tally: Tally, penalty: Floats, count: int, seed: int) -> Floats:
+def _hidden_by_smoothing(gam: GamFit, tally: TailRows, penalty: Floats, count: int, seed: int) -> Floats:
     """Draws of the part of the Bayesian covariance that refits, all smoothed alike, cannot show."""
     at = moments(tally, gam.coef)
     noise = np.random.default_rng(seed).standard_normal((count, gam.model.size))
@@ -44,7 +44,7 @@ def _hidden_by_smoothing(gam: GamFit, tally: Tally, penalty: Floats, count: int,
     return draws / np.sqrt(np.maximum(mean_square / len(tally.threshold), 1))[:, None]
 
 
-def _refit(tally: Tally, start: Floats, penalty: Floats, seeds: list[int]) -> Floats:
+def _refit(tally: TailRows, start: Floats, penalty: Floats, seeds: list[int]) -> Floats:
     units, found = tally.units, []
     together = max(1, _DRAWS_AT_ONCE // len(tally.count))
     for first in range(0, len(seeds), together):

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.coefficients import SYMBOLS
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.notes import listing
-from tailcore.regression.cells import factors_of
+from tailcore.regression.covariate_groups import factors_of
 from tailcore.regression.sample import Sample
-from tailcore.regression.tally import Tally
+from tailcore.regression.tail_rows import TailRows
+from tailcore.tail.coefficients import SYMBOLS
 
 MIN_LEVEL_EVENTS = 5
 _EVENTS_PER_FREEDOM = 15
@@ -16,7 +16,7 @@ _FEW_BLOCKS = 30
 _ON_BOUND = 7.0
 
 
-def unsupported_levels(sample: Sample, tally: Tally) -> dict[str, list[object]]:
+def unsupported_levels(sample: Sample, tally: TailRows) -> dict[str, list[object]]:
     """The levels of each factor that have too few extreme rows for any estimate."""
     found = {}
     for name in factors_of([block.term for block in sample.cells.model.blocks]):
@@ -27,7 +27,7 @@ def unsupported_levels(sample: Sample, tally: Tally) -> dict[str, list[object]]:
     return found
 
 
-def fit_warnings(sample: Sample, tally: Tally, gam: GamFit) -> list[str]:
+def fit_warnings(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
     warnings = []
     if not gam.converged:
         warnings.append("The fit did not converge: do not rely on these estimates. Try a simpler formula.")
@@ -45,7 +45,7 @@ def fit_warnings(sample: Sample, tally: Tally, gam: GamFit) -> list[str]:
     return warnings
 
 
-def fit_notes(sample: Sample, tally: Tally, gam: GamFit) -> list[str]:
+def fit_notes(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
     notes, cells, scale = [], sample.cells, tally.scale
     lines = cells.matrix[:, gam.model.straight]
     if np.linalg.matrix_rank(lines.T @ lines, hermitian=True, rtol=1e-10) < lines.shape[1]:

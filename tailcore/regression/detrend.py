@@ -8,8 +8,8 @@ from tailcore.errors import FitError
 from tailcore.gam.fitting import inverse
 from tailcore.gam.solver import minimise
 from tailcore.margins.likelihood import GevLoss
-from tailcore.regression.cells import Cells
-from tailcore.regression.squares import light_penalty
+from tailcore.regression.covariate_groups import CovariateGroups
+from tailcore.regression.least_squares import light_penalty
 
 _MOST_ROWS = 120_000
 _ROUNDS = 3
@@ -17,7 +17,7 @@ _RIDGE = 0.01
 _ONE = np.zeros(1, dtype=np.intp)
 
 
-def gev_residuals(values: Floats, name: str, cells: Cells) -> Floats:
+def gev_residuals(values: Floats, name: str, cells: CovariateGroups) -> Floats:
     """(value − location) / scale for each row. Their ranks are sound scores even if the law is no GEV."""
     low, centre, high = np.quantile(values, [0.25, 0.5, 0.75])
     if low == high:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.shapes import OMEGAS, direction_curve
 from tailcore.errors import FitError
 from tailcore.parallel import Progress, map_pieces
 from tailcore.regression.fit import Regression, fit_sample
 from tailcore.regression.options import Options
 from tailcore.regression.sample import Sample
+from tailcore.tail.direction_curves import OMEGAS, direction_curve
 
 
 def fit_directions(sample: Sample, options: Options) -> list[Regression]:

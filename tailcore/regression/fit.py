@@ -11,24 +11,24 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.intervals import BANDS, percentile_band
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.terms import Smooth
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.regression import cautions
 from tailcore.regression.bootstrap import replicates
-from tailcore.regression.cells import as_data, factors_of, model_matrix
-from tailcore.regression.effects import sections
-from tailcore.regression.estimation import fit_tally
+from tailcore.regression.covariate_groups import as_data, factors_of, model_matrix
 from tailcore.regression.options import Options
+from tailcore.regression.partial_effects import sections
+from tailcore.regression.rate_model import fit_tally
 from tailcore.regression.sample import Sample, prepare, tidy
 from tailcore.regression.scores import margin_warnings
 from tailcore.regression.significance import term_table
-from tailcore.regression.tally import Tally, tally_rows
+from tailcore.regression.tail_rows import TailRows, tally_rows
 from tailcore.regression.terms import holds_numbers
 from tailcore.settings import check_choice
+from tailcore.tail.bands import BANDS, percentile_band
+from tailcore.tail.coefficients import Coefficient
 
 _ROWS_AT_ONCE = 5000
 
@@ -66,7 +66,7 @@ def regress(
     """
     chosen = Options.of(**options)
     if not isinstance(table, pd.DataFrame):
-        from tailcore.io.tables import read_table
+        from tailcore.io.tabular.tables import read_table
 
         table = read_table(table)
     names = [columns] if isinstance(columns, str) else list(columns)
@@ -91,7 +91,7 @@ class Regression:
 
     options: Options
     sample: Sample = field(repr=False)
-    tally: Tally = field(repr=False)
+    tally: TailRows = field(repr=False)
     cell_thresholds: Floats = field(repr=False)
     gam: GamFit = field(repr=False)
     replicates: Floats = field(repr=False)

@@ -10,7 +10,7 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import DataError, FitError, SettingsError
 from tailcore.margins.notes import listing
-from tailcore.regression.cells import Cells, group_rows
+from tailcore.regression.covariate_groups import CovariateGroups, group_rows
 from tailcore.regression.formula import Curve, parse
 from tailcore.regression.scores import uniform_scores
 from tailcore.regression.terms import holds_numbers, resolve_terms, variables_of
@@ -26,7 +26,7 @@ class Sample:
     columns: tuple[str, ...]
     uniform: Floats
     covariates: pd.DataFrame
-    cells: Cells
+    cells: CovariateGroups
     block: Ints | None = None
     notes: tuple[str, ...] = ()
 

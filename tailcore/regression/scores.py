@@ -9,9 +9,9 @@ from tailcore.arrays import Floats, Ints
 from tailcore.errors import DataError
 from tailcore.margins.notes import listing
 from tailcore.margins.scores import given_scores, rank_scores
-from tailcore.regression.cells import Cells
+from tailcore.regression.covariate_groups import CovariateGroups
 from tailcore.regression.detrend import gev_residuals
-from tailcore.regression.squares import smoothed
+from tailcore.regression.least_squares import smoothed
 
 _TIED_SHARE = 0.25
 _DRIFT_LEVEL = 0.001
@@ -19,7 +19,7 @@ _DRIFT_SIZE = 0.1  # the spread of the share of extremes, over its mean, that is
 
 
 def uniform_scores(
-    values: Floats, names: Sequence[str], margins: str, cells: Cells
+    values: Floats, names: Sequence[str], margins: str, cells: CovariateGroups
 ) -> tuple[Floats, list[str]]:
     """Scores (n, d) from values (d, n), and notes."""
     notes = []
@@ -43,7 +43,12 @@ def uniform_scores(
 
 
 def margin_warnings(
-    uniform: Floats, names: Sequence[str], level: float, margins: str, cells: Cells, block: Ints | None
+    uniform: Floats,
+    names: Sequence[str],
+    level: float,
+    margins: str,
+    cells: CovariateGroups,
+    block: Ints | None,
 ) -> list[str]:
     """Ways in which a column's own behaviour would pass for dependence."""
     warnings, drifting = [], []
@@ -69,7 +74,7 @@ def margin_warnings(
     return warnings
 
 
-def _drift(extreme: np.ndarray, cells: Cells, block: Ints | None) -> tuple[float, float] | None:
+def _drift(extreme: np.ndarray, cells: CovariateGroups, block: Ints | None) -> tuple[float, float] | None:
     """Low and high shares of extreme rows, if the covariates clearly move the share."""
     mean, freedom = extreme.mean(), cells.model.size - 1
     if not freedom or not mean:

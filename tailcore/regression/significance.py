@@ -7,13 +7,13 @@ from scipy.special import chdtrc
 from tailcore.arrays import Floats
 from tailcore.gam.fitting import GamFit, fit_at, inverse, warm_start
 from tailcore.gam.model import Block
-from tailcore.regression.estimation import moments
-from tailcore.regression.tally import Tally
+from tailcore.regression.rate_model import moments
+from tailcore.regression.tail_rows import TailRows
 
 _PINNED = 1e12
 
 
-def term_table(gam: GamFit, tally: Tally, method: str) -> pd.DataFrame:
+def term_table(gam: GamFit, tally: TailRows, method: str) -> pd.DataFrame:
     """``term, estimate, se, edf, p_value``. The intercept has no test: 0 is just the link's middle."""
     if method == "published":
         table = gam.term_table()
@@ -27,7 +27,7 @@ def term_table(gam: GamFit, tally: Tally, method: str) -> pd.DataFrame:
     return table
 
 
-def _score_test(gam: GamFit, tally: Tally, block: Block, span: slice, dispersion: float) -> float:
+def _score_test(gam: GamFit, tally: TailRows, block: Block, span: slice, dispersion: float) -> float:
     """Refit without the term, and ask whether the data pull towards it more than their units' noise would.
 
     Unlike a Wald test, this keeps its power when the term takes a curve to the link's bound, and it

@@ -5,15 +5,15 @@ import numpy as np
 from tailcore.arrays import Floats
 from tailcore.gam.design import DenseDesign
 from tailcore.gam.smoothing import fit_by_criterion
-from tailcore.regression.cells import Cells
-from tailcore.regression.squares import Squares, smoothed
+from tailcore.regression.covariate_groups import CovariateGroups
+from tailcore.regression.least_squares import Squares, smoothed
 
 _ROUNDS = 12
 _SEARCHES = 3
 _MAX_STEP = 0.7
 
 
-def varying_threshold(projection: Floats, cells: Cells, probability: float) -> Floats:
+def varying_threshold(projection: Floats, cells: CovariateGroups, probability: float) -> Floats:
     """Each cell's `probability` quantile, by penalised quantile regression of the log projection.
 
     Scoring needs the density at the quantile. An exponential law's is near enough: it sets the size

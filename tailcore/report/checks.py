@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tailcore.dependence import verdict
-from tailcore.dependence.coefficients import SYMBOLS, Coefficient
-from tailcore.diagnostics import reading
 from tailcore.diagnostics.influence import influence_sentences, month_influence
 from tailcore.diagnostics.levels import by_level, chi_by_level
 from tailcore.diagnostics.margins import doubtful_margins
@@ -15,14 +13,16 @@ from tailcore.diagnostics.second_opinion import second_opinion
 from tailcore.plots import diagnostics as plots
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
+from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.wording import diagnostics
 
 _MOST_STATIONS = 25
 
 
 def regime(analysis: Analysis) -> Iterator[str]:
     table = verdict(analysis.margins, analysis.settings)
-    yield markup.paragraph(reading.VERDICT, "aside")
-    yield markup.paragraph(reading.verdict_advice(table))
+    yield markup.paragraph(diagnostics.VERDICT, "aside")
+    yield markup.paragraph(diagnostics.verdict_advice(table))
     yield markup.figure(plots.verdict_figure(table), alt="The verdict by station type and distance")
     numbers = {
         "eta": "η",
@@ -50,9 +50,9 @@ def regime(analysis: Analysis) -> Iterator[str]:
 
 def threshold(analysis: Analysis) -> Iterator[str]:
     names = [Coefficient.of(name, analysis.settings.omega).name for name in analysis.regimes]
-    yield markup.paragraph(reading.LEVEL, "aside")
+    yield markup.paragraph(diagnostics.LEVEL, "aside")
     yield _against_level(analysis, by_level(analysis.margins, analysis.settings), names)
-    yield markup.paragraph(reading.CHI, "aside")
+    yield markup.paragraph(diagnostics.CHI, "aside")
     yield _against_level(analysis, chi_by_level(analysis.margins, analysis.settings), ["chi", "chi_bar"])
 
 
@@ -67,14 +67,14 @@ def _against_level(analysis: Analysis, table: pd.DataFrame, names: list[str]) ->
 
 def tail_shape(analysis: Analysis) -> Iterator[str]:
     table = exponential_qq(analysis.fit(), analysis.settings.bootstrap)
-    yield markup.paragraph(reading.QQ, "aside")
+    yield markup.paragraph(diagnostics.QQ, "aside")
     plot = plots.qq_figure(table, analysis.colours, height=290)
     yield markup.figure(plot, alt="Exponential QQ plots by station type", caption=_intervals(analysis))
 
 
 def months(analysis: Analysis) -> Iterator[str]:
     table = month_influence(analysis.fit(), executor=analysis.executor)
-    yield markup.paragraph(reading.INFLUENCE, "aside")
+    yield markup.paragraph(diagnostics.INFLUENCE, "aside")
     yield markup.figure(
         plots.influence_figure(table, analysis.colours, height=180), alt="Each month's pull on the fit"
     )
@@ -83,7 +83,7 @@ def months(analysis: Analysis) -> Iterator[str]:
 
 def margins(analysis: Analysis) -> Iterator[str]:
     table, sentence = doubtful_margins(analysis.margins, analysis.settings)
-    yield markup.paragraph(reading.MARGINS, "aside")
+    yield markup.paragraph(diagnostics.MARGINS, "aside")
     yield markup.paragraph(sentence)
     if len(table):
         titles = {"station_id": "Id", "name": "Station", "months": "Months", "problem": "Problem"}
@@ -95,7 +95,7 @@ def margins(analysis: Analysis) -> Iterator[str]:
 def pygam(analysis: Analysis) -> Iterator[str]:
     fits = [analysis.fit(regime=name, model="distance", bootstrap=0) for name in ("ad", "ai")]
     opinions = [(fit, second_opinion(fit)) for fit in fits]
-    yield markup.paragraph(reading.SECOND_OPINION, "aside")
+    yield markup.paragraph(diagnostics.SECOND_OPINION, "aside")
     drawn = [plots.second_opinion_figure(fit, opinion.table, analysis.colours) for fit, opinion in opinions]
     yield markup.figure(*drawn, alt="Our curves against distance, with pygam's", height=300)
     yield markup.bullets(

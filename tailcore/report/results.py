@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from tailcore.dependence.coefficients import SYMBOLS
-from tailcore.dependence.empirical import band_estimates
+from tailcore.dependence.closed_form import band_estimates
 from tailcore.dependence.findings import SIGNIFICANCE, difference_sentence, findings, strength_finding
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.pairs import MIXED
+from tailcore.dependence.pairs.selection import MIXED
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
+from tailcore.tail.coefficients import SYMBOLS
 
 _FOCUS = plots.Extras(focus=True)
 _LEADS = {"strength": "Strength.", "distance": "Distance.", "year": "Trend.", "type": "Station type."}

@@ -12,10 +12,10 @@ import pandas as pd
 from scipy.special import expit
 
 from tailcore.arrays import Floats, Ints
-from tailcore.dependence.bootstrap import block_totals
-from tailcore.dependence.exceedances import exceedance_counts
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.layout import covariates
+from tailcore.dependence.model.cell_grid import covariates
+from tailcore.dependence.model.refits import block_totals
+from tailcore.dependence.pairs.exceedances import exceedance_counts
 from tailcore.gam.fitting import GamFit, inverse
 from tailcore.gam.smoothing import fit_by_units
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.grid import has_pairs
-from tailcore.dependence.shapes import OMEGAS
+from tailcore.dependence.model.prediction import has_pairs
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import POOLED
 from tailcore.risk.stations import StationPair
+from tailcore.tail.direction_curves import OMEGAS
 
 _NEARLY_SURE = 0.8  # with one level this common, the Fréchet bounds leave the direction little to decide
 _ASSUMED = {

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.shapes import GRID
+from tailcore.tail.direction_curves import GRID
 
 _TINY = 1e-300
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri
 
 from tailcore.arrays import Floats
-from tailcore.dependence.bootstrap import block_totals
+from tailcore.dependence.model.refits import block_totals
 from tailcore.gam.solver import minimise
 from tailcore.margins import gev, terms
 from tailcore.margins.likelihood import GevLoss, shape_of

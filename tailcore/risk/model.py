@@ -10,16 +10,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
-from tailcore.dependence.bootstrap import month_weights
 from tailcore.dependence.directions import Directions, fit_directions, mirrored
-from tailcore.dependence.pairs import MIXED
-from tailcore.dependence.shapes import GRID, OMEGAS, whole_curves
+from tailcore.dependence.model.refits import month_weights
+from tailcore.dependence.pairs.selection import MIXED
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, map_pieces
 from tailcore.risk.anchors import Anchor, fit_anchor
 from tailcore.risk.formula import JointLaw
 from tailcore.settings import Settings
+from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
 
 POOLED = "any-type"
 _MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians

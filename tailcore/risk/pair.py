@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
-from tailcore.dependence.intervals import TAIL
 from tailcore.errors import FitError, SettingsError
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
@@ -19,6 +18,7 @@ from tailcore.risk.margin_draws import chance_draws
 from tailcore.risk.model import JointModel, fit_joint_model
 from tailcore.risk.stations import StationPair, station_pair
 from tailcore.settings import Settings, check_number, resolve
+from tailcore.tail.bands import TAIL
 
 MONTHS = np.arange(1, 13)
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.grid import has_pairs
-from tailcore.dependence.pair_view import station_row
-from tailcore.dependence.pairs import select_months
+from tailcore.dependence.model.prediction import has_pairs
+from tailcore.dependence.one_pair import station_row
+from tailcore.dependence.pairs.selection import select_months
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins

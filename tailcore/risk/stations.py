@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
-from tailcore.dependence.pair_view import station_row
-from tailcore.dependence.pairs import select_months
+from tailcore.dependence.one_pair import station_row
+from tailcore.dependence.pairs.selection import select_months
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.notes import named

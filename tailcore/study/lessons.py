@@ -9,15 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
-from tailcore.dependence import fit_dependence, projections
-from tailcore.dependence.coefficients import Coefficient
-from tailcore.dependence.likelihood import Sums, free_rate, row_sums
+from tailcore.dependence import fit_dependence
 from tailcore.margins import fit_margins
 from tailcore.settings import METHODS, Settings
 from tailcore.simulate.copulas import Archimedean, Gaussian, InvertedLogistic, Logistic
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.simulate.truth import true_coefficient, true_curve
 from tailcore.study.designs import Sampler
+from tailcore.tail import projections
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.likelihood import Sums, free_rate, row_sums
 
 FAMILIES: dict[str, Callable[[float], Sampler]] = {
     "Logistic": lambda strength: Logistic(1 - strength),

@@ -14,12 +14,12 @@ from tailcore.arrays import Floats, Ints
 from tailcore.errors import SettingsError
 from tailcore.gam.model import Data, Model, build_model
 from tailcore.parallel import Progress, map_pieces
-from tailcore.regression.cells import Cells, as_data
-from tailcore.regression.estimation import fit_tally
+from tailcore.regression.covariate_groups import CovariateGroups, as_data
 from tailcore.regression.formula import parse
 from tailcore.regression.options import Options
+from tailcore.regression.rate_model import fit_tally
 from tailcore.regression.significance import term_table
-from tailcore.regression.tally import tally_rows
+from tailcore.regression.tail_rows import tally_rows
 from tailcore.regression.terms import resolve_terms
 from tailcore.settings import METHODS, check_choice, check_number
 from tailcore.study.designs import DESIGNS, DUMMY_LEVEL, EXTREMES, LEVELS, VALUES
@@ -148,7 +148,9 @@ def _repeat(
             yield DUMMY_CASES, own + VALUES * dummy_rng.integers(2, size=len(own))
 
     fits = [
-        (level, cases, Cells(own, *_model(name, cases))) for level in levels for cases, own in layouts(level)
+        (level, cases, CovariateGroups(own, *_model(name, cases)))
+        for level in levels
+        for cases, own in layouts(level)
     ]
     return [
         _fit(uniform, cases, cells, Options(regime=design.regime, level=level, method=method))
@@ -166,7 +168,7 @@ def _model(name: str, cases: tuple[str, ...]) -> tuple[Data, Model]:
     return data, build_model(resolve_terms(parse(formula), grid[used])[0], data)
 
 
-def _fit(uniform: Floats, cases: tuple[str, ...], cells: Cells, options: Options) -> _Outcome:
+def _fit(uniform: Floats, cases: tuple[str, ...], cells: CovariateGroups, options: Options) -> _Outcome:
     rows = len(cells.of_row)
     tally = tally_rows(uniform[:rows], cells, None, options)[0]
     gam, scale = fit_tally(cells.model, tally, options), tally.scale

@@ -1,6 +1,6 @@
 import pytest
 
-from tailcore.dashboard import diagnostics
+from tailcore.dashboard.panels import diagnostics
 
 CHECKS = ("verdict", "by_level", "chi_by_level", "qq", "influence", "pygam")
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tailcore.dashboard.reading import for_page
+from tailcore.dashboard.panels.import_controls import for_page
 from tailcore.dashboard.uploads import Uploads
 from tailcore.errors import LimitError
 from tailcore.io import limits

@@ -4,11 +4,11 @@ import pytest
 
 from tailcore.dependence import fit_dependence
 from tailcore.dependence.directions import fit_directions
-from tailcore.dependence.shapes import GRID
 from tailcore.margins import fit_margins
 from tailcore.settings import Settings
 from tailcore.simulate.copulas import Gaussian, Logistic
 from tailcore.simulate.networks import simulate_network, town_layout
+from tailcore.tail.direction_curves import GRID
 
 
 def margins_of(family, years, **options):

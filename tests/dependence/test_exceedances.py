@@ -2,8 +2,8 @@ from itertools import permutations
 
 import numpy as np
 
-from tailcore.dependence.exceedances import exceedance_counts
-from tailcore.dependence.pairs import select_pairs
+from tailcore.dependence.pairs.exceedances import exceedance_counts
+from tailcore.dependence.pairs.selection import select_pairs
 from tailcore.margins import fit_margins
 from tailcore.settings import Settings
 from tailcore.simulate.networks import simulate_network, town_layout

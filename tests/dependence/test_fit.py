@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tailcore as tc
-from tailcore.dependence.bootstrap import block_totals, month_weights
+from tailcore.dependence.model.refits import block_totals, month_weights
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.simulate.truth import true_curve
 

@@ -1,8 +1,8 @@
 import pytest
 
-from tailcore.io.importer import import_sources
+from tailcore.io.importing.importer import import_sources
 from tailcore.io.options import ImportOptions
-from tailcore.io.sources import Source
+from tailcore.io.tabular.sources import Source
 
 
 @pytest.fixture

@@ -9,10 +9,13 @@ import pandas as pd
 import pytest
 
 from tailcore.errors import DataError, LimitError, SettingsError
-from tailcore.io import dataset, files, limits, sheets, text
-from tailcore.io.importer import import_files, import_sources
+from tailcore.io import limits
+from tailcore.io.dataset import folder
+from tailcore.io.importing import files
+from tailcore.io.importing.importer import import_files, import_sources
 from tailcore.io.options import ImportOptions
-from tailcore.io.sources import Source
+from tailcore.io.tabular import decoding, file_formats
+from tailcore.io.tabular.sources import Source
 from tests.io.fuzzing import run_case, zipped
 from tests.io.layouts import DATASET, MEASUREMENTS, ROWS, eea_parquet, lines
 
@@ -246,9 +249,9 @@ def test_any_rows_in_any_order_and_any_pieces_agree_with_pandas(seed, tmp_path, 
     rows[count // 3 :].to_csv(tmp_path / "b.csv", index=False)
     (tmp_path / "c.txt").write_text("Read me")
     monkeypatch.setattr(files, "SHARE_BYTES", 9000)
-    monkeypatch.setattr(sheets, "BATCH_ROWS", 100)
-    monkeypatch.setattr(text, "FIRST_BLOCK", 2000)
-    monkeypatch.setattr(text, "BLOCK", 3000)
+    monkeypatch.setattr(file_formats, "BATCH_ROWS", 100)
+    monkeypatch.setattr(decoding, "FIRST_BLOCK", 2000)
+    monkeypatch.setattr(decoding, "BLOCK", 3000)
     with Shipping(2) as executor:
         found = import_files(tmp_path, executor=executor).maxima
     good = rows[rows["valid"]].dropna()
@@ -271,5 +274,5 @@ def test_damaged_files_end_in_a_result_or_our_own_error():
 
 
 def test_a_dataset_zip_is_opened_as_it_was_saved(read):
-    original = dataset.load("germany-pm10")
-    assert read({"saved.zip": dataset.to_zip(original)}).digest == original.digest
+    original = folder.load("germany-pm10")
+    assert read({"saved.zip": folder.to_zip(original)}).digest == original.digest

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from tailcore.errors import DataError
-from tailcore.io.importer import import_sources
+from tailcore.io.importing.importer import import_sources
 from tailcore.io.options import ImportOptions
-from tailcore.io.sources import Source
-from tailcore.io.text import delimiter_of
+from tailcore.io.tabular.decoding import delimiter_of
+from tailcore.io.tabular.sources import Source
 from tests.io.fuzzing import zipped
 from tests.io.layouts import MAXIMA, MEASUREMENTS, STATION_LISTS, eea_parquet, lines, workbook
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tailcore.io import stamps
+from tailcore.io.tabular import timestamps
 
 EPOCH = datetime(1970, 1, 1)
 SPELLINGS = [
@@ -22,22 +22,22 @@ def test_every_spelling_gives_the_same_hour(hours):
     serial = f"{(moment - datetime(1899, 12, 30)) / timedelta(days=1):.5f}"
     for cell in [serial, *map(moment.strftime, SPELLINGS)]:
         column = pa.array([cell])
-        ticks, rate = stamps.Dates(lambda column=column: [column], "dmy", None)(column)
+        ticks, rate = timestamps.Dates(lambda column=column: [column], "dmy", None)(column)
         assert ticks[0] == hours * 3600 * rate, cell
 
 
 @pytest.mark.parametrize("cell", ["", "2020", "2021-02-29", "2020-01-01 25:00", "13/13/2020", "may", "12.5"])
 def test_what_is_not_a_date(cell):
-    assert not stamps.is_date(cell)
+    assert not timestamps.is_date(cell)
 
 
 def test_the_order_of_day_and_month_may_show_only_later_in_the_file():
     first, later = pa.array(["01/02/1970"]), pa.array(["01/13/1970"])
-    assert stamps.Dates(lambda: [first, later], None, "dmy")(first)[0] == [stamps.DAY]
+    assert timestamps.Dates(lambda: [first, later], None, "dmy")(first)[0] == [timestamps.DAY]
 
 
 @pytest.mark.parametrize(
     ("cell", "hours"), [("24:00", 24), ("12 AM", 0), ("1:00:00 PM", 13), ("7", 7), ("0700", 7), ("0,5", 12)]
 )
 def test_times_of_day(cell, hours):
-    assert stamps.clock(cell) == hours * stamps.HOUR
+    assert timestamps.clock(cell) == hours * timestamps.HOUR

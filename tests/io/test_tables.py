@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from tailcore.errors import DataError
-from tailcore.io.tables import read_table
+from tailcore.io.tabular.tables import read_table
 from tests.io.fuzzing import zipped
 from tests.io.layouts import parquet, workbook
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tailcore.dependence.fit import fit_dependence
-from tailcore.dependence.pair_view import pair_projections
+from tailcore.dependence.one_pair import pair_projections
 from tailcore.margins import fit_margins
 from tailcore.plots import dependence as plots
 from tailcore.plots.projections import projections_figure

@@ -12,7 +12,7 @@ import pytest
 
 import tailcore as tc
 from tailcore.cli import main
-from tailcore.dashboard import links, shell
+from tailcore.dashboard import shell, url
 from tests.released import results
 
 RUNNING = "executor=None, progress=None"
@@ -160,8 +160,8 @@ def test_commands_keep_their_options(command, capsys, monkeypatch):
 
 def test_urls_keep_their_pages_and_parameters():
     assert set(PAGES.split()) <= {name for pages in shell.PAGES.values() for name in pages}
-    assert set(QUERY.split()) <= set(links.NAMES)
-    assert {field.name for field in fields(tc.Settings)} <= set(links.NAMES)
+    assert set(QUERY.split()) <= set(url.NAMES)
+    assert {field.name for field in fields(tc.Settings)} <= set(url.NAMES)
 
 
 TABS = {

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from tailcore.dependence.shapes import GRID, OMEGAS, whole_curves
 from tailcore.risk.formula import JointLaw
 from tailcore.simulate.copulas import InvertedLogistic, Logistic
+from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
 
 CHANCES = np.array([0, 1e-12, 1e-6, 1e-3, 0.02, 0.1, 0.5, 0.9, 1])
 FIRST, SECOND = (grid.ravel() for grid in np.meshgrid(CHANCES, CHANCES))

@@ -1,0 +1,129 @@
+"""What a page works from: the visitor's dataset and settings, and the results that follow from them."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from tailcore.dashboard import display, results
+from tailcore.dependence.fit import Fit
+from tailcore.errors import FitError
+from tailcore.margins import Margins
+from tailcore.network import Network
+from tailcore.plots.theme import station_label, type_colours
+from tailcore.settings import Settings
+
+Result = TypeVar("Result")
+
+
+@dataclass(eq=False)
+class View:
+    """One run of one page. Methods that take `changes` apply them to the settings first."""
+
+    dataset: str
+    network: Network
+    settings: Settings
+    _waiting: deque[Callable[[], None]] = field(default_factory=deque, repr=False)
+    _finished: bool = False
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        """The colour of each station type, which does not depend on the selection."""
+        return type_colours(self.network.stations["type"])
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """A plain-text label for each station id, unlike any other."""
+        return {
+            id_: station_label(id_, name)
+            for id_, name in self.network.stations[["station_id", "name"]].to_numpy()
+        }
+
+    def chosen(self, stations: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The rows of `stations`, by default the network's, that the sidebar keeps."""
+        stations = self.network.stations if stations is None else stations
+        for column, kept in (("type", self.settings.types), ("station_id", self.settings.station_ids)):
+            if kept is not None:
+                stations = stations[stations[column].isin(kept)]
+        return stations
+
+    def need_pair(self) -> None:
+        """Raise FitError unless two stations or more are chosen."""
+        if (count := len(self.chosen())) < 2:
+            some = "Only one station is" if count else "No station is"
+            raise FitError(f"{some} selected. Choose at least two, in the sidebar or on the Stations page.")
+
+    def margins(self) -> Margins:
+        """The margins of the whole network."""
+        asked = (self.network, self.settings.margins, self.settings.min_coverage)
+        if results.margins.has(*asked):
+            return results.margins(*asked)
+        with st.spinner("Learning what is usual at each station…"):
+            return results.margins(*asked)
+
+    def curves(self, **changes: Any) -> Fit:
+        """The fit without bands."""
+        self.need_pair()
+        margins = self.margins()
+        with st.spinner("Fitting…"):
+            return results.curves(margins, replace(self.settings, **changes))
+
+    def banded(self, **changes: Any) -> Fit:
+        """The fit with bands, waited for. To draw curves meanwhile, use `with_bands`."""
+        self.need_pair()
+        margins = self.margins()
+        with st.spinner("Resampling months…"):
+            return results.banded(margins, replace(self.settings, **changes))
+
+    def best(self, **changes: Any) -> Fit:
+        """The fit with bands if they are ready, else without."""
+        ready = results.banded.has(self.margins(), replace(self.settings, **changes))
+        return self.banded(**changes) if ready else self.curves(**changes)
+
+    def with_bands(self, draw: Callable[[Fit], None], **changes: Any) -> None:
+        """Draw the fit here at once, and again with its bands. See `in_two_steps`."""
+        fit, asked = self.curves(**changes), (self.margins(), replace(self.settings, **changes))
+        ready = not asked[1].bootstrap or results.banded.has(*asked)
+        self.in_two_steps(draw, fit, partial(results.banded, *asked), ready=ready)
+
+    def in_two_steps(
+        self, draw: Callable[[Result], None], draft: Result, final: Callable[..., Result], *, ready: bool
+    ) -> None:
+        """Draw `draft` now, and ``final(progress=...)`` in its place when the rest of the page is drawn.
+
+        If that is `ready`, draw it alone. As it may run twice, `draw` makes no widgets other than those
+        of `display.figure` and `display.table`.
+        """
+        slot, bar = st.empty(), st.empty()
+
+        def finish() -> None:
+            with bar, display.sentences():
+                result = final(progress=lambda done, total: bar.progress(done / total, "Resampling months…"))
+                bar.empty()
+                with slot.container():
+                    draw(result)
+
+        if ready:
+            finish()
+        else:
+            with slot.container(), display.drafting():
+                draw(draft)
+            self.later(finish)
+
+    def later(self, job: Callable[[], None]) -> None:
+        """Run a slow `job` when the rest of the page is drawn. It should write into a container."""
+        if self._finished:  # a fragment is running alone
+            job()
+        else:
+            self._waiting.append(job)
+
+    def finish(self) -> None:
+        """Run the jobs that were put off."""
+        self._finished = True
+        while self._waiting:
+            with display.sentences():
+                self._waiting.popleft()()

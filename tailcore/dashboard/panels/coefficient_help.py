@@ -1,0 +1,60 @@
+"""The plain words by which every page introduces a coefficient."""
+
+import streamlit as st
+
+from tailcore.dashboard import display
+from tailcore.settings import Settings
+from tailcore.tail.coefficients import SYMBOLS, Coefficient
+
+_FORMULAS = r"""
+Each station's monthly maximum becomes a score $U$ between 0 and 1, given its own season and trend.
+For two stations and a high level $p$:
+
+$$P(U_1 \le p,\ U_2 \le p) \approx p^{\theta} \qquad P(U_1 > p,\ U_2 > p) \approx c\,(1 - p)^{1/\eta}$$
+
+Independent stations have $\theta = 2$ and $\eta = 1/2$; fully dependent ones have $\theta = \eta = 1$.
+In a direction $\omega$, where the two levels differ, the same parts are played by $A(\omega)$ and
+$\lambda(\omega)$, with $\theta = 2A(1/2)$ and $\eta = 1 / (2\lambda(1/2))$. Both are 1 under
+independence and $\max(\omega, 1 - \omega)$ under full dependence.
+"""
+
+
+def heading(settings: Settings, regime: str, *, lead: str = "") -> None:
+    """What the regime's coefficient measures, and how to read it; or, with a `lead`, what is drawn of it."""
+    scale = Coefficient.of(regime, settings.omega)
+    symbol = SYMBOLS[scale.name]
+    title = (
+        "How often extremes are shared" if regime == "ad" else "How well the link lasts as extremes get rarer"
+    )
+    where = "" if settings.centred else f" At ω = {settings.omega:g}."
+    way = "Higher" if scale.fully_dependent > scale.independent else "Lower"
+    ends = f": {scale.independent:g} is chance alone, {scale.fully_dependent:g} is always together"
+    with st.container(gap=None):
+        st.markdown(f"#### {title}: {symbol}", anchors=False)
+        st.caption(
+            (display.escape(f"{symbol} for {lead}") if lead else f"{way} is more dependent{ends}")
+            + f".{where}"
+        )
+
+
+def band_choice(key: str) -> str:
+    """A choice between pointwise and simultaneous bands."""
+    band = st.segmented_control(
+        "Bands",
+        ["pointwise", "simultaneous"],
+        default="pointwise",
+        required=True,
+        format_func=str.capitalize,
+        key=key,
+        persist_state="session",
+        help="A pointwise band holds at each point taken alone. A simultaneous band is wider, and holds for "
+        "a type's whole curve at once: use it when you search the curve for a feature.",
+    )
+    return str(band)
+
+
+def formulas() -> None:
+    # Only when open: the browser would load its typesetter even for a folded formula.
+    folded = st.expander("The formulas", icon=":material/function:", key="formulas", on_change="rerun")
+    if folded.open:
+        folded.markdown(_FORMULAS)

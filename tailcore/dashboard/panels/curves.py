@@ -1,0 +1,184 @@
+"""The figures of a fit that several pages show: curves at once, bands when they are ready."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from tailcore.dashboard import display, results
+from tailcore.dashboard.page_view import View
+from tailcore.dashboard.panels import coefficient_help
+from tailcore.dependence.findings import Finding, strength_finding, trend_finding
+from tailcore.dependence.fit import Fit
+from tailcore.dependence.significance.tables import turnover_note
+from tailcore.errors import FitError
+from tailcore.margins.notes import listing
+from tailcore.plots import dependence as plots
+from tailcore.plots.focus import Focus
+from tailcore.plots.theme import Plot
+from tailcore.tail.coefficients import SYMBOLS
+
+_TOPICS = {
+    "ad": "Shared months",
+    "ai": "Rarer extremes",
+    "distance": "Distance",
+    "year": "Trend",
+    "type": "Station type",
+}
+_MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
+
+
+def side(regime: str) -> str:
+    """``ad`` for the regime of θ, and ``ai`` for both regimes of η."""
+    return "ad" if regime == "ad" else "ai"
+
+
+def out_of_sight(view: View, advice: str, *, by_distance: bool = True) -> str:
+    """Markdown that names what a focused figure hides, followed by `advice`; empty if it hides nothing."""
+    with suppress(FitError):
+        fit = view.curves(**results.pooled(view.settings)[0])
+        if hidden := Focus.of(fit).sentence(by_distance=by_distance):
+            return f"{display.escape(hidden)} {advice}"
+    return ""
+
+
+def banded_figure(
+    view: View, build: Callable[[Fit], Plot], name: str, about: str, band: str = "pointwise", **changes: Any
+) -> None:
+    """Show the figure that `build` makes of the fit, with the band's method beside it."""
+
+    def draw(fit: Fit) -> None:
+        if not fit.converged:
+            st.warning("The fit did not converge: do not rely on these curves.", icon=":material/warning:")
+        caption, method = "Bands are on their way.", None
+        if len(fit.replicates):
+            method = display.escape(fit.band_method)
+            caption = display.escape(
+                f"{band.capitalize()} {re.split('[,.] ', fit.band_method)[0].rstrip('.')}."
+            )
+        elif fit.settings.bootstrap == view.settings.bootstrap:
+            caption = display.escape(fit.band_method)
+        alt = f"{SYMBOLS[fit.coefficient]} {about}"
+        display.figure(*build(fit), name, alt=alt, caption=caption, help=method)
+
+    view.with_bands(draw, **changes)
+
+
+def by_distance(
+    view: View, extras: Callable[[dict[str, Any]], plots.Extras] = lambda _: plots.Extras(focus=True)
+) -> None:
+    """θ and η against distance, side by side. `extras` is given each one's changes to the settings."""
+    view.need_pair()
+    for column, changes in zip(st.columns(2, gap="medium"), results.pooled(view.settings), strict=True):
+        with column, display.sentences():
+            coefficient_help.heading(view.settings, changes["regime"])
+            _distance_figure(view, extras(changes), changes)
+
+
+def _distance_figure(view: View, extras: plots.Extras, changes: dict[str, Any]) -> None:
+    name = "distance-" + side(changes["regime"])
+    about = "against distance, by station type"
+    banded_figure(
+        view,
+        lambda fit: plots.distance_figure(fit, view.colours, extras),
+        name,
+        about,
+        extras.band,
+        **changes,
+    )
+
+
+def observed(view: View, **changes: Any) -> pd.DataFrame:
+    """Closed-form values by distance band."""
+    return results.band_estimates(view.margins(), replace(view.settings, **changes))
+
+
+def pick_sections(fit: Fit, held: str) -> dict[str, Any]:
+    """A choice of "years" or "distances", as the keyword argument of a cross-section's figure."""
+    if held == "years":
+        return {"years": _pick("Years to show", fit.years, plots.typical_years(fit), "{}")}
+    seen = sorted(set(fit.cells.pairs.distance_km.tolist()))
+    return {"distances_km": _pick("Distances to show", seen, plots.typical_distances(fit), "{:g} km")}
+
+
+def _pick(label: str, options: Sequence[Any], default: Sequence[Any], pattern: str) -> Sequence[Any]:
+    # Without a key the choice lasts as long as the options do, and no longer.
+    chosen = st.multiselect(label, options, default, pattern.format, max_selections=6, width=330, wrap=True)
+    return sorted(chosen or default)
+
+
+def write_findings(view: View) -> None:
+    """What the tests say, once the rest of the page is drawn."""
+
+    def find() -> dict[str, Finding]:
+        own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
+        found = {finding.topic: finding for finding in results.found(view.margins(), own)}
+        found[side(own.regime)] = found["strength"]
+        with suppress(FitError):  # already shown in place of its figure
+            found[side(other.regime)] = strength_finding(results.curves(view.margins(), other))
+        return found
+
+    _write_later(view, find)
+
+
+def write_trend(view: View) -> None:
+    _write_later(view, lambda: {"year": trend_finding(view.curves())})
+
+
+def _write_later(view: View, find: Callable[[], dict[str, Finding]]) -> None:
+    slot = st.empty()
+    slot.caption("Testing…")
+
+    def write() -> None:
+        with slot, display.sentences():
+            found = find()
+            with st.container(key="findings"):
+                for topic in filter(found.__contains__, _TOPICS):
+                    mark = _MARKS[found[topic].supported]
+                    st.markdown(f"{mark} **{_TOPICS[topic]}.** {display.escape(found[topic].text)}")
+
+    view.later(write)
+
+
+def lacks_years(view: View) -> bool:
+    """Whether the fit has no year term, in which case say why. If it has, warn of stations that changed."""
+    fit = view.curves()
+    if fit.model == "full":
+        if changed := [kind for kind in fit.types if turnover_note(fit.cells, kind)]:
+            st.warning(
+                f"Many stations opened or closed ({display.escape(listing(changed))}), so early and late "
+                "curves describe different places. The notes below say how many.",
+                icon=":material/warning:",
+            )
+        return False
+    asked = view.settings.model == "full"
+    why = "the selection has too few years or extremes" if asked else "choose the full model under Advanced"
+    st.info(f"This view needs a model that varies by year: {why}.", icon=":material/info:")
+    return True
+
+
+def about_years(view: View) -> str:
+    """Why calibrated curves by year may be flat, and off the middle of their bands."""
+    return (view.settings.method == "calibrated") * (
+        "Curves change with the year only as far as the evidence requires. Bands always allow for a trend, "
+        "so a curve need not lie in the middle of its band."
+    )
+
+
+def fit_notes(view: View, *variants: dict[str, Any]) -> None:
+    """The notes on the data, the margins and the fits with these changes, once their bands are in."""
+    slot = st.container()
+
+    def write() -> None:
+        notes = [*view.network.notes, *view.margins().notes]
+        with slot:
+            for changes in variants:
+                with suppress(FitError):  # already shown in place of the figure
+                    notes += view.best(**changes).notes
+            display.notes(notes)
+
+    view.later(write)

@@ -1,0 +1,142 @@
+"""The controls with which a visitor settles what their files leave open."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from tailcore.dashboard.uploads import Uploads
+from tailcore.io.importing.importer import Imported
+from tailcore.io.options import CHOICES
+from tailcore.io.tabular.parsing import is_number, number
+
+HEADING = "How to read the files"
+_LABELS = {
+    "pollutant": "Pollutant",
+    "unit": "Unit",
+    "frequency": "Frequency",
+    "stamps": "Stamps mark",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "encoding": "Encoding",
+    "valid": "Valid flags",
+    "missing": "Codes for no value",
+    "column": "Columns",
+}
+_WORDS: dict[str, dict[str, str]] = {
+    "frequency": {name: name for name in CHOICES["frequency"]},
+    "stamps": {"start": "the hour's start", "end": "the hour's end"},
+    "date_order": {"dmy": "day first (31/01)", "mdy": "month first (01/31)"},
+    "decimal": {"point": "point (1.5)", "comma": "comma (1,5)"},
+    "encoding": {
+        "cp1250": "Central European",
+        "cp1251": "Cyrillic",
+        "cp1252": "Western European",
+        "cp1253": "Greek",
+        "cp1254": "Turkish",
+        "cp1257": "Baltic",
+        "gb18030": "Chinese",
+        "cp932": "Japanese",
+        "cp949": "Korean",
+    },
+}
+_ROLES = {
+    "station": "Station column",
+    "date": "Date column",
+    "time": "Time of day",
+    "value": "Value column",
+    "flag": "Validity flag",
+    "pollutant": "Pollutant column",
+    "unit": "Unit column",
+    "name": "Station name",
+    "type": "Station type",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "year": "Year",
+    "month": "Month",
+    "day": "Day",
+    "n_obs": "Count of observations",
+}
+_MOST_COLUMNS = 500
+
+
+def for_page(message: object) -> str:
+    """A reader's message, whose advice on a command-line option becomes advice on a control."""
+    match = re.fullmatch(r"(.*\.) [A-Z][^.]*? --([a-z-]+).*", str(message))
+    if match and (label := _LABELS.get(match[2].replace("-", "_"))):
+        return f"{match[1]} " + ("Choose it below." if match[2] == "column" else f"Set “{label}” below.")
+    return str(message)
+
+
+def _bound(uploads: Uploads, name: str, to_options: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
+    key = f"reading-{name}-{uploads.revision}"
+    return {"key": key, "on_change": lambda: uploads.read_with(**to_options(st.session_state[key]))}
+
+
+def _select(label: str, words: Mapping[str, str], chosen: str | None, **options: Any) -> None:
+    words = {**words, chosen: words.get(chosen, chosen)} if chosen is not None else words
+    index = None if chosen is None else list(words).index(chosen)
+    options |= {"placeholder": "Automatic", "width": 190}
+    st.selectbox(label, list(words), index, lambda choice: words.get(choice, choice), **options)
+
+
+def _option(uploads: Uploads, name: str) -> None:
+    words = _WORDS.get(name) or {choice: choice for choice in sorted(uploads.choices.get(name, ()))}
+    bound = _bound(uploads, name, lambda choice: {name: choice})
+    _select(
+        _LABELS[name], words, getattr(uploads.options, name), accept_new_options=name not in _WORDS, **bound
+    )
+
+
+def _list(uploads: Uploads, name: str, example: str, read: Callable[[list[str]], tuple[Any, ...]]) -> None:
+    def to_options(text: str) -> dict[str, Any]:
+        return {name: read([item.strip() for item in text.split(",") if item.strip()])}
+
+    value = ", ".join(f"{item:g}" if name == "missing" else item for item in getattr(uploads.options, name))
+    st.text_input(_LABELS[name], value, placeholder=example, width=190, **_bound(uploads, name, to_options))
+
+
+def _column(uploads: Uploads, role: str, names: tuple[str, ...]) -> None:
+    def to_options(name: str | None) -> dict[str, Any]:
+        others = {other: column for other, column in uploads.options.columns.items() if other != role}
+        return {"columns": others if name is None else others | {role: name}}
+
+    words = {"": "(none)"} | {name: name for name in names[:_MOST_COLUMNS]}
+    _select(
+        _ROLES[role],
+        words,
+        uploads.options.columns.get(role),
+        **_bound(uploads, f"{role}-column", to_options),
+    )
+
+
+def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
+    if name.endswith(" column"):
+        _column(uploads, name.removesuffix(" column"), outcome.columns)
+    elif name == "valid":
+        _list(uploads, name, "such as 1, V", tuple)
+    elif name == "missing":
+        _list(uploads, name, "such as 9999", lambda items: tuple(map(number, filter(is_number, items))))
+    else:
+        _option(uploads, name)
+
+
+def controls(uploads: Uploads, outcome: Imported) -> None:
+    """The options that a file needs, and below them all the others, folded away."""
+    options = ["pollutant", "unit", *_WORDS, "valid", "missing"]
+    columns = [f"{role} column" for role in _ROLES]
+    needed = [name for name in options if name in outcome.needed]
+    if "columns" in outcome.needed:
+        needed += [f"{role} column" for role in _ROLES if role in outcome.needed["columns"]]
+
+    def draw(names: list[str]) -> None:
+        with st.container(horizontal=True):
+            for name in names:
+                _control(uploads, outcome, name)
+
+    draw(needed)
+    with st.expander(HEADING, icon=":material/tune:"):
+        draw([name for name in options if name not in needed])
+        st.markdown("**Columns** :gray[A choice applies to each file that has a column of that name.]")
+        draw([name for name in columns if name not in needed])

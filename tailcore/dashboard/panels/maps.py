@@ -1,0 +1,53 @@
+"""How every page shows a map, and hears of a click on it."""
+
+import html
+from collections.abc import Callable
+
+import pandas as pd
+import pydeck as pdk
+import streamlit as st
+
+from tailcore.dashboard import display
+from tailcore.plots.maps import Click
+from tailcore.plots.theme import STRENGTH
+
+_SCALE = (
+    '<div style="display:flex;gap:.6rem;align-items:center;font-size:.85rem">{}<div style="flex:1;'
+    f'height:.55rem;border-radius:1rem;background:linear-gradient(90deg,{",".join(STRENGTH)})">'
+    "</div>{}</div>"
+)
+
+
+def show_map(
+    deck: pdk.Deck,
+    numbers: pd.DataFrame,
+    name: str,
+    *,
+    alt: str,
+    caption: str = "",
+    scale: tuple[str, str] | None = None,
+    on_click: Callable[[Click], None] | None = None,
+    height: int = 460,
+) -> None:
+    """A map of `plots.maps`, with its numbers to download.
+
+    `scale` labels the weak and strong ends of a value map's colours. `on_click` is run as a callback.
+    """
+    key, clicks = f"deck-{name}", f"deck-{name}-clicks"
+
+    def clicked() -> None:
+        st.session_state[clicks] = st.session_state.get(clicks, 0) + 1
+        for points in st.session_state[key]["selection"]["objects"].values():
+            if on_click and points:
+                on_click(Click.on(points[0]))
+
+    # The browser dims all but the last point clicked, and ignores a second click on it, until the
+    # layer's id changes. A new key would do too, but would lose the visitor's zoom.
+    for layer in deck.layers:
+        if getattr(layer, "pickable", False):
+            layer.id += f"-{st.session_state.get(clicks, 0)}"
+    with st.container(key=f"map-{name}", gap="xsmall"):
+        st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked if on_click else "ignore")
+        if scale:
+            st.html(_SCALE.format(*map(html.escape, scale)))
+        display.footer(numbers, name, caption)

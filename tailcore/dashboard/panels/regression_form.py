@@ -1,0 +1,159 @@
+"""The Regression page's widgets, from a table to a request. They write a formula, as a user could."""
+
+from itertools import combinations
+from typing import Any
+
+import streamlit as st
+
+from tailcore.dashboard import display
+from tailcore.dashboard.panels.regression import ChosenTable, Request, example
+from tailcore.errors import FitError, SettingsError, TailcoreError
+from tailcore.io.tabular.tables import read_table
+from tailcore.regression.formula import quote
+from tailcore.regression.options import SHARED, Options
+from tailcore.settings import Settings
+from tailcore.study.examples import EXAMPLES
+
+_UPLOAD, _PROBLEM = "tailcore.table", "tailcore.table_problem"
+_CHOICE, _FILE = "regression_table", "regression_file"
+_YOURS = "Your table"
+_SHAPES = {"Smooth": "s({}{by})", "Cyclic": 's({}, bs="cc"{by})', "Line": "{}", "Factor": "factor({})"}
+_CYCLIC_NAMES = ("month", "hour")
+_MARGINS = {"rank": "Ranks", "gev": "GEV, following the formula", "uniform": "The values are uniform scores"}
+
+
+def choose_source() -> ChosenTable:
+    """A simulated example or the visitor's upload."""
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        names = [_YOURS] * (_UPLOAD in st.session_state) + list(EXAMPLES)
+        name = st.selectbox("Table", names, key=_CHOICE, persist_state="session")
+        with st.popover("Upload", icon=":material/upload:"):
+            st.file_uploader(
+                "A CSV, xlsx or Parquet table, a row per observation", key=_FILE, on_change=_take
+            )
+    if problem := st.session_state.pop(_PROBLEM, None):
+        st.error(display.escape(problem), icon=":material/error:")
+    return st.session_state[_UPLOAD] if name == _YOURS else example(name)
+
+
+def _take() -> None:
+    # Streamlit forgets an uploader's file on a change of page, so the table moves to the session.
+    if file := st.session_state[_FILE]:
+        try:
+            st.session_state[_UPLOAD] = ChosenTable.of(file.name, read_table(file.getvalue(), file.name))
+            st.session_state[_CHOICE] = _YOURS
+        except TailcoreError as error:
+            st.session_state[_PROBLEM] = str(error)
+
+
+def choose_request(source: ChosenTable, settings: Settings) -> Request:
+    """Columns, terms and options. Those that the sidebar has come from `settings`."""
+    preset = source.example
+    columns = st.multiselect(
+        "Columns whose extremes may coincide",
+        source.numeric,
+        preset and preset.columns,
+        placeholder="Choose two or more",
+        wrap=True,
+        **_kept(source, "columns"),
+    )
+    built = st.container()
+    typing = st.toggle("Type the formula", **_kept(source, "typing"))
+    memory = f"tailcore.formula.{source.digest}"
+    if typing:
+        start, help = (
+            st.session_state.get(memory, "1"),
+            'Such as `g + s(t, by=g) + s(month, bs="cc") + ti(t, x)`',
+        )
+        formula = built.text_area("Formula", start, help=help, **_kept(source, "formula", start))
+    else:
+        with built:
+            formula = st.session_state[memory] = _build_formula(source, columns)
+    with st.expander("Margins, blocks and threshold", icon=":material/tune:"):
+        options = _choose_options(source, columns, settings)
+    if len(columns) < 2:
+        raise FitError("Choose two or more columns of numbers, and then the covariates.")
+    return Request(source, tuple(columns), formula, options)
+
+
+def _kept(source: ChosenTable, *names: str) -> dict[str, Any]:
+    """Each table has widgets of its own, which outlast a visit to another page."""
+    return {"key": f"regression_{source.digest}_{names!r}", "persist_state": "session"}
+
+
+def _build_formula(source: ChosenTable, columns: list[str]) -> str:
+    preset = source.example and source.example.covariates
+    chosen = st.multiselect(
+        "Covariates",
+        source.table.columns,
+        preset,
+        placeholder="None",
+        wrap=True,
+        **_kept(source, "covariates"),
+    )
+    chosen = [name for name in chosen if name not in columns]
+    factors = [name for name in chosen if name not in source.numeric + source.dates]
+    shapes, rows = {}, {}
+    for name in chosen:
+        if name not in factors:
+            rows[name] = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
+            usual = int(name.lower() in _CYCLIC_NAMES and name in source.numeric)
+            offered = list(_SHAPES) if name in source.numeric else ["Smooth", "Factor"]
+            shapes[name] = rows[name].selectbox(
+                display.escape(name), offered, usual, **_kept(source, "shape", name)
+            )
+    terms = [quote(name) for name in factors]
+    factors += [name for name, shape in shapes.items() if shape == "Factor"]
+    curved = [name for name, shape in shapes.items() if shape in ("Smooth", "Cyclic")]
+    for name, shape in shapes.items():
+        by = None
+        if factors and name in curved:
+            by = rows[name].selectbox(
+                "A curve for each", factors, None, placeholder="One curve", **_kept(source, "by", name)
+            )
+        terms.append(_SHAPES[shape].format(quote(name), by="" if by is None else f", by={quote(by)}"))
+    if pairs := {f"{a} × {b}": (a, b) for a, b in combinations(curved, 2)}:
+        for label in st.multiselect(
+            "Interactions", list(pairs), placeholder="None", **_kept(source, "interactions")
+        ):
+            bases = ['"cc"' if shapes[name] == "Cyclic" else '"cr"' for name in pairs[label]]
+            cyclic = f", bs=c({', '.join(bases)})" if '"cc"' in bases else ""
+            terms.append(f"ti({', '.join(map(quote, pairs[label]))}{cyclic})")
+    formula = " + ".join(terms) or "1"
+    st.code(formula, None, wrap_lines=True)
+    return formula
+
+
+def _choose_options(source: ChosenTable, columns: list[str], settings: Settings) -> Options:
+    margins = st.selectbox(
+        "Margins",
+        list(_MARGINS),
+        format_func=_MARGINS.__getitem__,
+        help="Ranks suit columns that behave the same at all covariate values. If a column has a season or a "
+        "trend of its own, choose GEV, or that would pass for dependence.",
+        **_kept(source, "margins"),
+    )
+    block = st.selectbox(
+        "Block column",
+        source.table.columns,
+        None,
+        placeholder="None: rows are independent",
+        help="Rows with one value here, such as a date, depend on each other and are resampled together.",
+        **_kept(source, "block"),
+    )
+    varying = st.toggle(
+        "Threshold follows the covariates",
+        help="Keeps the same share of extreme rows everywhere. One threshold for all leaves few where "
+        "dependence is weak.",
+        **_kept(source, "varying"),
+    )
+    omega: tuple[float, ...] | None = (settings.omega,)
+    if len(columns) > 2:
+        help = "A weight for each column, adding up to 1. The sidebar's ω is for pairs."
+        typed = st.text_input("Direction ω", placeholder="All equal", help=help, **_kept(source, "omega"))
+        try:
+            omega = tuple(map(float, typed.replace(",", " ").split())) or None
+        except ValueError:
+            raise SettingsError("The direction ω must be numbers, such as 0.2, 0.3, 0.5.") from None
+    shared = {name: getattr(settings, name) for name in SHARED}
+    return Options(omega=omega, margins=margins, block=block, varying_threshold=varying, **shared)

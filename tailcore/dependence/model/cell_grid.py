@@ -1,0 +1,176 @@
+"""Chooses the terms that a network can support, and lays its cells on a year × slot grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.dependence.pairs.sums import PairSums
+from tailcore.errors import FitError
+from tailcore.gam.design import GridDesign
+from tailcore.gam.model import Data, Model, build_model
+from tailcore.gam.terms import Factor, Smooth, Spline, Term
+from tailcore.margins.notes import listing
+from tailcore.settings import Settings
+from tailcore.tail.likelihood import Sums, ratio
+
+MIN_EXTREME_MONTHS = 3
+FEW_EXTREME_MONTHS = 15
+MIN_YEARS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class CellGrid:
+    """Cell ``i · len(types) + j`` is period i and column j.
+
+    Attributes
+    ----------
+    name
+        The model that is left after simplifying: ``constant``, ``distance`` or ``full``.
+    years, period
+        Each period's year (one NaN if years are pooled), and each month's period.
+    types, distance_km
+        Of each column. Distances are NaN if they are pooled.
+    monthly
+        Sums by month and column.
+    observed
+        Which cells hold pairs, (periods, columns).
+    """
+
+    name: str
+    years: Floats
+    period: Ints
+    types: np.ndarray
+    distance_km: Floats
+    monthly: Sums
+    observed: Bools
+    model: Model
+    notes: tuple[str, ...]
+
+    @property
+    def type_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.types))
+
+    @cached_property
+    def design(self) -> GridDesign:
+        outer = self.model.matrix({"year": self.years}, only=["year"])
+        columns = covariates(self.types, np.nan, self.distance_km)
+        return GridDesign(outer, self.model.matrix(columns, only=["type", "distance", "root_distance"]))
+
+    def totals(self, weights: Floats | None = None) -> Sums:
+        """Sums by cell, (b, cells), for each row of month weights; every month once by default.
+
+        Where there are marginal sums, exposure is calibrated over the whole period, then shared among
+        the years by their marginal events. Calibrating twelve months alone would bias θ upwards.
+        """
+        weights = np.ones((1, len(self.period))) if weights is None else weights
+        months, monthly = [self.period == i for i in range(len(self.years))], self.monthly
+
+        def by_cell(part: Floats) -> Floats:
+            return np.hstack([weights[:, m] @ part[m] for m in months])
+
+        if monthly.marginal_events is None or monthly.marginal_exposure is None:
+            return monthly.map(by_cell)
+        scale = ratio(weights @ monthly.exposure, weights @ monthly.marginal_exposure)
+        exposure = by_cell(monthly.marginal_events) * np.tile(scale, len(months))
+        return Sums(by_cell(monthly.rows), by_cell(monthly.events), exposure)
+
+    def cell_table(self) -> pd.DataFrame:
+        """``type, year, distance_km`` of the observed cells, indexed by cell number."""
+        period, column = np.nonzero(self.observed)
+        table = {
+            "type": self.types[column],
+            "year": self.years[period],
+            "distance_km": self.distance_km[column],
+        }
+        return pd.DataFrame(table, index=np.flatnonzero(self.observed))
+
+
+def covariates(types: np.ndarray, year: Floats | float, distance_km: Floats) -> Data:
+    years = np.broadcast_to(year, len(types))
+    return {"type": types, "year": years, "distance": distance_km, "root_distance": np.sqrt(distance_km)}
+
+
+def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
+    pairs, sums = cells.pairs, cells.sums
+    year = pairs.months // 12
+    kept, with_distance, with_year, notes = _support(cells, settings.model)
+    name = "full" if with_year else "distance" if with_distance else "constant"
+
+    if settings.method == "published":
+        sums = sums.uncalibrated()
+    if name == "constant":
+        types, distance = np.array(kept, dtype=object), np.full(len(kept), np.nan)
+        monthly = sums.map(lambda part: part @ (pairs.types[:, None] == types))
+    else:
+        used = np.isin(pairs.types, kept)
+        types, distance, monthly = (
+            pairs.types[used],
+            pairs.distance_km[used],
+            sums.map(lambda part: part[:, used]),
+        )
+    years, period = np.unique(year if with_year else np.full(len(year), np.nan), return_inverse=True)
+    observed = np.array([monthly.rows[period == i].any(axis=0) for i in range(len(years))])
+
+    i, j = np.nonzero(observed)
+    terms = _terms(with_distance, with_year, settings.method == "calibrated")
+    model = build_model(terms, covariates(types[j], years[i], distance[j]))
+    return CellGrid(
+        name, years.astype(float), period, types, distance, monthly, observed, model, tuple(notes)
+    )
+
+
+def _terms(with_distance: list[str], with_year: list[str], calibrated: bool) -> list[Term]:
+    year = Spline("year")
+    # Dependence falls fastest over the first kilometres, so `calibrated` puts more of its knots there.
+    distance = Spline("root_distance", label="distance") if calibrated else Spline("distance")
+    smooths = [
+        Smooth((year,), "type", tuple(with_year), shrink=calibrated),
+        Smooth((distance,), "type", tuple(with_distance)),
+        Smooth(
+            (year, distance), "type", tuple(t for t in with_year if t in with_distance), shrink=calibrated
+        ),
+    ]
+    return [Factor("type"), *(smooth for smooth in smooths if smooth.levels)]
+
+
+def _support(cells: PairSums, model: str) -> tuple[list[str], list[str], list[str], list[str]]:
+    """The types that can be fitted at all, by distance and by year, and notes on the rest."""
+    pairs, sums = cells.pairs, cells.sums
+    kept, with_distance, with_year, dropped, notes = [], [], [], [], []
+    for name in dict.fromkeys(pairs.types):
+        own = pairs.types == name
+        extreme_months = int(sums.events[:, own].any(axis=1).sum())
+        if extreme_months < MIN_EXTREME_MONTHS:
+            dropped.append(name)
+            continue
+        kept.append(name)
+        if extreme_months < FEW_EXTREME_MONTHS:
+            notes.append(
+                f"The “{name}” pairs have only {extreme_months} months with an extreme: a rough estimate."
+            )
+        years = len(np.unique(pairs.months[sums.rows[:, own].any(axis=1)] // 12))
+        if model != "constant":
+            if own.sum() > 1:
+                with_distance.append(name)
+            else:
+                notes.append(f"No distance term for “{name}” pairs: they all lie at one distance.")
+        if model == "full":
+            if years < MIN_YEARS:
+                notes.append(
+                    f"No year term for “{name}” pairs: it needs {MIN_YEARS} years, and they have {years}."
+                )
+            elif extreme_months < FEW_EXTREME_MONTHS:
+                notes.append(
+                    f"No year term for “{name}” pairs: it needs {FEW_EXTREME_MONTHS} months with an extreme."
+                )
+            else:
+                with_year.append(name)
+    too_few = f"fewer than {MIN_EXTREME_MONTHS} months with an extreme"
+    if not kept:
+        raise FitError(f"The selection has {too_few}; lower the level or select more stations or years.")
+    if dropped:
+        notes.append(f"Left out, with {too_few}: pairs of type {listing(dropped)}.")
+    return kept, with_distance, with_year, notes

@@ -1,0 +1,55 @@
+"""Where to predict, and whether any pairs lie there."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Bools, Floats
+from tailcore.dependence.model.cell_grid import CellGrid
+from tailcore.dependence.pairs.sums import PairSums
+from tailcore.errors import SettingsError
+from tailcore.margins.notes import listing
+
+# A curve bridges gaps up to this share of the type's range of distances, and half of it at the ends.
+_GAP = 0.05
+
+
+def prediction_grid(
+    layout: CellGrid, types: ArrayLike | None, year: ArrayLike | None, distance_km: ArrayLike | None
+) -> pd.DataFrame:
+    """Every combination of ``type, year, distance_km``; None stands for the values that the model saw."""
+    known = list(layout.type_names)
+    names = known if types is None else np.atleast_1d(np.asarray(types, dtype=object)).tolist()
+    if unknown := [name for name in names if name not in known]:
+        raise SettingsError(f"The fit has no {listing(unknown)} pairs; it has {listing(known)}.")
+    years = layout.years if year is None else _numbers("year", year)
+    distances = np.unique(layout.distance_km) if distance_km is None else _numbers("distance_km", distance_km)
+    columns = np.meshgrid(np.array(names, dtype=object), years, distances, indexing="ij")
+    return pd.DataFrame(dict(zip(("type", "year", "distance_km"), map(np.ravel, columns), strict=True)))
+
+
+def has_pairs(cells: PairSums, grid: pd.DataFrame) -> Bools:
+    """For each row, whether pairs of its type reported in its year near its distance. NaN matches any."""
+    pairs, found = cells.pairs, np.zeros(len(grid), dtype=bool)
+    distance = grid["distance_km"].to_numpy(float)
+    groups = grid.assign(year=grid["year"].round().fillna(-1)).groupby(["type", "year"]).indices
+    for (name, year), rows in groups.items():
+        own = pairs.types == name
+        months = (pairs.months // 12 == year) | (year < 0)
+        seen = pairs.distance_km[own & cells.sums.rows[months].any(axis=0)]
+        if seen.size:
+            reach = _GAP * np.ptp(pairs.distance_km[own]) + pairs.resolution
+            at = distance[rows]
+            inside = (at >= seen[0] - reach / 2) & (at <= seen[-1] + reach / 2)
+            found[rows] = np.isnan(at) | (inside & (np.abs(at[:, None] - seen).min(axis=1) <= reach))
+    return found
+
+
+def _numbers(name: str, given: ArrayLike) -> Floats:
+    try:
+        values = np.asarray(given, dtype=float).ravel()
+    except (TypeError, ValueError) as error:
+        raise SettingsError(f"{name} must be a number or a list of numbers.") from error
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise SettingsError(f"{name} must be finite and not negative.")
+    return values

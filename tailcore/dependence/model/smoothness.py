@@ -1,0 +1,57 @@
+"""Fits the rate's GAM to a layout's cells, by either method."""
+
+from collections.abc import Collection
+from functools import partial
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.dependence.model.cell_grid import CellGrid
+from tailcore.dependence.model.refits import block_totals
+from tailcore.dependence.significance.tables import effects_of
+from tailcore.gam.fitting import GamFit
+from tailcore.gam.smoothing import fit_by_criterion, fit_by_units
+from tailcore.settings import Settings
+from tailcore.tail.likelihood import RateResponse, Sums, rate_scores
+
+# What a term must gain on held-out months, in units of the gain that noise alone would give it.
+_STRICTNESS = 2.0
+_STRICTNESS_WITHOUT_TREND = 8.0
+
+
+def fit_cells(
+    layout: CellGrid, response: RateResponse, settings: Settings, trending: Collection[str]
+) -> GamFit:
+    """Under ``calibrated``, year terms of types that are not `trending` need far more evidence to stay."""
+    model = layout.model
+    if settings.method == "published":
+        return fit_by_criterion(model, layout.design, response, settings.smoothing)
+    strictness = np.full(model.size, _STRICTNESS)
+    for block, span in zip(model.blocks, model.columns, strict=True):
+        if "year" in effects_of(block) and block.level not in trending:
+            strictness[span] = _STRICTNESS_WITHOUT_TREND
+    spread = partial(score_covariance, layout, response, settings.block)
+    return fit_by_units(model, layout.design, response, spread, strictness)
+
+
+def rate_residuals(layout: CellGrid, response: RateResponse, rate: Floats) -> Floats:
+    """Each month's share of the log-likelihood's derivative in the cells' rates, (months, columns)."""
+    monthly = layout.monthly
+    exposure = monthly.exposure_shares(monthly.map(lambda part: part.sum(axis=0)))
+    by_month = rate.reshape(layout.observed.shape)[layout.period]
+    return rate_scores(
+        Sums(monthly.rows, monthly.events, exposure), by_month, response.regime, response.threshold
+    )
+
+
+def month_scores(layout: CellGrid, response: RateResponse, coef: Floats) -> Floats:
+    """Each month's share of the log-likelihood's gradient in the coefficients, (months, p)."""
+    rate, slope, _ = response.link.derivatives(layout.design.predict(coef[None]))
+    scores = rate_residuals(layout, response, rate) * slope.reshape(layout.observed.shape)[layout.period]
+    return layout.design.project_within(scores, layout.period)
+
+
+def score_covariance(layout: CellGrid, response: RateResponse, block: int, coef: Floats) -> Floats:
+    scores = month_scores(layout, response, coef)
+    blocks = block_totals(scores - np.mean(scores, axis=0), block)
+    return blocks.T @ blocks

@@ -1,0 +1,1 @@
+"""A selection's pairs of stations, and their sums."""

@@ -1,0 +1,88 @@
+"""Whether extremes stay joint at ever higher levels (dependent) or part ways (independent).
+
+The link keeps θ < 2 and η < 1, so fitted curves can never reach either case. The verdict therefore rests
+on closed forms by distance band, with whole months resampled.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats
+from tailcore.dependence.closed_form import distance_bands, free_interval, resampled_rates
+from tailcore.dependence.pairs.sums import counted_pairs, reduce_pairs
+from tailcore.margins.result import Margins
+from tailcore.parallel import one_blas_thread
+from tailcore.settings import Settings, resolve
+
+MIN_EXTREME_MONTHS = 8
+_MIN_REPLICATES = 100
+_TAIL = 0.05  # each question is one-sided
+_NEGLIGIBLE_CHI = 0.05
+_CLEAR_CHI = 0.1
+_HOLDS_UP = 0.85
+_NEAR_ONE = 0.85
+_WELL_BELOW_ONE = 0.8
+
+
+@one_blas_thread
+def verdict(
+    margins: Margins, settings: Settings | None = None, *, edges: ArrayLike | None = None, **options: Any
+) -> pd.DataFrame:
+    """``dependent``, ``independent`` or ``inconclusive`` for each type and distance band, with evidence.
+
+    Always judged at ω = 1/2 by the calibrated method, with at least 100 replicates.
+
+    Returns
+    -------
+    ``type, distance_from_km, distance_to_km, verdict``; ``eta`` and ``chi`` (2 − θ), each with one-sided
+    95% limits ``_lower`` and ``_upper``; ``eta_milder, eta_milder_upper, chi_milder``, at a level with
+    about four times as many extremes;
+    ``pair_months, extreme_months, reason``. ``attrs["notes"]`` says which stations were left out.
+    """
+    settings = resolve(settings, **options)
+    settings = replace(settings, method="calibrated", bootstrap=max(settings.bootstrap, _MIN_REPLICATES))
+    pairs, rows = counted_pairs(margins, settings)
+    bands = distance_bands(pairs, edges)
+
+    def rates(regime: str, level: float) -> tuple[Floats, Floats]:
+        cells = reduce_pairs(pairs, rows, regime, 0.5, level)
+        monthly = bands.monthly(cells.sums)
+        return resampled_rates(monthly, cells, settings), (monthly.events > 0).sum(axis=0)
+
+    decay, extreme_months = rates("ai", settings.level)
+    table = bands.table.assign(verdict="")
+    for name, values in (("eta", 1 / (2 * decay)), ("chi", 2 - 2 * rates("ad", settings.level)[0])):
+        table[name] = values[0]
+        table[f"{name}_lower"], table[f"{name}_upper"] = free_interval(values[1:], _TAIL)
+    milder = max(settings.level**4, 0.3)
+    eta = 1 / (2 * rates("ai", milder)[0])
+    table["eta_milder"], table["eta_milder_upper"] = eta[0], free_interval(eta[1:], _TAIL)[1]
+    table["chi_milder"] = 2 - 2 * rates("ad", milder)[0][0]
+    table["pair_months"] = (rows.sum(axis=0) @ bands.member).round().astype(int)
+    table["extreme_months"] = extreme_months
+    judged = [_judge(band) for band in table.itertuples()]
+    table = table.assign(verdict=[word for word, _ in judged], reason=[reason for _, reason in judged])
+    table.attrs["notes"] = pairs.notes
+    return table
+
+
+def _judge(band: Any) -> tuple[str, str]:
+    if band.extreme_months < MIN_EXTREME_MONTHS or np.isnan([band.eta_upper, band.chi_lower]).any():
+        return "inconclusive", "Too few months have an extreme."
+    # Under max-stable dependence χ is the same at every level; otherwise it falls towards 0.
+    holds_up = band.chi >= max(_HOLDS_UP * band.chi_milder, _NEGLIGIBLE_CHI)
+    # A dependent network's few big months may all be missing from the record; its milder ones are not.
+    if band.eta_upper < 1 and band.eta_milder_upper < _WELL_BELOW_ONE:
+        if holds_up and band.chi_lower > _NEGLIGIBLE_CHI:
+            return "inconclusive", "η is below 1, but χ does not fall as the level rises."
+        return "independent", "η is clearly below 1, and χ is small or falls as the level rises."
+    near_one = band.eta_upper >= 1 and min(band.eta, band.eta_milder) > _NEAR_ONE
+    if holds_up and band.chi_lower > _CLEAR_CHI and near_one:
+        return "dependent", "η is near 1, and χ is clearly above 0 and holds up as the level rises."
+    if band.eta_upper < 1:
+        return "inconclusive", "η is below 1 here, but too high at the milder level to be sure."
+    return "inconclusive", "η is not clearly below 1, nor do the data show that χ stays above 0."

@@ -1,0 +1,1 @@
+"""Tests for year, distance and type."""

@@ -1,0 +1,108 @@
+"""Score tests for distance and station type, with variances clustered by month and by station."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from tailcore.arrays import Bools, Floats
+from tailcore.dependence.model.refits import block_totals
+from tailcore.dependence.pairs.sums import PairSums, scaled_scores
+from tailcore.gam.bases import spline_basis
+from tailcore.tail.likelihood import ratio
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """`direction` is +1 for stronger dependence at longer distances, or in the first type."""
+
+    p_value: float
+    direction: int
+
+
+UNTESTABLE = Contrast(np.nan, 0)
+
+
+class ContrastTests:
+    """Tests on one set of cells. ``ims`` is tested on the ``ai`` likelihood, which holds whenever it does."""
+
+    def __init__(self, cells: PairSums, block: int) -> None:
+        self._cells, self._block = cells, block
+        sums = cells.sums
+        self._events = sums.events
+        self._exposure = sums.exposure_shares(sums.map(lambda part: part.sum(axis=0)))
+        if cells.regime == "ims":
+            self._exposure = sums.exposure - sums.events * cells.threshold
+
+    def distance(self, name: str) -> Contrast:
+        """Does the rate of one type rise or fall with the root of distance?"""
+        pairs = self._cells.pairs
+        own = pairs.types == name
+        return self._test(own, np.sqrt(pairs.distance_km[own]), np.ones((own.sum(), 1)))
+
+    def types(self, first: str, second: str) -> Contrast:
+        """Do two types differ at equal distances? Only the distances that both span are used."""
+        pairs = self._cells.pairs
+        spans = [pairs.distance_km[pairs.types == name] for name in (first, second)]
+        low, high = max(span.min() for span in spans), min(span.max() for span in spans)
+        used = (
+            np.isin(pairs.types, [first, second]) & (pairs.distance_km >= low) & (pairs.distance_km <= high)
+        )
+        if len(set(pairs.types[used])) < 2:
+            return UNTESTABLE
+        root = np.sqrt(pairs.distance_km[used])
+        common: Floats = np.ones((len(root), 1))
+        if (knots := min(5, len(np.unique(root)))) > 1:
+            common = np.hstack([common, spline_basis(root, knots)(root)])
+        return self._test(used, 1.0 * (pairs.types[used] == first), common)
+
+    def _test(self, used: Bools, effect: Floats, null: Floats) -> Contrast:
+        """Test one column `effect` in a linear model for the rate that already has the columns `null`."""
+        events, exposure = self._events[:, used], self._exposure[:, used]
+        weighted = null.T * exposure.sum(axis=0)
+        solve = null @ np.linalg.pinv(weighted @ null, hermitian=True)
+        rate, contrast = solve @ (null.T @ events.sum(axis=0)), effect - solve @ (weighted @ effect)
+        if np.abs(contrast).max() < 1e-6 or not exposure.any():
+            return UNTESTABLE
+        by_month = (events - rate * exposure) @ contrast
+        variance = (block_totals(by_month, self._block) ** 2).sum()
+
+        # What each station adds over many months is the part that resampling months cannot see.
+        slope = ratio(by_month.sum(), exposure.sum(axis=0) @ contrast**2)
+        by_slot = np.zeros((2, len(used) + 1))
+        by_slot[:, np.flatnonzero(used)] = contrast, contrast * (rate + slope * contrast)
+        by_station = _station_scores(self._cells, *by_slot)
+        variance += max((by_station.sum(axis=0) ** 2).sum() - (by_station**2).sum(), 0)
+        if variance <= 0:
+            return UNTESTABLE
+        z = by_month.sum() / np.sqrt(variance)
+        return Contrast(float(2 * ndtr(-abs(z))), -1 if z > 0 else 1)
+
+
+def _station_scores(cells: PairSums, per_event: Floats, per_exposure: Floats) -> Floats:
+    """Σ (per_event · event − per_exposure · exposure) over each station's pairs, (months, stations).
+
+    For ``ad``, exposure counts marginal events, so that rows outside the tail add nothing.
+    """
+    pairs, limit = cells.pairs, cells.threshold
+    members = np.flatnonzero(((per_event != 0) | (per_exposure != 0))[pairs.slot].any(axis=1))
+    slot = pairs.slot[members][:, members]
+    first, second = (part[:, members] for part in scaled_scores(pairs, cells.regime, cells.omega))
+    scores = np.zeros(first.shape)
+    for score, a, b in zip(scores, first, second, strict=True):
+        if cells.regime == "ad":
+            rows, columns = np.flatnonzero(a < limit), np.flatnonzero(b < limit)
+            for tail in (rows, columns):
+                near = (per_event - per_exposure)[slot[tail]] * ~np.isnan(a)
+                score += near.sum(axis=0)
+                score[tail] += near.sum(axis=1)
+            values = -per_event[slot[rows][:, columns]]
+        else:
+            rows, columns = np.flatnonzero(a > limit), np.flatnonzero(b > limit)
+            near = slot[rows][:, columns].astype(np.intp)
+            values = per_event[near] - per_exposure[near] * np.minimum.outer(
+                a[rows] - limit, b[columns] - limit
+            )
+        score[rows] += values.sum(axis=1)
+        score[columns] += values.sum(axis=0)
+    return scores / 2

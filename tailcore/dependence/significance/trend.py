@@ -1,0 +1,149 @@
+"""A rank test for a trend over the years in how often nearby stations are extreme together.
+
+Each month is compared with the same calendar month of every other year, on the stations that report in
+both. Under no change either is as likely to come out ahead, whichever stations open and close. Whole
+years are then permuted, so months that depend on each other do no harm.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcore.arrays import Bools, Floats
+from tailcore.dependence.closed_form import distance_bands
+from tailcore.dependence.pairs.selection import Pairs
+from tailcore.dependence.pairs.sums import PairSums, reduce_pairs, scaled_scores
+from tailcore.settings import Settings
+from tailcore.tail.likelihood import ratio
+
+SIGNIFICANCE = 0.05
+PERMUTATIONS = 1999
+MIN_YEARS = 5  # four years have too few orders to reach p < 0.05
+MIN_STAYING = 0.6
+
+
+@dataclass(frozen=True)
+class Trend:
+    """`direction` is +1 if joint extremes grow more frequent, else −1.
+
+    `marginal_p_value` tests the same for each station's own extremes, which sound margins leave level.
+    """
+
+    p_value: float
+    direction: int
+    marginal_p_value: float
+    years: int
+
+
+@dataclass(frozen=True)
+class Trends:
+    """A test for each type, and one for all of them that allows for having looked at several."""
+
+    each: dict[str, Trend]
+    overall: Trend
+
+    @property
+    def supported(self) -> list[str]:
+        return [name for name, trend in self.each.items() if trend.p_value <= SIGNIFICANCE]
+
+
+def trend_tests(cells: PairSums, types: tuple[str, ...], settings: Settings) -> Trends:
+    """One test serves every regime: the joint excesses of ``ai`` see a trend in θ better than ``ad`` does."""
+    if cells.regime != "ai":
+        cells = reduce_pairs(cells.pairs, cells.sums.rows, "ai", cells.omega, settings.level)
+    year = cells.pairs.months // 12
+    in_year = (year[:, None] == np.unique(year)).astype(float)
+    noise = np.random.default_rng(settings.seed).random((PERMUTATIONS, in_year.shape[1]))
+    noise = np.vstack([np.linspace(0, 1, in_year.shape[1]), noise])  # the first order is the observed one
+    first, second = (
+        np.fmax(part - cells.threshold, 0) for part in scaled_scores(cells.pairs, "ai", cells.omega)
+    )
+    scores, years = {}, {}
+    for name in types:
+        standings, lead, compared = _standings(cells, name, first, second)
+        months = compared @ in_year
+        used = months > 0
+        time = (lead @ in_year)[used] / months[used]
+        orders = np.argsort(noise[:, used], axis=1)
+        scores[name] = _standardised(
+            (standings @ in_year)[:, used][:, orders] @ (time - time.sum() / max(used.sum(), 1))
+        )
+        years[name] = int(used.sum())
+    pooled = _standardised(np.sum(list(scores.values()), axis=0))
+    each = {name: _trend([scores[name]], years[name]) for name in types}
+    return Trends(each, _trend([*scores.values(), pooled], max(years.values())))
+
+
+def staying_share(pairs: Pairs, name: str) -> float:
+    """Of a type's stations in the first or the last third of its record, the share that are in both."""
+    present = pairs.present[:, _members(pairs, name)]
+    reported = np.flatnonzero(present.sum(axis=1) > 1)
+    third = max(1, (reported[-1] - reported[0] + 1) // 3)
+    early = present[reported[0] : reported[0] + third].mean(axis=0) >= 0.2
+    late = present[reported[-1] + 1 - third : reported[-1] + 1].mean(axis=0) >= 0.2
+    return float((early & late).sum() / max((early | late).sum(), 1))
+
+
+def _members(pairs: Pairs, name: str) -> Bools:
+    return np.asarray(np.append(pairs.types == name, False)[pairs.slot].any(axis=1))
+
+
+def _standings(cells: PairSums, name: str, first: Floats, second: Floats) -> tuple[Floats, Floats, Bools]:
+    """How each month stands against its rivals, its lead on them in years, and whether it has any.
+
+    The standings (3, months) are in joint extremes, in those net of marginal ones, and in marginal ones.
+    """
+    pairs, sums = cells.pairs, cells.sums
+    members, own = np.flatnonzero(_members(pairs, name)), pairs.types == name
+    slot, present = pairs.slot[members][:, members], pairs.present[:, members].astype(np.float32)
+    first, second = first[:, members].astype(np.float32), second[:, members].astype(np.float32)
+    alone = (first + second) / 2
+
+    # Far pairs mostly echo how extreme the whole month was, so near ones count for more.
+    rows = sums.rows.sum(axis=0)
+    reach = max(np.average(pairs.distance_km[own], weights=rows[own]) / 7, pairs.resolution)
+    weight = own / (1 + pairs.distance_km / reach)
+    bands = distance_bands(pairs).member
+    usual = bands @ ratio(sums.exposure.sum(axis=0) @ bands, rows @ bands * alone.sum() / present.sum())
+    weight, expected = (np.append(part, 0).astype(np.float32) for part in (weight, weight * usual))
+
+    standings, compared = np.zeros((4, len(present))), np.zeros(len(present), dtype=bool)
+    for calendar_month in range(12):
+        months = np.flatnonzero(pairs.months % 12 == calendar_month)
+        rivals = present[months].T
+        joint = np.zeros((len(months), len(months)))
+        for i, t in enumerate(months):
+            tail = np.flatnonzero(alone[t])
+            near, shared = slot[tail], rivals[tail]
+            both = weight[near[:, tail]] * np.minimum.outer(first[t, tail], second[t, tail])
+            baseline = alone[t, tail, None] * (expected[near] @ (rivals * present[t, :, None]))
+            joint[i] = ((both @ shared - baseline) * shared).sum(axis=0)
+        common = (rivals.T @ rivals).astype(float)
+        overlap = np.where(common > 1, common, 0)
+        compared[months] = (overlap > 0).sum(axis=1) > 1
+        single = alone[months] @ rivals
+        gaps = np.sign(joint - joint.T), np.sign(single - single.T), ratio(single - single.T, common)
+        lead = np.subtract.outer(pairs.months[months], pairs.months[months]) / 12
+        standings[:, months] = ratio((overlap * np.array([*gaps, lead])).sum(axis=2), overlap.sum(axis=1))
+
+    # Errors in fitted margins are shared by stations and drift over the years. They move how many stations
+    # are extreme in a month, so the net standing leaves out whatever that number explains.
+    ranked, marginal_rank, marginal, lead = standings
+    count = np.vander(marginal_rank, 4) * compared[:, None]
+    net = ranked - count @ np.linalg.lstsq(count, ranked)[0]
+    return np.array([ranked, net, marginal]), lead, compared
+
+
+def _standardised(statistics: Floats) -> Floats:
+    return ratio(statistics, np.sqrt((statistics**2).mean(axis=-1, keepdims=True)))
+
+
+def _trend(statistics: list[Floats], years: int) -> Trend:
+    """Set the largest of several statistics (3, orders) against its values in the permuted orders."""
+    if years < MIN_YEARS:
+        return Trend(np.nan, 0, np.nan, years)
+    largest = np.abs(statistics).max(axis=0)
+    joint, net, marginal = (largest >= largest[:, :1] - 1e-9).mean(axis=1)
+    observed = max((statistic[1, 0] for statistic in statistics), key=abs)
+    # A trend must show both before and after the allowance for marginal extremes.
+    return Trend(float(max(joint, net)), 1 if observed > 0 else -1, float(marginal), years)

@@ -1,0 +1,161 @@
+"""Dataset folders: ``stations.csv``, ``monthly_maxima.csv`` and ``dataset.toml``."""
+
+import io
+import os
+import secrets
+import shutil
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from tailcore.errors import DataError
+from tailcore.io import limits
+from tailcore.io.dataset.description import description_of, read_description
+from tailcore.io.dataset.tables import read_maxima, read_stations
+from tailcore.io.export import spreadsheet_csv, unguard_text
+from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
+from tailcore.io.vocabulary import UNKNOWN_TYPE, counted, listed
+from tailcore.network import Network
+from tailcore.resources import data_folder
+
+STATIONS, MAXIMA, DESCRIPTION = FILES = ("stations.csv", "monthly_maxima.csv", "dataset.toml")
+FIRST_EXAMPLE = "france-simulated"
+
+
+def examples() -> list[str]:
+    """The names of the built-in datasets."""
+    names = [path.parent.name for path in data_folder().glob(f"*/{MAXIMA}")]
+    return sorted(names, key=lambda name: (name != FIRST_EXAMPLE, name))
+
+
+def is_dataset(sources: Sequence[Source]) -> bool:
+    """Whether these are the files of one dataset and nothing else."""
+    return sorted(source.file_name.lower() for source in sources) == sorted(FILES)
+
+
+def read(sources: Sequence[Source], title: str) -> Network:
+    """A dataset from its files. `title` serves if they give none."""
+    files = {source.file_name.lower(): source for source in sources}
+    about = read_description(files[DESCRIPTION]) if DESCRIPTION in files else {}
+    unguard = unguard_text if about.get("text_guarded") else str
+    notes = [str(note) for note in about.get("notes", ())]
+    stations = read_stations(files[STATIONS], unguard, notes)
+    maxima = read_maxima(files[MAXIMA], list(stations["station_id"]), unguard, notes)
+    if unlisted := sorted(set(maxima["station_id"].unique()) - set(stations["station_id"])):
+        if not maxima["station_id"].isin(stations["station_id"]).any():
+            raise DataError(f"No station of {MAXIMA} ({listed(unlisted, 3)}) is in {STATIONS}.")
+        notes.append(f"{STATIONS} lacks {counted(len(unlisted), 'station')} of {MAXIMA}: {listed(unlisted)}.")
+        added = pd.DataFrame({"station_id": unlisted, "name": unlisted, "type": UNKNOWN_TYPE})
+        stations = pd.concat([stations, added], ignore_index=True)
+        limits.check_count(len(stations), limits.MAX_STATIONS, "stations")
+    frequency = about.get("frequency")
+    if "n_obs" in maxima:
+        most = maxima["n_obs"].max()
+        if frequency == "daily" and most > 31:
+            raise DataError(f"{DESCRIPTION} says that the values are daily, but n_obs reaches {most}.")
+        frequency = frequency or ("hourly" if most > 31 else "daily")
+    return Network(
+        stations,
+        maxima,
+        title=about.get("title") or title or Network.title,
+        frequency=frequency,
+        notes=tuple(dict.fromkeys(notes)),
+        **{key: about[key] for key in ("pollutant", "unit", "source", "simulated", "truth") if key in about},
+    )
+
+
+def _in_folder(folder: Path) -> list[Source]:
+    return [Source.of(file) for file in sorted(folder.iterdir()) if file.name.lower() in FILES]
+
+
+def load(name_or_path: str | os.PathLike[str]) -> Network:
+    """Read a dataset folder, a dataset zip or a built-in example."""
+    path = Path(name_or_path)
+    if not os.path.exists(path / MAXIMA) and str(name_or_path) in examples():
+        path = data_folder() / path
+    if not os.path.exists(path):
+        known = ", ".join(examples())
+        raise DataError(f"{name_or_path} is neither a dataset folder nor a built-in example ({known}).")
+    try:
+        with clear_errors(str(path)):
+            found = _in_folder(path) if path.is_dir() else unpack(Source.of(path))
+        names = [source.file_name.lower() for source in found]
+        if names.count(MAXIMA) > 1:
+            raise DataError(f"{path} holds more than one dataset.")
+        if missing := [name for name in (MAXIMA, STATIONS) if name not in names]:
+            raise DataError(
+                f"{path} is not a dataset folder or zip: it has no {' and no '.join(missing)}. "
+                "To read other files, use tailcore import."
+            )
+        return read(found, path.resolve().name if path.is_dir() else path.stem)
+    finally:
+        release_archives()
+
+
+def check_destination(folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Refuse a folder in which saving would replace something, before any work is spent."""
+    folder = Path(folder)
+    if folder.exists() and not folder.is_dir():
+        raise DataError(f"{folder} is a file, but a dataset needs a folder.")
+    if not overwrite and folder.is_dir() and (held := _in_folder(folder)):
+        raise DataError(f"{folder} already holds {held[0].name}. Choose another folder, or give --overwrite.")
+
+
+def save(network: Network, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a dataset folder, whole or not at all. Other files in the folder are left alone."""
+    check_destination(folder, overwrite=overwrite)
+    folder = Path(folder)
+    existing = folder.is_dir()
+    draft = (folder if existing else folder.parent) / f".tailcore-{secrets.token_hex(6)}"
+    draft.mkdir(parents=True)
+    try:
+        for name, table in ((STATIONS, network.stations), (MAXIMA, network.maxima)):
+            _write(draft / name, table.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
+        _write(draft / DESCRIPTION, description_of(network))
+        if existing:
+            _swap(draft, folder)
+        else:
+            draft.rename(folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _swap(draft: Path, folder: Path) -> None:
+    """The maxima leave first and arrive last, so that old and new files never load together."""
+    old = sorted((file.name for file in _in_folder(folder)), key=lambda name: name.lower() != MAXIMA)
+    moves = [(folder / name, draft / f"old-{name}") for name in old]
+    moves += [(draft / name, folder / name) for name in (DESCRIPTION, STATIONS, MAXIMA)]
+    done = []
+    try:
+        for source, target in moves:
+            source.rename(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.rename(source)
+        raise
+
+
+def to_zip(network: Network) -> bytes:
+    """The dataset as a zip that `load` opens again, with tables that are safe to open in a spreadsheet."""
+    files = {
+        STATIONS: spreadsheet_csv(network.stations),
+        MAXIMA: spreadsheet_csv(network.maxima),
+        DESCRIPTION: description_of(network, text_guarded=True),
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            member = zipfile.ZipInfo(name)  # undated, so that the same dataset gives the same bytes
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""Agencies' tables to a Network."""

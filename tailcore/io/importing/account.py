@@ -1,0 +1,92 @@
+"""The account of an import: what each file held, and what was left out."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import pandas as pd
+
+from tailcore.io.importing.files import File
+from tailcore.io.importing.series_choice import Selection
+from tailcore.io.vocabulary import fold, listed
+
+MOST_PROBLEMS = 20
+
+
+def rejections(file: File, pollutant: str | None) -> Counter[str]:
+    """The number of rejected values of one pollutant, or of all, by reason."""
+    counts: Counter[str] = Counter()
+    if found := file.measurements:
+        for (name, reason), count in found.rejected.items():
+            if pollutant is None or fold(name) in ("", fold(pollutant)):
+                example = found.examples.get(reason)
+                counts[f"{reason} (such as {example!r})" if example else reason] += count
+    return counts
+
+
+def problem_notes(files: list[File], pollutant: str) -> list[str]:
+    """Sentences on the files and values left out, and on what was assumed."""
+    failed, remarks = defaultdict(list), defaultdict(list)
+    totals: Counter[str] = Counter()
+    wording: dict[str, str] = {}
+    others: set[str] = set()
+    for file in files:
+        if file.problem:
+            failed[str(file.problem)].append(file.name)
+        for remark in file.measurements.notes if file.measurements else file.notes:
+            remarks[remark].append(file.name)
+        for reason, count in rejections(file, pollutant).items():
+            totals[wording.setdefault(reason.partition(" (")[0], reason)] += count
+        if file.measurements:
+            others |= {
+                name for name in file.measurements.pollutants if fold(name) not in ("", fold(pollutant))
+            }
+    notes = [f"Left out {listed(names, 3)}: {problem}" for problem, names in failed.items()]
+    if len(notes) > MOST_PROBLEMS:
+        rest = [name for names in list(failed.values())[MOST_PROBLEMS:] for name in names]
+        notes[MOST_PROBLEMS:] = [f"Also left out, as unreadable: {listed(rest)}."]
+    notes += [f"{listed(names, 3)}: {remark}." for remark, names in remarks.items()]
+    if others := others - {"(blank)"}:
+        notes.append(f"Only {pollutant} was read. The files also hold {listed(sorted(others), 12)}.")
+    if totals:
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in totals.most_common())
+        notes.append(f"Values left out: {reasons}.")
+    return notes
+
+
+def _month(number: int) -> str:
+    return f"{number // 12}-{number % 12 + 1:02}"
+
+
+def account(files: list[File], chosen: Selection | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A table with a row per file, and one with a row per file and reason for rejecting values."""
+    kept = {}
+    if chosen:
+        cells = chosen.labels.assign(month=chosen.tally.month, rows=chosen.tally.rows).groupby("file")
+        summary = cells.agg(
+            stations=("station", "nunique"),
+            first=("month", "min"),
+            last=("month", "max"),
+            kept=("rows", "sum"),
+        )
+        kept = summary.to_dict("index")
+    rows, reasons = [], []
+    for number, file in enumerate(files):
+        rejected = rejections(file, chosen.pollutant if chosen else None)
+        reasons += [(file.name, reason, count) for reason, count in rejected.most_common()]
+        row: dict[str, Any] = {"file": file.name, "layout": file.layout, "problem": str(file.problem or "")}
+        if file.entries is not None:
+            row["stations"] = len({entry.station for entry in file.entries})
+        elif found := file.measurements:
+            row |= {
+                "pollutants": listed(sorted(filter(None, found.pollutants)), 8),
+                "rejected": rejected.total(),
+            }
+            row["unit"] = listed(sorted({series.unit for series in found.series if series.unit}))
+            row |= kept.get(number, {"kept": 0} if chosen else {})
+            if "first" in row:
+                row["period"] = f"{_month(row['first'])} to {_month(row['last'])}"
+        rows.append(row)
+    text = {name: "str" for name in ("file", "layout", "pollutants", "unit", "period")}
+    kinds = text | dict.fromkeys(("stations", "kept", "rejected"), "Int64") | {"problem": "str"}
+    table = pd.DataFrame(rows, columns=list(kinds)).astype(kinds).fillna(dict.fromkeys(text, ""))
+    return table, pd.DataFrame(reasons, columns=["file", "reason", "values"])

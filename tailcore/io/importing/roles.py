@@ -1,0 +1,175 @@
+"""Recognising a sheet's layout, and which column plays which role."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tailcore.errors import DataError
+from tailcore.io.importing.layouts import AIRBASE, GENERIC, MEASUREMENTS, STATION_LISTS, Layout
+from tailcore.io.options import ImportOptions, OptionNeeded
+from tailcore.io.tabular import parsing, timestamps
+from tailcore.io.tabular.file_formats import Sheet
+from tailcore.io.tabular.tables import Table
+from tailcore.io.vocabulary import (
+    COLUMN_NAMES,
+    POLLUTANTS,
+    ROLES,
+    clean,
+    column_key,
+    find_unit,
+    fold,
+    listed,
+    pollutant_of,
+    without_unit,
+)
+
+KNOWN_NAMES = COLUMN_NAMES.union(
+    map(fold, POLLUTANTS),
+    (name for layout in MEASUREMENTS + STATION_LISTS for name in " ".join(layout.columns.values()).split()),
+)
+_AIRBASE_HEADER = ["date", *(f"{kind}{hour:02}" for hour in range(1, 25) for kind in "HV")]
+
+
+@dataclass(frozen=True)
+class Recognised:
+    """A table, its layout, its columns by role, and the columns from which station ids are made."""
+
+    table: Table
+    layout: Layout
+    roles: dict[str, int]
+    station_columns: tuple[int, ...]
+    is_station_list: bool
+
+    def ask(self, problem: str, role: str) -> OptionNeeded:
+        return OptionNeeded(
+            f"{problem} Name it with --column {role}=NAME; the columns are {listed(self.table.names, 12)}.",
+            "columns",
+            ("station", "latitude", "longitude") if self.is_station_list else ("station", "date", "value"),
+        )
+
+    def pollutant(self, cell: str) -> str:
+        if self.layout.codes and (code := re.fullmatch(r"(?:http.*/)?(\d{1,9})(?:\.0)?", cell)):
+            return self.layout.codes.get(str(int(code[1])), f"code {int(code[1])}")
+        return pollutant_of(cell)
+
+
+def mostly(sample: list[str], test: Callable[[str], object]) -> bool:
+    """Whether at least half of the first cells that are not missing pass the test."""
+    filled = [cell for cell in sample[:30] if not math.isnan(parsing.number(cell))]
+    return 2 * sum(bool(test(cell)) for cell in filled) >= max(len(filled), 1)
+
+
+def _as_airbase(sheet: Sheet) -> Table | None:
+    """AirBase files have no header: each row is a date, then 24 pairs of a value and a flag."""
+    for index, row in enumerate(sheet.head[:10]):
+        if sum(map(bool, row)) > 24:
+            raw = len(row) >= 49 and not any(row[49:]) and timestamps.is_date(row[0])
+            flagged = raw and all(abs(parsing.number(flag)) < 100 for flag in row[2:49:2])
+            return Table(sheet, _AIRBASE_HEADER, index) if flagged else None
+    return None
+
+
+def _is_clock(cell: str) -> bool:
+    return timestamps.clock(cell) >= 0
+
+
+def _roles_by_name(table: Table, roles: dict[str, int], off: set[str]) -> None:
+    """Fill in the roles that the usual names show. "time" or "start" may be a date or a time of day."""
+    keys = [column_key(without_unit(name)) for name in table.names]
+
+    def assign(role: str, names: tuple[str, ...], test: Callable[[str], object] | None = None) -> None:
+        for column in (keys.index(name) for name in names if name in keys):
+            free = role not in roles and role not in off and column not in roles.values()
+            if free and (test is None or mostly(table.sample(column), test)):
+                roles[role] = column
+
+    assign("date", ROLES["date"] + ROLES["time"] + ROLES["day"] + ROLES["month"], timestamps.is_date)
+    assign("time", (*ROLES["time"], "start", "begin", "end"), _is_clock)
+    for role, names in ROLES.items():
+        repeated = role in ("flag", "unit") and any(keys.count(name) > 1 for name in names)
+        if role not in ("date", "time") and not repeated:
+            assign(role, names)
+
+
+def _roles_by_content(table: Table, roles: dict[str, int], off: set[str]) -> None:
+    """Dates, pollutants and units are unmistakable under any name."""
+    tests: dict[str, Callable[[str], object]] = {
+        "date": lambda cell: not parsing.is_number(cell) and timestamps.is_date(cell),
+        "time": lambda cell: ":" in cell and _is_clock(cell),
+        "pollutant": lambda cell: pollutant_of(cell) in POLLUTANTS and fold(cell) not in ("no", "co"),
+        "unit": lambda cell: find_unit(cell) and not without_unit(cell),
+    }
+    # Two vague names: "type" may head pollutants, and "variable" the stations of a melted table.
+    if (
+        "type" in roles
+        and "pollutant" not in roles
+        and mostly(table.sample(roles["type"]), tests["pollutant"])
+    ):
+        del roles["type"]
+    melted = "station" not in roles and roles.get("pollutant", -1) == table.position("variable")
+    if melted and not any(map(tests["pollutant"], table.sample(roles["pollutant"]))):
+        roles["station"] = roles.pop("pollutant")
+    for role, test in tests.items():
+        if role in roles or role in off or (role == "date" and "year" in roles):
+            continue
+        # pandas puts a frame's index last in a Parquet file.
+        for column in [*range(len(table.names))[:20], *range(len(table.names))[20:][-2:]]:
+            if column not in roles.values() and mostly(table.sample(column), test):
+                roles[role] = column
+                break
+
+
+def _is_station_list(table: Table, roles: dict[str, int]) -> bool:
+    if "value" in roles or not roles.keys() & {"latitude", "longitude", "type"}:
+        return False
+    if any(timestamps.is_date(name) for name in table.names):
+        return False
+    if not roles.keys() & {"date", "month"} and not any(key in timestamps.MONTH_NAMES for key in table.keys):
+        return True
+    # The date may be the day on which each station opened.
+    ids = table.sample(roles["station"]) if "station" in roles else ["", ""]
+    return len(set(ids)) == len(ids) and not any(pollutant_of(name) in POLLUTANTS for name in table.names)
+
+
+def _mapped(table: Table, options: ImportOptions) -> dict[str, int]:
+    folded = [fold(name) for name in table.names]
+    found = {}
+    for role, name in options.columns.items():
+        if name and clean(name) in table.names:
+            found[role] = table.names.index(clean(name))
+        elif fold(name) and fold(name) in folded:
+            found[role] = folded.index(fold(name))
+    return found
+
+
+def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = False) -> Recognised:
+    """Work out what a sheet holds. `station_list` says that it is known to describe stations."""
+    if not station_list and (raw := _as_airbase(sheet)):
+        return Recognised(raw, AIRBASE, {"date": 0}, (), False)
+    table = Table.find(sheet, KNOWN_NAMES.union(map(column_key, filter(None, options.columns.values()))))
+    if not sheet.typed and table.skip == len(sheet.head):
+        raise DataError("It has a header but no rows.")
+    candidates = STATION_LISTS if station_list else MEASUREMENTS + STATION_LISTS
+    layout = next((layout for layout in candidates if layout.matches(table)), GENERIC)
+    off = {role for role, name in options.columns.items() if not name}
+    roles = _mapped(table, options)
+    station_columns = []
+    if layout is GENERIC:
+        _roles_by_name(table, roles, off)
+        if "station" not in roles and "name" in roles and "station" not in off:
+            roles["station"] = roles["name"]
+        station_list = station_list or _is_station_list(table, roles)
+        if not station_list:
+            _roles_by_content(table, roles, off)
+    else:
+        station_list = layout in STATION_LISTS
+        if "station" not in roles:
+            names = layout.columns.get("station", "").split()
+            station_columns = [table.keys.index(name) for name in names if name in table.keys]
+        for role, spellings in layout.columns.items():
+            if role not in off and (column := table.position(*spellings.split())) is not None:
+                roles.setdefault(role, column)
+    if "station" in roles and not station_columns:
+        station_columns = [roles["station"]]
+    return Recognised(table, layout, roles, tuple(station_columns), station_list)

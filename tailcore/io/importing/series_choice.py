@@ -1,0 +1,109 @@
+"""Choosing one pollutant, unit and frequency from the files, so that unlike values are never mixed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Ints
+from tailcore.errors import DataError
+from tailcore.io.importing.measurements import Measurements, Series
+from tailcore.io.importing.tally import EMPTY, Tally, concatenate, frequencies, merge
+from tailcore.io.options import ImportOptions, OptionNeeded
+from tailcore.io.vocabulary import DEFAULT_POLLUTANT, find_unit, fold, listed, pollutant_of
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The chosen rows of all tallies, and for each a `file` number, `station` and `frequency` in `labels`."""
+
+    tally: Tally
+    labels: pd.DataFrame
+    pollutant: str
+    unit: str
+    frequency: str
+    notes: list[str]
+
+
+def _frequencies(found: Measurements) -> tuple[np.ndarray, Ints]:
+    """Each row's frequency, and its stated count. Maxima with counts take after what was counted."""
+    told = np.array([series.frequency for series in found.series], "U7")[found.tally.series]
+    if (silent := told == "").any():
+        told[silent] = frequencies(found.tally[silent])
+    stated = np.where(told == "monthly", found.tally.stated, 0)
+    if stated.any():
+        told[told == "monthly"] = "hourly" if stated.max() > 31 else "daily"
+    return told, stated
+
+
+def _stacked(files: Sequence[Measurements | None]) -> tuple[Tally, pd.DataFrame]:
+    series: list[Series] = []
+    tallies, told, numbers = [EMPTY], [np.zeros(0, "U7")], [np.zeros(0, int)]
+    for number, found in enumerate(files):
+        if found and len(found.tally):
+            frequency, stated = _frequencies(found)
+            tallies.append(replace(found.tally, series=found.tally.series + len(series), stated=stated))
+            series += found.series
+            told.append(frequency)
+            numbers.append(np.full(len(frequency), number))
+    whole = concatenate(tallies)
+    labels = pd.DataFrame(series, columns=list(Series._fields), dtype="category").take(whole.series)
+    return whole, labels.assign(frequency=np.concatenate(told), file=np.concatenate(numbers))
+
+
+def _choose(labels: pd.Series, given: str | None, what: str, notes: list[str]) -> tuple[str, np.ndarray]:
+    """One label, and the rows that have it or have none."""
+    found: dict[str, str] = {}
+    for label in filter(None, labels.unique()):
+        found.setdefault(fold(label) or label, str(label))
+    names = sorted(found.values())
+    wanted = given or (names[0] if len(names) == 1 else "")
+    if names and not wanted:
+        problem = f"The files hold more than one {what} ({listed(names, 12)}), and these cannot be mixed."
+        raise OptionNeeded(f"{problem} Choose one with --{what}.", what, tuple(names))
+    key = fold(wanted) or wanted
+    keep = labels.isin([label for label in labels.unique() if (fold(label) or label) in (key, "")]).to_numpy()
+    if not keep.any():
+        problem = f"The files hold no values with the {what} {wanted}, only {listed(names, 12)}."
+        raise OptionNeeded(f"{problem} Choose with --{what}.", what, tuple(names))
+    if what != "pollutant" and (others := [name for other, name in found.items() if other != key]):
+        notes.append(f"Values with another {what} ({listed(others)}) were left out.")
+    if key in found and what != "frequency" and (labels == "").any():
+        notes.append(f"Values that state no {what} were taken to be {found[key]}, like the others.")
+    return found.get(key, wanted), keep
+
+
+def _undecided(tally: Tally, labels: pd.DataFrame) -> str:
+    """The frequency of files that each hold one value per station, as when there is a file per day."""
+    together = merge([replace(tally, series=pd.factorize(labels["station"])[0])])
+    found = set(frequencies(together)) - {""}
+    at_midnight = not np.any(together.by_day() > 1)
+    return "hourly" if "hourly" in found else found.pop() if found else "daily" if at_midnight else "hourly"
+
+
+def select(files: Sequence[Measurements | None], options: ImportOptions) -> Selection:
+    """Keep the values that belong together, or ask which."""
+    tally, labels = _stacked(files)
+    notes: list[str] = []
+    if options.years:
+        keep = (tally.month // 12 >= options.years[0]) & (tally.month // 12 <= options.years[1])
+        if not keep.any():
+            held = f"{tally.month.min() // 12}-{tally.month.max() // 12}"
+            raise DataError(
+                f"The files cover {held}, with no values in {options.years[0]}-{options.years[1]}."
+            )
+        tally, labels = tally[keep], labels[keep]
+    given = options.pollutant and pollutant_of(options.pollutant)
+    if not given and any(DEFAULT_POLLUTANT in found.pollutants for found in files if found):
+        given = DEFAULT_POLLUTANT  # the parser has then passed over the others
+    pollutant, keep = _choose(labels["pollutant"], given, "pollutant", notes)
+    tally, labels = tally[keep], labels[keep]
+    if (labels["frequency"] == "").all() and not options.frequency:
+        labels = labels.assign(frequency=_undecided(tally, labels))
+    frequency, keep = _choose(labels["frequency"], options.frequency, "frequency", notes)
+    tally, labels = tally[keep], labels[keep]
+    unit, keep = _choose(
+        labels["unit"], options.unit and (find_unit(options.unit) or options.unit), "unit", notes
+    )
+    return Selection(tally[keep], labels[keep], pollutant, unit, frequency, notes)

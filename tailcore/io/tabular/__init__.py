@@ -1,0 +1,1 @@
+"""Bytes to tables: archives, encodings, file formats, numbers and dates."""

@@ -1,0 +1,252 @@
+"""Text files, workbooks and Parquet files behind one interface: first rows, then batches of columns."""
+
+import datetime as dt
+import io
+import re
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import pyarrow as pa
+import pyarrow.csv
+
+from tailcore.errors import DataError
+from tailcore.io import limits
+from tailcore.io.tabular import decoding
+from tailcore.io.tabular.sources import Source
+from tailcore.io.vocabulary import clean
+
+HEAD_ROWS = 100
+BATCH_ROWS, BATCH_CELLS = 1 << 17, 1 << 23
+Batch = dict[int, pa.Array]
+"""Columns by position."""
+Part = tuple[int, int]
+"""Which share of a large file to read: (index, number of shares)."""
+WHOLE = (0, 1)
+
+
+class Sheet(ABC):
+    """A grid of cells. `head` holds its first rows that are not blank, as text."""
+
+    name: str
+    head: list[list[str]]
+    notes: list[str]
+    delimiter = ""
+    typed = False
+    """Whether the first row is certainly the header, and columns have their own types."""
+
+    @abstractmethod
+    def batches(
+        self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
+    ) -> Iterator[Batch]:
+        """The given columns below the first `skip` rows of `head`. `labels` have few distinct values."""
+
+
+def _columns_of(rows: Sequence[Sequence[str]], columns: Sequence[int]) -> Batch:
+    return {c: pa.array([row[c] if c < len(row) else "" for row in rows], pa.string()) for c in columns}
+
+
+class TextSheet(Sheet):
+    def __init__(self, source: Source, encoding: str | None) -> None:
+        self.name, self.source, self.notes = source.name, source, []
+        self.encoding = decoding.encoding_of(source.start(4096), encoding)
+        with source.open() as stream:
+            start = next(decoding.blocks(stream, self.encoding, self.notes), b"").decode()
+        self.delimiter = decoding.delimiter_of(start)
+        mark = int(start.startswith("\ufeff"))
+        rows = (
+            (row, mark + end)
+            for row, end in decoding.rows_of(start[mark:], self.delimiter)
+            if any(map(clean, row)) and not row[0].lower().startswith(("sep=", "```"))
+        )
+        first = list(islice(rows, HEAD_ROWS))
+        self.head = [[clean(cell) for cell in row] for row, _ in first]
+        self._offsets = [len(start[:end].encode()) for end in (mark, *(end for _, end in first))]
+        self._spaced_quotes = f'{self.delimiter} "' in start
+        # A share starts at a line break, which must therefore be one byte and never inside a cell.
+        self._divisible = (
+            isinstance(source.origin, Path)
+            and self.encoding == "utf-8"
+            and "\n" in start
+            and not any("\n" in cell for row, _ in first for cell in row)
+        )
+
+    def _line_start(self, stream: IO[bytes], index: int, shares: int) -> int:
+        stream.seek(self.source.size * index // shares)
+        if index:
+            stream.readline(limits.MAX_LINE_BYTES)
+        return stream.tell()
+
+    def batches(
+        self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
+    ) -> Iterator[Batch]:
+        index, shares = part
+        if index and not self._divisible:
+            return
+        with self.source.open() as stream:
+            size = None
+            if shares > 1 and self._divisible:
+                size = self._line_start(stream, index + 1, shares) - self._line_start(stream, index, shares)
+            above = 0 if index else self._offsets[skip]
+            for block in decoding.blocks(stream, self.encoding, self.notes, size):
+                if rows := block[above:]:
+                    yield from self._parse(rows, width, columns, labels)
+                above = max(above - len(block), 0)
+
+    def _parse(
+        self, block: bytes, width: int, columns: Sequence[int], labels: Collection[int]
+    ) -> list[Batch]:
+        open_quote = decoding.quotes_in(block) % 2 == 1
+        if not open_quote and not self._spaced_quotes:
+            types = {
+                str(c): pa.dictionary(pa.int32(), pa.string()) if c in labels else pa.string()
+                for c in columns
+            }
+            try:
+                table = pyarrow.csv.read_csv(
+                    pa.py_buffer(block),
+                    pyarrow.csv.ReadOptions(
+                        use_threads=False,
+                        block_size=len(block) + 1,
+                        column_names=list(map(str, range(width))),
+                    ),
+                    pyarrow.csv.ParseOptions(
+                        delimiter=self.delimiter, newlines_in_values=not block.endswith(b"\n")
+                    ),
+                    pyarrow.csv.ConvertOptions(
+                        check_utf8=False,
+                        null_values=[""],
+                        strings_can_be_null=True,
+                        column_types=types,
+                        include_columns=list(types),
+                    ),
+                )
+                return [dict(zip(columns, batch.columns, strict=True)) for batch in table.to_batches()]
+            except pa.ArrowInvalid:
+                pass  # rows of unequal length, which only the slower parser can pad
+        rows = [row for row, _ in decoding.rows_of(block.decode(), self.delimiter) if row]
+        for row in rows:
+            if open_quote and any("\n" in cell or "\r" in cell for cell in row):
+                raise DataError(f"A quotation mark is never closed in the row starting {row[0][:40]!r}.")
+            if any(map(clean, row[width:])) and any(cell.strip().isdigit() for cell in row):
+                raise DataError(
+                    f"The row {self.delimiter.join(row)[:80]!r} has more cells than the header's {width}. "
+                    f"Put quotation marks around cells that contain {self.delimiter!r}."
+                )
+        return [_columns_of(rows, columns)]
+
+
+class ParquetSheet(Sheet):
+    typed = True
+
+    def __init__(self, source: Source) -> None:
+        import pyarrow.parquet
+
+        self.name, self.notes, self._content = source.name, [], source.whole()
+        file = pyarrow.parquet.ParquetFile(self._input())
+        self._metadata, self._names = file.metadata, file.schema_arrow.names
+        self._nested = {c for c, kind in enumerate(file.schema_arrow.types) if pa.types.is_nested(kind)}
+        limits.check_count(self._metadata.num_rows, limits.MAX_ROWS, "rows")
+        if len(set(self._names)) < len(self._names):
+            raise DataError("Two of its columns have the same name.")
+        self.head = [["" if c in self._nested else clean(name) for c, name in enumerate(self._names)]]
+
+    def _input(self) -> pa.NativeFile:
+        content = self._content
+        return pa.BufferReader(content) if isinstance(content, bytes) else pa.OSFile(str(content))
+
+    def batches(
+        self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
+    ) -> Iterator[Batch]:
+        import pyarrow.parquet
+
+        (index, shares), count = part, self._metadata.num_row_groups
+        flat = {c: self._names[c] for c in columns if c not in self._nested}
+        rows = min(BATCH_ROWS, BATCH_CELLS // max(len(flat), 1))
+        with self._input() as stream:
+            file = pyarrow.parquet.ParquetFile(
+                stream,
+                metadata=self._metadata,
+                read_dictionary=[flat[c] for c in labels if c in flat],
+                buffer_size=8 * max(rows, 1024),
+                pre_buffer=False,
+                coerce_int96_timestamp_unit="ms",
+            )
+            for group in range(count * index // shares, count * (index + 1) // shares):
+                for batch in file.iter_batches(rows, [group], list(flat.values()), use_threads=False):
+                    batch.validate()
+                    yield {c: batch[flat[c]] if c in flat else pa.nulls(len(batch)) for c in columns}
+
+
+class WorkbookSheet(Sheet):
+    def __init__(self, name: str, rows: list[list[str]]) -> None:
+        self.name, self.rows, self.notes = name, rows, []
+        self.head = [[clean(cell) for cell in row] for row in rows[:HEAD_ROWS]]
+
+    def batches(
+        self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
+    ) -> Iterator[Batch]:
+        if part[0] == 0 and self.rows[skip:]:
+            yield _columns_of(self.rows[skip:], columns)
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, dt.datetime) and value.date() <= dt.date(1900, 1, 1):
+        value = dt.timedelta(days=1)  # how a time of 24:00 comes out
+    if isinstance(value, dt.timedelta):
+        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    if isinstance(value, dt.datetime):
+        return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if value % 1 == 0 and abs(value) < 1e15:  # a format such as 000 is how ids keep their zeros
+            return str(int(value)).zfill(len(cell.number_format) * (set(cell.number_format) == {"0"}))
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))  # so that it cannot pass for thousands
+    return "" if value is None else str(value)
+
+
+def _workbook_sheets(source: Source) -> list[Sheet]:
+    import openpyxl
+
+    content, found, cells = source.whole(), {}, 0
+    with io.BytesIO(content) if isinstance(content, bytes) else content.open("rb") as stream:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about styles and other things we do not read
+                for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
+                    sheet.reset_dimensions()  # some programs state them wrongly
+                    rows = []
+                    for row in sheet.iter_rows():
+                        cells += len(row) + 1
+                        limits.check_count(cells, 3 * limits.MAX_TABLE_ROWS, "cells in the workbook")
+                        if any(texts := [_cell_text(cell) for cell in row]):
+                            rows.append(texts)
+                    if rows:
+                        found[sheet.title] = rows
+        except DataError:
+            raise
+        except Exception as error:  # openpyxl has no error class of its own for a broken file
+            raise DataError(
+                "It cannot be opened as an xlsx workbook. Save it again as .xlsx or CSV."
+            ) from error
+    return [
+        WorkbookSheet(f"{source.name}/{title}" if len(found) > 1 else source.name, rows)
+        for title, rows in found.items()
+    ]
+
+
+def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
+    """The sheets of a file, whose kind is told from its first bytes and never from its name."""
+    magic = source.start(4)
+    if magic == b"\xd0\xcf\x11\xe0":
+        raise DataError("Old .xls and password-protected workbooks are not read. Save it as .xlsx or CSV.")
+    if magic == b"PK\x03\x04":
+        sheets = _workbook_sheets(source)
+    else:
+        sheets = [ParquetSheet(source) if magic == b"PAR1" else TextSheet(source, encoding)]
+    if not any(sheet.head for sheet in sheets):
+        raise DataError("The file is empty.")
+    limits.check_count(max(len(row) for s in sheets for row in s.head), limits.MAX_COLUMNS, "columns")
+    return sheets

@@ -1,0 +1,204 @@
+"""Finding the table in a sheet, and reading a whole table into memory."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailcore.errors import DataError
+from tailcore.io import limits
+from tailcore.io.options import ImportOptions
+from tailcore.io.tabular import parsing
+from tailcore.io.tabular.file_formats import HEAD_ROWS, WHOLE, Batch, Part, Sheet, open_sheets
+from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
+from tailcore.io.tabular.timestamps import is_date
+from tailcore.io.vocabulary import clean, column_key, find_unit, listed
+
+_TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt):?", re.IGNORECASE)
+
+
+def _header_row(head: list[list[str]], known: Collection[str]) -> int:
+    """The row with the most known names; failing that, the first full row, preferably of words."""
+    hits = [len({column_key(cell) for cell in row[:100]}.intersection(known)) for row in head[:40]]
+    filled = [sum(map(bool, row)) for row in head]
+    usual = Counter(reversed(filled)).most_common(1)[0][0]
+    # The corner above row names is often empty.
+    full = [i for i, row in enumerate(head[:40]) if filled[i] + (not row[0] and filled[i] > 1) >= usual]
+    if max(hits) >= 2 or any(hits[i] for i in full):
+        return max(range(len(hits)), key=lambda i: (hits[i] if hits[i] > 1 or i in full else 0, filled[i]))
+    worded = [i for i in full[:3] if not any(parsing.is_number(c) or is_date(c) for c in head[i][:100])]
+    if len(worded) > 1 and len(set(head[worded[0]])) < len(set(head[worded[1]])) == len(head[worded[1]]):
+        return worded[1]  # the row above repeats the names of groups of columns
+    return (worded or full or [0])[0]
+
+
+def _is_units(first: list[str], second: list[str]) -> bool:
+    """Whether a table's first row has only words above numbers, and nothing much above anything else."""
+    numeric = list(map(parsing.is_number, second))
+    if not any(numeric) or any(map(parsing.is_number, first)) or set(first) & {"NA", "NaN"}:
+        return False
+    beside = [cell for cell, below in zip(first, numeric, strict=True) if not below]
+    return any(map(find_unit, first)) or all(re.fullmatch(r"-?|\(.*\)|\[.*\]", cell) for cell in beside)
+
+
+@dataclass
+class Table:
+    """The part of a sheet below its header, which takes up `skip` rows of the sheet's head."""
+
+    sheet: Sheet
+    names: list[str]
+    skip: int
+
+    @classmethod
+    def find(cls, sheet: Sheet, known: Collection[str] = ()) -> "Table":
+        row = 0 if sheet.typed else _header_row(sheet.head, known)
+        return cls(sheet, sheet.head[row], row + 1)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [column_key(name) for name in self.names]
+
+    @property
+    def titles(self) -> list[list[str]]:
+        """The rows above the header."""
+        return self.sheet.head[: max(self.skip - 1, 0)]
+
+    def position(self, *keys: str) -> int | None:
+        """The column of the first of `keys` that the table has."""
+        return next((self.keys.index(key) for key in keys if key in self.keys), None)
+
+    def batches(
+        self, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
+    ) -> Iterator[Batch]:
+        return self.sheet.batches(self.skip, len(self.names), sorted(set(columns)), labels, part)
+
+    def scan(self, columns: Sequence[int]) -> Iterator[pa.Array]:
+        return (column for batch in self.batches(columns) for column in batch.values())
+
+    def sample(self, column: int) -> list[str]:
+        """A column's first cells."""
+        if self.sheet.typed:
+            return self._typed_samples.get(column, [])
+        return [row[column] if column < len(row) else "" for row in self.sheet.head[self.skip :]]
+
+    @cached_property
+    def _typed_samples(self) -> dict[int, list[str]]:
+        batch = next(self.batches(range(len(self.names))), {})
+        return {c: list(texts(column[:HEAD_ROWS])) for c, column in batch.items()}
+
+    def read(self, columns: Sequence[int]) -> Batch:
+        """Whole columns, without blank rows, a row of units at the top or a total at the bottom."""
+        found, rows, size = [], 0, 0
+        for batch in self.batches(columns):
+            found.append(batch)
+            rows += len(batch[columns[0]])
+            size += sum(column.nbytes for column in batch.values())
+            limits.check_count(rows, limits.MAX_TABLE_ROWS, "rows")
+            limits.check_size(size, limits.MAX_MEMORY_BYTES, "The table")
+        if not rows:
+            return {c: pa.array([], pa.string()) for c in columns}
+        whole = {c: pa.concat_arrays([parsing.plain(batch[c]) for batch in found]) for c in columns}
+        return (
+            whole
+            if self.sheet.typed
+            else self._trimmed({c: column.fill_null("") for c, column in whole.items()})
+        )
+
+    def _trimmed(self, whole: Batch) -> Batch:
+        keep = np.zeros(len(next(iter(whole.values()))), bool)
+        for column in whole.values():
+            if not keep.all():
+                keep |= pc.binary_length(pc.utf8_trim(column, " \t\xa0`\x1a\x00")).to_numpy() > 0
+        if len(rows := np.flatnonzero(keep)) > 1:
+            first, second, last = (
+                [clean(column[i].as_py()) for column in whole.values()] for i in rows[[0, 1, -1]]
+            )
+            if _is_units(first, second):
+                keep[rows[0]] = False
+                self.sheet.notes.append(
+                    f"The row below the header ({listed(filter(None, first))}) was left out"
+                )
+            words = [cell for cell in last if cell and not parsing.is_number(cell)]
+            if len(words) == 1 and _TOTAL.fullmatch(words[0]) and words[0] not in (*first, *second):
+                keep[rows[-1]] = False
+                self.sheet.notes.append(f"The last row ({words[0]}) was left out")
+        return whole if keep.all() else {c: column.filter(keep) for c, column in whole.items()}
+
+
+def texts(column: pa.Array) -> np.ndarray:
+    """A column as cleaned text."""
+    return parsing.read_each(column, clean, object)
+
+
+def only_table(source: Source, known: Collection[str] = (), encoding: str | None = None) -> Table:
+    """The table of a file that should hold just one. In a workbook, it is on the fullest sheet."""
+    files = unpack(source)
+    if len(files) > 1:
+        raise DataError(f"The archive holds {len(files)} files, but one table is needed.")
+    sheets = open_sheets(files[0], encoding)
+    sheet = max(sheets, key=lambda sheet: sum(map(len, sheet.head)))
+    if len(sheets) > 1:
+        sheet.notes.append(f"Only the sheet {sheet.name.rpartition('/')[2]} was read")
+    return Table.find(sheet, known)
+
+
+def _series(name: str, column: pa.Array, numbers: parsing.Numbers, notes: list[str]) -> pd.Series:
+    if not parsing.is_text(column) and not pa.types.is_decimal(column.type):
+        return column.to_pandas()
+    if parsing.is_text(column):
+        codes, distinct = parsing.distinct(column)
+        read = np.array([parsing.number(cell) for cell in distinct])
+        words = np.isinf(read)[codes]
+        coded = any(re.fullmatch(r"0\d+", cell.strip()) for cell in distinct if len(cell) > 2)
+        if coded or words.sum() > max(0.1 * (count := np.isfinite(read)[codes].sum()), count >= 3):
+            return pd.Series(texts(column), dtype="str").replace("", None)
+        if words.any():
+            bad = listed(dict.fromkeys(repr(distinct[code]) for code in codes[words]), 3)
+            notes.append(f"In the column {name}, cells that are not numbers ({bad}) count as missing")
+    values = numbers(column)
+    values = np.where(np.isinf(values), np.nan, values)
+    whole = np.all((values % 1 == 0) & (np.abs(values) < 2**53))
+    return pd.Series(values.astype(np.int64) if whole else values)
+
+
+def read_table(
+    path_or_bytes: str | os.PathLike[str] | bytes,
+    name: str = "",
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read a CSV, TSV, xlsx or Parquet table as people save it.
+
+    Columns of numbers become numbers, and codes such as 007 stay text. What was left out or
+    assumed is in ``frame.attrs["notes"]``. `name` is what messages call the file.
+    """
+    options = ImportOptions(decimal=decimal, encoding=encoding)
+    source = Source.of(path_or_bytes, name)
+    try:
+        with clear_errors(source.name):
+            table = only_table(source, encoding=options.encoding)
+            whole = table.read(range(len(table.names))) if table.names else {}
+            if not any(map(len, whole.values())):
+                raise DataError("The table has a header but no rows.")
+            numbers = parsing.Numbers(whole.values, table.sheet.delimiter, options.decimal)
+            found: dict[str, pd.Series] = {}
+            for position, header in enumerate(table.names):
+                label = header or f"column_{position + 1}"
+                if label in found:
+                    raise DataError(f"Two columns are named {label!r}.")
+                series = _series(label, whole[position], numbers, table.sheet.notes)
+                if header or series.notna().any():
+                    found[label] = series
+    finally:
+        release_archives()
+    frame = pd.DataFrame(found)
+    frame.attrs["notes"] = tuple(f"{source.name}: {note}." for note in table.sheet.notes)
+    return frame

@@ -1,0 +1,207 @@
+"""Dates and times, as they are written, to hours since 1970 on the file's own clock."""
+
+import datetime as dt
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailcore.arrays import Ints
+from tailcore.errors import DataError
+from tailcore.io.limits import FIRST_YEAR, LAST_YEAR
+from tailcore.io.options import OptionNeeded
+from tailcore.io.tabular import parsing
+from tailcore.io.vocabulary import clean, fold
+
+HOUR, DAY = 3600, 86400
+BAD = -(2**61)
+"""An unreadable stamp. Two of them can be added and still fall outside any real date."""
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_EXCEL_EPOCH = 25569
+
+_MONTHS = (
+    "january janvier janv januar enero ene gennaio gen jan",
+    "february fevrier fevr fev februar febrero febbraio feb",
+    "march mars marz mrz marzo mar",
+    "april avril avr abril abr aprile apr",
+    "may mai mayo maggio mag",
+    "june juin juni junio giugno giu jun",
+    "july juillet juil juli julio luglio lug jul",
+    "august aout agosto ago aug",
+    "september septembre septiembre settembre set sept sep",
+    "october octobre oktober okt octubre ottobre ott oct",
+    "november novembre noviembre nov",
+    "december decembre dezember dez diciembre dicembre dic dec",
+)
+MONTH_NAMES = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
+_CLOCK = r"(\d\d?)(?:[:h](\d\d)?(?::(\d\d)(?:[.,]\d+)?)?|(?= ?[ap]m))(?: ?([ap])\.?m\.?)?"
+_ZONE = r"(?: ?(?:z|utc|gmt|[cmwe]es?[tz]|bst))?(?: ?[-+]\d\d?(?::?\d\d)?)?"
+_STAMP = re.compile(rf"(.*?)(?:(?:t|,? +|_){_CLOCK}{_ZONE})?")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(?:\d{4}|\d\d)(?!\d)")
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", clean(cell)).strip("'\"# ").lower()
+
+
+def _seconds(hour: str, minute: str | None, second: str | None, half: str | None) -> int:
+    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+    total = hours * HOUR + int(minute or 0) * 60 + int(second or 0)
+    return total if total <= DAY and int(minute or 0) < 60 else BAD
+
+
+def clock(cell: str) -> int:
+    """Seconds after midnight, from 13:00, 1 PM, 13, 1300 or a spreadsheet's fraction of a day."""
+    text = _plain(cell)
+    if match := re.fullmatch(rf"(?:1899-12-3[01] )?{_CLOCK}{_ZONE}", text):
+        return _seconds(*match.groups())
+    value = parsing.number(text)
+    if 0 < value < 1:
+        return round(value * 1440) * 60
+    if value % 1 == 0 and (0 <= value <= 24 or (100 <= value <= 2400 and value % 100 == 0)):
+        return int(value if value <= 24 else value / 100) * HOUR
+    return BAD
+
+
+def _day(year: int, month: int, day: int) -> int:
+    try:
+        return (
+            (dt.date(year, month, day).toordinal() - _EPOCH) * DAY if FIRST_YEAR <= year <= LAST_YEAR else BAD
+        )
+    except (ValueError, OverflowError):
+        return BAD
+
+
+def _from_number(value: float) -> int:
+    if 10_000 <= value < 80_000:  # a spreadsheet's serial number, 1927 to 2119
+        return round((value - _EXCEL_EPOCH) * 1440) * 60
+    if value % 1 != 0:
+        return BAD
+    if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?(\d\d)?", str(int(value))):
+        day = _day(int(match[1]), int(match[2]), int(match[3] or 1))
+        return day + _seconds(match[4] or "0", match[5], match[6], None)
+    return int(value) if 3e8 < value < 1.9e9 else int(value / 1000) if 3e11 < value < 1.9e12 else BAD
+
+
+def _date(text: str, day_first: Callable[[str], bool]) -> int:
+    if not re.fullmatch(r"[\w ./,-]+", text):
+        return BAD
+    words = re.findall(r"\d+|[^\W\d_]+", text)
+    digits = [word for word in words if word.isdecimal()]
+    names = [MONTH_NAMES.get(fold(word), 0) for word in words if not word.isdecimal()]
+    if len(names) > 1 or len(words) not in (2, 3) or any(len(word) not in (1, 2, 4) for word in digits):
+        return BAD
+    year_first = len(digits[0]) == 4
+    written = digits.pop(0 if year_first else -1)
+    if len(written) == 1 or (len(written) == 2 and len(words) == 2 and not names):
+        return BAD
+    year = int(written) + (0 if len(written) == 4 else 1900 if int(written) >= 69 else 2000)
+    month, day, *_ = *names, *map(int, digits), 1
+    if len(digits) == 2 and not year_first and month != day and day_first(text):
+        month, day = day, month
+    return _day(year, month, day)
+
+
+def stamp(cell: str, day_first: Callable[[str], bool]) -> int:
+    """Seconds since 1970. A zone is ignored; `day_first` is asked about dates like 01/02/2024."""
+    text = _plain(cell)
+    if len(text) > 60:
+        return BAD
+    if math.isfinite(value := parsing.number(text)):
+        return _from_number(value)
+    if not (match := _STAMP.fullmatch(text)):
+        return BAD
+    day = _from_number(int(match[1])) if match[1].isdecimal() else _date(match[1], day_first)
+    return max(day + (_seconds(*match.groups()[1:]) if match[2] else 0), BAD)
+
+
+def is_date(cell: str) -> bool:
+    return stamp(cell, lambda text: True) > BAD // 2 or stamp(cell, lambda text: False) > BAD // 2
+
+
+def month_number(cell: str) -> float:
+    return MONTH_NAMES.get(fold(cell)) or parsing.whole_number(cell)
+
+
+def from_parts(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> Ints:
+    """Seconds since 1970 of each calendar day."""
+    real = (
+        (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    )
+    year, month, day = (np.where(real, part, 1).astype(np.int64) for part in (year, month, day))
+    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+    days = months.astype("M8[D]") + (day - 1).astype("m8[D]")
+    return np.where(real & (days.astype("M8[M]") == months), days.astype(np.int64) * DAY, BAD)
+
+
+class Dates:
+    """Reads the dates of one file, all in the same order of day and month.
+
+    `scan` goes through the date column from the start, and stops at the first date that shows the order.
+    """
+
+    def __init__(self, scan: Callable[[], Iterable[pa.Array]], given: str | None, usual: str | None) -> None:
+        self._scan, self._given, self._usual = scan, given, usual
+        self._known: dict[str, int] = {}
+
+    @cached_property
+    def _order(self) -> str | None:
+        usual = self._usual
+        for column in self._scan():
+            shown = {}
+            for cell in parsing.distinct(column)[1]:
+                if match := _DAY_AND_MONTH.match(_plain(cell)):
+                    first, second = int(match[1]), int(match[3])
+                    usual = usual or ("dmy" if match[2] == "." else None)
+                    if min(first, second) <= 12 < max(first, second) <= 31:
+                        shown["dmy" if first > 12 else "mdy"] = cell
+            if len(shown) == 2 and not self._given:
+                raise DataError(f"Its dates mix day first ({shown['dmy']}) and month first ({shown['mdy']}).")
+            if len(shown) == 1:
+                return next(iter(shown))
+        return self._given or usual
+
+    def day_first(self, text: str) -> bool:
+        if not self._order:
+            raise OptionNeeded(
+                f"The date {text} could be day first or month first. Give --date-order dmy or mdy.",
+                "date_order",
+            )
+        return self._order == "dmy"
+
+    def _read(self, cell: str) -> int:
+        if (known := self._known.get(cell)) is None:
+            if len(self._known) > 10**6:
+                self._known.clear()
+            known = self._known[cell] = stamp(cell, self.day_first)
+        return known
+
+    def __call__(self, column: pa.Array) -> tuple[Ints, int]:
+        """Ticks since 1970, and the number of ticks in a second."""
+        column = parsing.plain(column)
+        if parsing.is_text(column):
+            column = _iso(column)
+        if pa.types.is_date(column.type):
+            column = column.cast(pa.timestamp("ms"), safe=False)
+        if not pa.types.is_timestamp(column.type):
+            return parsing.read_each(column, self._read, np.int64), 1
+        if column.type.tz not in (None, "UTC"):
+            column = pc.local_timestamp(column)
+        rate = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[column.type.unit]
+        ticks = column.view(pa.int64())
+        if ticks.null_count:
+            return np.where(ticks.is_valid(), ticks.fill_null(0).to_numpy() // rate, BAD), 1
+        return ticks.to_numpy(), rate
+
+
+def _iso(column: pa.Array) -> pa.Array:
+    """The column as timestamps if it is all ISO 8601, with or without offsets; otherwise as it is."""
+    stamps = parsing.cast_or_none(column, pa.timestamp("s"))
+    if stamps is None and len(column) and re.fullmatch(rf".{{19}}(\.\d+)?{_ZONE}", str(column[0]).lower()):
+        stamps = parsing.cast_or_none(pc.utf8_slice_codeunits(column, 0, 19), pa.timestamp("s"))
+    return column if stamps is None else stamps

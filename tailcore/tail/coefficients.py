@@ -1,0 +1,50 @@
+"""From a fitted rate to the number that is reported: θ or η at the centre, else A(ω) or λ(ω)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats
+from tailcore.gam.links import BoundedLink
+from tailcore.tail.projections import direction
+
+SYMBOLS = {"theta": "θ", "eta": "η", "A": "A(ω)", "lambda": "λ(ω)"}
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """`name` is a key of SYMBOLS; `lowest_rate` is max ω, the rate under full dependence."""
+
+    name: str
+    dimension: int
+    lowest_rate: float
+
+    @classmethod
+    def of(cls, regime: str, omega: ArrayLike | None, dimension: int = 2) -> "Coefficient":
+        weights = direction(omega, dimension)
+        names = ("theta", "eta") if np.ptp(weights) < 1e-9 else ("A", "lambda")
+        return cls(names[regime != "ad"], dimension, float(weights.max()))
+
+    @property
+    def link(self) -> BoundedLink:
+        return BoundedLink(self.lowest_rate)
+
+    def from_rate(self, rate: ArrayLike) -> Floats:
+        rate = np.asarray(rate, dtype=float)
+        if self.name == "eta":
+            return 1 / (self.dimension * rate)
+        return rate * self.dimension if self.name == "theta" else rate
+
+    @property
+    def independent(self) -> float:
+        return float(self.from_rate(1.0))
+
+    @property
+    def fully_dependent(self) -> float:
+        return float(self.from_rate(self.lowest_rate))
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The lowest and the highest possible value."""
+        return min(self.independent, self.fully_dependent), max(self.independent, self.fully_dependent)

@@ -1,0 +1,99 @@
+"""Whole curves A(ω) and λ(ω) from rates fitted one direction at a time. Knows nothing of networks.
+
+Both curves are 1 at the ends and lie between max(ω, 1 − ω) and 1. A is convex. λ need not be, but ω / λ
+never falls and (1 − ω) / λ never rises. Every one of these constraints is linear in the curve's values,
+and holds between the points of a grid if it holds at them.
+"""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
+from scipy.optimize import lsq_linear, nnls
+
+from tailcore.arrays import Floats
+from tailcore.tail.bands import percentile_band
+
+OMEGAS = np.arange(1, 10) / 10
+"""The directions at which to fit."""
+GRID = np.arange(21) / 20
+"""The directions at which a whole curve is given. It runs straight between them."""
+_LOWEST = np.maximum(GRID, 1 - GRID)
+
+
+def direction_curve(
+    omegas: ArrayLike, rates: ArrayLike, regime: str, band: str = "pointwise"
+) -> pd.DataFrame:
+    """``omega, coefficient, estimate, lower, upper`` from rates (1 + replicates, len(omegas)).
+
+    Row 0 is the estimate, and each other row comes from one resample used at every ω. Incomplete
+    replicates are left out. The band is made of constrained replicates, but its edges need not be convex.
+    """
+    curves = whole_curves(omegas, np.atleast_2d(rates), regime)
+    estimate, replicates = curves[0], curves[1:][~np.isnan(curves[1:, 0])]
+    lower, upper = np.clip(percentile_band(replicates, band), _LOWEST, 1)
+    return pd.DataFrame(
+        {
+            "omega": GRID,
+            "coefficient": "A" if regime == "ad" else "lambda",
+            "estimate": estimate,
+            "lower": np.minimum(lower, estimate),
+            "upper": np.maximum(upper, estimate),
+        }
+    )
+
+
+def whole_curves(omegas: ArrayLike, rates: ArrayLike, regime: str) -> Floats:
+    """Valid curves (..., len(GRID)) through rates (..., len(omegas)); all NaN where a rate is missing."""
+    rates = np.asarray(rates, dtype=float)
+    complete = np.isfinite(rates).all(axis=-1)
+    curves = np.full((*rates.shape[:-1], len(GRID)), np.nan)
+    if complete.any():
+        ended = np.pad(rates[complete], ((0, 0), (1, 1)), constant_values=1)
+        smooth = PchipInterpolator(np.r_[0, omegas, 1], ended, axis=1)(GRID)
+        curves[complete] = constrain(smooth, regime)
+    return curves
+
+
+def constrain(curves: Floats, regime: str) -> Floats:
+    """The valid curve nearest to each row of (n, len(GRID)), by least squares.
+
+    Under ``ims``, λ is the A of a max-stable law, and so convex too.
+    """
+    normals, bounds = _constraints(regime != "ai")
+    valid = np.ones_like(curves)
+    valid[:, 1:-1] = curves[:, 1:-1]
+    shortfall = bounds - valid[:, 1:-1] @ normals.T
+    for row in np.flatnonzero(shortfall.max(axis=1) > 1e-12):
+        valid[row, 1:-1] += _shortest_step(normals, shortfall[row])
+    return valid.clip(_LOWEST, 1)
+
+
+def _shortest_step(normals: Floats, shortfall: Floats) -> Floats:
+    """The shortest x with ``normals @ x ≥ shortfall``: Lawson and Hanson (1974), chapter 23."""
+    system = np.vstack([normals.T, shortfall])
+    target = np.eye(len(system))[-1]
+    weights = nnls(system, target, maxiter=50 * len(shortfall))[0]
+    slopes = system.T @ (system @ weights - target)
+    # On tied columns, which symmetric curves give, nnls can stop short of the minimum and not say so.
+    if slopes.min() < -1e-10 or np.abs(slopes * weights).max() > 1e-10:
+        weights = lsq_linear(system, target, (0, np.inf), method="bvls", tol=1e-13, max_iter=500).x
+    residual = system @ weights - target
+    return -residual[:-1] / residual[-1]
+
+
+@cache
+def _constraints(convex: bool) -> tuple[Floats, Floats]:
+    """``normals @ x ≥ bounds`` for a curve's inner values x, with no inequality that the others imply."""
+    point, w = np.eye(len(GRID)), GRID[:, None]
+    if convex:
+        # With convexity, the lower bound need only hold next to each end.
+        rows = np.vstack([np.diff(point, 2, axis=0), point[[1, -2]]])
+        bounds = np.r_[np.zeros(len(GRID) - 2), _LOWEST[[1, -2]]]
+    else:
+        rising = (w[1:] * point[:-1] - w[:-1] * point[1:])[1:]
+        rows = np.vstack([rising, rising[:, ::-1], -point[1:-1]])
+        bounds = np.r_[np.zeros(2 * len(rising)), -np.ones(len(GRID) - 2)]
+    return rows[:, 1:-1], bounds - rows[:, 0] - rows[:, -1]

@@ -1,0 +1,152 @@
+"""The three likelihoods, written in sums that add up exactly over rows with equal covariates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailcore.arrays import Floats, Ints
+from tailcore.gam.links import Link
+from tailcore.tail.projections import direction, exponential_scores, is_extreme
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Arrays of one shape. The log-likelihood of a rate r is
+
+    ``events · log r − exposure · r``, and for ``ims`` also ``+ (rows − events) · log(1 − exp(−r u))``.
+
+    The marginal sums (``ad`` only) are the events and exposure of each margin alone, whose rate is 1.
+    """
+
+    rows: Floats
+    events: Floats
+    exposure: Floats
+    marginal_events: Floats | None = None
+    marginal_exposure: Floats | None = None
+
+    def map(self, function: Callable[[Floats], Floats]) -> "Sums":
+        """Apply one function, such as a weighted total, to every sum."""
+        parts = {f.name: getattr(self, f.name) for f in fields(self)}
+        return Sums(**{name: function(part) for name, part in parts.items() if part is not None})
+
+    def calibrated(self) -> "Sums":
+        """Divide out the margins' observed rate, which says how extreme the period was, not how dependent."""
+        if self.marginal_events is None or self.marginal_exposure is None:
+            return self
+        return Sums(
+            self.rows, self.events, self.exposure * ratio(self.marginal_events, self.marginal_exposure)
+        )
+
+    def uncalibrated(self) -> "Sums":
+        return Sums(self.rows, self.events, self.exposure)
+
+    def exposure_shares(self, total: "Sums") -> Floats:
+        """What each part adds, to first order, to the calibrated exposure of the `total` it belongs to."""
+        if self.marginal_events is None or self.marginal_exposure is None:
+            return self.exposure
+        assert total.marginal_events is not None and total.marginal_exposure is not None
+        rate = ratio(total.marginal_events, total.marginal_exposure)
+        scale = ratio(total.exposure, total.marginal_exposure)
+        return rate * self.exposure + scale * (self.marginal_events - rate * self.marginal_exposure)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, and 0 for an empty cell."""
+    return top / np.where(bottom > 0, bottom, np.inf)
+
+
+def row_sums(uniform: Floats, omega: ArrayLike | None, threshold: float | Floats, regime: str) -> Sums:
+    """The sums of each row of (n, d) scores by itself."""
+    weights = direction(omega, uniform.shape[1])
+    scaled = exponential_scores(uniform, regime) / weights
+    projection = scaled.min(axis=1)
+    events = is_extreme(projection, threshold, regime).astype(float)
+    if regime != "ad":
+        return Sums(np.ones_like(events), events, events * (projection - threshold * (regime == "ai")))
+    limit = np.reshape(threshold, (-1, 1))
+    marginal = (scaled < limit).sum(axis=1).astype(float), np.minimum(scaled, limit) @ weights
+    return Sums(np.ones_like(events), events, np.minimum(projection, threshold), *marginal)
+
+
+def free_rate(sums: Sums, regime: str, threshold: float | Floats) -> Floats:
+    """The maximum likelihood rate of each entry with no bounds; NaN where there is no exposure."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rate = np.where(sums.exposure > 0, sums.events / sums.exposure, np.nan)
+        # The ims score is convex and falls, so Newton's method climbs to its root from this lower bound.
+        for _ in range(50 if regime == "ims" else 0):
+            odds = 1 / np.expm1(rate * threshold)
+            pull = (sums.rows - sums.events) * threshold * odds
+            curvature = sums.events / rate**2 + pull * threshold * (1 + odds)
+            step = (sums.events / rate - sums.exposure + pull) / curvature
+            rate = rate + step
+            if not (np.abs(step) > 1e-12).any():
+                break
+    return rate
+
+
+def rate_scores(sums: Sums, rate: Floats, regime: str, threshold: float | Floats) -> Floats:
+    """The log-likelihood's derivative in the rate."""
+    score = sums.events / rate - sums.exposure
+    if regime == "ims":
+        score += (sums.rows - sums.events) * threshold / np.expm1(rate * threshold)
+    return score
+
+
+@dataclass(frozen=True, eq=False)
+class RateResponse:
+    """Sums of shape (b, n) as a `gam.fitting.Response`. `threshold` is one number or one a cell."""
+
+    sums: Sums
+    regime: str
+    threshold: float | Floats
+    link: Link
+
+    @cached_property
+    def _censored(self) -> Floats:
+        return self.sums.rows - self.sums.events
+
+    @cached_property
+    def _saturated(self) -> Floats:
+        best = free_rate(self.sums, self.regime, self.threshold)
+        # A cell with no event is best fitted by a rate of 0, or of infinity for ims.
+        best = np.where(best > 0, best, 1e6 if self.regime == "ims" else 1e-300)
+        return self._log_likelihood(best, slice(None))
+
+    @property
+    def rows(self) -> int:
+        return int(((self.sums.rows if self.regime == "ims" else self.sums.exposure)[0] > 0).sum())
+
+    def _log_likelihood(self, rate: Floats, members: Ints | slice) -> Floats:
+        total = np.vecdot(self.sums.events[members], np.log(rate)) - np.vecdot(
+            self.sums.exposure[members], rate
+        )
+        if self.regime == "ims":
+            total += np.vecdot(self._censored[members], np.log1p(-np.exp(-rate * self.threshold)))
+        return total
+
+    def loss(self, predictor: Floats, members: Ints) -> Floats:
+        return self._saturated[members] - self._log_likelihood(self.link.inverse(predictor), members)
+
+    def derivatives(self, predictor: Floats, members: Ints) -> tuple[Floats, Floats]:
+        rate, slope, bend = self.link.derivatives(predictor)
+        observed = self.sums.events[members] / rate
+        first, second = self.sums.exposure[members] - observed, observed / rate
+        if self.regime == "ims":
+            pull, curvature = self._censoring(rate, members)
+            first -= pull
+            second += curvature
+        return first * slope, second * slope**2 + first * bend
+
+    def information(self, predictor: Floats) -> Floats:
+        rate, slope, _ = self.link.derivatives(predictor)
+        if self.regime == "ims":
+            return (self.sums.events / rate**2 + self._censoring(rate, slice(None))[1]) * slope**2
+        return self.sums.exposure / rate * slope**2
+
+    def _censoring(self, rate: Floats, members: Ints | slice) -> tuple[Floats, Floats]:
+        odds = 1 / np.expm1(rate * self.threshold)
+        pull = self._censored[members] * self.threshold * odds
+        return pull, pull * self.threshold * (1 + odds)

@@ -1,0 +1,1 @@
+"""Codes and numbers to sentences, once, for pages, report and commands. It computes no statistics."""

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+import tailcore as tc
+from tailcore.dependence.neighbours import dependence_with
+from tailcore.dependence.one_pair import pair_projections
+from tailcore.simulate.networks import simulate_network, town_layout
+
+
+@pytest.fixture(scope="module")
+def margins():
+    stations = town_layout({"background": 3, "traffic": 1})
+    network = simulate_network("logistic", stations=stations, years=(1500, 2000), gaps=0.1, margins="uniform")
+    return tc.fit_margins(network, margins="uniform")
+
+
+def test_a_logistic_pair_shows_its_theta(margins):
+    view = pair_projections(margins, "SIM0001", "SIM0004", tc.Settings())
+    table = view.table
+    assert view.estimates["ad"] == pytest.approx(1.4, abs=0.08)
+    assert table[["extreme_ad", "extreme_ai"]].mean().tolist() == pytest.approx([0.05, 0.05], abs=0.001)
+    assert np.allclose(table["max_projection"], table[["frechet_a", "frechet_b"]].max(axis=1) / 2)
+
+
+def test_each_neighbour_gets_the_pairs_own_estimate(margins):
+    table = dependence_with(margins, "SIM0001", tc.Settings(regime="ad"))
+    assert table["station_id"].tolist() == ["SIM0002", "SIM0003", "SIM0004"]
+    assert table["estimate"].tolist() == pytest.approx([1.4] * 3, abs=0.08)
+
+
+def test_a_pair_needs_two_stations(margins):
+    with pytest.raises(tc.FitError, match="two different"):
+        pair_projections(margins, "SIM0001", "SIM0001", tc.Settings())

@@ -1,0 +1,33 @@
+import pandas as pd
+import pytest
+
+from tailcore.wording.diagnostics import verdict_advice, verdict_reasons
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "said", "unsaid"),
+    [
+        (["independent"] * 2, "drift apart in 2 of the 2", "cannot"),
+        (["dependent", "inconclusive"], "quote θ. For the rest the data cannot tell", "drift"),
+        (["dependent", "independent"], "No one regime", "cannot"),
+        (["inconclusive"], "cannot settle", "use that regime"),
+    ],
+)
+def test_the_advice_goes_no_further_than_the_verdicts(verdicts, said, unsaid):
+    advice = verdict_advice(pd.DataFrame({"verdict": verdicts}))
+    assert said in advice and unsaid not in advice
+
+
+def test_a_reason_names_its_pairs_only_when_the_verdict_has_others():
+    rows = [
+        ("traffic", "0–20 km", "inconclusive", "A."),
+        ("traffic", "20–50 km", "inconclusive", "B."),
+        ("traffic", "50–100 km", "independent", "C."),
+        ("rural", "0–20 km", "inconclusive", "A."),
+        ("rural", "20–50 km", "independent", "C."),
+    ]
+    assert verdict_reasons(pd.DataFrame(rows, columns=["type", "distance", "verdict", "reason"])) == [
+        "Inconclusive for traffic pairs at 0–20 km and rural pairs at 0–20 km: A.",
+        "Inconclusive for traffic pairs at 20–50 km: B.",
+        "Independent: C.",
+    ]
