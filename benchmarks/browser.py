@@ -19,7 +19,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from tailcore.dependence.fit import fit_dependence
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.margins import fit_margins
 from tailcore.plots.dependence import distances
 from tailcore.settings import Settings
@@ -84,7 +84,7 @@ def prepared(app, control, key=None):
 
 def changes(browser, name, repeats):
     """From a change in the sidebar to new curves, and to their bands. No fit is in the cache."""
-    network = folder.load(name)
+    network = storage.load(name)
     first, *others = network.stations["station_id"]
     with driver.serving("app", name) as url:
         app = driver.App(browser, url)
@@ -137,7 +137,7 @@ def lessons(browser, name, repeats):
 
 def crowd(browser, name, repeats):
     """Eight visitors on different settings, each compared with a direct computation."""
-    network = folder.load(name)
+    network = storage.load(name)
     margins, ids = fit_margins(network), network.stations["station_id"]
     visitors = [
         Settings(

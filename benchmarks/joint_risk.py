@@ -11,9 +11,8 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.model.refits import month_weights
 from tailcore.geo import great_circle_km
-from tailcore.io.dataset.folder import load
+from tailcore.io.dataset.storage import load
 from tailcore.margins import fit_margins, gev
 from tailcore.risk.model import fit_joint_model, model_for
 from tailcore.risk.pair import assess
@@ -21,6 +20,7 @@ from tailcore.risk.stations import station_pair
 from tailcore.settings import REGIMES, Settings
 from tailcore.simulate.fields import pair_copula
 from tailcore.simulate.networks import simulate_network, town_layout
+from tailcore.tail.resampling import Resampling
 
 FOLDS = 5
 LEVELS = (150, 200, 250, 300)
@@ -81,7 +81,7 @@ def held_out(args):
         rows = {}
         for level, part in counts.groupby("level", sort=False):
             observed = part["observed"].sort_index().to_numpy()
-            low, high = np.quantile(month_weights(len(part), 2000, 3, 0) @ observed, [0.025, 0.975])
+            low, high = np.quantile(Resampling(2000, 3, 0).draws(len(part)) @ observed, [0.025, 0.975])
             rows[level] = {
                 "months with any": np.count_nonzero(observed),
                 "low": low,

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tailcore.io.dataset.folder import load, save
+from tailcore.io.dataset.storage import load, save
 from tailcore.margins import fit_margins
 from tailcore.network import Network
 from tailcore.simulate.networks import simulate_network, town_layout

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from speed import cold_job
 
-from tailcore.io.dataset.folder import save
+from tailcore.io.dataset.storage import save
 from tailcore.simulate.networks import simulate_network, town_layout
 
 

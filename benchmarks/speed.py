@@ -32,7 +32,7 @@ def job(dataset: str, replicates: int) -> None:
         steps[step], last = time.perf_counter() - last, time.perf_counter()
 
     from tailcore.dependence import fit_dependence
-    from tailcore.io.dataset.folder import load
+    from tailcore.io.dataset.storage import load
     from tailcore.margins import fit_margins
 
     done("imports")
@@ -73,7 +73,7 @@ def time_mgcv(args: argparse.Namespace, scratch: Path) -> tuple[float, float]:
     import pandas as pd
 
     from tailcore.dependence.pairs.sums import network_cells
-    from tailcore.io.dataset.folder import load, save
+    from tailcore.io.dataset.storage import load, save
     from tailcore.margins import fit_margins
     from tailcore.network import Network
     from tailcore.settings import Settings

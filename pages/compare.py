@@ -42,7 +42,7 @@ with st.container(horizontal=True):
 
 def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, Any], **at: Any) -> None:
     """The difference with its band, then what `say` makes of the fit once the bands are in."""
-    coefficient_help.heading(settings, changes.get("regime", settings.regime), lead=f"{first} minus {second}")
+    coefficient_help.heading(settings, changes.get("regime", settings.tail), lead=f"{first} minus {second}")
     about = f"of {first} pairs minus that of {second} pairs"
     curves.banded_figure(
         view,
@@ -66,7 +66,7 @@ def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, An
 def by_distance() -> None:
     for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
         with column, display.sentences():
-            name = "difference-" + curves.side(changes["regime"])
+            name = "difference-" + changes["regime"].uncensored
             difference(name, lambda fit: [difference_sentence(fit, first, second)], changes)
 
 

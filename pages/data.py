@@ -5,14 +5,15 @@ import streamlit as st
 from tailcore.dashboard import datasets, display, shell, state, uploads
 from tailcore.dashboard.panels import import_controls, maps
 from tailcore.errors import LimitError
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import Imported
-from tailcore.io.vocabulary import UNKNOWN_TYPE, counted, listed
+from tailcore.io.vocabulary import UNKNOWN_TYPE, listed
 from tailcore.margins.fit import MIN_MONTHS
 from tailcore.network import Network
 from tailcore.plots.coverage import coverage_figure
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
+from tailcore.wording.phrases import counted
 
 view = shell.begin("Your data", "How do I load my files?", about_network=False)
 mine = uploads.current()
@@ -122,7 +123,7 @@ def actions(network: Network) -> None:
             st.switch_page(shell.script("overview"))
         st.download_button(
             "Download dataset (zip)",
-            lambda: folder.to_zip(network),
+            lambda: storage.to_zip(network),
             "tailcore-dataset.zip",
             "application/zip",
             on_click="ignore",

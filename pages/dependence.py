@@ -82,7 +82,7 @@ def sections(held: str) -> None:
         at = curves.pick_sections(view.curves(), held)
         band, chosen = options()
     drawn = extras(band, chosen, {})
-    coefficient_help.heading(settings, settings.regime)
+    coefficient_help.heading(settings, settings.tail)
     curves.banded_figure(
         view,
         lambda fit: plots.sections_figure(fit, view.colours, drawn, **at),
@@ -99,7 +99,7 @@ def sections(held: str) -> None:
 
 def surface() -> None:
     if not curves.lacks_years(view):
-        coefficient_help.heading(settings, settings.regime)
+        coefficient_help.heading(settings, settings.tail)
         caption = (
             "Darker is more dependent; blank means no pairs. See the cross-sections for the uncertainty."
         )
@@ -112,7 +112,7 @@ def surface() -> None:
 
 def model_table() -> None:
     fit = view.curves()
-    coefficient_help.heading(settings, settings.regime, lead="the whole selection: the terms of its model")
+    coefficient_help.heading(settings, settings.tail, lead="the whole selection: the terms of its model")
     terms = fit.summary()
     number = st.column_config.NumberColumn
     columns = {

@@ -13,6 +13,7 @@ from tailcore.diagnostics.influence import influence_sentences
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.plots import diagnostics as plots
 from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.regimes import Regime
 from tailcore.wording import diagnostics as words
 
 view = shell.begin("Diagnostics", "Can I trust the fit, and which regime applies?")
@@ -84,7 +85,7 @@ def against_level(table: pd.DataFrame, names: list[str]) -> None:
 
 def level() -> None:
     introduce("Does the answer depend on the threshold?", words.LEVEL)
-    names = [Coefficient.of(regime, settings.omega).name for regime in ("ad", "ai")]
+    names = [Coefficient.of(regime, settings.omega).name for regime in Regime.AD.both]
     against_level(computed(diagnostics.by_level), names)
     coefficient_help.formulas()
 
@@ -140,9 +141,9 @@ def margins() -> None:
 
 def second_opinion() -> None:
     introduce("Does another program find the same curves?", words.SECOND_OPINION)
-    if settings.regime == "ims":
+    if settings.tail.censored:
         st.info("pygam has no inverted max-stable form, so η is compared without it.", icon=":material/info:")
-    for column, regime in zip(st.columns(2, gap="medium"), ("ad", "ai"), strict=True):
+    for column, regime in zip(st.columns(2, gap="medium"), Regime.AD.both, strict=True):
         with column, display.sentences():
             opinion = computed(diagnostics.pygam, regime=regime, model="distance", bootstrap=0)
             fit = view.curves(regime=regime, model="distance")

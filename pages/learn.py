@@ -8,7 +8,8 @@ from tailcore.dashboard.panels import lessons
 from tailcore.plots import lessons as plots
 from tailcore.plots.study import error_figure, recovery_figure
 from tailcore.study.lessons import gaussian_theta
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.tail.regimes import Regime
+from tailcore.wording.phrases import SYMBOLS
 
 shell.begin(
     "Learn",
@@ -34,8 +35,8 @@ def copula() -> None:
     experiment = lessons.experiment()
     figure = plots.copula_figure(lessons.projected(experiment))
     display.figure(*figure, "copula", alt="A simulated pair on the uniform and exponential scales")
-    theta, eta = experiment.truth("ad"), experiment.truth("ai")
-    if experiment.regime == "ad":
+    theta, eta = experiment.truth(Regime.AD), experiment.truth(Regime.AI)
+    if experiment.regime.linked:
         st.markdown(
             f"These extremes **stay linked**: however rare one station's month, the other shares it "
             f"{2 - theta:.0%} of the time. That is **θ = {theta:.2f}**, between 1 (always) and 2 (never)."
@@ -56,7 +57,7 @@ def projection() -> None:
     sample, scale = lessons.projected(experiment), experiment.scale
     display.figure(*plots.projection_figure(sample), "projection", alt="Extreme months and their projections")
     rule = {"theta": "θ = 2 × slope", "eta": "η = 1 / (2 × slope)"}.get(scale.name, SYMBOLS[scale.name])
-    ends = "smallest" if experiment.regime == "ad" else "largest"
+    ends = "smallest" if experiment.regime.linked else "largest"
     st.markdown(
         f"The {sample.table['extreme'].sum()} extreme months have the {ends} projections. Their slope is "
         f"{sample.rate:.2f}, so **{rule} = {scale.from_rate(sample.rate):.2f}**. "
@@ -93,7 +94,7 @@ def wrong_regime() -> None:
     display.figure(
         *plots.regimes_figure(table, experiment.regime), "regimes", alt="θ and η by threshold level"
     )
-    if experiment.regime == "ad":
+    if experiment.regime.linked:
         st.markdown(
             "These extremes stay linked, so θ settles. **η heads for 1 whatever the strength**, and so "
             "cannot tell a strong link from a weak one. An η near 1 is the sign to use θ."
@@ -143,7 +144,7 @@ def shared_months() -> None:
         symbol = st.selectbox("Coefficient", ["η", "θ"], **lessons.linked("coefficient"), width=130)
         seed = lessons.sample_number()
         trend = st.toggle("Give the network a real trend", **lessons.linked("trend"))
-    effect = lessons.year_effect(seed, "ai" if symbol == "η" else "ad", trend)
+    effect = lessons.year_effect(seed, Regime.AI if symbol == "η" else Regime.AD, trend)
     display.figure(*plots.year_figure(effect), "years", alt=f"Extreme months and fitted {symbol} by year")
 
     def result(method: str) -> str:

@@ -8,7 +8,9 @@ from tailcore.dashboard import display, shell
 from tailcore.dashboard.panels import coefficient_help, station_pickers
 from tailcore.dependence.one_pair import pair_projections
 from tailcore.plots.projections import projections_figure
-from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.regimes import Regime
+from tailcore.wording.phrases import SYMBOLS
 
 view = shell.begin("Projections", "What does the method see in one pair of stations?")
 settings = view.settings
@@ -17,7 +19,7 @@ pair = pair_projections(view.margins(), *station_pickers.pick_pair(view), settin
 with st.container(horizontal=True):
     st.metric("Distance", "unknown" if math.isnan(pair.distance_km) else f"{pair.distance_km:,.1f} km")
     st.metric("Months in common", len(pair.table))
-    for regime, row in (("ad", "top"), ("ai", "bottom")):
+    for regime, row in ((Regime.AD, "top"), (Regime.AI, "bottom")):
         estimate, count = pair.estimates[regime], pair.table[f"extreme_{regime}"].sum()
         scale = Coefficient.of(regime, settings.omega)
         st.metric(

@@ -17,7 +17,7 @@ from tailcore.plots.regression import effect_figure
 from tailcore.regression import Regression
 from tailcore.regression.directions import direction_curves
 from tailcore.regression.partial_effects import describe, typical_values
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.wording.phrases import SYMBOLS
 
 view = shell.begin(
     "Regression", "How does tail dependence in any table change with its covariates?", about_network=False
@@ -173,7 +173,7 @@ with answer:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.badge("Simulated data", icon=":material/science:", color="violet")
             st.caption(source.example.truth, width="content")
-        if ((suited := source.example.regime) == "ad") != (view.settings.regime == "ad"):
+        if (suited := source.example.regime).linked != view.settings.tail.linked:
             label = f"These extremes {REGIMES[suited]}: switch to that regime"
             st.button(label, icon=":material/swap_horiz:", on_click=partial(state.update, regime=suited))
     else:

@@ -8,7 +8,8 @@ from tailcore.dashboard.panels.maps import show_map
 from tailcore.dependence.neighbours import dependence_with
 from tailcore.plots.maps import Click, type_map, value_map
 from tailcore.plots.margins import qq_figure, series_figure
-from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.tail.coefficients import Coefficient
+from tailcore.wording.phrases import SYMBOLS
 
 RADII_KM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)
 MAP_HEIGHT = 520
@@ -142,7 +143,7 @@ def neighbours() -> None:
     margins, stations = view.margins(), station_pickers.usable(view)
     station_id = station_pickers.pick_station(view, "Station", stations, "station")
     table = dependence_with(margins, station_id, settings)
-    scale = Coefficient.of(settings.regime, settings.omega)
+    scale = Coefficient.of(settings.tail, settings.omega)
     symbol, weak, strong = SYMBOLS[scale.name], scale.independent, scale.fully_dependent
     texts = [
         f"{row.distance_km:.0f} km, "

@@ -12,7 +12,7 @@ from tailcore.version import __version__
 
 if TYPE_CHECKING:
     from tailcore.dependence import Fit, band_estimates, fit_dependence, verdict
-    from tailcore.io.dataset.folder import load, save
+    from tailcore.io.dataset.storage import load, save
     from tailcore.io.importing.importer import import_files
     from tailcore.margins import Margins, fit_margins
     from tailcore.network import Network
@@ -29,9 +29,9 @@ _HOMES = {
     "fit_margins": "margins",
     "import_files": "io.importing.importer",
     "joint_risk": "risk",
-    "load": "io.dataset.folder",
+    "load": "io.dataset.storage",
     "regress": "regression",
-    "save": "io.dataset.folder",
+    "save": "io.dataset.storage",
     "verdict": "dependence",
 }
 

@@ -3,30 +3,20 @@
 import json
 import math
 from dataclasses import asdict, dataclass, fields, replace
-from numbers import Integral, Real
 from typing import Any
 
+from tailcore.checks import check_choice, check_number
 from tailcore.errors import SettingsError
+from tailcore.tail.regimes import Regime
+from tailcore.tail.resampling import Resampling
 
-REGIMES = ("ad", "ai", "ims")
+REGIMES = tuple(map(str, Regime))
 MODELS = ("constant", "distance", "full")
 METHODS = ("calibrated", "published")
 MARGINS = ("gev", "rank", "uniform")
 SMOOTHING = ("reml", "gcv")
 MAX_BOOTSTRAP = 5000
 FORMAT_VERSION = 1
-
-
-def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise SettingsError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
-
-
-def check_number(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> None:
-    fits = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-    if not (fits and low <= value <= high):
-        what = "a whole number" if whole else "a number"
-        raise SettingsError(f"{name} must be {what} from {low:g} to {high:g}, not {value!r}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +70,7 @@ class Settings:
             ("margins", MARGINS),
         ):
             check_choice(name, getattr(self, name), choices)
+            object.__setattr__(self, name, str(getattr(self, name)))
         self._number("level", 0.5, 0.9999)
         self._number("omega", 0.001, 0.999)
         self._number("min_coverage", 0, 1)
@@ -109,6 +100,15 @@ class Settings:
         object.__setattr__(self, name, int(value) if whole else float(value))
 
     @property
+    def tail(self) -> Regime:
+        """The regime as an object."""
+        return Regime(self.regime)
+
+    @property
+    def resampling(self) -> Resampling:
+        return Resampling(self.bootstrap, self.block, self.seed)
+
+    @property
     def centred(self) -> bool:
         """Whether ω is at the centre, where θ and η are defined."""
         return math.isclose(self.omega, 0.5)
@@ -136,6 +136,8 @@ class Settings:
 
 def resolve(settings: Settings | None, /, **options: Any) -> Settings:
     """`settings`, or the defaults, with the named fields changed."""
+    if not isinstance(settings, Settings | None):
+        raise SettingsError(f"settings must be a Settings, not a {type(settings).__name__}.")
     if unknown := sorted(set(options) - {f.name for f in fields(Settings)}):
         raise SettingsError(f"There is no setting called {', '.join(unknown)}.")
     return replace(settings or Settings(), **options)

@@ -5,8 +5,8 @@ import tailcore
 
 ROOT = Path(tailcore.__file__).parent
 LAYERS = (
-    "version errors arrays resources geo parallel settings network io gam margins simulate dependence "
-    "diagnostics risk regression study plots report dashboard commands cli"
+    "version errors arrays checks resources geo parallel wording gam tail settings selection network io "
+    "margins regression simulate dependence diagnostics risk study plots report dashboard commands cli"
 )
 
 

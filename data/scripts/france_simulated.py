@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from tailcore.io.dataset.folder import save
+from tailcore.io.dataset.storage import save
 from tailcore.margins.grid import days_in
 from tailcore.simulate.networks import KM_PER_DEGREE, simulate_network
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailcore.io.dataset.folder import save
+from tailcore.io.dataset.storage import save
 from tailcore.network import Network
 
 # attr() reaches the coordinates without the sp package.

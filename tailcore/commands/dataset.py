@@ -4,7 +4,7 @@ import argparse
 from concurrent.futures import Executor
 
 from tailcore.commands.output import print_notes
-from tailcore.io.dataset.folder import load
+from tailcore.io.dataset.storage import load
 from tailcore.margins import Margins, fit_margins
 from tailcore.settings import Settings
 

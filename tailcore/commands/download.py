@@ -9,7 +9,7 @@ from tailcore.commands.cluster import executor_from
 from tailcore.commands.import_files import add_destination, progress_lines, write
 from tailcore.commands.options import year_range
 from tailcore.commands.output import print_notes
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import import_files
 from tailcore.io.importing.layouts import EEA_POLLUTANTS
 from tailcore.io.options import ImportOptions
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
     ImportOptions(**options)
     for path in args.stations:
         files_in(path)
-    folder.check_destination(args.out, overwrite=args.overwrite)
+    storage.check_destination(args.out, overwrite=args.overwrite)
     requests = eea.requests_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
     pollutant = pollutant_of(min(requests[0].pollutant or [args.pollutant]))
     if pollutant in EEA_POLLUTANTS.values():  # files give the others only as numbers

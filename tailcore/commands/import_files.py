@@ -9,12 +9,13 @@ from pathlib import Path
 from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.options import comma_list, year_range
 from tailcore.commands.output import print_notes
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import import_files
 from tailcore.io.options import CHOICES, ImportOptions
-from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, counted, listed
+from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, listed
 from tailcore.network import Network
 from tailcore.parallel import Progress
+from tailcore.wording.phrases import counted
 
 
 def _column(text: str) -> tuple[str, str]:
@@ -83,7 +84,7 @@ def progress_lines(what: str) -> Progress:
 def write(network: Network, args: argparse.Namespace) -> None:
     """Save the dataset, and say what it holds and lacks."""
     network = replace(network, title=args.title or network.title)
-    folder.save(network, args.out, overwrite=args.overwrite)
+    storage.save(network, args.out, overwrite=args.overwrite)
     stations, years, lacks = network.stations, network.maxima["year"], []
     for what, rows in (
         ("coordinates", stations["latitude"].isna()),
@@ -92,7 +93,7 @@ def write(network: Network, args: argparse.Namespace) -> None:
         if rows.any():
             lacks.append(
                 f"No {what} for {counted(rows.sum(), 'station')} ({listed(stations['station_id'][rows])}): "
-                f"give --stations, or edit {args.out / folder.STATIONS}."
+                f"give --stations, or edit {args.out / storage.STATIONS}."
             )
     kind = " ".join(
         filter(
@@ -104,12 +105,12 @@ def write(network: Network, args: argparse.Namespace) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    folder.check_destination(args.out, overwrite=args.overwrite)
+    storage.check_destination(args.out, overwrite=args.overwrite)
     options = {f.name: value for f in fields(ImportOptions) if (value := getattr(args, f.name))}
     options["columns"] = dict(args.columns or ())
     out = args.out.resolve()
     # When the dataset lies among the inputs, an earlier run's result must not be read back in.
-    earlier = [out / name for name in folder.FILES if out not in {Path(f).resolve() for f in args.files}]
+    earlier = [out / name for name in storage.FILES if out not in {Path(f).resolve() for f in args.files}]
     with executor_from(args) as executor:
         network = import_files(
             [path for given in args.files for path in _without(Path(given), earlier)],

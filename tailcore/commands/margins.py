@@ -6,8 +6,8 @@ from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, settings_from
 from tailcore.commands.output import print_table
-from tailcore.errors import FitError, SettingsError
-from tailcore.margins.notes import listing
+from tailcore.errors import FitError
+from tailcore.selection import check_names, chosen
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,18 +27,14 @@ def run(args: argparse.Namespace) -> None:
         raise FitError("No station has a margin.")
 
     # Margins use each whole record, as they do in `tailcore fit`; the options only choose the rows shown.
-    chosen = margins.report
-    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
-        if wanted is not None:
-            if unknown := sorted(set(wanted) - set(margins.report[column])):
-                raise SettingsError(f"No station has the {column} {listing(unknown)}.")
-            chosen = chosen[chosen[column].isin(wanted)]
+    check_names(margins.report, settings)
+    report = chosen(margins.report, settings)
     if args.by_station:
-        print_table(chosen)
+        print_table(report)
         return
     table = margins.table()
     table = table[
-        table["station_id"].isin(chosen["station_id"]) & table["year"].between(*settings.years or (0, 9999))
+        table["station_id"].isin(report["station_id"]) & table["year"].between(*settings.years or (0, 9999))
     ]
     if table.empty:
         raise FitError("The chosen stations have no usable months in the chosen years.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tailcore.dashboard.cache import cached
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.network import Network
 from tailcore.resources import data_folder
 from tailcore.settings import Settings
@@ -27,21 +27,21 @@ class Launch:
 
 def launch_with(name_or_path: str | None, settings: Settings) -> Launch:
     """Read the dataset named on the command line."""
-    examples = folder.examples()
+    examples = storage.examples()
     if name_or_path is None or (name_or_path in examples and not Path(name_or_path).exists()):
-        return Launch(name_or_path or folder.FIRST_EXAMPLE, None, settings)
+        return Launch(name_or_path or storage.FIRST_EXAMPLE, None, settings)
     name = Path(name_or_path).resolve().name
     if name in ("", UPLOAD, *examples):
         name += "-local"
-    return Launch(name, folder.load(name_or_path), settings)
+    return Launch(name, storage.load(name_or_path), settings)
 
 
-launch = Launch(folder.FIRST_EXAMPLE, None, Settings())
+launch = Launch(storage.FIRST_EXAMPLE, None, Settings())
 
 
 def names() -> list[str]:
     """The datasets on offer, the launch dataset first."""
-    return list(dict.fromkeys([launch.name, *folder.examples()]))
+    return list(dict.fromkeys([launch.name, *storage.examples()]))
 
 
 def network(name: str) -> Network:
@@ -53,6 +53,6 @@ def network(name: str) -> Network:
 
 @cached(entries=4)
 def _example(name: str) -> Network:
-    if name not in folder.examples():
+    if name not in storage.examples():
         raise KeyError(name)
-    return folder.load(data_folder() / name)
+    return storage.load(data_folder() / name)

@@ -15,6 +15,7 @@ from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.network import Network
 from tailcore.plots.theme import station_label, type_colours
+from tailcore.selection import chosen
 from tailcore.settings import Settings
 
 Result = TypeVar("Result")
@@ -45,11 +46,7 @@ class View:
 
     def chosen(self, stations: pd.DataFrame | None = None) -> pd.DataFrame:
         """The rows of `stations`, by default the network's, that the sidebar keeps."""
-        stations = self.network.stations if stations is None else stations
-        for column, kept in (("type", self.settings.types), ("station_id", self.settings.station_ids)):
-            if kept is not None:
-                stations = stations[stations[column].isin(kept)]
-        return stations
+        return chosen(self.network.stations if stations is None else stations, self.settings)
 
     def need_pair(self) -> None:
         """Raise FitError unless two stations or more are chosen."""

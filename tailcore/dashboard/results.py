@@ -18,8 +18,7 @@ from tailcore.settings import Settings
 def pooled(settings: Settings) -> list[dict[str, Any]]:
     """The changes to the settings that fit θ and η over all years together, the chosen regime first."""
     model = "constant" if settings.model == "constant" else "distance"
-    other = "ai" if settings.regime == "ad" else "ad"
-    return [{"regime": regime, "model": model} for regime in (settings.regime, other)]
+    return [{"regime": regime, "model": model} for regime in (settings.tail, settings.tail.opposite)]
 
 
 @cached(entries=6)

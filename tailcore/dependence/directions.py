@@ -91,7 +91,7 @@ class Directions:
         grid = pd.DataFrame({"type": self.types, "year": year, "distance_km": distance_km})
         rates = self.rates(grid)
         return {
-            name: direction_curve(OMEGAS, rates[:, row], self.centre.settings.regime, band)
+            name: direction_curve(OMEGAS, rates[:, row], self.centre.settings.tail, band)
             for row, name in enumerate(self.types)
             if np.isfinite(rates[0, row]).all()
         }

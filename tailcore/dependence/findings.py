@@ -11,8 +11,8 @@ from tailcore.dependence.pairs.selection import MIXED
 from tailcore.dependence.significance.contrasts import Contrast, ContrastTests
 from tailcore.dependence.significance.tables import MARGINAL_TREND, year_tests
 from tailcore.dependence.significance.trend import SIGNIFICANCE
-from tailcore.tail.coefficients import SYMBOLS
 from tailcore.tail.likelihood import free_rate
+from tailcore.wording.phrases import SYMBOLS
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def in_months(coefficient: str, value: float, level: float) -> str:
 
 def difference_sentence(fit: Fit, first: str, second: str, year: float | None = None) -> str:
     """Where two types differ in a year (the middle one by default), or that the data cannot tell."""
-    test = ContrastTests(fit.cells, fit.settings.block).types(first, second)
+    test = ContrastTests(fit.cells, fit.settings.resampling).types(first, second)
     if np.isnan(test.p_value):
         return f"The {first} and {second} pairs share no range of distances, so they cannot be compared."
     if test.p_value > SIGNIFICANCE:
@@ -92,7 +92,7 @@ def strength_finding(fit: Fit) -> Finding:
     own = np.flatnonzero(pairs.types == name)
     near = own[: np.searchsorted(np.cumsum(rows[own]), 0.05 * rows[own].sum()) + 1]
     total = sums.map(lambda part: part[:, near].sum(keepdims=True).ravel())
-    rate = free_rate(total.calibrated(), fit.settings.regime, fit.threshold).clip(fit.scale.lowest_rate, 1)
+    rate = free_rate(total.calibrated(), fit.settings.tail, fit.threshold).clip(fit.scale.lowest_rate, 1)
     value = float(fit.scale.from_rate(rate)[0])
     if np.isnan(value):
         return Finding("strength", f"The nearest {name} pairs have no joint extreme at this level.", False)
@@ -137,7 +137,7 @@ def _type(fit: Fit, overall: pd.Series) -> Finding:
         symbol = SYMBOLS[fit.coefficient]
         text = f"The data cannot tell the station types apart by {symbol} ({_p(overall['p_value'])})."
         return Finding("type", text + " That does not show that they are alike.", False)
-    tests = ContrastTests(fit.cells, fit.settings.block)
+    tests = ContrastTests(fit.cells, fit.settings.resampling)
     results = {
         two: tests.types(*two) for two in combinations([name for name in fit.types if name != MIXED], 2)
     }

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Bools, Floats
 from tailcore.dependence.model.cell_grid import CellGrid, covariates, lay_out
 from tailcore.dependence.model.prediction import has_pairs, prediction_grid
-from tailcore.dependence.model.refits import usable_block
 from tailcore.dependence.model.replicates import Resamples, resample
 from tailcore.dependence.model.smoothness import fit_cells, score_covariance
 from tailcore.dependence.pairs.sums import PairSums, network_cells
@@ -25,15 +24,17 @@ from tailcore.dependence.significance.tables import (
 from tailcore.dependence.significance.trend import Trends, trend_tests
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
+from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, one_blas_thread
-from tailcore.settings import Settings, resolve
+from tailcore.settings import Settings
 from tailcore.tail.bands import percentile_band
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse
 
 
 @one_blas_thread
+@takes_margins
 def fit_dependence(
     margins: Margins,
     settings: Settings | None = None,
@@ -56,14 +57,11 @@ def fit_dependence(
     FitError
         If the selection leaves no pair, or too few extremes.
     """
-    settings = resolve(settings, **options)
-    if "margins" in options and options["margins"] != margins.kind:
-        raise SettingsError("The kind of margins is chosen in fit_margins.")
-    settings = replace(settings, margins=margins.kind, min_coverage=margins.min_coverage)
+    margins, settings = matched(margins, settings, options)
     cells = network_cells(margins, settings)
     layout = lay_out(cells, settings)
-    link = Coefficient.of(settings.regime, settings.omega).link
-    response = RateResponse(layout.totals(), settings.regime, cells.threshold, link)
+    link = Coefficient.of(settings.tail, settings.omega).link
+    response = RateResponse(layout.totals(), settings.tail, cells.threshold, link)
     trends = None
     if settings.method == "calibrated" and layout.name == "full":
         trends = trend_tests(cells, layout.type_names, settings)
@@ -97,7 +95,7 @@ class Fit:
 
     @property
     def scale(self) -> Coefficient:
-        return Coefficient.of(self.settings.regime, self.settings.omega)
+        return Coefficient.of(self.settings.tail, self.settings.omega)
 
     @property
     def coefficient(self) -> str:
@@ -154,7 +152,7 @@ class Fit:
 
     @property
     def _block(self) -> int:
-        return usable_block(len(self.layout.period), self.settings.block)
+        return self.settings.resampling.usable_block(len(self.layout.period))
 
     @property
     def band_method(self) -> str:
@@ -184,7 +182,7 @@ class Fit:
         """The paper's Table 1: ``term, estimate, se, edf, p_value, note``, on the scale of the link."""
         if self.settings.method == "published":
             return term_table(self.gam)
-        spread = score_covariance(self.layout, self.response, self.settings.block, self.gam.coef)
+        spread = score_covariance(self.layout, self.response, self.settings.resampling, self.gam.coef)
         return term_table(self.gam, self.gam.covariance @ spread @ self.gam.covariance, self.tests())
 
     def tests(self) -> pd.DataFrame:
@@ -200,7 +198,7 @@ class Fit:
     def calibrated_tests(self) -> pd.DataFrame:
         """The tests that respect shared months and stations, whichever method was fitted."""
         if "tests" not in self._memo:
-            self._memo["tests"] = calibrated_tests(self.cells, self.year_trends(), self.settings.block)
+            self._memo["tests"] = calibrated_tests(self.cells, self.year_trends(), self.settings.resampling)
         return self._memo["tests"].copy()
 
     @one_blas_thread

@@ -3,15 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from tailcore.dependence.one_pair import station_row
-from tailcore.dependence.pairs.selection import select_months
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
+from tailcore.selection import in_years, is_chosen
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import free_rate, row_sums
-from tailcore.tail.projections import project, threshold
+from tailcore.tail.projections import project
 
 MIN_MONTHS = 36
 MIN_EVENTS = 3
@@ -27,22 +26,19 @@ def dependence_with(margins: Margins, station_id: str, settings: Settings) -> pd
     -------
     ``station_id, name, type, latitude, longitude, distance_km, months, events, estimate``
     """
-    row, stations = station_row(margins, station_id), margins.stations
-    others = stations["station_id"] != station_id
-    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
-        if wanted is not None:
-            others &= stations[column].isin(wanted)
-    scores = margins.uniform[:, select_months(margins, settings)]
+    row, stations = margins.row(station_id), margins.stations
+    others = (stations["station_id"] != station_id) & is_chosen(stations, settings)
+    scores = margins.uniform[:, in_years(margins.months, settings)]
     own, theirs = scores[row], scores[others.to_numpy()]
     partner, month = np.nonzero(~np.isnan(theirs + own))
     if not partner.size:
         raise FitError("No other selected station reports in the same months as this one.")
     uniform = np.column_stack([own[month], theirs[partner, month]])
-    limit = threshold(project(uniform, settings.omega, settings.regime), settings.level, settings.regime)
-    sums = row_sums(uniform, settings.omega, limit, settings.regime)
+    limit = settings.tail.threshold(project(uniform, settings.omega, settings.tail), settings.level)
+    sums = row_sums(uniform, settings.omega, limit, settings.tail)
     sums = sums.map(lambda part: np.bincount(partner, part, len(theirs)).astype(float))
-    rate = free_rate(sums.calibrated() if settings.method == "calibrated" else sums, settings.regime, limit)
-    scale = Coefficient.of(settings.regime, settings.omega)
+    rate = free_rate(sums.calibrated() if settings.method == "calibrated" else sums, settings.tail, limit)
+    scale = Coefficient.of(settings.tail, settings.omega)
     enough = (sums.rows >= MIN_MONTHS) & (sums.events >= MIN_EVENTS)
     table, centre = stations[others].reset_index(drop=True), stations.iloc[row]
     return table.assign(

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
-from tailcore.dependence.pairs.selection import select_months
-from tailcore.errors import FitError, SettingsError
+from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
+from tailcore.selection import in_years
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import free_rate, row_sums
-from tailcore.tail.projections import exponential_scores, is_extreme, max_projection, project, threshold
+from tailcore.tail.projections import max_projection, project
+from tailcore.tail.regimes import Regime
 
 MIN_SHARED_MONTHS = 12
 
@@ -36,18 +37,11 @@ class PairView:
     table: pd.DataFrame
     omega: float
     distance_km: float
-    thresholds: dict[str, float]
-    estimates: dict[str, float]
+    thresholds: dict[Regime, float]
+    estimates: dict[Regime, float]
 
 
-def station_row(margins: Margins, station_id: str) -> int:
-    found = np.flatnonzero(margins.stations["station_id"] == station_id)
-    if not found.size:
-        raise SettingsError(f"Station {station_id} is not among those with a fitted margin.")
-    return int(found[0])
-
-
-def closed_form(uniform: Floats, limit: float, regime: str, settings: Settings) -> tuple[float, float]:
+def closed_form(uniform: Floats, limit: float, regime: Regime, settings: Settings) -> tuple[float, float]:
     """The unbounded coefficient of (n, 2) scores at a threshold, and the number of events behind it."""
     total = row_sums(uniform, settings.omega, limit, regime).map(lambda part: part.sum(keepdims=True))
     rate = free_rate(total.calibrated() if settings.method == "calibrated" else total, regime, limit)
@@ -58,8 +52,8 @@ def closed_form(uniform: Floats, limit: float, regime: str, settings: Settings) 
 def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings) -> PairView:
     if id_a == id_b:
         raise FitError("Choose two different stations.")
-    rows = [station_row(margins, id_a), station_row(margins, id_b)]
-    shared = select_months(margins, settings) & ~np.isnan(margins.uniform[rows]).any(axis=0)
+    rows = [margins.row(id_a), margins.row(id_b)]
+    shared = in_years(margins.months, settings) & ~np.isnan(margins.uniform[rows]).any(axis=0)
     if shared.sum() < MIN_SHARED_MONTHS:
         raise FitError(
             f"These stations share {shared.sum()} months; a pair needs at least {MIN_SHARED_MONTHS}."
@@ -69,17 +63,17 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
     for name, values in (
         ("value", margins.values[rows][:, shared].T),
         ("uniform", uniform),
-        ("frechet", 1 / exponential_scores(uniform, "ad")),
-        ("exponential", exponential_scores(uniform, "ai")),
+        ("frechet", 1 / Regime.AD.scores(uniform)),
+        ("exponential", Regime.AI.scores(uniform)),
     ):
         columns |= {f"{name}_a": values[:, 0], f"{name}_b": values[:, 1]}
     table, thresholds, estimates = pd.DataFrame(columns), {}, {}
-    for regime in ("ad", "ai"):
+    for regime in (Regime.AD, Regime.AI):
         projection = project(uniform, settings.omega, regime)
-        thresholds[regime] = threshold(projection, settings.level, regime)
+        thresholds[regime] = regime.threshold(projection, settings.level)
         estimates[regime] = closed_form(uniform, thresholds[regime], regime, settings)[0]
         table[f"m_{regime}"] = projection
-        table[f"extreme_{regime}"] = is_extreme(projection, thresholds[regime], regime)
+        table[f"extreme_{regime}"] = regime.is_extreme(projection, thresholds[regime])
     table["max_projection"] = max_projection(uniform, settings.omega)
     places = margins.stations[["latitude", "longitude"]].to_numpy(float)[rows]
     return PairView(

@@ -12,23 +12,31 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
-from tailcore.dependence.closed_form import distance_bands, free_interval, resampled_rates
+from tailcore.dependence.closed_form import resampled_rates
+from tailcore.dependence.pairs.distance_bands import distance_bands
 from tailcore.dependence.pairs.sums import counted_pairs, reduce_pairs
+from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
-from tailcore.settings import Settings, resolve
+from tailcore.settings import Settings
+from tailcore.tail.bands import percentiles
+from tailcore.tail.regimes import Regime
 
-MIN_EXTREME_MONTHS = 8
-_MIN_REPLICATES = 100
-_TAIL = 0.05  # each question is one-sided
+MIN_EXTREME_MONTHS = 8  # fewer give a resample too few distinct values for a 5% limit
+_MIN_REPLICATES = 100  # five beyond each limit
+_ONE_SIDED = (0.05, 0.95)  # each question is one-sided
+# The cut-offs keep wrong verdicts rare in the cases of benchmarks/calibration.py, at the price of many
+# inconclusive ones.
 _NEGLIGIBLE_CHI = 0.05
 _CLEAR_CHI = 0.1
 _HOLDS_UP = 0.85
 _NEAR_ONE = 0.85
 _WELL_BELOW_ONE = 0.8
+_MILDER_POWER, _MILDEST = 4, 0.3  # level⁴ leaves about four times as many extremes, but is still a tail
 
 
 @one_blas_thread
+@takes_margins
 def verdict(
     margins: Margins, settings: Settings | None = None, *, edges: ArrayLike | None = None, **options: Any
 ) -> pd.DataFrame:
@@ -43,25 +51,25 @@ def verdict(
     about four times as many extremes;
     ``pair_months, extreme_months, reason``. ``attrs["notes"]`` says which stations were left out.
     """
-    settings = resolve(settings, **options)
+    margins, settings = matched(margins, settings, options)
     settings = replace(settings, method="calibrated", bootstrap=max(settings.bootstrap, _MIN_REPLICATES))
     pairs, rows = counted_pairs(margins, settings)
     bands = distance_bands(pairs, edges)
 
-    def rates(regime: str, level: float) -> tuple[Floats, Floats]:
+    def rates(regime: Regime, level: float) -> tuple[Floats, Floats]:
         cells = reduce_pairs(pairs, rows, regime, 0.5, level)
         monthly = bands.monthly(cells.sums)
         return resampled_rates(monthly, cells, settings), (monthly.events > 0).sum(axis=0)
 
-    decay, extreme_months = rates("ai", settings.level)
+    decay, extreme_months = rates(Regime.AI, settings.level)
     table = bands.table.assign(verdict="")
-    for name, values in (("eta", 1 / (2 * decay)), ("chi", 2 - 2 * rates("ad", settings.level)[0])):
+    for name, values in (("eta", 1 / (2 * decay)), ("chi", 2 - 2 * rates(Regime.AD, settings.level)[0])):
         table[name] = values[0]
-        table[f"{name}_lower"], table[f"{name}_upper"] = free_interval(values[1:], _TAIL)
-    milder = max(settings.level**4, 0.3)
-    eta = 1 / (2 * rates("ai", milder)[0])
-    table["eta_milder"], table["eta_milder_upper"] = eta[0], free_interval(eta[1:], _TAIL)[1]
-    table["chi_milder"] = 2 - 2 * rates("ad", milder)[0][0]
+        table[f"{name}_lower"], table[f"{name}_upper"] = percentiles(values[1:], _ONE_SIDED)
+    milder = max(settings.level**_MILDER_POWER, _MILDEST)
+    eta = 1 / (2 * rates(Regime.AI, milder)[0])
+    table["eta_milder"], table["eta_milder_upper"] = eta[0], percentiles(eta[1:], _ONE_SIDED)[1]
+    table["chi_milder"] = 2 - 2 * rates(Regime.AD, milder)[0][0]
     table["pair_months"] = (rows.sum(axis=0) @ bands.member).round().astype(int)
     table["extreme_months"] = extreme_months
     judged = [_judge(band) for band in table.itertuples()]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.model.refits import refit_replicates
-from tailcore.tail.coefficients import SYMBOLS
 from tailcore.tail.likelihood import RateResponse
+from tailcore.wording.phrases import SYMBOLS
 
 _FEW = 5
 
@@ -26,9 +26,7 @@ def month_influence(fit: Fit, *, executor: Executor | None = None) -> pd.DataFra
     what the month adds to it.
     """
     layout, months = fit.layout, fit.cells.pairs.months
-    respond = partial(
-        RateResponse, regime=fit.settings.regime, threshold=fit.threshold, link=fit.response.link
-    )
+    respond = partial(RateResponse, regime=fit.settings.tail, threshold=fit.threshold, link=fit.response.link)
     refits = refit_replicates(
         layout, respond, fit.gam.coef, fit.gam.penalty, 1 - np.eye(len(months)), executor
     )

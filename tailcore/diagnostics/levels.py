@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
-from tailcore.dependence.closed_form import Bands, distance_bands, free_interval, resampled_rates
+from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.model.cell_grid import MIN_EXTREME_MONTHS
-from tailcore.dependence.model.refits import month_weights
+from tailcore.dependence.pairs.distance_bands import Bands, distance_bands
 from tailcore.dependence.pairs.exceedances import exceedance_counts
 from tailcore.dependence.pairs.sums import counted_pairs, reduce_pairs
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
+from tailcore.tail.bands import percentiles
 from tailcore.tail.coefficients import Coefficient
 
 LEVELS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99)
@@ -29,7 +30,7 @@ def by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     """
     pairs, rows = counted_pairs(margins, settings)
     bands, tables = distance_bands(pairs), []
-    for regime in ("ad", "ai" if settings.regime == "ad" else settings.regime):
+    for regime in settings.tail.both:
         scale = Coefficient.of(regime, settings.omega)
         for level in sorted({*LEVELS, settings.level}):
             with suppress(FitError):  # no row lies past this level
@@ -49,10 +50,7 @@ def chi_by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     """
     pairs, rows = counted_pairs(margins, settings)
     bands, tables = distance_bands(pairs), []
-    weights = np.ones((1, len(rows)))
-    if settings.bootstrap:
-        drawn = month_weights(len(rows), settings.bootstrap, settings.block, settings.seed)
-        weights = np.vstack([weights, drawn])
+    weights = settings.resampling.weights(len(rows))
     total = weights @ (rows @ bands.member)
     for level in LEVELS:
         one, both = (count @ bands.member for count in exceedance_counts(pairs, 1 - level, 1 - level))
@@ -66,7 +64,7 @@ def chi_by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
 def _table(bands: Bands, level: float, events: Floats, name: str, values: Floats) -> pd.DataFrame:
     months = np.count_nonzero(events, axis=0)
     values = np.where(months >= MIN_EXTREME_MONTHS, values, np.nan)
-    lower, upper = free_interval(values[1:])
+    lower, upper = percentiles(values[1:])
     return bands.table.assign(
         level=level, extreme_months=months, coefficient=name, estimate=values[0], lower=lower, upper=upper
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import POOR_FIT_LEVEL
+from tailcore.selection import chosen
 from tailcore.settings import Settings
 
 
@@ -13,10 +14,7 @@ def doubtful_margins(margins: Margins, settings: Settings) -> tuple[pd.DataFrame
 
     The table has ``station_id, name, type, months, problem, shape, outliers, ad_p_value``, worst first.
     """
-    report = margins.report
-    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
-        if wanted is not None:
-            report = report[report[column].isin(wanted)]
+    report = chosen(margins.report, settings)
     faults = (
         (report["ad_p_value"] < POOR_FIT_LEVEL, "fits badly"),
         (report["outliers"] > 0, "has values far outside its margin"),

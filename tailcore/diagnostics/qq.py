@@ -1,18 +1,18 @@
 """Sets the rows past the threshold against the exponential law that the fit assumes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats, Ints
-from tailcore.dependence.closed_form import free_interval
 from tailcore.dependence.directions import as_rate
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.model.refits import month_weights
 from tailcore.dependence.pairs.sums import PairSums
 from tailcore.errors import FitError
-from tailcore.tail.projections import direction, exponential_scores
+from tailcore.tail.bands import percentiles
+from tailcore.tail.projections import direction
 
 MONTHS_BEYOND = 4
 """A plot ends where fewer months than this lie beyond it, since resampling them would say nothing."""
@@ -28,9 +28,7 @@ def exponential_qq(fit: Fit, replicates: int) -> pd.DataFrame:
     envelope from `replicates` resamples of months, drawn as the fit's settings say.
     """
     settings, counts, tables = fit.settings, _residual_counts(fit), []
-    weights = np.ones((1, len(counts)))
-    if replicates:
-        weights = np.vstack([weights, month_weights(len(counts), replicates, settings.block, settings.seed)])
+    weights = replace(settings.resampling, replicates=replicates).weights(len(counts))
     for name, monthly in zip(fit.types, counts.swapaxes(0, 1), strict=True):
         months_beyond = np.count_nonzero(monthly[:, ::-1].cumsum(axis=1), axis=0)[::-1]
         if months_beyond[0] <= MONTHS_BEYOND:
@@ -42,11 +40,11 @@ def exponential_qq(fit: Fit, replicates: int) -> pd.DataFrame:
         theoretical = np.linspace(0, -np.log(shares[0, last:].sum()), _POINTS + 1)[1:]
         below = np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0)))
         quantiles = np.array([np.interp(-np.expm1(-theoretical), row, _EDGES) for row in below])
-        if settings.regime != "ad":
+        if not settings.tail.linked:
             # A refit would match each replicate's mean, so only its shape counts as noise.
             means = shares @ (_EDGES[1:] + _EDGES[:-1])
             quantiles *= (means[0] / means)[:, None]
-        lower, upper = free_interval(quantiles[1:])
+        lower, upper = percentiles(quantiles[1:])
         columns = {"theoretical": theoretical, "estimate": quantiles[0], "lower": lower, "upper": upper}
         tables.append(pd.DataFrame({"type": name, **columns}))
     if not tables:
@@ -67,7 +65,7 @@ def _residual_counts(fit: Fit) -> Floats:
         used = kind[slot] >= 0
         slot, projection = slot[used], projection[used]
         rate = rates[period[t], slot]
-        if cells.regime == "ad":
+        if cells.regime.linked:
             residual = np.log(np.expm1(-rate * cells.threshold) / np.expm1(-rate * projection))
         else:
             residual = rate * (projection - cells.threshold)
@@ -79,9 +77,9 @@ def _residual_counts(fit: Fit) -> Floats:
 def _tail_rows(cells: PairSums) -> Iterator[tuple[int, Ints, Floats]]:
     """The month, slots and projections of the ordered rows past the threshold, in rectangles."""
     limit, weights = cells.threshold, direction(cells.omega)
-    for t, scores in enumerate(exponential_scores(cells.pairs.uniform, cells.regime)):
+    for t, scores in enumerate(cells.regime.scores(cells.pairs.uniform)):
         first, second = scores / weights[0], scores / weights[1]
-        if cells.regime == "ad":
+        if cells.regime.linked:
             rectangles = [(first < limit, ~np.isnan(second)), (first >= limit, second < limit)]
         else:
             rectangles = [(first > limit, second > limit)]

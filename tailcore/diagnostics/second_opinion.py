@@ -36,7 +36,7 @@ class SecondOpinion:
 
 def second_opinion(fit: Fit) -> SecondOpinion:
     """Refit each type of a distance model with the bounded link, or with a log link where that fails."""
-    if fit.model != "distance" or fit.settings.regime == "ims":
+    if fit.model != "distance" or fit.settings.tail.censored:
         raise FitError("A second opinion needs pairs at several distances, in the ad or ai regime.")
     layout, sums, tables, notes = fit.layout, fit.response.sums, [], []
     for name in fit.types:

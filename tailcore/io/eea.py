@@ -22,8 +22,9 @@ from airbase.summary import DB
 
 from tailcore.errors import DataError, SettingsError
 from tailcore.io import limits
-from tailcore.io.vocabulary import counted, fold, listed, pollutant_of
+from tailcore.io.vocabulary import fold, listed, pollutant_of
 from tailcore.parallel import Progress
+from tailcore.wording.phrases import counted
 
 Result = TypeVar("Result")
 PAUSES_S: tuple[float, ...] = (1, 4, 15, 45)

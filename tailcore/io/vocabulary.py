@@ -29,10 +29,6 @@ def listed(items: Iterable[object], most: int = 5) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 # Folded column names for each role. Where a table has several, the earliest here wins.
 _NAMES = {
     "station": "stationid stationcode siteid sitecode codesite codestation stationscode eoicode eoi "

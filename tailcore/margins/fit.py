@@ -8,15 +8,18 @@ import pandas as pd
 from tailcore.arrays import Floats, digest_of
 from tailcore.errors import DataError
 from tailcore.margins.grid import usable_grid
-from tailcore.margins.notes import named, report_notes
+from tailcore.margins.notes import report_notes
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
 from tailcore.margins.selection import quartiles
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
+from tailcore.wording.phrases import named
 
-MIN_MONTHS = 24
+MARGIN_OPTIONS = ("margins", "min_coverage")
+"""The fields of Settings that `fit_margins` takes."""
+MIN_MONTHS = 24  # two of each calendar month, the least from which to tell a season from noise
 _NO_MARGIN = {
     "model": "",
     "shape": np.nan,

@@ -1,20 +1,8 @@
 """Puts a station report into sentences."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
-
-def listing(names: Iterable[object], most: int = 40) -> str:
-    """Names joined by commas, the end of a long list as a count."""
-    listed = [str(name) for name in names]
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
-
-
-def named(stations: pd.DataFrame) -> str:
-    """Stations as "name (id)", or by id alone where that is all the name says."""
-    pairs = zip(stations["station_id"], stations["name"].fillna(""), strict=True)
-    return listing(f"{name} ({code})" if name and name != code else code for code, name in pairs)
+from tailcore.wording.phrases import named
 
 
 def report_notes(report: pd.DataFrame, kind: str) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The fitted margins of a network."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,11 @@ class Margins:
     notes: tuple[str, ...] = ()
     _gev: GevParameters | None = field(default=None, repr=False)
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options of `fit_margins` that gave these margins."""
+        return {"margins": self.kind, "min_coverage": self.min_coverage}
+
     def table(self) -> pd.DataFrame:
         """``station_id, year, month, value, location, scale, shape, uniform``, a row per usable month."""
         rows, columns = np.nonzero(~np.isnan(self.uniform))
@@ -90,7 +96,7 @@ class Margins:
 
         Rank margins interpolate between the observed values, and stay level beyond them.
         """
-        row = self._row(station_id)
+        row = self.row(station_id)
         year, month, value = _broadcast(year, month, value)
         if self._gev:
             return gev.cdf(value, *self._gev.at(row, year, month))
@@ -100,7 +106,7 @@ class Margins:
 
     def quantile(self, station_id: str, year: ArrayLike, month: ArrayLike, p: ArrayLike) -> Floats:
         """The inverse of `cdf`: the level that the month's maximum stays under with probability `p`."""
-        row = self._row(station_id)
+        row = self.row(station_id)
         year, month, p = _broadcast(year, month, p)
         if ((p < 0) | (p > 1)).any():
             raise SettingsError("A probability must be from 0 to 1.")
@@ -117,7 +123,7 @@ class Margins:
         """
         from scipy.special import betaincinv
 
-        row = self._row(station_id)
+        row = self.row(station_id)
         n = np.count_nonzero(~np.isnan(self.uniform[row]))
         order, rank = np.argsort(self.uniform[row], kind="stable")[:n], np.arange(1, n + 1)
         scores = {
@@ -132,7 +138,8 @@ class Margins:
         )
         return table.assign(**{name: -np.log(-np.log(p)) for name, p in scores.items()})
 
-    def _row(self, station_id: str) -> int:
+    def row(self, station_id: str) -> int:
+        """The station's place in `stations` and in the arrays."""
         found = np.flatnonzero(self.stations["station_id"] == station_id)
         if found.size:
             return int(found[0])

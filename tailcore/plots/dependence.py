@@ -15,7 +15,7 @@ from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
 from tailcore.simulate.truth import true_curve
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.wording.phrases import SYMBOLS
 
 _FITTED, _OBSERVED, _TRUE = "fitted", "observed, by distance band", "true"
 _MOST_POINTS = 200

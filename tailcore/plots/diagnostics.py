@@ -11,7 +11,9 @@ from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points
 from tailcore.plots.dependence import distance_figure
 from tailcore.plots.margins import month_labels
 from tailcore.plots.theme import GREY, STRENGTH, Plot, new_figure, new_panels, panel, plain
-from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.regimes import Regime
+from tailcore.wording.phrases import SYMBOLS
 
 _CHI_TITLES = {"chi": "Chance of one given the other, χ", "chi_bar": "Chi-bar"}
 # Opaque, so that plotly picks a text colour that reads on either theme.
@@ -54,7 +56,7 @@ def level_figure(
         add_reference(figure, 1, "extremes stay together")
         figure.update_yaxes(range=[-0.25, 1.12])
     else:
-        scale = Coefficient.of("ad" if coefficient in ("theta", "A") else "ai", omega)
+        scale = Coefficient.of(Regime.AD if coefficient in ("theta", "A") else Regime.AI, omega)
         add_limits(figure, scale, values=table["estimate"])
     return Plot(figure.update_layout(xaxis_tickformat=".3~%", showlegend=True), table)
 

@@ -55,7 +55,7 @@ def true_directions(
 ) -> Floats:
     """The curve that a simulated network's fits tend to, at their thresholds."""
     at: dict[str, Any] = {"type": kind, "year": year, "distance_km": distance_km}
-    regime, half = directions.centre.settings.regime, []
+    regime, half = directions.centre.settings.tail, []
     for fit in directions.fits:
         true = true_curve(truth, regime=regime, omega=fit.settings.omega, threshold=fit.threshold, **at)
         half.append(as_rate(fit, true))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs.selection import MIXED
-from tailcore.margins.notes import listing
+from tailcore.wording.phrases import listing
 
 
 @dataclass(frozen=True)

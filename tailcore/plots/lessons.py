@@ -9,7 +9,9 @@ import plotly.graph_objects as go
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_points
 from tailcore.plots.theme import ACCENT, BLUE, GREY, ORANGE, Plot, faint, new_figure, new_panels, panel
 from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
-from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.regimes import Regime
+from tailcore.wording.phrases import SYMBOLS
 
 _HEIGHT = 390
 _RANGES = {"theta": (0.95, 2.05), "eta": (0.45, 1.15)}
@@ -31,7 +33,7 @@ def copula_figure(sample: Projected) -> Plot:
 def projection_figure(sample: Projected) -> Plot:
     """The months that count as extreme, and the slope of their projections."""
     table, limit, experiment = sample.table, sample.threshold, sample.experiment
-    deficits, top = experiment.regime == "ad", _top(table)
+    deficits, top = experiment.regime.linked, _top(table)
     figure = _pair("Either is extreme" if deficits else "Both are extreme", "The slope is the estimate")
     for name, extreme, colour in (("Ordinary", False, faint(GREY, 0.5)), ("Extreme", True, ACCENT)):
         rows = table[table["extreme"] == extreme]
@@ -73,7 +75,7 @@ def growth_figure(table: pd.DataFrame, scale: Coefficient) -> Plot:
 
 def regimes_figure(table: pd.DataFrame, suited: str) -> Plot:
     """θ and η by level. `suited` is the regime that the copula belongs to."""
-    regimes = {"ad": "Stay linked (θ)", "ai": "Drift apart (η)"}
+    regimes = {Regime.AD: "Stay linked (θ)", Regime.AI: "Drift apart (η)"}
     figure = _pair(
         *(f"{title}: {'right' if key == suited else 'wrong'} regime" for key, title in regimes.items())
     )

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from tailcore.dependence.one_pair import PairView
 from tailcore.plots.margins import month_labels
 from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_panels, panel
+from tailcore.tail.regimes import Regime
 
 _TITLES = (
     "Fréchet scale",
@@ -25,7 +26,7 @@ def projections_figure(pair: PairView) -> Plot:
     """Top: months when either station is extreme, which give θ. Bottom: when both are, which give η."""
     table, weights = pair.table, np.array([pair.omega, 1 - pair.omega])
     dates = np.array(month_labels(table["year"], table["month"]))
-    deficit, excess = pair.thresholds["ad"], pair.thresholds["ai"]
+    deficit, excess = pair.thresholds[Regime.AD], pair.thresholds[Regime.AI]
     exponential = table[["exponential_a", "exponential_b"]].to_numpy()
     panels = [
         (table["frechet_a"], table["frechet_b"]),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tailcore.plots.curves import AXIS_TITLES, add_curve
 from tailcore.plots.theme import GREY, SERIES, Plot, new_panels, panel
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.wording.phrases import SYMBOLS
 
 _COVARIATE = "Covariate t"
 

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.dependence.model.refits import month_weights
 from tailcore.gam.fitting import GamFit, inverse, solve, warm_start
 from tailcore.parallel import Progress, map_pieces
 from tailcore.regression.options import Options
 from tailcore.regression.rate_model import moments
 from tailcore.regression.tail_rows import TailRows
+from tailcore.tail.resampling import Resampling
 
 _PIECE = 25
 _DRAWS_AT_ONCE = 10**6
@@ -49,7 +49,7 @@ def _refit(tally: TailRows, start: Floats, penalty: Floats, seeds: list[int]) ->
     together = max(1, _DRAWS_AT_ONCE // len(tally.count))
     for first in range(0, len(seeds), together):
         some = seeds[first : first + together]
-        counts = np.array([month_weights(units.shape[0], 1, 1, seed)[0] @ units for seed in some])
+        counts = np.array([Resampling(1, 1, seed).draws(units.shape[0])[0] @ units for seed in some])
         solution = solve(tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, 1e-5)
         found.append(np.where(solution.converged[:, None], solution.coef, np.nan))
     return np.vstack(found)

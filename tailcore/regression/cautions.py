@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from tailcore.gam.fitting import GamFit
-from tailcore.margins.notes import listing
 from tailcore.regression.covariate_groups import factors_of
 from tailcore.regression.sample import Sample
 from tailcore.regression.tail_rows import TailRows
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.wording.phrases import SYMBOLS, listing
 
 MIN_LEVEL_EVENTS = 5
 _EVENTS_PER_FREEDOM = 15

@@ -39,7 +39,7 @@ def direction_curves(
     at = pd.DataFrame(list(places.values()), index=range(len(places)))
     rates = np.stack([fit.rates(at) for fit in fits], axis=-1)
     return {
-        name: direction_curve(OMEGAS, rates[:, row], fits[0].options.regime, band)
+        name: direction_curve(OMEGAS, rates[:, row], fits[0].tally.regime, band)
         for row, name in enumerate(places)
         if np.isfinite(rates[0, row]).all()
     }

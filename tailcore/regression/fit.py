@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats
+from tailcore.checks import check_choice
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.terms import Smooth
@@ -26,7 +27,6 @@ from tailcore.regression.scores import margin_warnings
 from tailcore.regression.significance import term_table
 from tailcore.regression.tail_rows import TailRows, tally_rows
 from tailcore.regression.terms import holds_numbers
-from tailcore.settings import check_choice
 from tailcore.tail.bands import BANDS, percentile_band
 from tailcore.tail.coefficients import Coefficient
 

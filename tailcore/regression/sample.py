@@ -9,11 +9,11 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import DataError, FitError, SettingsError
-from tailcore.margins.notes import listing
 from tailcore.regression.covariate_groups import CovariateGroups, group_rows
 from tailcore.regression.formula import Curve, parse
 from tailcore.regression.scores import uniform_scores
 from tailcore.regression.terms import holds_numbers, resolve_terms, variables_of
+from tailcore.wording.phrases import listing
 
 RESULT_COLUMNS = ("coefficient", "estimate", "lower", "upper")
 MIN_ROWS = 20

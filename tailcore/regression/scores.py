@@ -7,11 +7,11 @@ from scipy.special import chdtrc
 
 from tailcore.arrays import Floats, Ints
 from tailcore.errors import DataError
-from tailcore.margins.notes import listing
 from tailcore.margins.scores import given_scores, rank_scores
 from tailcore.regression.covariate_groups import CovariateGroups
 from tailcore.regression.detrend import gev_residuals
 from tailcore.regression.least_squares import smoothed
+from tailcore.wording.phrases import listing
 
 _TIED_SHARE = 0.25
 _DRIFT_LEVEL = 0.001

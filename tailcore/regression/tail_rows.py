@@ -20,6 +20,7 @@ from tailcore.regression.threshold import varying_threshold
 from tailcore.tail import projections
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse, Sums, rate_scores, row_sums
+from tailcore.tail.regimes import Regime
 
 MIN_EVENTS = 10
 MIN_BLOCKS = 5
@@ -43,7 +44,7 @@ class TailRows:
         The rows past the threshold.
     """
 
-    regime: str
+    regime: Regime
     scale: Coefficient
     sums: Sums
     count: Floats
@@ -95,18 +96,16 @@ def tally_rows(
     uniform: Floats, cells: CovariateGroups, block: Ints | None, options: Options
 ) -> tuple[TailRows, Floats]:
     """The tally of (n, d) scores, and the threshold of every cell."""
-    regime, dimension = options.regime, uniform.shape[1]
+    regime, dimension = Regime(options.regime), uniform.shape[1]
     projection = projections.project(uniform, options.omega, regime)
     limit: Floats | float
     if options.varying_threshold:
-        limits = varying_threshold(
-            projection, cells, projections.threshold_probability(options.level, regime)
-        )
+        limits = varying_threshold(projection, cells, regime.threshold_probability(options.level))
         limit = limits[cells.of_row]
     else:
-        limit = projections.threshold(projection, options.level, regime)
+        limit = regime.threshold(projection, options.level)
         limits = np.full(len(cells.rows), limit)
-    extreme = np.flatnonzero(projections.is_extreme(projection, limit, regime))
+    extreme = np.flatnonzero(regime.is_extreme(projection, limit))
     _check_support(len(uniform), block, extreme, options)
 
     entry = cells.of_row.copy()
@@ -117,7 +116,7 @@ def tally_rows(
     sums = row_sums(np.asfortranarray(scores), options.omega, limits[cell], regime)
     sums = _calibrated(sums, count, cell, cells) if options.method == "calibrated" else sums.uncalibrated()
 
-    kept = (np.bincount(cell, count * sums.exposure) > 0) | (regime == "ims")
+    kept = (np.bincount(cell, count * sums.exposure) > 0) | regime.censored
     # Entries of the other cells add nothing, wherever they are put.
     cell = np.maximum(np.cumsum(kept) - 1, 0)[cell]
     scale, design = Coefficient.of(regime, options.omega, dimension), DenseDesign(cells.matrix[kept])

@@ -9,6 +9,7 @@ from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins.result import Margins
 from tailcore.plots.theme import type_colours
 from tailcore.settings import Settings
+from tailcore.tail.regimes import Regime
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +24,9 @@ class Analysis:
         return type_colours(self.margins.network.stations["type"])
 
     @property
-    def regimes(self) -> tuple[str, str]:
+    def regimes(self) -> tuple[Regime, Regime]:
         """A regime for θ, then one for η."""
-        return "ad", "ai" if self.settings.regime == "ad" else self.settings.regime
+        return self.settings.tail.both
 
     def fit(self, **changes: Any) -> Fit:
         settings = replace(self.settings, **changes)

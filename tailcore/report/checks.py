@@ -13,8 +13,9 @@ from tailcore.diagnostics.second_opinion import second_opinion
 from tailcore.plots import diagnostics as plots
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
-from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.tail.coefficients import Coefficient
 from tailcore.wording import diagnostics
+from tailcore.wording.phrases import SYMBOLS
 
 _MOST_STATIONS = 25
 

@@ -14,17 +14,17 @@ from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.wording.phrases import SYMBOLS
 
 _FOCUS = plots.Extras(focus=True)
 _LEADS = {"strength": "Strength.", "distance": "Distance.", "year": "Trend.", "type": "Station type."}
 
 
 def what_was_found(analysis: Analysis) -> Iterator[str]:
-    regime = analysis.settings.regime
+    regime = analysis.settings.tail
     found = findings(analysis.pooled(regime))
     with suppress(FitError):  # its own section says why
-        other = analysis.pooled(next(name for name in analysis.regimes if name != regime))
+        other = analysis.pooled(regime.opposite)
         found[1:1] = [strength_finding(other)]
     yield markup.bullets((_LEADS[finding.topic], finding.text) for finding in found)
     symbol = SYMBOLS[analysis.fit().coefficient]
@@ -43,7 +43,7 @@ def by_distance(analysis: Analysis) -> Iterator[str]:
         fit = analysis.pooled(regime)
         scale, symbol = fit.scale, SYMBOLS[fit.coefficient]
         what = (
-            "How often extremes are shared" if regime == "ad" else "How well the link lasts as they get rarer"
+            "How often extremes are shared" if regime.linked else "How well the link lasts as they get rarer"
         )
         yield markup.heading(f"{what}: {symbol}", 3)
         ends = f"{scale.independent:g} is chance alone, and {scale.fully_dependent:g} is always together."

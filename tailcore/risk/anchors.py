@@ -14,10 +14,10 @@ from scipy.special import expit
 from tailcore.arrays import Floats, Ints
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.model.cell_grid import covariates
-from tailcore.dependence.model.refits import block_totals
 from tailcore.dependence.pairs.exceedances import exceedance_counts
 from tailcore.gam.fitting import GamFit, inverse
 from tailcore.gam.smoothing import fit_by_units
+from tailcore.tail.regimes import Regime
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Anchor:
     """`chances` are those of passing each level, the smaller first; `steps` (months, p) is how far one
     more copy of each month would move the coefficients."""
 
-    regime: str
+    regime: Regime
     total: float
     chances: tuple[float, float]
     gam: GamFit
@@ -63,14 +63,14 @@ class Anchor:
         coef = self.gam.coef + (weights - 1) @ self.steps
         rarer, commoner = self.chances
         both = rarer * np.maximum(expit(coef @ self.gam.model.matrix(data).T), commoner)
-        return -np.log(1 - rarer - commoner + both if self.regime == "ad" else both) / self.total
+        return -np.log(1 - rarer - commoner + both if self.regime.linked else both) / self.total
 
 
 def fit_anchor(fit: Fit, total: float) -> Anchor:
     """The anchor at m = `total` in the direction of `fit`."""
     settings, layout, pairs = fit.settings, fit.layout, fit.cells.pairs
     scores = total * np.array([settings.omega, 1 - settings.omega])
-    rarer, commoner = sorted(-np.expm1(-scores) if settings.regime == "ad" else np.exp(-scores))
+    rarer, commoner = sorted(settings.tail.chance_of_score(scores))
     trials, successes = (
         count @ (pairs.types[:, None] == layout.types)
         if layout.name == "constant"
@@ -83,9 +83,7 @@ def fit_anchor(fit: Fit, total: float) -> Anchor:
         return layout.design.project_within(successes - trials * share[layout.period], layout.period)
 
     def score_covariance(coef: Floats) -> Floats:
-        by_month = month_scores(coef)
-        blocks = block_totals(by_month - np.mean(by_month, axis=0), settings.block)
-        return blocks.T @ blocks
+        return settings.resampling.covariance(month_scores(coef))
 
     periods = np.arange(len(layout.years))[:, None] == layout.period
     response = _Binomial((periods @ trials).reshape(1, -1), (periods @ successes).reshape(1, -1))
@@ -93,4 +91,4 @@ def fit_anchor(fit: Fit, total: float) -> Anchor:
     # A trend that was shrunk away is still uncertain, so resampling leaves straight lines free.
     free = np.where(layout.model.straight, 0.0, gam.penalty)
     steps = month_scores(gam.coef) @ inverse(gam.information, free)
-    return Anchor(settings.regime, total, (float(rarer), float(commoner)), gam, steps)
+    return Anchor(settings.tail, total, (float(rarer), float(commoner)), gam, steps)

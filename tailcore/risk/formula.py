@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Bools, Floats
 from tailcore.tail.direction_curves import GRID
+from tailcore.tail.regimes import Regime
 
 _TINY = 1e-300
 
@@ -32,7 +33,7 @@ class JointLaw:
         (replicates, rows, directions): A or λ, then R at t = u and at t = `body_depth`.
     """
 
-    regime: str
+    regime: Regime
     thresholds: Floats
     body_depth: float
     tail: Floats
@@ -41,13 +42,10 @@ class JointLaw:
 
     def place(self, first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats, Bools]:
         """The direction ω and depth t of two chances, and whether they lie past the threshold."""
-        a, b = (
-            -np.log1p(-np.clip(p, _TINY, 1 - 1e-16)) if self.regime == "ad" else -np.log(np.clip(p, _TINY, 1))
-            for p in (first, second)
-        )
+        a, b = map(self.regime.score_of_chance, (first, second))
         depth = np.maximum(a + b, _TINY)
         limit = np.interp(a / depth, GRID, self.thresholds)
-        return a / depth, depth, depth < limit if self.regime == "ad" else depth > limit
+        return a / depth, depth, self.regime.is_extreme(depth, limit)
 
     def both(self, first: ArrayLike, second: ArrayLike) -> Floats:
         """The chance that both levels are passed: never under independence's, nor over either's own."""
@@ -57,7 +55,7 @@ class JointLaw:
         limit = np.interp(omega, GRID, self.thresholds)
         share = (np.log(depth / self.body_depth) / np.log(limit / self.body_depth)).clip(0, 1)
         rate = body + share * (at_threshold - body)
-        if self.regime == "ad":
+        if self.regime.linked:
             # p₁ + p₂ − 1 + exp(−R t), arranged so that nothing cancels.
             chance = first * second + (1 - first) * (1 - second) * np.expm1((1 - rate) * depth)
         else:

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri
 
 from tailcore.arrays import Floats
-from tailcore.dependence.model.refits import block_totals
 from tailcore.gam.solver import minimise
 from tailcore.margins import gev, terms
 from tailcore.margins.likelihood import GevLoss, shape_of
@@ -46,7 +45,7 @@ def _noise(pair: StationPair, count: int) -> Floats:
     wider than standard where months within a block depend on each other."""
     scores = ndtri(pair.margins.uniform[pair.rows].T)
     scores = np.nan_to_num(scores - np.nanmean(scores, axis=0))
-    blocks = block_totals(scores / np.linalg.norm(scores, axis=0), pair.settings.block)
+    blocks = pair.settings.resampling.block_totals(scores / np.linalg.norm(scores, axis=0))
     rng = np.random.default_rng([pair.settings.seed, 1])
     return np.moveaxis(rng.multivariate_normal([0, 0], blocks.T @ blocks, (count, terms.SIZE)), -1, 0)
 

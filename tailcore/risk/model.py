@@ -11,15 +11,16 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, fit_directions, mirrored
-from tailcore.dependence.model.refits import month_weights
 from tailcore.dependence.pairs.selection import MIXED
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, map_pieces
 from tailcore.risk.anchors import Anchor, fit_anchor
 from tailcore.risk.formula import JointLaw
+from tailcore.selection import chosen
 from tailcore.settings import Settings
 from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
+from tailcore.tail.regimes import Regime
 
 POOLED = "any-type"
 _MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians
@@ -62,21 +63,18 @@ class JointModel:
         )
         distinct, row = np.unique(np.column_stack(asked), axis=0, return_inverse=True)
         grid = pd.DataFrame({"type": group, "year": distinct[:, 0], "distance_km": distinct[:, 1]})
-        weights = np.ones((1, len(pairs.months)))
-        if settings.bootstrap:
-            drawn = month_weights(len(pairs.months), settings.bootstrap, settings.block, settings.seed)
-            weights = np.vstack([weights, drawn])
+        weights = settings.resampling.weights(len(pairs.months))
 
         def counted(anchors: tuple[Anchor, ...]) -> Floats:
             rates = mirrored(np.stack([anchor.rates(grid, weights) for anchor in anchors], axis=-1))
-            return whole_curves(OMEGAS, rates, "ai")[:, row]  # at a finite level, R need not be convex
+            return whole_curves(OMEGAS, rates, Regime.AI)[:, row]  # at a finite level, R need not be convex
 
-        tail = whole_curves(OMEGAS, directions.rates(grid, extrapolate=True), settings.regime)[:, row]
+        tail = whole_curves(OMEGAS, directions.rates(grid, extrapolate=True), settings.tail)[:, row]
         # At either end of the simplex the projection is one station's own score.
-        end = -np.log(settings.level if settings.regime == "ad" else 1 - settings.level)
+        end = settings.tail.score_of_chance(1 - settings.level)
         thresholds = mirrored(np.array([fit.threshold for fit in directions.fits]))
         return JointLaw(
-            settings.regime,
+            settings.tail,
             np.interp(GRID, np.r_[0, OMEGAS, 1], np.r_[end, thresholds, end]),
             self.body[0].total,
             tail,
@@ -91,19 +89,17 @@ ModelSource = Callable[[bool], JointModel]
 
 def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) -> JointModel:
     """Fit without replicates: by type, with traffic-background pairs too, or with all types `pooled`."""
-    chosen = selected(margins, settings)
+    stations = chosen(margins.stations, settings)
     if pooled:
-        settings = replace(settings, types=None, station_ids=tuple(chosen["station_id"]), mixed_pairs=False)
+        settings = replace(settings, types=None, station_ids=tuple(stations["station_id"]), mixed_pairs=False)
         margins = replace(margins, stations=margins.stations.assign(type=POOLED))
     else:
-        settings = replace(settings, mixed_pairs={"traffic", "background"} <= set(chosen["type"]))
+        settings = replace(settings, mixed_pairs={"traffic", "background"} <= set(stations["type"]))
     directions = fit_directions(margins, settings)
     thresholds = [fit.threshold for fit in directions.fits]
-    depth = (
-        max(_MEDIANS, 2 * max(thresholds)) if settings.regime == "ad" else min(_MEDIANS, min(thresholds) / 2)
-    )
+    depth = max(_MEDIANS, 2 * max(thresholds)) if settings.tail.linked else min(_MEDIANS, min(thresholds) / 2)
     points = [(fit, depth) for fit in directions.fits]
-    if settings.regime == "ai":
+    if not settings.tail.exponential_throughout:
         points += [(fit, fit.threshold) for fit in directions.fits]
     anchors = tuple(map_pieces(lambda point: fit_anchor(*point), points))
     return JointModel(directions, anchors[: len(thresholds)], anchors[len(thresholds) :])
@@ -118,12 +114,3 @@ def model_for(source: ModelSource, first_type: str, second_type: str) -> tuple[J
             if group in (model := source(False)).directions.types:
                 return model, group
     return source(True), POOLED
-
-
-def selected(margins: Margins, settings: Settings) -> pd.DataFrame:
-    """The stations with a margin that `settings` keeps."""
-    stations = margins.stations
-    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
-        if wanted is not None:
-            stations = stations[stations[column].isin(wanted)]
-    return stations

@@ -10,15 +10,17 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
+from tailcore.checks import check_number
 from tailcore.errors import FitError, SettingsError
+from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
 from tailcore.risk import cautions
 from tailcore.risk.margin_draws import chance_draws
 from tailcore.risk.model import JointModel, fit_joint_model
 from tailcore.risk.stations import StationPair, station_pair
-from tailcore.settings import Settings, check_number, resolve
-from tailcore.tail.bands import TAIL
+from tailcore.settings import Settings
+from tailcore.tail.bands import percentiles
 
 MONTHS = np.arange(1, 13)
 
@@ -57,6 +59,7 @@ class JointRisk:
     notes: tuple[str, ...]
 
 
+@takes_margins
 def joint_risk(
     margins: Margins,
     levels: Mapping[str, float],
@@ -79,7 +82,7 @@ def joint_risk(
     settings, **options, executor, progress
         As for `fit_dependence`. The levels fix the direction, so ``omega`` plays no part.
     """
-    settings = resolve(settings, **options)
+    margins, settings = matched(margins, settings, options)
     if not isinstance(levels, Mapping) or len(levels) != 2:
         raise SettingsError('levels must give two station ids a level each, as in {"A": 200, "B": 180}.')
     (first, second), values = map(str, levels), tuple(levels.values())
@@ -153,13 +156,9 @@ def _quantities(first: Floats, second: Floats, both: Floats, month: int) -> pd.D
 
 def _summary(values: Floats, index: pd.Index) -> pd.DataFrame:
     """The estimate in row 0, and percentile limits of the other rows that always hold it."""
-    limits = np.full((2, len(index)), np.nan)
-    for column, (estimate, *replicates) in enumerate(values.T):
-        ordered = np.sort([value for value in replicates if not np.isnan(value)])
-        if len(ordered) > 1 and not np.isnan(estimate):
-            cut = max(int(TAIL * (len(ordered) + 1)) - 1, 0)  # no interpolation: a value may be infinite
-            limits[:, column] = min(ordered[cut], estimate), max(ordered[-1 - cut], estimate)
-    return pd.DataFrame({"estimate": values[0], "lower": limits[0], "upper": limits[1]}, index=index)
+    estimate, (lower, upper) = values[0], percentiles(values[1:], outward=True)
+    limits = {"lower": np.minimum(lower, estimate), "upper": np.maximum(upper, estimate)}
+    return pd.DataFrame({"estimate": estimate, **limits}, index=index)
 
 
 def _observed(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> pd.DataFrame:

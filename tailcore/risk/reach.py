@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from tailcore.dependence.model.prediction import has_pairs
-from tailcore.dependence.one_pair import station_row
-from tailcore.dependence.pairs.selection import select_months
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
-from tailcore.risk.model import ModelSource, model_for, selected
+from tailcore.risk.model import ModelSource, model_for
+from tailcore.selection import chosen, in_years
 from tailcore.settings import Settings
 
 
@@ -26,8 +25,11 @@ def chance_elsewhere(
     The stations' columns, then ``distance_km, chance, extrapolated``, and what was counted: the chosen
     station's ``extreme_months`` in which the other reported, and in how many of them ``both`` were.
     """
-    row = station_row(margins, station_id)
-    centre, others = margins.stations.iloc[row], selected(margins, settings).drop(index=row, errors="ignore")
+    row = margins.row(station_id)
+    centre, others = (
+        margins.stations.iloc[row],
+        chosen(margins.stations, settings).drop(index=row, errors="ignore"),
+    )
     distance = great_circle_km(others["latitude"], others["longitude"], *centre[["latitude", "longitude"]])
     if np.isnan(distance).all():
         raise FitError("The map needs coordinates for this station and at least one other.")
@@ -41,7 +43,7 @@ def chance_elsewhere(
         )
         table.loc[rows.index, "extrapolated"] = ~has_pairs(model.directions.centre.cells, at)
     scores = margins.uniform[others.index][
-        :, select_months(margins, settings) & (margins.uniform[row] > settings.level)
+        :, in_years(margins.months, settings) & (margins.uniform[row] > settings.level)
     ]
     counts = {
         "extreme_months": (~np.isnan(scores)).sum(axis=1),

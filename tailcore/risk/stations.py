@@ -8,15 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
-from tailcore.dependence.one_pair import station_row
-from tailcore.dependence.pairs.selection import select_months
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
-from tailcore.margins.notes import named
 from tailcore.margins.result import Margins
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import JointModel, ModelSource, model_for
+from tailcore.selection import in_years
 from tailcore.settings import Settings
+from tailcore.wording.phrases import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class StationPair:
         """``year, month, first, second``: the maxima of the selected months in which both report."""
         values, months = self.margins.values[self.rows], self.margins.months
         table = {"year": months // 12, "month": months % 12 + 1, "first": values[0], "second": values[1]}
-        return pd.DataFrame(table)[select_months(self.margins, self.settings)].dropna(ignore_index=True)
+        return pd.DataFrame(table)[in_years(self.margins.months, self.settings)].dropna(ignore_index=True)
 
     def shared_as_in(self, year: int) -> pd.DataFrame:
         """`shared` without the trend: each value becomes the equally rare one in the same month of `year`."""
@@ -55,7 +54,7 @@ class StationPair:
     @property
     def years(self) -> list[int]:
         """The selected years, within the network's record."""
-        return np.unique(self.margins.months[select_months(self.margins, self.settings)] // 12).tolist()
+        return np.unique(self.margins.months[in_years(self.margins.months, self.settings)] // 12).tolist()
 
     @property
     def highest(self) -> Floats:
@@ -76,7 +75,7 @@ def station_pair(
 ) -> StationPair:
     if ids[0] == ids[1]:
         raise FitError("Choose two different stations.")
-    rows = [station_row(margins, id_) for id_ in ids]
+    rows = [margins.row(id_) for id_ in ids]
     stations = margins.stations.iloc[rows]
     places = stations[["latitude", "longitude"]].to_numpy(float)
     if (lost := np.isnan(places).any(axis=1)).any():

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.checks import check_choice, check_number
 from tailcore.errors import SettingsError
 from tailcore.geo import EARTH_RADIUS_KM, great_circle_km
 from tailcore.margins import gev
 from tailcore.network import Network
-from tailcore.settings import check_choice, check_number
 from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, sample_field
 from tailcore.simulate.truth import strength_in
 

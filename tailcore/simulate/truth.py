@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
+from tailcore.checks import check_choice
 from tailcore.errors import DataError
-from tailcore.settings import REGIMES, check_choice
+from tailcore.settings import REGIMES
 from tailcore.simulate.copulas import Copula
 from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, pair_copula
+from tailcore.tail.regimes import Regime
 
 
 def true_coefficient(
@@ -39,23 +41,24 @@ def true_coefficient(
         With neither, the result is the limit.
     """
     check_choice("regime", regime, REGIMES)
+    regime = Regime(regime)
     weights = copula.weights() if omega is None else copula.weights(*np.atleast_1d(omega))
-    joint = copula.cdf if regime == "ad" else copula.upper_tail
+    joint = copula.cdf if regime.linked else copula.upper_tail
 
     def survival(t: Floats) -> Floats:
         return joint(*(np.exp(-w * t) for w in weights))
 
     if threshold is None and level is not None:
-        share = level if regime == "ad" else 1 - level
+        share = 1 - regime.threshold_probability(level)
         # The chance of passing t is at most exp(−t max ω), which bounds the root.
         threshold = _root(lambda t: survival(t) - share, 0.0, -np.log(share) / np.max(weights))
     if threshold is None:
-        rate = copula.pickands(*weights) if regime == "ad" else copula.angular(*weights)
+        rate = copula.pickands(*weights) if regime.linked else copula.angular(*weights)
     else:
         rate = _limit_of_estimate(survival, np.asarray(threshold), regime, float(np.max(weights)))
     if not np.allclose(weights, 1 / copula.dim):
         return rate
-    return copula.dim * rate if regime == "ad" else 1 / (copula.dim * rate)
+    return copula.dim * rate if regime.linked else 1 / (copula.dim * rate)
 
 
 def true_curve(
@@ -114,11 +117,11 @@ def _pair_strength(truth: Mapping[str, Any], name: str, year: Floats) -> Floats 
 
 
 def _limit_of_estimate(
-    survival: Callable[[Floats], Floats], u: Floats, regime: str, slowest: float
+    survival: Callable[[Floats], Floats], u: Floats, regime: Regime, slowest: float
 ) -> Floats:
     """The rate that maximises the expected log-likelihood. `survival(t)` is P(m > t)."""
     beyond = survival(u)
-    if regime == "ad":
+    if regime.linked:
         nodes, weights = np.polynomial.legendre.leggauss(8)
         exposure = sum(w * survival(u * (x + 1) / 2) for x, w in zip(nodes, weights, strict=True)) * u / 2
         return (1 - beyond) / exposure
@@ -126,7 +129,7 @@ def _limit_of_estimate(
     excess = (
         sum(w * np.exp(x) * survival(u + x / slowest) for x, w in zip(nodes, weights, strict=True)) / slowest
     )
-    if regime == "ai":
+    if not regime.censored:
         return beyond / excess
     return _root(lambda r: beyond / r - u * beyond - excess + (1 - beyond) * u / np.expm1(r * u), 0.0, 8.0)
 

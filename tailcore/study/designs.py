@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from tailcore.arrays import Floats
 from tailcore.simulate.copulas import Archimedean, Gaussian, InvertedLogistic, Logistic
+from tailcore.tail.regimes import Regime
 
 VALUES = 50
 """Equally spaced values of the covariate."""
@@ -34,7 +35,7 @@ class Design:
     """Pairs whose dependence follows t, from `first` to 1. Two `copulas` are the levels of a factor."""
 
     copulas: tuple[str, ...]
-    regime: str
+    regime: Regime
     first: float
     dummy: bool = False
 
@@ -45,7 +46,7 @@ class Design:
     def truth(self, copula: str) -> Floats:
         """The limiting θ or η at each t."""
         family = COPULAS[copula](self.t)
-        return family.theta if self.regime == "ad" else family.eta
+        return family.theta if self.regime.linked else family.eta
 
     def rows(self, level: float, extremes: int = EXTREMES) -> int:
         return round(extremes / (1 - level)) * VALUES * len(self.copulas)
@@ -68,7 +69,7 @@ class Design:
 
 
 DESIGNS: Mapping[str, Design] = {
-    "archimedean": Design(("archimedean",), "ad", 0.0, dummy=True),
-    "logistic": Design(("logistic",), "ad", 0.1),
-    "independence": Design(("gaussian", "inverted-logistic"), "ai", 0.1),
+    "archimedean": Design(("archimedean",), Regime.AD, 0.0, dummy=True),
+    "logistic": Design(("logistic",), Regime.AD, 0.1),
+    "independence": Design(("gaussian", "inverted-logistic"), Regime.AI, 0.1),
 }

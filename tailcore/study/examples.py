@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailcore.margins import gev
 from tailcore.simulate.copulas import InvertedLogistic, Logistic
+from tailcore.tail.regimes import Regime
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Example:
     make: Callable[[], pd.DataFrame]
     columns: tuple[str, ...]
     covariates: tuple[str, ...]
-    regime: str
+    regime: Regime
     truth: str
 
 
@@ -45,14 +46,14 @@ EXAMPLES = {
         _two_monitors,
         ("north", "south"),
         ("wind", "month", "day"),
-        "ai",
+        Regime.AI,
         "Dependence is strongest in winter and in calm air. The day makes no difference.",
     ),
     "Three river gauges": Example(
         _three_gauges,
         ("upper_river", "middle_river", "lower_river"),
         ("rain", "soil"),
-        "ad",
+        Regime.AD,
         "Rain makes the three gauges peak together, and so does clay soil.",
     ),
 }

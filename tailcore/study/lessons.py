@@ -19,6 +19,7 @@ from tailcore.study.designs import Sampler
 from tailcore.tail import projections
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import Sums, free_rate, row_sums
+from tailcore.tail.regimes import Regime
 
 FAMILIES: dict[str, Callable[[float], Sampler]] = {
     "Logistic": lambda strength: Logistic(1 - strength),
@@ -46,9 +47,9 @@ class Experiment:
         return FAMILIES[self.family](self.strength)
 
     @property
-    def regime(self) -> str:
+    def regime(self) -> Regime:
         """The regime that suits the copula."""
-        return "ad" if isinstance(self.copula, Logistic) else "ai"
+        return Regime.AD if isinstance(self.copula, Logistic) else Regime.AI
 
     @property
     def scale(self) -> Coefficient:
@@ -57,16 +58,16 @@ class Experiment:
     def sample(self, rows: int, number: int = 0) -> Floats:
         return np.asfortranarray(self.copula.sample(rows, np.random.default_rng([self.seed, number])))
 
-    def truth(self, regime: str, level: float | None = None) -> float:
+    def truth(self, regime: Regime, level: float | None = None) -> float:
         """In the limit, or what endless data would give at a level."""
         return float(true_coefficient(self.copula, regime=regime, omega=self.omega, level=level))
 
-    def sums(self, uniform: Floats, regime: str) -> tuple[Sums, float]:
+    def sums(self, uniform: Floats, regime: Regime) -> tuple[Sums, float]:
         """The likelihood's sums over a sample, and the threshold."""
-        limit = projections.threshold(projections.project(uniform, self.omega, regime), self.level, regime)
+        limit = regime.threshold(projections.project(uniform, self.omega, regime), self.level)
         return row_sums(uniform, self.omega, limit, regime).map(lambda part: part.sum(keepdims=True)), limit
 
-    def estimate(self, uniform: Floats, regime: str) -> float:
+    def estimate(self, uniform: Floats, regime: Regime) -> float:
         """The calibrated estimate, without bounds."""
         sums, limit = self.sums(uniform, regime)
         return float(
@@ -92,11 +93,11 @@ def projected(experiment: Experiment, rows: int = 3000) -> Projected:
     uniform, regime = experiment.sample(rows), experiment.regime
     projection = projections.project(uniform, experiment.omega, regime)
     sums, limit = experiment.sums(uniform, regime)
-    scores = np.hstack([uniform, projections.exponential_scores(uniform, "ai")])
+    scores = np.hstack([uniform, Regime.AI.scores(uniform)])
     table = pd.DataFrame(scores, columns=["uniform_a", "uniform_b", "exponential_a", "exponential_b"]).assign(
         projection=projection,
         rarity=-np.log1p(-pd.Series(projection).rank() / (rows + 1)),
-        extreme=projections.is_extreme(projection, limit, regime),
+        extreme=regime.is_extreme(projection, limit),
     )
     return Projected(experiment, table, limit, float(free_rate(sums, regime, limit)[0]))
 
@@ -122,7 +123,7 @@ def both_regimes(experiment: Experiment, rows: int = 100_000) -> pd.DataFrame:
             centred.truth(regime, level),
             centred.truth(regime),
         )
-        for regime in ("ad", "ai")
+        for regime in (Regime.AD, Regime.AI)
         for level in LEVELS
     ]
     return pd.DataFrame(found, columns=["regime", "level", "estimate", "at_level", "limit"])
@@ -157,7 +158,7 @@ class YearEffect:
     months: int
 
 
-def year_effect(seed: int, regime: str, trend: bool, stations: int = 70) -> YearEffect:
+def year_effect(seed: int, regime: Regime, trend: bool, stations: int = 70) -> YearEffect:
     """Both methods on a Gaussian network whose dependence never changes, or with `trend` grows."""
     layout, strength = town_layout({"background": stations}), (0.3, 0.9) if trend else 0.6
     network = simulate_network(strength=strength, stations=layout, margins="uniform", seed=seed)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats, Ints
+from tailcore.checks import check_choice, check_number
 from tailcore.errors import SettingsError
 from tailcore.gam.model import Data, Model, build_model
 from tailcore.parallel import Progress, map_pieces
@@ -21,8 +22,9 @@ from tailcore.regression.rate_model import fit_tally
 from tailcore.regression.significance import term_table
 from tailcore.regression.tail_rows import tally_rows
 from tailcore.regression.terms import resolve_terms
-from tailcore.settings import METHODS, check_choice, check_number
+from tailcore.settings import METHODS
 from tailcore.study.designs import DESIGNS, DUMMY_LEVEL, EXTREMES, LEVELS, VALUES
+from tailcore.tail.bands import percentiles
 
 REPETITIONS = 500
 MAX_REPETITIONS = 10_000
@@ -181,7 +183,7 @@ def _summarised(name: str, fits: Sequence[_Outcome]) -> Iterator[pd.DataFrame]:
     design, first = DESIGNS[name], fits[0]
     for case, estimates in zip(first.cases, np.stack([fit.estimates for fit in fits], axis=1), strict=True):
         truth = design.truth(case if case in design.copulas else design.copulas[0])
-        lower, upper = np.quantile(estimates, [0.025, 0.975], axis=0)
+        lower, upper = percentiles(estimates)
         keys = {"case": case} | {key: getattr(first, key) for key in KEYS[1:]}
         spread = {"mean": estimates.mean(axis=0), "lower": lower, "upper": upper}
         rmse = np.sqrt(((estimates - truth) ** 2).mean(axis=0))

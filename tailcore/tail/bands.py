@@ -1,26 +1,36 @@
 """95% bands from bootstrap replicates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.settings import check_choice
+from tailcore.checks import check_choice
 from tailcore.tail.likelihood import ratio
+from tailcore.tail.regimes import Regime
 
 BANDS = ("pointwise", "simultaneous")
 TAIL = 0.025
+"""The share of replicates beyond each limit of a 95% band."""
+# The least whole numbers at which every case of benchmarks/calibration.py covered 90%, on seeds under 1,000.
+_STRETCH, _STRETCH_LINKED = 2, 4
+# With more than one replicate in twenty lost, a whole tail of the band could be among them.
+_LEAST_USABLE = 0.95
+# On the link's boundary one side of a band has no width, and would turn any step into an endless stretch.
+# So a side counts as at least these shares of the band's width there, and of its greatest width.
+_LEAST_SIDE_HERE, _LEAST_SIDE_ANYWHERE = 0.1, 0.02
 
 
-def stretch_factor(by_month: Floats, regime: str) -> Floats:
-    """How far to stretch replicates towards stronger dependence, from each month's score (months, k).
+def stretch_factor(by_unit: Floats, regime: Regime) -> Floats:
+    """How far to stretch replicates towards stronger dependence, from each unit's score (units, k).
 
-    Joint extremes come in a few big months. A record that happens to lack them understates both the
-    dependence and its spread, and no resample can bring them back. The skewness of the months' scores
-    shows how much hangs on such months. The multipliers were set by simulation; ``ad`` needs more, since
-    max-stable networks, for which it is meant, have the rarest and largest of these months.
+    Joint extremes come in a few big units. A record that happens to lack them understates both the
+    dependence and its spread, and no resample can bring them back. The skewness of the units' scores
+    shows how much hangs on such units. ``ad`` needs more, since max-stable data have the rarest and largest.
     """
-    centred = by_month - by_month.mean(axis=0)
+    centred = by_unit - by_unit.mean(axis=0)
     skewness = ratio(-(centred**3).sum(axis=0), (centred**2).sum(axis=0) ** 1.5)
-    return 1 + (4 if regime == "ad" else 2) * np.maximum(skewness, 0)
+    return 1 + (_STRETCH_LINKED if regime.linked else _STRETCH) * np.maximum(skewness, 0)
 
 
 def stretched(centre: Floats, replicates: Floats, factor: Floats | float) -> Floats:
@@ -31,6 +41,29 @@ def stretched(centre: Floats, replicates: Floats, factor: Floats | float) -> Flo
     return centre + np.where(deviation < 0, factor * deviation, deviation)
 
 
+def percentiles(
+    replicates: Floats, shares: Sequence[float] = (TAIL, 1 - TAIL), *, outward: bool = False
+) -> Floats:
+    """Quantiles (len(shares), n) of replicates (b, n), NaN where too many of them are.
+
+    `outward` takes the nearest replicate on the far side of each share, for values that may be infinite.
+    """
+    count = np.count_nonzero(~np.isnan(replicates), axis=0)
+    if len(replicates) < 2:
+        return np.full((len(shares), len(count)), np.nan)
+    ordered = np.sort(replicates, axis=0)  # NaN sorts last
+    place = np.multiply.outer(shares, np.maximum(count - 1, 0))
+    if outward:
+        beyond = np.maximum(
+            np.multiply.outer(np.minimum(shares, np.subtract(1, shares)), count + 1) // 1 - 1, 0
+        )
+        place = np.where(place < (count - 1) / 2, beyond, np.maximum(count - 1 - beyond, 0))
+    below, above = (np.take_along_axis(ordered, at(place).astype(int), axis=0) for at in (np.floor, np.ceil))
+    with np.errstate(invalid="ignore"):
+        between = np.where(below == above, below, below + (place % 1) * (above - below))
+    return np.where(count >= max(_LEAST_USABLE * len(replicates), 2), between, np.nan)
+
+
 def percentile_band(replicates: Floats, band: str = "pointwise", tail: float = TAIL) -> tuple[Floats, Floats]:
     """Lower and upper limits (n,) from replicates (b, n); NaN if there are none.
 
@@ -38,14 +71,11 @@ def percentile_band(replicates: Floats, band: str = "pointwise", tail: float = T
     the same share of whole replicate curves.
     """
     check_choice("band", band, BANDS)
-    if len(replicates) < 2 or not replicates.size:
-        return np.full(replicates.shape[1], np.nan), np.full(replicates.shape[1], np.nan)
-    lower, middle, upper = np.quantile(replicates, [tail, 0.5, 1 - tail], axis=0)
-    if band == "pointwise":
+    lower, middle, upper = percentiles(replicates, (tail, 0.5, 1 - tail))
+    if band == "pointwise" or np.isnan(middle).all():
         return lower, upper
-    # On the link's boundary one side has no width, and would turn any step into an endless stretch.
-    least = 0.1 * (upper - lower) + 0.02 * (upper - lower).max() + 1e-12
+    least = _LEAST_SIDE_HERE * (upper - lower) + _LEAST_SIDE_ANYWHERE * (upper - lower).max() + 1e-12
     below, above = np.maximum(middle - lower, least), np.maximum(upper - middle, least)
-    reach = np.maximum((middle - replicates) / below, (replicates - middle) / above).max(axis=1)
-    stretch = max(1.0, float(np.quantile(reach, 1 - 2 * tail)))
+    reach = np.fmax.reduce(np.maximum((middle - replicates) / below, (replicates - middle) / above), axis=1)
+    stretch = max(1.0, float(percentiles(reach[:, None], (1 - 2 * tail,))[0, 0]))
     return middle - stretch * below, middle + stretch * above

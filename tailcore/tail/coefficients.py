@@ -8,23 +8,22 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Floats
 from tailcore.gam.links import BoundedLink
 from tailcore.tail.projections import direction
-
-SYMBOLS = {"theta": "θ", "eta": "η", "A": "A(ω)", "lambda": "λ(ω)"}
+from tailcore.tail.regimes import Regime
 
 
 @dataclass(frozen=True)
 class Coefficient:
-    """`name` is a key of SYMBOLS; `lowest_rate` is max ω, the rate under full dependence."""
+    """`name` is theta, eta, A or lambda; `lowest_rate` is max ω, the rate under full dependence."""
 
     name: str
     dimension: int
     lowest_rate: float
 
     @classmethod
-    def of(cls, regime: str, omega: ArrayLike | None, dimension: int = 2) -> "Coefficient":
+    def of(cls, regime: Regime, omega: ArrayLike | None, dimension: int = 2) -> "Coefficient":
         weights = direction(omega, dimension)
         names = ("theta", "eta") if np.ptp(weights) < 1e-9 else ("A", "lambda")
-        return cls(names[regime != "ad"], dimension, float(weights.max()))
+        return cls(names[not regime.linked], dimension, float(weights.max()))
 
     @property
     def link(self) -> BoundedLink:

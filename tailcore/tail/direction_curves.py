@@ -15,6 +15,7 @@ from scipy.optimize import lsq_linear, nnls
 
 from tailcore.arrays import Floats
 from tailcore.tail.bands import percentile_band
+from tailcore.tail.regimes import Regime
 
 OMEGAS = np.arange(1, 10) / 10
 """The directions at which to fit."""
@@ -24,7 +25,7 @@ _LOWEST = np.maximum(GRID, 1 - GRID)
 
 
 def direction_curve(
-    omegas: ArrayLike, rates: ArrayLike, regime: str, band: str = "pointwise"
+    omegas: ArrayLike, rates: ArrayLike, regime: Regime, band: str = "pointwise"
 ) -> pd.DataFrame:
     """``omega, coefficient, estimate, lower, upper`` from rates (1 + replicates, len(omegas)).
 
@@ -37,7 +38,7 @@ def direction_curve(
     return pd.DataFrame(
         {
             "omega": GRID,
-            "coefficient": "A" if regime == "ad" else "lambda",
+            "coefficient": "A" if regime.linked else "lambda",
             "estimate": estimate,
             "lower": np.minimum(lower, estimate),
             "upper": np.maximum(upper, estimate),
@@ -45,7 +46,7 @@ def direction_curve(
     )
 
 
-def whole_curves(omegas: ArrayLike, rates: ArrayLike, regime: str) -> Floats:
+def whole_curves(omegas: ArrayLike, rates: ArrayLike, regime: Regime) -> Floats:
     """Valid curves (..., len(GRID)) through rates (..., len(omegas)); all NaN where a rate is missing."""
     rates = np.asarray(rates, dtype=float)
     complete = np.isfinite(rates).all(axis=-1)
@@ -57,12 +58,12 @@ def whole_curves(omegas: ArrayLike, rates: ArrayLike, regime: str) -> Floats:
     return curves
 
 
-def constrain(curves: Floats, regime: str) -> Floats:
+def constrain(curves: Floats, regime: Regime) -> Floats:
     """The valid curve nearest to each row of (n, len(GRID)), by least squares.
 
     Under ``ims``, λ is the A of a max-stable law, and so convex too.
     """
-    normals, bounds = _constraints(regime != "ai")
+    normals, bounds = _constraints(regime.exponential_throughout)
     valid = np.ones_like(curves)
     valid[:, 1:-1] = curves[:, 1:-1]
     shortfall = bounds - valid[:, 1:-1] @ normals.T

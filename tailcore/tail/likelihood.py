@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats, Ints
 from tailcore.gam.links import Link
-from tailcore.tail.projections import direction, exponential_scores, is_extreme
+from tailcore.tail.projections import direction
+from tailcore.tail.regimes import Regime
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,25 +59,25 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
     return top / np.where(bottom > 0, bottom, np.inf)
 
 
-def row_sums(uniform: Floats, omega: ArrayLike | None, threshold: float | Floats, regime: str) -> Sums:
+def row_sums(uniform: Floats, omega: ArrayLike | None, threshold: float | Floats, regime: Regime) -> Sums:
     """The sums of each row of (n, d) scores by itself."""
     weights = direction(omega, uniform.shape[1])
-    scaled = exponential_scores(uniform, regime) / weights
+    scaled = regime.scores(uniform) / weights
     projection = scaled.min(axis=1)
-    events = is_extreme(projection, threshold, regime).astype(float)
-    if regime != "ad":
-        return Sums(np.ones_like(events), events, events * (projection - threshold * (regime == "ai")))
+    events = regime.is_extreme(projection, threshold).astype(float)
+    if not regime.linked:
+        return Sums(np.ones_like(events), events, events * (projection - threshold * (not regime.censored)))
     limit = np.reshape(threshold, (-1, 1))
     marginal = (scaled < limit).sum(axis=1).astype(float), np.minimum(scaled, limit) @ weights
     return Sums(np.ones_like(events), events, np.minimum(projection, threshold), *marginal)
 
 
-def free_rate(sums: Sums, regime: str, threshold: float | Floats) -> Floats:
+def free_rate(sums: Sums, regime: Regime, threshold: float | Floats) -> Floats:
     """The maximum likelihood rate of each entry with no bounds; NaN where there is no exposure."""
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = np.where(sums.exposure > 0, sums.events / sums.exposure, np.nan)
         # The ims score is convex and falls, so Newton's method climbs to its root from this lower bound.
-        for _ in range(50 if regime == "ims" else 0):
+        for _ in range(50 if regime.censored else 0):
             odds = 1 / np.expm1(rate * threshold)
             pull = (sums.rows - sums.events) * threshold * odds
             curvature = sums.events / rate**2 + pull * threshold * (1 + odds)
@@ -87,10 +88,10 @@ def free_rate(sums: Sums, regime: str, threshold: float | Floats) -> Floats:
     return rate
 
 
-def rate_scores(sums: Sums, rate: Floats, regime: str, threshold: float | Floats) -> Floats:
+def rate_scores(sums: Sums, rate: Floats, regime: Regime, threshold: float | Floats) -> Floats:
     """The log-likelihood's derivative in the rate."""
     score = sums.events / rate - sums.exposure
-    if regime == "ims":
+    if regime.censored:
         score += (sums.rows - sums.events) * threshold / np.expm1(rate * threshold)
     return score
 
@@ -100,7 +101,7 @@ class RateResponse:
     """Sums of shape (b, n) as a `gam.fitting.Response`. `threshold` is one number or one a cell."""
 
     sums: Sums
-    regime: str
+    regime: Regime
     threshold: float | Floats
     link: Link
 
@@ -112,18 +113,18 @@ class RateResponse:
     def _saturated(self) -> Floats:
         best = free_rate(self.sums, self.regime, self.threshold)
         # A cell with no event is best fitted by a rate of 0, or of infinity for ims.
-        best = np.where(best > 0, best, 1e6 if self.regime == "ims" else 1e-300)
+        best = np.where(best > 0, best, 1e6 if self.regime.censored else 1e-300)
         return self._log_likelihood(best, slice(None))
 
     @property
     def rows(self) -> int:
-        return int(((self.sums.rows if self.regime == "ims" else self.sums.exposure)[0] > 0).sum())
+        return int(((self.sums.rows if self.regime.censored else self.sums.exposure)[0] > 0).sum())
 
     def _log_likelihood(self, rate: Floats, members: Ints | slice) -> Floats:
         total = np.vecdot(self.sums.events[members], np.log(rate)) - np.vecdot(
             self.sums.exposure[members], rate
         )
-        if self.regime == "ims":
+        if self.regime.censored:
             total += np.vecdot(self._censored[members], np.log1p(-np.exp(-rate * self.threshold)))
         return total
 
@@ -134,7 +135,7 @@ class RateResponse:
         rate, slope, bend = self.link.derivatives(predictor)
         observed = self.sums.events[members] / rate
         first, second = self.sums.exposure[members] - observed, observed / rate
-        if self.regime == "ims":
+        if self.regime.censored:
             pull, curvature = self._censoring(rate, members)
             first -= pull
             second += curvature
@@ -142,7 +143,7 @@ class RateResponse:
 
     def information(self, predictor: Floats) -> Floats:
         rate, slope, _ = self.link.derivatives(predictor)
-        if self.regime == "ims":
+        if self.regime.censored:
             return (self.sums.events / rate**2 + self._censoring(rate, slice(None))[1]) * slope**2
         return self.sums.exposure / rate * slope**2
 

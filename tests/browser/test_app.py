@@ -12,7 +12,7 @@ import pandas as pd
 
 from tailcore.cli import main
 from tailcore.geo import great_circle_km
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
 from tailcore.resources import app_script
@@ -45,7 +45,7 @@ def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, visit
     assert "traffic" not in [trace["name"] for trace in app.traces("distance-ai")]
     assert "λ(ω)" in app.main.inner_text()
 
-    stations = folder.load(towns).stations.query("type == 'background'")["station_id"][:2].tolist()
+    stations = storage.load(towns).stations.query("type == 'background'")["station_id"][:2].tolist()
     app.choose("Stations", stations[0])
     app.main.get_by_text("Only one station is selected").wait_for()
     app.choose("Stations", stations[1])
@@ -109,7 +109,7 @@ def click_on_map(app, stations, latitude, longitude, until):
 
 
 def test_stations_are_chosen_on_the_map(app):
-    stations = folder.load("germany-pm10").stations
+    stations = storage.load("germany-pm10").stations
     place = stations.set_index("station_id").loc["DEBB053", ["latitude", "longitude"]].tolist()
     near = (great_circle_km(stations["latitude"], stations["longitude"], *place) <= 100).sum()
     app.open("stations?dataset=germany-pm10")
@@ -141,10 +141,10 @@ def test_a_page_is_the_first_request_to_plain_streamlit(visit):
 
 def test_a_page_is_the_first_request_to_tailcore_app_and_shows_text_as_typed(visit, towns, tmp_path):
     text = "=1+1 <b>x</b> ![a](b) ] :smile: $x$ *y* www.localhost"
-    network = folder.load(towns)
+    network = storage.load(towns)
     types = network.stations["type"].replace("traffic", text)
     stations = network.stations.assign(type=types)
-    folder.save(replace(network, stations=stations, title=text, source=text, truth=None), tmp_path / "odd")
+    storage.save(replace(network, stations=stations, title=text, source=text, truth=None), tmp_path / "odd")
     with driver.serving("app", tmp_path / "odd") as url:
         app = open_cold(visit, url, "compare?dataset=odd", "Compare types")
         for part in (

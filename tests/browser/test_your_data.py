@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 
 HOSTILE = ["=1+1", "<b>x</b>", "![a](http://127.0.0.1/b)"]
 
@@ -9,7 +9,7 @@ HOSTILE = ["=1+1", "<b>x</b>", "![a](http://127.0.0.1/b)"]
 @pytest.fixture
 def files(towns, tmp_path):
     """The towns as an analyst might have them: a wide table from a spreadsheet, and a station list."""
-    network = folder.load(towns)
+    network = storage.load(towns)
     wide = network.maxima.pivot(index=["year", "month"], columns="station_id", values="value")
     wide.to_csv(tmp_path / "no2.csv", sep=";", decimal=",", encoding="utf-16")
     stations = network.stations.copy()
@@ -51,7 +51,7 @@ def test_from_upload_to_curve_to_report(app, visit, server, files):
         app.page.keyboard.press("ArrowUp", delay=100)
     app.main.get_by_text("No coordinates").wait_for(state="detached")
 
-    saved = folder.load(download(app, app.main.get_by_role("button", name="Download dataset")))
+    saved = storage.load(download(app, app.main.get_by_role("button", name="Download dataset")))
     assert saved.stations["name"][:3].tolist() == HOSTILE
     assert saved.stations.loc[3, ["latitude", "longitude"]].tolist() == [46.5, 2.5]
 

@@ -14,7 +14,7 @@ from tailcore.cli import main
 from tailcore.commands import cluster
 from tailcore.dependence import fit_dependence
 from tailcore.errors import SettingsError
-from tailcore.io.dataset.folder import save
+from tailcore.io.dataset.storage import save
 from tailcore.margins import fit_margins
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.study.run import run_study

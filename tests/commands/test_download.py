@@ -11,7 +11,7 @@ from airbase.parquet_api import client
 
 from tailcore.cli import main
 from tailcore.io import eea
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tests.io.fuzzing import zipped
 from tests.io.layouts import MAXIMA, ROWS, STATION_LISTS, eea_parquet
 
@@ -81,7 +81,7 @@ def test_the_historical_years_come_from_airbase(service, tmp_path):
     (payload,) = service.payloads
     assert (payload["countries"], payload["dataset"], payload["aggregationType"]) == (["FR"], 3, "hour")
     assert payload["pollutants"][0].endswith("/pollutant/8")
-    network = folder.load("out")
+    network = storage.load("out")
     assert network.maxima.to_numpy().tolist() == [["XX0001A", 2012, *row[1:]] for row in MAXIMA]
     assert network.stations["latitude"].tolist() == [50.5]
     assert network.title == "NO2 in FR, 1999-2012" and "no values for 1999" in network.notes[-1]
@@ -96,7 +96,7 @@ def test_passing_faults_are_retried(service):
     }
     assert download() == 0
     assert service.asked["/2/FR/SPO-1.parquet"] == 4
-    assert len(folder.load("out").maxima) == 6
+    assert len(storage.load("out").maxima) == 6
 
 
 def test_a_failed_download_writes_no_dataset_and_resumes(service, tmp_path, capsys):
@@ -106,13 +106,13 @@ def test_a_failed_download_writes_no_dataset_and_resumes(service, tmp_path, caps
     service.asked.clear()
     assert download() == 0
     assert set(service.asked) == {"/ParquetFile/urls", "/2/FR/SPO-7.parquet"}
-    assert len(folder.load("out").maxima) == 6
+    assert len(storage.load("out").maxima) == 6
 
 
 def test_a_file_that_is_gone_is_reported(service, tmp_path):
     service.faults = {"/2/FR/SPO-7.parquet": [404]}
     assert download("--years 2020 --raw kept") == 0
-    assert "does not serve: SPO-7.parquet" in folder.load("out").notes[0]
+    assert "does not serve: SPO-7.parquet" in storage.load("out").notes[0]
     assert len(list((tmp_path / "kept").iterdir())) == 2
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from tailcore.cli import main
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tests.io.layouts import MAXIMA, MEASUREMENTS, STATION_LISTS
 
 
@@ -15,7 +15,7 @@ def downloads(tmp_path, monkeypatch):
 
 def test_a_folder_and_a_station_list_become_a_dataset(capsys):
     assert main(["import", "in", "--stations", "sites.csv", "--out", "out"]) == 0
-    network = folder.load("out")
+    network = storage.load("out")
     assert network.maxima.to_numpy().tolist() == [["XX0001A", *row] for row in MAXIMA]
     assert (network.title, network.pollutant, network.unit) == ("out", "NO2", "µg/m³")
     printed = capsys.readouterr()
@@ -24,7 +24,7 @@ def test_a_folder_and_a_station_list_become_a_dataset(capsys):
 
 def test_maxima_are_written_without_coordinates(capsys):
     assert main(["import", "in", "--out", "out"]) == 0
-    assert len(folder.load("out").maxima) == 2
+    assert len(storage.load("out").maxima) == 2
     assert "No coordinates for 1 station (SPO-1)" in capsys.readouterr().err
 
 
@@ -33,7 +33,7 @@ def test_an_earlier_result_is_neither_overwritten_unasked_nor_read_back(capsys):
     assert main(["import", "in", "--out", "in/out"]) == 1
     assert "--overwrite" in capsys.readouterr().err
     assert main(["import", "in", "--out", "in/out", "--overwrite", "--stations", "sites.csv"]) == 0
-    assert folder.load("in/out").stations["station_id"].tolist() == ["XX0001A"]
+    assert storage.load("in/out").stations["station_id"].tolist() == ["XX0001A"]
 
 
 def test_options_reach_the_reader(tmp_path):
@@ -42,7 +42,7 @@ def test_options_reach_the_reader(tmp_path):
         "--column station=Ort --column value=Konz --column flag=Q --valid g --date-order dmy --title Odd"
     )
     assert main(["import", "odd.csv", "--out", "out", *options.split()]) == 0
-    network = folder.load("out")
+    network = storage.load("out")
     assert (network.maxima.to_numpy().tolist(), network.title) == ([["A", 2020, 2, 1.5, 1]], "Odd")
 
 

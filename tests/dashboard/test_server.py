@@ -4,7 +4,7 @@ import pytest
 
 from tailcore.cli import main
 from tailcore.dashboard import datasets, server
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.settings import Settings
 
 
@@ -28,7 +28,7 @@ def test_a_missing_dataset_is_refused_before_serving(tmp_path, monkeypatch, caps
 
 
 def test_a_folder_never_takes_a_built_in_name(towns, tmp_path):
-    folder.save(towns, tmp_path / "germany-pm10")
+    storage.save(towns, tmp_path / "germany-pm10")
     launch = datasets.launch_with(str(tmp_path / "germany-pm10"), Settings())
-    assert launch.name not in folder.examples()
+    assert launch.name not in storage.examples()
     assert len(launch.network.stations) == len(towns.stations)

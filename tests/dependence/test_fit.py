@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import tailcore as tc
-from tailcore.dependence.model.refits import block_totals, month_weights
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.simulate.truth import true_curve
 
@@ -114,12 +113,3 @@ def test_stations_without_coordinates_are_named(margins):
 def test_mistakes_name_their_cause(margins, options, message):
     with pytest.raises(tc.TailcoreError, match=message):
         tc.fit_dependence(margins, **options)
-
-
-def test_blocks_carry_serial_dependence_into_the_variance():
-    series = np.convolve(np.random.default_rng(0).normal(size=244), np.ones(5), "valid")
-    series -= series.mean()
-    weights = month_weights(240, 4000, 12, seed=0)
-    assert (weights.sum(axis=1) == 240).all()
-    assert (weights @ series).var() == pytest.approx((block_totals(series, 12) ** 2).sum(), rel=0.08)
-    assert (weights @ series).var() > 2.5 * (month_weights(240, 4000, 1, seed=0) @ series).var()

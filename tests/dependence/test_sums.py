@@ -11,6 +11,7 @@ from tailcore.geo import great_circle_km
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.tail.likelihood import row_sums
 from tailcore.tail.projections import project
+from tailcore.tail.regimes import Regime
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def margins():
 
 
 def test_kept_cells_are_never_those_of_another_selection(margins):
-    asked = [{}, {"level": 0.9}, {"types": "traffic"}, {"years": (2002, 2005)}, {"regime": "ad"}, {}]
+    asked = [{}, {"level": 0.9}, {"types": "traffic"}, {"years": (2002, 2005)}, {"regime": Regime.AD}, {}]
     for options in asked:
         kept, fresh = (network_cells(m, tc.Settings(**options)) for m in (margins, replace(margins)))
         assert kept.threshold == fresh.threshold
@@ -35,18 +36,19 @@ def listed_rows(margins, settings):
     """Every ordered pair-month, the slow way."""
     frames = []
     for a, b in permutations(margins.stations.itertuples(), 2):
-        km = 10 * np.rint(great_circle_km(a.latitude, a.longitude, b.latitude, b.longitude) / 10)
-        if (a.type == b.type or settings.mixed_pairs) and km <= (settings.max_distance or np.inf):
+        apart = great_circle_km(a.latitude, a.longitude, b.latitude, b.longitude)
+        km = 10 * np.rint(apart / 10)
+        if (a.type == b.type or settings.mixed_pairs) and apart <= (settings.max_distance or np.inf):
             name = a.type if a.type == b.type else "traffic-background"
             scores = {"a": margins.uniform[a.Index], "b": margins.uniform[b.Index], "month": margins.months}
             frames.append(pd.DataFrame({**scores, "type": name, "km": km, "once": a.Index < b.Index}))
     rows = pd.concat(frames).dropna()
-    rows["m"] = project(rows[["a", "b"]].to_numpy(), settings.omega, settings.regime)
+    rows["m"] = project(rows[["a", "b"]].to_numpy(), settings.omega, settings.tail)
     counted = rows["m"][rows["once"]] if settings.omega == 0.5 else rows["m"]
-    return rows, np.quantile(counted, 1 - settings.level if settings.regime == "ad" else settings.level)
+    return rows, np.quantile(counted, 1 - settings.level if settings.regime == Regime.AD else settings.level)
 
 
-@pytest.mark.parametrize("regime", ["ad", "ai", "ims"])
+@pytest.mark.parametrize("regime", [Regime.AD, Regime.AI, Regime.IMS])
 @pytest.mark.parametrize(
     "options", [{}, {"omega": 0.3}, {"omega": 0.8, "max_distance": 300, "mixed_pairs": True}]
 )
@@ -68,20 +70,20 @@ def test_cells_equal_the_sums_over_listed_rows(margins, regime, options):
             assert np.allclose(getattr(cells.sums, name), expected), name
 
 
-@pytest.mark.parametrize("regime", ["ad", "ai"])
+@pytest.mark.parametrize("regime", [Regime.AD, Regime.AI])
 @pytest.mark.parametrize("omega", [0.5, 0.3])
 def test_constant_model_is_events_over_exposure(margins, regime, omega):
     settings = tc.Settings(
         regime=regime, omega=omega, level=0.7, model="constant", method="published", bootstrap=0
     )
     rows, u = listed_rows(margins, settings)
-    rows["event"] = rows["m"] < u if regime == "ad" else rows["m"] > u
-    rows["exposure"] = np.minimum(rows["m"], u) if regime == "ad" else np.maximum(rows["m"] - u, 0)
+    rows["event"] = rows["m"] < u if regime == Regime.AD else rows["m"] > u
+    rows["exposure"] = np.minimum(rows["m"], u) if regime == Regime.AD else np.maximum(rows["m"] - u, 0)
     total = rows.groupby("type")[["event", "exposure"]].sum()
     rate = total["event"] / total["exposure"]
     assert rate.between(max(omega, 1 - omega), 1).any()
     rate = rate.clip(max(omega, 1 - omega), 1)
-    expected = rate if omega != 0.5 else 2 * rate if regime == "ad" else 1 / (2 * rate)
+    expected = rate if omega != 0.5 else 2 * rate if regime == Regime.AD else 1 / (2 * rate)
     table = tc.fit_dependence(margins, settings).estimates()
     assert table["estimate"].tolist() == pytest.approx(expected.tolist(), abs=1e-6)
     assert table[["year", "distance_km", "lower", "upper"]].isna().all(axis=None)

@@ -10,7 +10,7 @@ from contextlib import suppress
 import numpy as np
 
 from tailcore.errors import TailcoreError
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source
@@ -106,7 +106,7 @@ def run_case(seed):
     assert len(maxima) and np.isfinite(maxima["value"]).all() and maxima["month"].between(1, 12).all()
     assert not maxima.duplicated(["station_id", "year", "month"]).any()
     assert network.stations["station_id"].is_unique
-    again = import_sources([Source.of(folder.to_zip(network))], ImportOptions())
+    again = import_sources([Source.of(storage.to_zip(network))], ImportOptions())
     assert again.problem is None, again.problem
     assert again.network.maxima.equals(maxima)
     return True

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tailcore.errors import DataError
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.tabular.sources import Source, unpack
 from tests.io.layouts import DATASET
 
-STATIONS, MAXIMA, DESCRIPTION = folder.FILES
+STATIONS, MAXIMA, DESCRIPTION = storage.FILES
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def edit(path, old, new):
 
 
 def test_ids_stay_text_and_types_stay_free(folder):
-    network = folder.load(folder)
+    network = storage.load(folder)
     assert network.stations[["station_id", "type"]].to_numpy().tolist() == [
         ["007", "traffic"],
         ["NA", "rural fringe"],
@@ -43,11 +43,11 @@ def test_without_a_description_the_counts_tell_the_frequency(folder):
     (folder / DESCRIPTION).unlink()
     edit(folder / MAXIMA, "744", "30")
     edit(folder / MAXIMA, "600", "29")
-    assert (folder.load(folder).title, folder.load(folder).frequency) == ("in", "daily")
+    assert (storage.load(folder).title, storage.load(folder).frequency) == ("in", "daily")
 
 
 def test_a_trip_through_a_spreadsheet_changes_nothing(folder):
-    before = folder.load(folder)
+    before = storage.load(folder)
     stations = DATASET[STATIONS].decode().replace(",", ";").replace(".", ",").replace("traffic", "Trafic")
     (folder / STATIONS).write_text("My stations\n\n" + stations.replace("station_id", "Station ID"), "utf-16")
     maxima = DATASET[MAXIMA].decode().replace(",", ";").replace(".", ",").replace("007", "7")
@@ -55,7 +55,7 @@ def test_a_trip_through_a_spreadsheet_changes_nothing(folder):
         maxima.replace("1234", "1.234").replace("2020", "2020,0") + ";;;;\n", "utf-8-sig"
     )
     (folder / DESCRIPTION).write_text(DATASET[DESCRIPTION].decode(), "utf-16")
-    assert folder.load(folder).digest == before.digest
+    assert storage.load(folder).digest == before.digest
 
 
 @pytest.mark.parametrize(
@@ -77,58 +77,58 @@ def test_a_trip_through_a_spreadsheet_changes_nothing(folder):
 def test_faults_name_the_file_and_the_cause(folder, name, old, new, message):
     edit(folder / name, old, new)
     with pytest.raises(DataError, match=f"{name}.*{message}"):
-        folder.load(folder)
+        storage.load(folder)
 
 
 def test_gaps_are_reported(folder):
     edit(folder / MAXIMA, "70.25,600", "NA,0\nX,2020,1,5,700\nX,2020,1,5,700")
-    network = folder.load(folder)
+    network = storage.load(folder)
     assert len(network.maxima) == 3 and network.stations["station_id"].tolist() == ["007", "NA", "X"]
     assert all(part in " ".join(network.notes) for part in ("1 row with no value", "1 repeated row", ": X."))
 
 
 def test_what_is_not_a_dataset(tmp_path):
     with pytest.raises(DataError, match="france-simulated"):
-        folder.load("nowhere")
+        storage.load("nowhere")
     with pytest.raises(DataError, match="tailcore import"):
-        folder.load(tmp_path)
+        storage.load(tmp_path)
 
 
 def test_saving_and_zipping_keep_everything(folder, tmp_path):
-    network = replace(folder.load(folder), truth={"a b": {"c": [0.1, 2]}}, notes=('A "note"\\',))
+    network = replace(storage.load(folder), truth={"a b": {"c": [0.1, 2]}}, notes=('A "note"\\',))
     network.stations.loc[0, "name"] = "=1+1"
-    folder.save(network, tmp_path / "new" / "out")
-    (tmp_path / "a.zip").write_bytes(folder.to_zip(network))
+    storage.save(network, tmp_path / "new" / "out")
+    (tmp_path / "a.zip").write_bytes(storage.to_zip(network))
     assert (
-        folder.load(tmp_path / "new" / "out").digest
-        == folder.load(tmp_path / "a.zip").digest
+        storage.load(tmp_path / "new" / "out").digest
+        == storage.load(tmp_path / "a.zip").digest
         == network.digest
     )
-    assert b",'=1+1," in zipfile.ZipFile(io.BytesIO(folder.to_zip(network))).read(STATIONS)
+    assert b",'=1+1," in zipfile.ZipFile(io.BytesIO(storage.to_zip(network))).read(STATIONS)
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=40)
 @given(st.text("'\"=-,;|`#é<0 a", min_size=1).map(str.strip).filter(bool), st.floats(-1e15, 1e15))
 def test_any_name_and_value_survive_a_zip(name, value):
-    network = folder.read([Source.of(content, file) for file, content in DATASET.items()], "")
+    network = storage.read([Source.of(content, file) for file, content in DATASET.items()], "")
     network.stations.loc[0, "name"], network.maxima.loc[0, "value"] = name, value
-    again = folder.read(unpack(Source.of(folder.to_zip(network))), "")
+    again = storage.read(unpack(Source.of(storage.to_zip(network))), "")
     assert again.stations.equals(network.stations) and again.maxima.equals(network.maxima)
 
 
 def test_a_dataset_is_replaced_only_when_asked_and_other_files_stay(folder):
-    other = replace(folder.load(folder), title="Other")
+    other = replace(storage.load(folder), title="Other")
     (folder / "notes.txt").write_text("mine")
     with pytest.raises(DataError, match="--overwrite"):
-        folder.save(other, folder)
-    folder.save(other, folder, overwrite=True)
-    assert folder.load(folder).title == "Other"
-    assert {path.name for path in folder.iterdir()} == {*folder.FILES, "notes.txt"}
+        storage.save(other, folder)
+    storage.save(other, folder, overwrite=True)
+    assert storage.load(folder).title == "Other"
+    assert {path.name for path in folder.iterdir()} == {*storage.FILES, "notes.txt"}
 
 
 @pytest.mark.parametrize("failing", range(6))
 def test_a_failed_save_leaves_the_old_dataset(folder, monkeypatch, failing):
-    network, rename, calls = folder.load("germany-pm10"), Path.rename, iter(range(99))
+    network, rename, calls = storage.load("germany-pm10"), Path.rename, iter(range(99))
 
     def flaky(source, target):
         if next(calls) == failing:
@@ -137,5 +137,5 @@ def test_a_failed_save_leaves_the_old_dataset(folder, monkeypatch, failing):
 
     monkeypatch.setattr(Path, "rename", flaky)
     with pytest.raises(OSError, match="full"):
-        folder.save(network, folder, overwrite=True)
+        storage.save(network, folder, overwrite=True)
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == DATASET

@@ -10,7 +10,7 @@ import pytest
 
 from tailcore.errors import DataError, LimitError, SettingsError
 from tailcore.io import limits
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.importing import files
 from tailcore.io.importing.importer import import_files, import_sources
 from tailcore.io.options import ImportOptions
@@ -274,5 +274,5 @@ def test_damaged_files_end_in_a_result_or_our_own_error():
 
 
 def test_a_dataset_zip_is_opened_as_it_was_saved(read):
-    original = folder.load("germany-pm10")
-    assert read({"saved.zip": folder.to_zip(original)}).digest == original.digest
+    original = storage.load("germany-pm10")
+    assert read({"saved.zip": storage.to_zip(original)}).digest == original.digest

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tailcore.errors import DataError, SettingsError
-from tailcore.io.dataset.folder import load
+from tailcore.io.dataset.storage import load
 from tailcore.margins import fit_margins
 from tailcore.network import Network
 from tailcore.simulate.networks import simulate_network, town_layout

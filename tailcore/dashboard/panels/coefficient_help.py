@@ -4,7 +4,9 @@ import streamlit as st
 
 from tailcore.dashboard import display
 from tailcore.settings import Settings
-from tailcore.tail.coefficients import SYMBOLS, Coefficient
+from tailcore.tail.coefficients import Coefficient
+from tailcore.tail.regimes import Regime
+from tailcore.wording.phrases import SYMBOLS
 
 _FORMULAS = r"""
 Each station's monthly maximum becomes a score $U$ between 0 and 1, given its own season and trend.
@@ -19,12 +21,12 @@ independence and $\max(\omega, 1 - \omega)$ under full dependence.
 """
 
 
-def heading(settings: Settings, regime: str, *, lead: str = "") -> None:
+def heading(settings: Settings, regime: Regime, *, lead: str = "") -> None:
     """What the regime's coefficient measures, and how to read it; or, with a `lead`, what is drawn of it."""
     scale = Coefficient.of(regime, settings.omega)
     symbol = SYMBOLS[scale.name]
     title = (
-        "How often extremes are shared" if regime == "ad" else "How well the link lasts as extremes get rarer"
+        "How often extremes are shared" if regime.linked else "How well the link lasts as extremes get rarer"
     )
     where = "" if settings.centred else f" At ω = {settings.omega:g}."
     way = "Higher" if scale.fully_dependent > scale.independent else "Lower"

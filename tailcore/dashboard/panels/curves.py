@@ -16,11 +16,10 @@ from tailcore.dependence.findings import Finding, strength_finding, trend_findin
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.significance.tables import turnover_note
 from tailcore.errors import FitError
-from tailcore.margins.notes import listing
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
-from tailcore.tail.coefficients import SYMBOLS
+from tailcore.wording.phrases import SYMBOLS, listing
 
 _TOPICS = {
     "ad": "Shared months",
@@ -30,11 +29,6 @@ _TOPICS = {
     "type": "Station type",
 }
 _MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
-
-
-def side(regime: str) -> str:
-    """``ad`` for the regime of θ, and ``ai`` for both regimes of η."""
-    return "ad" if regime == "ad" else "ai"
 
 
 def out_of_sight(view: View, advice: str, *, by_distance: bool = True) -> str:
@@ -80,7 +74,7 @@ def by_distance(
 
 
 def _distance_figure(view: View, extras: plots.Extras, changes: dict[str, Any]) -> None:
-    name = "distance-" + side(changes["regime"])
+    name = "distance-" + changes["regime"].uncensored
     about = "against distance, by station type"
     banded_figure(
         view,
@@ -117,9 +111,9 @@ def write_findings(view: View) -> None:
     def find() -> dict[str, Finding]:
         own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
         found = {finding.topic: finding for finding in results.found(view.margins(), own)}
-        found[side(own.regime)] = found["strength"]
+        found[own.tail.uncensored] = found["strength"]
         with suppress(FitError):  # already shown in place of its figure
-            found[side(other.regime)] = strength_finding(results.curves(view.margins(), other))
+            found[other.tail.uncensored] = strength_finding(results.curves(view.margins(), other))
         return found
 
     _write_later(view, find)

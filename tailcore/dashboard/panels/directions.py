@@ -49,7 +49,7 @@ def show(view: View) -> None:
             year = st.select_slider("Year", centre.years, int(year))
         band = coefficient_help.band_choice("band")
         truth = view.network.truth if view.network.truth and st.toggle("True curves") else None
-    symbol = "A(ω)" if settings.regime == "ad" else "λ(ω)"
+    symbol = "A(ω)" if settings.tail.linked else "λ(ω)"
     with st.container(gap=None):
         st.markdown(f"#### When one station's level is rarer than the other's: {symbol}", anchors=False)
         st.caption(

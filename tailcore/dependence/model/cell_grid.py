@@ -12,9 +12,9 @@ from tailcore.errors import FitError
 from tailcore.gam.design import GridDesign
 from tailcore.gam.model import Data, Model, build_model
 from tailcore.gam.terms import Factor, Smooth, Spline, Term
-from tailcore.margins.notes import listing
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import Sums, ratio
+from tailcore.wording.phrases import listing
 
 MIN_EXTREME_MONTHS = 3
 FEW_EXTREME_MONTHS = 15

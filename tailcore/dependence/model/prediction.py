@@ -8,7 +8,7 @@ from tailcore.arrays import Bools, Floats
 from tailcore.dependence.model.cell_grid import CellGrid
 from tailcore.dependence.pairs.sums import PairSums
 from tailcore.errors import SettingsError
-from tailcore.margins.notes import listing
+from tailcore.wording.phrases import listing
 
 # A curve bridges gaps up to this share of the type's range of distances, and half of it at the ends.
 _GAP = 0.05

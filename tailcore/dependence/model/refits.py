@@ -1,4 +1,4 @@
-"""Resamples whole months, so that pairs which share a month or a station stay together."""
+"""Refits a model to many weightings of the months at once."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -13,33 +13,6 @@ from tailcore.parallel import Progress, map_pieces
 from tailcore.tail.likelihood import RateResponse, Sums
 
 _PIECE = 25  # replicates refitted together: few enough for their arrays to stay in the processor's cache
-
-
-def month_weights(months: int, replicates: int, block: int, seed: int) -> Floats:
-    """How often each month is drawn, (replicates, months), in circular blocks of consecutive months.
-
-    The draws depend on nothing else, so types and regimes are resampled together.
-    """
-    block = usable_block(months, block)
-    starts = np.random.default_rng(seed).integers(months, size=(replicates, -(-months // block)))
-    drawn = ((starts[:, :, None] + np.arange(block)) % months).reshape(replicates, -1)[:, :months]
-    offsets = np.arange(replicates)[:, None] * months
-    return (
-        np.bincount((drawn + offsets).ravel(), minlength=replicates * months)
-        .reshape(-1, months)
-        .astype(float)
-    )
-
-
-def usable_block(months: int, block: int) -> int:
-    """Blocks near the record's length would make every replicate the same, and bands of no width."""
-    return max(1, min(block, months // 6))
-
-
-def block_totals(by_month: Floats, block: int) -> Floats:
-    """Rows whose outer products sum to the Bartlett covariance, which is what the block bootstrap draws."""
-    block = usable_block(len(by_month), block)
-    return sum((np.roll(by_month, lag, axis=0) for lag in range(1, block)), by_month) / np.sqrt(block)
 
 
 def refit_replicates(

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailcore.arrays import Bools, Floats
 from tailcore.dependence.model.cell_grid import CellGrid
-from tailcore.dependence.model.refits import month_weights, refit_replicates
+from tailcore.dependence.model.refits import refit_replicates
 from tailcore.dependence.model.smoothness import fit_cells, rate_residuals
 from tailcore.dependence.significance.tables import effects_of
 from tailcore.gam.fitting import GamFit, fit_at
@@ -62,9 +62,9 @@ def resample(
             layout, response, response.link.inverse(layout.design.predict(gam.coef[None]))
         )
         names = np.unique(layout.types)
-        factors = stretch_factor(residuals @ (layout.types[:, None] == names), settings.regime)
+        factors = stretch_factor(residuals @ (layout.types[:, None] == names), settings.tail)
         stretch = dict(zip(names, factors.tolist(), strict=True))
-    weights = month_weights(len(layout.period), settings.bootstrap, settings.block, settings.seed)
+    weights = settings.resampling.draws(len(layout.period))
     respond = partial(RateResponse, regime=response.regime, threshold=response.threshold, link=response.link)
     coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, weights, executor, progress)
     kept = ~np.isnan(coef[:, 0])

@@ -7,14 +7,16 @@ import numpy as np
 
 from tailcore.arrays import Floats
 from tailcore.dependence.model.cell_grid import CellGrid
-from tailcore.dependence.model.refits import block_totals
 from tailcore.dependence.significance.tables import effects_of
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.smoothing import fit_by_criterion, fit_by_units
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import RateResponse, Sums, rate_scores
+from tailcore.tail.resampling import Resampling
 
 # What a term must gain on held-out months, in units of the gain that noise alone would give it.
+# At 1 a noise term is kept one time in three. Year terms, of which a model has many, need far more where the
+# trend test sees nothing; benchmarks/calibration.py shows the error that results with and without a trend.
 _STRICTNESS = 2.0
 _STRICTNESS_WITHOUT_TREND = 8.0
 
@@ -30,7 +32,7 @@ def fit_cells(
     for block, span in zip(model.blocks, model.columns, strict=True):
         if "year" in effects_of(block) and block.level not in trending:
             strictness[span] = _STRICTNESS_WITHOUT_TREND
-    spread = partial(score_covariance, layout, response, settings.block)
+    spread = partial(score_covariance, layout, response, settings.resampling)
     return fit_by_units(model, layout.design, response, spread, strictness)
 
 
@@ -51,7 +53,7 @@ def month_scores(layout: CellGrid, response: RateResponse, coef: Floats) -> Floa
     return layout.design.project_within(scores, layout.period)
 
 
-def score_covariance(layout: CellGrid, response: RateResponse, block: int, coef: Floats) -> Floats:
-    scores = month_scores(layout, response, coef)
-    blocks = block_totals(scores - np.mean(scores, axis=0), block)
-    return blocks.T @ blocks
+def score_covariance(
+    layout: CellGrid, response: RateResponse, resampling: Resampling, coef: Floats
+) -> Floats:
+    return resampling.covariance(month_scores(layout, response, coef))

@@ -8,9 +8,10 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import FitError, SettingsError
 from tailcore.geo import great_circle_km
-from tailcore.margins.notes import listing, named
 from tailcore.margins.result import Margins
+from tailcore.selection import check_names, in_years, is_chosen
 from tailcore.settings import Settings
+from tailcore.wording.phrases import listing, named
 
 MIXED = "traffic-background"
 MAX_DISTANCES = 2500
@@ -46,7 +47,7 @@ class Pairs:
 
 def select_pairs(margins: Margins, settings: Settings) -> Pairs:
     """Apply the selection in `settings`. Raises FitError when it leaves no pair."""
-    months = select_months(margins, settings)
+    months = in_years(margins.months, settings)
     keep, notes = _select_stations(margins, settings, months)
     stations = margins.stations[keep].reset_index(drop=True)
     names, kind = np.unique(stations["type"].to_numpy(dtype=object), return_inverse=True)
@@ -66,11 +67,12 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
     code = np.empty((len(stations),) * 2, dtype=np.int64 if resolution < 0.01 * len(groups) else np.int32)
     for start in range(0, len(stations), _STRIP):
         strip = slice(start, start + _STRIP)
-        steps = np.rint(great_circle_km(lat[strip, None], lon[strip, None], lat, lon) / resolution)
+        apart = great_circle_km(lat[strip, None], lon[strip, None], lat, lon)
+        steps = np.rint(apart / resolution)
         pair_group = group[kind[strip, None], kind]
         used = (pair_group >= 0) & (present[:, strip].T @ present > 0)
         if settings.max_distance is not None:
-            used &= steps * resolution <= settings.max_distance * (1 + 1e-9)
+            used &= apart <= settings.max_distance * (1 + 1e-9)
         code[strip] = np.where(used, steps * len(groups) + pair_group, -1)
     np.fill_diagonal(code, -1)
 
@@ -105,16 +107,6 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
     )
 
 
-def select_months(margins: Margins, settings: Settings) -> Bools:
-    """Which of the margins' months lie in the chosen years."""
-    first, last = settings.years or (0, 9999)
-    years = margins.months // 12
-    months = (years >= first) & (years <= last)
-    if years.size and not months.any():
-        raise FitError(f"There are no data in {first}-{last}; the network covers {years[0]}-{years[-1]}.")
-    return months
-
-
 def default_resolution(stations: pd.DataFrame) -> float:
     """A round step near a hundredth of the network's extent: 10 km for a country, 1 km for a city."""
     lat, lon = stations[["latitude", "longitude"]].dropna().to_numpy(float).T
@@ -125,15 +117,9 @@ def default_resolution(stations: pd.DataFrame) -> float:
 
 
 def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tuple[Bools, list[str]]:
-    stations, known = margins.stations, margins.network.stations
-    keep, notes = np.ones(len(stations), dtype=bool), []
-    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
-        if wanted is None:
-            continue
-        if unknown := sorted(set(wanted) - set(known[column])):
-            choices = f" Its types are {listing(sorted(set(known[column])))}." if column == "type" else ""
-            raise SettingsError(f"The network has no {column.replace('_', ' ')} {listing(unknown)}.{choices}")
-        keep &= stations[column].isin(wanted).to_numpy()
+    check_names(margins.network.stations, settings)
+    stations, notes = margins.stations, []
+    keep = is_chosen(stations, settings)
     if lost := sorted(set(settings.station_ids or ()) - set(stations["station_id"])):
         notes.append(f"Left out, with no fitted margin: {listing(lost)}.")
     for reason, bad in (

@@ -17,7 +17,7 @@ from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import Sums
-from tailcore.tail.projections import exponential_scores, threshold_probability
+from tailcore.tail.regimes import Regime
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class PairSums:
     """`sums` has shape (months, slots), laid out as `pairs` says."""
 
     pairs: Pairs
-    regime: str
+    regime: Regime
     omega: float
     threshold: float
     sums: Sums
@@ -35,7 +35,7 @@ class _Selection(NamedTuple):
     settings: Settings
     pairs: Pairs
     rows: Floats
-    cells: Callable[[str, float, float], PairSums]
+    cells: Callable[[Regime, float, float], PairSums]
 
 
 # One page asks for the same pairs and cells several times, so each Margins keeps its latest selection.
@@ -45,7 +45,7 @@ _NOT_SELECTING = ("regime", "level", "omega", "model", "method", "smoothing", "b
 
 def network_cells(margins: Margins, settings: Settings) -> PairSums:
     """The cells of a selection, at one threshold over all its rows. They are shared, so read-only."""
-    return _selection(margins, settings).cells(settings.regime, settings.omega, settings.level)
+    return _selection(margins, settings).cells(settings.tail, settings.omega, settings.level)
 
 
 def counted_pairs(margins: Margins, settings: Settings) -> tuple[Pairs, Floats]:
@@ -81,26 +81,26 @@ def count_rows(pairs: Pairs) -> Floats:
     return counts
 
 
-def scaled_scores(pairs: Pairs, regime: str, omega: float) -> tuple[Floats, Floats]:
+def scaled_scores(pairs: Pairs, regime: Regime, omega: float) -> tuple[Floats, Floats]:
     """Each score as a pair's first and as its second, (months, stations). A row's m is their minimum."""
-    scores = exponential_scores(pairs.uniform, regime)
+    scores = regime.scores(pairs.uniform)
     return scores / omega, scores / (1 - omega)
 
 
-def reduce_pairs(pairs: Pairs, rows: Floats, regime: str, omega: float, level: float) -> PairSums:
+def reduce_pairs(pairs: Pairs, rows: Floats, regime: Regime, omega: float, level: float) -> PairSums:
     first, second = scaled_scores(pairs, regime, omega)
-    limit = _quantile(pairs, first, second, 2 * rows.sum(), threshold_probability(level, regime))
-    month_sums = _deficit_sums if regime == "ad" else _excess_sums
+    limit = _quantile(pairs, first, second, 2 * rows.sum(), regime.threshold_probability(level))
+    month_sums = _deficit_sums if regime.linked else _excess_sums
     sums = np.stack(
         [month_sums(pairs, a, b, limit, omega) for a, b in zip(first, second, strict=True)], axis=1
     )
     events = sums[0]
     if not events.any():
         raise FitError("No pair-month lies past the threshold; lower the level or select more data.")
-    if regime == "ad":
+    if regime.linked:
         total = Sums(rows, events, rows * limit - sums[1], sums[2], rows * limit - sums[3])
     else:
-        total = Sums(rows, events, sums[1] + events * limit * (regime == "ims"))
+        total = Sums(rows, events, sums[1] + events * limit * regime.censored)
     return PairSums(pairs, regime, omega, limit, total)
 
 

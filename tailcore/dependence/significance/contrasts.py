@@ -6,10 +6,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.model.refits import block_totals
 from tailcore.dependence.pairs.sums import PairSums, scaled_scores
 from tailcore.gam.bases import spline_basis
+from tailcore.gam.terms import Spline
 from tailcore.tail.likelihood import ratio
+from tailcore.tail.resampling import Resampling
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ UNTESTABLE = Contrast(np.nan, 0)
 class ContrastTests:
     """Tests on one set of cells. ``ims`` is tested on the ``ai`` likelihood, which holds whenever it does."""
 
-    def __init__(self, cells: PairSums, block: int) -> None:
-        self._cells, self._block = cells, block
+    def __init__(self, cells: PairSums, resampling: Resampling) -> None:
+        self._cells, self._resampling = cells, resampling
         sums = cells.sums
         self._events = sums.events
         self._exposure = sums.exposure_shares(sums.map(lambda part: part.sum(axis=0)))
-        if cells.regime == "ims":
+        if cells.regime.censored:
             self._exposure = sums.exposure - sums.events * cells.threshold
 
     def distance(self, name: str) -> Contrast:
@@ -52,7 +53,7 @@ class ContrastTests:
             return UNTESTABLE
         root = np.sqrt(pairs.distance_km[used])
         common: Floats = np.ones((len(root), 1))
-        if (knots := min(5, len(np.unique(root)))) > 1:
+        if (knots := min(Spline.k, len(np.unique(root)))) > 1:
             common = np.hstack([common, spline_basis(root, knots)(root)])
         return self._test(used, 1.0 * (pairs.types[used] == first), common)
 
@@ -65,7 +66,7 @@ class ContrastTests:
         if np.abs(contrast).max() < 1e-6 or not exposure.any():
             return UNTESTABLE
         by_month = (events - rate * exposure) @ contrast
-        variance = (block_totals(by_month, self._block) ** 2).sum()
+        variance = (self._resampling.block_totals(by_month) ** 2).sum()
 
         # What each station adds over many months is the part that resampling months cannot see.
         slope = ratio(by_month.sum(), exposure.sum(axis=0) @ contrast**2)
@@ -90,7 +91,7 @@ def _station_scores(cells: PairSums, per_event: Floats, per_exposure: Floats) ->
     first, second = (part[:, members] for part in scaled_scores(pairs, cells.regime, cells.omega))
     scores = np.zeros(first.shape)
     for score, a, b in zip(scores, first, second, strict=True):
-        if cells.regime == "ad":
+        if cells.regime.linked:
             rows, columns = np.flatnonzero(a < limit), np.flatnonzero(b < limit)
             for tail in (rows, columns):
                 near = (per_event - per_exposure)[slot[tail]] * ~np.isnan(a)

@@ -13,6 +13,7 @@ from tailcore.dependence.significance.trend import MIN_STAYING, MIN_YEARS, Trend
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.model import Block
 from tailcore.gam.terms import Factor, Smooth
+from tailcore.tail.resampling import Resampling
 
 COLUMNS = ["effect", "type", "p_value", "direction", "note"]
 ASSUMES_INDEPENDENCE = (
@@ -36,10 +37,10 @@ def year_tests(cells: PairSums, trends: Trends) -> pd.DataFrame:
     return pd.DataFrame([*rows, ("year", "all", *_trend_row(trends.overall, ""))], columns=COLUMNS)
 
 
-def calibrated_tests(cells: PairSums, trends: Trends, block: int) -> pd.DataFrame:
+def calibrated_tests(cells: PairSums, trends: Trends, resampling: Resampling) -> pd.DataFrame:
     """Tests that take whole months and years as the units. They do not depend on the fitted model."""
     types, rows = tuple(trends.each), list(year_tests(cells, trends).itertuples(index=False, name=None))
-    tests = ContrastTests(cells, block)
+    tests = ContrastTests(cells, resampling)
     distance = {name: tests.distance(name) for name in types}
     rows += [
         ("distance", name, *_smallest([test], "The pairs lie at one distance."))

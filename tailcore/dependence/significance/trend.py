@@ -10,16 +10,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.closed_form import distance_bands
+from tailcore.dependence.pairs.distance_bands import distance_bands
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.dependence.pairs.sums import PairSums, reduce_pairs, scaled_scores
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import ratio
+from tailcore.tail.regimes import Regime
 
 SIGNIFICANCE = 0.05
 PERMUTATIONS = 1999
 MIN_YEARS = 5  # four years have too few orders to reach p < 0.05
 MIN_STAYING = 0.6
+"""With fewer of its stations in both periods, a type's early and late curves share about a third of pairs."""
+_REPORTING = 0.2  # the share of a period's months from which a station counts as open in it
+# A pair's weight halves at this share of the mean distance: about the size of a town in a national network,
+# within which pairs share far more than the month's general level.
+_REACH_SHARE = 1 / 7
+_COUNT_TERMS = 4  # a cubic: joint extremes grow faster than in proportion to the stations that are extreme
 
 
 @dataclass(frozen=True)
@@ -49,14 +56,14 @@ class Trends:
 
 def trend_tests(cells: PairSums, types: tuple[str, ...], settings: Settings) -> Trends:
     """One test serves every regime: the joint excesses of ``ai`` see a trend in θ better than ``ad`` does."""
-    if cells.regime != "ai":
-        cells = reduce_pairs(cells.pairs, cells.sums.rows, "ai", cells.omega, settings.level)
+    if cells.regime is not Regime.AI:
+        cells = reduce_pairs(cells.pairs, cells.sums.rows, Regime.AI, cells.omega, settings.level)
     year = cells.pairs.months // 12
     in_year = (year[:, None] == np.unique(year)).astype(float)
     noise = np.random.default_rng(settings.seed).random((PERMUTATIONS, in_year.shape[1]))
     noise = np.vstack([np.linspace(0, 1, in_year.shape[1]), noise])  # the first order is the observed one
     first, second = (
-        np.fmax(part - cells.threshold, 0) for part in scaled_scores(cells.pairs, "ai", cells.omega)
+        np.fmax(part - cells.threshold, 0) for part in scaled_scores(cells.pairs, Regime.AI, cells.omega)
     )
     scores, years = {}, {}
     for name in types:
@@ -79,8 +86,8 @@ def staying_share(pairs: Pairs, name: str) -> float:
     present = pairs.present[:, _members(pairs, name)]
     reported = np.flatnonzero(present.sum(axis=1) > 1)
     third = max(1, (reported[-1] - reported[0] + 1) // 3)
-    early = present[reported[0] : reported[0] + third].mean(axis=0) >= 0.2
-    late = present[reported[-1] + 1 - third : reported[-1] + 1].mean(axis=0) >= 0.2
+    early = present[reported[0] : reported[0] + third].mean(axis=0) >= _REPORTING
+    late = present[reported[-1] + 1 - third : reported[-1] + 1].mean(axis=0) >= _REPORTING
     return float((early & late).sum() / max((early | late).sum(), 1))
 
 
@@ -101,7 +108,7 @@ def _standings(cells: PairSums, name: str, first: Floats, second: Floats) -> tup
 
     # Far pairs mostly echo how extreme the whole month was, so near ones count for more.
     rows = sums.rows.sum(axis=0)
-    reach = max(np.average(pairs.distance_km[own], weights=rows[own]) / 7, pairs.resolution)
+    reach = max(np.average(pairs.distance_km[own], weights=rows[own]) * _REACH_SHARE, pairs.resolution)
     weight = own / (1 + pairs.distance_km / reach)
     bands = distance_bands(pairs).member
     usual = bands @ ratio(sums.exposure.sum(axis=0) @ bands, rows @ bands * alone.sum() / present.sum())
@@ -129,7 +136,7 @@ def _standings(cells: PairSums, name: str, first: Floats, second: Floats) -> tup
     # Errors in fitted margins are shared by stations and drift over the years. They move how many stations
     # are extreme in a month, so the net standing leaves out whatever that number explains.
     ranked, marginal_rank, marginal, lead = standings
-    count = np.vander(marginal_rank, 4) * compared[:, None]
+    count = np.vander(marginal_rank, _COUNT_TERMS) * compared[:, None]
     net = ranked - count @ np.linalg.lstsq(count, ranked)[0]
     return np.array([ranked, net, marginal]), lead, compared
 

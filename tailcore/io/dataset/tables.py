@@ -13,7 +13,8 @@ from tailcore.io.tabular import parsing
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.tables import Table, only_table, texts
 from tailcore.io.tabular.timestamps import month_number
-from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, counted, listed, type_of
+from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, listed, type_of
+from tailcore.wording.phrases import counted
 
 Unguard = Callable[[str], str]
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tailcore.errors import DataError, LimitError
 from tailcore.io import limits
-from tailcore.io.dataset import folder
+from tailcore.io.dataset import storage
 from tailcore.io.dataset.description import read_description
 from tailcore.io.importing.account import account, problem_notes, rejections
 from tailcore.io.importing.files import File, read_files
@@ -21,9 +21,10 @@ from tailcore.io.importing.tally import merge
 from tailcore.io.importing.times import SUBHOURLY_NOTE
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
-from tailcore.io.vocabulary import counted, fold, listed, pollutant_of
+from tailcore.io.vocabulary import fold, listed, pollutant_of
 from tailcore.network import Network
 from tailcore.parallel import Progress
+from tailcore.wording.phrases import counted
 
 PathLike = str | os.PathLike[str]
 SUSPECT_MAXIMA = (999, 999.9, 9999, 9999.9, 99999)
@@ -205,9 +206,9 @@ def import_sources(
     network = problem = chosen = None
     try:
         found, lists = _unpacked(sources, files), _unpacked(station_lists, files, preferred=True)
-        described = [source for source in found if source.file_name.lower() == folder.DESCRIPTION]
-        if described and folder.is_dataset(found) and not lists and not files and options == ImportOptions():
-            network = folder.read(found, title)
+        described = [source for source in found if source.file_name.lower() == storage.DESCRIPTION]
+        if described and storage.is_dataset(found) and not lists and not files and options == ImportOptions():
+            network = storage.read(found, title)
             files = [File(source.name, "dataset") for source in found]
         else:
             tables = [source for source in found if source not in described]
@@ -240,7 +241,7 @@ def _apply_descriptions(descriptions: list[Source], files: list[File]) -> bool:
     for source in descriptions:
         about = read_description(source)
         simulated |= about.get("simulated", False)
-        beside = source.name[: -len(folder.DESCRIPTION)] + folder.MAXIMA
+        beside = source.name[: -len(storage.DESCRIPTION)] + storage.MAXIMA
         for found in (file.measurements for file in files if file.name == beside and file.measurements):
             labels = {"pollutant": about.get("pollutant", ""), "unit": about.get("unit", "")}
             found.series = [series._replace(**labels) for series in found.series]

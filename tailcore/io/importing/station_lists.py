@@ -13,7 +13,8 @@ from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.tabular import parsing
 from tailcore.io.tabular.tables import texts
-from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, clean, counted, fold, listed, type_of
+from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, clean, fold, listed, type_of
+from tailcore.wording.phrases import counted
 
 DETAILS = ("name", "type", "latitude", "longitude")
 

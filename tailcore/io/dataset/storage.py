@@ -16,9 +16,10 @@ from tailcore.io.dataset.description import description_of, read_description
 from tailcore.io.dataset.tables import read_maxima, read_stations
 from tailcore.io.export import spreadsheet_csv, unguard_text
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
-from tailcore.io.vocabulary import UNKNOWN_TYPE, counted, listed
+from tailcore.io.vocabulary import UNKNOWN_TYPE, listed
 from tailcore.network import Network
 from tailcore.resources import data_folder
+from tailcore.wording.phrases import counted
 
 STATIONS, MAXIMA, DESCRIPTION = FILES = ("stations.csv", "monthly_maxima.csv", "dataset.toml")
 FIRST_EXAMPLE = "france-simulated"

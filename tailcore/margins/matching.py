@@ -1,0 +1,47 @@
+"""Makes the margins that a public function works on agree with the settings that it was given."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeVar
+
+from tailcore.errors import SettingsError
+from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
+from tailcore.margins.result import Margins
+from tailcore.settings import Settings, resolve
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_KIND = "kind of margins"  # no keyword can have this name
+
+
+def takes_margins(function: Function) -> Function:
+    """Let ``margins="rank"`` be an option, though the first parameter has that name too. See `matched`."""
+
+    @wraps(function)
+    def call(*args: Any, **options: Any) -> Any:
+        if args and "margins" in options:
+            options[_KIND] = options.pop("margins")
+        return function(*args, **options)
+
+    return call  # type: ignore[return-value]
+
+
+def matched(margins: Margins, settings: Settings | None, options: dict[str, Any]) -> tuple[Margins, Settings]:
+    """The settings with their options, and margins that follow them, fitted anew if need be.
+
+    A `Settings` cannot show whether a default was chosen, so there it leaves the margins as they are.
+    """
+    if not isinstance(margins, Margins):
+        raise SettingsError(
+            f"The first argument must come from fit_margins; it is a {type(margins).__name__}."
+        )
+    options = {"margins" if name == _KIND else name: value for name, value in options.items()}
+    settings = resolve(settings, **options)
+    asked = {
+        name: getattr(settings, name)
+        for name in MARGIN_OPTIONS
+        if name in options or getattr(settings, name) != getattr(Settings, name)
+    }
+    if margins.options | asked != margins.options:
+        margins = fit_margins(margins.network, **margins.options | asked)
+    return margins, replace(settings, **margins.options)
