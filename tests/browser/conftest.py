@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from tailcore.io.dataset import storage
 from tailcore.simulate.networks import simulate_network, town_layout
 from tests.browser import driver
 
@@ -30,7 +31,7 @@ def towns(tmp_path_factory):
     """A small dataset folder: 24 background and 12 traffic stations, 2005-2012."""
     stations = town_layout(counts={"background": 24, "traffic": 12}, towns=9)
     folder = tmp_path_factory.mktemp("datasets") / "towns"
-    folder.save(simulate_network(stations=stations, years=(2005, 2012)), folder)
+    storage.save(simulate_network(stations=stations, years=(2005, 2012)), folder)
     return folder
 
 

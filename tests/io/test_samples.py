@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import import_files
 
 FOLDERS = "airbase_v8 eea_discomap_csv eea_parquet geodair madrid openair openaq_explorer uba ukair"
@@ -37,7 +38,7 @@ def test_italian_daily_values_give_that_dataset(shared):
     folder = shared / "data" / "italy"
     imported, stored = (
         import_files(folder / "daily.parquet", stations=folder / "stations.csv"),
-        folder.load(folder),
+        storage.load(folder),
     )
     pd.testing.assert_frame_equal(imported.maxima, stored.maxima, check_exact=True)
     pd.testing.assert_frame_equal(imported.stations, stored.stations, check_exact=True)
