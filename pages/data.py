@@ -7,12 +7,13 @@ from tailcore.dashboard.panels import import_controls, maps
 from tailcore.errors import LimitError
 from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import Imported
-from tailcore.io.vocabulary import UNKNOWN_TYPE, listed
 from tailcore.margins.fit import MIN_MONTHS
 from tailcore.network import Network
+from tailcore.network_checks import UNKNOWN_TYPE
 from tailcore.plots.coverage import coverage_figure
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
+from tailcore.wording.importing import few
 from tailcore.wording.phrases import counted
 
 view = shell.begin("Your data", "How do I load my files?", about_network=False)
@@ -104,7 +105,7 @@ def summary(network: Network) -> None:
         "No type for": stations["type"] == UNKNOWN_TYPE,
     }
     sentences = [
-        f"{words} {counted(rows.sum(), 'station')} ({listed(stations['station_id'][rows], 3)})."
+        f"{words} {counted(rows.sum(), 'station')} ({few(stations['station_id'][rows], 3)})."
         for words, rows in gaps.items()
         if rows.any()
     ]

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import NoReturn
 
 from tailcore.errors import TailcoreError
 from tailcore.version import __version__
+from tailcore.wording.importing import say
 
 # name: (module in tailcore.commands with add_arguments(parser) and run(args), summary)
 COMMANDS = {
@@ -29,8 +31,16 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
+def _write_utf8() -> None:
+    """The system's own encoding may lack a station's name or a Greek letter."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    _write_utf8()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = _Parser(prog="tailcore", description="Tail dependence between monitoring stations.")
     parser.add_argument("--version", action="version", version=f"tailcore {__version__}")
@@ -46,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except TailcoreError as error:
-        print(f"tailcore: {error}", file=sys.stderr)
+        print(f"tailcore: {say(error, 'command')}", file=sys.stderr)
         return 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

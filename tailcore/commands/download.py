@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tailcore.commands.cluster import executor_from
-from tailcore.commands.import_files import add_destination, progress_lines, write
+from tailcore.commands.import_files import add_destination, expanded, progress_lines, write
 from tailcore.commands.options import year_range
 from tailcore.commands.output import print_notes
 from tailcore.io.dataset import storage
@@ -14,7 +14,8 @@ from tailcore.io.importing.importer import import_files
 from tailcore.io.importing.layouts import EEA_POLLUTANTS
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import files_in
-from tailcore.io.vocabulary import DEFAULT_POLLUTANT, listed, pollutant_of
+from tailcore.io.vocabulary import DEFAULT_POLLUTANT, pollutant_of
+from tailcore.wording.importing import few
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,8 +38,9 @@ def run(args: argparse.Namespace) -> None:
     options = {"years": args.years, "frequency": args.frequency, "unit": args.unit}
     # Mistakes are caught before the download, which can take an hour.
     ImportOptions(**options)
-    for path in args.stations:
-        files_in(path)
+    lists = expanded(args.stations)
+    for name in lists:
+        files_in(name)
     storage.check_destination(args.out, overwrite=args.overwrite)
     requests = eea.requests_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
     pollutant = pollutant_of(min(requests[0].pollutant or [args.pollutant]))
@@ -50,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
         fetched = eea.fetch(requests, raw, progress=progress_lines("Files fetched"))
         network = import_files(
             fetched.measurements,
-            stations=[*args.stations, fetched.metadata],
+            stations=[*lists, fetched.metadata],
             executor=executor,
             progress=progress_lines("Reading"),
             **options,
@@ -60,9 +62,7 @@ def run(args: argparse.Namespace) -> None:
         recent = (
             absent[-1] > max(int(network.maxima["year"].max()), eea.LAST_AIRBASE_YEAR) and not args.unverified
         )
-        notes += (
-            f"The EEA gave no values for {listed(absent)}." + " Recent years need --unverified." * recent,
-        )
+        notes += (f"The EEA gave no values for {few(absent)}." + " Recent years need --unverified." * recent,)
     source = "European Environment Agency" + ", including unverified data" * args.unverified
     title = f"{pollutant} in {args.country.upper()}, {args.years[0]}-{args.years[1]}"
     write(replace(network, title=title, pollutant=pollutant, source=source, notes=notes), args)

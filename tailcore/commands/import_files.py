@@ -1,6 +1,8 @@
 """``tailcore import``: agency files and plain tables to a dataset folder."""
 
 import argparse
+import glob
+import os
 import sys
 import time
 from dataclasses import fields, replace
@@ -12,9 +14,11 @@ from tailcore.commands.output import print_notes
 from tailcore.io.dataset import storage
 from tailcore.io.importing.importer import import_files
 from tailcore.io.options import CHOICES, ImportOptions
-from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, listed
+from tailcore.io.vocabulary import ROLES
 from tailcore.network import Network
+from tailcore.network_checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
+from tailcore.wording.importing import few, say
 from tailcore.wording.phrases import counted
 
 
@@ -33,6 +37,15 @@ def _numbers(text: str) -> tuple[float, ...]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers such as 9999,999.9") from None
 
 
+def expanded(given: list[str]) -> list[str]:
+    """Paths with their patterns matched, which the shells of Windows leave to the program."""
+    return [
+        path
+        for text in given
+        for path in ([text] if os.path.lexists(text) else sorted(glob.glob(text)) or [text])
+    ]
+
+
 def add_destination(parser: argparse.ArgumentParser) -> None:
     """The options of every command that makes a dataset."""
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the dataset folder to write")
@@ -46,7 +59,9 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a file, a folder, a zip or a gzip")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a file, a folder, a zip, a gzip or a pattern"
+    )
     add_destination(parser)
     parser.add_argument("--pollutant", help="the pollutant to keep (default: NO2, or else the only one)")
     parser.add_argument("--frequency", choices=CHOICES["frequency"], help="the values to keep, if mixed")
@@ -83,7 +98,8 @@ def progress_lines(what: str) -> Progress:
 
 def write(network: Network, args: argparse.Namespace) -> None:
     """Save the dataset, and say what it holds and lacks."""
-    network = replace(network, title=args.title or network.title)
+    notes = tuple(say(note, "command") for note in network.notes)
+    network = replace(network, title=args.title or network.title, notes=notes)
     storage.save(network, args.out, overwrite=args.overwrite)
     stations, years, lacks = network.stations, network.maxima["year"], []
     for what, rows in (
@@ -92,7 +108,7 @@ def write(network: Network, args: argparse.Namespace) -> None:
     ):
         if rows.any():
             lacks.append(
-                f"No {what} for {counted(rows.sum(), 'station')} ({listed(stations['station_id'][rows])}): "
+                f"No {what} for {counted(rows.sum(), 'station')} ({few(stations['station_id'][rows])}): "
                 f"give --stations, or edit {args.out / storage.STATIONS}."
             )
     kind = " ".join(
@@ -113,8 +129,8 @@ def run(args: argparse.Namespace) -> None:
     earlier = [out / name for name in storage.FILES if out not in {Path(f).resolve() for f in args.files}]
     with executor_from(args) as executor:
         network = import_files(
-            [path for given in args.files for path in _without(Path(given), earlier)],
-            stations=args.stations,
+            [path for given in expanded(args.files) for path in _without(Path(given), earlier)],
+            stations=expanded(args.stations),
             title=out.name,
             executor=executor,
             progress=progress_lines("Reading"),

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailcore.io.export import spreadsheet_csv
+from tailcore.wording.importing import say
 
 
 def print_table(table: pd.DataFrame) -> None:
@@ -16,7 +17,7 @@ def print_table(table: pd.DataFrame) -> None:
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in dict.fromkeys(notes):
-        print(note, file=sys.stderr)
+        print(say(note, "command"), file=sys.stderr)
 
 
 def write_tables(folder: Path, **tables: pd.DataFrame) -> None:

@@ -11,8 +11,9 @@ from tailcore.io import limits
 from tailcore.io.importing.importer import Imported, import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source
-from tailcore.io.vocabulary import UNKNOWN_TYPE, clean, type_of
+from tailcore.io.vocabulary import clean, type_of
 from tailcore.network import Network
+from tailcore.network_checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
 
 _KEY = "tailcore.uploads"

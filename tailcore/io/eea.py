@@ -22,8 +22,9 @@ from airbase.summary import DB
 
 from tailcore.errors import DataError, SettingsError
 from tailcore.io import limits
-from tailcore.io.vocabulary import fold, listed, pollutant_of
+from tailcore.io.vocabulary import fold, pollutant_of
 from tailcore.parallel import Progress
+from tailcore.wording.importing import few
 from tailcore.wording.phrases import counted
 
 Result = TypeVar("Result")
@@ -169,7 +170,7 @@ async def _fetch(requests: list[ParquetData], folder: Path, progress: Progress |
             f"{len(paths) - done:,} of {counted(len(paths), 'file')} could not be fetched ({failures[0]}). "
             f"The others are kept in {folder}: run the same command again to resume."
         )
-    notes = [f"The EEA lists {counted(len(gone), 'file')} that it does not serve: {listed(sorted(gone))}."]
+    notes = [f"The EEA lists {counted(len(gone), 'file')} that it does not serve: {few(sorted(gone))}."]
     return Fetched(
         [path for path in paths.values() if path.exists()], folder / METADATA, tuple(notes * bool(gone))
     )

@@ -11,7 +11,7 @@ MAX_ROWS = 2 * 10**9
 MAX_COLUMNS = 50_000
 MAX_LINE_BYTES = 4 * 10**6
 MAX_STATIONS = 20_000
-FIRST_YEAR, LAST_YEAR = 1800, 2199
+YEARS = FIRST_YEAR, LAST_YEAR = 1800, 2199
 
 # For what cannot be streamed: workbooks, station tables, datasets, Parquet files inside archives.
 MAX_MEMORY_BYTES = 10**9

@@ -1,8 +1,11 @@
 """What the user can tell the readers about files that do not speak for themselves."""
 
 import codecs
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, Self
 
 from tailcore.errors import DataError, SettingsError
 from tailcore.io.vocabulary import ROLES
@@ -58,7 +61,49 @@ class ImportOptions:
     encoding: str | None = None
     years: tuple[int, int] | None = None
 
+    @classmethod
+    def named(cls, options: Mapping[str, Any]) -> Self:
+        """From keyword arguments, which may be mistyped."""
+        known = [option.name for option in fields(cls)]
+        if unknown := [name for name in options if name not in known]:
+            hint = "".join(f" Did you mean {name}?" for name in get_close_matches(unknown[0], known, 1))
+            raise SettingsError(f"{unknown[0]!r} is not an option.{hint} The options are {', '.join(known)}.")
+        return cls(**options)
+
+    def _refuse(self, name: str, needed: str) -> SettingsError:
+        return SettingsError(f"{name} must be {needed}, not {getattr(self, name)!r:.60}.")
+
+    def _as_tuple(self, name: str, kind: Any, needed: str) -> tuple[Any, ...]:
+        """One item stands for a list of one."""
+        value = getattr(self, name)
+        many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+        items = tuple(value) if many else () if value in (None, "") else (value,)
+        if not all(isinstance(item, kind) for item in items):
+            raise self._refuse(name, needed)
+        return items
+
+    def _check_types(self) -> None:
+        for name in ("pollutant", "unit", "encoding", *CHOICES):
+            if not isinstance(getattr(self, name), str | None):
+                raise self._refuse(name, "text")
+        columns = {} if self.columns is None else self.columns
+        if not isinstance(columns, Mapping) or not all(
+            isinstance(role, str) and isinstance(name, str | None) for role, name in columns.items()
+        ):
+            raise self._refuse("columns", "a dict from role to column name")
+        years = self._as_tuple("years", Real, span := "a first and a last year, such as (2010, 2020)")
+        if len(years) not in (0, 2) or any(year % 1 for year in years):
+            raise self._refuse("years", span)
+        for name, value in {
+            "columns": {role: name or "" for role, name in columns.items()},
+            "valid": tuple(map(str, self._as_tuple("valid", str | Real, "a list of flags"))),
+            "missing": self._as_tuple("missing", Real, "a list of numbers"),
+            "years": tuple(map(int, years)) or None,
+        }.items():
+            object.__setattr__(self, name, value)
+
     def __post_init__(self) -> None:
+        self._check_types()
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise SettingsError(f"{name} must be {' or '.join(choices)}, not {value!r}.")

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import lru_cache
 
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
@@ -21,12 +20,6 @@ def clean(text: str) -> str:
 def fold(text: str) -> str:
     """Only the letters and digits, without case or accents, for comparing names."""
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
-
-
-def listed(items: Iterable[object], most: int = 5) -> str:
-    """Name a few items and count the rest."""
-    names = [str(item)[:80] for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 # Folded column names for each role. Where a table has several, the earliest here wins.
@@ -160,7 +153,6 @@ def frequency_of(text: str) -> str:
     )
 
 
-UNKNOWN_TYPE = "unknown"
 _TYPES = {
     "traffic": "traffic|traff?ico|trafic|trafego|trafik|verkehr|verkeer|roadside|kerbside|komunikacyjna"
     "|dopravni",

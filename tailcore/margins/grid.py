@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
-from tailcore.network import Network
+from tailcore.network import Network, check_network
+from tailcore.wording.importing import empty_rows, repeated_rows, unlisted_rows
+from tailcore.wording.notes import of_kind
 
 
 @dataclass(frozen=True)
@@ -20,13 +22,15 @@ class Grid:
 
 def usable_grid(network: Network, min_coverage: float) -> Grid:
     """Keep the months of which at least the share `min_coverage` was observed."""
+    check_network(network)
     maxima = network.maxima
     rows = pd.Index(network.stations["station_id"]).get_indexer(maxima["station_id"])
     months = maxima["year"].to_numpy(np.int64) * 12 + maxima["month"].to_numpy(np.int64) - 1
     values = maxima["value"].to_numpy(float, na_value=np.nan)
 
     keep = np.ones(len(maxima), dtype=bool)
-    notes = []
+    notes: list[str] = [*of_kind(network.notes, empty_rows, repeated_rows, unlisted_rows)]
+    # Only frames that were edited in place can still fail the first two.
     for passes, fault in (
         (rows >= 0, "their station is not in the station table"),
         (np.isfinite(values), "they have no finite value"),

@@ -47,4 +47,4 @@ def test_too_much_is_refused_and_earlier_files_stay(monkeypatch):
 def test_advice_names_a_control_and_not_an_option():
     mine = Uploads()
     mine.add([("a.csv", b"station,date,value\nA,01/02/2020,5")])
-    assert for_page(mine.outcome().problem).endswith("month first. Set “Order of dates” below.")
+    assert for_page(mine.outcome().problem).endswith("month first. To say which, set “Order of dates” below.")

@@ -11,7 +11,10 @@ from tailcore.network import Network
 from tailcore.settings import Settings
 
 IDS = tuple(f"station, number {i}" for i in range(5000))
-LARGE = Network(pd.DataFrame({"station_id": IDS}), pd.DataFrame())
+LARGE = Network(
+    pd.DataFrame({"station_id": IDS}),
+    pd.DataFrame({"station_id": IDS, "year": 2020, "month": 1, "value": 1.0}),
+)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -16,6 +17,7 @@ from tailcore.io.importing.importer import import_files, import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import decoding, file_formats
 from tailcore.io.tabular.sources import Source
+from tailcore.wording.importing import say
 from tests.io.fuzzing import run_case, zipped
 from tests.io.layouts import DATASET, MEASUREMENTS, ROWS, eea_parquet, lines
 
@@ -69,8 +71,11 @@ DAILY = lines("station,date,value", *(f"A,2020-01-{day:02},{day}" for day in ran
     ],
 )
 def test_what_is_ambiguous_is_asked_and_the_option_settles_it(read, content, message, option, result):
-    with pytest.raises(DataError, match=message):
+    with pytest.raises(
+        DataError,
+    ) as caught:
         read(*content)
+    assert re.search(message, say(caught.value, "command"))
     assert only(read(*content, **option)) == result
 
 
@@ -91,7 +96,7 @@ def test_an_absent_pollutant_is_named(read):
 
 
 def test_daily_and_hourly_stations_in_one_file_are_told_apart(read):
-    with pytest.raises(DataError, match="--frequency"):
+    with pytest.raises(DataError, match="argument frequency"):
         read(DAILY + b"B,2020-01-01 01:00,5\nB,2020-01-01 02:00,6\n")
 
 
@@ -145,7 +150,7 @@ def test_rejected_values_are_counted_by_reason():
 
 
 def test_a_suspicious_maximum_is_pointed_out(read):
-    assert "--missing" in read(table("value", 5, 9999)).notes[0]
+    assert "argument missing" in read(table("value", 5, 9999)).notes[0]
 
 
 def test_one_bad_file_does_not_lose_the_others(read):

@@ -40,7 +40,12 @@ def test_a_first_row_with_missing_values_is_kept():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"", "empty"), (b"x,y\n", "no rows"), (b"x,x\n1,2", "Two columns"), (b"x\ty\n1,234\t5", "--decimal")],
+    [
+        (b"", "empty"),
+        (b"x,y\n", "no rows"),
+        (b"x,x\n1,2", "Two columns"),
+        (b"x\ty\n1,234\t5", "decimal='point'"),
+    ],
 )
 def test_faults_name_the_file_and_the_cause(content, message):
     with pytest.raises(DataError, match=f"a.csv: .*{message}"):

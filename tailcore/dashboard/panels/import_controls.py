@@ -1,6 +1,5 @@
 """The controls with which a visitor settles what their files leave open."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,20 +9,9 @@ from tailcore.dashboard.uploads import Uploads
 from tailcore.io.importing.importer import Imported
 from tailcore.io.options import CHOICES
 from tailcore.io.tabular.parsing import is_number, number
+from tailcore.wording.importing import COLUMN_CONTROLS, CONTROLS, NO_COLUMN, say
 
 HEADING = "How to read the files"
-_LABELS = {
-    "pollutant": "Pollutant",
-    "unit": "Unit",
-    "frequency": "Frequency",
-    "stamps": "Stamps mark",
-    "date_order": "Order of dates",
-    "decimal": "Decimal mark",
-    "encoding": "Encoding",
-    "valid": "Valid flags",
-    "missing": "Codes for no value",
-    "column": "Columns",
-}
 _WORDS: dict[str, dict[str, str]] = {
     "frequency": {name: name for name in CHOICES["frequency"]},
     "stamps": {"start": "the hour's start", "end": "the hour's end"},
@@ -41,32 +29,12 @@ _WORDS: dict[str, dict[str, str]] = {
         "cp949": "Korean",
     },
 }
-_ROLES = {
-    "station": "Station column",
-    "date": "Date column",
-    "time": "Time of day",
-    "value": "Value column",
-    "flag": "Validity flag",
-    "pollutant": "Pollutant column",
-    "unit": "Unit column",
-    "name": "Station name",
-    "type": "Station type",
-    "latitude": "Latitude",
-    "longitude": "Longitude",
-    "year": "Year",
-    "month": "Month",
-    "day": "Day",
-    "n_obs": "Count of observations",
-}
 _MOST_COLUMNS = 500
 
 
 def for_page(message: object) -> str:
-    """A reader's message, whose advice on a command-line option becomes advice on a control."""
-    match = re.fullmatch(r"(.*\.) [A-Z][^.]*? --([a-z-]+).*", str(message))
-    if match and (label := _LABELS.get(match[2].replace("-", "_"))):
-        return f"{match[1]} " + ("Choose it below." if match[2] == "column" else f"Set “{label}” below.")
-    return str(message)
+    """A reader's message, naming the control that settles it."""
+    return say(message, "page")
 
 
 def _bound(uploads: Uploads, name: str, to_options: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
@@ -85,7 +53,7 @@ def _option(uploads: Uploads, name: str) -> None:
     words = _WORDS.get(name) or {choice: choice for choice in sorted(uploads.choices.get(name, ()))}
     bound = _bound(uploads, name, lambda choice: {name: choice})
     _select(
-        _LABELS[name], words, getattr(uploads.options, name), accept_new_options=name not in _WORDS, **bound
+        CONTROLS[name], words, getattr(uploads.options, name), accept_new_options=name not in _WORDS, **bound
     )
 
 
@@ -94,7 +62,7 @@ def _list(uploads: Uploads, name: str, example: str, read: Callable[[list[str]],
         return {name: read([item.strip() for item in text.split(",") if item.strip()])}
 
     value = ", ".join(f"{item:g}" if name == "missing" else item for item in getattr(uploads.options, name))
-    st.text_input(_LABELS[name], value, placeholder=example, width=190, **_bound(uploads, name, to_options))
+    st.text_input(CONTROLS[name], value, placeholder=example, width=190, **_bound(uploads, name, to_options))
 
 
 def _column(uploads: Uploads, role: str, names: tuple[str, ...]) -> None:
@@ -102,9 +70,9 @@ def _column(uploads: Uploads, role: str, names: tuple[str, ...]) -> None:
         others = {other: column for other, column in uploads.options.columns.items() if other != role}
         return {"columns": others if name is None else others | {role: name}}
 
-    words = {"": "(none)"} | {name: name for name in names[:_MOST_COLUMNS]}
+    words = {"": NO_COLUMN} | {name: name for name in names[:_MOST_COLUMNS]}
     _select(
-        _ROLES[role],
+        COLUMN_CONTROLS[role],
         words,
         uploads.options.columns.get(role),
         **_bound(uploads, f"{role}-column", to_options),
@@ -125,10 +93,10 @@ def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
 def controls(uploads: Uploads, outcome: Imported) -> None:
     """The options that a file needs, and below them all the others, folded away."""
     options = ["pollutant", "unit", *_WORDS, "valid", "missing"]
-    columns = [f"{role} column" for role in _ROLES]
+    columns = [f"{role} column" for role in COLUMN_CONTROLS]
     needed = [name for name in options if name in outcome.needed]
     if "columns" in outcome.needed:
-        needed += [f"{role} column" for role in _ROLES if role in outcome.needed["columns"]]
+        needed += [f"{role} column" for role in COLUMN_CONTROLS if role in outcome.needed["columns"]]
 
     def draw(names: list[str]) -> None:
         with st.container(horizontal=True):

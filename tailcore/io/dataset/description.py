@@ -1,11 +1,11 @@
 """``dataset.toml``: what a dataset measures and where it comes from."""
 
-import json
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from tailcore.errors import DataError
 from tailcore.io import limits
@@ -15,6 +15,7 @@ from tailcore.io.vocabulary import clean
 from tailcore.network import Network
 
 FORMAT_VERSION = 1
+MAX_BYTES = 10**7  # it is read whole, and a real one has a few kilobytes
 _TEXT = ("title", "pollutant", "unit", "frequency", "source")
 _KINDS: dict[str, tuple[type, str]] = dict.fromkeys(_TEXT, (str, "text in quotation marks")) | {
     "format_version": (int, "a whole number"),
@@ -28,8 +29,10 @@ _KINDS: dict[str, tuple[type, str]] = dict.fromkeys(_TEXT, (str, "text in quotat
 def read_description(source: Source) -> dict[str, Any]:
     """The checked keys of a description. Unknown keys are ignored, so that later versions can add some."""
     with clear_errors(source.name), source.open() as stream:
-        limits.check_size(source.size, 10**7, "The file")
-        content = b"".join(decoding.blocks(stream, decoding.encoding_of(source.start(4096), None), [], 10**7))
+        limits.check_size(source.size, MAX_BYTES, "The file")
+        content = b"".join(
+            decoding.blocks(stream, decoding.encoding_of(source.start(4096), None), [], MAX_BYTES)
+        )
         lines = content.decode("utf-8-sig").replace("\xa0", " ").replace("\r\n", "\n").replace("\r", "\n")
         try:
             about = {key.lower(): value for key, value in tomllib.loads(lines).items()}
@@ -47,28 +50,20 @@ def read_description(source: Source) -> dict[str, Any]:
     return about | {"frequency": frequency}
 
 
-def _toml(value: Any) -> str:
+def _plain(value: Any) -> Any:
+    """In the types that TOML has: it knows neither NumPy nor None."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        pairs = (f"{_toml(str(key))} = {_toml(item)}" for key, item in value.items() if item is not None)
-        return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    if isinstance(value, float):
-        return repr(value)
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def description_of(network: Network, *, text_guarded: bool = False) -> bytes:
     about = {"format_version": FORMAT_VERSION, "text_guarded": text_guarded}
-    about |= {key: getattr(network, key) for key in (*_TEXT, "simulated", "notes")}
-    lines = [f"{key} = {_toml(value)}" for key, value in about.items() if value]
-    if network.truth:
-        lines += ["", "[truth]"]
-        for key, value in network.truth.items():
-            if value is not None:
-                lines.append(
-                    f"{key if key.isascii() and key.isidentifier() else _toml(key)} = {_toml(value)}"
-                )
-    return "".join(f"{line}\n" for line in lines).encode(errors="replace")
+    about |= {key: getattr(network, key) for key in (*_TEXT, "simulated", "notes", "truth")}
+    try:
+        text = tomli_w.dumps(_plain({key: value for key, value in about.items() if value}))
+    except TypeError as error:
+        raise DataError(f"The network's truth and notes can hold only text and numbers: {error}.") from None
+    return text.encode(errors="replace")

@@ -16,12 +16,14 @@ from tailcore.io.dataset.description import description_of, read_description
 from tailcore.io.dataset.tables import read_maxima, read_stations
 from tailcore.io.export import spreadsheet_csv, unguard_text
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
-from tailcore.io.vocabulary import UNKNOWN_TYPE, listed
-from tailcore.network import Network
+from tailcore.network import Network, check_network
+from tailcore.network_checks import UNKNOWN_TYPE, checked_maxima, unlisted_stations
 from tailcore.resources import data_folder
+from tailcore.wording.importing import few, folder_taken
 from tailcore.wording.phrases import counted
 
 STATIONS, MAXIMA, DESCRIPTION = FILES = ("stations.csv", "monthly_maxima.csv", "dataset.toml")
+MOST_DAYS = 31  # in a month, so a higher count is one of hours
 FIRST_EXAMPLE = "france-simulated"
 
 
@@ -44,19 +46,17 @@ def read(sources: Sequence[Source], title: str) -> Network:
     notes = [str(note) for note in about.get("notes", ())]
     stations = read_stations(files[STATIONS], unguard, notes)
     maxima = read_maxima(files[MAXIMA], list(stations["station_id"]), unguard, notes)
-    if unlisted := sorted(set(maxima["station_id"].unique()) - set(stations["station_id"])):
-        if not maxima["station_id"].isin(stations["station_id"]).any():
-            raise DataError(f"No station of {MAXIMA} ({listed(unlisted, 3)}) is in {STATIONS}.")
-        notes.append(f"{STATIONS} lacks {counted(len(unlisted), 'station')} of {MAXIMA}: {listed(unlisted)}.")
+    if unlisted := unlisted_stations(stations, maxima):
+        notes.append(f"{STATIONS} lacks {counted(len(unlisted), 'station')} of {MAXIMA}: {few(unlisted)}.")
         added = pd.DataFrame({"station_id": unlisted, "name": unlisted, "type": UNKNOWN_TYPE})
         stations = pd.concat([stations, added], ignore_index=True)
         limits.check_count(len(stations), limits.MAX_STATIONS, "stations")
     frequency = about.get("frequency")
     if "n_obs" in maxima:
         most = maxima["n_obs"].max()
-        if frequency == "daily" and most > 31:
+        if frequency == "daily" and most > MOST_DAYS:
             raise DataError(f"{DESCRIPTION} says that the values are daily, but n_obs reaches {most}.")
-        frequency = frequency or ("hourly" if most > 31 else "daily")
+        frequency = frequency or ("hourly" if most > MOST_DAYS else "daily")
     return Network(
         stations,
         maxima,
@@ -67,13 +67,25 @@ def read(sources: Sequence[Source], title: str) -> Network:
     )
 
 
+def _path(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise DataError(f"A dataset's folder must be given as a path, not as {type(given).__name__}.")
+    return Path(given)
+
+
+def _check_storable(network: Network) -> None:
+    """Refuse to write what could not be read again."""
+    check_network(network)
+    checked_maxima(network.maxima, years=limits.YEARS, strict=True)
+
+
 def _in_folder(folder: Path) -> list[Source]:
     return [Source.of(file) for file in sorted(folder.iterdir()) if file.name.lower() in FILES]
 
 
 def load(name_or_path: str | os.PathLike[str]) -> Network:
     """Read a dataset folder, a dataset zip or a built-in example."""
-    path = Path(name_or_path)
+    path = _path(name_or_path)
     if not os.path.exists(path / MAXIMA) and str(name_or_path) in examples():
         path = data_folder() / path
     if not os.path.exists(path):
@@ -97,15 +109,16 @@ def load(name_or_path: str | os.PathLike[str]) -> Network:
 
 def check_destination(folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Refuse a folder in which saving would replace something, before any work is spent."""
-    folder = Path(folder)
+    folder = _path(folder)
     if folder.exists() and not folder.is_dir():
         raise DataError(f"{folder} is a file, but a dataset needs a folder.")
     if not overwrite and folder.is_dir() and (held := _in_folder(folder)):
-        raise DataError(f"{folder} already holds {held[0].name}. Choose another folder, or give --overwrite.")
+        raise DataError(folder_taken(str(folder), held[0].name))
 
 
 def save(network: Network, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
     """Write a dataset folder, whole or not at all. Other files in the folder are left alone."""
+    _check_storable(network)
     check_destination(folder, overwrite=overwrite)
     folder = Path(folder)
     existing = folder.is_dir()
@@ -148,6 +161,7 @@ def _swap(draft: Path, folder: Path) -> None:
 
 def to_zip(network: Network) -> bytes:
     """The dataset as a zip that `load` opens again, with tables that are safe to open in a spreadsheet."""
+    _check_storable(network)
     files = {
         STATIONS: spreadsheet_csv(network.stations),
         MAXIMA: spreadsheet_csv(network.maxima),

@@ -13,8 +13,11 @@ from tailcore.io.tabular import parsing
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.tables import Table, only_table, texts
 from tailcore.io.tabular.timestamps import month_number
-from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, listed, type_of
-from tailcore.wording.phrases import counted
+from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, type_of
+from tailcore.network_checks import checked_maxima, checked_stations
+from tailcore.wording import importing as wording
+from tailcore.wording.importing import few, joined
+from tailcore.wording.notes import of_kind
 
 Unguard = Callable[[str], str]
 
@@ -36,9 +39,12 @@ def _columns(
             found[role] = table.keys.index(free[0])
         elif role in required:
             name = "station_id" if role == "station" else role
-            raise DataError(f"The column {name} is missing. The columns are {listed(table.names, 12)}.")
+            raise DataError(f"The column {name} is missing. The columns are {few(table.names, 12)}.")
     whole = table.read(sorted(found.values()))
-    notes += [f"{source.file_name}: {note.partition(';')[0]}." for note in table.sheet.notes]
+    for note in table.sheet.notes:
+        # A dataset is read without options, so there is none to advise.
+        plain = wording.read_as_windows() if of_kind([note], wording.encoding_assumed) else note
+        notes.append(joined(f"{source.file_name}: ", plain, "."))
     if not len(whole[found["station"]]):
         raise DataError("It has a header but no rows.")
     return table, {role: whole[column] for role, column in found.items()}
@@ -54,21 +60,13 @@ def read_stations(source: Source, unguard: Unguard, notes: list[str]) -> pd.Data
         text = [texts(columns[role]) if role in columns else [""] * count for role in ("station", *DETAILS)]
         rows = []
         for station, name, kind, latitude, longitude in zip(*text, strict=True):
-            if not station:
-                raise DataError(f"The row {listed(filter(None, (name, kind, latitude)))} has no station_id.")
-            if (place := position(latitude, longitude)) is None:
-                raise DataError(
-                    f"Station {station} has latitude {latitude!r} and longitude {longitude!r}, "
-                    "which are not degrees within ±90 and ±180."
-                )
+            # What is no place stays as written, for the check to quote.
+            place = position(latitude, longitude) or (latitude, longitude)
             rows.append(
                 (unguard(station), unguard(name or station), type_of(unguard(kind), by_keyword=False), *place)
             )
         stations = pd.DataFrame(rows, columns=["station_id", *DETAILS])
-        stations = stations.assign(type=same_spelling(stations["type"])).drop_duplicates(ignore_index=True)
-        if len(twice := stations["station_id"][stations["station_id"].duplicated()]):
-            raise DataError(f"Station {listed(twice.unique())} is listed twice, with different details.")
-    return stations
+        return checked_stations(stations.assign(type=same_spelling(stations["type"])))
 
 
 def _station_ids(
@@ -92,41 +90,16 @@ def read_maxima(source: Source, known: Sequence[str], unguard: Unguard, notes: l
         maxima["year"] = parsing.read_each(columns["year"], parsing.whole_number)
         maxima["month"] = parsing.read_each(columns["month"], month_number)
         maxima["value"] = parsing.Numbers(lambda: [columns["value"]], table.sheet.delimiter)(columns["value"])
-        present = maxima["value"].notna()
-        checks = {
-            "station": (maxima["station_id"] == "", "an id"),
-            "year": (~maxima["year"].between(limits.FIRST_YEAR, limits.LAST_YEAR), "a year such as 2012"),
-            "month": (~maxima["month"].between(1, 12), "a month from 1 to 12"),
-            "value": (np.isinf(maxima["value"]), "a number"),
-        }
         if (
             "n_obs" in columns
             and not np.isnan(counts := parsing.read_each(columns["n_obs"], parsing.whole_number)).all()
         ):
             maxima["n_obs"] = counts
-            checks["n_obs"] = (
-                ~maxima["n_obs"].between(0, 10**6),
-                "a count (remove the column if it is not known)",
-            )
-        for role, (wrong, needed) in checks.items():
-            if len(rows := np.flatnonzero(wrong & present)):
-                row = {name: texts(column[rows[0] : rows[0] + 1])[0][:40] for name, column in columns.items()}
-                raise DataError(
-                    f"In the row {','.join(row.values())}, {role} is {row[role]!r} but must be {needed}."
-                )
-        if not present.any():
-            raise DataError("Every value is missing.")
-        if not present.all():
-            notes.append(
-                f"{source.file_name}: Left out {counted(int((~present).sum()), 'row')} with no value."
-            )
-            maxima = maxima[present]
-        maxima = maxima.astype({name: np.int64 for name in ("year", "month", "n_obs") if name in maxima})
-        keys = ["station_id", "year", "month"]
-        if repeats := int(maxima.duplicated(keys).sum()):
-            maxima = maxima.drop_duplicates()
-            if len(twice := maxima[maxima.duplicated(keys)]):
-                station, year, month = twice[keys].iloc[0]
-                raise DataError(f"Station {station} has two different rows for {year}-{month:02}. Keep one.")
-            notes.append(f"{source.file_name}: Left out {counted(repeats, 'repeated row')}.")
-    return maxima.reset_index(drop=True)
+
+        def cells(row: int) -> dict[str, str]:
+            spelled = {role: texts(column[row : row + 1])[0] for role, column in columns.items()}
+            return {"station_id": spelled.pop("station"), **spelled}
+
+        maxima, remarks = checked_maxima(maxima, years=limits.YEARS, strict=True, cells=cells)
+    notes += [f"{source.file_name}: {remark}" for remark in remarks]
+    return maxima

@@ -7,19 +7,20 @@ import pandas as pd
 
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
-from tailcore.io.vocabulary import fold, listed
+from tailcore.io.vocabulary import fold
+from tailcore.wording.importing import few, joined, rejection
+from tailcore.wording.notes import Note
 
 MOST_PROBLEMS = 20
 
 
-def rejections(file: File, pollutant: str | None) -> Counter[str]:
+def rejections(file: File, pollutant: str | None) -> Counter[Note]:
     """The number of rejected values of one pollutant, or of all, by reason."""
-    counts: Counter[str] = Counter()
+    counts: Counter[Note] = Counter()
     if found := file.measurements:
         for (name, reason), count in found.rejected.items():
             if pollutant is None or fold(name) in ("", fold(pollutant)):
-                example = found.examples.get(reason)
-                counts[f"{reason} (such as {example!r})" if example else reason] += count
+                counts[rejection(reason, found.examples.get(reason))] += count
     return counts
 
 
@@ -31,22 +32,22 @@ def problem_notes(files: list[File], pollutant: str) -> list[str]:
     others: set[str] = set()
     for file in files:
         if file.problem:
-            failed[str(file.problem)].append(file.name)
+            failed[joined(file.problem)].append(file.name)
         for remark in file.measurements.notes if file.measurements else file.notes:
             remarks[remark].append(file.name)
         for reason, count in rejections(file, pollutant).items():
-            totals[wording.setdefault(reason.partition(" (")[0], reason)] += count
+            totals[wording.setdefault(reason.facts["reason"], reason)] += count
         if file.measurements:
             others |= {
                 name for name in file.measurements.pollutants if fold(name) not in ("", fold(pollutant))
             }
-    notes = [f"Left out {listed(names, 3)}: {problem}" for problem, names in failed.items()]
+    notes: list[str] = [joined(f"Left out {few(names, 3)}: ", problem) for problem, names in failed.items()]
     if len(notes) > MOST_PROBLEMS:
         rest = [name for names in list(failed.values())[MOST_PROBLEMS:] for name in names]
-        notes[MOST_PROBLEMS:] = [f"Also left out, as unreadable: {listed(rest)}."]
-    notes += [f"{listed(names, 3)}: {remark}." for remark, names in remarks.items()]
+        notes[MOST_PROBLEMS:] = [f"Also left out, as unreadable: {few(rest)}."]
+    notes += [joined(f"{few(names, 3)}: ", remark, ".") for remark, names in remarks.items()]
     if others := others - {"(blank)"}:
-        notes.append(f"Only {pollutant} was read. The files also hold {listed(sorted(others), 12)}.")
+        notes.append(f"Only {pollutant} was read. The files also hold {few(sorted(others), 12)}.")
     if totals:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in totals.most_common())
         notes.append(f"Values left out: {reasons}.")
@@ -73,20 +74,22 @@ def account(files: list[File], chosen: Selection | None) -> tuple[pd.DataFrame, 
     for number, file in enumerate(files):
         rejected = rejections(file, chosen.pollutant if chosen else None)
         reasons += [(file.name, reason, count) for reason, count in rejected.most_common()]
-        row: dict[str, Any] = {"file": file.name, "layout": file.layout, "problem": str(file.problem or "")}
+        row: dict[str, Any] = {"file": file.name, "layout": file.layout}
         if file.entries is not None:
             row["stations"] = len({entry.station for entry in file.entries})
         elif found := file.measurements:
             row |= {
-                "pollutants": listed(sorted(filter(None, found.pollutants)), 8),
+                "pollutants": few(sorted(filter(None, found.pollutants)), 8),
                 "rejected": rejected.total(),
             }
-            row["unit"] = listed(sorted({series.unit for series in found.series if series.unit}))
+            row["unit"] = few(sorted({series.unit for series in found.series if series.unit}))
             row |= kept.get(number, {"kept": 0} if chosen else {})
             if "first" in row:
                 row["period"] = f"{_month(row['first'])} to {_month(row['last'])}"
         rows.append(row)
     text = {name: "str" for name in ("file", "layout", "pollutants", "unit", "period")}
-    kinds = text | dict.fromkeys(("stations", "kept", "rejected"), "Int64") | {"problem": "str"}
+    kinds = text | dict.fromkeys(("stations", "kept", "rejected"), "Int64")
     table = pd.DataFrame(rows, columns=list(kinds)).astype(kinds).fillna(dict.fromkeys(text, ""))
+    # As objects, which can still be said in any voice.
+    table["problem"] = pd.Series([joined(file.problem or "") for file in files], dtype=object)
     return table, pd.DataFrame(reasons, columns=["file", "reason", "values"])

@@ -9,7 +9,8 @@ from tailcore.arrays import Bools
 from tailcore.io.importing.layouts import GENERIC, Layout
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing
-from tailcore.io.vocabulary import clean, fold, listed
+from tailcore.io.vocabulary import clean, fold
+from tailcore.wording.importing import flags_unclear
 
 _GOOD = {"v", "valid", "valide", "valido", "gultig", "ok", "good", "validated", "verified", "ratified"}
 _GOOD |= {"p", "provisional", "preliminary", "unverified"}
@@ -61,12 +62,7 @@ class Flags:
         if None in meanings or not self._says_valid:
             self._seen.update(flags[code] for code in np.flatnonzero(np.bincount(codes[has_value])))
             if len(self._seen) > 1 and self.unclear:  # the same flag on every row tells nothing apart
-                raise OptionNeeded(
-                    f"It is not clear which flags in the column {self._name} "
-                    f"({listed(map(repr, sorted(self._seen)))}) mark valid values. "
-                    "List them with --valid, or ignore the column with --column flag=.",
-                    "valid",
-                )
+                raise OptionNeeded(flags_unclear(self._name, sorted(self._seen)), "valid")
         return np.array([meaning is not False for meaning in meanings], bool)[codes]
 
     @property

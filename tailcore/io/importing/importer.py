@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.errors import DataError, LimitError
+from tailcore.errors import DataError, LimitError, SettingsError
 from tailcore.io import limits
 from tailcore.io.dataset import storage
 from tailcore.io.dataset.description import read_description
@@ -18,16 +18,20 @@ from tailcore.io.importing.files import File, read_files
 from tailcore.io.importing.series_choice import Selection, select
 from tailcore.io.importing.station_lists import Directory, describe, identify
 from tailcore.io.importing.tally import merge
-from tailcore.io.importing.times import SUBHOURLY_NOTE
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
-from tailcore.io.vocabulary import fold, listed, pollutant_of
+from tailcore.io.vocabulary import fold, pollutant_of
 from tailcore.network import Network
 from tailcore.parallel import Progress
+from tailcore.wording import importing as wording
+from tailcore.wording.importing import few, joined
+from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import counted
 
 PathLike = str | os.PathLike[str]
-SUSPECT_MAXIMA = (999, 999.9, 9999, 9999.9, 99999)
+SUSPECT_MAXIMA = (999, 999.9, 9999, 9999.9, 99999)  # the usual codes for no value
+REPEATS_OF_ONE_STATION = 0.02  # clock changes and small overlaps repeat this share; a second station, half
+FEW_ROWS = 20  # a longer file may also repeat the one hour at which clocks go back
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,16 +72,16 @@ def _check_files(files: list[File], options: ImportOptions) -> None:
         if (found := file.measurements) and found.station_assumed:
             rows = found.tally.rows.sum()
             # Many values an hour, or the user's word that there is one station, explain the repeats.
-            explained = SUBHOURLY_NOTE in found.notes or "station" in options.columns
+            explained = of_kind(found.notes, wording.subhourly) or "station" in options.columns
             if (
                 file.layout.endswith("table")
                 and not explained
-                and rows - found.tally.hour_count().sum() > 0.02 * rows + (rows > 20)
+                and rows - found.tally.hour_count().sum() > REPEATS_OF_ONE_STATION * rows + (rows > FEW_ROWS)
             ):
-                problem = "Its times repeat, but no column of stations was recognised. Name it with"
+                problem = "Its times repeat, but no column of stations was recognised."
                 file.refuse(
                     OptionNeeded(
-                        f"{problem} --column station=NAME; the columns are {listed(file.columns, 12)}.",
+                        wording.column_needed(problem, "station", file.columns),
                         "columns",
                         ("station", "date", "value"),
                     )
@@ -92,7 +96,7 @@ def _check_files(files: list[File], options: ImportOptions) -> None:
     columns = {fold(column) for file in files for column in file.columns}
     for role, name in options.columns.items():
         if name and columns and fold(name) not in columns:
-            seen = listed(dict.fromkeys(column for file in files for column in file.columns), 12)
+            seen = few(dict.fromkeys(column for file in files for column in file.columns), 12)
             raise OptionNeeded(
                 f"No file has a column named {name!r}. The columns are {seen}.", "columns", (role,)
             )
@@ -103,7 +107,7 @@ def _first_problem(files: list[File]) -> DataError:
     # A limit or a question says more than a stray file that is no table.
     name, problem = min(failed, key=lambda pair: not isinstance(pair[1], LimitError | OptionNeeded))
     more = f" {counted(len(failed) - 1, 'other file')} could not be read either." if len(failed) > 1 else ""
-    return type(problem)(f"{name}: {problem}{more}")
+    return type(problem)(joined(f"{name}: ", problem, more))
 
 
 def _nothing_read(files: list[File], options: ImportOptions) -> DataError:
@@ -114,17 +118,15 @@ def _nothing_read(files: list[File], options: ImportOptions) -> DataError:
         and pollutants
         and fold(pollutant_of(options.pollutant)) not in map(fold, pollutants)
     ):
-        problem = (
-            f"The files hold no {options.pollutant}, only {listed(pollutants, 12)}. Choose with --pollutant."
-        )
+        problem = wording.kind_absent("pollutant", options.pollutant, pollutants)
         return OptionNeeded(problem, "pollutant", tuple(pollutants))
     if reasons := [f"{count:,} {why}" for file in files for why, count in rejections(file, None).items()]:
-        return DataError(f"The files hold no valid values: {listed(reasons, 3)}.")
+        return DataError(f"The files hold no valid values: {few(reasons, 3)}.")
     if any(file.problem for file in files):
         return _first_problem(files)
     if read:
         return DataError(
-            f"{listed(f.name for f in files if f.measurements)}: There are no rows of measurements."
+            f"{few(f.name for f in files if f.measurements)}: There are no rows of measurements."
         )
     if files:
         return DataError("Only station lists were found. Add the files that hold the measurements.")
@@ -139,7 +141,11 @@ def _maxima(chosen: Selection, ids: dict[str, str], notes: list[str]) -> pd.Data
     names = pd.array(stations, dtype="str").take(tally.series)
     table = pd.DataFrame({"station_id": names, "year": tally.month // 12, "month": tally.month % 12 + 1})
     table["value"] = tally.value
-    seen = tally.hour_count() if chosen.frequency == "hourly" else np.minimum(tally.day_count(), 31)
+    seen = (
+        tally.hour_count()
+        if chosen.frequency == "hourly"
+        else np.minimum(tally.day_count(), storage.MOST_DAYS)
+    )
     if chosen.frequency == "monthly":
         seen = np.ones(len(tally), int)
         notes.append("The values are monthly, so they were taken to be each month's maximum.")
@@ -152,10 +158,7 @@ def _maxima(chosen: Selection, ids: dict[str, str], notes: list[str]) -> pd.Data
             f"instruments or overlapping files. Each {period} counts once, with its highest value."
         )
     if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
-        notes.append(
-            f"The maximum is {listed(f'{value:g}' for value in suspect['value'].unique())} in "
-            f"{counted(len(suspect), 'month')}. If that stands for no value, list it with --missing."
-        )
+        notes.append(wording.suspect_maxima(suspect["value"].unique().tolist(), len(suspect)))
     return table
 
 
@@ -174,7 +177,7 @@ def _network(files: list[File], chosen: Selection, title: str) -> Network:
     maxima = _maxima(chosen, ids, notes)
     stations, remarks = describe(list(maxima["station_id"].unique()), entries)
     if empty := sorted(set(ids.values()) - set(stations["station_id"])):
-        notes.append(f"{counted(len(empty), 'station')} had no value to keep: {listed(empty)}.")
+        notes.append(f"{counted(len(empty), 'station')} had no value to keep: {few(empty)}.")
     layouts = dict.fromkeys(file.layout for file in files if file.measurements)
     return Network(
         stations,
@@ -276,10 +279,17 @@ def import_files(
     """
 
     def sources(given: PathLike | Iterable[PathLike] | None) -> list[Source]:
+        if isinstance(given, pd.DataFrame):
+            raise SettingsError(
+                "Files must be given as paths. For DataFrames, use Network(stations, maxima)."
+            )
         many = [given] if isinstance(given, str | os.PathLike) else given or ()
+        many = list(many) if isinstance(many, Iterable) else [many]
+        if wrong := [path for path in many if not isinstance(path, str | os.PathLike)]:
+            raise SettingsError(f"Files must be given as paths, not as {type(wrong[0]).__name__}.")
         return [source for path in many for source in files_in(path)]
 
-    chosen, lists = ImportOptions(**options), sources(stations)
+    chosen, lists = ImportOptions.named(options), sources(stations)
     rest = [source for source in sources(paths) if source.origin not in [named.origin for named in lists]]
     outcome = import_sources(
         rest, chosen, station_lists=lists, title=title, executor=executor, progress=progress

@@ -19,10 +19,10 @@ from tailcore.io.vocabulary import (
     column_key,
     find_unit,
     fold,
-    listed,
     pollutant_of,
     without_unit,
 )
+from tailcore.wording.importing import column_needed
 
 KNOWN_NAMES = COLUMN_NAMES.union(
     map(fold, POLLUTANTS),
@@ -43,7 +43,7 @@ class Recognised:
 
     def ask(self, problem: str, role: str) -> OptionNeeded:
         return OptionNeeded(
-            f"{problem} Name it with --column {role}=NAME; the columns are {listed(self.table.names, 12)}.",
+            column_needed(problem, role, self.table.names),
             "columns",
             ("station", "latitude", "longitude") if self.is_station_list else ("station", "date", "value"),
         )

@@ -11,7 +11,8 @@ from tailcore.errors import DataError
 from tailcore.io.importing.measurements import Measurements, Series
 from tailcore.io.importing.tally import EMPTY, Tally, concatenate, frequencies, merge
 from tailcore.io.options import ImportOptions, OptionNeeded
-from tailcore.io.vocabulary import DEFAULT_POLLUTANT, find_unit, fold, listed, pollutant_of
+from tailcore.io.vocabulary import DEFAULT_POLLUTANT, find_unit, fold, pollutant_of
+from tailcore.wording.importing import few, kind_absent, kinds_mixed
 
 
 @dataclass(frozen=True)
@@ -60,15 +61,13 @@ def _choose(labels: pd.Series, given: str | None, what: str, notes: list[str]) -
     names = sorted(found.values())
     wanted = given or (names[0] if len(names) == 1 else "")
     if names and not wanted:
-        problem = f"The files hold more than one {what} ({listed(names, 12)}), and these cannot be mixed."
-        raise OptionNeeded(f"{problem} Choose one with --{what}.", what, tuple(names))
+        raise OptionNeeded(kinds_mixed(what, names), what, tuple(names))
     key = fold(wanted) or wanted
     keep = labels.isin([label for label in labels.unique() if (fold(label) or label) in (key, "")]).to_numpy()
     if not keep.any():
-        problem = f"The files hold no values with the {what} {wanted}, only {listed(names, 12)}."
-        raise OptionNeeded(f"{problem} Choose with --{what}.", what, tuple(names))
+        raise OptionNeeded(kind_absent(what, wanted, names), what, tuple(names))
     if what != "pollutant" and (others := [name for other, name in found.items() if other != key]):
-        notes.append(f"Values with another {what} ({listed(others)}) were left out.")
+        notes.append(f"Values with another {what} ({few(others)}) were left out.")
     if key in found and what != "frequency" and (labels == "").any():
         notes.append(f"Values that state no {what} were taken to be {found[key]}, like the others.")
     return found.get(key, wanted), keep

@@ -13,9 +13,12 @@ from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.tabular import parsing
 from tailcore.io.tabular.tables import texts
-from tailcore.io.vocabulary import ROLES, UNKNOWN_TYPE, clean, fold, listed, type_of
+from tailcore.io.vocabulary import ROLES, clean, fold, type_of
+from tailcore.network_checks import UNKNOWN_TYPE, on_earth
+from tailcore.wording.importing import few
 from tailcore.wording.phrases import counted
 
+SAME_PLACE = 0.01  # degrees, about 1 km: lists round one place differently
 DETAILS = ("name", "type", "latitude", "longitude")
 
 
@@ -106,7 +109,7 @@ class Directory:
 def position(latitude: str, longitude: str) -> tuple[float, float] | None:
     """Degrees; NaN if unknown (0, 0 is a way of saying so); None if it is no place on Earth."""
     north, east = parsing.coordinate(latitude), parsing.coordinate(longitude)
-    if abs(north) > 90 or abs(east) > 360 or east < -180:
+    if not on_earth(north, east):
         return None
     if math.isnan(north + east) or north == east == 0:
         return math.nan, math.nan
@@ -167,7 +170,9 @@ def describe(
             places = [found for found in read if found and not math.isnan(found[0])]
             if None in read and not places:
                 impossible.append(station)
-            if len(set(map(str.casefold, kinds))) > 1 or any(math.dist(p, places[0]) > 0.01 for p in places):
+            if len(set(map(str.casefold, kinds))) > 1 or any(
+                math.dist(p, places[0]) > SAME_PLACE for p in places
+            ):
                 conflicting.append(station)
             name = name or next((entry.name for entry in source if entry.name), "")
             kind, place = kinds[0] if kinds else kind, places[0] if places else place
@@ -175,7 +180,7 @@ def describe(
     table = pd.DataFrame(rows, columns=["station_id", *DETAILS])
     table["type"] = same_spelling(table["type"])
     notes = [
-        f"{sentence.format(counted(len(set(which)), 'station'))}: {listed(dict.fromkeys(which))}."
+        f"{sentence.format(counted(len(set(which)), 'station'))}: {few(dict.fromkeys(which))}."
         for which, sentence in (
             (impossible, "Coordinates that are not degrees of latitude and longitude were ignored for {}"),
             (conflicting, "A station list gives more than one type or place for {}, and the first was used"),

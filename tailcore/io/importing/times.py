@@ -17,8 +17,9 @@ from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.timestamps import DAY, HOUR
 from tailcore.io.vocabulary import END_NAMES
+from tailcore.wording.importing import subhourly
 
-SUBHOURLY_NOTE = "Some values lie less than an hour apart, and were not averaged to hours"
+SUBHOURLY_NOTE = subhourly()
 
 
 class Times:

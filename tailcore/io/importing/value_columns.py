@@ -16,12 +16,12 @@ from tailcore.io.vocabulary import (
     POLLUTANTS,
     find_unit,
     fold,
-    listed,
     pollutant_of,
     pollutants_in,
     split_pollutant,
     without_unit,
 )
+from tailcore.wording.importing import few
 
 _NOT_VALUES = COLUMN_NAMES | {
     "",
@@ -120,7 +120,7 @@ def _named_columns(found: Recognised, notes: list[str]) -> list[Channel]:
         else:
             channels.append(Channel(column))
     if text and "station" not in found.roles:
-        notes.append(f"Columns of text were not used: {listed(text)}")
+        notes.append(f"Columns of text were not used: {few(text)}")
     return channels
 
 
@@ -168,7 +168,7 @@ def _by_name(found: Recognised, options: ImportOptions) -> Arrangement:
         # With a column of text beside it, this is more likely a long table with unusual names.
         raise found.ask("No column of stations was recognised.", "station")
     else:
-        headers = listed((names[channel.column] for channel in channels), 3)
+        headers = few((names[channel.column] for channel in channels), 3)
         result.notes.append(f"Each column of numbers was taken for a station ({headers})")
         for channel in channels:
             pollutant, station = split_pollutant(without_unit(names[channel.column]))

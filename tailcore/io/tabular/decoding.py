@@ -13,6 +13,7 @@ import numpy as np
 from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.options import OptionNeeded
+from tailcore.wording import importing as wording
 
 FIRST_BLOCK, BLOCK = 1 << 19, 1 << 22
 _MARKS = (
@@ -26,7 +27,7 @@ _MARKS = (
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Western languages hardly ever put three accented letters in a row. Other scripts always do.
 _OTHER_SCRIPT = re.compile("[\udc80-\udc9f\udca1-\udcff][^\x00-\x7f\udca0]{2}")
-WINDOWS_NOTE = "Text that is not UTF-8 was read as Windows-1252; if names look wrong, give --encoding"
+WINDOWS_NOTE = wording.encoding_assumed()
 
 
 def encoding_of(start: bytes, given: str | None) -> str:
@@ -57,11 +58,7 @@ def _as_utf8(block: bytes, notes: list[str]) -> bytes:
     except UnicodeDecodeError:
         text = block.decode(errors="surrogateescape")
         if _OTHER_SCRIPT.search(text):
-            raise OptionNeeded(
-                "Its encoding is neither UTF-8 nor Western European. Save it as UTF-8, "
-                "or import it with --encoding (such as cp1250 or cp1251).",
-                "encoding",
-            ) from None
+            raise OptionNeeded(wording.encoding_unknown(), "encoding") from None
         if WINDOWS_NOTE not in notes:
             notes.append(WINDOWS_NOTE)
         return text.translate(_WINDOWS).encode()
@@ -99,7 +96,7 @@ def blocks(stream: IO[bytes], encoding: str, notes: list[str], size: int | None 
         try:
             block = rest + (decoder.decode(data, last).encode() if decoder else data)
         except UnicodeError:
-            raise OptionNeeded(f"It is not valid {encoding} text. Check --encoding.", "encoding") from None
+            raise OptionNeeded(wording.encoding_wrong(encoding), "encoding") from None
         end = len(block) if last else _last_row_end(block)
         rest = block[end:]
         limits.check_size(len(rest), limits.MAX_LINE_BYTES, "One line")

@@ -19,9 +19,11 @@ from tailcore.arrays import Floats, Ints
 from tailcore.errors import DataError
 from tailcore.io.options import OptionNeeded
 from tailcore.io.vocabulary import clean
+from tailcore.wording.importing import decimal_unclear
 
 UNREADABLE = math.inf
 """Stands for a cell that is neither a finite number nor a usual way of saying "missing" (NaN)."""
+_ENOUGH_VOTES = 50  # cells that show a decimal mark: enough to outvote a few typing slips
 _MISSING = (
     "",
     "NA",
@@ -176,7 +178,7 @@ class Numbers:
                     whole |= cell.isdigit() and cell != "0"
                 elif (grouped := _GROUPED.fullmatch(cell)) and (grouped[3] or grouped[2] in ".,"):
                     votes[grouped[3] or ".,".replace(grouped[2], "")] += 1
-                if votes.total() > 50:
+                if votes.total() > _ENOUGH_VOTES:
                     break
             if votes:
                 return votes.most_common(1)[0][0]
@@ -186,11 +188,7 @@ class Numbers:
 
     def _mark_for(self, cell: str) -> str:
         if not self._mark:
-            raise OptionNeeded(
-                f"{cell!r} could have a thousands separator or a decimal mark. "
-                "Write it without separators, or import with --decimal point or --decimal comma.",
-                "decimal",
-            )
+            raise OptionNeeded(decimal_unclear(cell), "decimal")
         return self._mark
 
     def __call__(self, column: pa.Array) -> Floats:

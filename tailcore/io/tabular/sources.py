@@ -20,6 +20,7 @@ import pyarrow as pa
 
 from tailcore.errors import DataError
 from tailcore.io import limits
+from tailcore.wording.importing import joined
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, pa.ArrowException, UnicodeError)
 
@@ -31,7 +32,7 @@ def clear_errors(name: str = "") -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        error.args = (f"{prefix}{error}",)
+        error.args = (joined(prefix, error),)
         raise
     except (*_DAMAGE, OSError, NotImplementedError) as error:
         cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0][:160]

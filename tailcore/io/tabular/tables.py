@@ -19,8 +19,11 @@ from tailcore.io.tabular import parsing
 from tailcore.io.tabular.file_formats import HEAD_ROWS, WHOLE, Batch, Part, Sheet, open_sheets
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
 from tailcore.io.tabular.timestamps import is_date
-from tailcore.io.vocabulary import clean, column_key, find_unit, listed
+from tailcore.io.vocabulary import clean, column_key, find_unit
+from tailcore.wording.importing import few, joined
 
+_STRAY_WORDS = 0.1  # words per number, up to which they are remarks in a column of numbers
+_FEWEST_NUMBERS = 3  # from here on, one word does not make a short column text
 _TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt):?", re.IGNORECASE)
 
 
@@ -122,9 +125,7 @@ class Table:
             )
             if _is_units(first, second):
                 keep[rows[0]] = False
-                self.sheet.notes.append(
-                    f"The row below the header ({listed(filter(None, first))}) was left out"
-                )
+                self.sheet.notes.append(f"The row below the header ({few(filter(None, first))}) was left out")
             words = [cell for cell in last if cell and not parsing.is_number(cell)]
             if len(words) == 1 and _TOTAL.fullmatch(words[0]) and words[0] not in (*first, *second):
                 keep[rows[-1]] = False
@@ -157,10 +158,12 @@ def _series(name: str, column: pa.Array, numbers: parsing.Numbers, notes: list[s
         read = np.array([parsing.number(cell) for cell in distinct])
         words = np.isinf(read)[codes]
         coded = any(re.fullmatch(r"0\d+", cell.strip()) for cell in distinct if len(cell) > 2)
-        if coded or words.sum() > max(0.1 * (count := np.isfinite(read)[codes].sum()), count >= 3):
+        if coded or words.sum() > max(
+            _STRAY_WORDS * (count := np.isfinite(read)[codes].sum()), count >= _FEWEST_NUMBERS
+        ):
             return pd.Series(texts(column), dtype="str").replace("", None)
         if words.any():
-            bad = listed(dict.fromkeys(repr(distinct[code]) for code in codes[words]), 3)
+            bad = few(dict.fromkeys(repr(distinct[code]) for code in codes[words]), 3)
             notes.append(f"In the column {name}, cells that are not numbers ({bad}) count as missing")
     values = numbers(column)
     values = np.where(np.isinf(values), np.nan, values)
@@ -200,5 +203,5 @@ def read_table(
     finally:
         release_archives()
     frame = pd.DataFrame(found)
-    frame.attrs["notes"] = tuple(f"{source.name}: {note}." for note in table.sheet.notes)
+    frame.attrs["notes"] = tuple(joined(f"{source.name}: ", note, ".") for note in table.sheet.notes)
     return frame

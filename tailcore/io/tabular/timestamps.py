@@ -17,6 +17,7 @@ from tailcore.io.limits import FIRST_YEAR, LAST_YEAR
 from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import parsing
 from tailcore.io.vocabulary import clean, fold
+from tailcore.wording.importing import date_order_unclear
 
 HOUR, DAY = 3600, 86400
 BAD = -(2**61)
@@ -168,10 +169,7 @@ class Dates:
 
     def day_first(self, text: str) -> bool:
         if not self._order:
-            raise OptionNeeded(
-                f"The date {text} could be day first or month first. Give --date-order dmy or mdy.",
-                "date_order",
-            )
+            raise OptionNeeded(date_order_unclear(text), "date_order")
         return self._order == "dmy"
 
     def _read(self, cell: str) -> int:

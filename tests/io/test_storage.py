@@ -119,7 +119,7 @@ def test_any_name_and_value_survive_a_zip(name, value):
 def test_a_dataset_is_replaced_only_when_asked_and_other_files_stay(folder):
     other = replace(storage.load(folder), title="Other")
     (folder / "notes.txt").write_text("mine")
-    with pytest.raises(DataError, match="--overwrite"):
+    with pytest.raises(DataError, match="overwrite=True"):
         storage.save(other, folder)
     storage.save(other, folder, overwrite=True)
     assert storage.load(folder).title == "Other"

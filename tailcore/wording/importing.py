@@ -1,0 +1,222 @@
+"""What reading data has to say, in the voice of Python, the command line or the page.
+
+A message is a row of parts: text, other messages, and the `Option` that settles the matter. Put messages
+together with `joined`, since an f-string keeps only the Python voice, and show them with `say`.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from typing import Literal, NamedTuple, ParamSpec
+
+from tailcore.wording.notes import Note, worded
+from tailcore.wording.phrases import counted, listing
+
+P = ParamSpec("P")
+Voice = Literal["python", "command", "page"]
+
+LONGEST_NAME = 80  # a damaged file can put megabytes in one cell
+CONTROLS = {
+    "pollutant": "Pollutant",
+    "unit": "Unit",
+    "frequency": "Frequency",
+    "stamps": "Stamps mark",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "encoding": "Encoding",
+    "valid": "Valid flags",
+    "missing": "Codes for no value",
+}
+COLUMN_CONTROLS = {
+    "station": "Station column",
+    "date": "Date column",
+    "time": "Time of day",
+    "value": "Value column",
+    "flag": "Validity flag",
+    "pollutant": "Pollutant column",
+    "unit": "Unit column",
+    "name": "Station name",
+    "type": "Station type",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "year": "Year",
+    "month": "Month",
+    "day": "Day",
+    "n_obs": "Count of observations",
+}
+NO_COLUMN = "(none)"
+
+
+class Option(NamedTuple):
+    """An option to set, with any values to suggest. For `columns`, True names the role's column."""
+
+    name: str
+    values: tuple[str | bool, ...] = ()
+    role: str = ""
+
+    def phrase(self, voice: Voice) -> str:
+        """What to do, to follow "To choose one,"."""
+        if self.role:
+            name = "NAME" if any(self.values) else ""
+            label = COLUMN_CONTROLS.get(self.role, self.role)
+            return {
+                "python": f"pass columns={{{self.role!r}: {name!r}}}",
+                "command": f"give --column {self.role}={name}",
+                "page": f"set “{label}”{'' if name else f' to {NO_COLUMN}'} below",
+            }[voice]
+        if voice == "page":
+            return f"set “{CONTROLS.get(self.name, self.name)}” below"
+        if voice == "python":
+            shown = " or ".join(map(repr, self.values))
+            return f"pass {self.name}={shown}" if shown else f"pass the argument {self.name}"
+        values = " or ".join(value for value in self.values if isinstance(value, str))
+        return f"give --{self.name.replace('_', '-')} {values}".rstrip()
+
+
+class Message(Note):
+    """Reads as the Python voice, and keeps its parts for the other two."""
+
+    parts: tuple[str | Option, ...]
+
+
+def _parts(item: object) -> tuple[str | Option, ...]:
+    if isinstance(item, Exception) and len(item.args) == 1 and isinstance(item.args[0], Message):
+        item = item.args[0]
+    if isinstance(item, Message):
+        return item.parts
+    return (item if isinstance(item, Option) else str(item),)
+
+
+def say(item: object, voice: Voice) -> str:
+    """A message, an error or plain text, as this voice puts it."""
+    return "".join(part.phrase(voice) if isinstance(part, Option) else part for part in _parts(item))
+
+
+def joined(*items: object) -> Message:
+    """Text, options, messages and errors as one message, with the code and facts of the first coded one."""
+    made = Message("".join(say(item, "python") for item in items))
+    made.parts = tuple(part for item in items for part in _parts(item))
+    inner = (item.args[0] if isinstance(item, Exception) and item.args else item for item in items)
+    coded = next((item for item in inner if isinstance(item, Note) and item.code), None)
+    made.code, made.facts = ("", {}) if coded is None else (coded.code, coded.facts)
+    return made
+
+
+def advising(build: Callable[P, Message]) -> Callable[P, Message]:
+    """`worded`, for a message that names an option."""
+    coded = worded(build)
+
+    @wraps(build)
+    def message(*args: P.args, **kwargs: P.kwargs) -> Message:
+        made = build(*args, **kwargs)
+        vars(made).update(vars(coded(*args, **kwargs)))
+        return made
+
+    return message
+
+
+def few(items: Iterable[object], most: int = 5) -> str:
+    """A short `listing` of things that come from a file."""
+    return listing((str(item)[:LONGEST_NAME] for item in items), most)
+
+
+@worded
+def read_as_windows() -> str:
+    return "Text that is not UTF-8 was read as Windows-1252"
+
+
+@advising
+def encoding_assumed() -> Message:
+    return joined(read_as_windows(), "; if names look wrong, ", Option("encoding"))
+
+
+@advising
+def encoding_unknown() -> Message:
+    problem = "Its encoding is neither UTF-8 nor Western European. Save it as UTF-8, or "
+    return joined(problem, Option("encoding", ("cp1250", "cp1251")), ", as fits its language.")
+
+
+@advising
+def encoding_wrong(encoding: str) -> Message:
+    return joined(f"It is not valid {encoding} text. To try another, ", Option("encoding"), ".")
+
+
+@advising
+def decimal_unclear(cell: str) -> Message:
+    problem = f"{cell!r} could have a thousands separator or a decimal mark. Write it without separators, or "
+    return joined(problem, Option("decimal", ("point", "comma")), ".")
+
+
+@advising
+def date_order_unclear(date: str) -> Message:
+    problem = f"The date {date} could be day first or month first. To say which, "
+    return joined(problem, Option("date_order", ("dmy", "mdy")), ".")
+
+
+@advising
+def flags_unclear(column: str, flags: Sequence[str]) -> Message:
+    return joined(
+        f"It is not clear which flags in the column {column} ({few(map(repr, flags))}) mark valid values. ",
+        "To list them, ",
+        Option("valid"),
+        ". To ignore the column, ",
+        Option("columns", role="flag"),
+        ".",
+    )
+
+
+@advising
+def column_needed(problem: str, role: str, columns: Sequence[str]) -> Message:
+    option = Option("columns", (True,), role)
+    return joined(problem, " To name it, ", option, f"; the columns are {few(columns, 12)}.")
+
+
+@advising
+def kinds_mixed(option: str, found: Sequence[str]) -> Message:
+    problem = f"The files hold more than one {option} ({few(found, 12)}), and these cannot be mixed."
+    return joined(problem, " To choose one, ", Option(option), ".")
+
+
+@advising
+def kind_absent(option: str, wanted: str, found: Sequence[str]) -> Message:
+    what = wanted if option == "pollutant" else f"values with the {option} {wanted}"
+    problem = f"The files hold no {what}, only {few(found, 12)}."
+    return joined(problem, " To choose one, ", Option(option), ".")
+
+
+@advising
+def suspect_maxima(values: Sequence[float], months: int) -> Message:
+    found = f"The maximum is {few(f'{value:g}' for value in values)} in {counted(months, 'month')}."
+    return joined(found, " If that stands for no value, ", Option("missing"), ".")
+
+
+@advising
+def folder_taken(folder: str, file: str) -> Message:
+    problem = f"{folder} already holds {file}. Choose another folder, or "
+    return joined(problem, Option("overwrite", (True,)), ".")
+
+
+@worded
+def subhourly() -> str:
+    return "Some values lie less than an hour apart, and were not averaged to hours"
+
+
+@worded
+def rejection(reason: str, example: str | None) -> str:
+    return f"{reason} (such as {example!r})" if example else reason
+
+
+@worded
+def empty_rows(count: int) -> str:
+    return f"Left out {counted(count, 'row')} with no value."
+
+
+@worded
+def repeated_rows(count: int, differing: bool) -> str:
+    return f"Left out {counted(count, 'repeated row')}." + differing * (
+        " Where rows repeat a station and month, the largest value is used."
+    )
+
+
+@worded
+def unlisted_rows(count: int, stations: Sequence[str]) -> str:
+    return f"Left out {counted(count, 'row')} whose station is not in the station table: {few(stations)}."

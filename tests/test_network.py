@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailcore as tc
+from tailcore.errors import DataError
+from tailcore.io.dataset.storage import save
+
+STATIONS = pd.DataFrame(
+    {"station_id": [7, 8], "type": ["Trafic", None], "latitude": 45, "longitude": [2, 359], "height": [3, 4]}
+)
+MAXIMA = pd.DataFrame({"station_id": [7.0, 7.0, 8.0], "year": 2020, "month": [1, 2, 1], "value": [1, 2, 3]})
+
+
+def test_defaults_are_filled_in_without_touching_the_frames(tmp_path):
+    stations, maxima = STATIONS.copy(), MAXIMA.copy()
+    network = tc.Network(stations, maxima)
+    assert stations.equals(STATIONS) and maxima.equals(MAXIMA)
+    assert network.stations.to_numpy().tolist() == [
+        ["7", "Trafic", 45, 2, 3, "7"],
+        ["8", "unknown", 45, -1, 4, "8"],
+    ]
+    assert replace(network).digest == network.digest
+    save(network, tmp_path / "out")
+    assert tc.load(tmp_path / "out").maxima.equals(network.maxima)
+
+
+@pytest.mark.parametrize(
+    ("stations", "maxima", "cause"),
+    [
+        (STATIONS, MAXIMA.assign(month=[0, 1, 0]), "month is '0'"),
+        (STATIONS, MAXIMA.assign(year=2020.5), "year is '2020.5'"),
+        (STATIONS, MAXIMA.assign(value=["1", "<2", "3"]), "value is '<2'"),
+        (STATIONS, MAXIMA.drop(columns="year"), "year is missing"),
+        (STATIONS, MAXIMA.assign(station_id="X", month=[1, 2, 3]), "No station"),
+        (STATIONS.assign(station_id=7), MAXIMA, "7 is listed twice"),
+        (STATIONS.assign(station_id=[7, None]), MAXIMA, "no station_id"),
+        (STATIONS.assign(latitude=91), MAXIMA, "latitude '91'"),
+        ("stations.csv", MAXIMA, "DataFrame, not str"),
+    ],
+)
+def test_faults_name_their_cause(stations, maxima, cause):
+    with pytest.raises(DataError, match=cause):
+        tc.Network(stations, maxima)
+
+
+def test_rows_left_out_are_noted():
+    more = MAXIMA.assign(station_id=["7", 8, 9], month=[1, 5, 1], value=[10, np.nan, 1])
+    network = tc.Network(STATIONS, pd.concat([MAXIMA, more]))
+    assert network.maxima["value"].tolist() == [10, 2, 3]
+    assert [note.code for note in network.notes] == ["empty_rows", "repeated_rows", "unlisted_rows"]
+
+
+def test_other_things_are_not_taken_for_a_network(tmp_path):
+    for call in (tc.fit_margins, lambda thing: save(thing, tmp_path)):
+        with pytest.raises(DataError, match="Network is needed, not DataFrame"):
+            call(MAXIMA)
