@@ -106,8 +106,8 @@ def checked_maxima(
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row per station and month that has a value, and notes on the rows left out.
 
-    With `strict`, infinite values and repeats that disagree are faults: in a file they are slips of the
-    hand. `cells` gives a row as its file spells it.
+    With `strict`, infinite values, repeats that disagree and no values at all are faults: in a file they
+    are slips. `cells` gives a row as its file spells it.
     """
     maxima = _frame(table, "maxima", ["station_id", "year", "month", "value"])
     codes, ids = _labels(maxima["station_id"])
@@ -132,7 +132,7 @@ def checked_maxima(
             row = cells(int(rows[0])) if cells else {key: str(maxima[key].iloc[rows[0]]) for key in checks}
             shown = ",".join(cell[:40] for cell in row.values())
             raise DataError(f"In the row {shown}, {name} is {row[name][:40]!r} but must be {needed}.")
-    if not present.any():
+    if strict and not present.any():
         raise DataError("Every value is missing." if len(maxima) else "There are no maxima.")
 
     maxima = maxima.assign(station_id=ids.take(codes), **numbers)
@@ -164,7 +164,7 @@ def unlisted_stations(stations: pd.DataFrame, maxima: pd.DataFrame) -> list[str]
     """The stations that have maxima but no row of their own. If that is all of them, the ids do not match."""
     measured = set(maxima["station_id"].unique().tolist())
     unlisted = sorted(measured.difference(stations["station_id"].tolist()))
-    if len(unlisted) == len(measured):
+    if unlisted and len(unlisted) == len(measured):
         listed = few(stations["station_id"], 3)
         raise DataError(f"No station of the maxima ({few(unlisted, 3)}) is among the stations ({listed}).")
     return unlisted
