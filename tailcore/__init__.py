@@ -16,14 +16,16 @@ if TYPE_CHECKING:
     from tailcore.io.importing.importer import import_files
     from tailcore.margins import Margins, fit_margins
     from tailcore.network import Network
-    from tailcore.regression import regress
-    from tailcore.risk import joint_risk
+    from tailcore.regression import Regression, regress
+    from tailcore.risk import JointRisk, joint_risk
 
 # Imported on first use, so that a command pays only for what it needs.
 _HOMES = {
     "Fit": "dependence",
+    "JointRisk": "risk",
     "Margins": "margins",
     "Network": "network",
+    "Regression": "regression",
     "band_estimates": "dependence",
     "fit_dependence": "dependence",
     "fit_margins": "margins",
@@ -39,8 +41,10 @@ __all__ = [
     "DataError",
     "Fit",
     "FitError",
+    "JointRisk",
     "Margins",
     "Network",
+    "Regression",
     "Settings",
     "SettingsError",
     "TailcoreError",

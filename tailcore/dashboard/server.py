@@ -24,10 +24,16 @@ def check_address(host: str, port: int) -> None:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         socket.create_server((host, port), family=family).close()
     except (OSError, TypeError, UnicodeError) as error:
-        cause = str(getattr(error, "strerror", None) or error).split(" (")[0].lower()
+        cause = _cause(error).lower()
         raise SettingsError(
             f"Cannot listen on {host} port {port}: {cause}. Choose another with --port or --host."
         ) from error
+
+
+def _cause(error: Exception) -> str:
+    """The system's own words, without the address that `create_server` appends."""
+    number = getattr(error, "errno", None) or 0  # negative for a failed look-up
+    return os.strerror(number) if number > 0 else "that is not a known address"
 
 
 def serve(host: str, port: int, *, open_browser: bool) -> None:
@@ -38,6 +44,7 @@ def serve(host: str, port: int, *, open_browser: bool) -> None:
     from streamlit.web import cli
 
     # Streamlit asks outside hosts for this machine's addresses when it meets an unknown origin.
+    # No option stops that and keeps the check of origins, so pyproject.toml caps Streamlit's version.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     options = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
     options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
