@@ -9,12 +9,12 @@ import streamlit as st
 
 from tailcore.dashboard import display, shell
 from tailcore.dashboard.panels import coefficient_help, curves, diagnostics
-from tailcore.diagnostics.influence import influence_sentences
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.plots import diagnostics as plots
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
 from tailcore.wording import diagnostics as words
+from tailcore.wording.diagnostics import influence_sentences
 
 view = shell.begin("Diagnostics", "Can I trust the fit, and which regime applies?")
 settings, number = view.settings, st.column_config.NumberColumn

@@ -17,11 +17,12 @@ shell.begin(
     about_network=False,
 )
 
+# Each choice's design, and its case in that design.
 DESIGNS = {
-    "Archimedean": "archimedean",
-    "Logistic": "logistic",
-    "Gaussian": "independence",
-    "Inverted logistic": "independence",
+    "Archimedean": ("archimedean", "archimedean"),
+    "Logistic": ("logistic", "logistic"),
+    "Gaussian": ("independence", "gaussian"),
+    "Inverted logistic": ("independence", "inverted-logistic"),
 }
 STUDY_LEVELS = (0.9, 0.95, 0.99)
 STUDY_EXTREMES = 25
@@ -173,16 +174,17 @@ def study() -> None:
         method = st.selectbox("Fitted by", ["calibrated", "published"], **lessons.linked("fitted"), width=150)
         count = st.select_slider("Repetitions", (8, 25, 50, 100), **lessons.linked("repetitions"), width=260)
         seed = lessons.sample_number()
+    design, case = DESIGNS[name]
     with st.spinner("Simulating…"):
         result = lessons.run_study(
             repetitions=count,
             seed=seed,
             methods=(method,),
-            designs=(DESIGNS[name],),
+            designs=(design,),
             levels=STUDY_LEVELS,
             extremes=STUDY_EXTREMES,
         )
-    curves = result.curves[result.curves["case"] == name.lower().replace(" ", "-")]
+    curves = result.curves[result.curves["case"] == case]
     left, right = st.columns(2, gap="medium")
     with left:
         plot = recovery_figure(curves[curves["level"] == 0.95], panels="case", colours="method")
@@ -194,13 +196,15 @@ def study() -> None:
     st.caption(" ".join(result.notes))
 
 
+# Links name a tab by its title. The button that leads to it has the name alone.
 STEPS = {
-    "1. Copula": copula,
-    "2. Projection": projection,
-    "3. Estimate": estimate,
-    "4. Wrong regime": wrong_regime,
-    "5. Gaussian θ": gaussian,
-    "6. Shared months": shared_months,
-    "7. Study": study,
+    "1. Copula": ("Copula", copula),
+    "2. Projection": ("Projection", projection),
+    "3. Estimate": ("Estimate", estimate),
+    "4. Wrong regime": ("Wrong regime", wrong_regime),
+    "5. Gaussian θ": ("Gaussian θ", gaussian),
+    "6. Shared months": ("Shared months", shared_months),
+    "7. Study": ("Study", study),
 }
-lessons.closing_row(list(STEPS), display.tabs(STEPS))
+current = display.tabs({title: draw for title, (_, draw) in STEPS.items()})
+lessons.closing_row({title: name for title, (name, _) in STEPS.items()}, current)

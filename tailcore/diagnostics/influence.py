@@ -1,6 +1,5 @@
 """Which months drive a fit: it is refitted without each month in turn."""
 
-from calendar import month_name
 from concurrent.futures import Executor
 from functools import partial
 
@@ -10,9 +9,6 @@ import pandas as pd
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.model.refits import refit_replicates
 from tailcore.tail.likelihood import RateResponse
-from tailcore.wording.phrases import SYMBOLS
-
-_FEW = 5
 
 
 def month_influence(fit: Fit, *, executor: Executor | None = None) -> pd.DataFrame:
@@ -48,17 +44,3 @@ def month_influence(fit: Fit, *, executor: Executor | None = None) -> pd.DataFra
         )
         tables.append(table[layout.monthly.rows[:, own].any(axis=1)])
     return pd.concat(tables, ignore_index=True)
-
-
-def influence_sentences(table: pd.DataFrame) -> list[str]:
-    """For each type of a `month_influence` table, how few months hold its extremes and which matters most."""
-    sentences = []
-    for name, rows in table.dropna(subset="change").groupby("type", sort=False):
-        top = rows.iloc[np.argmax(rows["change"].abs())]
-        sentences.append(
-            f"For “{name}” pairs, {min(_FEW, len(rows))} of {len(rows)} months hold "
-            f"{rows['share'].nlargest(_FEW).sum():.0%} of the extremes. Without the most influential, "
-            f"{month_name[top['month']]} {top['year']}, the average {SYMBOLS[top['coefficient']]} would be "
-            f"{top['without']:.3f} in place of {top['estimate']:.3f}."
-        )
-    return sentences

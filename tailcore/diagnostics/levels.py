@@ -17,6 +17,7 @@ from tailcore.settings import Settings
 from tailcore.tail.bands import percentiles
 from tailcore.tail.coefficients import Coefficient
 
+# From the body of the data to where a record of ten years has about one extreme month a station.
 LEVELS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99)
 
 

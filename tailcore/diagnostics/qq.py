@@ -16,8 +16,8 @@ from tailcore.tail.projections import direction
 
 MONTHS_BEYOND = 4
 """A plot ends where fewer months than this lie beyond it, since resampling them would say nothing."""
-_EDGES = np.arange(1601) / 100
-_POINTS = 50
+_EDGES = np.arange(1601) / 100  # finer than a plot shows, and up to a chance of one in nine million
+_POINTS = 50  # enough for a curve to look smooth
 
 
 def exponential_qq(fit: Fit, replicates: int) -> pd.DataFrame:

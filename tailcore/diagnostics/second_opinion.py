@@ -17,11 +17,14 @@ from tailcore.arrays import Floats
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.gam.links import BoundedLink
+from tailcore.wording import diagnostics as say
 
-MIN_DISTANCES = 6
-_SPLINES = 6
-_PENALTIES = 10.0 ** np.arange(-1, 4)
-_MOST_POINTS = 120
+_SPLINES = 6  # enough for a curve that falls and levels off
+MIN_DISTANCES = _SPLINES  # one for each coefficient
+_PENALTIES = 10.0 ** np.arange(-1, 4)  # two decades either side of 10; each costs a fit
+_MOST_POINTS = 120  # enough for a curve to look smooth
+_MAX_ITERATIONS = 30  # bounds the wait for a fit that is running off along the link's flat end
+_START_MARGIN = 0.05  # of the link's range: a start this far inside is where the link still has a slope
 # pygam prints and warns, and both can only be silenced for the whole process.
 _QUIET = threading.Lock()
 
@@ -43,25 +46,22 @@ def second_opinion(fit: Fit) -> SecondOpinion:
         own = (layout.types == name) & (sums.exposure[0] > 0)
         seen, exposure = layout.distance_km[own], sums.exposure[0, own]
         if len(seen) < MIN_DISTANCES:
-            notes.append(f"pygam was not tried on “{name}” pairs: it needs {MIN_DISTANCES} distances.")
+            notes.append(say.pygam_not_tried(name, MIN_DISTANCES))
             continue
         at = seen[np.unique(np.linspace(0, len(seen) - 1, _MOST_POINTS).round().astype(int))]
         scaled = np.sqrt if fit.settings.method == "calibrated" else np.asarray
         data = scaled(seen), sums.events[0, own] / exposure, exposure, scaled(at)
         link, rate = "bounded", _pygam_rates(*data, _bounded_link(fit.scale.link))
-        failed = f"pygam did not converge on “{name}” pairs with the bounded link"
         if rate is None:
             link, rate = "log", _pygam_rates(*data, "log")
+            notes.append(say.pygam_failed(name, log_link_worked=rate is not None))
             if rate is None:
-                notes.append(f"{failed}, nor with a log link, so it gives no curve for them.")
                 continue
-            notes.append(f"{failed}. Its curve uses a log link instead, and so may pass the limits.")
         table = pd.DataFrame({"type": name, "distance_km": at, "link": link})
         table["estimate"] = fit.scale.from_rate(rate)
         ours = fit.curves(table.assign(year=np.nan), extrapolate=True)[0]
         gap = np.abs(table["estimate"] - ours)
-        apart = f"differ by up to {gap.max():.3f}, at {at[np.argmax(gap)]:g} km"
-        notes.append(f"For “{name}” pairs the curves {'agree to 0.001' if gap.max() < 0.001 else apart}.")
+        notes.append(say.pygam_gap(name, gap.max(), at[np.argmax(gap)]))
         tables.append(table)
     empty = pd.DataFrame(columns=["type", "distance_km", "link", "estimate"])
     return SecondOpinion(pd.concat(tables, ignore_index=True) if tables else empty, tuple(notes))
@@ -75,7 +75,7 @@ def _pygam_rates(x: Floats, rate: Floats, exposure: Floats, at: Floats, link: An
     with _QUIET, redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
         for penalty in _PENALTIES:
             term = s(0, n_splines=_SPLINES, lam=penalty)
-            gam = GAM(term, distribution="poisson", link=link, fit_intercept=False, max_iter=30)
+            gam = GAM(term, distribution="poisson", link=link, fit_intercept=False, max_iter=_MAX_ITERATIONS)
             try:
                 fits.append(gam.fit(x[:, None], rate, weights=exposure))
             except (ValueError, AssertionError):  # how it reports divergence
@@ -96,7 +96,7 @@ def _bounded_link(bounded: BoundedLink) -> Any:
     class Bounded(Link):
         # pygam starts from the link of the observed rates, which chance carries past the bounds.
         def link(self, mu: Floats, dist: object) -> Floats:
-            return bounded(inside(mu, 0.05 * (1 - bounded.low)))
+            return bounded(inside(mu, _START_MARGIN * (1 - bounded.low)))
 
         def mu(self, lp: Floats, dist: object) -> Floats:
             return bounded.inverse(lp)

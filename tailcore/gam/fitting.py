@@ -16,8 +16,9 @@ from tailcore.gam.terms import Smooth
 
 # Far too weak to move an interior estimate, but it keeps one on the link's boundary finite.
 RIDGE = 1e-7
-_MAX_STEP = 6.0
-_FLAT_PREDICTOR = 8.0
+_MAX_STEP = 6.0  # from the link's middle, a longer step would land where it is flat
+_FLAT_PREDICTOR = 8.0  # here the link's slope is about a thousandth of that at its middle
+_EDF_SLACK = 0.05  # a term that is all but straight is tested on one degree of freedom, not two
 
 
 class Response(Protocol):
@@ -103,7 +104,7 @@ class GamFit:
         values, vectors = np.linalg.eigh(self.information[square])
         root = (vectors * np.sqrt(np.maximum(values, 0))).T
         variances, directions = np.linalg.eigh(root @ covariance[square] @ root.T)
-        rank = int(np.clip(np.ceil(self.edf[columns].sum() - 0.05), 1, len(columns)))
+        rank = int(np.clip(np.ceil(self.edf[columns].sum() - _EDF_SLACK), 1, len(columns)))
         if variances[-rank] <= 0:
             return np.nan
         statistic = ((directions[:, -rank:].T @ root @ self.coef[columns]) ** 2 / variances[-rank:]).sum()

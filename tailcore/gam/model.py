@@ -17,6 +17,7 @@ Data = Mapping[str, NDArray[Any]]
 """Columns of equal length, by name."""
 
 # In a shrinking term, a straight line costs this share of what the gentlest bend costs.
+# Above 0, so that the whole term can vanish; well under 1, so that bends go before the line does.
 _LINE_SHARE = 0.05
 
 

@@ -12,7 +12,11 @@ from tailcore.gam.model import Model
 
 _ONE = np.zeros(1, dtype=np.intp)
 _SPAN = (-14.0, 14.0)  # log smoothing parameters, around the one at which penalty and data weigh the same
-_LOOSE = -8.0
+_STRICTNESS = 2.0  # a one-column noise term is kept if χ²₁ passes this: one time in six, as under AIC
+_ROUNDS = 2  # the scores' spread is taken at the stiffest fit, and again at the fit that this leads to
+_LOOSE = -8.0  # on that scale, a penalty of 1/3000 of the data's weight: an all but free curve
+# A slope of 0.002 in the criterion is far below its noise. The cap on evaluations bounds the time.
+_SEARCH = {"maxfun": 80, "gtol": 2e-3, "ftol": 1e-9}
 
 
 def fit_by_criterion(
@@ -69,7 +73,7 @@ def fit_by_units(
     design: Design,
     response: Response,
     score_covariance: Callable[[Floats], Floats],
-    strictness: float | Floats = 2.0,
+    strictness: float | Floats = _STRICTNESS,
 ) -> GamFit:
     """Choose smoothness to predict held-out units, each of which may hold many dependent rows.
 
@@ -83,7 +87,7 @@ def fit_by_units(
     fit = fit_at(model, design, response, np.exp(_SPAN[1]) * penalties.sum(axis=0))
     if not len(penalties):
         return fit
-    for _ in range(2):
+    for _ in range(_ROUNDS):
         predictor = design.predict(fit.coef[None])
         target = fit.information @ fit.coef - design.project(response.derivatives(predictor, _ONE)[0])[0]
         spread = np.sqrt(np.outer(strictness, strictness)) * score_covariance(fit.coef)
@@ -123,7 +127,6 @@ def _balanced(model: Model, design: Design, response: Response) -> Floats:
 
 
 def _search(objective: Callable[[Floats], tuple[float, Floats]], start: Floats) -> Floats:
-    options = {"maxfun": 80, "gtol": 2e-3, "ftol": 1e-9}
     return minimize(
-        objective, start, jac=True, method="L-BFGS-B", bounds=[_SPAN] * len(start), options=options
+        objective, start, jac=True, method="L-BFGS-B", bounds=[_SPAN] * len(start), options=_SEARCH
     ).x

@@ -8,8 +8,8 @@ from scipy.linalg.lapack import dposv
 
 from tailcore.arrays import Bools, Floats, Ints
 
-_ARMIJO = 1e-4
-_MAX_HALVINGS = 25
+_ARMIJO = 1e-4  # the customary share of its promised gain that a step must deliver
+_MAX_HALVINGS = 25  # by then a step is 3e-8 of its length, and its gain is lost in rounding
 
 
 class Loss(Protocol):

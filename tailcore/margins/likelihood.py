@@ -10,7 +10,7 @@ import numpy as np
 
 from tailcore.arrays import Floats, Ints
 
-MAX_SHAPE = 0.5
+MAX_SHAPE = 0.5  # below −0.5 maximum likelihood is not regular, and above 0.5 the variance is infinite
 STRAY_DENSITY = 1e-5
 """Added to the density of values scaled by their interquartile range. It bounds what one wild value can
 cost, so the fit leaves that value aside rather than bend to it, and the loss is finite off the support."""

@@ -9,13 +9,21 @@ from tailcore.arrays import Bools, Floats, Ints
 from tailcore.gam.solver import minimise
 from tailcore.margins import terms
 from tailcore.margins.likelihood import STRAY_DENSITY, GevLoss, shape_of
+from tailcore.margins.scaling import quartiles as quartiles
+from tailcore.margins.scaling import station_loss
 from tailcore.margins.terms import CONSTANT, LINEAR, LOCATION, SCALE, SMOOTH
 
 FULL_MONTHS = 48
-"""With fewer months, the scale is constant and the location at most linear + sinusoid."""
-TEST_LEVEL = 0.1
-_SMOOTHING_ROUNDS = 2
-_FIRST_SMOOTHING = 400.0
+"""With fewer months, the scale is constant and the location at most linear + sinusoid: the fullest model
+has 25 coefficients, and this is about two values for each."""
+TEST_LEVEL = 0.1  # lenient, since a missed season passes for dependence and a needless term only adds noise
+_SMOOTHING_ROUNDS = 2  # each costs a fit, and the next model starts from the smoothing that this one reached
+_FIRST_SMOOTHING = 400.0  # a stiff start: a prior spread of 0.05 interquartile ranges for the gentlest bend
+_SMOOTHING_RANGE = (0.1, 1e6)  # from all but free to all but off
+_ROUGH_TOLERANCE = 0.05  # of log-likelihood, for fits that only serve to update the smoothing
+_TOLERANCE = 1e-5  # far below what could turn a test
+_MAX_STEP = 1.0  # longer steps can leave most values off the support, where the loss is flat
+_MAX_ITERATIONS = 40  # bounds the time spent on a fit that is collapsing
 _MIN_SCALE = 1e-3  # of the interquartile range: below it the fit has collapsed on repeated values
 
 
@@ -55,11 +63,8 @@ class _Models:
 def fit_stations(values: Floats) -> GevFits:
     """Fit (stations, years, 12) maxima, NaN where missing. Each needs a positive interquartile range."""
     n, seen = len(values), ~np.isnan(values)
-    low, centre, high = quartiles(values.reshape(n, -1))[..., None, None]
     with np.errstate(all="ignore"):  # trouble shows as a failed fit
-        scaled = np.where(seen, np.clip((values - centre) / (high - low), -1e9, 1e9), 0.0)
-        loss = GevLoss(scaled, seen.astype(float), terms.year_basis(seen.sum(axis=2) > 0), terms.MONTH_BASIS)
-
+        loss, scaling = station_loss(values)
         start = np.zeros((n, terms.SIZE))  # a wide Gumbel law, under which only wild values are stray
         best = _fit(
             loss, np.zeros((n, 2), dtype=int), np.full((n, len(terms.PENALTIES)), _FIRST_SMOOTHING), start
@@ -72,10 +77,10 @@ def fit_stations(values: Floats) -> GevFits:
         doubtful = (best.forms[:, LOCATION] == SMOOTH) & (best.forms[:, SCALE] != CONSTANT)
         _challenge(loss, best, doubtful, LOCATION, LINEAR)
 
-        location, log_scale = loss.predictors(best.coef, np.arange(n))
+        location, scale = scaling.measured(*loss.predictors(best.coef, np.arange(n)))
         return GevFits(
-            location=centre + (high - low) * location,
-            scale=(high - low) * np.exp(log_scale),
+            location=location,
+            scale=scale,
             shape=shape_of(best.coef),
             forms=best.forms,
             converged=np.isfinite(best.loss),
@@ -84,11 +89,15 @@ def fit_stations(values: Floats) -> GevFits:
         )
 
 
-def quartiles(values: Floats) -> Floats:
-    """(3, rows): each row's quartiles among its own values, ignoring NaN."""
-    last = np.count_nonzero(~np.isnan(values), axis=1) - 1
-    places = np.rint(np.outer([0.25, 0.5, 0.75], last)).astype(int)
-    return np.sort(values, axis=1)[np.arange(len(values)), places]
+def fit_every_term(loss: GevLoss, smoothing: Floats) -> tuple[Floats, Floats, Bools]:
+    """Coefficients, penalty and convergence with no term tested away, at a given smoothing."""
+    n = len(loss.values)
+    coef: Floats = np.zeros((n, terms.SIZE))
+    for forms in ((CONSTANT, CONSTANT), (SMOOTH, CONSTANT), (SMOOTH, SMOOTH)):  # each starts the next
+        penalty = terms.penalty(np.tile(forms, (n, 1)), smoothing)
+        solution = minimise(loss, coef, penalty, tolerance=_TOLERANCE, max_step=_MAX_STEP)
+        coef = solution.coef
+    return coef, penalty, solution.converged
 
 
 def _challenge(loss: GevLoss, best: _Models, allowed: Bools, predictor: int, form: int) -> Bools:
@@ -115,15 +124,17 @@ def _fit(loss: GevLoss, forms: Ints, smoothing: Floats, start: Floats) -> _Model
     tuned = terms.in_use(forms) @ terms.PENALTIES.T > 0
     for rounds_left in range(_SMOOTHING_ROUNDS if tuned.any() else 0, -1, -1):
         penalty = terms.penalty(forms, smoothing)
-        tolerance = 0.05 if rounds_left else 1e-5
-        solution = minimise(loss, coef, penalty, tolerance=tolerance, max_iterations=40, max_step=1.0)
+        tolerance = _ROUGH_TOLERANCE if rounds_left else _TOLERANCE
+        solution = minimise(
+            loss, coef, penalty, tolerance=tolerance, max_iterations=_MAX_ITERATIONS, max_step=_MAX_STEP
+        )
         coef = solution.coef
         hessian = np.nan_to_num(loss.derivatives(coef, everyone)[1])
         variance = np.linalg.inv(hessian + penalty[:, None] * np.eye(terms.SIZE)).diagonal(axis1=1, axis2=2)
         freedom = np.clip(1 - variance * penalty, 0, 1)
         if rounds_left:
             update = freedom @ (terms.PENALTIES > 0).T / (coef**2 @ terms.PENALTIES.T)
-            smoothing = np.where(tuned & (update > 0), np.clip(update, 0.1, 1e6), smoothing)
+            smoothing = np.where(tuned & (update > 0), np.clip(update, *_SMOOTHING_RANGE), smoothing)
 
     log_scale = loss.predictors(coef, everyone)[SCALE]
     sound = solution.converged & (log_scale.min(axis=(1, 2)) > np.log(_MIN_SCALE))

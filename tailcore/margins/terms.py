@@ -13,8 +13,11 @@ CONSTANT, LINEAR, SMOOTH = range(3)
 FORM_NAMES = ("constant", "linear + sinusoid", "smooth")
 LOCATION, SCALE = range(2)
 
-_YEAR = spline_basis(np.linspace(0, 1, 41), 5)
-_MONTH = spline_basis(np.arange(1, 13), 8, period=(0.5, 12.5))  # its two smoothest functions are the sinusoid
+_YEAR_KNOTS = 5  # a line and three bends: a slow trend, which cannot follow single bad years
+_MONTH_KNOTS = 8  # room for two or three peaks a year, and fewer coefficients than a level for each month
+_YEAR = spline_basis(np.linspace(0, 1, 41), _YEAR_KNOTS)
+# Its two smoothest functions are the sinusoid.
+_MONTH = spline_basis(np.arange(1, 13), _MONTH_KNOTS, period=(0.5, 12.5))
 _YEAR_SIZE = _YEAR(np.linspace(0, 1, 41)).std(axis=0)
 _MONTH_SIZE = _MONTH(np.arange(1, 13)).std(axis=0)
 MONTH_BASIS = _MONTH(np.arange(1, 13)) / _MONTH_SIZE
@@ -41,8 +44,10 @@ and sinusoid are shrunk too, by as much as their evidence warrants."""
 
 # Weak normal priors, which settle what a short or one-season record cannot. The last gives ξ a spread of
 # about 0.2 round 0: any tighter, and the bounded tails of real stations get too few extreme scores.
+# The others are 1 / spread², by form: constants are free; lines and sinusoids get 3 interquartile ranges
+# in location and 0.45 in log scale; rougher functions get 0.18 and 0.14.
 _RIDGE = np.concatenate([np.array([1e-6, 0.1, 30.0])[_FORM], np.array([1e-6, 5.0, 50.0])[_FORM], [4.0]])
-_OFF = 1e12
+_OFF = 1e12  # holds a coefficient at 0, so that all forms share one layout
 
 
 def year_basis(has_data: Bools) -> Floats:

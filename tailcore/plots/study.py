@@ -6,9 +6,13 @@ import pandas as pd
 
 from tailcore.plots.curves import AXIS_TITLES, add_curve
 from tailcore.plots.theme import GREY, SERIES, Plot, new_panels, panel
+from tailcore.study.run import DUMMY_CASES
 from tailcore.wording.phrases import SYMBOLS
 
 _COVARIATE = "Covariate t"
+_LABELS = {"inverted-logistic": "Inverted logistic"} | {
+    case: f"Dummy level {level}" for level, case in enumerate(DUMMY_CASES, 1)
+}
 
 
 def recovery_figure(curves: pd.DataFrame, panels: str = "method", colours: str = "case") -> Plot:
@@ -36,4 +40,4 @@ def error_figure(curves: pd.DataFrame, panels: str = "method") -> Plot:
 
 
 def _label(name: str) -> str:
-    return name.split(", ")[-1].replace("-", " ").capitalize()
+    return _LABELS.get(name) or name.capitalize()

@@ -15,6 +15,7 @@ from tailcore.tail.resampling import Resampling
 
 _PIECE = 25
 _DRAWS_AT_ONCE = 10**6
+_TOLERANCE = 1e-5  # of log-likelihood: a refit is then within a hundredth of a standard error
 
 
 def replicates(
@@ -50,6 +51,8 @@ def _refit(tally: TailRows, start: Floats, penalty: Floats, seeds: list[int]) ->
     for first in range(0, len(seeds), together):
         some = seeds[first : first + together]
         counts = np.array([Resampling(1, 1, seed).draws(units.shape[0])[0] @ units for seed in some])
-        solution = solve(tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, 1e-5)
+        solution = solve(
+            tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, _TOLERANCE
+        )
         found.append(np.where(solution.converged[:, None], solution.coef, np.nan))
     return np.vstack(found)

@@ -1,4 +1,4 @@
-"""What a fitted regression cannot support, found out and put into sentences."""
+"""What a fitted regression cannot support."""
 
 import numpy as np
 import pandas as pd
@@ -7,12 +7,15 @@ from tailcore.gam.fitting import GamFit
 from tailcore.regression.covariate_groups import factors_of
 from tailcore.regression.sample import Sample
 from tailcore.regression.tail_rows import TailRows
-from tailcore.wording.phrases import SYMBOLS, listing
+from tailcore.wording import regression as say
 
-MIN_LEVEL_EVENTS = 5
-_EVENTS_PER_FREEDOM = 15
-_FEW_BLOCKS = 30
-_ON_BOUND = 7.0
+MIN_LEVEL_EVENTS = 5  # a rate from n events errs by about 1 / √n: with fewer, by half of itself or more
+_EVENTS_PER_FREEDOM = 15  # the middle of the usual rule of thumb, 10 to 20 events for each parameter
+_LEAST_FREEDOM = 3  # so that even a constant is called rough until its rate is known to about 15%
+_FEW_BLOCKS = 30  # the usual rule of thumb, below which resampled clusters understate the spread
+_ON_BOUND = 7.0  # a predictor past this is within a thousandth of the link's range from its end
+_BOUND_SHARE = 0.05  # fewer rows than this on the bound are just the end of a curve
+_OVERLAP = 1e-10  # relative eigenvalues this small are rounding error
 
 
 def unsupported_levels(sample: Sample, tally: TailRows) -> dict[str, list[object]]:
@@ -27,33 +30,24 @@ def unsupported_levels(sample: Sample, tally: TailRows) -> dict[str, list[object
 
 
 def fit_warnings(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
-    warnings = []
-    if not gam.converged:
-        warnings.append("The fit did not converge: do not rely on these estimates. Try a simpler formula.")
+    warnings: list[str] = [] if gam.converged else [say.not_converged()]
     for name, levels in unsupported_levels(sample, tally).items():
-        warnings.append(
-            f"No estimate where {name} is {listing(levels)}: fewer than {MIN_LEVEL_EVENTS} rows there pass "
-            "the threshold. A lower level or a varying threshold may help."
-        )
-    if (events := len(tally.extreme)) < _EVENTS_PER_FREEDOM * max(gam.edf.sum(), 3):
-        warnings.append(
-            f"Only {events:,} rows pass the threshold, so the estimates, bands and tests are rough."
-        )
+        warnings.append(say.levels_unsupported(name, levels, MIN_LEVEL_EVENTS))
+    if (events := len(tally.extreme)) < _EVENTS_PER_FREEDOM * max(gam.edf.sum(), _LEAST_FREEDOM):
+        warnings.append(say.few_events(events))
     if sample.block is not None and (blocks := len(np.unique(sample.block[tally.extreme]))) < _FEW_BLOCKS:
-        warnings.append(f"The extreme rows lie in only {blocks} blocks, so the bands may be too narrow.")
+        warnings.append(say.few_blocks(blocks))
     return warnings
 
 
 def fit_notes(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
-    notes, cells, scale = [], sample.cells, tally.scale
+    notes: list[str] = []
+    cells = sample.cells
     lines = cells.matrix[:, gam.model.straight]
-    if np.linalg.matrix_rank(lines.T @ lines, hermitian=True, rtol=1e-10) < lines.shape[1]:
-        notes.append("Some terms overlap entirely. The estimates stand, but those terms' own effects do not.")
+    if np.linalg.matrix_rank(lines.T @ lines, hermitian=True, rtol=_OVERLAP) < lines.shape[1]:
+        notes.append(say.terms_overlap())
     predictor = cells.matrix @ gam.coef
-    for sign, meaning in ((1, "independence"), (-1, "full dependence")):
-        if (share := cells.rows @ (sign * predictor > _ON_BOUND) / cells.rows.sum()) > 0.05:
-            notes.append(
-                f"For {share:.0%} of rows, {SYMBOLS[scale.name]} lies on its bound ({meaning}). "
-                "The link is flat there, so the terms' coefficients and standard errors say little."
-            )
+    for sign in (1, -1):
+        if (share := cells.rows @ (sign * predictor > _ON_BOUND) / cells.rows.sum()) > _BOUND_SHARE:
+            notes.append(say.on_bound(share, tally.scale.name, independent=sign > 0))
     return notes

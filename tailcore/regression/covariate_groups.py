@@ -11,12 +11,13 @@ from tailcore.arrays import Floats, Ints
 from tailcore.errors import LimitError
 from tailcore.gam.model import Data, Model, build_model
 from tailcore.gam.terms import Factor, Term
+from tailcore.wording import regression as say
 
 # Bins are coarsened for speed down to _FINE, and beyond that only to keep the design matrix in memory.
 _BINS = (256, 128, 64, 48, 32, 24, 16, 12, 8, 6)
-_FINE = 24
+_FINE = 24  # still several bins to each bend of a usual spline
 _QUICK_CELLS = 10_000
-_MAX_ENTRIES = 2 * 10**7
+_MAX_ENTRIES = 2 * 10**7  # 160 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +76,8 @@ def group_rows(covariates: pd.DataFrame, terms: Sequence[Term]) -> CovariateGrou
         data |= {name: np.bincount(of_row, covariates[name].to_numpy(float)) / rows for name in binned}
         model = build_model(terms, data)
         if len(rows) * model.size <= _MAX_ENTRIES:
-            coarse = ", too coarse to show fine detail" if bins < _FINE else ""
-            note = f"For fitting, values of {', '.join(binned)} were grouped in up to {bins} bins{coarse}."
-            return CovariateGroups(of_row, data, model, (note,) if binned else ())
+            notes = (say.values_binned(binned, bins, coarse=bins < _FINE),) if binned else ()
+            return CovariateGroups(of_row, data, model, notes)
     raise LimitError("The covariates have too many combinations for a model of this size; use fewer terms.")
 
 

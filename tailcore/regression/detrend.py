@@ -8,12 +8,16 @@ from tailcore.errors import FitError
 from tailcore.gam.fitting import inverse
 from tailcore.gam.solver import minimise
 from tailcore.margins.likelihood import GevLoss
+from tailcore.margins.scaling import Scaling
 from tailcore.regression.covariate_groups import CovariateGroups
 from tailcore.regression.least_squares import light_penalty
 
-_MOST_ROWS = 120_000
-_ROUNDS = 3
-_RIDGE = 0.01
+_MOST_ROWS = 120_000  # for speed: these fix a location to well under 1% of the scale
+_ROUNDS = 3  # a lightly penalised fit and two updates of its smoothness, as for a station's margin
+_RIDGE = 0.01  # a prior spread of 10 interquartile ranges: it settles only what the data leave open
+_TOLERANCE = 1e-4  # of log-likelihood, which leaves about a hundredth of a standard error
+_MAX_STEP = 2.0  # longer steps can leave most values off the support, where the loss is flat
+_LEAST_FREEDOM = 1e-3  # of a coefficient, so that no penalty is updated to 0
 _ONE = np.zeros(1, dtype=np.intp)
 
 
@@ -22,7 +26,7 @@ def gev_residuals(values: Floats, name: str, cells: CovariateGroups) -> Floats:
     low, centre, high = np.quantile(values, [0.25, 0.5, 0.75])
     if low == high:
         raise FitError(f"{name} is constant half the time or more, so no GEV fits it; use rank margins.")
-    scaled = np.clip((values - centre) / (high - low), -1e9, 1e9)
+    scaled = Scaling.of(low, centre, high).scaled(values)
     used = np.random.default_rng(0).permutation(len(values))[:_MOST_ROWS]
     loss = _packed(scaled[used], cells.of_row[used], cells.matrix)
 
@@ -35,7 +39,7 @@ def gev_residuals(values: Floats, name: str, cells: CovariateGroups) -> Floats:
         if turn and len(penalties):
             with np.errstate(all="ignore"):
                 penalty = _updated(penalties, penalty, coef[0], loss.derivatives(coef, _ONE)[1][0])
-        solution = minimise(loss, coef, penalty + _RIDGE, tolerance=1e-4, max_step=2.0)
+        solution = minimise(loss, coef, penalty + _RIDGE, tolerance=_TOLERANCE, max_step=_MAX_STEP)
         coef = solution.coef
     if not solution.converged[0]:
         raise FitError(f"No GEV could be fitted to {name}; use rank margins.")
@@ -57,7 +61,7 @@ def _packed(values: Floats, cell: Ints, matrix: Floats) -> GevLoss:
 
 def _updated(penalties: Floats, penalty: Floats, coef: Floats, hessian: Floats) -> Floats:
     """One step towards the REML smoothness: each penalty's degrees of freedom over its roughness."""
-    shares = np.einsum("ij,ji->i", inverse(hessian, penalty + _RIDGE), hessian).clip(1e-3, 1)
+    shares = np.einsum("ij,ji->i", inverse(hessian, penalty + _RIDGE), hessian).clip(_LEAST_FREEDOM, 1)
     bent = penalties > 0
     freedom = (bent / np.maximum(bent.sum(axis=0), 1)) @ shares
     return (freedom / np.maximum(penalties @ coef**2, 1e-10)) @ penalties

@@ -19,6 +19,7 @@ from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.regression import cautions
 from tailcore.regression.bootstrap import replicates
 from tailcore.regression.covariate_groups import as_data, factors_of, model_matrix
+from tailcore.regression.dates import as_levels, as_years
 from tailcore.regression.options import Options
 from tailcore.regression.partial_effects import sections
 from tailcore.regression.rate_model import fit_tally
@@ -29,8 +30,10 @@ from tailcore.regression.tail_rows import TailRows, tally_rows
 from tailcore.regression.terms import holds_numbers
 from tailcore.tail.bands import BANDS, percentile_band
 from tailcore.tail.coefficients import Coefficient
+from tailcore.wording import regression as say
 
 _ROWS_AT_ONCE = 5000
+_FEW_REPLICATES = 100  # with fewer, each end of a 95% band rests on two refits or so
 
 
 def regress(
@@ -83,6 +86,12 @@ def fit_sample(sample: Sample, options: Options) -> "Regression":
     return Regression(
         replace(options, bootstrap=0), sample, tally, thresholds, gam, np.zeros((0, gam.model.size))
     )
+
+
+def _as_table(at: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+    if isinstance(at, pd.DataFrame):
+        return at
+    return pd.DataFrame(at, index=[0] if all(np.ndim(value) == 0 for value in at.values()) else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,20 +149,20 @@ class Regression:
         notes = [*self.warnings, *self.sample.notes, *cautions.fit_notes(self.sample, self.tally, self.gam)]
         asked = self.options.bootstrap
         if lost := asked - self._kept.sum():
-            notes.append(f"{lost} of {asked} bootstrap refits did not converge and were left out.")
-        if 0 < asked < 100:
-            notes.append(f"Bands from {asked} replicates are rough; 300 is usual.")
+            notes.append(say.refits_lost(int(lost), asked))
+        if 0 < asked < _FEW_REPLICATES:
+            notes.append(say.few_replicates(asked, Options.bootstrap))
         if self.options.method == "published" and self.options.block is not None:
-            notes.append("With the published method, the bands use the blocks but the tests do not.")
+            notes.append(say.tests_ignore_blocks())
         return tuple(dict.fromkeys(notes))
 
     @property
     def band_method(self) -> str:
         """How the bands were made, in a sentence."""
         if not len(self.replicates):
-            return "No bands: the bootstrap is switched off."
-        units = "rows" if self.options.block is None else f"blocks of {self.options.block}"
-        return f"95% percentile bands from {self._kept.sum()} refits to resampled {units}."
+            return say.no_bands()
+        noise_added = self.options.method == "calibrated" and len(self.gam.model.penalties) > 0
+        return say.bands(int(self._kept.sum()), self.options.block, noise_added)
 
     @one_blas_thread
     def with_bootstrap(
@@ -174,14 +183,19 @@ class Regression:
         """The columns of `estimates` at the given rows of covariates.
 
         Outside a covariate's observed range the estimate is NaN, unless `extrapolate` is set. A
-        ``simultaneous`` band holds for all the rows at once.
+        ``simultaneous`` band holds for all the rows at once. A covariate that held dates takes dates, or
+        years with a fraction.
         """
         check_choice("band", band, BANDS)
-        at = self._checked(at)
+        given = _as_table(at)
+        at = self._checked(given)
         size = _ROWS_AT_ONCE if band == "pointwise" else max(len(at), 1)
         pieces = [at.iloc[start : start + size] for start in range(0, max(len(at), 1), size)]
         found = map_pieces(partial(self._band, band=band, extrapolate=extrapolate), pieces)
         estimate, lower, upper = np.hstack(found)
+        for name in self.sample.dated:
+            if not holds_numbers(given[name]):
+                at[name] = given[name].array
         return at.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
 
     def summary(self) -> pd.DataFrame:
@@ -234,16 +248,16 @@ class Regression:
         bounded = self.sample.covariates.drop(columns=self.factors + endless)
         return {name: (column.min(), column.max()) for name, column in bounded.items()}
 
-    def _checked(self, at: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
-        if not isinstance(at, pd.DataFrame):
-            single = all(np.ndim(value) == 0 for value in at.values())
-            at = pd.DataFrame(at, index=[0] if single else None)
+    def _checked(self, at: pd.DataFrame) -> pd.DataFrame:
         for name, known in self.sample.covariates.items():
             if name not in at.columns or at[name].isna().any():
                 raise SettingsError(f"A prediction needs a value of {name} in every row.")
-            if holds_numbers(known) and not holds_numbers(at[name]):
+            column = as_years(at[name]) if name in self.sample.dated else at[name]
+            if not holds_numbers(known):
+                column = as_levels(column, known.drop_duplicates())
+            elif not holds_numbers(column):
                 raise SettingsError(f"{name} must be a number.")
-            at = at.assign(**{name: tidy(at[name] if holds_numbers(known) else at[name].astype("str"))})
+            at = at.assign(**{name: tidy(column)})
             if name in self.factors and len(new := at[name][~at[name].isin(self.sample.cells.data[name])]):
                 raise SettingsError(f"The fit has not seen the level '{new.iloc[0]}' of {name}.")
         return at[list(self.sample.covariates.columns)].reset_index(drop=True)

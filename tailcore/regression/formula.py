@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, NoReturn
 
 from tailcore.errors import SettingsError
 
-MAX_LENGTH = 4000
-MAX_KNOTS = 50
+MAX_LENGTH = 4000  # characters: far past any formula that could be fitted
+MAX_KNOTS = 50  # far more bends than a sample of extremes can support
 
 _WORD = r"[\w.]+"
 _TOKEN = re.compile(

@@ -9,6 +9,7 @@ from tailcore.gam.fitting import inverse
 from tailcore.gam.model import Model
 from tailcore.regression.covariate_groups import CovariateGroups
 
+# A penalty this small beside the data steadies what they leave open, and hardly bends the rest.
 _LIGHT = 1e-3
 
 

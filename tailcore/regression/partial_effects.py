@@ -13,8 +13,8 @@ from tailcore.gam.terms import Factor, Smooth, Term
 from tailcore.regression.covariate_groups import factors_of
 from tailcore.regression.sample import Sample
 
-_POINTS = 60
-_SECTIONS = (0.1, 0.5, 0.9)
+_POINTS = 60  # enough for a curve to look smooth
+_SECTIONS = (0.1, 0.5, 0.9)  # quantiles: low, typical and high, each with data on both sides
 
 
 @dataclass(frozen=True, eq=False)

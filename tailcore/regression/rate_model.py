@@ -14,7 +14,7 @@ from tailcore.regression.tail_rows import TailRows
 
 STEEP = 4.0
 """Beyond this predictor the link is so flat that it would hide what the data there say."""
-_LEAST_DISPERSION = 0.01
+_LEAST_DISPERSION = 0.01  # scores that hardly vary, as at full dependence, must not switch smoothing off
 
 
 @dataclass(frozen=True)

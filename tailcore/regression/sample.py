@@ -10,13 +10,15 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import DataError, FitError, SettingsError
 from tailcore.regression.covariate_groups import CovariateGroups, group_rows
+from tailcore.regression.dates import decimal_years
 from tailcore.regression.formula import Curve, parse
 from tailcore.regression.scores import uniform_scores
 from tailcore.regression.terms import holds_numbers, resolve_terms, variables_of
+from tailcore.wording import regression as say
 from tailcore.wording.phrases import listing
 
 RESULT_COLUMNS = ("coefficient", "estimate", "lower", "upper")
-MIN_ROWS = 20
+MIN_ROWS = 20  # twice the extreme rows that a fit needs, so that they are at most the upper half
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Sample:
     cells: CovariateGroups
     block: Ints | None = None
     notes: tuple[str, ...] = ()
+    dated: tuple[str, ...] = ()
+    """The covariates that were dates, and are held as years."""
 
     def distinct(self) -> pd.DataFrame:
         """Each combination of the covariates once, in order."""
@@ -60,14 +64,21 @@ def prepare(
     ):
         if (years := decimal_years(kept[name])) is not None:
             covariates[name] = years
-            dated.append(f"The dates in {name} are taken as years: 2020.5 is the middle of 2020.")
+            dated.append(name)
     terms, assumed = resolve_terms(parsed, covariates)
     cells = group_rows(covariates, terms)
     values = np.array([kept[name].to_numpy(float) for name in columns])
     uniform, scored = uniform_scores(values, columns, margins, cells)
     blocks = None if block is None else pd.factorize(tidy(kept[block]), sort=True)[0]
-    notes = (*table.attrs.get("notes", ()), *left_out, *dated, *assumed, *cells.notes, *scored)
-    return Sample(tuple(columns), uniform, covariates, cells, blocks, notes)
+    notes = (
+        *table.attrs.get("notes", ()),
+        *left_out,
+        *map(say.dates_as_years, dated),
+        *assumed,
+        *cells.notes,
+        *scored,
+    )
+    return Sample(tuple(columns), uniform, covariates, cells, blocks, notes, tuple(dated))
 
 
 def tidy(column: pd.Series) -> pd.Series:
@@ -78,17 +89,6 @@ def tidy(column: pd.Series) -> pd.Series:
         return column
     whole = ((column % 1 == 0) & (column.abs() < 2**53)).all()
     return column.astype(np.int64 if whole else float)
-
-
-def decimal_years(column: pd.Series) -> pd.Series | None:
-    """Dates, or text such as 2020-07-01, as years with a fraction. None for any other column."""
-    if holds_numbers(column):
-        return None
-    dates = pd.to_datetime(column, format="ISO8601", errors="coerce", utc=True).dt
-    years = dates.year + (dates.day_of_year - 1 + (dates.hour + dates.minute / 60) / 24) / (
-        365 + dates.is_leap_year
-    )
-    return years if years.count() == column.count() > 0 else None
 
 
 def _check_names(
@@ -112,12 +112,11 @@ def _check_names(
 
 
 def _usable(table: pd.DataFrame) -> tuple[Bools, list[str]]:
-    usable, counts = np.ones(len(table), dtype=bool), []
+    usable, counts = np.ones(len(table), dtype=bool), {}
     for name, column in table.items():
         numeric = holds_numbers(column)
         good = np.isfinite(column.to_numpy(float, na_value=np.nan)) if numeric else column.notna().to_numpy()
         if not good.all():
-            counts.append(f"{name} ({(~good).sum():,})")
+            counts[name] = int((~good).sum())
         usable &= good
-    note = f"Left out {(~usable).sum():,} of {len(table):,} rows, with missing or infinite values in"
-    return usable, [f"{note} {listing(counts)}."] if counts else []
+    return usable, [say.rows_left_out(int((~usable).sum()), len(table), counts)] if counts else []

@@ -11,10 +11,15 @@ from tailcore.margins.scores import given_scores, rank_scores
 from tailcore.regression.covariate_groups import CovariateGroups
 from tailcore.regression.detrend import gev_residuals
 from tailcore.regression.least_squares import smoothed
-from tailcore.wording.phrases import listing
+from tailcore.wording import regression as say
 
-_TIED_SHARE = 0.25
-_DRIFT_LEVEL = 0.001
+# These decide only when to warn. They are set wide, since a warning that is often idle gets ignored.
+_TIED_SHARE = 0.25  # of a column's extremes at one value: more than ordinary rounding gives
+_FEW_TIES = 5  # in a short column, this many can tie by rounding alone
+_UNIFORM_FACTOR = 2  # a tail this many times too wide or too narrow is not uniform,
+_UNIFORM_EVENTS = 50  # and with this many extremes, chance moves it by only about 14%
+_DRIFT_LEVEL = 0.001  # strict, since every column of every fit is tested
+_DRIFT_RANGE = (0.02, 0.98)  # the quantiles quoted, which leave out a smooth's loose ends
 _DRIFT_SIZE = 0.1  # the spread of the share of extremes, over its mean, that is too small to matter
 
 
@@ -22,7 +27,7 @@ def uniform_scores(
     values: Floats, names: Sequence[str], margins: str, cells: CovariateGroups
 ) -> tuple[Floats, list[str]]:
     """Scores (n, d) from values (d, n), and notes."""
-    notes = []
+    notes: list[str] = []
     for name, column in zip(names, values, strict=True):
         if column.min() == column.max():
             raise DataError(f"The column {name} is constant, so it has no extremes.")
@@ -33,7 +38,7 @@ def uniform_scores(
     if margins == "uniform":
         scores = given_scores(values)
         if ends := scores.columns["outliers"].sum():
-            notes.append(f"Scores of exactly 0 or 1 ({ends:,} in all) were taken as one in a million.")
+            notes.append(say.scores_at_ends(int(ends)))
         return scores.uniform.T, notes
     if margins == "gev":
         values = np.array(
@@ -51,26 +56,21 @@ def margin_warnings(
     block: Ints | None,
 ) -> list[str]:
     """Ways in which a column's own behaviour would pass for dependence."""
-    warnings, drifting = [], []
+    warnings: list[str] = []
+    drifting = {}
     for name, column in zip(names, uniform.T, strict=True):
         cut = np.quantile(column, level)
         ties = np.unique(column[column >= cut], return_counts=True)[1].max()
-        if ties > max(5, _TIED_SHARE * (1 - level) * len(column)):
-            warnings.append(
-                f"{ties:,} of the highest values of {name} are tied, which distorts the estimates."
-            )
-        elif (
-            margins == "uniform" and not 0.5 < (1 - cut) / (1 - level) < 2 and len(column) * (1 - level) > 50
-        ):
-            warnings.append(f"{name} is not uniform: its {level:g} quantile is {cut:.3g}. Use rank margins.")
+        expected, width = (1 - level) * len(column), (1 - cut) / (1 - level)
+        uneven = expected > _UNIFORM_EVENTS and not 1 / _UNIFORM_FACTOR < width < _UNIFORM_FACTOR
+        if ties > max(_FEW_TIES, _TIED_SHARE * expected):
+            warnings.append(say.tied_extremes(name, int(ties)))
+        elif margins == "uniform" and uneven:
+            warnings.append(say.not_uniform(name, level, cut))
         elif span := _drift(column > cut, cells, block):
-            drifting.append(f"{name} ({span[0]:.0%} to {span[1]:.0%} of rows)")
+            drifting[name] = span
     if drifting:
-        cure = "Add terms" if margins == "gev" else "Use gev margins"
-        warnings.append(
-            f"The covariates change how often a column is extreme by itself: {listing(drifting, 6)}. "
-            f"That can pass for a change in dependence. {cure}, or remove the pattern first."
-        )
+        warnings.append(say.margins_drift(drifting, margins))
     return warnings
 
 
@@ -90,5 +90,5 @@ def _drift(extreme: np.ndarray, cells: CovariateGroups, block: Ints | None) -> t
         or explained / len(extreme) < (_DRIFT_SIZE * mean) ** 2
     ):
         return None
-    low, high = np.quantile(fitted, [0.02, 0.98], weights=cells.rows, method="inverted_cdf").clip(0, 1)
+    low, high = np.quantile(fitted, _DRIFT_RANGE, weights=cells.rows, method="inverted_cdf").clip(0, 1)
     return float(low), float(high)

@@ -10,7 +10,12 @@ from tailcore.gam.model import Block
 from tailcore.regression.rate_model import moments
 from tailcore.regression.tail_rows import TailRows
 
-_PINNED = 1e12
+_PINNED = 1e12  # a penalty that holds a term at 0, whatever the data say
+_HELD = 1e-8  # a term with less than this share of its variance left is rounding error
+# A column's squared pull counts as 1 / √roughness. At 0, the many rough columns would drown a gentle effect;
+# at −0.5, the smoothing prior's own weights, little but the gentlest shape would count. This is halfway.
+# The null law is worked out for the weights used, so the choice trades power, not the test's level.
+_EMPHASIS_POWER = -0.25
 
 
 def term_table(gam: GamFit, tally: TailRows, method: str) -> pd.DataFrame:
@@ -48,7 +53,7 @@ def _score_test(gam: GamFit, tally: TailRows, block: Block, span: slice, dispers
     unexplained *= _emphasis(block)[:, None]
     pull = unexplained @ (at.gradient - penalty * null.coef)
     variances = np.linalg.eigvalsh(unexplained @ (at.spread + dispersion * np.diag(penalty)) @ unexplained.T)
-    if variances[-1] < 1e-8 * at.spread.diagonal()[inside].max() or variances[-1] <= 0:
+    if variances[-1] < _HELD * at.spread.diagonal()[inside].max() or variances[-1] <= 0:
         return np.nan  # the other terms hold this one
     return _tail(pull @ pull / variances[-1], variances.clip(0) / variances[-1])
 
@@ -58,7 +63,7 @@ def _emphasis(block: Block) -> Floats:
     if not len(block.penalties):
         return np.ones(len(block.straight))
     roughness = sum(penalty / penalty[penalty > 0].min() for penalty in block.penalties)
-    return np.maximum(roughness, 1) ** -0.25
+    return np.maximum(roughness, 1) ** _EMPHASIS_POWER
 
 
 def _tail(statistic: float, weights: Floats) -> float:

@@ -22,8 +22,9 @@ from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse, Sums, rate_scores, row_sums
 from tailcore.tail.regimes import Regime
 
-MIN_EVENTS = 10
-MIN_BLOCKS = 5
+MIN_EVENTS = 10  # with fewer, even a constant rate errs by a third of itself or more
+MIN_BLOCKS = 5  # four blocks have only 35 distinct resamples, too few for the ends of a 95% band
+_LEAST_SHARE = 0.05  # keeps an exposure positive where the smooth of a ratio near 1 overshoots
 _ORDINARY = 1e-300  # a score that is extreme in no regime
 _BLOCKS_AT_ONCE = 20_000
 
@@ -135,7 +136,7 @@ def _calibrated(sums: Sums, count: Floats, cell: Ints, cells: CovariateGroups) -
         np.bincount(cell, count * sums.exposure),
         np.bincount(cell, count * sums.marginal_exposure),
     )
-    share = smoothed(cells, joint / marginal, cells.rows).clip(0.05, 1)
+    share = smoothed(cells, joint / marginal, cells.rows).clip(_LEAST_SHARE, 1)
     return Sums(sums.rows, sums.events, sums.marginal_events * share[cell])
 
 

@@ -8,8 +8,11 @@ import pandas as pd
 
 from tailcore.errors import DataError, FitError, LimitError, SettingsError
 from tailcore.gam.terms import Factor, Linear, Smooth, Spline, Term
+from tailcore.regression.dates import instants
 from tailcore.regression.formula import Axis, Curve, Plain, quote
+from tailcore.wording import regression as say
 
+# A fit's time grows as the cube of its coefficients. These keep a bootstrap within reach.
 MAX_LEVELS = 100
 MAX_COEFFICIENTS = 400
 
@@ -37,17 +40,17 @@ def resolve_terms(parsed: Sequence[Plain | Curve], table: pd.DataFrame) -> tuple
     _check(curves, factors, distinct, table)
 
     terms: list[Term] = []
-    notes = []
+    notes: list[str] = []
     lines = {c.axes[0].variable for c in curves if len(c.axes) == 1 and not c.axes[0].cyclic}
     for name in dict.fromkeys([term.variable for term in plain] + groups):
         if name in lines:
-            notes.append(f"The slope in {name} was dropped: its smooth already holds a straight line.")
+            notes.append(say.slope_dropped(name))
             continue
         terms.append(Factor(name) if name in factors else Linear(name))
         if all(term.variable != name for term in plain):
-            notes.append(f"The factor {name} was added: without it, its levels would all have one average.")
+            notes.append(say.factor_added(name))
         elif name in factors and holds_numbers(table[name]) and Plain(name, True) not in plain:
-            notes.append(f"{name} is taken as a factor, with {distinct[name]} levels.")
+            notes.append(say.taken_as_factor(name, distinct[name]))
     for curve in curves:
         splines = tuple(_spline(axis, table[axis.variable], notes) for axis in curve.axes)
         terms.append(Smooth(splines, curve.by, shrink=curve.shrink))
@@ -81,7 +84,7 @@ def _check(curves: list[Curve], factors: set[str], distinct: dict[str, int], tab
         if name in factors and count > MAX_LEVELS:
             hint = (
                 f"; for a continuous effect use s({quote(name)}) or ti()"
-                if holds_numbers(table[name])
+                if holds_numbers(table[name]) or instants(table[name]) is not None
                 else ""
             )
             raise LimitError(
@@ -95,7 +98,7 @@ def _spline(axis: Axis, column: pd.Series, notes: list[str]) -> Spline:
     values = np.unique(column.to_numpy(float))
     length = axis.period or _cycle(values)
     if axis.period is None:
-        notes.append(f"{axis.variable} is taken to repeat every {length:.6g}; set period= if it does not.")
+        notes.append(say.period_assumed(axis.variable, length))
     return Spline(axis.variable, axis.k, (float(values[0]), float(values[0] + length)))
 
 

@@ -8,9 +8,10 @@ from tailcore.gam.smoothing import fit_by_criterion
 from tailcore.regression.covariate_groups import CovariateGroups
 from tailcore.regression.least_squares import Squares, smoothed
 
-_ROUNDS = 12
-_SEARCHES = 3
-_MAX_STEP = 0.7
+_ROUNDS = 12  # fixed, since shares move in jumps and no test of convergence would settle
+_SEARCHES = 3  # smoothness is chosen in the first rounds only: the search is most of the cost
+_MAX_STEP = 0.7  # about log 2, so that a round at most doubles or halves a threshold
+_FULL_STEPS = 4  # then steps shrink as 1 / round, as in stochastic approximation
 
 
 def varying_threshold(projection: Floats, cells: CovariateGroups, probability: float) -> Floats:
@@ -32,5 +33,5 @@ def varying_threshold(projection: Floats, cells: CovariateGroups, probability: f
             ).penalty
         step = smoothed(cells, working, weights, penalty) - fitted
         # Shares move in jumps, so only shrinking steps settle.
-        fitted += step.clip(-_MAX_STEP, _MAX_STEP) * min(1, 4 / (turn + 1))
+        fitted += step.clip(-_MAX_STEP, _MAX_STEP) * min(1, _FULL_STEPS / (turn + 1))
     return np.exp(fitted)

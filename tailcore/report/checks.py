@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tailcore.dependence import verdict
-from tailcore.diagnostics.influence import influence_sentences, month_influence
+from tailcore.diagnostics.influence import month_influence
 from tailcore.diagnostics.levels import by_level, chi_by_level
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.diagnostics.qq import exponential_qq
@@ -15,6 +15,7 @@ from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.tail.coefficients import Coefficient
 from tailcore.wording import diagnostics
+from tailcore.wording.diagnostics import influence_sentences
 from tailcore.wording.phrases import SYMBOLS
 
 _MOST_STATIONS = 25

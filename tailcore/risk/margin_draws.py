@@ -8,15 +8,20 @@ import numpy as np
 from scipy.special import betaincinv, ndtr, ndtri
 
 from tailcore.arrays import Floats
-from tailcore.gam.solver import minimise
 from tailcore.margins import gev, terms
-from tailcore.margins.likelihood import GevLoss, shape_of
+from tailcore.margins.likelihood import shape_of
 from tailcore.margins.result import GevParameters, Margins
-from tailcore.margins.selection import quartiles
+from tailcore.margins.scaling import station_loss
+from tailcore.margins.selection import fit_every_term
 from tailcore.risk.stations import StationPair
 
-# Light weights for terms.PENALTIES: location's two splines, then scale's line, spline, sinusoid and spline.
-_SMOOTHING = np.array([[25.0, 25.0, 10.0, 100.0, 10.0, 100.0]])
+# Prior precisions, 1 / spread², of each term's gentlest function. They are fixed, since a weight estimated
+# from one record can shrink a term to nothing, and its uncertainty with it.
+_LOCATION_BEND = 25.0  # a spread of 0.2 interquartile ranges
+_SCALE_LINE = 10.0  # a trend or a sinusoid may move the scale by about 30%
+_SCALE_BEND = 100.0  # and a rougher shape by about 10%
+# In the order of terms.PENALTIES.
+_SMOOTHING = np.array([[_LOCATION_BEND, _LOCATION_BEND, _SCALE_LINE, _SCALE_BEND, _SCALE_LINE, _SCALE_BEND]])
 
 
 def chance_draws(pair: StationPair, levels: tuple[float, ...], year: int, count: int) -> Floats | None:
@@ -54,23 +59,16 @@ def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters
     """One set of parameters for each row of `noise`, where a network's would have one a station."""
     months = margins.months
     values = np.pad(margins.values[row], (months[0] % 12, 11 - months[-1] % 12), constant_values=np.nan)
-    low, centre, high = quartiles(values[None])[:, 0]
-    seen = ~np.isnan(values).reshape(1, -1, 12)
-    scaled = np.nan_to_num((values - centre) / (high - low)).clip(-1e9, 1e9).reshape(seen.shape)
-    loss = GevLoss(scaled, seen.astype(float), terms.year_basis(seen.any(axis=2)), terms.MONTH_BASIS)
-    coef: Floats = np.zeros((1, terms.SIZE))
-    for forms in ((terms.CONSTANT,) * 2, (terms.SMOOTH, terms.CONSTANT), (terms.SMOOTH,) * 2):
-        penalty = terms.penalty(np.array([forms]), _SMOOTHING)
-        solution = minimise(loss, coef, penalty, tolerance=1e-5, max_step=1.0)
-        coef = solution.coef
+    loss, scaling = station_loss(values.reshape(1, -1, 12))
+    coef, penalty, converged = fit_every_term(loss, _SMOOTHING)
     same = np.zeros(len(noise), dtype=int)
     curvatures, axes = np.linalg.eigh(loss.derivatives(coef, same[:1])[1][0] + np.diag(penalty[0]))
-    if not solution.converged[0] or curvatures.min() <= 0:
+    if not converged[0] or curvatures.min() <= 0:
         return None
     root = (axes / np.sqrt(curvatures)) @ axes.T
     coef = coef + noise @ root
     location, log_scale = loss.predictors(coef, same)
     # Maximum likelihood understates a scale by about half the share of the data that its terms use up.
-    log_scale += (1 - (root**2).sum(axis=0) * penalty[0]).sum() / (2 * seen.sum())
-    location, scale = centre + (high - low) * location, (high - low) * np.exp(log_scale)
+    log_scale += (1 - (root**2).sum(axis=0) * penalty[0]).sum() / (2 * loss.seen.sum())
+    location, scale = scaling.measured(location, log_scale)
     return GevParameters(int(months[0]) // 12, location, scale, shape_of(coef))

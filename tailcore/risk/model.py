@@ -24,6 +24,7 @@ from tailcore.tail.regimes import Regime
 
 POOLED = "any-type"
 _MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians
+_CLEAR = 2  # the body's anchor keeps this factor from every threshold, so that the two never coincide
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,11 @@ def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) 
         settings = replace(settings, mixed_pairs={"traffic", "background"} <= set(stations["type"]))
     directions = fit_directions(margins, settings)
     thresholds = [fit.threshold for fit in directions.fits]
-    depth = max(_MEDIANS, 2 * max(thresholds)) if settings.tail.linked else min(_MEDIANS, min(thresholds) / 2)
+    depth = (
+        max(_MEDIANS, _CLEAR * max(thresholds))
+        if settings.tail.linked
+        else min(_MEDIANS, min(thresholds) / _CLEAR)
+    )
     points = [(fit, depth) for fit in directions.fits]
     if not settings.tail.exponential_throughout:
         points += [(fit, fit.threshold) for fit in directions.fits]

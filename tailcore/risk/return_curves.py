@@ -8,7 +8,9 @@ import pandas as pd
 from tailcore.arrays import Floats
 from tailcore.risk.stations import StationPair
 
-PERIODS = (2, 10, 50)
+PERIODS = (2, 10, 50)  # years: common, about a record's length, and well past it
+_ORIGIN = 0.001  # rays start at or below this quantile, where both levels are all but sure to be passed
+_HALVINGS = 18  # they place a point to four millionths of its ray
 _ANGLES = np.linspace(0, np.pi / 2, 61)
 
 
@@ -28,12 +30,12 @@ def return_curves(
         return np.array([pair.margins.quantile(id_, year, months, p) for id_ in pair.ids])
 
     # Rays fan out from levels that are all but sure to be passed, and end where the chance is too small.
-    origin = np.minimum(bounds(0.001).min(axis=1), np.nanmin(pair.margins.values[pair.rows], axis=1))
+    origin = np.minimum(bounds(_ORIGIN).min(axis=1), np.nanmin(pair.margins.values[pair.rows], axis=1))
     span = bounds(1 - wanted.min() / len(months) / 2).max(axis=1) - origin
     rays = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
     rays = (span[:, None] * rays / rays.max(axis=0))[:, None]
     low, high = np.zeros((len(wanted), len(_ANGLES))), np.ones((len(wanted), len(_ANGLES)))
-    for _ in range(18):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         levels = origin[:, None, None] + middle * rays
         first, second = pair.chances(year, months, levels[..., None])

@@ -1,6 +1,14 @@
 """How to read each check, in the plain words that the page and the report share."""
 
+from calendar import month_name
+
 import pandas as pd
+
+from tailcore.wording.notes import worded
+from tailcore.wording.phrases import SYMBOLS
+
+_FEW_MONTHS = 5  # a handful, which a reader can check by hand
+_AGREEMENT = 0.001  # the last digit that is shown of a coefficient
 
 VERDICT = (
     "Dependent means that the very rarest extremes stay linked, and θ describes them. Independent means "
@@ -62,3 +70,60 @@ def verdict_reasons(table: pd.DataFrame) -> list[str]:
             where = " for " + " and ".join(f"{name} pairs at {', '.join(bands)}" for name, bands in types)
         sentences.append(f"{word.capitalize()}{where}: {reason}")
     return sentences
+
+
+def influence_sentences(table: pd.DataFrame) -> list[str]:
+    """For each type of a `month_influence` table, how few months hold its extremes and which matters most."""
+    sentences = []
+    for name, rows in table.dropna(subset="change").groupby("type", sort=False):
+        top = rows.iloc[rows["change"].abs().argmax()]
+        sentences.append(
+            f"For “{name}” pairs, {min(_FEW_MONTHS, len(rows))} of {len(rows)} months hold "
+            f"{rows['share'].nlargest(_FEW_MONTHS).sum():.0%} of the extremes. Without the most influential, "
+            f"{month_name[top['month']]} {top['year']}, the average {SYMBOLS[top['coefficient']]} would be "
+            f"{top['without']:.3f} in place of {top['estimate']:.3f}."
+        )
+    return sentences
+
+
+def margin_problem(rejected: bool, outliers: int, status: str, reason: str) -> str:
+    faults = {
+        "fits badly": rejected,
+        "has values far outside its margin": outliers > 0,
+        f"{status}: {reason}": status != "fitted",
+    }
+    return "; ".join(text for text, applies in faults.items() if applies)
+
+
+@worded
+def margins_checked(
+    kind: str, selected: int, fitted: int, tested: int, rejected: int, with_outliers: int, level: float
+) -> str:
+    sentence = f"{fitted} of {selected} selected stations have a margin."
+    if tested:
+        sentence += (
+            f" The test of fit rejects {rejected} at the {level:.0%} level, where chance alone would reject "
+            f"about {tested * level:.1f}. Stations with values far outside their margin: {with_outliers}."
+        )
+    elif kind != "gev":
+        sentence += f" With {kind} margins there is no fitted distribution to test."
+    return sentence
+
+
+@worded
+def pygam_not_tried(group: str, needed: int) -> str:
+    return f"pygam was not tried on “{group}” pairs: it needs {needed} distances."
+
+
+@worded
+def pygam_failed(group: str, log_link_worked: bool) -> str:
+    failed = f"pygam did not converge on “{group}” pairs with the bounded link"
+    if log_link_worked:
+        return f"{failed}. Its curve uses a log link instead, and so may pass the limits."
+    return f"{failed}, nor with a log link, so it gives no curve for them."
+
+
+@worded
+def pygam_gap(group: str, gap: float, distance_km: float) -> str:
+    apart = f"differ by up to {gap:.3f}, at {distance_km:g} km"
+    return f"For “{group}” pairs the curves {f'agree to {_AGREEMENT}' if gap < _AGREEMENT else apart}."

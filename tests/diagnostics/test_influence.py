@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tailcore.dependence import fit_dependence
-from tailcore.diagnostics.influence import influence_sentences, month_influence
+from tailcore.diagnostics.influence import month_influence
+from tailcore.wording.diagnostics import influence_sentences
 
 
 def test_a_month_that_is_extreme_everywhere_stands_out(known):

@@ -64,12 +64,13 @@ def experiment(*, threshold: bool = False) -> Experiment:
     return Experiment(family, strength, seed=seed)
 
 
-def closing_row(steps: list[str], current: str) -> None:
-    """The way on to the next step, and this step's link."""
+def closing_row(steps: dict[str, str], current: str) -> None:
+    """The way on to the next step, and this step's link. `steps` has each tab's title and its name."""
+    titles = list(steps)
     with st.container(horizontal=True):
-        for title in steps[steps.index(current) + 1 :][:1]:
+        for title in titles[titles.index(current) + 1 :][:1]:
             st.button(
-                f"Next: {title.partition(' ')[2]}",
+                f"Next: {steps[title]}",
                 type="primary",
                 on_click=st.session_state.update,
                 kwargs={"view": title},

@@ -9,9 +9,10 @@ from tailcore.arrays import digest_of
 from tailcore.dashboard.cache import cached
 from tailcore.parallel import Progress, one_blas_thread
 from tailcore.regression import Regression, directions
+from tailcore.regression.dates import decimal_years
 from tailcore.regression.fit import fit_sample
 from tailcore.regression.options import Options
-from tailcore.regression.sample import Sample, decimal_years, prepare
+from tailcore.regression.sample import Sample, prepare
 from tailcore.regression.terms import holds_numbers
 from tailcore.study.examples import EXAMPLES, Example
 

@@ -1,7 +1,6 @@
 """Joint risk for the page: its fits, cached for all visitors, and the answer's figures in words."""
 
 from calendar import month_name
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -13,11 +12,16 @@ from tailcore.dashboard import display
 from tailcore.dashboard.cache import cached
 from tailcore.margins import Margins
 from tailcore.parallel import Progress
-from tailcore.plots.risk import percent, period
+from tailcore.plots.risk import percent
 from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.stations import StationPair
 from tailcore.settings import Settings
+from tailcore.wording.risk import period, period_span
+
+# The quantities that are return periods, and whether a short one is given in months.
+_IN_MONTHS = {"return_years_this_month": False, "return_years_any_month": True}
+_OPENING_QUANTILE = 0.8  # common enough for the record to check the first answer
 
 
 @cached(entries=6)
@@ -54,7 +58,7 @@ def opening_question(pair: StationPair) -> tuple[int, list[float], float]:
     digits = -int(np.floor(np.log10(spread / 4 or 1)))
     return (
         year,
-        [round(float(pair.margins.quantile(id_, year, 1, 0.8)), digits) for id_ in pair.ids],
+        [round(float(pair.margins.quantile(id_, year, 1, _OPENING_QUANTILE)), digits) for id_ in pair.ids],
         10.0**-digits,
     )
 
@@ -62,44 +66,38 @@ def opening_question(pair: StationPair) -> tuple[int, list[float], float]:
 def headline(risk: JointRisk, year: int, month: int) -> None:
     """Four figures with their intervals, and then any reason to distrust them."""
     name = month_name[month]
-    cards: tuple[tuple[str, str, Callable[[float], str], str], ...] = (
+    cards = (
         (
             "both",
             f"Both, in {name} {year}",
-            percent,
             "The chance that both monthly maxima pass their levels.",
         ),
         (
             "second_given_first",
             "Second, if the first does",
-            percent,
             f"The chance that the second station passes its level in {name} {year} if the first does.",
         ),
         (
             "return_years_this_month",
             f"In {name}, once in",
-            period,
             f"The mean time between such months, counting {name} alone, if every year were like {year}.",
         ),
         (
             "return_years_any_month",
             "In any month, once in",
-            partial(period, in_months=True),
             f"The mean time between such months of any season, if every year were like {year}.",
         ),
     )
-    for column, (quantity, label, write, meaning) in zip(st.columns(4, border=True), cards, strict=True):
+    for column, (quantity, label, meaning) in zip(st.columns(4, border=True), cards, strict=True):
         estimate, lower, upper, independent = risk.table.loc[quantity]
         with column, st.container(gap=None):
             if not 0 < estimate < np.inf:
                 st.metric(label, "Too rare", help=meaning)
                 st.caption("past the fitted margin")
                 continue
-            st.metric(label, write(estimate), help=meaning)
-            interval = (
-                "" if np.isnan(lower) else f"95%: {display.escape(_span(write(lower), write(upper)))}  \n"
-            )
-            st.caption(f"{interval}If independent: {display.escape(write(independent))}")
+            st.metric(label, _figure(quantity, estimate), help=meaning)
+            interval = "" if np.isnan(lower) else f"95%: {display.escape(_span(quantity, lower, upper))}  \n"
+            st.caption(f"{interval}If independent: {display.escape(_figure(quantity, independent))}")
     st.caption(f"Return periods hold if every year were like {year}. They are not a forecast.")
     for warning in risk.warnings:
         st.warning(display.escape(warning), icon=":material/warning:")
@@ -108,9 +106,14 @@ def headline(risk: JointRisk, year: int, month: int) -> None:
         st.warning(f"**This is an extrapolation.** {reasons}", icon=":material/trending_up:")
 
 
-def _span(low: str, high: str) -> str:
-    """The two ends of an interval, with the unit once if they share it."""
-    return f"{low.rsplit(' ', 1)[0] if low.split()[1:] == high.split()[-1:] else low} to {high}"
+def _figure(quantity: str, value: float) -> str:
+    return period(value, in_months=_IN_MONTHS[quantity]) if quantity in _IN_MONTHS else percent(value)
+
+
+def _span(quantity: str, low: float, high: float) -> str:
+    if quantity in _IN_MONTHS:
+        return period_span(low, high, in_months=_IN_MONTHS[quantity])
+    return f"{percent(low)} to {percent(high)}"
 
 
 def chances_in_words(risk: JointRisk) -> pd.DataFrame:
@@ -122,7 +125,7 @@ def chances_in_words(risk: JointRisk) -> pd.DataFrame:
         "first_given_second": "First, if the second does",
     }
     table = risk.table.loc[list(events)].map(percent)
-    interval = (table["lower"] + " to " + table["upper"]).where(table["lower"] != "unknown", "")
+    interval = (table["lower"] + " to " + table["upper"]).where(risk.table["lower"].notna(), "")
     columns = {"Chance": table["estimate"], "95% interval": interval, "If independent": table["independent"]}
     return pd.DataFrame({"Event": events, **columns})
 
