@@ -1,14 +1,13 @@
 """Compare types: do traffic and background differ, and where?"""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
 
 from tailcore.dashboard import display, results, shell, sidebar
 from tailcore.dashboard.panels import coefficient_help, curves
-from tailcore.dependence.findings import difference_sentence
+from tailcore.dependence.findings import difference_sentences
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
@@ -40,7 +39,7 @@ with st.container(horizontal=True):
         )
 
 
-def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, Any], **at: Any) -> None:
+def difference(name: str, say: Callable[[Fit], Sequence[str]], changes: dict[str, Any], **at: Any) -> None:
     """The difference with its band, then what `say` makes of the fit once the bands are in."""
     coefficient_help.heading(settings, changes.get("regime", settings.tail), lead=f"{first} minus {second}")
     about = f"of {first} pairs minus that of {second} pairs"
@@ -55,10 +54,7 @@ def difference(name: str, say: Callable[[Fit], list[str]], changes: dict[str, An
     slot = st.empty()
 
     def write() -> None:
-        # Each year's text opens with the same sentence on the whole period.
-        texts = say(view.banded(**changes))
-        sentences = dict.fromkeys(part for text in texts for part in re.split(r"(?<=\.) (?=[A-Z])", text))
-        slot.markdown(display.escape(" ".join(sentences)))
+        slot.markdown(display.escape(" ".join(say(view.banded(**changes)))))
 
     view.later(write)
 
@@ -67,7 +63,7 @@ def by_distance() -> None:
     for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
         with column, display.sentences():
             name = "difference-" + changes["regime"].uncensored
-            difference(name, lambda fit: [difference_sentence(fit, first, second)], changes)
+            difference(name, lambda fit: difference_sentences(fit, first, second), changes)
 
 
 def sections(held: str) -> None:
@@ -76,7 +72,7 @@ def sections(held: str) -> None:
         years = at.get("years", [])
         difference(
             f"difference-at-{held}",
-            lambda fit: [difference_sentence(fit, first, second, y) for y in years],
+            lambda fit: difference_sentences(fit, first, second, years) if years else [],
             {},
             **at,
         )

@@ -8,7 +8,7 @@ from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, settings_from
 from tailcore.commands.output import print_notes, print_table, write_tables
 from tailcore.dependence import fit_dependence
-from tailcore.dependence.significance.tables import ASSUMES_INDEPENDENCE
+from tailcore.wording.dependence import assumes_independence
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,5 +33,5 @@ def run(args: argparse.Namespace) -> None:
         write_tables(args.out, estimates=estimates, terms=fit.summary(), tests=fit.tests())
         (args.out / "settings.json").write_text(fit.settings.to_json(args.dataset), encoding="utf-8")
         if settings.method == "published":
-            print_notes([f"terms.csv and tests.csv: {ASSUMES_INDEPENDENCE}"])
+            print_notes([f"terms.csv and tests.csv: {assumes_independence()}"])
     print_table(estimates)

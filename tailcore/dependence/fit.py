@@ -15,22 +15,24 @@ from tailcore.dependence.model.prediction import has_pairs, prediction_grid
 from tailcore.dependence.model.replicates import Resamples, resample
 from tailcore.dependence.model.smoothness import fit_cells, score_covariance
 from tailcore.dependence.pairs.sums import PairSums, network_cells
+from tailcore.dependence.significance.suite import Suite
 from tailcore.dependence.significance.tables import (
     calibrated_tests,
     published_tests,
     term_table,
-    turnover_note,
 )
-from tailcore.dependence.significance.trend import Trends, trend_tests
+from tailcore.dependence.significance.trend import turnover_notes
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, one_blas_thread
 from tailcore.settings import Settings
-from tailcore.tail.bands import percentile_band
+from tailcore.tail.bands import ENOUGH_REPLICATES, percentile_band
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse
+from tailcore.wording import dependence as words
+from tailcore.wording.notes import Note
 
 
 @one_blas_thread
@@ -62,11 +64,11 @@ def fit_dependence(
     layout = lay_out(cells, settings)
     link = Coefficient.of(settings.tail, settings.omega).link
     response = RateResponse(layout.totals(), settings.tail, cells.threshold, link)
-    trends = None
+    suite, trending = Suite(cells, layout.type_names, settings), []
     if settings.method == "calibrated" and layout.name == "full":
-        trends = trend_tests(cells, layout.type_names, settings)
-    gam = fit_cells(layout, response, settings, trends.supported if trends else ())
-    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, trends)
+        trending = [name for name, test in suite.year.each.items() if test.found]
+    gam = fit_cells(layout, response, settings, trending)
+    fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, suite)
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
 
@@ -79,10 +81,8 @@ class Fit:
     layout: CellGrid = field(repr=False)
     response: RateResponse = field(repr=False)
     gam: GamFit = field(repr=False)
-    trends: Trends | None = field(repr=False)
+    suite: Suite = field(repr=False)
     resamples: Resamples | None = field(default=None, repr=False)
-    # Shared by the copies that `with_bootstrap` makes, since tests do not depend on the bands.
-    _memo: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def kept(self) -> Bools:
@@ -133,21 +133,16 @@ class Fit:
         """What was left out or simplified, and what to be wary of, as plain sentences."""
         notes = [*self.cells.pairs.notes, *self.layout.notes]
         if self.model == "full":
-            notes.extend(filter(None, (turnover_note(self.cells, name) for name in self.types)))
+            notes += [note for name in self.types for note in turnover_notes(self.cells.pairs, name)]
+        asked = self.settings.bootstrap
         if not self.converged:
-            notes.append("The fit did not converge: do not rely on these estimates. Try a simpler model.")
-        if lost := self.settings.bootstrap - len(self.replicates):
-            notes.append(
-                f"{lost} of {self.settings.bootstrap} bootstrap refits did not converge and were left out."
-            )
-        if 0 < self.settings.bootstrap < 100:
-            notes.append(
-                f"{self.settings.bootstrap} bootstrap replicates give only rough bands; 300 is usual."
-            )
+            notes.append(words.not_converged())
+        if lost := asked - len(self.replicates):
+            notes.append(words.refits_lost(lost, asked))
+        if 0 < asked < ENOUGH_REPLICATES:
+            notes.append(words.few_replicates(asked))
         if self._block != self.settings.block:
-            notes.append(
-                f"The record is too short for blocks of {self.settings.block} months; used {self._block}."
-            )
+            notes.append(words.block_shortened(self.settings.block, self._block))
         return tuple(notes)
 
     @property
@@ -155,19 +150,9 @@ class Fit:
         return self.settings.resampling.usable_block(len(self.layout.period))
 
     @property
-    def band_method(self) -> str:
+    def band_method(self) -> Note:
         """How the bands were made, in a sentence."""
-        if not len(self.replicates):
-            return "No bands: the bootstrap is switched off."
-        units = "whole months" if self._block == 1 else f"blocks of {self._block} consecutive months"
-        refits = f"{len(self.replicates)} refits to resampled {units}"
-        if self.settings.method == "published":
-            return f"95% percentile bands from {refits}."
-        trend = " and always allows a trend" if self.model == "full" else ""
-        return (
-            f"95% bands from {refits}, with a model that is not smoothed{trend}. They are widened towards "
-            "stronger dependence, which a record can miss by lacking a few big months."
-        )
+        return words.bands(len(self.replicates), self._block, self.settings.method, self.model == "full")
 
     @one_blas_thread
     def with_bootstrap(
@@ -192,20 +177,7 @@ class Fit:
         """
         if self.settings.method == "published":
             return published_tests(self.gam, self.types)
-        return self.calibrated_tests()
-
-    @one_blas_thread
-    def calibrated_tests(self) -> pd.DataFrame:
-        """The tests that respect shared months and stations, whichever method was fitted."""
-        if "tests" not in self._memo:
-            self._memo["tests"] = calibrated_tests(self.cells, self.year_trends(), self.settings.resampling)
-        return self._memo["tests"].copy()
-
-    @one_blas_thread
-    def year_trends(self) -> Trends:
-        if "trends" not in self._memo:
-            self._memo["trends"] = self.trends or trend_tests(self.cells, self.types, self.settings)
-        return self._memo["trends"]
+        return calibrated_tests(self.suite)
 
     def estimates(self) -> pd.DataFrame:
         """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell."""

@@ -12,8 +12,8 @@ from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import free_rate, row_sums
 from tailcore.tail.projections import project
 
-MIN_MONTHS = 36
-MIN_EVENTS = 3
+MIN_MONTHS = 36  # about two extremes at the usual level
+MIN_EVENTS = 3  # a rate from fewer has no finite variance
 
 
 def dependence_with(margins: Margins, station_id: str, settings: Settings) -> pd.DataFrame:

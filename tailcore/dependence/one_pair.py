@@ -16,7 +16,7 @@ from tailcore.tail.likelihood import free_rate, row_sums
 from tailcore.tail.projections import max_projection, project
 from tailcore.tail.regimes import Regime
 
-MIN_SHARED_MONTHS = 12
+MIN_SHARED_MONTHS = 12  # every season once
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,7 @@ from tailcore.parallel import one_blas_thread
 from tailcore.settings import Settings
 from tailcore.tail.bands import percentiles
 from tailcore.tail.regimes import Regime
+from tailcore.wording import dependence as words
 
 MIN_EXTREME_MONTHS = 8  # fewer give a resample too few distinct values for a 5% limit
 _MIN_REPLICATES = 100  # five beyond each limit
@@ -73,24 +74,28 @@ def verdict(
     table["pair_months"] = (rows.sum(axis=0) @ bands.member).round().astype(int)
     table["extreme_months"] = extreme_months
     judged = [_judge(band) for band in table.itertuples()]
-    table = table.assign(verdict=[word for word, _ in judged], reason=[reason for _, reason in judged])
+    table = table.assign(
+        verdict=[word for word, _ in judged], reason=[words.verdict_reason(reason) for _, reason in judged]
+    )
     table.attrs["notes"] = pairs.notes
     return table
 
 
 def _judge(band: Any) -> tuple[str, str]:
-    if band.extreme_months < MIN_EXTREME_MONTHS or np.isnan([band.eta_upper, band.chi_lower]).any():
-        return "inconclusive", "Too few months have an extreme."
+    if band.extreme_months < MIN_EXTREME_MONTHS:
+        return "inconclusive", "few"
+    if np.isnan([band.eta_upper, band.chi_lower]).any():
+        return "inconclusive", "no_limits"
     # Under max-stable dependence χ is the same at every level; otherwise it falls towards 0.
     holds_up = band.chi >= max(_HOLDS_UP * band.chi_milder, _NEGLIGIBLE_CHI)
     # A dependent network's few big months may all be missing from the record; its milder ones are not.
     if band.eta_upper < 1 and band.eta_milder_upper < _WELL_BELOW_ONE:
         if holds_up and band.chi_lower > _NEGLIGIBLE_CHI:
-            return "inconclusive", "η is below 1, but χ does not fall as the level rises."
-        return "independent", "η is clearly below 1, and χ is small or falls as the level rises."
+            return "inconclusive", "chi_holds"
+        return "independent", "fades"
     near_one = band.eta_upper >= 1 and min(band.eta, band.eta_milder) > _NEAR_ONE
     if holds_up and band.chi_lower > _CLEAR_CHI and near_one:
-        return "dependent", "η is near 1, and χ is clearly above 0 and holds up as the level rises."
+        return "dependent", "lasts"
     if band.eta_upper < 1:
-        return "inconclusive", "η is below 1 here, but too high at the milder level to be sure."
-    return "inconclusive", "η is not clearly below 1, nor do the data show that χ stays above 0."
+        return "inconclusive", "milder_high"
+    return "inconclusive", "open"

@@ -8,13 +8,13 @@ import pandas as pd
 from tailcore.arrays import Floats, digest_of
 from tailcore.errors import DataError
 from tailcore.margins.grid import usable_grid
-from tailcore.margins.notes import report_notes
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
 from tailcore.margins.selection import quartiles
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
+from tailcore.wording.margins import report_notes
 from tailcore.wording.phrases import named
 
 MARGIN_OPTIONS = ("margins", "min_coverage")

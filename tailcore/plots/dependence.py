@@ -232,7 +232,9 @@ def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, x:
         dots = {"mode": "markers", "marker": {"symbol": "circle-open", "color": GREY, "size": 7}}
         line = {"mode": "lines", "line": {"color": GREY, "dash": _dash(series), "width": 1.8}}
         style = dots if series == _OBSERVED else line
-        figure.add_scatter(x=[None], y=[None], name=series.split(",")[0], showlegend=True, **style)
+        figure.add_scatter(
+            x=[None], y=[None], name="observed" if series == _OBSERVED else series, showlegend=True, **style
+        )
     seen = table
     if extras.focus:
         focus = Focus.of(fit)

@@ -6,7 +6,9 @@ import pandas as pd
 
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs.selection import MIXED
-from tailcore.wording.phrases import listing
+from tailcore.wording.dependence import out_of_sight
+
+_NEAR = 0.97
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Focus:
         shares = (rows.groupby(pairs.types).sum() / rows.sum())[list(fit.types)]
         common = {*shares.drop(MIXED, errors="ignore").nlargest(2).index, *shares.index[shares >= 0.05]}
         within = rows.groupby(pairs.distance_km).sum().cumsum() / rows.sum()
-        reach = float((within >= 0.97).idxmax())
+        reach = float((within >= _NEAR).idxmax())
         return cls(
             tuple(kind for kind in fit.types if kind in common),
             tuple(kind for kind in fit.types if kind not in common),
@@ -32,7 +34,4 @@ class Focus:
 
     def sentence(self, *, by_distance: bool = True) -> str:
         """What is out of sight, in plain text; empty if nothing is."""
-        parts = [f"types with few pairs ({listing(self.rare_types)})"] * bool(self.rare_types)
-        if self.reach_km and by_distance:
-            parts.append(f"the farthest 3% of pairs, beyond {self.reach_km:g} km")
-        return f"Not shown: {', and '.join(parts)}." if parts else ""
+        return out_of_sight(self.rare_types, self.reach_km if by_distance else None, 1 - _NEAR)

@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from tailcore.dependence.closed_form import band_estimates
-from tailcore.dependence.findings import SIGNIFICANCE, difference_sentence, findings, strength_finding
+from tailcore.dependence.findings import difference_sentences, findings, strength_finding
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs.selection import MIXED
+from tailcore.dependence.significance.outcome import SIGNIFICANCE
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
@@ -83,7 +84,7 @@ def comparison(analysis: Analysis) -> Iterator[str]:
     alt = "The difference between two station types, against distance"
     yield markup.figure(*differences, alt=alt, caption=_bands(fits[0]), height=280)
     yield markup.bullets(
-        (f"{SYMBOLS[fit.coefficient]}:", difference_sentence(fit, first, second)) for fit in fits
+        (f"{SYMBOLS[fit.coefficient]}:", " ".join(difference_sentences(fit, first, second))) for fit in fits
     )
 
 

@@ -12,7 +12,8 @@ from tailcore.tail.regimes import Regime
 BANDS = ("pointwise", "simultaneous")
 TAIL = 0.025
 """The share of replicates beyond each limit of a 95% band."""
-# The least whole numbers at which every case of benchmarks/calibration.py covered 90%, on seeds under 1,000.
+ENOUGH_REPLICATES = 100  # with fewer, each limit hangs on one or two of them
+# Chosen for their coverage in the cases of benchmarks/calibration.py, on seeds under 1,000.
 _STRETCH, _STRETCH_LINKED = 2, 4
 # With more than one replicate in twenty lost, a whole tail of the band could be among them.
 _LEAST_USABLE = 0.95

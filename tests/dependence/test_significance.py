@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import tailcore as tc
-from tailcore.dependence.findings import difference_sentence, findings, in_months
+from tailcore.dependence.findings import difference_sentences, findings
 from tailcore.simulate.networks import simulate_network, town_layout
+from tailcore.wording.findings import in_plain_words
 
 
 def fitted(network, margins="uniform", **options):
@@ -60,7 +61,7 @@ def test_a_type_effect_is_found_and_placed():
     )
     fit = fitted(network, regime="ad", model="distance", bootstrap=100)
     assert "background pairs are more strongly dependent" in stated(fit)["type"]
-    assert "θ for traffic pairs higher at 0–" in difference_sentence(fit, "traffic", "background")
+    assert "θ for traffic pairs higher at 0–" in difference_sentences(fit, "traffic", "background")[1]
 
 
 def test_one_odd_group_of_stations_is_no_type_effect():
@@ -95,7 +96,7 @@ def test_verdict_on_few_months_is_inconclusive():
 
 
 def test_coefficients_in_months():
-    assert "about 5 times in 100" in in_months("theta", 2, 0.95)
-    assert "about 100 times in 100" in in_months("theta", 1, 0.95)
-    assert "about 100 times rarer" in in_months("eta", 0.5, 0.95)
-    assert in_months("A", 0.9, 0.95) == in_months("eta", np.nan, 0.95) == ""
+    assert "about 5 times in 100" in in_plain_words("theta", 2, 0.95)
+    assert "about 100 times in 100" in in_plain_words("theta", 1, 0.95)
+    assert "about 100 times rarer" in in_plain_words("eta", 0.5, 0.95)
+    assert in_plain_words("A", 0.9, 0.95) == in_plain_words("eta", np.nan, 0.95) == ""

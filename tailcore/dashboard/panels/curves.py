@@ -1,6 +1,5 @@
 """The figures of a fit that several pages show: curves at once, bands when they are ready."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,11 +13,12 @@ from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import coefficient_help
 from tailcore.dependence.findings import Finding, strength_finding, trend_finding
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.significance.tables import turnover_note
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
+from tailcore.wording import dependence as words
+from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import SYMBOLS, listing
 
 _TOPICS = {
@@ -51,9 +51,7 @@ def banded_figure(
         caption, method = "Bands are on their way.", None
         if len(fit.replicates):
             method = display.escape(fit.band_method)
-            caption = display.escape(
-                f"{band.capitalize()} {re.split('[,.] ', fit.band_method)[0].rstrip('.')}."
-            )
+            caption = display.escape(words.bands_in_brief(fit.band_method, band))
         elif fit.settings.bootstrap == view.settings.bootstrap:
             caption = display.escape(fit.band_method)
         alt = f"{SYMBOLS[fit.coefficient]} {about}"
@@ -142,7 +140,7 @@ def lacks_years(view: View) -> bool:
     """Whether the fit has no year term, in which case say why. If it has, warn of stations that changed."""
     fit = view.curves()
     if fit.model == "full":
-        if changed := [kind for kind in fit.types if turnover_note(fit.cells, kind)]:
+        if changed := [note.facts["type"] for note in of_kind(fit.notes, words.turnover)]:
             st.warning(
                 f"Many stations opened or closed ({display.escape(listing(changed))}), so early and late "
                 "curves describe different places. The notes below say how many.",

@@ -10,15 +10,16 @@ from tailcore.arrays import Bools, Floats, Ints
 from tailcore.dependence.pairs.sums import PairSums
 from tailcore.errors import FitError
 from tailcore.gam.design import GridDesign
-from tailcore.gam.model import Data, Model, build_model
+from tailcore.gam.model import Block, Data, Model, build_model
 from tailcore.gam.terms import Factor, Smooth, Spline, Term
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import Sums, ratio
-from tailcore.wording.phrases import listing
+from tailcore.wording import dependence as words
+from tailcore.wording.notes import Note
 
-MIN_EXTREME_MONTHS = 3
-FEW_EXTREME_MONTHS = 15
-MIN_YEARS = 3
+MIN_EXTREME_MONTHS = 3  # fewer leave over one resample in twenty with no extreme at all
+FEW_EXTREME_MONTHS = 15  # three for each knot of a year spline
+MIN_YEARS = 3  # two would give a trend no error
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +137,7 @@ def _terms(with_distance: list[str], with_year: list[str], calibrated: bool) -> 
     return [Factor("type"), *(smooth for smooth in smooths if smooth.levels)]
 
 
-def _support(cells: PairSums, model: str) -> tuple[list[str], list[str], list[str], list[str]]:
+def _support(cells: PairSums, model: str) -> tuple[list[str], list[str], list[str], list[Note]]:
     """The types that can be fitted at all, by distance and by year, and notes on the rest."""
     pairs, sums = cells.pairs, cells.sums
     kept, with_distance, with_year, dropped, notes = [], [], [], [], []
@@ -148,29 +149,29 @@ def _support(cells: PairSums, model: str) -> tuple[list[str], list[str], list[st
             continue
         kept.append(name)
         if extreme_months < FEW_EXTREME_MONTHS:
-            notes.append(
-                f"The “{name}” pairs have only {extreme_months} months with an extreme: a rough estimate."
-            )
+            notes.append(words.few_extremes(name, extreme_months))
         years = len(np.unique(pairs.months[sums.rows[:, own].any(axis=1)] // 12))
         if model != "constant":
             if own.sum() > 1:
                 with_distance.append(name)
             else:
-                notes.append(f"No distance term for “{name}” pairs: they all lie at one distance.")
+                notes.append(words.no_distance_term(name))
         if model == "full":
             if years < MIN_YEARS:
-                notes.append(
-                    f"No year term for “{name}” pairs: it needs {MIN_YEARS} years, and they have {years}."
-                )
+                notes.append(words.too_short_for_year_term(name, years, MIN_YEARS))
             elif extreme_months < FEW_EXTREME_MONTHS:
-                notes.append(
-                    f"No year term for “{name}” pairs: it needs {FEW_EXTREME_MONTHS} months with an extreme."
-                )
+                notes.append(words.too_sparse_for_year_term(name, FEW_EXTREME_MONTHS))
             else:
                 with_year.append(name)
     too_few = f"fewer than {MIN_EXTREME_MONTHS} months with an extreme"
     if not kept:
         raise FitError(f"The selection has {too_few}; lower the level or select more stations or years.")
     if dropped:
-        notes.append(f"Left out, with {too_few}: pairs of type {listing(dropped)}.")
+        notes.append(words.types_left_out(dropped, MIN_EXTREME_MONTHS))
     return kept, with_distance, with_year, notes
+
+
+def effects_of(block: Block) -> list[str]:
+    if isinstance(block.term, Smooth):
+        return [spline.label or spline.variable for spline in block.term.splines]
+    return ["type"] if isinstance(block.term, Factor) else []

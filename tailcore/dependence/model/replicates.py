@@ -8,10 +8,9 @@ from functools import partial
 import numpy as np
 
 from tailcore.arrays import Bools, Floats
-from tailcore.dependence.model.cell_grid import CellGrid
+from tailcore.dependence.model.cell_grid import CellGrid, effects_of
 from tailcore.dependence.model.refits import refit_replicates
 from tailcore.dependence.model.smoothness import fit_cells, rate_residuals
-from tailcore.dependence.significance.tables import effects_of
 from tailcore.gam.fitting import GamFit, fit_at
 from tailcore.gam.links import Link, LogLink
 from tailcore.parallel import Progress

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.dependence.model.cell_grid import CellGrid
-from tailcore.dependence.significance.tables import effects_of
+from tailcore.dependence.model.cell_grid import CellGrid, effects_of
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.smoothing import fit_by_criterion, fit_by_units
 from tailcore.settings import Settings

@@ -11,10 +11,13 @@ from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
 from tailcore.selection import check_names, in_years, is_chosen
 from tailcore.settings import Settings
-from tailcore.wording.phrases import listing, named
+from tailcore.wording import dependence as words
+from tailcore.wording.notes import Note
 
 MIXED = "traffic-background"
-MAX_DISTANCES = 2500
+MAX_DISTANCES = 2500  # bounds the memory of the sums
+# (extent below which, step), in km: round steps that give a network 50 to 200 distances.
+_STEPS = ((4, 0.1), (80, 1), (160, 2), (350, 5), (2000, 10), (5000, 20), (np.inf, 50))
 _STRIP = 256  # rows of the distance matrix held at once
 
 
@@ -58,7 +61,7 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
         group[a, b] = group[b, a] = len(groups)
         groups.append(MIXED)
     elif settings.mixed_pairs:
-        notes.append("There are no traffic-background pairs: the selection lacks one of the two types.")
+        notes.append(words.no_mixed_pairs())
 
     uniform = np.ascontiguousarray(margins.uniform[keep][:, months].T)
     present = (~np.isnan(uniform)).astype(np.float32)
@@ -89,10 +92,7 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
     lookup[codes] = np.arange(len(codes))
     slot = lookup[code]
     if (alone := (slot == len(codes)).all(axis=1)).any():
-        notes.append(
-            f"Left out, with no partner of the same type in range and in the same months: "
-            f"{named(stations[alone])}."
-        )
+        notes.append(words.left_out("partner", stations[alone]))
         stations, uniform, slot = (
             stations[~alone].reset_index(drop=True),
             uniform[:, ~alone],
@@ -112,22 +112,22 @@ def default_resolution(stations: pd.DataFrame) -> float:
     lat, lon = stations[["latitude", "longitude"]].dropna().to_numpy(float).T
     # The 95% radius ignores a few far islands.
     extent = 2 * np.quantile(great_circle_km(lat, lon, np.median(lat), np.median(lon)), 0.95)
-    limits = ((4, 0.1), (80, 1), (160, 2), (350, 5), (2000, 10), (5000, 20))
-    return float(next((step for limit, step in limits if extent < limit), 50))
+    return float(next(step for limit, step in _STEPS if extent < limit))
 
 
-def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tuple[Bools, list[str]]:
+def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tuple[Bools, list[Note]]:
     check_names(margins.network.stations, settings)
     stations, notes = margins.stations, []
     keep = is_chosen(stations, settings)
-    if lost := sorted(set(settings.station_ids or ()) - set(stations["station_id"])):
-        notes.append(f"Left out, with no fitted margin: {listing(lost)}.")
+    asked = margins.report[margins.report["station_id"].isin(settings.station_ids or ())]
+    if len(lost := asked[~asked["station_id"].isin(stations["station_id"])]):
+        notes.append(words.left_out("margin", lost))
     for reason, bad in (
-        ("no coordinates", stations[["latitude", "longitude"]].isna().any(axis=1).to_numpy()),
-        ("no usable month in the chosen years", np.isnan(margins.uniform[:, months]).all(axis=1)),
+        ("place", stations[["latitude", "longitude"]].isna().any(axis=1).to_numpy()),
+        ("years", np.isnan(margins.uniform[:, months]).all(axis=1)),
     ):
         if (keep & bad).any():
-            notes.append(f"Left out, with {reason}: {named(stations[keep & bad])}.")
+            notes.append(words.left_out(reason, stations[keep & bad]))
             keep &= ~bad
     if keep.sum() < 2:
         count = "one usable station" if keep.any() else "no usable station"

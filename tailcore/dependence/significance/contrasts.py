@@ -1,27 +1,16 @@
 """Score tests for distance and station type, with variances clustered by month and by station."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import ndtr
 
 from tailcore.arrays import Bools, Floats
 from tailcore.dependence.pairs.sums import PairSums, scaled_scores
+from tailcore.dependence.significance.outcome import Outcome
 from tailcore.gam.bases import spline_basis
 from tailcore.gam.terms import Spline
 from tailcore.tail.likelihood import ratio
 from tailcore.tail.resampling import Resampling
-
-
-@dataclass(frozen=True)
-class Contrast:
-    """`direction` is +1 for stronger dependence at longer distances, or in the first type."""
-
-    p_value: float
-    direction: int
-
-
-UNTESTABLE = Contrast(np.nan, 0)
+from tailcore.wording import dependence as words
 
 
 class ContrastTests:
@@ -35,36 +24,42 @@ class ContrastTests:
         if cells.regime.censored:
             self._exposure = sums.exposure - sums.events * cells.threshold
 
-    def distance(self, name: str) -> Contrast:
+    def distance(self, name: str) -> Outcome:
         """Does the rate of one type rise or fall with the root of distance?"""
         pairs = self._cells.pairs
         own = pairs.types == name
-        return self._test(own, np.sqrt(pairs.distance_km[own]), np.ones((own.sum(), 1)))
+        return self._test(
+            own,
+            np.sqrt(pairs.distance_km[own]),
+            np.ones((own.sum(), 1)),
+            Outcome(notes=(words.one_distance(),)),
+        )
 
-    def types(self, first: str, second: str) -> Contrast:
+    def types(self, first: str, second: str) -> Outcome:
         """Do two types differ at equal distances? Only the distances that both span are used."""
         pairs = self._cells.pairs
+        untestable = Outcome(notes=(words.no_common_distances(),))
         spans = [pairs.distance_km[pairs.types == name] for name in (first, second)]
         low, high = max(span.min() for span in spans), min(span.max() for span in spans)
         used = (
             np.isin(pairs.types, [first, second]) & (pairs.distance_km >= low) & (pairs.distance_km <= high)
         )
         if len(set(pairs.types[used])) < 2:
-            return UNTESTABLE
+            return untestable
         root = np.sqrt(pairs.distance_km[used])
         common: Floats = np.ones((len(root), 1))
         if (knots := min(Spline.k, len(np.unique(root)))) > 1:
             common = np.hstack([common, spline_basis(root, knots)(root)])
-        return self._test(used, 1.0 * (pairs.types[used] == first), common)
+        return self._test(used, 1.0 * (pairs.types[used] == first), common, untestable)
 
-    def _test(self, used: Bools, effect: Floats, null: Floats) -> Contrast:
+    def _test(self, used: Bools, effect: Floats, null: Floats, untestable: Outcome) -> Outcome:
         """Test one column `effect` in a linear model for the rate that already has the columns `null`."""
         events, exposure = self._events[:, used], self._exposure[:, used]
         weighted = null.T * exposure.sum(axis=0)
         solve = null @ np.linalg.pinv(weighted @ null, hermitian=True)
         rate, contrast = solve @ (null.T @ events.sum(axis=0)), effect - solve @ (weighted @ effect)
         if np.abs(contrast).max() < 1e-6 or not exposure.any():
-            return UNTESTABLE
+            return untestable
         by_month = (events - rate * exposure) @ contrast
         variance = (self._resampling.block_totals(by_month) ** 2).sum()
 
@@ -75,9 +70,9 @@ class ContrastTests:
         by_station = _station_scores(self._cells, *by_slot)
         variance += max((by_station.sum(axis=0) ** 2).sum() - (by_station**2).sum(), 0)
         if variance <= 0:
-            return UNTESTABLE
+            return untestable
         z = by_month.sum() / np.sqrt(variance)
-        return Contrast(float(2 * ndtr(-abs(z))), -1 if z > 0 else 1)
+        return Outcome(float(2 * ndtr(-abs(z))), -1 if z > 0 else 1)
 
 
 def _station_scores(cells: PairSums, per_event: Floats, per_exposure: Floats) -> Floats:

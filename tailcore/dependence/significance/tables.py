@@ -1,87 +1,31 @@
 """The tests for year, distance and type as one table, by either method."""
 
-from itertools import combinations
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
-from tailcore.dependence.pairs.selection import MIXED
-from tailcore.dependence.pairs.sums import PairSums
-from tailcore.dependence.significance.contrasts import Contrast, ContrastTests
-from tailcore.dependence.significance.trend import MIN_STAYING, MIN_YEARS, Trend, Trends, staying_share
+from tailcore.dependence.model.cell_grid import effects_of
+from tailcore.dependence.significance.suite import Suite
 from tailcore.gam.fitting import GamFit
-from tailcore.gam.model import Block
-from tailcore.gam.terms import Factor, Smooth
-from tailcore.tail.resampling import Resampling
+from tailcore.wording import dependence as words
 
 COLUMNS = ["effect", "type", "p_value", "direction", "note"]
-ASSUMES_INDEPENDENCE = (
-    "These p-values assume independent rows. Pairs share months and stations, so they are far too small."
-)
-MARGINAL_TREND = (
-    "Each station's own extremes also trend with the year, which can pass for a change in dependence; "
-    "try GEV margins."
-)
-_CALIBRATED = (
-    "Errors and p-values take whole months as the units. Each p-value is that of the test for its effect, "
-    "which can find a change too small for the curve to show."
-)
-_WORDS = {1: "stronger", -1: "weaker", 0: ""}
 
 
-def year_tests(cells: PairSums, trends: Trends) -> pd.DataFrame:
+def calibrated_tests(suite: Suite) -> pd.DataFrame:
+    tests = [
+        (effect, name, test)
+        for effect, results in (("year", suite.year), ("distance", suite.distance))
+        for name, test in (*results.each.items(), ("all", results.overall))
+    ]
+    if suite.type:
+        tests.append(("type", "all", replace(suite.type, direction=0)))
     rows = [
-        ("year", name, *_trend_row(trend, turnover_note(cells, name))) for name, trend in trends.each.items()
+        (*key, test.p_value, words.DIRECTIONS[test.direction], " ".join(test.notes)) for *key, test in tests
     ]
-    return pd.DataFrame([*rows, ("year", "all", *_trend_row(trends.overall, ""))], columns=COLUMNS)
-
-
-def calibrated_tests(cells: PairSums, trends: Trends, resampling: Resampling) -> pd.DataFrame:
-    """Tests that take whole months and years as the units. They do not depend on the fitted model."""
-    types, rows = tuple(trends.each), list(year_tests(cells, trends).itertuples(index=False, name=None))
-    tests = ContrastTests(cells, resampling)
-    distance = {name: tests.distance(name) for name in types}
-    rows += [
-        ("distance", name, *_smallest([test], "The pairs lie at one distance."))
-        for name, test in distance.items()
-    ]
-    rows.append(("distance", "all", *_smallest(list(distance.values()), "The pairs lie at one distance.")))
-    if between := [tests.types(*two) for two in combinations([name for name in types if name != MIXED], 2)]:
-        p_value, _, note = _smallest(between, "The types share no range of distances.")
-        rows.append(("type", "all", p_value, "", note))
     return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def turnover_note(cells: PairSums, name: str) -> str:
-    """A warning if so many of a type's stations changed that its curves by year compare different places."""
-    share = staying_share(cells.pairs, name)
-    if share >= MIN_STAYING:
-        return ""
-    return (
-        f"Only {share:.0%} of the stations in {name} pairs report both early and late in the period, so "
-        "station turnover could pass for a trend in the curves. The calibrated test compares like with like."
-    )
-
-
-def _trend_row(trend: Trend, turnover: str) -> tuple[float, str, str]:
-    if np.isnan(trend.p_value):
-        return (
-            np.nan,
-            "",
-            f"The test needs {MIN_YEARS} years with stations in common; there are {trend.years}.",
-        )
-    notes = [turnover, MARGINAL_TREND if trend.marginal_p_value < 0.01 else ""]
-    return trend.p_value, _WORDS[trend.direction], " ".join(filter(None, notes))
-
-
-def _smallest(tests: list[Contrast], untestable: str) -> tuple[float, str, str]:
-    """The smallest p-value, with Bonferroni's allowance for the number of tests."""
-    done = [test for test in tests if not np.isnan(test.p_value)]
-    if not done:
-        return np.nan, "", untestable
-    best = min(done, key=lambda test: test.p_value)
-    return min(1.0, best.p_value * len(done)), _WORDS[best.direction], ""
 
 
 def published_tests(gam: GamFit, types: tuple[str, ...]) -> pd.DataFrame:
@@ -95,7 +39,7 @@ def published_tests(gam: GamFit, types: tuple[str, ...]) -> pd.DataFrame:
                 if effect in effects_of(block) and name in ("all", block.level)
             ]
             if spans:
-                rows.append((effect, name, gam.wald(np.r_[tuple(spans)]), "", ASSUMES_INDEPENDENCE))
+                rows.append((effect, name, gam.wald(np.r_[tuple(spans)]), "", words.assumes_independence()))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
@@ -105,7 +49,7 @@ def term_table(
     """Table 1, with Wald p-values, or with those of the calibrated `tests` in their place."""
     table = gam.term_table(covariance)
     if tests is None:
-        return table.assign(note=ASSUMES_INDEPENDENCE)
+        return table.assign(note=words.assumes_independence())
     found = tests.set_index(["effect", "type"])["p_value"]
     p_values = [
         found.get((effects[0], "all" if block.level is None else block.level), np.nan)
@@ -113,10 +57,4 @@ def term_table(
         else np.nan
         for block in gam.model.blocks
     ]
-    return table.assign(p_value=p_values, note=_CALIBRATED)
-
-
-def effects_of(block: Block) -> list[str]:
-    if isinstance(block.term, Smooth):
-        return [spline.label or spline.variable for spline in block.term.splines]
-    return ["type"] if isinstance(block.term, Factor) else []
+    return table.assign(p_value=p_values, note=words.calibrated_terms())

@@ -5,19 +5,22 @@ both. Under no change either is as likely to come out ahead, whichever stations 
 years are then permuted, so months that depend on each other do no harm.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tailcore.arrays import Bools, Floats
 from tailcore.dependence.pairs.distance_bands import distance_bands
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.dependence.pairs.sums import PairSums, reduce_pairs, scaled_scores
+from tailcore.dependence.significance.outcome import ByType, Outcome
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import ratio
 from tailcore.tail.regimes import Regime
+from tailcore.wording import dependence as words
+from tailcore.wording.notes import Note
 
-SIGNIFICANCE = 0.05
+# Sound margins leave each station's own extremes level. A trend in them withholds a finding, so it must be
+# plainer than the finding itself.
+_MARGINAL_SIGNIFICANCE = 0.01
 PERMUTATIONS = 1999
 MIN_YEARS = 5  # four years have too few orders to reach p < 0.05
 MIN_STAYING = 0.6
@@ -29,32 +32,7 @@ _REACH_SHARE = 1 / 7
 _COUNT_TERMS = 4  # a cubic: joint extremes grow faster than in proportion to the stations that are extreme
 
 
-@dataclass(frozen=True)
-class Trend:
-    """`direction` is +1 if joint extremes grow more frequent, else −1.
-
-    `marginal_p_value` tests the same for each station's own extremes, which sound margins leave level.
-    """
-
-    p_value: float
-    direction: int
-    marginal_p_value: float
-    years: int
-
-
-@dataclass(frozen=True)
-class Trends:
-    """A test for each type, and one for all of them that allows for having looked at several."""
-
-    each: dict[str, Trend]
-    overall: Trend
-
-    @property
-    def supported(self) -> list[str]:
-        return [name for name, trend in self.each.items() if trend.p_value <= SIGNIFICANCE]
-
-
-def trend_tests(cells: PairSums, types: tuple[str, ...], settings: Settings) -> Trends:
+def trend_tests(cells: PairSums, types: tuple[str, ...], settings: Settings) -> ByType:
     """One test serves every regime: the joint excesses of ``ai`` see a trend in θ better than ``ad`` does."""
     if cells.regime is not Regime.AI:
         cells = reduce_pairs(cells.pairs, cells.sums.rows, Regime.AI, cells.omega, settings.level)
@@ -77,8 +55,14 @@ def trend_tests(cells: PairSums, types: tuple[str, ...], settings: Settings) -> 
         )
         years[name] = int(used.sum())
     pooled = _standardised(np.sum(list(scores.values()), axis=0))
-    each = {name: _trend([scores[name]], years[name]) for name in types}
-    return Trends(each, _trend([*scores.values(), pooled], max(years.values())))
+    each = {name: _trend([scores[name]], years[name], turnover_notes(cells.pairs, name)) for name in types}
+    return ByType(each, _trend([*scores.values(), pooled], max(years.values())))
+
+
+def turnover_notes(pairs: Pairs, name: str) -> tuple[Note, ...]:
+    """A warning if so many of a type's stations changed that its curves by year compare different places."""
+    share = staying_share(pairs, name)
+    return (words.turnover(name, share),) if share < MIN_STAYING else ()
 
 
 def staying_share(pairs: Pairs, name: str) -> float:
@@ -145,12 +129,13 @@ def _standardised(statistics: Floats) -> Floats:
     return ratio(statistics, np.sqrt((statistics**2).mean(axis=-1, keepdims=True)))
 
 
-def _trend(statistics: list[Floats], years: int) -> Trend:
+def _trend(statistics: list[Floats], years: int, notes: tuple[Note, ...] = ()) -> Outcome:
     """Set the largest of several statistics (3, orders) against its values in the permuted orders."""
     if years < MIN_YEARS:
-        return Trend(np.nan, 0, np.nan, years)
+        return Outcome(notes=(words.too_few_years(years, MIN_YEARS),))
     largest = np.abs(statistics).max(axis=0)
     joint, net, marginal = (largest >= largest[:, :1] - 1e-9).mean(axis=1)
     observed = max((statistic[1, 0] for statistic in statistics), key=abs)
+    notes += (words.marginal_trend(),) * bool(marginal < _MARGINAL_SIGNIFICANCE)
     # A trend must show both before and after the allowance for marginal extremes.
-    return Trend(float(max(joint, net)), 1 if observed > 0 else -1, float(marginal), years)
+    return Outcome(float(max(joint, net)), 1 if observed > 0 else -1, notes)

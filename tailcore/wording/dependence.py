@@ -1,0 +1,164 @@
+"""Notes on a network's fit: what was left out or simplified, and how bands and tests were made."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tailcore.wording.notes import Note, worded
+from tailcore.wording.phrases import listing, named
+
+DIRECTIONS = {1: "stronger", -1: "weaker", 0: ""}
+_LEFT_OUT = {
+    "margin": "no fitted margin",
+    "place": "no coordinates",
+    "years": "no usable month in the chosen years",
+    "partner": "no partner of the same type in range and in the same months",
+}
+_VERDICTS = {
+    "few": "Too few months have an extreme.",
+    "no_limits": "Too many resamples have no extreme to give limits.",
+    "chi_holds": "η is below 1, but χ does not fall as the level rises.",
+    "fades": "η is clearly below 1, and χ is small or falls as the level rises.",
+    "lasts": "η is near 1, and χ is clearly above 0 and holds up as the level rises.",
+    "milder_high": "η is below 1 here, but too high at the milder level to be sure.",
+    "open": "η is not clearly below 1, nor do the data show that χ stays above 0.",
+}
+
+
+@worded
+def left_out(lacking: str, stations: pd.DataFrame) -> str:
+    return f"Left out, with {_LEFT_OUT[lacking]}: {named(stations)}."
+
+
+@worded
+def no_mixed_pairs() -> str:
+    return "There are no traffic-background pairs: the selection lacks one of the two types."
+
+
+@worded
+def types_left_out(types: Sequence[str], needed: int) -> str:
+    return f"Left out, with fewer than {needed} months with an extreme: pairs of type {listing(types)}."
+
+
+@worded
+def few_extremes(type: str, months: int) -> str:
+    return f"The “{type}” pairs have only {months} months with an extreme: a rough estimate."
+
+
+@worded
+def no_distance_term(type: str) -> str:
+    return f"No distance term for “{type}” pairs: they all lie at one distance."
+
+
+@worded
+def too_short_for_year_term(type: str, years: int, needed: int) -> str:
+    return f"No year term for “{type}” pairs: it needs {needed} years, and they have {years}."
+
+
+@worded
+def too_sparse_for_year_term(type: str, needed: int) -> str:
+    return f"No year term for “{type}” pairs: it needs {needed} months with an extreme."
+
+
+@worded
+def not_converged() -> str:
+    return "The fit did not converge: do not rely on these estimates. Try a simpler model."
+
+
+@worded
+def refits_lost(lost: int, asked: int) -> str:
+    return f"{lost} of {asked} bootstrap refits did not converge and were left out."
+
+
+@worded
+def few_replicates(asked: int) -> str:
+    return f"{asked} bootstrap replicates give only rough bands; 300 is usual."
+
+
+@worded
+def block_shortened(asked: int, used: int) -> str:
+    return f"The record is too short for blocks of {asked} months; used {used}."
+
+
+@worded
+def bands(replicates: int, block: int, method: str, trend: bool) -> str:
+    if not replicates:
+        return "No bands: the bootstrap is switched off."
+    if method == "published":
+        return f"95% percentile bands from {_refits(replicates, block)}."
+    return (
+        f"95% bands from {_refits(replicates, block)}, with a model that is not smoothed"
+        f"{' and always allows a trend' * trend}. They are widened towards stronger dependence, which a "
+        "record can miss by lacking a few big months."
+    )
+
+
+def bands_in_brief(made: Note, band: str) -> str:
+    """A caption for the bands that `made`, a result of `bands`, describes in full."""
+    if not made.facts["replicates"]:
+        return made
+    return f"{band.capitalize()} 95% bands from {_refits(made.facts['replicates'], made.facts['block'])}."
+
+
+def _refits(replicates: int, block: int) -> str:
+    units = "whole months" if block == 1 else f"blocks of {block} consecutive months"
+    return f"{replicates} refits to resampled {units}"
+
+
+@worded
+def turnover(type: str, staying: float) -> str:
+    return (
+        f"Only {staying:.0%} of the stations in {type} pairs report both early and late in the period, so "
+        "station turnover could pass for a trend in the curves. The calibrated test compares like with like."
+    )
+
+
+@worded
+def marginal_trend() -> str:
+    return (
+        "Each station's own extremes also trend with the year, which can pass for a change in dependence; "
+        "try GEV margins."
+    )
+
+
+@worded
+def too_few_years(years: int, needed: int) -> str:
+    return f"The test needs {needed} years with stations in common; there are {years}."
+
+
+@worded
+def one_distance() -> str:
+    return "The pairs lie at one distance."
+
+
+@worded
+def no_common_distances() -> str:
+    return "The types share no range of distances."
+
+
+@worded
+def assumes_independence() -> str:
+    return (
+        "These p-values assume independent rows. Pairs share months and stations, so they are far too small."
+    )
+
+
+@worded
+def calibrated_terms() -> str:
+    return (
+        "Errors and p-values take whole months as the units. Each p-value is that of the test for its "
+        "effect, which can find a change too small for the curve to show."
+    )
+
+
+@worded
+def verdict_reason(reason: str) -> str:
+    return _VERDICTS[reason]
+
+
+def out_of_sight(rare_types: Sequence[str], reach_km: float | None, share: float) -> str:
+    """What a focused figure hides; empty if nothing."""
+    parts = [f"types with few pairs ({listing(rare_types)})"] * bool(rare_types)
+    if reach_km:
+        parts.append(f"the farthest {share:.0%} of pairs, beyond {reach_km:g} km")
+    return f"Not shown: {', and '.join(parts)}." if parts else ""
