@@ -33,6 +33,10 @@ class Network:
         For a simulated network, the parameters of the dependence it was drawn from.
     notes
         What was left out or assumed while reading, as plain sentences.
+    daily
+        ``station_id, date, value`` and optionally ``n_obs``, the day's valid hours; None if not kept.
+    covariates
+        ``date``, then columns with one value a day for the whole network; None if there are none.
     """
 
     stations: pd.DataFrame = field(repr=False)
@@ -45,6 +49,8 @@ class Network:
     simulated: bool = False
     truth: Mapping[str, Any] | None = None
     notes: tuple[str, ...] = ()
+    daily: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
+    covariates: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         stations = checked_stations(self.stations)
@@ -73,7 +79,16 @@ class Network:
     def digest(self) -> str:
         """A hash of the whole content, for use as a cache key."""
         described = (self.title, self.pollutant, self.unit, self.frequency, self.source)
-        return digest_of(self.stations, self.maxima, described, self.simulated, self.truth, self.notes)
+        return digest_of(
+            self.stations,
+            self.maxima,
+            self.daily,
+            self.covariates,
+            described,
+            self.simulated,
+            self.truth,
+            self.notes,
+        )
 
 
 def check_network(network: object) -> None:

@@ -9,8 +9,8 @@ from tailcore.arrays import Floats, digest_of
 from tailcore.errors import DataError
 from tailcore.margins.grid import usable_grid
 from tailcore.margins.result import Margins
+from tailcore.margins.scaling import quartiles
 from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
-from tailcore.margins.selection import quartiles
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings

@@ -17,8 +17,8 @@ from tailcore.parallel import Progress, map_pieces
 
 GEV_EDGE = 1e-6
 """No fitted score is nearer than this to 0 or 1: a few hundred months cannot speak for anything rarer."""
-MAX_OUTLIER_SHARE = 0.1
-POOR_FIT_LEVEL = 0.01
+MAX_OUTLIER_SHARE = 0.1  # past this, the fit has set aside part of the record and not a few wild values
+POOR_FIT_LEVEL = 0.01  # strict, since every station is tested
 _PIECE = 96
 
 

@@ -9,7 +9,6 @@ from tailcore.arrays import Bools, Floats, Ints
 from tailcore.gam.solver import minimise
 from tailcore.margins import terms
 from tailcore.margins.likelihood import STRAY_DENSITY, GevLoss, shape_of
-from tailcore.margins.scaling import quartiles as quartiles
 from tailcore.margins.scaling import station_loss
 from tailcore.margins.terms import CONSTANT, LINEAR, LOCATION, SCALE, SMOOTH
 

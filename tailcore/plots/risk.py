@@ -22,15 +22,6 @@ def percent(chance: float) -> str:
     return f"{float(f'{100 * chance:.2g}'):g}%"
 
 
-def period(years: float, *, in_months: bool = False) -> str:
-    """A return period to two significant figures. With `in_months`, a short one is given in months."""
-    if years > 10_000:
-        return "> 10,000 years"
-    count, unit = (12 * years, "month") if in_months and years < 1 else (years, "year")
-    count = float(f"{count:.2g}")
-    return f"{count:,g} {unit}{'s' * (count != 1)}"
-
-
 def return_curves_figure(
     curves: pd.DataFrame,
     shared: pd.DataFrame,

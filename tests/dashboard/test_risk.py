@@ -1,8 +1,9 @@
 import pytest
 
 from tailcore.dashboard import results
-from tailcore.plots.risk import percent, period
+from tailcore.plots.risk import percent
 from tailcore.risk import joint_risk
+from tailcore.wording.risk import period
 
 
 def test_the_page_shows_what_python_computes_and_flags_extrapolation(open_page, towns):
