@@ -25,3 +25,15 @@ def digest_of(*parts: object) -> str:
         else:
             state.update(repr(part).encode())
     return state.hexdigest()
+
+
+def digest_of_long(frame: pd.DataFrame) -> str:
+    """Hash a frame of numbers, dates and categories from its memory, which is many times faster."""
+    state = hashlib.sha256(repr((len(frame), list(frame.columns), list(map(str, frame.dtypes)))).encode())
+    for _, column in frame.items():
+        values = column.array
+        if isinstance(values, pd.Categorical):
+            state.update(repr(values.categories.tolist()).encode())
+        stored = values.codes if isinstance(values, pd.Categorical) else column.to_numpy()
+        state.update(np.ascontiguousarray(stored).view(np.uint8).data)
+    return state.hexdigest()

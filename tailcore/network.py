@@ -1,4 +1,4 @@
-"""A monitoring network: its stations and their monthly maxima."""
+"""A monitoring network: its stations, their monthly maxima and daily values, and covariates."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -7,9 +7,11 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tailcore.arrays import digest_of
+from tailcore.arrays import digest_of, digest_of_long
 from tailcore.errors import DataError
 from tailcore.network_checks import checked_maxima, checked_stations, unlisted_stations
+from tailcore.network_days import checked_covariates, checked_daily, maxima_of_checked, of_stations
+from tailcore.network_days import monthly_maxima as monthly_maxima
 from tailcore.wording.importing import unlisted_rows
 
 
@@ -24,9 +26,10 @@ class Network:
     ----------
     stations
         ``station_id, name, type, latitude, longitude``, a row per station. Ids are text;
-        unknown coordinates are NaN.
+        unknown coordinates are NaN. Further columns, such as ``altitude``, are kept.
     maxima
         ``station_id, year, month, value`` and optionally ``n_obs``, a row per station and month.
+        If not given, they are the `monthly_maxima` of `daily`.
     frequency
         What ``n_obs`` counts, or None when that is unknown.
     truth
@@ -35,12 +38,16 @@ class Network:
         What was left out or assumed while reading, as plain sentences.
     daily
         ``station_id, date, value`` and optionally ``n_obs``, the day's valid hours; None if not kept.
+        A row per station and day, in the order given. ``station_id`` is categorical, and its codes are
+        positions in `stations`. ``date`` is datetime64[s] at midnight. ``n_obs`` is uint8, or float32
+        with NaN where it is not known.
     covariates
         ``date``, then columns with one value a day for the whole network; None if there are none.
+        A row per day, in order. Columns are float or text, with NaN for gaps.
     """
 
     stations: pd.DataFrame = field(repr=False)
-    maxima: pd.DataFrame = field(repr=False)
+    maxima: pd.DataFrame = field(default=None, repr=False)  # type: ignore[assignment]
     title: str = "Untitled network"
     pollutant: str = ""
     unit: str = ""
@@ -54,7 +61,9 @@ class Network:
 
     def __post_init__(self) -> None:
         stations = checked_stations(self.stations)
-        maxima, notes = checked_maxima(self.maxima)
+        days, day_notes = self._checked_days(list(stations["station_id"]))
+        derived = self.maxima is None and days["daily"] is not None
+        maxima, notes = checked_maxima(maxima_of_checked(days["daily"]) if derived else self.maxima)
         if unlisted := unlisted_stations(stations, maxima):
             lost = maxima["station_id"].isin(unlisted)
             notes.append(unlisted_rows(int(lost.sum()), unlisted))
@@ -62,12 +71,15 @@ class Network:
         frequency = str(self.frequency or "").lower()
         if frequency not in ("", "hourly", "daily", "monthly"):
             raise DataError(f'frequency must be "hourly", "daily" or None, not {self.frequency!r:.60}.')
+        if derived:
+            frequency = "hourly" if "n_obs" in days["daily"] else "daily"
         if not isinstance(self.truth, Mapping | None):
             raise DataError(f"truth must be a dict or None, not {type(self.truth).__name__}.")
         given = [self.notes] if isinstance(self.notes, str) else self.notes or ()
         if not isinstance(given, Iterable):
             raise DataError(f"notes must be a list of sentences, not {type(given).__name__}.")
-        checked: dict[str, Any] = {"stations": stations, "maxima": maxima, "notes": (*given, *notes)}
+        checked: dict[str, Any] = {"stations": stations, "maxima": maxima, **days}
+        checked["notes"] = (*given, *notes, *day_notes)
         checked["frequency"] = frequency if frequency in ("hourly", "daily") else None
         checked["simulated"] = bool(self.simulated)
         for name in ("title", "pollutant", "unit", "source"):
@@ -75,20 +87,25 @@ class Network:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
+    def _checked_days(self, listed: list[str]) -> tuple[dict[str, Any], list[str]]:
+        daily, covariates, notes = None, None, []
+        if self.daily is not None:
+            daily, left_out = checked_daily(self.daily)
+            daily, unlisted = of_stations(daily, listed)
+            notes += left_out + unlisted
+        if self.covariates is not None:
+            covariates, averaged = checked_covariates(self.covariates)
+            notes += averaged
+        return {"daily": None if daily is None or daily.empty else daily, "covariates": covariates}, notes
+
     @cached_property
     def digest(self) -> str:
         """A hash of the whole content, for use as a cache key."""
         described = (self.title, self.pollutant, self.unit, self.frequency, self.source)
-        return digest_of(
-            self.stations,
-            self.maxima,
-            self.daily,
-            self.covariates,
-            described,
-            self.simulated,
-            self.truth,
-            self.notes,
-        )
+        days = [] if self.daily is None else [digest_of_long(self.daily)]
+        covariates = [] if self.covariates is None else [self.covariates]
+        tables = (self.stations, self.maxima, *days, *covariates)
+        return digest_of(*tables, described, self.simulated, self.truth, self.notes)
 
 
 def check_network(network: object) -> None:

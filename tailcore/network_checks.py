@@ -21,7 +21,7 @@ def on_earth(latitude: Any, longitude: Any) -> Any:
     return np.logical_not((abs(latitude) > 90) | (longitude < -180) | (longitude > 360))
 
 
-def _frame(table: object, name: str, required: Sequence[str]) -> pd.DataFrame:
+def own_frame(table: object, name: str, required: Sequence[str]) -> pd.DataFrame:
     """A frame of our own, so that the caller's is never changed."""
     if not isinstance(table, pd.DataFrame):
         raise DataError(f"{name} must be a pandas DataFrame, not {type(table).__name__}.")
@@ -33,7 +33,7 @@ def _frame(table: object, name: str, required: Sequence[str]) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def _labels(column: pd.Series) -> tuple[Ints, pd.Index]:
+def labels_of(column: pd.Series) -> tuple[Ints, pd.Index]:
     """Each row's position among the distinct cells, and those as text: 7.0 is "7", and a blank is ""."""
     try:
         codes, cells = pd.factorize(column, use_na_sentinel=False)
@@ -46,16 +46,16 @@ def _labels(column: pd.Series) -> tuple[Ints, pd.Index]:
     return codes, pd.Index([cell if cell.strip() else "" for cell in text], dtype="str")
 
 
-def _text(column: pd.Series) -> pd.Series:
-    codes, cells = _labels(column)
+def text_of(column: pd.Series) -> pd.Series:
+    codes, cells = labels_of(column)
     return pd.Series(cells.take(codes))
 
 
-def _numbers(column: pd.Series) -> tuple[Floats, Bools]:
+def numbers_of(column: pd.Series) -> tuple[Floats, Bools]:
     """The numbers, NaN where blank, and which cells hold something else."""
     if column.dtype.kind in "iuf":
         return column.to_numpy(float, na_value=np.nan), np.zeros(len(column), bool)
-    text = _text(column)
+    text = text_of(column)
     numbers = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
     return numbers, np.isnan(numbers) & ~text.str.lower().isin(["", "nan"]).to_numpy()
 
@@ -66,21 +66,21 @@ def _whole(numbers: Floats, low: int, high: int) -> Bools:
 
 def checked_stations(table: object) -> pd.DataFrame:
     """A row per station, with defaults for the details that are not given. Other columns are kept."""
-    stations = _frame(table, "stations", ["station_id"])
+    stations = own_frame(table, "stations", ["station_id"])
     if stations.empty:
         raise DataError("There are no stations.")
-    ids = stations["station_id"] = _text(stations["station_id"])
+    ids = stations["station_id"] = text_of(stations["station_id"])
     if (ids == "").any():
         row = stations[ids == ""].iloc[0].dropna()
         raise DataError(f"The row {few(filter(None, map(str, row)))} has no station_id.")
     for name, default in (("name", ids), ("type", UNKNOWN_TYPE)):
         stations[name] = (
-            _text(stations[name]).mask(lambda text: text == "", default) if name in stations else default
+            text_of(stations[name]).mask(lambda text: text == "", default) if name in stations else default
         )
     if len(absent := [name for name in ("latitude", "longitude") if name not in stations]) == 1:
         raise DataError(f"The column {absent[0]} is missing.")
     stations = stations.assign(**dict.fromkeys(absent, np.nan))
-    (north, bad_north), (east, bad_east) = _numbers(stations["latitude"]), _numbers(stations["longitude"])
+    (north, bad_north), (east, bad_east) = numbers_of(stations["latitude"]), numbers_of(stations["longitude"])
     if (wrong := bad_north | bad_east | ~on_earth(north, east)).any():
         station, latitude, longitude = map(
             str, stations[wrong].iloc[0][["station_id", "latitude", "longitude"]]
@@ -109,10 +109,10 @@ def checked_maxima(
     With `strict`, infinite values, repeats that disagree and no values at all are faults: in a file they
     are slips. `cells` gives a row as its file spells it.
     """
-    maxima = _frame(table, "maxima", ["station_id", "year", "month", "value"])
-    codes, ids = _labels(maxima["station_id"])
-    year, month = _numbers(maxima["year"])[0], _numbers(maxima["month"])[0]
-    value, unreadable = _numbers(maxima["value"])
+    maxima = own_frame(table, "maxima", ["station_id", "year", "month", "value"])
+    codes, ids = labels_of(maxima["station_id"])
+    year, month = numbers_of(maxima["year"])[0], numbers_of(maxima["month"])[0]
+    value, unreadable = numbers_of(maxima["value"])
     unreadable |= strict & np.isinf(value)
     present = np.isfinite(value) | unreadable
     checks = {
@@ -123,7 +123,7 @@ def checked_maxima(
     }
     numbers = {"year": year, "month": month, "value": value}
     if "n_obs" in maxima:
-        counts, wrong = _numbers(maxima["n_obs"])
+        counts, wrong = numbers_of(maxima["n_obs"])
         wrong |= (counts < 0) | (counts > MOST_OBSERVATIONS)
         checks["n_obs"] = (wrong, "a count (leave it empty if it is not known)")
         numbers["n_obs"] = counts

@@ -6,7 +6,7 @@ import tailcore
 ROOT = Path(tailcore.__file__).parent
 LAYERS = (
     "version errors arrays checks resources geo parallel wording gam tail settings selection "
-    "network_checks network io margins regression simulate dependence diagnostics risk study "
+    "network_checks network_days network io margins regression simulate dependence diagnostics risk study "
     "plots report dashboard commands cli"
 )
 

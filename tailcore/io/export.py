@@ -24,7 +24,7 @@ def spreadsheet_csv(frame: pd.DataFrame) -> bytes:
     """CSV in which text stays text, with the byte-order mark by which Excel knows UTF-8."""
     safe = frame.copy()
     for position, dtype in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
+        if not pd.api.types.is_numeric_dtype(dtype) and dtype.kind != "M":
             safe.isetitem(position, frame.iloc[:, position].astype(object).map(guard_text))
     safe.columns = frame.columns.map(guard_text)
     return safe.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")

@@ -16,6 +16,8 @@ YEARS = FIRST_YEAR, LAST_YEAR = 1800, 2199
 # For what cannot be streamed: workbooks, station tables, datasets, Parquet files inside archives.
 MAX_MEMORY_BYTES = 10**9
 MAX_TABLE_ROWS = 10**7
+MAX_WHOLE_TEXT_BYTES = 10**7  # longer files of daily values are streamed
+MAX_DAILY_ROWS = 4 * 10**8  # 19 bytes each: the most stations allowed, for over 50 years
 
 # Measurements shrink by up to about 60 times. Far more is a file built to exhaust the machine.
 MAX_PACKING_RATIO = 250

@@ -1,41 +1,60 @@
-"""Dataset folders: ``stations.csv``, ``monthly_maxima.csv`` and ``dataset.toml``."""
+"""Dataset folders: ``stations.csv``, ``monthly_maxima.csv``, ``dataset.toml``, days and covariates."""
 
 import io
 import os
 import secrets
 import shutil
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from tailcore.errors import DataError
 from tailcore.io import limits
+from tailcore.io.covariates import read_covariates
+from tailcore.io.dataset.days import daily_parquet, read_daily
 from tailcore.io.dataset.description import description_of, read_description
 from tailcore.io.dataset.tables import read_maxima, read_stations
 from tailcore.io.export import spreadsheet_csv, unguard_text
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
 from tailcore.network import Network, check_network
 from tailcore.network_checks import UNKNOWN_TYPE, checked_maxima, unlisted_stations
+from tailcore.network_days import stations_with_days
 from tailcore.resources import data_folder
 from tailcore.wording.importing import few, folder_taken
 from tailcore.wording.phrases import counted
 
 STATIONS, MAXIMA, DESCRIPTION = FILES = ("stations.csv", "monthly_maxima.csv", "dataset.toml")
+DAILY, DAILY_CSV = DAILY_FILES = ("daily_values.parquet", "daily_values.csv")
+COVARIATES = "covariates.csv"
+MEASURED = (MAXIMA, *DAILY_FILES)  # a dataset needs one of these
+ALL_FILES = (*FILES, *DAILY_FILES, COVARIATES)
 MOST_DAYS = 31  # in a month, so a higher count is one of hours
+_PASSED_ON = ("pollutant", "unit", "source", "simulated", "truth")
 FIRST_EXAMPLE = "france-simulated"
 
 
 def examples() -> list[str]:
     """The names of the built-in datasets."""
-    names = [path.parent.name for path in data_folder().glob(f"*/{MAXIMA}")]
+    names = {path.parent.name for name in MEASURED for path in data_folder().glob(f"*/{name}")}
     return sorted(names, key=lambda name: (name != FIRST_EXAMPLE, name))
 
 
 def is_dataset(sources: Sequence[Source]) -> bool:
     """Whether these are the files of one dataset and nothing else."""
-    return sorted(source.file_name.lower() for source in sources) == sorted(FILES)
+    names = {source.file_name.lower() for source in sources}
+    whole = {STATIONS, DESCRIPTION} <= names and not names.isdisjoint(MEASURED)
+    return whole and len(names) == len(sources) and names <= set(ALL_FILES)
+
+
+def _with_unlisted(stations: pd.DataFrame, unlisted: list[str], file: str, notes: list[str]) -> pd.DataFrame:
+    if not unlisted:
+        return stations
+    notes.append(f"{STATIONS} lacks {counted(len(unlisted), 'station')} of {file}: {few(unlisted)}.")
+    limits.check_count(len(stations) + len(unlisted), limits.MAX_STATIONS, "stations")
+    added = pd.DataFrame({"station_id": unlisted, "name": unlisted, "type": UNKNOWN_TYPE})
+    return pd.concat([stations, added], ignore_index=True)
 
 
 def read(sources: Sequence[Source], title: str) -> Network:
@@ -45,25 +64,30 @@ def read(sources: Sequence[Source], title: str) -> Network:
     unguard = unguard_text if about.get("text_guarded") else str
     notes = [str(note) for note in about.get("notes", ())]
     stations = read_stations(files[STATIONS], unguard, notes)
-    maxima = read_maxima(files[MAXIMA], list(stations["station_id"]), unguard, notes)
-    if unlisted := unlisted_stations(stations, maxima):
-        notes.append(f"{STATIONS} lacks {counted(len(unlisted), 'station')} of {MAXIMA}: {few(unlisted)}.")
-        added = pd.DataFrame({"station_id": unlisted, "name": unlisted, "type": UNKNOWN_TYPE})
-        stations = pd.concat([stations, added], ignore_index=True)
-        limits.check_count(len(stations), limits.MAX_STATIONS, "stations")
+    tables, known = {}, list(stations["station_id"])
+    if MAXIMA in files:
+        tables["maxima"] = read_maxima(files[MAXIMA], known, unguard, notes)
+        stations = _with_unlisted(stations, unlisted_stations(stations, tables["maxima"]), MAXIMA, notes)
+    if days := [name for name in DAILY_FILES if name in files]:
+        if len(days) > 1:
+            notes.append(f"{DAILY_CSV} was not read, because there is also {DAILY}.")
+        tables["daily"] = read_daily(files[days[0]], known := list(stations["station_id"]), unguard, notes)
+        if not (measured := set(stations_with_days(tables["daily"]))).isdisjoint(known):
+            stations = _with_unlisted(stations, sorted(measured.difference(known)), days[0], notes)
+    if COVARIATES in files:
+        tables["covariates"] = read_covariates(files[COVARIATES], notes, unguard)
     frequency = about.get("frequency")
-    if "n_obs" in maxima:
-        most = maxima["n_obs"].max()
+    if "n_obs" in tables.get("maxima", ()):
+        most = tables["maxima"]["n_obs"].max()
         if frequency == "daily" and most > MOST_DAYS:
             raise DataError(f"{DESCRIPTION} says that the values are daily, but n_obs reaches {most}.")
         frequency = frequency or ("hourly" if most > MOST_DAYS else "daily")
     return Network(
         stations,
-        maxima,
         title=about.get("title") or title or Network.title,
         frequency=frequency,
         notes=tuple(dict.fromkeys(notes)),
-        **{key: about[key] for key in ("pollutant", "unit", "source", "simulated", "truth") if key in about},
+        **tables | {key: about[key] for key in _PASSED_ON if key in about},
     )
 
 
@@ -77,16 +101,34 @@ def _check_storable(network: Network) -> None:
     """Refuse to write what could not be read again."""
     check_network(network)
     checked_maxima(network.maxima, years=limits.YEARS, strict=True)
+    for table in (network.daily, network.covariates):
+        for day in () if table is None else (table["date"].min(), table["date"].max()):
+            if not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
+                raise DataError(f"{day} is not a date from {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
+
+
+def _contents(network: Network, csv: Callable[[pd.DataFrame], bytes], guarded: bool) -> dict[str, bytes]:
+    files = {STATIONS: csv(network.stations), MAXIMA: csv(network.maxima)}
+    files[DESCRIPTION] = description_of(network, text_guarded=guarded)
+    if network.daily is not None:
+        files[DAILY] = daily_parquet(network.daily)
+    if network.covariates is not None:
+        files[COVARIATES] = csv(network.covariates)
+    return files
+
+
+def _plain_csv(table: pd.DataFrame) -> bytes:
+    return table.to_csv(index=False, lineterminator="\n").encode(errors="replace")
 
 
 def _in_folder(folder: Path) -> list[Source]:
-    return [Source.of(file) for file in sorted(folder.iterdir()) if file.name.lower() in FILES]
+    return [Source.of(file) for file in sorted(folder.iterdir()) if file.name.lower() in ALL_FILES]
 
 
 def load(name_or_path: str | os.PathLike[str]) -> Network:
     """Read a dataset folder, a dataset zip or a built-in example."""
     path = _path(name_or_path)
-    if not os.path.exists(path / MAXIMA) and str(name_or_path) in examples():
+    if not any(os.path.exists(path / name) for name in MEASURED) and str(name_or_path) in examples():
         path = data_folder() / path
     if not os.path.exists(path):
         known = ", ".join(examples())
@@ -95,9 +137,10 @@ def load(name_or_path: str | os.PathLike[str]) -> Network:
         with clear_errors(str(path)):
             found = _in_folder(path) if path.is_dir() else unpack(Source.of(path))
         names = [source.file_name.lower() for source in found]
-        if names.count(MAXIMA) > 1:
+        if any(names.count(name) > 1 for name in MEASURED):
             raise DataError(f"{path} holds more than one dataset.")
-        if missing := [name for name in (MAXIMA, STATIONS) if name not in names]:
+        needed = (MAXIMA, STATIONS) if set(names).isdisjoint(DAILY_FILES) else (STATIONS,)
+        if missing := [name for name in needed if name not in names]:
             raise DataError(
                 f"{path} is not a dataset folder or zip: it has no {' and no '.join(missing)}. "
                 "To read other files, use tailcore import."
@@ -125,9 +168,8 @@ def save(network: Network, folder: str | os.PathLike[str], *, overwrite: bool = 
     draft = (folder if existing else folder.parent) / f".tailcore-{secrets.token_hex(6)}"
     draft.mkdir(parents=True)
     try:
-        for name, table in ((STATIONS, network.stations), (MAXIMA, network.maxima)):
-            _write(draft / name, table.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
-        _write(draft / DESCRIPTION, description_of(network))
+        for name, content in _contents(network, _plain_csv, guarded=False).items():
+            _write(draft / name, content)
         if existing:
             _swap(draft, folder)
         else:
@@ -144,10 +186,11 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _swap(draft: Path, folder: Path) -> None:
-    """The maxima leave first and arrive last, so that old and new files never load together."""
-    old = sorted((file.name for file in _in_folder(folder)), key=lambda name: name.lower() != MAXIMA)
+    """The stations leave first and arrive last, so that no mixed or partial dataset ever loads."""
+    old = sorted((file.name for file in _in_folder(folder)), key=lambda name: name.lower() != STATIONS)
+    new = sorted((file.name for file in _in_folder(draft)), key=lambda name: name == STATIONS)
     moves = [(folder / name, draft / f"old-{name}") for name in old]
-    moves += [(draft / name, folder / name) for name in (DESCRIPTION, STATIONS, MAXIMA)]
+    moves += [(draft / name, folder / name) for name in new]
     done = []
     try:
         for source, target in moves:
@@ -162,11 +205,7 @@ def _swap(draft: Path, folder: Path) -> None:
 def to_zip(network: Network) -> bytes:
     """The dataset as a zip that `load` opens again, with tables that are safe to open in a spreadsheet."""
     _check_storable(network)
-    files = {
-        STATIONS: spreadsheet_csv(network.stations),
-        MAXIMA: spreadsheet_csv(network.maxima),
-        DESCRIPTION: description_of(network, text_guarded=True),
-    }
+    files = _contents(network, spreadsheet_csv, guarded=True)
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():

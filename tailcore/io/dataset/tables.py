@@ -1,6 +1,6 @@
-"""Reading and checking a dataset's two tables. A dataset is curated, so faults stop the read."""
+"""Reading and checking a dataset's stations and maxima. A dataset is curated, so faults stop the read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,9 @@ from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.importing.station_lists import DETAILS, loose, position, same_spelling
 from tailcore.io.tabular import parsing
+from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.sources import Source, clear_errors
-from tailcore.io.tabular.tables import Table, only_table, texts
+from tailcore.io.tabular.tables import Table, only_table, texts, typed_series
 from tailcore.io.tabular.timestamps import month_number
 from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, type_of
 from tailcore.network_checks import checked_maxima, checked_stations
@@ -22,10 +23,7 @@ from tailcore.wording.notes import of_kind
 Unguard = Callable[[str], str]
 
 
-def _columns(
-    source: Source, required: Sequence[str], optional: Sequence[str], notes: list[str]
-) -> tuple[Table, dict[str, pa.Array]]:
-    table = only_table(source, COLUMN_NAMES)
+def find_columns(table: Table, required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:
     found: dict[str, int] = {}
     for role in (*required, *optional):
         free = [
@@ -40,11 +38,55 @@ def _columns(
         elif role in required:
             name = "station_id" if role == "station" else role
             raise DataError(f"The column {name} is missing. The columns are {few(table.names, 12)}.")
+    return found
+
+
+def sheet_notes(source: Source, table: Table) -> list[str]:
+    # A dataset is read without options, so there is none to advise.
+    plain = (
+        wording.read_as_windows() if of_kind([note], wording.encoding_assumed) else note
+        for note in table.sheet.notes
+    )
+    return [joined(f"{source.file_name}: ", note, ".") for note in plain]
+
+
+def further_columns(
+    table: Table, whole: Batch, used: Collection[int], taken: Collection[str], unguard: Unguard
+) -> pd.DataFrame:
+    """The named columns that are not `used`, as numbers or text. A name that is `taken` gets a number."""
+    rest = [column for column in whole if column not in used and table.names[column]]
+    numbers = parsing.Numbers(lambda: [whole[column] for column in rest], table.sheet.delimiter)
+    found: dict[str, pd.Series] = {}
+    for column in rest:
+        name = unguard(table.names[column])
+        name = f"{name}_{column + 1}" if name in found or name in taken else name
+        series = typed_series(name, whole[column], numbers, table.sheet.notes)
+        found[name] = series.map(unguard, na_action="ignore") if series.dtype == "str" else series
+    return pd.DataFrame(found, index=range(len(next(iter(whole.values())))))
+
+
+def _further_details(table: Table, unguard: Unguard, notes: list[str]) -> pd.DataFrame:
+    """The other columns of a station table, by station. No fault in them keeps a dataset from opening."""
+    used = find_columns(table, ["station"], DETAILS)
+    if len(used) == len(table.names):
+        return pd.DataFrame()
+    try:
+        whole = table.read(range(len(table.names)))
+        found = further_columns(table, whole, used.values(), ["station_id", *DETAILS], unguard)
+    except DataError as error:
+        notes.append(joined("The further columns of the stations were left out: ", error))
+        return pd.DataFrame()
+    found.index = pd.Index([unguard(station) for station in texts(whole[used["station"]])], dtype="str")
+    return found[~found.index.duplicated()]
+
+
+def _columns(
+    source: Source, required: Sequence[str], optional: Sequence[str], notes: list[str]
+) -> tuple[Table, dict[str, pa.Array]]:
+    table = only_table(source, COLUMN_NAMES)
+    found = find_columns(table, required, optional)
     whole = table.read(sorted(found.values()))
-    for note in table.sheet.notes:
-        # A dataset is read without options, so there is none to advise.
-        plain = wording.read_as_windows() if of_kind([note], wording.encoding_assumed) else note
-        notes.append(joined(f"{source.file_name}: ", plain, "."))
+    notes += sheet_notes(source, table)
     if not len(whole[found["station"]]):
         raise DataError("It has a header but no rows.")
     return table, {role: whole[column] for role, column in found.items()}
@@ -52,7 +94,7 @@ def _columns(
 
 def read_stations(source: Source, unguard: Unguard, notes: list[str]) -> pd.DataFrame:
     with clear_errors(source.name):
-        _, columns = _columns(source, ["station"], DETAILS, notes)
+        table, columns = _columns(source, ["station"], DETAILS, notes)
         count = len(columns["station"])
         limits.check_count(count, limits.MAX_STATIONS, "stations")
         if len(absent := [role for role in ("latitude", "longitude") if role not in columns]) == 1:
@@ -66,27 +108,28 @@ def read_stations(source: Source, unguard: Unguard, notes: list[str]) -> pd.Data
                 (unguard(station), unguard(name or station), type_of(unguard(kind), by_keyword=False), *place)
             )
         stations = pd.DataFrame(rows, columns=["station_id", *DETAILS])
-        return checked_stations(stations.assign(type=same_spelling(stations["type"])))
+        stations = checked_stations(stations.assign(type=same_spelling(stations["type"])))
+        further = _further_details(table, unguard, notes)
+    notes += sheet_notes(source, table)
+    return stations.join(further, on="station_id") if len(further.columns) else stations
 
 
-def _station_ids(
-    column: pa.Array, known: Sequence[str], unguard: Unguard
-) -> pd.api.extensions.ExtensionArray:
+def respelled(ids: list[str], known: Sequence[str]) -> list[str]:
     """The ids as the stations table spells them, where only case or leading zeros differ."""
-    codes, spelled = parsing.distinct(column)
-    ids, exact = [unguard(clean(cell)) for cell in spelled], set(known)
-    if not exact.issuperset(ids):
-        similar: dict[str, str | None] = {}
-        for station in known:
-            similar[loose(station)] = None if loose(station) in similar else station
-        ids = [station if station in exact else similar.get(loose(station)) or station for station in ids]
-    return pd.array(ids, dtype="str").take(codes)
+    if (exact := set(known)).issuperset(ids):
+        return ids
+    similar: dict[str, str | None] = {}
+    for station in known:
+        similar[loose(station)] = None if loose(station) in similar else station
+    return [station if station in exact else similar.get(loose(station)) or station for station in ids]
 
 
 def read_maxima(source: Source, known: Sequence[str], unguard: Unguard, notes: list[str]) -> pd.DataFrame:
     with clear_errors(source.name):
         table, columns = _columns(source, ["station", "year", "month", "value"], ["n_obs"], notes)
-        maxima = pd.DataFrame({"station_id": _station_ids(columns["station"], known, unguard)})
+        codes, spelled = parsing.distinct(columns["station"])
+        ids = respelled([unguard(clean(cell)) for cell in spelled], known)
+        maxima = pd.DataFrame({"station_id": pd.array(ids, dtype="str").take(codes)})
         maxima["year"] = parsing.read_each(columns["year"], parsing.whole_number)
         maxima["month"] = parsing.read_each(columns["month"], month_number)
         maxima["value"] = parsing.Numbers(lambda: [columns["value"]], table.sheet.delimiter)(columns["value"])

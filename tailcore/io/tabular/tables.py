@@ -150,7 +150,7 @@ def only_table(source: Source, known: Collection[str] = (), encoding: str | None
     return Table.find(sheet, known)
 
 
-def _series(name: str, column: pa.Array, numbers: parsing.Numbers, notes: list[str]) -> pd.Series:
+def typed_series(name: str, column: pa.Array, numbers: parsing.Numbers, notes: list[str]) -> pd.Series:
     if not parsing.is_text(column) and not pa.types.is_decimal(column.type):
         return column.to_pandas()
     if parsing.is_text(column):
@@ -197,7 +197,7 @@ def read_table(
                 label = header or f"column_{position + 1}"
                 if label in found:
                     raise DataError(f"Two columns are named {label!r}.")
-                series = _series(label, whole[position], numbers, table.sheet.notes)
+                series = typed_series(label, whole[position], numbers, table.sheet.notes)
                 if header or series.notna().any():
                     found[label] = series
     finally:

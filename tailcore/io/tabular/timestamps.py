@@ -24,6 +24,9 @@ BAD = -(2**61)
 """An unreadable stamp. Two of them can be added and still fall outside any real date."""
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = 25569
+FIRST_SECOND, END_SECOND = (
+    (dt.date(y, 1, 1).toordinal() - _EPOCH) * DAY for y in (FIRST_YEAR, LAST_YEAR + 1)
+)
 
 _MONTHS = (
     "january janvier janv januar enero ene gennaio gen jan",
