@@ -29,7 +29,7 @@ class Network:
         unknown coordinates are NaN. Further columns, such as ``altitude``, are kept.
     maxima
         ``station_id, year, month, value`` and optionally ``n_obs``, a row per station and month.
-        If not given, they are the `monthly_maxima` of `daily`.
+        None stands for the `monthly_maxima` of `daily`.
     frequency
         What ``n_obs`` counts, or None when that is unknown.
     truth
@@ -47,7 +47,7 @@ class Network:
     """
 
     stations: pd.DataFrame = field(repr=False)
-    maxima: pd.DataFrame = field(default=None, repr=False)  # type: ignore[assignment]
+    maxima: pd.DataFrame = field(repr=False)
     title: str = "Untitled network"
     pollutant: str = ""
     unit: str = ""

@@ -16,7 +16,7 @@ def days(**changes):
 
 
 def test_daily_values_get_their_types_and_give_maxima():
-    network = Network(STATIONS, daily=days(n_obs=[24, 18, 3, 20]))
+    network = Network(STATIONS, None, daily=days(n_obs=[24, 18, 3, 20]))
     assert list(map(str, network.daily.dtypes)) == ["category", "datetime64[s]", "float64", "uint8"]
     assert network.daily["station_id"].cat.codes.tolist() == [1, 1, 1, 0]
     assert network.maxima.values.tolist() == [
@@ -24,7 +24,7 @@ def test_daily_values_get_their_types_and_give_maxima():
         ["7", 2020, 1, 1, 24],
         ["7", 2020, 2, 5, 21],
     ]
-    assert (network.frequency, Network(STATIONS, daily=days()).frequency) == ("hourly", "daily")
+    assert (network.frequency, Network(STATIONS, None, daily=days()).frequency) == ("hourly", "daily")
 
 
 def test_maxima_agree_with_a_direct_grouping():
@@ -47,7 +47,7 @@ def test_maxima_agree_with_a_direct_grouping():
     ],
 )
 def test_rows_left_out_are_noted(changes, kept, note):
-    network = Network(STATIONS, daily=days(**changes))
+    network = Network(STATIONS, None, daily=days(**changes))
     assert network.daily["value"].tolist() == kept
     assert note in network.notes[0]
 
@@ -65,16 +65,18 @@ def test_rows_left_out_are_noted(changes, kept, note):
 )
 def test_faults_are_named(changes, message):
     with pytest.raises(DataError, match=message):
-        Network(STATIONS, daily=days(**changes))
+        Network(STATIONS, None, daily=days(**changes))
 
 
 def test_a_day_is_taken_on_its_own_clock():
     dates = pd.to_datetime(days()["date"]).dt.tz_localize("Europe/Madrid")
-    assert Network(STATIONS, daily=days(date=dates)).digest == Network(STATIONS, daily=days()).digest
+    assert (
+        Network(STATIONS, None, daily=days(date=dates)).digest == Network(STATIONS, None, daily=days()).digest
+    )
 
 
 def test_replace_shares_the_days_and_the_digest_sees_them():
-    network = Network(STATIONS, daily=days())
+    network = Network(STATIONS, None, daily=days())
     again = replace(network)
     for name in ("date", "value"):
         assert np.shares_memory(again.daily[name].to_numpy(), network.daily[name].to_numpy())
@@ -84,7 +86,7 @@ def test_replace_shares_the_days_and_the_digest_sees_them():
 def test_covariates_have_a_row_a_day():
     dates = ["2020-01-02 01:00", "2020-01-02 02:00", "2020-01-02 03:00", "2020-01-01"]
     given = {"wind": [1, None, 4, 7], "date": dates, "sky": ["fog", "sun", "sun", ""], "alert": [True] * 4}
-    network = Network(STATIONS, daily=days(), covariates=pd.DataFrame(given))
+    network = Network(STATIONS, None, daily=days(), covariates=pd.DataFrame(given))
     assert list(network.covariates) == ["date", "wind", "sky", "alert"]
     assert network.covariates.iloc[:, 1:].fillna("?").values.tolist() == [[7, "?", 1], [2.5, "sun", 1]]
     assert "averaged" in network.notes[0]

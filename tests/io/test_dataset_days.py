@@ -18,7 +18,7 @@ def network():
     covariates = {"date": ["2020-01-31", "2020-02-01"], "=wind": [-1.125, None], "sky": ["+fog", None]}
     columns = ["station_id", "name", "type", "latitude", "longitude", "altitude", "area"]
     stations = stations.reindex(columns=columns)
-    return Network(stations, daily=pd.DataFrame(daily), covariates=pd.DataFrame(covariates))
+    return Network(stations, None, daily=pd.DataFrame(daily), covariates=pd.DataFrame(covariates))
 
 
 def test_folders_and_zips_keep_everything(network, tmp_path):

@@ -7,6 +7,7 @@ import shutil
 import zipfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -64,7 +65,8 @@ def read(sources: Sequence[Source], title: str) -> Network:
     unguard = unguard_text if about.get("text_guarded") else str
     notes = [str(note) for note in about.get("notes", ())]
     stations = read_stations(files[STATIONS], unguard, notes)
-    tables, known = {}, list(stations["station_id"])
+    tables: dict[str, Any] = {}
+    known = list(stations["station_id"])
     if MAXIMA in files:
         tables["maxima"] = read_maxima(files[MAXIMA], known, unguard, notes)
         stations = _with_unlisted(stations, unlisted_stations(stations, tables["maxima"]), MAXIMA, notes)
@@ -84,6 +86,7 @@ def read(sources: Sequence[Source], title: str) -> Network:
         frequency = frequency or ("hourly" if most > MOST_DAYS else "daily")
     return Network(
         stations,
+        tables.pop("maxima", None),
         title=about.get("title") or title or Network.title,
         frequency=frequency,
         notes=tuple(dict.fromkeys(notes)),
