@@ -3,19 +3,26 @@
 import argparse
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from tailcore.commands.cluster import executor_from
 from tailcore.commands.import_files import add_destination, expanded, progress_lines, write
 from tailcore.commands.options import year_range
 from tailcore.commands.output import print_notes
+from tailcore.errors import DataError, LimitError
 from tailcore.io.dataset import storage
+from tailcore.io.eea import fetching, queries
+from tailcore.io.eea.listing import NoFiles
 from tailcore.io.importing.importer import import_files
 from tailcore.io.importing.layouts import EEA_POLLUTANTS
-from tailcore.io.options import ImportOptions
-from tailcore.io.tabular.sources import files_in
+from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, pollutant_of
-from tailcore.wording.importing import few
+from tailcore.network import Network
+from tailcore.wording import download as wording
+from tailcore.wording.importing import joined
+
+TIMEOUT_S = 60  # time for the service to draw up a long list, yet a stall shows within a minute
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,47 +34,99 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--unverified", action="store_true", help="add recent data that is not yet verified")
     parser.add_argument(
-        "--raw", type=Path, metavar="DIR", help="keep the EEA's files here (default: delete them at the end)"
+        "--raw", type=Path, metavar="DIR", help="keep the EEA's files here, and fetch only what has changed"
     )
     add_destination(parser)
+    add = parser.add_argument_group("the connection", "HTTPS_PROXY and NO_PROXY are honoured.").add_argument
+    add(
+        "--ca-file", type=Path, metavar="FILE", help="also trust the certificate authorities in this PEM file"
+    )
+    add(
+        "--timeout",
+        type=float,
+        default=TIMEOUT_S,
+        metavar="SECONDS",
+        help=f"how long a server may stay silent (default: {TIMEOUT_S})",
+    )
+
+
+def _unverified_advice(absent: list[int], args: argparse.Namespace) -> list[str]:
+    recent = [] if args.unverified else queries.perhaps_unverified(absent, date.today().year)
+    return [wording.try_unverified(recent)] if recent else []
+
+
+def _with_advice(error: DataError, years: list[int], args: argparse.Namespace) -> DataError:
+    """For a download that gave no values at all."""
+    return DataError(joined(error, *(f" {advice}" for advice in _unverified_advice(years, args))))
+
+
+def _gaps(network: Network, years: list[int], eea_list: bool, args: argparse.Namespace) -> list[str]:
+    """Notes on the stations without coordinates and the years without values."""
+    notes: list[str] = []
+    if unplaced := network.stations["station_id"][network.stations["latitude"].isna()].tolist():
+        airbase = years[0] <= queries.LAST_AIRBASE_YEAR
+        notes.append(wording.stations_unplaced(unplaced, eea_list, airbase, bool(args.stations)))
+    if absent := sorted(set(years) - set(network.maxima["year"])):
+        notes += [wording.years_absent(absent), *_unverified_advice(absent, args)]
+    return notes
+
+
+def _remove(files: list[Path], folder: Path) -> None:
+    for path in files:
+        path.unlink()
+    with suppress(OSError):  # it may hold another selection's unfinished download
+        folder.rmdir()
 
 
 def run(args: argparse.Namespace) -> None:
-    from tailcore.io import eea
-
     options = {"years": args.years, "frequency": args.frequency, "unit": args.unit}
     # Mistakes are caught before the download, which can take an hour.
     ImportOptions(**options)
     lists = expanded(args.stations)
     for name in lists:
-        files_in(name)
+        fetching.check_station_list(name)
     storage.check_destination(args.out, overwrite=args.overwrite)
-    requests = eea.requests_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
-    pollutant = pollutant_of(min(requests[0].pollutant or [args.pollutant]))
+    wanted = queries.queries_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
+    pollutant = pollutant_of(queries.notation(args.pollutant))
     if pollutant in EEA_POLLUTANTS.values():  # files give the others only as numbers
         options["pollutant"] = pollutant
+    years = list(range(args.years[0], args.years[1] + 1))
     raw = args.raw or Path(f"{args.out.resolve()}.download")
     with executor_from(args) as executor:
         print_notes([f"Fetching the EEA's files into {raw}"])
-        fetched = eea.fetch(requests, raw, progress=progress_lines("Files fetched"))
-        network = import_files(
-            fetched.measurements,
-            stations=[*lists, fetched.metadata],
-            executor=executor,
-            progress=progress_lines("Reading"),
-            **options,
-        )
-    notes = fetched.notes + network.notes
-    if absent := sorted(set(range(args.years[0], args.years[1] + 1)) - set(network.maxima["year"])):
-        recent = (
-            absent[-1] > max(int(network.maxima["year"].max()), eea.LAST_AIRBASE_YEAR) and not args.unverified
-        )
-        notes += (f"The EEA gave no values for {few(absent)}." + " Recent years need --unverified." * recent,)
+        try:
+            fetched = fetching.fetch(
+                wanted,
+                raw,
+                timeout_s=args.timeout,
+                report=lambda setback: print_notes([setback]),
+                ca_file=args.ca_file,
+                progress=progress_lines("Files fetched"),
+            )
+        except NoFiles as error:
+            raise _with_advice(error, years, args) from None
+        eea_list = [fetched.metadata] if fetched.metadata else []
+        try:
+            network = import_files(
+                fetched.measurements,
+                stations=[*lists, *eea_list],
+                executor=executor,
+                progress=progress_lines("Reading"),
+                **options,
+            )
+        except (OptionNeeded, LimitError):
+            raise  # there are values, and the message has its own advice
+        except DataError as error:
+            print_notes(fetched.notes)  # an empty collection may be the cause
+            raise _with_advice(error, years, args) from None
+    notes = (*fetched.notes, *network.notes, *_gaps(network, years, bool(eea_list), args))
     source = "European Environment Agency" + ", including unverified data" * args.unverified
     title = f"{pollutant} in {args.country.upper()}, {args.years[0]}-{args.years[1]}"
     write(replace(network, title=title, pollutant=pollutant, source=source, notes=notes), args)
-    if not args.raw:
-        for path in (*fetched.measurements, fetched.metadata):
-            path.unlink()
-        with suppress(OSError):  # it may hold another selection's unfinished download
-            raw.rmdir()
+    if args.raw:
+        return
+    # The notes advise a second run, which should not cost a second download.
+    if network.stations["latitude"].isna().any() and not (lists and eea_list):
+        print_notes([wording.files_kept(str(raw))])
+    else:
+        _remove([*fetched.measurements, *eea_list], raw)
