@@ -2,7 +2,7 @@
 
 import argparse
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 from pathlib import Path
 
@@ -79,7 +79,8 @@ def _remove(files: list[Path], folder: Path) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    options = {"years": args.years, "frequency": args.frequency, "unit": args.unit}
+    shared = {option.name for option in fields(ImportOptions)} - {"pollutant"}
+    options = {name: value for name, value in vars(args).items() if name in shared}
     # Mistakes are caught before the download, which can take an hour.
     ImportOptions(**options)
     lists = expanded(args.stations)
