@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailcore.io.dataset.storage import save
-from tailcore.network import Network
+from tailcore.network import Network, monthly_maxima
 
 # attr() reaches the coordinates without the sp package.
 EXPORT = """
@@ -26,20 +26,21 @@ write.csv(days, row.names = FALSE)
 def main(rda: str) -> None:
     text = subprocess.run(["Rscript", "-e", EXPORT, rda], check=True, capture_output=True).stdout
     days = pd.read_csv(io.BytesIO(text), parse_dates=["date"])
-    days = days.assign(year=days["date"].dt.year, month=days["date"].dt.month)
-    maxima = days.groupby(["station_id", "year", "month"])["value"].agg(value="max", n_obs="size")
+    daily = days[["station_id", "date", "value"]].sort_values(["station_id", "date"])
     stations = days.groupby("station_id", as_index=False)[["latitude", "longitude"]].first().round(6)
     stations.insert(1, "name", stations["station_id"])
     stations.insert(2, "type", "background")
     network = Network(
         stations,
-        maxima.reset_index(),
+        monthly_maxima(daily),
         title="PM10 in rural Germany, 1998-2009",
         pollutant="PM10",
         unit="µg/m³",
         frequency="daily",
         source="European Environment Agency (AirBase), compiled by Benedikt Gräler for the R package "
         "spacetime (GPL 2 or later).",
+        daily=daily,
+        daily_statistic="mean",
     )
     save(network, Path(__file__).resolve().parents[1] / "germany-pm10", overwrite=True)
 
