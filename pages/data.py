@@ -1,19 +1,24 @@
 """Your data: drop files, see what was understood, correct the stations, and go on."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from tailcore.dashboard import datasets, display, shell, state, uploads
-from tailcore.dashboard.panels import import_controls, maps
+from tailcore.dashboard.panels import covariates_upload, first_rows, import_controls, maps
 from tailcore.errors import LimitError
 from tailcore.io.dataset import storage
+from tailcore.io.importing.account import days_summary
 from tailcore.io.importing.importer import Imported
+from tailcore.io.vocabulary import DESCRIBING, clean
 from tailcore.margins.fit import MIN_MONTHS
 from tailcore.network import Network
 from tailcore.network_checks import UNKNOWN_TYPE
-from tailcore.plots.coverage import coverage_figure
+from tailcore.plots.coverage import coverage, coverage_figure
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
 from tailcore.wording.importing import few
+from tailcore.wording.importing_days import no_days, too_short
 from tailcore.wording.phrases import counted
 
 view = shell.begin("Your data", "How do I load my files?", about_network=False)
@@ -47,7 +52,7 @@ def introduction() -> None:
     )
     tables.markdown(
         "#### Or any table\n"
-        "Hourly, daily or monthly values in CSV, xlsx or Parquet, zipped or not. "
+        "Hourly, daily or monthly values in CSV, Excel, ods or Parquet, zipped or not. "
         "A column per station works too, and so does a separate table of stations."
     )
     tables.code(
@@ -95,6 +100,7 @@ def summary(network: Network) -> None:
             "Pollutant": network.pollutant or "not stated",
             "Unit": network.unit or "not stated",
             "Values": network.frequency or "monthly",
+            **({} if network.daily is None else {"Daily values": f"{len(network.daily):,}"}),
             "Monthly maxima": f"{len(years):,}",
         }.items():
             st.metric(label, display.escape(value), width="content")
@@ -111,16 +117,32 @@ def summary(network: Network) -> None:
     ]
     if sentences:
         sentences.append("Add a station list, or fill them in on the Stations tab below.")
-    if (network.maxima["station_id"].value_counts() >= MIN_MONTHS).sum() < 2:
-        sentences.append(f"An analysis needs at least two stations with {MIN_MONTHS} months each.")
-    if sentences:
         st.info(display.escape(" ".join(sentences)), icon=":material/info:")
+
+
+def days(outcome: Imported, network: Network) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        # A saved dataset has no hours left to choose from.
+        if network.daily_statistic and network.frequency == "hourly" and outcome.previews:
+            import_controls.daily_control(mine)
+        st.caption(" ".join(days_summary(network, view.settings.min_coverage)) or no_days())
+
+
+def length_warning(network: Network) -> None:
+    shares = coverage(network)
+    months = shares["station_id"][~(shares["coverage"] < view.settings.min_coverage)].value_counts()
+    if (months >= MIN_MONTHS).sum() < 2:
+        second = int(months.iloc[1]) if len(months) > 1 else 0
+        sentence = too_short(len(network.stations), second, MIN_MONTHS, network.daily is not None)
+        st.warning(sentence, icon=":material/warning:")
 
 
 def actions(network: Network) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Analyse this dataset", type="primary", icon=":material/arrow_forward:"):
             state.open_upload(network)
+            if not mine.files:
+                mine.set_covariates(None)  # they are now part of the open dataset
             st.switch_page(shell.script("overview"))
         st.download_button(
             "Download dataset (zip)",
@@ -186,7 +208,7 @@ def file_list(outcome: Imported) -> None:
         st.button("Start again", on_click=uploads.forget, icon=":material/delete:")
 
 
-def coverage(network: Network) -> None:
+def coverage_tab(network: Network) -> None:
     counts = "hours" if network.frequency == "hourly" else "days"
     share = f"{view.settings.min_coverage:.0%} of its {counts}"
     display.figure(
@@ -214,12 +236,14 @@ def station_editor(as_read: Network, network: Network) -> None:
             key=key,
             on_change=keep,
             hide_index=True,
-            disabled=["station_id"],
+            disabled=[name for name in stations if name not in DESCRIBING],
             placeholder="",
             column_config={
                 "station_id": "Station",
                 "name": "Name",
                 "type": "Type",
+                "altitude": "Altitude",
+                "area": "Area",
                 "latitude": st.column_config.NumberColumn(
                     "Latitude", min_value=-90, max_value=90, format="%.4f"
                 ),
@@ -231,7 +255,7 @@ def station_editor(as_read: Network, network: Network) -> None:
         display.footer(
             stations, "stations", "Double-click a cell to correct it, or paste from a spreadsheet."
         )
-    if len(placed := stations.dropna()):
+    if len(placed := stations.dropna(subset=["latitude", "longitude"])):
         with chart:
             colours = type_colours(stations["type"])
             legend = " &ensp; ".join(
@@ -243,13 +267,32 @@ def station_editor(as_read: Network, network: Network) -> None:
             maps.show_map(deck, placed, "station-map", alt=alt, caption=legend, height=400)
 
 
+def covariates_tab(network: Network) -> None:
+    covariates_upload.uploader(mine)
+    covariates_upload.overview(network)
+
+
+def covariates_for_open_dataset() -> None:
+    st.markdown(f"#### Or add covariates to {display.escape(view.network.title)}")
+    covariates_upload.uploader(mine)
+    network = covariates_upload.added(mine, view.network)
+    covariates_upload.overview(network)
+    if network is not view.network:
+        display.bullets(
+            import_controls.for_page(note) for note in network.notes if note not in view.network.notes
+        )
+        actions(replace(network, title=clean(mine.title) or network.title))
+
+
 def details(outcome: Imported, as_read: Network, network: Network) -> None:
     display.notes(map(import_controls.for_page, network.notes), "What was left out or assumed")
     display.tabs(
         {
+            **({"First rows": lambda: first_rows.first_rows(mine, outcome)} if outcome.previews else {}),
             "Files": lambda: file_list(outcome),
-            "Coverage": lambda: coverage(network),
+            "Coverage": lambda: coverage_tab(network),
             "Stations": lambda: station_editor(as_read, network),
+            "Covariates": lambda: covariates_tab(network),
         }
     )
 
@@ -260,14 +303,19 @@ if mine.files:
     # Containers keep what follows in its place, and so open, whatever the outcome.
     with st.container():
         if outcome.network:
-            corrected = mine.corrected(outcome.network)
+            corrected = covariates_upload.added(mine, mine.corrected(outcome.network))
             summary(corrected)
+            days(outcome, corrected)
+            length_warning(corrected)
             actions(corrected)
         problems(outcome)
     import_controls.controls(mine, outcome)
     if outcome.network:
         details(outcome, outcome.network, corrected)
     else:
+        if outcome.previews:
+            first_rows.first_rows(mine, outcome)
         file_list(outcome)
 else:
     introduction()
+    covariates_for_open_dataset()

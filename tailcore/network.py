@@ -44,6 +44,8 @@ class Network:
     covariates
         ``date``, then columns with one value a day for the whole network; None if there are none.
         A row per day, in order. Columns are float or text, with NaN for gaps.
+    daily_statistic
+        Whether daily values are the "max" or the "mean" of hourly ones; None if that is not known.
     """
 
     stations: pd.DataFrame = field(repr=False)
@@ -58,6 +60,7 @@ class Network:
     notes: tuple[str, ...] = ()
     daily: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
     covariates: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
+    daily_statistic: Literal["max", "mean"] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         stations = checked_stations(self.stations)
@@ -71,6 +74,11 @@ class Network:
         frequency = str(self.frequency or "").lower()
         if frequency not in ("", "hourly", "daily", "monthly"):
             raise DataError(f'frequency must be "hourly", "daily" or None, not {self.frequency!r:.60}.')
+        if self.daily_statistic not in (None, "max", "mean"):
+            raise DataError(
+                f'daily_statistic must be "max", "mean" or None, not {self.daily_statistic!r:.60}.'
+            )
+        days["daily_statistic"] = None if days["daily"] is None else self.daily_statistic
         if derived:
             frequency = "hourly" if "n_obs" in days["daily"] else "daily"
         if not isinstance(self.truth, Mapping | None):
@@ -102,7 +110,7 @@ class Network:
     def digest(self) -> str:
         """A hash of the whole content, for use as a cache key."""
         described = (self.title, self.pollutant, self.unit, self.frequency, self.source)
-        days = [] if self.daily is None else [digest_of_long(self.daily)]
+        days = [] if self.daily is None else [digest_of_long(self.daily), self.daily_statistic]
         covariates = [] if self.covariates is None else [self.covariates]
         tables = (self.stations, self.maxima, *days, *covariates)
         return digest_of(*tables, described, self.simulated, self.truth, self.notes)

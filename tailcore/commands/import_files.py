@@ -11,14 +11,19 @@ from pathlib import Path
 from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.options import comma_list, year_range
 from tailcore.commands.output import print_notes
+from tailcore.errors import DataError
+from tailcore.io.covariates import read_covariates
 from tailcore.io.dataset import storage
+from tailcore.io.importing.account import days_summary
 from tailcore.io.importing.importer import import_files
 from tailcore.io.options import CHOICES, ImportOptions
+from tailcore.io.tabular.sources import Source
 from tailcore.io.vocabulary import ROLES
 from tailcore.network import Network
 from tailcore.network_checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
 from tailcore.wording.importing import few, say
+from tailcore.wording.importing_days import covariates_kept
 from tailcore.wording.phrases import counted
 
 
@@ -28,6 +33,13 @@ def _column(text: str) -> tuple[str, str]:
     if not equals or role not in ROLES:
         raise argparse.ArgumentTypeError(f"{text!r} is not ROLE=NAME with a role among {', '.join(ROLES)}")
     return role, name
+
+
+def _where(text: str) -> tuple[str, str]:
+    name, equals, cell = text.partition("=")
+    if not equals or not name:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=CELL")
+    return name, cell
 
 
 def _numbers(text: str) -> tuple[float, ...]:
@@ -55,6 +67,9 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
         "--stations", action="append", default=[], metavar="FILE", help="a station list; may be repeated"
     )
     parser.add_argument("--unit", help="the unit to keep, or to assume where none is stated")
+    parser.add_argument(
+        "--daily", choices=CHOICES["daily"], help="what a day's value is, for hourly data (default: max)"
+    )
     add_scheduler(parser)
 
 
@@ -63,6 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="+", metavar="FILE", help="a file, a folder, a zip, a gzip or a pattern"
     )
     add_destination(parser)
+    parser.add_argument("--covariates", metavar="FILE", help="a table of dates and, say, each day's wind")
     parser.add_argument("--pollutant", help="the pollutant to keep (default: NO2, or else the only one)")
     parser.add_argument("--frequency", choices=CHOICES["frequency"], help="the values to keep, if mixed")
     parser.add_argument("--years", type=year_range, metavar="FIRST-LAST", help="years to keep")
@@ -75,6 +91,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=NAME",
         help=f"what a column holds; may be repeated. Roles: {', '.join(ROLES)}",
     )
+    add("--header-row", type=int, metavar="N", help="the row that names the columns")
+    add("--ignore", action="append", metavar="NAME", help="a column to leave out; may be repeated")
+    add("--where", action="append", type=_where, metavar="NAME=CELL", help="keep only such rows")
+    add("--repeats", choices=CHOICES["repeats"], help="keep the highest of repeats, even if they disagree")
     add("--valid", type=comma_list, metavar="A,B", help="the flags that mark a valid value")
     add("--missing", type=_numbers, metavar="A,B", help="numbers that stand for no value")
     add("--stamps", choices=CHOICES["stamps"], help="which end of its hour a stamp marks")
@@ -98,6 +118,11 @@ def progress_lines(what: str) -> Progress:
 
 def write(network: Network, args: argparse.Namespace) -> None:
     """Save the dataset, and say what it holds and lacks."""
+    kept: list[str] = []
+    if network.covariates is None and (earlier := args.out / storage.COVARIATES).is_file():
+        # They were put there by hand or by an earlier import, and new measurements do not outdate them.
+        network = replace(network, covariates=read_covariates(Source.of(earlier), kept))
+        kept.append(covariates_kept(str(earlier)))
     notes = tuple(say(note, "command") for note in network.notes)
     network = replace(network, title=args.title or network.title, notes=notes)
     storage.save(network, args.out, overwrite=args.overwrite)
@@ -117,20 +142,24 @@ def write(network: Network, args: argparse.Namespace) -> None:
         )
     )
     wrote = f"{counted(len(stations), 'station')}, {years.min()}-{years.max()}, monthly maxima of {kind}"
-    print_notes([*network.notes, *lacks, f"Wrote {args.out}: {wrote}."])
+    print_notes([*network.notes, *kept, *lacks, *days_summary(network), f"Wrote {args.out}: {wrote}."])
 
 
 def run(args: argparse.Namespace) -> None:
     storage.check_destination(args.out, overwrite=args.overwrite)
-    options = {f.name: value for f in fields(ImportOptions) if (value := getattr(args, f.name))}
+    options = {f.name: value for f in fields(ImportOptions) if (value := getattr(args, f.name)) is not None}
     options["columns"] = dict(args.columns or ())
+    options["where"] = dict(args.where or ())
     out = args.out.resolve()
+    if out / storage.DAILY_CSV in {Path(path).resolve() for path in expanded(args.files)}:
+        raise DataError(f"Writing to {args.out} would replace {storage.DAILY_CSV}. Choose another folder.")
     # When the dataset lies among the inputs, an earlier run's result must not be read back in.
-    earlier = [out / name for name in storage.FILES if out not in {Path(f).resolve() for f in args.files}]
+    earlier = [out / name for name in storage.ALL_FILES if out not in {Path(f).resolve() for f in args.files}]
     with executor_from(args) as executor:
         network = import_files(
             [path for given in expanded(args.files) for path in _without(Path(given), earlier)],
             stations=expanded(args.stations),
+            covariates=args.covariates,
             title=out.name,
             executor=executor,
             progress=progress_lines("Reading"),

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from tailcore.io import limits
+from tailcore.io.covariates import read_covariates, with_covariates
 from tailcore.io.importing.importer import Imported, import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source
@@ -30,7 +32,10 @@ class Uploads:
     revision: int = 0
     choices: dict[str, set[str]] = field(default_factory=dict)
     """The pollutants and units met so far. Once one is chosen, the others are no longer read."""
+    readings: int = 0
+    covariates: tuple[str, bytes] | None = None
     _outcome: Imported | None = None
+    _covariates_read: tuple[pd.DataFrame, list[str]] | None = None
 
     def add(self, dropped: Iterable[tuple[str, bytes]]) -> None:
         """A file replaces an earlier one of its name. Namesakes dropped together are all kept."""
@@ -50,6 +55,39 @@ class Uploads:
 
     def read_with(self, **options: Any) -> None:
         self.options, self._outcome = replace(self.options, **options), None
+        self._covariates_read = None
+
+    def choose_header(self, row: int | None) -> None:
+        """Choices about columns go with the header that named them."""
+        self.read_with(header_row=row, columns={}, ignore=(), where={})
+        self.revision += 1
+
+    def give_role(self, name: str, role: str) -> None:
+        """Say what a column holds; "" leaves it out. Taking it back in lets the reader find its role."""
+        columns = {other: column for other, column in self.options.columns.items() if column != name}
+        ignore = tuple(column for column in self.options.ignore if column != name)
+        restored = role == "value" and name in self.options.ignore and self._is_wide(name)
+        if role and not restored:
+            columns[role] = name
+        self.read_with(columns=columns, ignore=ignore if role else (*ignore, name))
+        self.revision += 1
+
+    def _is_wide(self, name: str) -> bool:
+        previews = self.outcome().previews.values()
+        return any(name in preview.names and preview.roles.count("value") > 1 for preview in previews)
+
+    def set_covariates(self, file: tuple[str, bytes] | None) -> None:
+        self.covariates, self._covariates_read = file, None
+        self.revision += 1
+
+    def with_covariates(self, network: Network) -> Network:
+        if self.covariates is None:
+            return network
+        if self._covariates_read is None:
+            (name, content), notes = self.covariates, list[str]()
+            options = self.options if self.files else None  # the controls come with the measurements
+            self._covariates_read = read_covariates(Source.of(content, name), notes, options), notes
+        return with_covariates(network, *self._covariates_read)
 
     @property
     def is_read(self) -> bool:
@@ -59,7 +97,10 @@ class Uploads:
         if self._outcome is None:
             # Only ever bytes: an upload's name is never used as a path on the server.
             sources = [Source.of(content, name) for name, content in self.files.items()]
-            self._outcome = import_sources(sources, self.options, title="Your data", progress=progress)
+            self._outcome = import_sources(
+                sources, self.options, title="Your data", progress=progress, previews=True
+            )
+            self.readings += 1
             for option, found in (("pollutant", self._outcome.pollutants), *self._outcome.needed.items()):
                 self.choices.setdefault(option, set()).update(found)
         return self._outcome
@@ -72,6 +113,10 @@ class Uploads:
                 kept[column] = clean(str(cell or "")) or station_id
             elif column == "type":
                 kept[column] = type_of(clean(str(cell or "")), by_keyword=False) or UNKNOWN_TYPE
+            elif column == "area":
+                kept[column] = clean(str(cell or "")) or None
+            elif column == "altitude":
+                kept[column] = float(cell) if isinstance(cell, int | float) else math.nan
             elif column in ("latitude", "longitude"):
                 possible = isinstance(cell, int | float) and abs(cell) <= (
                     90 if column == "latitude" else 180
@@ -82,7 +127,8 @@ class Uploads:
         stations = network.stations.set_index("station_id")
         for station_id in stations.index.intersection(list(self.corrections)):
             for column, cell in self.corrections[station_id].items():
-                stations.loc[station_id, column] = cell
+                if column in stations:
+                    stations[column] = stations[column].mask(stations.index == station_id, cell)
         return replace(network, stations=stations.reset_index(), title=clean(self.title) or network.title)
 
 

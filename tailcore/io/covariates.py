@@ -1,29 +1,102 @@
 """A table of covariates: a date, then anything that has one value a day for the whole network."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from tailcore.errors import DataError
-from tailcore.io.dataset.tables import Unguard, further_columns, sheet_notes
-from tailcore.io.tabular import timestamps
+from tailcore.io.dataset.tables import Unguard, further_columns, sheet_notes, without_options
+from tailcore.io.importing.layouts import GENERIC
+from tailcore.io.importing.measurements import MISSING_CODES
+from tailcore.io.importing.roles import Recognised, roles_by_content, roles_by_name
+from tailcore.io.importing.tally import END_HOUR, FIRST_HOUR
+from tailcore.io.importing.times import Times
+from tailcore.io.importing.value_columns import Channel
+from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source, clear_errors
-from tailcore.io.tabular.tables import only_table, texts
-from tailcore.io.vocabulary import ROLES
+from tailcore.io.tabular.tables import Table, only_sheet, texts
+from tailcore.io.vocabulary import ROLES, TIME_NAMES
+from tailcore.network import Network
 from tailcore.network_days import checked_covariates
 from tailcore.wording import importing_days as words
+from tailcore.wording.importing import joined
+from tailcore.wording.notes import of_kind
+
+_TIME_ROLES = ("date", "time", "year", "month", "day")
+_FEWEST_MONTHS = 3  # first days of months, from which a table is one of months
 
 
-def read_covariates(source: Source, notes: list[str], unguard: Unguard = str) -> pd.DataFrame:
-    with clear_errors(source.name):
-        table = only_table(source, ROLES["date"])
-        if (date := table.position("date", *ROLES["date"])) is None:
-            raise DataError(words.no_date_column(table.names))
-        whole = table.read(range(len(table.names)))
-        ticks, rate = timestamps.Dates(lambda: [whole[date]], None, None)(whole[date])
-        seconds = ticks // rate
-        if (wrong := (seconds < timestamps.FIRST_SECOND) | (seconds >= timestamps.END_SECOND)).any():
-            raise DataError(f"{texts(whole[date])[wrong.argmax()][:40]!r} is not a date.")
-        found = further_columns(table, whole, [date], ["date"], unguard)
-        covariates, remarks = checked_covariates(found.assign(date=np.asarray(seconds).view("M8[s]")))
-    notes += [*sheet_notes(source, table), *remarks]
+def _dated(table: Table) -> Recognised:
+    roles = {} if (date := table.position("date")) is None else {"date": date}
+    others = set(ROLES).difference(_TIME_ROLES)
+    roles_by_name(table, roles, others)
+    roles_by_content(table, roles, others)
+    if "date" not in roles and not {"year", "month"} <= roles.keys():
+        raise DataError(words.no_date_column(table.names))
+    return Recognised(table, GENERIC, roles, (), False)
+
+
+def _for_each_day(months: pd.DataFrame) -> pd.DataFrame:
+    days = months.loc[months.index.repeat(months["date"].dt.days_in_month)]
+    return days.assign(date=days["date"] + pd.to_timedelta(days.groupby("date").cumcount(), unit="D"))
+
+
+def _read(table: Table, options: ImportOptions, unguard: Unguard) -> tuple[pd.DataFrame, list[str]]:
+    whole = table.read(range(len(table.names)))
+    if not any(map(len, whole.values())):
+        raise DataError("It has a header but no rows.")
+    reading = ImportOptions(date_order=options.date_order)
+    times = Times(_dated(table), [], reading)
+    hours = times.hours(whole, Channel(times.columns[0]))
+    dated = (hours >= FIRST_HOUR) & (hours < END_HOUR)
+    kept = {column: cells.filter(dated) for column, cells in whole.items()}
+    found = further_columns(table, kept, times.columns, ["date"], unguard, options.decimal)
+    for row in np.flatnonzero(~dated):  # a footer has nothing but its words
+        if sum(bool(texts(cells.slice(row, 1))[0]) for cells in whole.values()) > 1:
+            when = " ".join(texts(whole[column].slice(row, 1))[0] for column in times.columns)
+            raise DataError(f"{when[:40]!r} is not a date.")
+    if not dated.all():
+        table.sheet.notes.append(words.undated_rows(int((~dated).sum())))
+    for name in found.select_dtypes("number"):
+        if (coded := found[name].isin(MISSING_CODES)).any():
+            found[name] = found[name].mask(coded)
+            table.sheet.notes.append(words.covariate_codes(str(name), int(coded.sum())))
+    covariates, notes = checked_covariates(found.assign(date=(hours[dated] * 3600).view("M8[s]")))
+    if len(covariates) >= _FEWEST_MONTHS and covariates["date"].dt.is_month_start.all():
+        table.sheet.notes.append(words.covariates_by_month())
+        covariates = checked_covariates(_for_each_day(covariates))[0]
+    return covariates, notes
+
+
+def read_covariates(
+    source: Source, notes: list[str], options: ImportOptions | None = None, unguard: Unguard = str
+) -> pd.DataFrame:
+    """Of the `options`, those on dates, decimals and encoding apply. Without any, none is advised."""
+    with clear_errors(source.name), without_options(options is None):
+        options = options or ImportOptions()
+        table = Table.find_dated(only_sheet(source, options.encoding), TIME_NAMES)
+        covariates, remarks = _read(table, options, unguard)
+    notes += [*sheet_notes(source, table), *(joined(f"{source.file_name}: ", note) for note in remarks)]
     return covariates
+
+
+def with_covariates(network: Network, covariates: pd.DataFrame, notes: list[str] | None = None) -> Network:
+    """The network with these covariates beside any that it has, and a note on the days that they cover."""
+    new, remarks = checked_covariates(covariates)
+    if network.daily is not None:
+        days = pd.Index(network.daily["date"].unique())
+    else:
+        months = network.maxima[["year", "month"]].drop_duplicates(ignore_index=True).assign(day=1)
+        days = pd.Index(_for_each_day(pd.DataFrame({"date": pd.to_datetime(months)}))["date"])
+    if not new["date"].isin(days).any():
+        years = (days.min().year, days.max().year)
+        raise DataError(words.covariates_elsewhere(new["date"].min(), new["date"].max(), years))
+    replaced = []
+    if (old := network.covariates) is not None:
+        replaced = [name for name in new.columns[1:] if name in old]
+        new = old.drop(columns=replaced).merge(new, how="outer", on="date")
+    lacking = len(days) - int(new.dropna()["date"].isin(days).sum())
+    summary = words.covariates_added(list(new.columns[1:]), replaced, len(days), lacking)
+    earlier = [note for note in network.notes if not of_kind([note], words.covariates_added)]
+    return replace(network, covariates=new, notes=(*earlier, *(notes or ()), *remarks, summary))

@@ -16,6 +16,7 @@ YEARS = FIRST_YEAR, LAST_YEAR = 1800, 2199
 # For what cannot be streamed: workbooks, station tables, datasets, Parquet files inside archives.
 MAX_MEMORY_BYTES = 10**9
 MAX_TABLE_ROWS = 10**7
+MAX_WORKBOOK_CELLS = 3 * 10**7
 MAX_WHOLE_TEXT_BYTES = 10**7  # longer files of daily values are streamed
 MAX_DAILY_ROWS = 4 * 10**8  # 19 bytes each: the most stations allowed, for over 50 years
 

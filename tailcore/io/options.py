@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Self
 
 from tailcore.errors import DataError, SettingsError
@@ -15,6 +15,8 @@ CHOICES = {
     "stamps": ("start", "end"),
     "date_order": ("dmy", "mdy"),
     "decimal": ("point", "comma"),
+    "daily": ("max", "mean"),
+    "repeats": ("highest",),
 }
 
 
@@ -47,6 +49,16 @@ class ImportOptions:
         How to read 01/02/2024, 1,234 and bytes that are not UTF-8.
     years
         The first and last year to keep.
+    daily
+        Whether a day's value is the "max" (the default) or the "mean" of its hourly values.
+    header_row
+        The number of the header's row in tables of measurements, as a spreadsheet counts rows.
+    ignore
+        Columns to leave out.
+    where
+        Keeps only the rows with these cells, such as ``{"statistic": "mean"}``.
+    repeats
+        "highest" keeps the highest of the values for one station and time, however much they disagree.
     """
 
     pollutant: str | None = None
@@ -60,6 +72,11 @@ class ImportOptions:
     decimal: str | None = None
     encoding: str | None = None
     years: tuple[int, int] | None = None
+    daily: str | None = None
+    header_row: int | None = None
+    ignore: tuple[str, ...] = ()
+    where: Mapping[str, str] = field(default_factory=dict)
+    repeats: str | None = None
 
     @classmethod
     def named(cls, options: Mapping[str, Any]) -> Self:
@@ -91,6 +108,12 @@ class ImportOptions:
             isinstance(role, str) and isinstance(name, str | None) for role, name in columns.items()
         ):
             raise self._refuse("columns", "a dict from role to column name")
+        if not isinstance(where := self.where or {}, Mapping):
+            raise self._refuse("where", "a dict from column name to the cell to keep")
+        if self.header_row is not None and not (
+            isinstance(self.header_row, Integral) and self.header_row > 0
+        ):
+            raise self._refuse("header_row", "a row's number, from 1")
         years = self._as_tuple("years", Real, span := "a first and a last year, such as (2010, 2020)")
         if len(years) not in (0, 2) or any(year % 1 for year in years):
             raise self._refuse("years", span)
@@ -98,6 +121,8 @@ class ImportOptions:
             "columns": {role: name or "" for role, name in columns.items()},
             "valid": tuple(map(str, self._as_tuple("valid", str | Real, "a list of flags"))),
             "missing": self._as_tuple("missing", Real, "a list of numbers"),
+            "ignore": self._as_tuple("ignore", str, "a list of column names"),
+            "where": {str(name): str(cell) for name, cell in where.items()},
             "years": tuple(map(int, years)) or None,
         }.items():
             object.__setattr__(self, name, value)

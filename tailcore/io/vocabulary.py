@@ -27,39 +27,62 @@ _NAMES = {
     "station": "stationid stationcode siteid sitecode codesite codestation stationscode eoicode eoi "
     "stationeuropeancode stationeucode eucode idstation codigo codigoestacion codice codicestazione "
     "idstazione locationid code station site estacion stazione messstelle samplingpoint monitorid monitor "
-    "sensorid location id",
+    "sensorid location id stationsid stationnumber staid stn napsid kodstacji estacio codieoi standort",
     "name": "name stationname sitename nomsite nomstation nom stationsname nombre nome nomestazione "
-    "locationname site station location estacion stazione",
+    "locationname localsitename nazwastacji nomestacio nomcabina site station location estacion stazione",
     "type": "type stationtype sitetype typeofstation typedinfluence influence typestation artderstation "
     "stationstyp typ tipo tipoestacion tipostazione environmenttype locationtype classification",
-    "latitude": "latitude lat latitud latitudine breite breitengrad stationlatitude latitudedeg",
+    "latitude": "latitude lat latitud latitudine breite breitengrad stationlatitude latitudedeg sitelatitude",
     "longitude": "longitude lon long lng longitud longitudine lange laenge langengrad stationlongitude "
-    "longitudedeg",
+    "longitudedeg sitelongitude",
+    "altitude": "altitude elevation altitud altitudine hohe stationshohe stationaltitude siteelevation",
+    "area": "area stationarea areatype typeofarea areaclassification typedimplantation locationsetting "
+    "stationsumgebung tipozona",
     "date": "datetime timestamp datetimebegin datetimestart datetimelocal datetimeutc startdatetime start "
     "begin datededebut dateheure fechahora dataora zeitpunkt startdate date datum fecha data datelocal "
-    "dateutc yearmonth period end enddatetime datetimeend datedefin enddate",
+    "dateutc yearmonth period end enddatetime datetimeend datedefin enddate fromdate datefrom "
+    "readingdatetime datumzeit messdatum yyyymmdd czaspomiaru",
+    "end": "end enddatetime datetimeend datedefin enddate dateend todate dateto",
     "time": "time hour heure hora ora uhrzeit zeit stunde starttime timelocal timeutc hourending endtime",
-    "year": "year yr annee ano anno jahr",
+    "year": "year yr annee ano anno jahr any",
     "month": "month mois mes mese monat",
     "day": "day jour dia giorno tag",
     "value": "value concentration conc valeur valor valore wert messwert konzentration measurement "
     "monthlymax monthlymaximum maximum max maxvalue",
     "pollutant": "pollutant airpollutant parameter polluant contaminante inquinante schadstoff komponente "
-    "component species variable",
-    "unit": "unit units unitofmeasurement unite unitedemesure unidad unita einheit uom",
+    "component species variable parametername wskaznik",
+    "unit": "unit units unitofmeasurement unite unitedemesure unidad unita einheit uom jednostka",
     "frequency": "frequency aggtype averagingtime aggregation",
     "flag": "validity valid isvalid validite valido validez gultig validityflag validflag invalid flag "
-    "qualityflag qcflag qaflag qc status quality",
+    "qualityflag qcflag qaflag qc status quality stato",
     "n_obs": "nobs nobservations nvalid nhours ndays",
 }
 ROLES = {role: tuple(names.split()) for role, names in _NAMES.items()}
 COLUMN_NAMES = frozenset(name for names in ROLES.values() for name in names)
 END_NAMES = frozenset({"end", "enddatetime", "datetimeend", "datedefin", "enddate", "hourending", "endtime"})
+DESCRIBING = ("name", "type", "latitude", "longitude", "altitude", "area")
+"""The roles that describe a station."""
+START_NAMES = frozenset(name for name in COLUMN_NAMES if re.search("start|begin|debut|from", name))
+TIME_NAMES = frozenset(name for role in ("date", "time", "year", "month", "day") for name in ROLES[role])
+PERIOD_NAMES = ("duration", "sampleduration", "interval", "intervall", "resolution", "avgperiod")
+"""Columns that hold the frequency only if their cells show it."""
+
+
+def first_language(header: str) -> str:
+    """ "City//Ville" gives "City", and so does a single slash between two names for one role."""
+    first, slash, second = header.partition("/")
+    same = slash and any(fold(first) in names and fold(second) in names for names in ROLES.values())
+    return first.strip() if first and (same or second.startswith("/")) else header
 
 
 def column_key(header: str) -> str:
-    """A header folded, and without a remark in brackets: "Value (ppb)" gives "value"."""
-    return fold(_BRACKETS.sub("", header)) or fold(header)
+    """A header folded, in one language and without a remark in brackets: "Value (ppb)" gives "value"."""
+    return fold(first_language(_BRACKETS.sub("", header))) or fold(header)
+
+
+def words_of(header: str) -> list[str]:
+    """ "QC_Name" and "qcName" give qc and name."""
+    return [fold(word) for word in re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))]
 
 
 _UNITS = {
@@ -73,6 +96,7 @@ _UNIT_PATTERNS = {
     for unit, pattern in {
         **{unit: mass + _PER_VOLUME for unit, mass in _UNITS.items()},
         "ppb": "ppbv?|parts per billion",
+        "pphm": "pphm",
         "ppm": "ppmv?|parts per million",
     }.items()
 }
@@ -109,7 +133,7 @@ _POLLUTANT_PATTERNS = {
 }
 _FILLER = re.compile(
     "particulatematter|feinstaub|einstundenmittelwert|tagesmittel|concentration|conc|value|hourly|daily"
-    "|monthly|mean|average|avg|maximum|max|in$"
+    "|monthly|mean|average|avg|maximum|max|in$|^total010umstp$|^localconditions$|^principal$"
 )
 
 
@@ -140,8 +164,8 @@ def pollutant_of(text: str) -> str:
 _FREQUENCIES = {
     "other": "quart|glissant|running|rolling|annu|year|week|^var|min",
     "monthly": "month|mensu|monat|^p?1?m$",
-    "daily": "day|daily|journ|diari|giorn|tag|^p?1?d$|^24h",
-    "hourly": "^1?hour|horair|horari|orari|stund|^(pt)?1?hr?$",
+    "daily": "day|daily|journ|diari|giorn|tag|^p?1?d$|^24[hg]|^d1$",
+    "hourly": "^1?hour|horair|horari|orari|stund|^(pt)?1?hr?$|^h1$|^1g$",
 }
 
 
@@ -151,6 +175,28 @@ def frequency_of(text: str) -> str:
     return next(
         (name for name, pattern in _FREQUENCIES.items() if re.search(pattern, word)), word and "other"
     )
+
+
+def described_by(cells: list[str]) -> str:
+    """ "pollutant", "unit" or "frequency" if that is unmistakably what these cells hold, or else ""."""
+    distinct = set(cells[:100])
+    named = {pollutant_of(cell) for cell in distinct}.intersection(POLLUTANTS)
+    if (len(named) > 1 or 2 * len(named) >= len(distinct)) and named - {"NO", "CO"}:
+        return "pollutant"
+    if any(find_unit(cell) and not without_unit(cell) for cell in distinct):
+        return "unit"
+    period = r"(1|24)(h|hr|hours?|g|d|day)|[hd]1|hour(ly)?|day|daily"
+    return "frequency" if distinct and all(re.fullmatch(period, fold(cell)) for cell in distinct) else ""
+
+
+_AREAS = {"suburban": "suburb|periurb|vorstadt", "rural": "rural|landlich", "urban": "urba|stadtisch"}
+
+
+def area_of(text: str) -> str:
+    """ "urban", "suburban" or "rural" if `text` says so, as "Urban Traffic" does, or else ""."""
+    word = fold(text)
+    found = (name for name, pattern in _AREAS.items() if re.search(pattern, word))
+    return "" if word.startswith(("non", "not")) else next(found, "")
 
 
 _TYPES = {

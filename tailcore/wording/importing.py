@@ -4,6 +4,7 @@ A message is a row of parts: text, other messages, and the `Option` that settles
 together with `joined`, since an f-string keeps only the Python voice, and show them with `say`.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import Literal, NamedTuple, ParamSpec
@@ -25,11 +26,17 @@ CONTROLS = {
     "encoding": "Encoding",
     "valid": "Valid flags",
     "missing": "Codes for no value",
+    "daily": "A day's value",
+    "header_row": "Header row",
+    "ignore": "Columns to leave out",
+    "where": "Keep only rows with",
+    "repeats": "Repeats that disagree",
 }
 COLUMN_CONTROLS = {
     "station": "Station column",
     "date": "Date column",
     "time": "Time of day",
+    "end": "End of the period",
     "value": "Value column",
     "flag": "Validity flag",
     "pollutant": "Pollutant column",
@@ -38,6 +45,8 @@ COLUMN_CONTROLS = {
     "type": "Station type",
     "latitude": "Latitude",
     "longitude": "Longitude",
+    "altitude": "Altitude",
+    "area": "Area",
     "year": "Year",
     "month": "Month",
     "day": "Day",
@@ -46,29 +55,39 @@ COLUMN_CONTROLS = {
 NO_COLUMN = "(none)"
 
 
+def _quoted(text: str) -> str:
+    """In the quotation marks that every shell knows, if it needs any."""
+    return text if re.fullmatch(r"[\w=.,:/+-]*", text) else f'"{text}"'
+
+
 class Option(NamedTuple):
-    """An option to set, with any values to suggest. For `columns`, True names the role's column."""
+    """An option to set, with any values to suggest.
+
+    `role` is the key for `columns` and `where`. There, True stands for a name that is not known.
+    """
 
     name: str
-    values: tuple[str | bool, ...] = ()
+    values: tuple[str | float, ...] = ()
     role: str = ""
 
     def phrase(self, voice: Voice) -> str:
         """What to do, to follow "To choose one,"."""
         if self.role:
-            name = "NAME" if any(self.values) else ""
-            label = COLUMN_CONTROLS.get(self.role, self.role)
+            given = self.values[0] if self.values else ""
+            name, columns = "NAME" if given is True else str(given), self.name == "columns"
+            label = COLUMN_CONTROLS.get(self.role, self.role) if columns else CONTROLS[self.name]
+            choice = name or NO_COLUMN if columns else f"{self.role}={name}"
             return {
-                "python": f"pass columns={{{self.role!r}: {name!r}}}",
-                "command": f"give --column {self.role}={name}",
-                "page": f"set “{label}”{'' if name else f' to {NO_COLUMN}'} below",
+                "python": f"pass {self.name}={{{self.role!r}: {name!r}}}",
+                "command": f"give --{self.name.removesuffix('s')} {_quoted(f'{self.role}={name}')}",
+                "page": f"set “{label}”{'' if given is True else f' to {choice}'} below",
             }[voice]
         if voice == "page":
             return f"set “{CONTROLS.get(self.name, self.name)}” below"
         if voice == "python":
             shown = " or ".join(map(repr, self.values))
             return f"pass {self.name}={shown}" if shown else f"pass the argument {self.name}"
-        values = " or ".join(value for value in self.values if isinstance(value, str))
+        values = " or ".join(_quoted(str(value)) for value in self.values if value is not True)
         return f"give --{self.name.replace('_', '-')} {values}".rstrip()
 
 
@@ -195,9 +214,25 @@ def folder_taken(folder: str, file: str) -> Message:
     return joined(problem, Option("overwrite", (True,)), ".")
 
 
+@advising
+def no_such_row(number: int, last: int) -> Message:
+    problem = f"Row {number} is empty or too far down to be the header. To choose a row up to {last}, "
+    return joined(problem, Option("header_row"), ".")
+
+
 @worded
-def subhourly() -> str:
-    return "Some values lie less than an hour apart, and were not averaged to hours"
+def workbook_unreadable() -> str:
+    return (
+        "It cannot be opened as a workbook: it is damaged or has a password. Save it again as .xlsx or CSV."
+    )
+
+
+@worded
+def formulas_unsaved(count: int) -> str:
+    return (
+        f"The workbook has {counted(count, 'formula')} with no saved value. "
+        "Open it in a spreadsheet program and save it, so that they are worked out"
+    )
 
 
 @worded

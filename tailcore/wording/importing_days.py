@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from tailcore.wording.importing import Message, few, joined
+from tailcore.wording.importing import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import counted
 
@@ -48,3 +48,81 @@ def covariates_averaged(rows: int, days: int, text: Sequence[str]) -> str:
 @worded
 def no_date_column(names: Sequence[str]) -> str:
     return f"It has no column of dates. Name one of its columns ({few(names, 12)}) date."
+
+
+@worded
+def covariates_by_month() -> str:
+    return "It has one row a month, so each day has its month's values"
+
+
+@worded
+def undated_rows(count: int) -> str:
+    return f"Left out {counted(count, 'row')} with no date and no values"
+
+
+@worded
+def covariate_codes(column: str, count: int) -> str:
+    return f"In the column {column}, {counted(count, 'code')} for no value, such as -999, count as missing"
+
+
+@worded
+def covariates_added(names: Sequence[str], replaced: Sequence[str], days: int, lacking: int) -> str:
+    gaps = f"{lacking:,} of the record's {days:,} days lack one or more" if lacking else "No day lacks any"
+    instead = f" The new values of {few(replaced)} replace the earlier ones." if replaced else ""
+    return f"Covariates: {few(names, 12)}. {gaps}.{instead}"
+
+
+@worded
+def covariates_elsewhere(first: dt.date, last: dt.date, years: tuple[int, int]) -> str:
+    return (
+        f"The covariates run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, and share no day with the "
+        f"measurements of {years[0]}-{years[1]}."
+    )
+
+
+@worded
+def covariates_kept(file: str) -> str:
+    return f"The covariates already in {file} were kept. Delete that file to drop them."
+
+
+@worded
+def days_kept(days: int, statistic: str | None, short: int | None, hours: int) -> str:
+    what = {"max": ", each the day's highest hour", "mean": ", each the day's mean", None: ""}[statistic]
+    kept = f"Kept {counted(days, 'daily value')}{what}."
+    if short is None:
+        return kept
+    fewer = f"{short:,} {'has' if short == 1 else 'have'} fewer" if short else "none has fewer"
+    return f"{kept} A day is analysed if it has at least {hours} valid hours; {fewer}."
+
+
+@worded
+def days_partial(months: int) -> str:
+    return f"An analysis by day lacks {counted(months, 'station-month')} that came as monthly maxima alone."
+
+
+@advising
+def statistics_mixed(stored: str, asked: str) -> Message:
+    found = f"The dataset's daily values are each day's {stored}, and cannot become or join a {asked}. "
+    return joined(found, "To keep them as they are, ", Option("daily", (stored,)), ".")
+
+
+@worded
+def year_first_needed(problem_date: str) -> str:
+    return f"The date {problem_date} could be day first or month first. Write dates as 2024-01-31."
+
+
+@worded
+def no_days() -> str:
+    return "There are only monthly maxima. To analyse by day, load the hourly or daily values."
+
+
+@worded
+def too_short(stations: int, months: int, needed: int, has_days: bool) -> str:
+    """`months` are those of the station with the second longest record."""
+    if stations < 2:
+        return "There is only one station, and an analysis compares at least two. Add the others' files."
+    by_day = " By day it may run, but with wide bands." if has_days and months >= 4 else ""
+    return (
+        f"The record is too short: an analysis by month needs two stations with {needed} complete months "
+        f"each, and no two have more than {months}.{by_day} Add more years."
+    )

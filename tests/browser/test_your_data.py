@@ -79,4 +79,4 @@ def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):
     app.main.get_by_text("could be day first").first.wait_for()
     app.settle().choose("Order of dates", "month first")
     app.main.get_by_text("Monthly maxima").wait_for()
-    assert app.settle().main.get_by_test_id("stMetricValue").all_inner_texts()[-2:] == ["daily", "1"]
+    assert app.settle().main.get_by_test_id("stMetricValue").all_inner_texts()[-3:] == ["daily", "2", "1"]

@@ -2,7 +2,7 @@ import pytest
 
 from tailcore.cli import main
 from tailcore.io.dataset import storage
-from tests.io.layouts import MAXIMA, MEASUREMENTS, STATION_LISTS
+from tests.io.layouts import COVARIATES, MAXIMA, MEASUREMENTS, STATION_LISTS
 
 
 @pytest.fixture(autouse=True)
@@ -58,3 +58,24 @@ def test_a_mistake_gets_one_line_and_writes_nothing(words, cause, capsys, tmp_pa
     assert main(["import", *words.split(), "--out", "out"]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert any(part in line for part in cause.split("|")) and not (tmp_path / "out").exists()
+
+
+def test_days_and_covariates_are_written_and_covariates_outlast_a_new_import(tmp_path, capsys):
+    (tmp_path / "wind.csv").write_bytes(COVARIATES)
+    assert main(["import", "in", "--daily", "mean", "--covariates", "wind.csv", "--out", "out"]) == 0
+    assert (
+        "2 daily values, each the day's mean. A day is analysed if it has at least 18"
+        in capsys.readouterr().err
+    )
+    assert main(["import", "in", "--out", "out", "--overwrite"]) == 0
+    network = storage.load("out")
+    assert (network.daily["value"].tolist(), network.daily_statistic) == ([90.5, 70.25], "max")
+    assert list(network.covariates) == ["date", "wind", "sky"]
+
+
+def test_a_dataset_gains_covariates_in_place(tmp_path):
+    (tmp_path / "wind.csv").write_bytes(COVARIATES)
+    assert main(["import", "in", "--title", "Ours", "--out", "out"]) == 0
+    assert main(["import", "out", "--covariates", "wind.csv", "--out", "out", "--overwrite"]) == 0
+    network = storage.load("out")
+    assert (network.title, len(network.daily), len(network.covariates)) == ("Ours", 2, 3)

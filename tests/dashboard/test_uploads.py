@@ -48,3 +48,29 @@ def test_advice_names_a_control_and_not_an_option():
     mine = Uploads()
     mine.add([("a.csv", b"station,date,value\nA,01/02/2020,5")])
     assert for_page(mine.outcome().problem).endswith("month first. To say which, set “Order of dates” below.")
+
+
+def test_a_column_of_a_wide_table_is_left_out_and_taken_back():
+    mine = Uploads()
+    mine.add([("a", b"date,A,B,C\n2020-01-01,1,2,3")])
+    mine.give_role("B", "")
+    assert mine.outcome().network.stations["station_id"].tolist() == ["A", "C"]
+    mine.give_role("B", "value")
+    assert len(mine.outcome().network.stations) == 3
+
+
+def test_a_short_record_is_warned_of_and_the_days_can_be_means(open_page):
+    app = open_page("data")
+    app.session_state["tailcore.uploads"].add(
+        [("a", b"date,A,B\n2020-01-01 05:00,1,2\n2020-01-01 06:00,3,8")]
+    )
+    assert "too short" in app.run().warning[0].value
+    app.main.radio[0].set_value("mean").run()
+    assert app.session_state["tailcore.uploads"].outcome().network.daily["value"].tolist() == [2, 5]
+
+
+def test_covariates_join_the_open_dataset(open_page):
+    app = open_page("data")
+    app.session_state["tailcore.uploads"].set_covariates(("w.csv", b"date,wind\n2006-01-30,4"))
+    next(button for button in app.run().button if button.label == "Analyse this dataset").click().run()
+    assert app.session_state["tailcore.upload"].covariates["wind"].tolist() == [4]

@@ -15,7 +15,7 @@ from tailcore.io.importing.importer import import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source
 from tailcore.io.tabular.tables import read_table
-from tests.io import layouts
+from tests.io import layouts, world
 
 CELLS = [
     *(
@@ -43,6 +43,7 @@ OPTIONS = [
     *({"decimal": "comma"}, {"date_order": "mdy"}, {"encoding": "utf-16"}, {"encoding": "cp1251"}),
     *({"columns": {"station": ""}}, {"columns": {"value": "date"}}, {"columns": {"date": "value"}}),
     *({"valid": ("1",)}, {"years": (2020, 2020)}, {"unit": "ppb"}, {"missing": (90.5,)}),
+    *({"daily": "mean"}, {"header_row": 2}, {"ignore": ("date",)}, {"where": {"station": "A"}}),
 ]
 
 
@@ -93,12 +94,19 @@ def run_case(seed):
         name = rng.choice(list(layouts.MEASUREMENTS))
         files, options = {name: layouts.MEASUREMENTS[name][2]}, rng.choice(OPTIONS)
         files |= {key: entry[2] for key, entry in layouts.STATION_LISTS.items() if entry[0] == name}
+    if seed % 3 == 2:
+        case = rng.choice([*world.KINDS.values(), *world.AGENCIES.values()])
+        files, options = dict(case.files), rng.choice([case.options, case.options, rng.choice(OPTIONS)])
+    if seed % 7 == 6:
+        files["covariates.csv"] = layouts.COVARIATES
+    if seed % 2 and "dataset.toml" in files:
+        files["daily_values.csv"] = layouts.DAILY_VALUES
     victim = rng.choice(list(files))
     files[victim] = damage(files[victim], rng)
     with suppress(TailcoreError):
         read_table(files[victim])
     sources = [_pack(name, content, rng) for name, content in files.items()]
-    outcome = import_sources(sources, ImportOptions(**options))
+    outcome = import_sources(sources, ImportOptions(**options), previews=True)
     if (network := outcome.network) is None:
         assert isinstance(outcome.problem, TailcoreError)
         return False
@@ -109,4 +117,5 @@ def run_case(seed):
     again = import_sources([Source.of(storage.to_zip(network))], ImportOptions())
     assert again.problem is None, again.problem
     assert again.network.maxima.equals(maxima)
+    assert network.daily is None or again.network.daily.equals(network.daily)
     return True

@@ -316,3 +316,7 @@ DATASET = {
     ),
     "dataset.toml": lines("format_version = 1", 'title = "Écluses"', 'unit = "µg/m³"', "simulated = true"),
 }
+DAILY_VALUES = lines(
+    "station_id,date,value,n_obs", "007,2020-01-31,1234.5,24", "007,2020-02-01,70.25,18", "NA,2020-01-30,8,"
+)
+COVARIATES = lines("date,wind,sky", "2020-01-30,1.5,fog", "2020-01-31,,sun", "2020-02-01,12.25,été")

@@ -258,11 +258,14 @@ def test_any_rows_in_any_order_and_any_pieces_agree_with_pandas(seed, tmp_path, 
     monkeypatch.setattr(decoding, "FIRST_BLOCK", 2000)
     monkeypatch.setattr(decoding, "BLOCK", 3000)
     with Shipping(2) as executor:
-        found = import_files(tmp_path, executor=executor).maxima
+        network = import_files(tmp_path, executor=executor, repeats="highest")
     good = rows[rows["valid"]].dropna()
     groups = good.groupby(["station", good["date"].dt.year.rename("y"), good["date"].dt.month.rename("m")])
     expected = groups.agg(value=("value", "max"), n=("date", "nunique")).reset_index()
-    assert found.to_numpy().tolist() == expected.to_numpy().tolist()
+    assert network.maxima.to_numpy().tolist() == expected.to_numpy().tolist()
+    days = good.groupby(["station", good["date"].dt.floor("D").rename("day")])
+    expected = days.agg(value=("value", "max"), n=("date", "nunique")).reset_index()
+    assert network.daily.to_numpy().tolist() == expected.to_numpy().tolist()
 
 
 def test_eea_decimals_are_exact(read):

@@ -43,7 +43,7 @@ def test_station_lists(read, name):
     ("name", "details", "unit"),
     [
         ("geodair.csv", ["Allée Verte", "traffic", 45.5, -1.25], "µg/m³"),
-        ("ukair.csv", ["High Street", "traffic", 52.5, -1.25], "µg/m³"),
+        ("ukair.csv", ["High Street", "traffic", 52.5, -1.25, "urban"], "µg/m³"),
         ("openaq_archive.csv", ["Harbour", "unknown", 43.5, -79.25], "ppb"),
         ("long.csv", ["Écluse", "unknown", 45.5, -1.25], "ppb"),
     ],

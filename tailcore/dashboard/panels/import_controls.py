@@ -14,6 +14,8 @@ from tailcore.wording.importing import COLUMN_CONTROLS, CONTROLS, NO_COLUMN, say
 HEADING = "How to read the files"
 _WORDS: dict[str, dict[str, str]] = {
     "frequency": {name: name for name in CHOICES["frequency"]},
+    "daily": {"max": "its highest hour", "mean": "its mean"},
+    "repeats": {"highest": "keep the highest"},
     "stamps": {"start": "the hour's start", "end": "the hour's end"},
     "date_order": {"dmy": "day first (31/01)", "mdy": "month first (01/31)"},
     "decimal": {"point": "point (1.5)", "comma": "comma (1,5)"},
@@ -45,7 +47,7 @@ def _bound(uploads: Uploads, name: str, to_options: Callable[[Any], Mapping[str,
 def _select(label: str, words: Mapping[str, str], chosen: str | None, **options: Any) -> None:
     words = {**words, chosen: words.get(chosen, chosen)} if chosen is not None else words
     index = None if chosen is None else list(words).index(chosen)
-    options |= {"placeholder": "Automatic", "width": 190}
+    options |= {"placeholder": options.get("placeholder", "Automatic"), "width": 190}
     st.selectbox(label, list(words), index, lambda choice: words.get(choice, choice), **options)
 
 
@@ -79,9 +81,48 @@ def _column(uploads: Uploads, role: str, names: tuple[str, ...]) -> None:
     )
 
 
+def _ignore(uploads: Uploads, names: tuple[str, ...]) -> None:
+    chosen = uploads.options.ignore
+    offered = list(dict.fromkeys([*names[:_MOST_COLUMNS], *chosen]))
+    bound = _bound(uploads, "ignore", lambda columns: {"ignore": columns})
+    st.multiselect(CONTROLS["ignore"], offered, chosen, placeholder="None", width=290, **bound)
+
+
+def _where(uploads: Uploads) -> None:
+    def to_options(choice: str | None) -> dict[str, Any]:
+        name, _, cell = (choice or "").partition("=")
+        return {"where": {name.strip(): cell.strip()} if choice else {}}
+
+    words = {choice: choice for choice in sorted(uploads.choices.get("where", ()))}
+    chosen = next((f"{name}={cell}" for name, cell in uploads.options.where.items()), None)
+    bound = _bound(uploads, "where", to_options)
+    _select(CONTROLS["where"], words, chosen, accept_new_options=True, placeholder="column=cell", **bound)
+
+
+def daily_control(uploads: Uploads) -> None:
+    """Kept in sight, since it changes what every analysis by day means."""
+    words, chosen = _WORDS["daily"], uploads.options.daily or "max"
+    bound = _bound(uploads, "daily", lambda choice: {"daily": choice})
+    st.radio(
+        CONTROLS["daily"],
+        list(words),
+        list(words).index(chosen),
+        words.__getitem__,
+        horizontal=True,
+        width="content",
+        **bound,
+    )
+
+
 def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
     if name.endswith(" column"):
         _column(uploads, name.removesuffix(" column"), outcome.columns)
+    elif name == "daily":
+        daily_control(uploads)
+    elif name == "ignore":
+        _ignore(uploads, outcome.columns)
+    elif name == "where":
+        _where(uploads)
     elif name == "valid":
         _list(uploads, name, "such as 1, V", tuple)
     elif name == "missing":
@@ -92,7 +133,7 @@ def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
 
 def controls(uploads: Uploads, outcome: Imported) -> None:
     """The options that a file needs, and below them all the others, folded away."""
-    options = ["pollutant", "unit", *_WORDS, "valid", "missing"]
+    options = ["pollutant", "unit", *_WORDS, "valid", "missing", "ignore", "where"]
     columns = [f"{role} column" for role in COLUMN_CONTROLS]
     needed = [name for name in options if name in outcome.needed]
     if "columns" in outcome.needed:
@@ -105,6 +146,6 @@ def controls(uploads: Uploads, outcome: Imported) -> None:
 
     draw(needed)
     with st.expander(HEADING, icon=":material/tune:"):
-        draw([name for name in options if name not in needed])
+        draw([name for name in options if name not in (*needed, "daily")])
         st.markdown("**Columns** :gray[A choice applies to each file that has a column of that name.]")
         draw([name for name in columns if name not in needed])

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from tailcore.errors import DataError
 from tailcore.io import limits
-from tailcore.io.dataset.tables import Unguard, find_columns, respelled, sheet_notes
+from tailcore.io.dataset.tables import Unguard, find_columns, respelled, sheet_notes, without_options
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.sources import Source, clear_errors
@@ -82,7 +82,7 @@ class _Rows:
 
 
 def read_daily(source: Source, known: Sequence[str], unguard: Unguard, notes: list[str]) -> pd.DataFrame:
-    with clear_errors(source.name):
+    with clear_errors(source.name), without_options():
         table = only_table(source, COLUMN_NAMES)
         columns = find_columns(table, ["station", "date", "value"], ["n_obs"])
         rows = _Rows(table, columns, known, str if table.sheet.typed else unguard)

@@ -16,7 +16,7 @@ from tailcore.network import Network
 
 FORMAT_VERSION = 1
 MAX_BYTES = 10**7  # it is read whole, and a real one has a few kilobytes
-_TEXT = ("title", "pollutant", "unit", "frequency", "source")
+_TEXT = ("title", "pollutant", "unit", "frequency", "source", "daily_statistic")
 _KINDS: dict[str, tuple[type, str]] = dict.fromkeys(_TEXT, (str, "text in quotation marks")) | {
     "format_version": (int, "a whole number"),
     "simulated": (bool, "true or false"),

@@ -32,7 +32,7 @@ COVARIATES = "covariates.csv"
 MEASURED = (MAXIMA, *DAILY_FILES)  # a dataset needs one of these
 ALL_FILES = (*FILES, *DAILY_FILES, COVARIATES)
 MOST_DAYS = 31  # in a month, so a higher count is one of hours
-_PASSED_ON = ("pollutant", "unit", "source", "simulated", "truth")
+_PASSED_ON = ("pollutant", "unit", "source", "simulated", "truth", "daily_statistic")
 FIRST_EXAMPLE = "france-simulated"
 
 
@@ -77,7 +77,7 @@ def read(sources: Sequence[Source], title: str) -> Network:
         if not (measured := set(stations_with_days(tables["daily"]))).isdisjoint(known):
             stations = _with_unlisted(stations, sorted(measured.difference(known)), days[0], notes)
     if COVARIATES in files:
-        tables["covariates"] = read_covariates(files[COVARIATES], notes, unguard)
+        tables["covariates"] = read_covariates(files[COVARIATES], notes, unguard=unguard)
     frequency = about.get("frequency")
     if "n_obs" in tables.get("maxima", ()):
         most = tables["maxima"]["n_obs"].max()

@@ -1,6 +1,7 @@
 """Reading and checking a dataset's stations and maxima. A dataset is curated, so faults stop the read."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pyarrow as pa
 from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.importing.station_lists import DETAILS, loose, position, same_spelling
+from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import parsing
 from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.sources import Source, clear_errors
@@ -18,9 +20,21 @@ from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, type_of
 from tailcore.network_checks import checked_maxima, checked_stations
 from tailcore.wording import importing as wording
 from tailcore.wording.importing import few, joined
+from tailcore.wording.importing_days import year_first_needed
 from tailcore.wording.notes import of_kind
 
 Unguard = Callable[[str], str]
+
+
+@contextmanager
+def without_options(applies: bool = True) -> Iterator[None]:
+    """A dataset is read without options, so unclear dates have to be rewritten."""
+    try:
+        yield
+    except OptionNeeded as error:
+        if applies and (unclear := of_kind(error.args, wording.date_order_unclear)):
+            raise DataError(year_first_needed(unclear[0].facts["date"])) from None
+        raise
 
 
 def find_columns(table: Table, required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:
@@ -51,11 +65,16 @@ def sheet_notes(source: Source, table: Table) -> list[str]:
 
 
 def further_columns(
-    table: Table, whole: Batch, used: Collection[int], taken: Collection[str], unguard: Unguard
+    table: Table,
+    whole: Batch,
+    used: Collection[int],
+    taken: Collection[str],
+    unguard: Unguard,
+    decimal: str | None = None,
 ) -> pd.DataFrame:
     """The named columns that are not `used`, as numbers or text. A name that is `taken` gets a number."""
     rest = [column for column in whole if column not in used and table.names[column]]
-    numbers = parsing.Numbers(lambda: [whole[column] for column in rest], table.sheet.delimiter)
+    numbers = parsing.Numbers(lambda: [whole[column] for column in rest], table.sheet.delimiter, decimal)
     found: dict[str, pd.Series] = {}
     for column in rest:
         name = unguard(table.names[column])

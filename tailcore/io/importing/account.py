@@ -1,5 +1,6 @@
 """The account of an import: what each file held, and what was left out."""
 
+import math
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -8,7 +9,10 @@ import pandas as pd
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
 from tailcore.io.vocabulary import fold
+from tailcore.network import Network
+from tailcore.settings import Settings
 from tailcore.wording.importing import few, joined, rejection
+from tailcore.wording.importing_days import days_kept
 from tailcore.wording.notes import Note
 
 MOST_PROBLEMS = 20
@@ -52,6 +56,15 @@ def problem_notes(files: list[File], pollutant: str) -> list[str]:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in totals.most_common())
         notes.append(f"Values left out: {reasons}.")
     return notes
+
+
+def days_summary(network: Network, min_coverage: float = Settings.min_coverage) -> list[str]:
+    """What daily values a network has, with the rule for a complete day. Empty if it has none."""
+    if (daily := network.daily) is None:
+        return []
+    hours = math.ceil(round(24 * min_coverage, 9))
+    short = int((daily["n_obs"] < hours).sum()) if "n_obs" in daily else None
+    return [days_kept(len(daily), network.daily_statistic, short, hours)]
 
 
 def _month(number: int) -> str:

@@ -2,24 +2,33 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from tailcore.errors import DataError
+from tailcore.io.importing.checks import check_table
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.measurements import Measurements, read_measurements
+from tailcore.io.importing.preview import Preview, preview
 from tailcore.io.importing.roles import Recognised, recognise
 from tailcore.io.importing.station_lists import Entry, read_station_list
+from tailcore.io.importing.value_columns import arrange
 from tailcore.io.options import ImportOptions
-from tailcore.io.tabular.file_formats import Part, Sheet, open_sheets
+from tailcore.io.tabular import workbooks
+from tailcore.io.tabular.file_formats import WHOLE, Part, Sheet, open_sheets
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.vocabulary import POLLUTANTS
 from tailcore.parallel import Progress, map_pieces
+from tailcore.wording.importing import formulas_unsaved, joined
+from tailcore.wording.notes import of_kind
 
 SHARE_BYTES = 32 * 10**6
 MOST_SHARES = 32
+MOST_PREVIEWS = 100  # files; those with a problem always have one
 
 
 @dataclass
@@ -35,6 +44,7 @@ class File:
     preferred: bool = False
     """Whether the user named it as the station list."""
     notes: list[str] = field(default_factory=list)
+    preview: Preview | None = None
 
     def refuse(self, problem: DataError) -> None:
         # Without its traceback, which would keep the file's content alive.
@@ -57,46 +67,72 @@ def _layout_name(found: Recognised) -> str:
     return "long table" if "value" in found.roles else "wide table"
 
 
-def _read_sheet(sheet: Sheet, file_name: str, part: Part, preferred: bool, options: ImportOptions) -> File:
-    file = File(sheet.name, preferred=preferred)
+class _Piece(NamedTuple):
+    """A share of a file. `shares_read` are given when all that is left to do is to check their whole."""
+
+    number: int
+    source: Source
+    part: Part
+    preferred: bool
+    previewed: bool
+    shares_read: Measurements | None = None
+
+
+def _read_sheet(sheet: Sheet, file_name: str, piece: _Piece, options: ImportOptions, whole: bool) -> File:
+    file, found, plan = File(sheet.name, preferred=piece.preferred), None, None
     try:
         with clear_errors():
-            found = recognise(sheet, options, station_list=preferred)
+            found = recognise(sheet, options, station_list=piece.preferred)
             file.columns = [name for name in found.table.names if name]
             if not found.is_station_list:
-                file.measurements = read_measurements(found, options, file_name, part)
-            elif part[0] == 0:
+                plan = arrange(found, options, file_name)
+                file.measurements = piece.shares_read or read_measurements(found, plan, options, piece.part)
+                if whole:
+                    check_table(found, plan, file.measurements, options)
+            elif piece.part[0] == 0:
                 file.entries, file.notes = read_station_list(found), sheet.notes
             file.layout = _layout_name(found)
     except DataError as error:
+        for note in of_kind(sheet.notes, formulas_unsaved):
+            error.args = (joined(error, " ", note, "."),)
         file.refuse(error)
+    if piece.previewed and (piece.number < MOST_PREVIEWS or file.problem):
+        with suppress(DataError), clear_errors():
+            file.preview = preview(sheet, found, plan)
     return file
 
 
-def _read_share(piece: tuple[int, Source, Part, bool], options: ImportOptions) -> list[File]:
-    _, source, part, preferred = piece
+def _read_share(piece: _Piece, options: ImportOptions) -> list[File]:
+    source = piece.source
     try:
         with clear_errors():
-            if part[0] and source.start(2) == b"PK":  # the first share reads all of a workbook
-                return []
             sheets = open_sheets(source, options.encoding)
     except DataError as error:
-        file = File(source.name, preferred=preferred)
+        file = File(source.name, preferred=piece.preferred)
         file.refuse(error)
         return [file]
     names = [source.file_name if len(sheets) == 1 else sheet.name.rpartition("/")[2] for sheet in sheets]
     return [
-        _read_sheet(sheet, name, part, preferred, options) for sheet, name in zip(sheets, names, strict=True)
+        _read_sheet(sheet, name, piece, options, whole=piece.part == WHOLE)
+        for sheet, name in zip(sheets, names, strict=True)
     ]
 
 
-def _joined(shares: list[File]) -> File:
+def _joined(piece: _Piece, shares: list[File], options: ImportOptions) -> list[File]:
     file = next((share for share in shares if share.problem), shares[0])
-    if file.measurements and len(shares) > 1:
-        file.measurements = Measurements.joined(
-            [share.measurements for share in shares if share.measurements]
-        )
-    return file
+    if not file.measurements:
+        return [file]
+    read = Measurements.joined([share.measurements for share in shares if share.measurements])
+    return _read_share(piece._replace(part=WHOLE, shares_read=read), options)
+
+
+def _share_count(source: Source) -> int:
+    if not isinstance(source.origin, Path) or source.size < SHARE_BYTES:
+        return 1
+    with suppress(OSError):  # reading it will say what is wrong
+        if source.start(4) not in (workbooks.ZIP, workbooks.OLD_OFFICE):
+            return min(source.size // SHARE_BYTES + 1, MOST_SHARES)
+    return 1
 
 
 def read_files(
@@ -105,17 +141,17 @@ def read_files(
     options: ImportOptions,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    previews: bool = False,
 ) -> list[File]:
     """Read the files side by side. A large one on disk is cut into shares."""
     pieces = []
     for number, source in enumerate([*station_lists, *sources]):
         preferred = number < len(station_lists)
-        large = isinstance(source.origin, Path) and not preferred
-        shares = min(source.size // SHARE_BYTES + 1, MOST_SHARES) if large else 1
-        pieces += [(number, source, (index, shares), preferred) for index in range(shares)]
+        shares = 1 if preferred else _share_count(source)
+        pieces += [_Piece(number, source, (index, shares), preferred, previews) for index in range(shares)]
     results = map_pieces(partial(_read_share, options=options), pieces, executor=executor, progress=progress)
     files = []
-    for _, group in groupby(zip(pieces, results, strict=True), key=lambda pair: pair[0][0]):
-        shares_read = [result for _, result in group if result]
-        files += [_joined(list(sheet)) for sheet in zip(*shares_read, strict=False)]
+    for _, group in groupby(zip(pieces, results, strict=True), key=lambda pair: pair[0].number):
+        (piece, first), *others = group
+        files += _joined(piece, [first[0], *(read[0] for _, read in others)], options) if others else first
     return files

@@ -1,22 +1,69 @@
-"""Which values a column of flags marks as valid."""
+"""Which column holds flags, and which values it marks as valid."""
 
 import math
+import re
 
 import numpy as np
 import pyarrow as pa
 
 from tailcore.arrays import Bools
 from tailcore.io.importing.layouts import GENERIC, Layout
+from tailcore.io.importing.roles import Recognised
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing
-from tailcore.io.vocabulary import clean, fold
+from tailcore.io.vocabulary import clean, fold, words_of
+from tailcore.wording import importing_checks as wording
 from tailcore.wording.importing import flags_unclear
 
 _GOOD = {"v", "valid", "valide", "valido", "gultig", "ok", "good", "validated", "verified", "ratified"}
-_GOOD |= {"p", "provisional", "preliminary", "unverified"}
+_GOOD |= {"p", "provisional", "preliminary", "unverified", "va", "bereinigt", "provisorisch"}
 _BAD = {"n", "i", "invalid", "invalide", "invalido", "ungultig", "notvalid", "bad", "missing", "rejected"}
 _YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "si", "verdadero", "vero"}
 _NO = {"false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso"}
+_FLAG_WORDS = {"flag", "flags", "qc", "qa", "qaqc", "status", "validity", "validation", "qflag", "vlag"}
+_MOST_FLAGS = 12  # different cells among a column's first
+# NOAA's attributes are a measurement flag, a quality flag that is empty if all is well, and the source.
+_ATTRIBUTES = re.compile(r"[A-Z ]?,([A-Z ]?),\w?(?:,\d*)?")
+
+
+def qualifies(found: Recognised, column: int, values: int) -> bool:
+    """Whether a column is named as the flags of another, as Q_RR and RR_flag are for RR."""
+    key, name = found.table.keys[column], found.table.keys[values]
+    if not name or name not in key:
+        return False
+    if key == name + "attributes":
+        return any(map(_ATTRIBUTES.fullmatch, found.table.sample(column)))
+    marked = key == "q" + name and words_of(found.table.names[column])[0] == "q"
+    return marked or key.replace(name, "", 1) in _FLAG_WORDS | {"valid", "quality"}
+
+
+def find_flags(found: Recognised, values: list[int], notes: list[str]) -> int | None:
+    """The flags of these columns of values, under a name that is not a usual one."""
+    table, certain, possible = found.table, [], []
+    free = [column for column in found.unused() if column not in values][:200]
+    if len(values) == 1 and (own := [column for column in free if qualifies(found, column, values[0])]):
+        return own[0]
+    numeric = [column for column in free if any(map(parsing.is_number, table.sample(column)[:5]))]
+    for column in free:
+        cells, words = (
+            {fold(cell) for cell in table.sample(column)} - {""},
+            set(words_of(table.names[column])),
+        )
+        if len(cells) > _MOST_FLAGS or any(qualifies(found, column, other) for other in numeric):
+            continue
+        spelled = {cell for cell in cells & (_GOOD | _BAD) if len(cell) > 4}
+        if (words & _FLAG_WORDS and not words & {"station", "site"}) or (spelled and cells <= _GOOD | _BAD):
+            certain.append(column)
+        elif spelled & _BAD or (cells & _GOOD and cells & _BAD):
+            possible.append(column)
+    if "flag" not in found.roles and len(certain) == 1:
+        return certain[0]
+    if "flag" not in found.roles and certain + possible:
+        column = (certain + possible)[0]
+        cells = set(filter(None, table.sample(column)))
+        raise OptionNeeded(wording.flags_unused(table.names[column], sorted(cells)), "columns", ("flag",))
+    notes += [wording.second_flags(table.names[column]) for column in certain + possible]
+    return found.roles.get("flag")
 
 
 def _spelling(cell: str) -> str:
@@ -45,6 +92,8 @@ class Flags:
             return _spelling(cell) in self._listed
         if self._agency:
             return 1 <= value < math.inf
+        if attributes := _ATTRIBUTES.fullmatch(cell):
+            return not attributes[1].strip()
         if math.isnan(value):
             return self._inverted or not self._says_valid
         if self._says_valid and (math.isfinite(value) or word in _YES | _NO):

@@ -1,37 +1,37 @@
 """Agency files and plain tables to a Network, with an account of what was understood."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tailcore.errors import DataError, LimitError, SettingsError
 from tailcore.io import limits
+from tailcore.io.covariates import read_covariates, with_covariates
 from tailcore.io.dataset import storage
-from tailcore.io.dataset.description import read_description
-from tailcore.io.importing.account import account, problem_notes, rejections
+from tailcore.io.export import unguard_text
+from tailcore.io.importing.account import account, rejections
+from tailcore.io.importing.assembly import assemble
 from tailcore.io.importing.files import File, read_files
-from tailcore.io.importing.series_choice import Selection, select
-from tailcore.io.importing.station_lists import Directory, describe, identify
-from tailcore.io.importing.tally import merge
+from tailcore.io.importing.measurements import SHORT_NAMES
+from tailcore.io.importing.preview import Preview
+from tailcore.io.importing.series_choice import select
+from tailcore.io.importing.stored import check_statistic, label_stored, stored_among
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
 from tailcore.io.vocabulary import fold, pollutant_of
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.wording import importing as wording
+from tailcore.wording import importing_checks as checks
 from tailcore.wording.importing import few, joined
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import counted
 
 PathLike = str | os.PathLike[str]
-SUSPECT_MAXIMA = (999, 999.9, 9999, 9999.9, 99999)  # the usual codes for no value
-REPEATS_OF_ONE_STATION = 0.02  # clock changes and small overlaps repeat this share; a second station, half
-FEW_ROWS = 20  # a longer file may also repeat the one hour at which clocks go back
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,7 @@ class Imported:
     pollutants: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     needed: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    previews: dict[str, Preview] = field(default_factory=dict)
 
 
 def _unpacked(sources: Iterable[Source], refused: list[File], preferred: bool = False) -> list[Source]:
@@ -65,40 +66,56 @@ def _unpacked(sources: Iterable[Source], refused: list[File], preferred: bool = 
     return found
 
 
-def _check_files(files: list[File], options: ImportOptions) -> None:
-    """Refuse what would merge several stations into one, and stop if the user's own words fit nothing."""
-    unnamed = []
-    for file in files:
-        if (found := file.measurements) and found.station_assumed:
-            rows = found.tally.rows.sum()
-            # Many values an hour, or the user's word that there is one station, explain the repeats.
-            explained = of_kind(found.notes, wording.subhourly) or "station" in options.columns
-            if (
-                file.layout.endswith("table")
-                and not explained
-                and rows - found.tally.hour_count().sum() > REPEATS_OF_ONE_STATION * rows + (rows > FEW_ROWS)
-            ):
-                problem = "Its times repeat, but no column of stations was recognised."
-                file.refuse(
-                    OptionNeeded(
-                        wording.column_needed(problem, "station", file.columns),
-                        "columns",
-                        ("station", "date", "value"),
-                    )
-                )
-            elif any(series.station == "unnamed" for series in found.series):
-                unnamed.append((file.name, found))
+def _keep_unnamed_apart(files: list[File]) -> None:
+    read = ((file.name, file.measurements) for file in files if file.measurements)
+    unnamed = [(name, found) for name, found in read if of_kind(found.notes, checks.no_station_named)]
+    unnamed = [(name, found) for name, found in unnamed if any(s.station == "unnamed" for s in found.series)]
     for name, found in unnamed if len(unnamed) > 1 else ():
         found.series = [series._replace(station=f"unnamed ({name})") for series in found.series]
+
+
+def _settle_guesses(files: list[File], options: ImportOptions) -> None:
+    """State the pollutants guessed from file names. A doubtful one gives way to the user's word."""
+    wanted = fold(pollutant_of(options.pollutant or ""))
+    read = [file.measurements for file in files if file.measurements]
+    named = any(wanted in fold(file.name.rpartition("/")[2]) for file in files)
+    stated = named or any(wanted in map(fold, found.pollutants) for found in read)
+    for found in (found for found in read if found.guessed_pollutant):
+        if (guess := found.guessed_pollutant) in SHORT_NAMES and not stated:
+            found.series, found.pollutants = [series._replace(pollutant="") for series in found.series], {""}
+        elif fold(guess) != wanted:
+            found.notes.append(checks.pollutant_guessed(guess, guess in SHORT_NAMES))
+
+
+def _label_by_lists(files: list[File]) -> None:
+    """Where ids are sensors, each of one pollutant, only the station list says which."""
+    listed: dict[str, set[str]] = {}
+    for entry in (entry for file in files for entry in file.entries or () if entry.pollutant):
+        listed.setdefault(entry.station, set()).add(entry.pollutant)
+    if any(len(names) > 1 for names in listed.values()):
+        return
+    for found in (file.measurements for file in files if file.measurements and listed):
+        names = [min(listed.get(series.station, {"(not listed)"})) for series in found.series]
+        if found.pollutants == {""} and len(set(names) - {"(not listed)"}) > 1:
+            found.series = [s._replace(pollutant=name) for s, name in zip(found.series, names, strict=True)]
+            found.pollutants = set(names)
+            found.notes.append(checks.pollutants_from_list())
+
+
+def _check_files(files: list[File], options: ImportOptions) -> None:
+    """Stop if the user's own words fit nothing."""
     lists = [file for file in files if file.preferred]
     if lists and all(file.problem for file in lists):
         raise _first_problem(lists)
     columns = {fold(column) for file in files for column in file.columns}
-    for role, name in options.columns.items():
+    named: list[tuple[str, tuple[str, ...], str]]
+    named = [("columns", (role,), name) for role, name in options.columns.items()]
+    named += [(option, (), name) for option in ("ignore", "where") for name in getattr(options, option)]
+    for option, choices, name in named:
         if name and columns and fold(name) not in columns:
             seen = few(dict.fromkeys(column for file in files for column in file.columns), 12)
             raise OptionNeeded(
-                f"No file has a column named {name!r}. The columns are {seen}.", "columns", (role,)
+                f"No file has a column named {name!r}. The columns are {seen}.", option, choices
             )
 
 
@@ -120,8 +137,13 @@ def _nothing_read(files: list[File], options: ImportOptions) -> DataError:
     ):
         problem = wording.kind_absent("pollutant", options.pollutant, pollutants)
         return OptionNeeded(problem, "pollutant", tuple(pollutants))
+    for name, cell in options.where.items() if read and not any(found.series for found in read) else ():
+        return OptionNeeded(checks.cell_absent(name, cell), "where")
     if reasons := [f"{count:,} {why}" for file in files for why, count in rejections(file, None).items()]:
-        return DataError(f"The files hold no valid values: {few(reasons, 3)}.")
+        unsaved = of_kind((note for found in read for note in found.notes), wording.formulas_unsaved)
+        return DataError(
+            f"The files hold no valid values: {few(reasons, 3)}." + "".join(f" {n}." for n in unsaved[:1])
+        )
     if any(file.problem for file in files):
         return _first_problem(files)
     if read:
@@ -133,66 +155,22 @@ def _nothing_read(files: list[File], options: ImportOptions) -> DataError:
     return DataError("There are no files to read.")
 
 
-def _maxima(chosen: Selection, ids: dict[str, str], notes: list[str]) -> pd.DataFrame:
-    codes, keys = pd.factorize(chosen.labels["station"])
-    stations, numbers = np.unique(np.array([ids[key] for key in keys], object), return_inverse=True)
-    limits.check_count(len(stations), limits.MAX_STATIONS, "stations")
-    tally = merge([replace(chosen.tally, series=numbers[codes])])
-    names = pd.array(stations, dtype="str").take(tally.series)
-    table = pd.DataFrame({"station_id": names, "year": tally.month // 12, "month": tally.month % 12 + 1})
-    table["value"] = tally.value
-    seen = (
-        tally.hour_count()
-        if chosen.frequency == "hourly"
-        else np.minimum(tally.day_count(), storage.MOST_DAYS)
-    )
-    if chosen.frequency == "monthly":
-        seen = np.ones(len(tally), int)
-        notes.append("The values are monthly, so they were taken to be each month's maximum.")
-    else:
-        table["n_obs"] = np.maximum(seen, tally.stated)
-    if repeats := int(np.sum(tally.rows - seen)):
-        period = {"hourly": "hour", "daily": "day", "monthly": "month"}[chosen.frequency]
-        notes.append(
-            f"A station's {period} came more than once ({counted(repeats, 'extra value')}), as with parallel "
-            f"instruments or overlapping files. Each {period} counts once, with its highest value."
-        )
-    if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
-        notes.append(wording.suspect_maxima(suspect["value"].unique().tolist(), len(suspect)))
-    return table
+def _covariates(
+    source: Source, options: ImportOptions, unguard: Callable[[str], str], *, asked: bool
+) -> Callable[[Network], Network]:
+    """Read covariates now, to add them later. Those that only lay among the files may prove not to fit."""
+    notes: list[str] = []
+    table = read_covariates(source, notes, options, unguard)
 
+    def add(network: Network) -> Network:
+        try:
+            return with_covariates(network, table, notes)
+        except DataError as error:
+            if asked:
+                raise
+            return replace(network, notes=(*network.notes, joined(f"Left out {source.name}: ", error)))
 
-def _network(files: list[File], chosen: Selection, title: str) -> Network:
-    read = [file.measurements for file in files if file.measurements]
-    lists = [Directory(file.entries) for file in files if file.entries]
-    inline: dict[str, dict[str, str]] = {}
-    for found in read:
-        for key, details in found.details.items():
-            inline[key] = details | {role: cell for role, cell in inline.get(key, {}).items() if cell}
-    wanted = ("", fold(chosen.pollutant))
-    keys = dict.fromkeys(s.station for found in read for s in found.series if fold(s.pollutant) in wanted)
-    limits.check_count(len(keys), 10 * limits.MAX_STATIONS, "sampling points")
-    ids, entries = identify(keys, lists, inline, chosen.pollutant)
-    notes = problem_notes(files, chosen.pollutant) + chosen.notes
-    maxima = _maxima(chosen, ids, notes)
-    stations, remarks = describe(list(maxima["station_id"].unique()), entries)
-    if empty := sorted(set(ids.values()) - set(stations["station_id"])):
-        notes.append(f"{counted(len(empty), 'station')} had no value to keep: {few(empty)}.")
-    layouts = dict.fromkeys(file.layout for file in files if file.measurements)
-    return Network(
-        stations,
-        maxima,
-        title=title,
-        pollutant=chosen.pollutant,
-        unit=chosen.unit,
-        frequency="hourly"
-        if chosen.frequency == "hourly"
-        else "daily"
-        if chosen.frequency == "daily"
-        else None,
-        source=f"Imported from {counted(len(read), 'file')} ({', '.join(layouts)})",
-        notes=tuple(notes + remarks),
-    )
+    return add
 
 
 def import_sources(
@@ -200,28 +178,44 @@ def import_sources(
     options: ImportOptions,
     *,
     station_lists: Sequence[Source] = (),
+    covariates: Sequence[Source] = (),
     title: str = "",
     executor: Executor | None = None,
     progress: Progress | None = None,
+    previews: bool = False,
 ) -> Imported:
     """Read what can be read. A problem is part of the outcome, so that a page can show it with the rest."""
     files: list[File] = []
     network = problem = chosen = None
     try:
         found, lists = _unpacked(sources, files), _unpacked(station_lists, files, preferred=True)
-        described = [source for source in found if source.file_name.lower() == storage.DESCRIPTION]
-        if described and storage.is_dataset(found) and not lists and not files and options == ImportOptions():
-            network = storage.read(found, title)
+        plain = replace(options, daily=None, date_order=None, decimal=None, encoding=None) == ImportOptions()
+        whole = storage.is_dataset(found) and not lists and not files and plain
+        stored, tables = ([], []) if whole else stored_among(found)
+        beside = [source for source in tables if source.file_name.lower() == storage.COVARIATES]
+        # First, so that a slip in a small file does not cost a long import.
+        unguard = unguard_text if any(dataset.about.get("text_guarded") for dataset in stored) else str
+        added = [_covariates(source, options, unguard, asked=False) for source in beside]
+        added += [_covariates(source, options, str, asked=True) for source in covariates]
+        if whole:
+            read = storage.read(found, title)
+            check_statistic(read.daily_statistic, options.daily)
             files = [File(source.name, "dataset") for source in found]
         else:
-            tables = [source for source in found if source not in described]
-            files = read_files(tables, lists, options, executor, progress) + files
-            simulated = _apply_descriptions(described, files)
+            tables = [source for source in tables if source not in beside]
+            files = read_files(tables, lists, options, executor, progress, previews) + files
+            label_stored(stored, files)
+            _keep_unnamed_apart(files)
+            _settle_guesses(files, options)
+            _label_by_lists(files)
             _check_files(files, options)
             if not any(len(file.measurements.tally) for file in files if file.measurements):
                 raise _nothing_read(files, options)
             chosen = select([file.measurements for file in files], options)
-            network = replace(_network(files, chosen, title or Network.title), simulated=simulated)
+            read = assemble(files, chosen, stored, options, title or Network.title)
+        for add in added:
+            read = add(read)
+        network = read
     except DataError as error:
         problem = error.with_traceback(None)
     finally:
@@ -235,32 +229,21 @@ def import_sources(
         pollutants=tuple(sorted(pollutants - {"", "(blank)"})),
         columns=tuple(dict.fromkeys(column for file in files for column in file.columns)),
         needed={question.option: question.choices for question in questions if question.option},
+        previews={file.name: file.preview for file in files if file.preview},
     )
-
-
-def _apply_descriptions(descriptions: list[Source], files: list[File]) -> bool:
-    """Label the maxima of datasets that come among other files, and say whether any is simulated."""
-    simulated = False
-    for source in descriptions:
-        about = read_description(source)
-        simulated |= about.get("simulated", False)
-        beside = source.name[: -len(storage.DESCRIPTION)] + storage.MAXIMA
-        for found in (file.measurements for file in files if file.name == beside and file.measurements):
-            labels = {"pollutant": about.get("pollutant", ""), "unit": about.get("unit", "")}
-            found.series = [series._replace(**labels) for series in found.series]
-    return simulated
 
 
 def import_files(
     paths: PathLike | Iterable[PathLike],
     *,
     stations: PathLike | Iterable[PathLike] | None = None,
+    covariates: PathLike | pd.DataFrame | None = None,
     title: str = "",
     executor: Executor | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> Network:
-    """Read measurements into a network of monthly maxima.
+    """Read measurements into a network of monthly maxima and daily values.
 
     Parameters
     ----------
@@ -268,9 +251,12 @@ def import_files(
         Files, folders or archives. Station lists among them are recognised.
     stations
         Station lists that take precedence over any others.
+    covariates
+        A file or DataFrame with a date and any other columns, such as the day's wind.
     **options
         As for ``tailcore import``: pollutant, unit, frequency, columns (a dict from role to name),
-        valid, missing, stamps, date_order, decimal, encoding and years (first, last).
+        valid, missing, stamps, date_order, decimal, encoding, years (first, last), daily ("max" or
+        "mean"), header_row, ignore, where (a dict from column name to cell) and repeats.
 
     Returns
     -------
@@ -290,10 +276,19 @@ def import_files(
         return [source for path in many for source in files_in(path)]
 
     chosen, lists = ImportOptions.named(options), sources(stations)
-    rest = [source for source in sources(paths) if source.origin not in [named.origin for named in lists]]
+    frame = covariates if isinstance(covariates, pd.DataFrame) else None
+    tables = sources(covariates) if frame is None else []
+    named = [source.origin for source in (*lists, *tables)]
+    rest = [source for source in sources(paths) if source.origin not in named]
     outcome = import_sources(
-        rest, chosen, station_lists=lists, title=title, executor=executor, progress=progress
+        rest,
+        chosen,
+        station_lists=lists,
+        covariates=tables,
+        title=title,
+        executor=executor,
+        progress=progress,
     )
     if outcome.network is None:
         raise outcome.problem or DataError("Nothing could be read.")
-    return outcome.network
+    return outcome.network if frame is None else with_covariates(outcome.network, frame)

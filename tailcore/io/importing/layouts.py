@@ -43,6 +43,8 @@ class Layout:
         The flags of valid values, if they are not numbers from 1 up.
     codes
         Pollutant or type names by the agency's codes.
+    one_series
+        Whether the columns of values are stages of validation, of which each row fills one.
     """
 
     name: str
@@ -55,6 +57,7 @@ class Layout:
     date_order: str | None = None
     valid: tuple[str, ...] = ()
     codes: Mapping[str, str] = field(default_factory=dict)
+    one_series: bool = False
 
     def matches(self, table: Table) -> bool:
         if callable(self.signature):
@@ -66,7 +69,10 @@ def _is_uk_air(table: Table) -> bool:
     if "date" not in table.keys:
         return False
     status = table.position("status")
-    return any("ukair" in fold(cell) for row in table.titles for cell in row) or (
+    titled = any(
+        "ukair" in (title := fold(cell)) or "datafromdefra" in title for row in table.titles for cell in row
+    )
+    return titled or (
         status is not None and any(re.match(r"[VPNSR]\*? [a-z]+-?[13]?\b", c) for c in table.sample(status))
     )
 
@@ -82,7 +88,17 @@ EEA_POLLUTANTS = {
     "6001": "PM2.5",
 }
 _AQS_ID = _padded("-", 2, 3, 4)
-_COORDINATES = {"latitude": "latitude lat", "longitude": "longitude lon"}
+_COORDINATES = {"latitude": "latitude lat", "longitude": "longitude lon", "altitude": "altitude elevation"}
+_SPANISH_POLLUTANTS = {
+    "1": "SO2",
+    "6": "CO",
+    "7": "NO",
+    "8": "NO2",
+    "9": "PM2.5",
+    "10": "PM10",
+    "12": "NOx",
+    "14": "O3",
+}
 
 GENERIC = Layout("table")
 # These files have no header. Their name holds the station and the pollutant.
@@ -104,7 +120,7 @@ MEASUREMENTS = (
         "samplingpoint datetimebegin concentration",
         {"station": "airqualitystationeoicode airqualitystation samplingpoint", "date": "datetimebegin"}
         | {"value": "concentration", "flag": "validity", "pollutant": "airpollutant airpollutantcode"}
-        | {"unit": "unitofmeasurement", "frequency": "averagingtime"},
+        | {"unit": "unitofmeasurement", "frequency": "averagingtime", "point": "samplingpoint"},
         codes=EEA_POLLUTANTS,
     ),
     Layout(
@@ -112,7 +128,7 @@ MEASUREMENTS = (
         "codesite datededebut valeur",
         {"station": "codesite", "name": "nomsite", "type": "typedinfluence", "date": "datededebut"}
         | {"value": "valeur", "flag": "validite", "pollutant": "polluant", "unit": "unitedemesure"}
-        | {"frequency": "typedevaleur", **_COORDINATES},
+        | {"frequency": "typedevaleur", "area": "typedimplantation", **_COORDINATES},
         date_order="dmy",
     ),
     Layout(
@@ -147,6 +163,15 @@ MEASUREMENTS = (
         date_order="mdy",
     ),
     Layout(
+        "EPA AQS daily summary",
+        "statecode countycode sitenum datelocal arithmeticmean",
+        {"station": "statecode countycode sitenum", "date": "datelocal", "name": "localsitename"}
+        | {"pollutant": "parametername", "unit": "unitsofmeasure", **_COORDINATES},
+        station_id=_AQS_ID,
+        frequency="daily",
+        date_order="mdy",
+    ),
+    Layout(
         "UBA",
         lambda table: (
             {"stationscode", "datum"} <= set(table.keys)
@@ -164,17 +189,17 @@ MEASUREMENTS = (
         station_id=_padded("", 2, 3, 3),
         unit="µg/m³",
         valid=("V",),
-        codes={
-            "1": "SO2",
-            "6": "CO",
-            "7": "NO",
-            "8": "NO2",
-            "9": "PM2.5",
-            "10": "PM10",
-            "12": "NOx",
-            "14": "O3",
-        },
+        codes=_SPANISH_POLLUTANTS,
     ),
+    Layout(
+        "Barcelona",
+        "estacio codicontaminant any",
+        {"station": "estacio", "pollutant": "codicontaminant", "year": "any", "month": "mes", "day": "dia"},
+        unit="µg/m³",
+        valid=("V",),
+        codes=_SPANISH_POLLUTANTS,
+    ),
+    Layout("SINCA", "fecha hora registrosvalidados", {"date": "fecha", "time": "hora"}, one_series=True),
     UK_AIR,
 )
 
@@ -184,31 +209,35 @@ STATION_LISTS = (
         "airqualitystationeoicode latitude",
         {"station": "airqualitystationeoicode airqualitystation", "point": "samplingpointid samplingpoint"}
         | {"alias": "airqualitystationnatcode airqualitystation", "name": "airqualitystationname"}
-        | {"type": "airqualitystationtype", "pollutant": "airpollutant airpollutantcode", **_COORDINATES},
+        | {"type": "airqualitystationtype", "pollutant": "airpollutant airpollutantcode", **_COORDINATES}
+        | {"area": "airqualitystationarea"},
         codes=EEA_POLLUTANTS,
     ),
     Layout(
         "AirBase station list",
         "stationeuropeancode stationlatitudedeg",
         {"station": "stationeuropeancode", "name": "stationname", "type": "typeofstation"}
-        | {"latitude": "stationlatitudedeg", "longitude": "stationlongitudedeg"},
+        | {"latitude": "stationlatitudedeg", "longitude": "stationlongitudedeg"}
+        | {"altitude": "stationaltitude", "area": "stationtypeofarea"},
     ),
     Layout(
         "Geod'air station list",
         "natlstationcode latitude",
-        {"station": "natlstationcode", "alias": "eustationcode", "name": "name", **_COORDINATES},
+        {"station": "natlstationcode", "alias": "eustationcode", "name": "name", **_COORDINATES}
+        | {"area": "areaclassification"},
     ),
     Layout(
         "EPA AQS site list",
         "statecode countycode sitenumber",
-        {"station": "statecode countycode sitenumber", "name": "localsitename", **_COORDINATES},
+        {"station": "statecode countycode sitenumber", "name": "localsitename", **_COORDINATES}
+        | {"area": "locationsetting"},
         station_id=_AQS_ID,
     ),
     Layout(
         "Madrid station list",
         "codigo codigocorto",
         {"station": "codigo", "alias": "codigocorto", "name": "estacion", "type": "codtipo nomtipo"}
-        | {"latitude": "latitud", "longitude": "longitud"},
+        | {"latitude": "latitud", "longitude": "longitud", "altitude": "altitud", "area": "nomtipo"},
         codes={"s": "background", "suburbana": "background"},
     ),
 )

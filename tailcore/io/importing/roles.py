@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 
 from tailcore.errors import DataError
 from tailcore.io.importing.layouts import AIRBASE, GENERIC, MEASUREMENTS, STATION_LISTS, Layout
@@ -13,10 +13,13 @@ from tailcore.io.tabular.file_formats import Sheet
 from tailcore.io.tabular.tables import Table
 from tailcore.io.vocabulary import (
     COLUMN_NAMES,
+    END_NAMES,
+    PERIOD_NAMES,
     POLLUTANTS,
     ROLES,
     clean,
     column_key,
+    described_by,
     find_unit,
     fold,
     pollutant_of,
@@ -40,6 +43,12 @@ class Recognised:
     roles: dict[str, int]
     station_columns: tuple[int, ...]
     is_station_list: bool
+    ignored: frozenset[int] = frozenset()
+
+    def unused(self) -> list[int]:
+        """The columns that have no role, and that the user has not left out."""
+        taken = {*self.roles.values(), *self.station_columns, *self.ignored}
+        return [column for column in range(len(self.table.names)) if column not in taken]
 
     def ask(self, problem: str, role: str) -> OptionNeeded:
         return OptionNeeded(
@@ -74,7 +83,7 @@ def _is_clock(cell: str) -> bool:
     return timestamps.clock(cell) >= 0
 
 
-def _roles_by_name(table: Table, roles: dict[str, int], off: set[str]) -> None:
+def roles_by_name(table: Table, roles: dict[str, int], off: set[str]) -> None:
     """Fill in the roles that the usual names show. "time" or "start" may be a date or a time of day."""
     keys = [column_key(without_unit(name)) for name in table.names]
 
@@ -88,34 +97,51 @@ def _roles_by_name(table: Table, roles: dict[str, int], off: set[str]) -> None:
     assign("time", (*ROLES["time"], "start", "begin", "end"), _is_clock)
     for role, names in ROLES.items():
         repeated = role in ("flag", "unit") and any(keys.count(name) > 1 for name in names)
-        if role not in ("date", "time") and not repeated:
+        if role not in ("date", "time", "end") and not repeated:
             assign(role, names)
+    assign("frequency", PERIOD_NAMES, lambda cell: described_by([cell]) == "frequency")
+    if "date" in roles and "time" not in roles and keys[roles["date"]] not in END_NAMES:
+        assign("end", ROLES["end"], timestamps.is_date)
 
 
-def _roles_by_content(table: Table, roles: dict[str, int], off: set[str]) -> None:
+def _shows(table: Table, column: int, role: str, tests: dict[str, Callable[[str], object]]) -> bool:
+    sample = table.sample(column)
+    if (
+        role == "pollutant" and sample and not parsing.is_number(sample[0])
+    ):  # weather may be listed among them
+        named = {pollutant_of(cell) for cell in set(sample)}.intersection(POLLUTANTS)
+        if len(named) > 1 and named - {"NO", "CO"}:
+            return True
+    if role == "date" and len(set(sample)) > 1 and all(map(timestamps.is_stamp, sample[:30])):
+        return True
+    return mostly(sample, tests[role])
+
+
+def roles_by_content(
+    table: Table, roles: dict[str, int], off: set[str], ignored: Collection[int] = ()
+) -> None:
     """Dates, pollutants and units are unmistakable under any name."""
     tests: dict[str, Callable[[str], object]] = {
         "date": lambda cell: not parsing.is_number(cell) and timestamps.is_date(cell),
+        "year": lambda cell: re.fullmatch(r"(19|20)\d\d", cell),
         "time": lambda cell: ":" in cell and _is_clock(cell),
         "pollutant": lambda cell: pollutant_of(cell) in POLLUTANTS and fold(cell) not in ("no", "co"),
         "unit": lambda cell: find_unit(cell) and not without_unit(cell),
     }
     # Two vague names: "type" may head pollutants, and "variable" the stations of a melted table.
-    if (
-        "type" in roles
-        and "pollutant" not in roles
-        and mostly(table.sample(roles["type"]), tests["pollutant"])
-    ):
+    if "type" in roles and "pollutant" not in roles and _shows(table, roles["type"], "pollutant", tests):
         del roles["type"]
     melted = "station" not in roles and roles.get("pollutant", -1) == table.position("variable")
     if melted and not any(map(tests["pollutant"], table.sample(roles["pollutant"]))):
         roles["station"] = roles.pop("pollutant")
-    for role, test in tests.items():
+    for role in tests:
         if role in roles or role in off or (role == "date" and "year" in roles):
+            continue
+        if role == "year" and ("date" in roles or "month" not in roles):
             continue
         # pandas puts a frame's index last in a Parquet file.
         for column in [*range(len(table.names))[:20], *range(len(table.names))[20:][-2:]]:
-            if column not in roles.values() and mostly(table.sample(column), test):
+            if column not in (*roles.values(), *ignored) and _shows(table, column, role, tests):
                 roles[role] = column
                 break
 
@@ -132,36 +158,55 @@ def _is_station_list(table: Table, roles: dict[str, int]) -> bool:
     return len(set(ids)) == len(ids) and not any(pollutant_of(name) in POLLUTANTS for name in table.names)
 
 
+def column_named(table: Table, name: str) -> int | None:
+    """The column that the user means by this name."""
+    if name and clean(name) in table.names:
+        return table.names.index(clean(name))
+    folded = [fold(header) for header in table.names]
+    return folded.index(fold(name)) if fold(name) and fold(name) in folded else None
+
+
 def _mapped(table: Table, options: ImportOptions) -> dict[str, int]:
-    folded = [fold(name) for name in table.names]
-    found = {}
-    for role, name in options.columns.items():
-        if name and clean(name) in table.names:
-            found[role] = table.names.index(clean(name))
-        elif fold(name) and fold(name) in folded:
-            found[role] = folded.index(fold(name))
-    return found
+    found = {role: column_named(table, name) for role, name in options.columns.items()}
+    return {role: column for role, column in found.items() if column is not None}
 
 
 def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = False) -> Recognised:
     """Work out what a sheet holds. `station_list` says that it is known to describe stations."""
     if not station_list and (raw := _as_airbase(sheet)):
         return Recognised(raw, AIRBASE, {"date": 0}, (), False)
-    table = Table.find(sheet, KNOWN_NAMES.union(map(column_key, filter(None, options.columns.values()))))
-    if not sheet.typed and table.skip == len(sheet.head):
+    known = KNOWN_NAMES.union(map(column_key, filter(None, options.columns.values())))
+    table = Table.find(sheet, known) if station_list else Table.find_dated(sheet, known)
+    found = _recognised(table, options, station_list)
+    # One option serves all the files, among which station lists and agency files need none.
+    if (
+        options.header_row
+        and found.layout is GENERIC
+        and not (found.is_station_list and found.station_columns)
+    ):
+        found = _recognised(Table.find_dated(sheet, known, options.header_row), options, station_list)
+    if not sheet.typed and found.table.skip == len(sheet.head):
         raise DataError("It has a header but no rows.")
+    return found
+
+
+def _recognised(named: Table, options: ImportOptions, station_list: bool) -> Recognised:
+    ignored = frozenset(c for name in options.ignore if (c := column_named(named, name)) is not None)
+    table = replace(named, names=["" if c in ignored else name for c, name in enumerate(named.names)])
     candidates = STATION_LISTS if station_list else MEASUREMENTS + STATION_LISTS
     layout = next((layout for layout in candidates if layout.matches(table)), GENERIC)
     off = {role for role, name in options.columns.items() if not name}
     roles = _mapped(table, options)
     station_columns = []
     if layout is GENERIC:
-        _roles_by_name(table, roles, off)
+        roles_by_name(table, roles, off)
         if "station" not in roles and "name" in roles and "station" not in off:
             roles["station"] = roles["name"]
         station_list = station_list or _is_station_list(table, roles)
         if not station_list:
-            _roles_by_content(table, roles, off)
+            roles_by_content(table, roles, off, ignored)
+        else:
+            roles_by_content(table, roles, off | {"date", "time", "year", "unit"}, ignored)
     else:
         station_list = layout in STATION_LISTS
         if "station" not in roles:
@@ -172,4 +217,6 @@ def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = Fals
                 roles.setdefault(role, column)
     if "station" in roles and not station_columns:
         station_columns = [roles["station"]]
-    return Recognised(table, layout, roles, tuple(station_columns), station_list)
+    return Recognised(
+        named if ignored else table, layout, roles, tuple(station_columns), station_list, ignored
+    )

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Ints
+from tailcore.arrays import Bools, Ints
 from tailcore.errors import DataError
 from tailcore.io.importing.measurements import Measurements, Series
-from tailcore.io.importing.tally import EMPTY, Tally, concatenate, frequencies, merge
+from tailcore.io.importing.sums import Sums, merged
+from tailcore.io.importing.tally import EMPTY, Tally, concatenate, frequencies, merge, month_of
+from tailcore.io.limits import LAST_YEAR
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, find_unit, fold, pollutant_of
 from tailcore.wording.importing import few, kind_absent, kinds_mixed
@@ -17,7 +19,10 @@ from tailcore.wording.importing import few, kind_absent, kinds_mixed
 
 @dataclass(frozen=True)
 class Selection:
-    """The chosen rows of all tallies, and for each a `file` number, `station` and `frequency` in `labels`."""
+    """The chosen rows of all tallies, and for each a `file` number, `station` and `frequency` in `labels`.
+
+    `labels` also says which rows are `summarised`: they came as monthly maxima, and so have no `days`.
+    """
 
     tally: Tally
     labels: pd.DataFrame
@@ -25,32 +30,44 @@ class Selection:
     unit: str
     frequency: str
     notes: list[str]
+    days: Sums
 
 
-def _frequencies(found: Measurements) -> tuple[np.ndarray, Ints]:
-    """Each row's frequency, and its stated count. Maxima with counts take after what was counted."""
+def _frequencies(found: Measurements) -> tuple[np.ndarray, Ints, Bools]:
+    """Each row's frequency, stated count and whether it came as a month. Counts give their own frequency."""
     told = np.array([series.frequency for series in found.series], "U7")[found.tally.series]
     if (silent := told == "").any():
         told[silent] = frequencies(found.tally[silent])
-    stated = np.where(told == "monthly", found.tally.stated, 0)
+    monthly = told == "monthly"
+    stated = np.where(monthly, found.tally.stated, 0)
     if stated.any():
-        told[told == "monthly"] = "hourly" if stated.max() > 31 else "daily"
-    return told, stated
+        told[monthly] = found.counted or ("hourly" if stated.max() > 31 else "daily")
+    return told, stated, monthly
 
 
-def _stacked(files: Sequence[Measurements | None]) -> tuple[Tally, pd.DataFrame]:
+def _stacked(files: Sequence[Measurements | None]) -> tuple[Tally, pd.DataFrame, Sums]:
     series: list[Series] = []
     tallies, told, numbers = [EMPTY], [np.zeros(0, "U7")], [np.zeros(0, int)]
+    days, summarised = [], [np.zeros(0, bool)]
     for number, found in enumerate(files):
         if found and len(found.tally):
-            frequency, stated = _frequencies(found)
+            frequency, stated, monthly = _frequencies(found)
+            summarised.append(monthly)
+            days.append(found.days.renumbered(np.arange(len(found.series)) + len(series)))
             tallies.append(replace(found.tally, series=found.tally.series + len(series), stated=stated))
             series += found.series
             told.append(frequency)
             numbers.append(np.full(len(frequency), number))
     whole = concatenate(tallies)
     labels = pd.DataFrame(series, columns=list(Series._fields), dtype="category").take(whole.series)
-    return whole, labels.assign(frequency=np.concatenate(told), file=np.concatenate(numbers))
+    labels = labels.assign(frequency=np.concatenate(told), file=np.concatenate(numbers))
+    return whole, labels.assign(summarised=np.concatenate(summarised)), merged(days)
+
+
+def _days_of(days: Sums, months: Tally) -> Sums:
+    """The days that lie in these series and months."""
+    span = 12 * (LAST_YEAR + 1)
+    return days[np.isin(days.series * span + month_of(days), months.series * span + months.month)]
 
 
 def _choose(labels: pd.Series, given: str | None, what: str, notes: list[str]) -> tuple[str, np.ndarray]:
@@ -83,7 +100,8 @@ def _undecided(tally: Tally, labels: pd.DataFrame) -> str:
 
 def select(files: Sequence[Measurements | None], options: ImportOptions) -> Selection:
     """Keep the values that belong together, or ask which."""
-    tally, labels = _stacked(files)
+    tally, labels, days = _stacked(files)
+    count = len(tally)
     notes: list[str] = []
     if options.years:
         keep = (tally.month // 12 >= options.years[0]) & (tally.month // 12 <= options.years[1])
@@ -105,4 +123,7 @@ def select(files: Sequence[Measurements | None], options: ImportOptions) -> Sele
     unit, keep = _choose(
         labels["unit"], options.unit and (find_unit(options.unit) or options.unit), "unit", notes
     )
-    return Selection(tally[keep], labels[keep], pollutant, unit, frequency, notes)
+    tally, labels = tally[keep], labels[keep]
+    if len(by_day := tally[~labels["summarised"].to_numpy()]) < count:
+        days = _days_of(days, by_day)
+    return Selection(tally, labels, pollutant, unit, frequency, notes, days)

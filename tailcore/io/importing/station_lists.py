@@ -4,22 +4,40 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import pandas as pd
+import pyarrow as pa
 
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
+from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import parsing
-from tailcore.io.tabular.tables import texts
-from tailcore.io.vocabulary import ROLES, clean, fold, type_of
+from tailcore.io.tabular.tables import texts, typed_series
+from tailcore.io.vocabulary import (
+    COLUMN_NAMES,
+    DESCRIBING,
+    ROLES,
+    area_of,
+    clean,
+    fold,
+    type_of,
+)
 from tailcore.network_checks import UNKNOWN_TYPE, on_earth
+from tailcore.wording import importing_checks as wording
 from tailcore.wording.importing import few
 from tailcore.wording.phrases import counted
 
 SAME_PLACE = 0.01  # degrees, about 1 km: lists round one place differently
 DETAILS = ("name", "type", "latitude", "longitude")
+MOST_FURTHER = 12  # columns; a table with more is an agency's register, and not the user's own choice
+ALTITUDES = (-450, 9000)  # metres on land; others are codes for "not known"
+_POINT = re.compile(r"(?:[A-Z]{2}/)?SPO?[-_.:]", re.IGNORECASE)
+_CODE = re.compile(r"[A-Za-z0-9]{7,}")  # the length of an EoI code; shorter parts are pollutants and methods
 
 
 class Entry(NamedTuple):
@@ -30,9 +48,13 @@ class Entry(NamedTuple):
     type: str = ""
     latitude: str = ""
     longitude: str = ""
+    altitude: str = ""
+    area: str = ""
     point: str = ""
     pollutant: str = ""
     aliases: tuple[str, ...] = ()
+    further: tuple[tuple[str, str], ...] = ()
+    """The other columns of the user's own table, as names and cells."""
 
 
 def id_text(cell: str) -> str:
@@ -48,6 +70,16 @@ def loose(station: str) -> str:
     return station.lstrip("0") if station.isdecimal() and station.strip("0") else station
 
 
+def _unknown_columns(found: Recognised) -> list[int]:
+    return [c for c in found.unused() if found.table.names[c] and found.table.keys[c] not in COLUMN_NAMES]
+
+
+def further_of(found: Recognised) -> list[int]:
+    """The columns of a station table that are kept as they are."""
+    rest = _unknown_columns(found) if found.layout is GENERIC else []
+    return rest if len(rest) <= MOST_FURTHER else []
+
+
 def read_station_list(found: Recognised) -> list[Entry]:
     table, roles, layout = found.table, dict(found.roles), found.layout
     if not found.station_columns:
@@ -61,16 +93,21 @@ def read_station_list(found: Recognised) -> list[Entry]:
         if table.keys[roles["station"]] in ROLES["name"]:
             roles.setdefault("name", roles["station"])
         aliases = [c for c, key in enumerate(table.keys) if key in ROLES["station"] and c != roles["station"]]
-    used = {role: roles[role] for role in (*DETAILS, "point", "pollutant") if role in roles}
-    whole = table.read(sorted({*found.station_columns, *used.values(), *aliases}))
+    further = further_of(found)
+    if layout is GENERIC and not further and (rest := _unknown_columns(found)):
+        table.sheet.notes.append(wording.further_left_out(len(rest)))
+    used = {role: roles[role] for role in (*DESCRIBING, "point", "pollutant") if role in roles}
+    whole = table.read(sorted({*found.station_columns, *used.values(), *aliases, *further}))
     text = {column: list(texts(content)) for column, content in whole.items()}
-    if "type" in used:
-        text[used["type"]] = [layout.codes.get(fold(cell), cell) for cell in text[used["type"]]]
     entries = []
     for row in range(len(text[found.station_columns[0]])):
         if station := layout.station_id(tuple(id_text(text[c][row]) for c in found.station_columns)):
             codes = tuple(id_text(text[column][row]) for column in aliases)
-            entries.append(Entry(station, **{role: text[c][row] for role, c in used.items()}, aliases=codes))
+            cells = {role: text[column][row] for role, column in used.items()}
+            if layout.codes and "type" in cells:
+                cells["type"] = layout.codes.get(fold(cells["type"]), cells["type"])
+            rest_of_row = tuple((table.names[column], text[column][row]) for column in further)
+            entries.append(Entry(station, **cells, aliases=codes, further=rest_of_row))
     if "pollutant" in used:
         names = {cell: found.pollutant(cell) for cell in set(text[used["pollutant"]])}
         entries = [entry._replace(pollutant=names[entry.pollutant]) for entry in entries]
@@ -105,6 +142,22 @@ class Directory:
                 return key if rank else station, self.ids[station]
         return key, []
 
+    def with_code(self, code: str) -> str:
+        """The one station that has exactly this id or other code, or ""."""
+        if code in self.ids:
+            return code
+        matches = self._others[1].get(loose(code), set())
+        return next(iter(matches)) if len(matches) == 1 else ""
+
+
+def station_in_point(point: str, lists: Sequence[Directory], measured: Collection[str]) -> str:
+    """The known station whose code is part of a sampling point's id, as in SPO-FR04010_8, or ""."""
+    for code in _CODE.findall(point) if _POINT.match(point) else ():
+        listed = (directory.with_code(code) for directory in lists)
+        if station := next(filter(None, listed), code if code in measured else ""):
+            return station
+    return ""
+
 
 def position(latitude: str, longitude: str) -> tuple[float, float] | None:
     """Degrees; NaN if unknown (0, 0 is a way of saying so); None if it is no place on Earth."""
@@ -123,12 +176,19 @@ def same_spelling(types: Iterable[str]) -> list[str]:
 
 
 def identify(
-    keys: Iterable[str], lists: Sequence[Directory], inline: Mapping[str, Mapping[str, str]], pollutant: str
+    keys: Collection[str],
+    lists: Sequence[Directory],
+    inline: Mapping[str, Mapping[str, str]],
+    pollutant: str,
+    notes: list[str],
 ) -> tuple[dict[str, str], dict[str, list[list[Entry]]]]:
     """The station id for each id in the measurements, and each station's entries, source by source."""
-    ids, entries = {}, defaultdict(list)
+    ids, entries, by_code = {}, defaultdict(list), []
     for key in keys:
         station = key
+        if (inner := station_in_point(key, lists, keys)) and not any(d.find(key)[1] for d in lists):
+            station = inner
+            by_code.append(key)
         for directory in lists:
             station = directory.find(station)[0]
         ids[key] = station
@@ -137,7 +197,8 @@ def identify(
             entries[station].append([row for row in rows if row.pollutant == pollutant] or rows)
     for key, station in ids.items():
         if key in inline:
-            entries[station].append([Entry(key, **inline[key], aliases=())])
+            entries[station].append([Entry(key, **inline[key], aliases=(), further=())])
+    notes += [wording.matched_by_code(by_code)] if by_code else []
     # Where a spreadsheet has spoilt the list's numbers, the measurements have the true id.
     true = {
         station: key
@@ -151,6 +212,37 @@ def identify(
         {key: true.get(station, station) for key, station in ids.items()},
         {true.get(station, station): rows for station, rows in entries.items()},
     )
+
+
+def _further(entries: Iterable[Entry]) -> dict[str, object]:
+    """A station's altitude, area and other columns, each from the first entry that gives it."""
+    found: dict[str, object] = {}
+    implied = ""
+    for entry in entries:
+        if entry.altitude:
+            metres = parsing.number(entry.altitude.removesuffix("m"))
+            if ALTITUDES[0] <= metres <= ALTITUDES[1]:
+                found.setdefault("altitude", metres)
+        if entry.area and type_of(entry.area, by_keyword=False):
+            found.setdefault("area", area_of(entry.area) or entry.area)
+        implied = implied or area_of(entry.type)
+        for name, cell in entry.further:
+            if cell:
+                found.setdefault(name, cell)
+    return {"area": implied} | found if implied else found
+
+
+def _with_further(table: pd.DataFrame, rows: list[dict[str, object]], notes: list[str]) -> pd.DataFrame:
+    found = pd.DataFrame(rows, index=table.index)
+    for name in sorted(found.columns, key=lambda name: (name != "altitude", name != "area")):
+        table[name] = found[name]
+        if name not in DESCRIBING:
+            cells = pa.array(found[name].fillna(""), pa.string())
+            with suppress(OptionNeeded):  # numbers such as 1,234 stay text
+                remarks: list[str] = []
+                table[name] = typed_series(name, cells, parsing.Numbers(partial(list, [cells]), ""), remarks)
+                notes += [f"{remark}." for remark in remarks]
+    return table
 
 
 def describe(
@@ -187,4 +279,5 @@ def describe(
         )
         if which
     ]
-    return table, notes
+    further = [_further(chain.from_iterable(entries.get(station, ()))) for station in stations]
+    return _with_further(table, further, notes), notes

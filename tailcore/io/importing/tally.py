@@ -1,7 +1,7 @@
-"""Monthly maxima, and a bitmap of each month's observed hours, built up batch by batch.
+"""Monthly maxima, daily values and a bitmap of each month's observed hours, built up batch by batch.
 
 Bitmaps merge by OR, so an hour counts once however many rows, files or sampling points repeat it,
-and memory depends on the number of station-months and not on the number of rows.
+and memory depends on the number of station-days and not on the number of rows.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.io.importing.sums import Sums, run_starts
 from tailcore.io.limits import FIRST_YEAR, LAST_YEAR
 
 _SLOTS = 768  # 32 days of 24 hours, which is twelve 64-bit words
@@ -18,13 +19,15 @@ _MONTH_STARTS = (
     np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[h]").view(np.int64)
 )
 FIRST_HOUR, END_HOUR = int(_MONTH_STARTS[0]), int(_MONTH_STARTS[-1])
+FIRST_DAY = FIRST_HOUR // 24
+"""Days in `Sums` count from here."""
 
 
 @cache
 def _month_of_day() -> Ints:
     """Indexed by days since 1970. Earlier days are at the end, where negative indices find them."""
     months = np.repeat(np.arange(len(_MONTH_STARTS) - 1), np.diff(_MONTH_STARTS) // 24)
-    return np.roll(months, FIRST_HOUR // 24)
+    return np.roll(months, FIRST_DAY)
 
 
 @dataclass(frozen=True)
@@ -82,17 +85,44 @@ def compact(codes: Ints, size: int) -> tuple[Ints, Ints]:
     return used, codes if len(used) == size else (np.cumsum(present) - 1).take(codes)
 
 
-def tally(series: Ints, hours: Ints, values: Floats, stated: Ints | None = None) -> Tally:
-    """Tally valid values. `hours` count from 1970, and lie from FIRST_HOUR up to END_HOUR."""
+def month_of(days: Sums) -> Ints:
+    """``year * 12 + month - 1`` for each row."""
+    return _month_of_day().take(days.period + FIRST_DAY) + FIRST_YEAR * 12
+
+
+def _by_day(cell: Ints, size: int, values: Floats, means: bool) -> tuple[Ints, dict[str, np.ndarray]]:
+    """The cells that occur, and their figures for `Sums`."""
+    if np.count_nonzero(cell[1:256] != cell[:255][: len(cell) - 1]) < 64:  # a day's rows follow one another
+        starts = run_starts(cell)
+        figures = {"highest": np.maximum.reduceat(values, starts)}
+        if means:
+            figures |= {"total": np.add.reduceat(values, starts), "count": np.diff(starts, append=len(cell))}
+        return cell[starts], figures
+    used, cell = compact(cell, size) if size > 8 * len(cell) else (np.arange(size), cell)
+    figures = {"highest": np.full(len(used), -np.inf)}
+    np.maximum.at(figures["highest"], cell, values)
+    if means:
+        figures |= {
+            "total": np.bincount(cell, values, len(used)),
+            "count": np.bincount(cell, None, len(used)),
+        }
+    seen = np.flatnonzero(figures["highest"] > -np.inf)
+    return used[seen], {name: column[seen] for name, column in figures.items()}
+
+
+def tally(
+    series: Ints, hours: Ints, values: Floats, stated: Ints | None = None, *, means: bool = False
+) -> tuple[Tally, Sums]:
+    """Tally valid values by month and by day. `hours` count from 1970, from FIRST_HOUR up to END_HOUR."""
     if not len(values):
-        return EMPTY
+        return EMPTY, Sums()
     month = _month_of_day().take(hours // 24)
     changes = (series[1:] != series[:-1]) | (month[1:] != month[:-1])
     if np.count_nonzero(changes) < len(values) // 16 and stated is None:
         # Files are mostly sorted by station and time, so each run of rows can stand for its month.
         starts = np.concatenate([[0], np.flatnonzero(changes) + 1])
         rows = np.diff(starts, append=len(values))
-        series, month, best = series[starts], month[starts], np.maximum.reduceat(values, starts)
+        series, month = series[starts], month[starts]
         slots = np.repeat(np.arange(len(rows)) * _SLOTS - _MONTH_STARTS[month], rows)
     else:
         first = int(month.min())
@@ -100,16 +130,17 @@ def tally(series: Ints, hours: Ints, values: Floats, stated: Ints | None = None)
         month += np.multiply(series, span, dtype=np.int64) - first
         used, cell = compact(month, (int(series.max()) + 1) * span)
         series, month, rows = used // span, used % span + first, np.bincount(cell)
-        best = np.full(len(used), -np.inf)
-        np.maximum.at(best, cell, values)
         slots = (np.arange(len(rows)) * _SLOTS - _MONTH_STARTS[month]).take(cell)
     counts = np.zeros(len(rows), np.int64)
     if stated is not None:
         np.maximum.at(counts, cell, stated)
     slots += hours
-    return Tally(
-        series.astype(np.int64), month + FIRST_YEAR * 12, best, rows, counts, _bitmaps(slots, len(rows))
-    )
+    cells, figures = _by_day(slots // 24, 32 * len(rows), values, means)
+    row, best = cells >> 5, np.full(len(rows), -np.inf)
+    np.maximum.at(best, row, figures["highest"])
+    days = Sums.of(series[row], (_MONTH_STARTS[month] // 24 - FIRST_DAY)[row] + (cells & 31), figures)
+    bitmaps = _bitmaps(slots, len(rows))
+    return Tally(series.astype(np.int64), month + FIRST_YEAR * 12, best, rows, counts, bitmaps), days
 
 
 def _bitmaps(slots: Ints, count: int) -> np.ndarray:

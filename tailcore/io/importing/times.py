@@ -1,5 +1,7 @@
 """The hour of each value in a table, from whichever columns or headers give it."""
 
+import re
+from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
@@ -9,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailcore.arrays import Ints
+from tailcore.io.importing import titles
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.importing.value_columns import Channel
@@ -16,10 +19,13 @@ from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.timestamps import DAY, HOUR
-from tailcore.io.vocabulary import END_NAMES
-from tailcore.wording.importing import subhourly
+from tailcore.io.vocabulary import END_NAMES, START_NAMES, fold
+from tailcore.wording import importing_checks as wording
 
-SUBHOURLY_NOTE = subhourly()
+# The longest period that counts as each frequency. A change of the clocks adds an hour.
+_LIMITS = np.array([0, 2, 22, 25, 27 * 24 - 1, 31 * 24 + 1]) * HOUR
+_FREQUENCIES = ("", "hourly", "other", "daily", "other", "monthly", "other")
+_STRIDE = 97  # a prime, so that a sample of a batch meets every minute of a regular pattern
 
 
 class Times:
@@ -35,6 +41,13 @@ class Times:
         self._batch: Batch | None = None
         self.columns = list(self._roles.values())
         self.notes: list[str] = []
+        self._whole_days = any(channel.seconds for channel in channels)
+        self._short_years = "date" in self._roles and bool(
+            re.search(r"(?<!y)yymmdd", fold(self._table.names[self._roles["date"]]))
+        )
+        self._minutes_met: set[int] = set()
+        self.minutes: Ints | None = None
+        """For the latest batch, each row's minute, once stamps have been met that differ in it."""
 
     def _scan(self) -> Iterator[pa.Array]:
         return iter([self._headers]) if self._in_headers else self._table.scan([self._roles["date"]])
@@ -48,12 +61,41 @@ class Times:
             return self._from_parts(batch, channel) // HOUR
         if batch is not self._batch:  # the channels of a wide table share their rows' stamps
             ticks, rate = self._ticks(batch)
-            if self._batch is None and len(np.unique(ticks[:5000][ticks[:5000] > 0] // (60 * rate) % 60)) > 1:
-                self.notes.append(SUBHOURLY_NOTE)
-            self._batch, self._hours = batch, (ticks - 1 if self._ending else ticks) // (HOUR * rate)
+            probe = np.concatenate([ticks[:5000], ticks[5000::_STRIDE]])
+            self._minutes_met.update(
+                np.unique(probe[probe > timestamps.BAD // 2] // (60 * rate) % 60).tolist()
+            )
+            if drifting := self._minutes_met == {0, 59}:  # a spreadsheet's sums fall just short of the hour
+                ticks = (ticks + 60 * rate) // (HOUR * rate) * (HOUR * rate)
+                self.notes += [] if wording.minute_59() in self.notes else [wording.minute_59()]
+            ticks = ticks - 1 if self._ending else ticks
+            self._batch, self._hours = batch, ticks // (HOUR * rate)
+            if len(self._minutes_met) > 1 and not drifting and not self._whole_days:
+                self.minutes = ticks // (60 * rate) % 60
         if channel.seconds:
             return self._hours + channel.seconds // HOUR
         return self._hours
+
+    def _lengths(self, batch: Batch) -> Ints:
+        """For each row, the place in _FREQUENCIES of the time from its start to its end."""
+        (start, rate), (end, end_rate) = self._ticks(batch), self._dates(batch[self._found.roles["end"]])
+        seconds = end // end_rate - start // rate
+        return np.where(np.abs(seconds) > -timestamps.BAD // 2, 0, np.searchsorted(_LIMITS, seconds))
+
+    @cached_property
+    def usual_period(self) -> str:
+        """ "hourly" or "daily" if a column of ends shows the first rows to be so, or else ""."""
+        if "end" not in self._found.roles or "date" not in self._roles or "time" in self._roles:
+            return ""
+        columns = (self._roles["date"], self._found.roles["end"])
+        first = {column: pa.array(self._table.sample(column), pa.string()) for column in columns}
+        usual = _FREQUENCIES[np.bincount(self._lengths(first), minlength=1).argmax()]
+        return usual if usual in ("hourly", "daily") else ""
+
+    def periods(self, batch: Batch) -> pa.Array:
+        """Each row's frequency, by its start and its end."""
+        names = [name or self.usual_period for name in _FREQUENCIES]
+        return pa.DictionaryArray.from_arrays(self._lengths(batch).astype(np.int8), names)
 
     def _from_parts(self, batch: Batch, channel: Channel) -> Ints:
         def part(role: str, fixed: int | None) -> np.ndarray:
@@ -67,7 +109,9 @@ class Times:
         )
 
     def _ticks(self, batch: Batch) -> tuple[Ints, int]:
-        if "date" in self._roles:
+        if self._short_years:
+            ticks, rate = parsing.read_each(batch[self._roles["date"]], timestamps.short_date, np.int64), 1
+        elif "date" in self._roles:
             ticks, rate = self._dates(batch[self._roles["date"]])
         else:
             ticks, rate = self._from_parts(batch, Channel(0)), 1
@@ -86,7 +130,8 @@ class Times:
             return False
         if layout is GENERIC and self._stamps == "start":
             return False
-        if layout.ending or self._stamps == "end" or self._table.keys[column] in END_NAMES:
+        titled = not self._whole_days and titles.say_hour_ending(self._table)
+        if layout.ending or self._stamps == "end" or self._table.keys[column] in END_NAMES or titled:
             if "time" in self._roles:
                 return True
             starts = ((self._dates(chunk), chunk) for chunk in islice(self._scan(), 3))
@@ -99,7 +144,30 @@ class Times:
         if self._runs_to_24(column):
             self.notes.append("Its hours run to 24:00, so stamps were taken to mark the end of each hour")
             return True
+        if self._table.keys[column] not in START_NAMES and not self.usual_period and self._ends_at_midnight():
+            self.notes.append(wording.ends_at_midnight())
+            return True
         return False
+
+    def _stamps_in(self, batch: Batch) -> Ints:
+        ticks, rate = self._ticks(batch)
+        seconds = ticks[ticks > timestamps.BAD // 2] // rate
+        return (seconds + 60) // 120 * 120 if self._minutes_met == {0, 59} else seconds
+
+    def _ends_at_midnight(self) -> bool:
+        """Whether the record opens just after one midnight and closes on another, as whole days do that
+        are stamped at the end of each period. An offset of one hour explains that just as well."""
+        top = {column: pa.array(self._table.sample(column), pa.string()) for column in self.columns}
+        if len(first := self._stamps_in(top)) < 2 or self._whole_days:
+            return False
+        newest_first = first[0] > first[-1] and first.max() % DAY == 0
+        offset = any(re.search(r":\d\d ?\+01(:?00)?$", cell) for cell in top[self.columns[0]][:1].to_pylist())
+        if offset or not (newest_first or 0 < first.min() % DAY <= HOUR):
+            return False
+        last = deque(self._table.batches(self.columns, part=self._table.sheet.last_part()), maxlen=2)
+        seconds = np.concatenate([first, *map(self._stamps_in, last)])
+        opens, closes = seconds.min(), seconds.max()
+        return bool(0 < opens % DAY <= HOUR and closes % DAY == 0 and len(np.unique(seconds % DAY)) >= 12)
 
     def _runs_to_24(self, column: int) -> bool:
         for chunk in islice(self._table.scan([column]), 3):

@@ -40,7 +40,7 @@ def encoding_of(start: bytes, given: str | None) -> str:
     if start[::2].count(0) > len(start) / 4 > 4 * start[1::2].count(0):
         return "utf-16-be"
     if len(re.findall(rb"[\x00-\x08\x0e-\x1a]", start)) > 2 + len(start) / 25:
-        raise DataError("It is not a table. CSV, TSV, xlsx and Parquet are read, alone or in zip or gzip.")
+        raise DataError("It is not a table. CSV, workbooks and Parquet are read, alone or in zip or gzip.")
     if given and codecs.lookup(given).name not in ("utf-8", "utf-8-sig"):
         try:  # one option serves a whole folder, in which other files may well be UTF-8
             if start.isascii() or not codecs.getincrementaldecoder("utf-8")().decode(start):
@@ -121,7 +121,9 @@ def delimiter_of(text: str) -> str:
     """The separator that gives the most rows of equal length. Commas lose ties: they may be decimal."""
     if stated := re.match(r'\ufeff?"?sep=([,;\t|])', text, re.IGNORECASE):
         return stated[1]
-    start = "\n".join(re.split(r"[\r\n]+", text, maxsplit=60)[:60])
+    lines = re.split(r"[\r\n]+", text, maxsplit=150)[:150]
+    plain = [line for line in lines if line and not line.startswith("#")]  # comments have their own marks
+    start = "\n".join((plain if len(plain) > 1 else lines)[:100])
 
     def regularity(delimiter: str) -> int:
         if delimiter not in start:

@@ -1,25 +1,22 @@
 """Text files, workbooks and Parquet files behind one interface: first rows, then batches of columns."""
 
-import datetime as dt
-import io
-import re
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import pyarrow as pa
 import pyarrow.csv
 
 from tailcore.errors import DataError
 from tailcore.io import limits
-from tailcore.io.tabular import decoding
+from tailcore.io.tabular import decoding, workbooks
 from tailcore.io.tabular.sources import Source
 from tailcore.io.vocabulary import clean
 
 HEAD_ROWS = 100
+_FEWEST_LINES = 10  # to look at, however long they are
 BATCH_ROWS, BATCH_CELLS = 1 << 17, 1 << 23
 Batch = dict[int, pa.Array]
 """Columns by position."""
@@ -33,6 +30,8 @@ class Sheet(ABC):
 
     name: str
     head: list[list[str]]
+    row_numbers: list[int]
+    """Of the rows in `head`, as a spreadsheet would count them."""
     notes: list[str]
     delimiter = ""
     typed = False
@@ -44,6 +43,10 @@ class Sheet(ABC):
     ) -> Iterator[Batch]:
         """The given columns below the first `skip` rows of `head`. `labels` have few distinct values."""
 
+    def last_part(self) -> Part:
+        """A small share that ends the sheet, if it can be had without reading the rest."""
+        return WHOLE
+
 
 def _columns_of(rows: Sequence[Sequence[str]], columns: Sequence[int]) -> Batch:
     return {c: pa.array([row[c] if c < len(row) else "" for row in rows], pa.string()) for c in columns}
@@ -54,25 +57,34 @@ class TextSheet(Sheet):
         self.name, self.source, self.notes = source.name, source, []
         self.encoding = decoding.encoding_of(source.start(4096), encoding)
         with source.open() as stream:
-            start = next(decoding.blocks(stream, self.encoding, self.notes), b"").decode()
+            start = ""
+            for block in decoding.blocks(stream, self.encoding, self.notes):
+                start += block.decode()
+                if max(start.count("\n"), start.count("\r")) > _FEWEST_LINES:
+                    break
         self.delimiter = decoding.delimiter_of(start)
         mark = int(start.startswith("\ufeff"))
         rows = (
-            (row, mark + end)
-            for row, end in decoding.rows_of(start[mark:], self.delimiter)
+            (row, mark + end, number)
+            for number, (row, end) in enumerate(decoding.rows_of(start[mark:], self.delimiter), 1)
             if any(map(clean, row)) and not row[0].lower().startswith(("sep=", "```"))
         )
         first = list(islice(rows, HEAD_ROWS))
-        self.head = [[clean(cell) for cell in row] for row, _ in first]
-        self._offsets = [len(start[:end].encode()) for end in (mark, *(end for _, end in first))]
+        self.head = [[clean(cell) for cell in row] for row, _, _ in first]
+        self.row_numbers = [number for _, _, number in first]
+        self._offsets = [len(start[:end].encode()) for end in (mark, *(end for _, end, _ in first))]
         self._spaced_quotes = f'{self.delimiter} "' in start
         # A share starts at a line break, which must therefore be one byte and never inside a cell.
         self._divisible = (
             isinstance(source.origin, Path)
             and self.encoding == "utf-8"
             and "\n" in start
-            and not any("\n" in cell for row, _ in first for cell in row)
+            and not any("\n" in cell for row, _, _ in first for cell in row)
         )
+
+    def last_part(self) -> Part:
+        shares = self.source.size // decoding.FIRST_BLOCK
+        return (shares - 1, shares) if self._divisible and shares > 1 else WHOLE
 
     def _line_start(self, stream: IO[bytes], index: int, shares: int) -> int:
         stream.seek(self.source.size * index // shares)
@@ -153,6 +165,11 @@ class ParquetSheet(Sheet):
         if len(set(self._names)) < len(self._names):
             raise DataError("Two of its columns have the same name.")
         self.head = [["" if c in self._nested else clean(name) for c, name in enumerate(self._names)]]
+        self.row_numbers = [1]
+
+    def last_part(self) -> Part:
+        shares = max(self._metadata.num_row_groups, 1)
+        return shares - 1, shares
 
     def _input(self) -> pa.NativeFile:
         content = self._content
@@ -182,9 +199,11 @@ class ParquetSheet(Sheet):
 
 
 class WorkbookSheet(Sheet):
-    def __init__(self, name: str, rows: list[list[str]]) -> None:
-        self.name, self.rows, self.notes = name, rows, []
-        self.head = [[clean(cell) for cell in row] for row in rows[:HEAD_ROWS]]
+    def __init__(self, name: str, rows: workbooks.Numbered, notes: list[str]) -> None:
+        rows = [(number, row) for number, row in rows if any(map(clean, row))]
+        self.name, self.rows, self.notes = name, [row for _, row in rows], list(notes)
+        self.head = [[clean(cell) for cell in row] for row in self.rows[:HEAD_ROWS]]
+        self.row_numbers = [number for number, _ in rows[:HEAD_ROWS]]
 
     def batches(
         self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
@@ -193,60 +212,21 @@ class WorkbookSheet(Sheet):
             yield _columns_of(self.rows[skip:], columns)
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, dt.datetime) and value.date() <= dt.date(1900, 1, 1):
-        value = dt.timedelta(days=1)  # how a time of 24:00 comes out
-    if isinstance(value, dt.timedelta):
-        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
-    if isinstance(value, dt.datetime):
-        return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if value % 1 == 0 and abs(value) < 1e15:  # a format such as 000 is how ids keep their zeros
-            return str(int(value)).zfill(len(cell.number_format) * (set(cell.number_format) == {"0"}))
-        return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))  # so that it cannot pass for thousands
-    return "" if value is None else str(value)
-
-
-def _workbook_sheets(source: Source) -> list[Sheet]:
-    import openpyxl
-
-    content, found, cells = source.whole(), {}, 0
-    with io.BytesIO(content) if isinstance(content, bytes) else content.open("rb") as stream:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # about styles and other things we do not read
-                for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                    sheet.reset_dimensions()  # some programs state them wrongly
-                    rows = []
-                    for row in sheet.iter_rows():
-                        cells += len(row) + 1
-                        limits.check_count(cells, 3 * limits.MAX_TABLE_ROWS, "cells in the workbook")
-                        if any(texts := [_cell_text(cell) for cell in row]):
-                            rows.append(texts)
-                    if rows:
-                        found[sheet.title] = rows
-        except DataError:
-            raise
-        except Exception as error:  # openpyxl has no error class of its own for a broken file
-            raise DataError(
-                "It cannot be opened as an xlsx workbook. Save it again as .xlsx or CSV."
-            ) from error
-    return [
-        WorkbookSheet(f"{source.name}/{title}" if len(found) > 1 else source.name, rows)
-        for title, rows in found.items()
-    ]
-
-
 def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
     """The sheets of a file, whose kind is told from its first bytes and never from its name."""
     magic = source.start(4)
-    if magic == b"\xd0\xcf\x11\xe0":
-        raise DataError("Old .xls and password-protected workbooks are not read. Save it as .xlsx or CSV.")
-    if magic == b"PK\x03\x04":
-        sheets = _workbook_sheets(source)
+    sheets: list[Sheet]
+    if magic in (workbooks.ZIP, workbooks.OLD_OFFICE):
+        found, notes = workbooks.read_workbook(source)
+        if notes and not found:
+            raise DataError(f"{notes[0]}.")
+        sheets = [
+            WorkbookSheet(f"{source.name}/{title}" if len(found) > 1 else source.name, rows, notes)
+            for title, rows in found.items()
+        ]
     else:
         sheets = [ParquetSheet(source) if magic == b"PAR1" else TextSheet(source, encoding)]
     if not any(sheet.head for sheet in sheets):
         raise DataError("The file is empty.")
     limits.check_count(max(len(row) for s in sheets for row in s.head), limits.MAX_COLUMNS, "columns")
-    return sheets
+    return [sheet for sheet in sheets if sheet.head]

@@ -162,11 +162,9 @@ def unpack(source: Source, depth: int = 0) -> list[Source]:
     unpacked = sum(member.file_size for member in members)
     limits.check_packing(unpacked, source.size)
     names = {member.filename for member in members}
-    if "[Content_Types].xml" in names:
+    if "[Content_Types].xml" in names or {"META-INF/manifest.xml", "content.xml"} <= names:
         limits.check_size(unpacked, limits.MAX_MEMORY_BYTES, "The unpacked workbook")
         return [source]
-    if "META-INF/manifest.xml" in names:
-        raise DataError("OpenDocument files are not read. Save it as .xlsx or CSV.")
     if len(names) < len(members):
         raise DataError("The archive holds two files of the same name.")
     found: list[Source] = []

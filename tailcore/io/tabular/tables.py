@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,32 +13,16 @@ import pyarrow.compute as pc
 
 from tailcore.errors import DataError
 from tailcore.io import limits
-from tailcore.io.options import ImportOptions
-from tailcore.io.tabular import parsing
+from tailcore.io.options import ImportOptions, OptionNeeded
+from tailcore.io.tabular import headers, parsing
 from tailcore.io.tabular.file_formats import HEAD_ROWS, WHOLE, Batch, Part, Sheet, open_sheets
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
-from tailcore.io.tabular.timestamps import is_date
-from tailcore.io.vocabulary import clean, column_key, find_unit
-from tailcore.wording.importing import few, joined
+from tailcore.io.vocabulary import ROLES, clean, column_key, find_unit
+from tailcore.wording.importing import few, joined, no_such_row
 
 _STRAY_WORDS = 0.1  # words per number, up to which they are remarks in a column of numbers
 _FEWEST_NUMBERS = 3  # from here on, one word does not make a short column text
 _TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt):?", re.IGNORECASE)
-
-
-def _header_row(head: list[list[str]], known: Collection[str]) -> int:
-    """The row with the most known names; failing that, the first full row, preferably of words."""
-    hits = [len({column_key(cell) for cell in row[:100]}.intersection(known)) for row in head[:40]]
-    filled = [sum(map(bool, row)) for row in head]
-    usual = Counter(reversed(filled)).most_common(1)[0][0]
-    # The corner above row names is often empty.
-    full = [i for i, row in enumerate(head[:40]) if filled[i] + (not row[0] and filled[i] > 1) >= usual]
-    if max(hits) >= 2 or any(hits[i] for i in full):
-        return max(range(len(hits)), key=lambda i: (hits[i] if hits[i] > 1 or i in full else 0, filled[i]))
-    worded = [i for i in full[:3] if not any(parsing.is_number(c) or is_date(c) for c in head[i][:100])]
-    if len(worded) > 1 and len(set(head[worded[0]])) < len(set(head[worded[1]])) == len(head[worded[1]]):
-        return worded[1]  # the row above repeats the names of groups of columns
-    return (worded or full or [0])[0]
 
 
 def _is_units(first: list[str], second: list[str]) -> bool:
@@ -53,16 +36,37 @@ def _is_units(first: list[str], second: list[str]) -> bool:
 
 @dataclass
 class Table:
-    """The part of a sheet below its header, which takes up `skip` rows of the sheet's head."""
+    """The part of a sheet below its header, which ends after `skip` rows of the sheet's head.
+
+    The last `below` of those rows stand under the names, and give units and the like.
+    """
 
     sheet: Sheet
     names: list[str]
     skip: int
+    below: int = 0
 
     @classmethod
     def find(cls, sheet: Sheet, known: Collection[str] = ()) -> "Table":
-        row = 0 if sheet.typed else _header_row(sheet.head, known)
+        row = 0 if sheet.typed else headers.by_names(sheet.head, known)
         return cls(sheet, sheet.head[row], row + 1)
+
+    @classmethod
+    def find_dated(cls, sheet: Sheet, known: Collection[str], row_number: int | None = None) -> "Table":
+        """`find` for a table that may have a date in each row. `row_number` is the header's, if known."""
+        if sheet.typed:
+            return cls.find(sheet)
+        if row_number is not None and row_number not in sheet.row_numbers:
+            raise OptionNeeded(no_such_row(row_number, sheet.row_numbers[-1]), "header_row")
+        given = None if row_number is None else sheet.row_numbers.index(row_number)
+        header, start, dates = headers.above_dates(sheet.head, known, given)
+        names = list(sheet.head[header])
+        if (
+            dates is not None
+            and column_key(headers.cell_of(names, dates)) in ROLES["station"] + ROLES["pollutant"]
+        ):
+            names[dates] = ""  # it labels the row, and is no name for the dates below it
+        return cls(sheet, names, start, start - header - 1)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -71,7 +75,11 @@ class Table:
     @property
     def titles(self) -> list[list[str]]:
         """The rows above the header."""
-        return self.sheet.head[: max(self.skip - 1, 0)]
+        return self.sheet.head[: max(self.skip - self.below - 1, 0)]
+
+    @property
+    def subtitles(self) -> list[list[str]]:
+        return self.sheet.head[self.skip - self.below : self.skip]
 
     def position(self, *keys: str) -> int | None:
         """The column of the first of `keys` that the table has."""
@@ -89,7 +97,7 @@ class Table:
         """A column's first cells."""
         if self.sheet.typed:
             return self._typed_samples.get(column, [])
-        return [row[column] if column < len(row) else "" for row in self.sheet.head[self.skip :]]
+        return [headers.cell_of(row, column) for row in self.sheet.head[self.skip :]]
 
     @cached_property
     def _typed_samples(self) -> dict[int, list[str]]:
@@ -138,8 +146,8 @@ def texts(column: pa.Array) -> np.ndarray:
     return parsing.read_each(column, clean, object)
 
 
-def only_table(source: Source, known: Collection[str] = (), encoding: str | None = None) -> Table:
-    """The table of a file that should hold just one. In a workbook, it is on the fullest sheet."""
+def only_sheet(source: Source, encoding: str | None = None) -> Sheet:
+    """The sheet of a file that should hold just one table. In a workbook, it is the fullest."""
     files = unpack(source)
     if len(files) > 1:
         raise DataError(f"The archive holds {len(files)} files, but one table is needed.")
@@ -147,7 +155,11 @@ def only_table(source: Source, known: Collection[str] = (), encoding: str | None
     sheet = max(sheets, key=lambda sheet: sum(map(len, sheet.head)))
     if len(sheets) > 1:
         sheet.notes.append(f"Only the sheet {sheet.name.rpartition('/')[2]} was read")
-    return Table.find(sheet, known)
+    return sheet
+
+
+def only_table(source: Source, known: Collection[str] = (), encoding: str | None = None) -> Table:
+    return Table.find(only_sheet(source, encoding), known)
 
 
 def typed_series(name: str, column: pa.Array, numbers: parsing.Numbers, notes: list[str]) -> pd.Series:
@@ -178,7 +190,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, xlsx or Parquet table as people save it.
+    """Read a CSV, TSV, workbook or Parquet table as people save it.
 
     Columns of numbers become numbers, and codes such as 007 stay text. What was left out or
     assumed is in ``frame.attrs["notes"]``. `name` is what messages call the file.

@@ -64,6 +64,8 @@ def clock(cell: str) -> int:
     text = _plain(cell)
     if match := re.fullmatch(rf"(?:1899-12-3[01] )?{_CLOCK}{_ZONE}", text):
         return _seconds(*match.groups())
+    if match := re.fullmatch(r"([012]\d)([0-5]\d)|([1-9])([0-5]\d)", text):
+        return _seconds(match[1] or match[3], match[2] or match[4], None, None)
     value = parsing.number(text)
     if 0 < value < 1:
         return round(value * 1440) * 60
@@ -126,6 +128,20 @@ def stamp(cell: str, day_first: Callable[[str], bool]) -> int:
 
 def is_date(cell: str) -> bool:
     return stamp(cell, lambda text: True) > BAD // 2 or stamp(cell, lambda text: False) > BAD // 2
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether a cell is a date and could hardly be anything else, as a serial number could."""
+    if re.fullmatch(r"(19|20)\d{6}(\d\d){0,3}", cell):
+        return is_date(cell)
+    return len(cell) > 5 and not parsing.is_number(cell) and is_date(cell)
+
+
+def short_date(cell: str) -> int:
+    """Seconds since 1970 of a date written YYMMDD, which may have lost its first zeros."""
+    if not re.fullmatch(r"[0-9]{3,6}", digits := clean(cell)):
+        return stamp(cell, lambda text: True)
+    return _from_number(int(digits) + (19_000_000 if int(digits) >= 690_000 else 20_000_000))
 
 
 def month_number(cell: str) -> float:

@@ -1,0 +1,120 @@
+"""The chosen tallies and the station lists, to a Network."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Ints
+from tailcore.io import limits
+from tailcore.io.dataset import storage
+from tailcore.io.importing.account import problem_notes
+from tailcore.io.importing.checks import SUSPECT_MAXIMA, check_codes
+from tailcore.io.importing.files import File
+from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.station_lists import Directory, Entry, describe, identify
+from tailcore.io.importing.stored import Stored, joined_days
+from tailcore.io.importing.sums import merged
+from tailcore.io.importing.tally import FIRST_DAY, Tally, merge
+from tailcore.io.options import ImportOptions
+from tailcore.io.vocabulary import fold
+from tailcore.network import Network
+from tailcore.network_days import DAY
+from tailcore.wording import importing as wording
+from tailcore.wording.importing import few
+from tailcore.wording.importing_days import days_partial
+from tailcore.wording.phrases import counted
+
+
+def _maxima(tally: Tally, stations: pd.Index, frequency: str, notes: list[str]) -> pd.DataFrame:
+    table = pd.DataFrame({"station_id": stations.take(tally.series), "year": tally.month // 12})
+    table["month"], table["value"] = tally.month % 12 + 1, tally.value
+    seen = tally.hour_count() if frequency == "hourly" else np.minimum(tally.day_count(), storage.MOST_DAYS)
+    if frequency == "monthly":
+        seen = np.ones(len(tally), int)
+        notes.append("The values are monthly, so they were taken to be each month's maximum.")
+    else:
+        table["n_obs"] = np.maximum(seen, tally.stated)
+    if repeats := int(np.sum(tally.rows - seen)):
+        period = {"hourly": "hour", "daily": "day", "monthly": "month"}[frequency]
+        notes.append(
+            f"A station's {period} came more than once ({counted(repeats, 'extra value')}), as with parallel "
+            f"instruments or overlapping files. Each {period} counts once, with its highest value."
+        )
+    if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
+        notes.append(wording.suspect_maxima(suspect["value"].unique().tolist(), len(suspect)))
+    return table
+
+
+def _daily(chosen: Selection, numbers: Ints, whole: Tally, stations: pd.Index) -> pd.DataFrame | None:
+    """`numbers` has the station of each row of the chosen tally, and `whole` is that tally by station."""
+    if chosen.frequency == "monthly" or not len(chosen.days):
+        return None
+    by_series = np.zeros(chosen.tally.series.max() + 1, np.int64)
+    by_series[chosen.tally.series] = numbers
+    days = merged([chosen.days.renumbered(by_series)])
+    found: dict[str, Any] = {"station_id": pd.Categorical.from_codes(days.series, stations, validate=False)}
+    found |= {"date": ((days.period + FIRST_DAY) * DAY).view("M8[s]"), "value": days.figures["highest"]}
+    if chosen.frequency == "hourly":
+        if (summarised := chosen.labels["summarised"].to_numpy()).any():
+            whole = merge([replace(chosen.tally, series=numbers)[~summarised]])
+        masks = whole.by_day()
+        found["n_obs"] = np.bitwise_count(masks[masks > 0])  # both are in order of station and date
+        if "total" in days.figures:
+            found["value"] = days.mean
+    return pd.DataFrame(found, copy=False)
+
+
+def _identified(
+    files: list[File], pollutant: str, notes: list[str]
+) -> tuple[dict[str, str], dict[str, list[list[Entry]]]]:
+    read = [file.measurements for file in files if file.measurements]
+    lists = [Directory(file.entries) for file in files if file.entries]
+    inline: dict[str, dict[str, str]] = {}
+    for found in read:
+        for key, details in found.details.items():
+            inline[key] = details | {role: cell for role, cell in inline.get(key, {}).items() if cell}
+    wanted = ("", fold(pollutant))
+    keys = dict.fromkeys(s.station for found in read for s in found.series if fold(s.pollutant) in wanted)
+    limits.check_count(len(keys), 10 * limits.MAX_STATIONS, "sampling points")
+    # A file that gives both a sampling point and its station is a station list for the others.
+    pairs = {
+        pair for found in read for pair in found.points.items() if pair[0] in keys and pair[0] != pair[1]
+    }
+    lists += [Directory(Entry(station, point=point) for point, station in sorted(pairs))] if pairs else []
+    return identify(keys, lists, inline, pollutant, notes)
+
+
+def assemble(
+    files: list[File], chosen: Selection, stored: list[Stored], options: ImportOptions, title: str
+) -> Network:
+    notes = problem_notes(files, chosen.pollutant) + chosen.notes
+    ids, entries = _identified(files, chosen.pollutant, notes)
+    codes, keys = pd.factorize(chosen.labels["station"])
+    names, numbers = np.unique(np.array([ids[key] for key in keys], object), return_inverse=True)
+    limits.check_count(len(names), limits.MAX_STATIONS, "stations")
+    index, tally = pd.Index(names, dtype="str"), merge([replace(chosen.tally, series=numbers[codes])])
+    maxima = _maxima(tally, index, chosen.frequency, notes)
+    daily = _daily(chosen, numbers[codes], tally, index)
+    check_codes(chosen.days.figures["highest"] if daily is not None else tally.value)
+    statistic = (options.daily or "max") if daily is not None and chosen.frequency == "hourly" else None
+    daily, statistic, covered = joined_days(daily, statistic, stored, files, chosen, ids)
+    if daily is not None and (lacking := int((chosen.labels["summarised"] & ~covered).sum())):
+        notes.append(days_partial(lacking))
+    stations, remarks = describe(list(index), entries)
+    if empty := sorted(set(ids.values()) - set(index)):
+        notes.append(f"{counted(len(empty), 'station')} had no value to keep: {few(empty)}.")
+    layouts = [file.layout for file in files if file.measurements]
+    described: dict[str, Any] = {"pollutant": chosen.pollutant, "unit": chosen.unit}
+    described |= {"frequency": chosen.frequency, "daily_statistic": statistic}
+    return Network(
+        stations,
+        maxima,
+        title=title,
+        source=f"Imported from {counted(len(layouts), 'file')} ({', '.join(dict.fromkeys(layouts))})",
+        simulated=any(dataset.about.get("simulated") for dataset in stored),
+        notes=tuple(notes + remarks),
+        daily=daily,
+        **described,
+    )

@@ -1,0 +1,127 @@
+"""Why a table's times repeat: parallel instruments and overlaps are merged, different series are not."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from tailcore.io.importing.measurements import MISSING_CODES, Measurements, value_reader, wanted_cells
+from tailcore.io.importing.roles import Recognised
+from tailcore.io.importing.station_lists import loose
+from tailcore.io.importing.value_columns import Arrangement
+from tailcore.io.options import ImportOptions, OptionNeeded
+from tailcore.io.tabular import parsing, timestamps
+from tailcore.io.tabular.tables import texts
+from tailcore.io.vocabulary import DESCRIBING, pollutants_in
+from tailcore.wording import importing_checks as wording
+
+DISAGREEMENT = 0.1  # of the larger value: more than rounding or a revision explains
+DISAGREEING_SHARE, FEWEST_DISAGREEING = 0.25, 5  # of the repeats, from which it is no accident
+_SPLIT_SHARE = 0.9  # of the repeats that a column must tell apart
+_SAMPLE_ROWS, _ENOUGH_REPEATS, _MOST_COLUMNS = 50_000, 2000, 40
+_INSTRUMENT = re.compile(r"^poc$|process|instrument|method|sensor|samplingpoint|discriminant|source|serial")
+_TIME_ROLES = ("date", "year", "month", "day", "time", "end")
+
+
+def _hashed(cells: np.ndarray) -> np.ndarray:
+    return np.asarray(pd.util.hash_array(cells, categorize=True))
+
+
+def _sample(
+    found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions, others: list[int]
+) -> pd.DataFrame:
+    """Some of the rows that were used, with all their repeats. "key" stands for the series and the time."""
+    roles, values = found.roles, [channel.column for channel in plan.channels[:_MOST_COLUMNS]]
+    labels = [*found.station_columns, *(roles[r] for r in ("pollutant", "unit", "frequency") if r in roles)]
+    times = [roles[role] for role in _TIME_ROLES if role in roles]
+    numbers, where = value_reader(found, plan, options), wanted_cells(found, options)
+    pollutants = {series.pollutant for series in read.series}
+    stride = np.uint64(read.tally.rows.sum() // len(plan.channels) // _SAMPLE_ROWS + 1)
+    parts = []
+    for batch in found.table.batches([*labels, *times, *values, *others, *where]):
+        series = key = np.zeros(len(batch[values[0]]), np.uint64)
+        for column in (*labels, *times):
+            codes, cells = parsing.distinct(batch[column])
+            key = key * np.uint64(1_000_003) + _hashed(np.array(cells, object))[codes]
+            series = key if column in labels else series
+        keep = (key >> np.uint64(20)) % stride == 0
+        for column, cell in where.items():
+            keep &= parsing.read_each(batch[column], loose, object) == cell
+        if "pollutant" in roles:
+            named = parsing.read_each(
+                batch[roles["pollutant"]], lambda c: found.pollutant(c.strip()) in pollutants, bool
+            )
+            keep &= named
+        part = {column: texts(batch[column].filter(keep)) for column in (*times, *others)}
+        for column in values:
+            cells_read = numbers(batch[column].filter(keep))
+            absent = np.isinf(cells_read) | np.isin(cells_read, MISSING_CODES + options.missing)
+            part[column] = np.where(absent, np.nan, cells_read)
+        parts.append(
+            pd.DataFrame(part).assign(key=key[keep], series=series[keep]).dropna(subset=values, how="all")
+        )
+        if pd.concat([part["key"] for part in parts]).duplicated().sum() > _ENOUGH_REPEATS:
+            break
+    rows = pd.concat(parts, ignore_index=True)
+    return rows[rows["key"].duplicated(keep=False)]
+
+
+def _splitters(rows: pd.DataFrame, columns: list[int]) -> list[int]:
+    """The columns that tell repeats apart with few labels, as a second quantity measured does not."""
+    repeats, largest = rows["key"].duplicated().sum(), rows["key"].value_counts().max()
+    return [
+        column
+        for column in columns
+        if rows.duplicated(["key", column]).sum() <= (1 - _SPLIT_SHARE) * repeats
+        and rows.groupby("series")[column].nunique().max() <= 2 * largest
+    ]
+
+
+def _likely_role(found: Recognised, cells: list[str], station_assumed: bool) -> str:
+    if "pollutant" not in found.roles and any(map(pollutants_in, cells)):
+        return "pollutant"
+    if not found.roles.keys() & {"date", "day"} and all(1 <= parsing.number(cell) <= 31 for cell in cells):
+        return "day"
+    hours = len(cells) >= 12 or any(":" in cell for cell in cells)
+    if "time" not in found.roles and hours and all(timestamps.clock(cell) >= 0 for cell in cells):
+        return "time"
+    return "station" if station_assumed else ""
+
+
+def check_repeats(
+    found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions, *, any_repeats: bool
+) -> None:
+    """Ask what to do if the repeats are different series. With `any_repeats`, also if they agree."""
+    values = [channel.column for channel in plan.channels[:_MOST_COLUMNS]]
+    taken = {c for channel in plan.channels for c in (channel.column, channel.flag_column)}
+    details = [found.roles[role] for role in DESCRIBING if role in found.roles]
+    free = (c for c in (*found.unused(), *details) if c not in (*taken, *found.station_columns))
+    others = [column for column in free if found.table.names[column]][:_MOST_COLUMNS]
+    rows = _sample(found, plan, read, options, others)
+    groups = rows.groupby("key", sort=False)[values]
+    high, low, repeated = groups.max(), groups.min(), groups.count() > 1
+    differing = high - low > DISAGREEMENT * np.maximum(high.abs(), low.abs())
+    count = differing.to_numpy().sum()
+    disagree = count >= max(FEWEST_DISAGREEING, DISAGREEING_SHARE * repeated.to_numpy().sum())
+    if not disagree and not any_repeats:
+        return
+    splitters = _splitters(rows, others) if len(rows) else []
+    kinds = [column for column in splitters if not _INSTRUMENT.search(found.table.keys[column])]
+    if kinds or (splitters and any_repeats):
+        # Words are likelier to name a series than numbers, which may be a second quantity.
+        column = min(kinds or splitters, key=lambda c: parsing.is_number(rows[c].iloc[0]))
+        name, cells = found.table.names[column], list(dict.fromkeys(rows[column]))
+        role = _likely_role(found, cells, plan.station_assumed and not plan.headed_by_stations)
+        choices = (role,) if role else tuple(f"{name}={cell}" for cell in cells[:50])
+        raise OptionNeeded(wording.repeats_split(name, cells, role), "columns" if role else "where", choices)
+    if any_repeats:
+        raise found.ask("Its times repeat, but no column of stations was recognised.", "station")
+    if not splitters:
+        row, place = np.argwhere(differing.to_numpy())[0]
+        example = rows[rows["key"] == differing.index[row]]
+        when = " ".join(
+            example[found.roles[role]].iloc[0] for role in _TIME_ROLES[:-1] if role in found.roles
+        )
+        raise OptionNeeded(
+            wording.repeats_disagree(when, example[values[place]].dropna().tolist()), "repeats"
+        )

@@ -1,0 +1,95 @@
+"""Datasets that come among other files, as when a new year is added to a saved one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools
+from tailcore.io.dataset import storage
+from tailcore.io.dataset.days import read_daily
+from tailcore.io.dataset.description import read_description
+from tailcore.io.importing.files import File
+from tailcore.io.importing.series_choice import Selection
+from tailcore.io.options import OptionNeeded
+from tailcore.io.tabular.sources import Source
+from tailcore.wording.importing_days import statistics_mixed
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A dataset's description and daily values. The file named `table` is read like any other."""
+
+    table: str
+    about: Mapping[str, Any]
+    daily: Source | None
+
+
+def stored_among(sources: Sequence[Source]) -> tuple[list[Stored], list[Source]]:
+    """The datasets among these files, and the files that are left to read as tables."""
+    folders: dict[str, dict[str, Source]] = {}
+    for source in sources:
+        if (name := source.file_name.lower()) in (*storage.MEASURED, storage.DESCRIPTION):
+            folders.setdefault(source.name[: -len(name)], {})[name] = source
+    found, apart = [], []
+    for files in folders.values():
+        measured = [files[name] for name in storage.MEASURED if name in files]
+        about = read_description(files[storage.DESCRIPTION]) if storage.DESCRIPTION in files else {}
+        days = measured[1:] if storage.MAXIMA in files else []
+        found.append(Stored(measured[0].name if measured else "", about, days[0] if days else None))
+        apart += [*days, *(files[name] for name in files if name == storage.DESCRIPTION)]
+    return found, [source for source in sources if source not in apart]
+
+
+def label_stored(stored: Sequence[Stored], files: Sequence[File]) -> None:
+    """Give each dataset's values the pollutant and the unit of its description."""
+    for dataset in (dataset for dataset in stored if dataset.about):
+        labels = {name: dataset.about.get(name, "") for name in ("pollutant", "unit")}
+        for found in (
+            file.measurements for file in files if file.name == dataset.table and file.measurements
+        ):
+            found.series = [series._replace(**labels) for series in found.series]
+            found.counted = dataset.about.get("frequency")
+
+
+def check_statistic(stored: str | None, asked: str | None) -> None:
+    if stored and asked and stored != asked:
+        raise OptionNeeded(statistics_mixed(stored, asked), "daily")
+
+
+def joined_days(
+    daily: pd.DataFrame | None,
+    statistic: str | None,
+    stored: Sequence[Stored],
+    files: Sequence[File],
+    chosen: Selection,
+    ids: Mapping[str, str],
+) -> tuple[pd.DataFrame | None, str | None, Bools]:
+    """Add the datasets' days in the months that were chosen. Also says which chosen rows they cover."""
+    parts, covered = [] if daily is None else [daily], np.zeros(len(chosen.tally), bool)
+    for dataset in stored:
+        numbers = [number for number, file in enumerate(files) if file.name == dataset.table]
+        rows = chosen.labels["file"].isin(numbers).to_numpy()
+        if dataset.daily is None or not rows.any():
+            continue
+        check_statistic(dataset.about.get("daily_statistic"), statistic)
+        statistic = statistic or dataset.about.get("daily_statistic")
+        keys = chosen.labels["station"][rows].astype(str)
+        days = read_daily(dataset.daily, list(keys.unique()), str, [])
+        months = days["date"].to_numpy().astype("M8[M]").astype(np.int64) + 1970 * 12
+        wanted = pd.MultiIndex.from_arrays([keys, chosen.tally.month[rows]])
+        days = days[pd.MultiIndex.from_arrays([days["station_id"], months]).isin(wanted)]
+        parts.append(days.assign(station_id=days["station_id"].map(ids)))
+        covered |= rows
+    if len(parts) > 1:
+        # Of two rows for a day, the one with more hours is the fuller account.
+        whole = pd.concat(parts, ignore_index=True)
+        ranked = whole.sort_values(
+            [name for name in ("n_obs", "value") if name in whole], na_position="first"
+        )
+        parts = [
+            ranked.drop_duplicates(["station_id", "date"], keep="last").sort_values(["station_id", "date"])
+        ]
+    return parts[0] if parts else None, statistic, covered

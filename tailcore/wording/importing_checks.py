@@ -1,0 +1,162 @@
+"""What an import assumed about a table, and the doubts that stop it."""
+
+from collections.abc import Sequence
+
+from tailcore.wording.importing import Message, Option, advising, few, joined
+from tailcore.wording.notes import worded
+from tailcore.wording.phrases import counted
+
+_HOLDS = {
+    "station": "stations",
+    "pollutant": "pollutants",
+    "time": "times of day",
+    "day": "days of the month",
+}
+
+
+@worded
+def subhourly(least_share: float) -> str:
+    return (
+        "Values less than an hour apart were averaged to hours. "
+        f"An hour needs {least_share:.0%} of its station's usual number of values"
+    )
+
+
+@worded
+def minute_59() -> str:
+    return "Stamps at 59 minutes past, among others on the hour, were moved to the next hour"
+
+
+@advising
+def ends_at_midnight() -> Message:
+    return joined(
+        "It starts just after midnight and ends at midnight, so stamps were taken to mark the end of each "
+        "period. If they mark the start, ",
+        Option("stamps", ("start",)),
+    )
+
+
+@worded
+def row_numbers(column: str) -> str:
+    return f"The column {column} counts the rows, and was not used"
+
+
+@worded
+def text_unused(columns: Sequence[str]) -> str:
+    return f"Columns of text were not used: {few(columns)}"
+
+
+@worded
+def other_quantities(columns: Sequence[str]) -> str:
+    return f"Columns of running means or of other quantities were not used: {few(columns)}"
+
+
+@worded
+def no_station_named(by_file: bool) -> str:
+    instead = "the file's name serves as the id" if by_file else "its station is called unnamed"
+    return f"It names no station, so {instead}"
+
+
+@advising
+def pollutant_guessed(pollutant: str, doubtful: bool) -> Message:
+    guess = f"The pollutant, {pollutant}, is a guess from the file's name. If it is wrong, "
+    return joined(guess, Option("pollutant") if doubtful else "rename the file")
+
+
+@worded
+def pollutants_from_list() -> str:
+    return "It names no pollutant, so each id has the one that the station list gives it"
+
+
+@worded
+def further_left_out(count: int) -> str:
+    return f"Its {count} other columns were not kept. To use some, put them in the dataset's stations.csv"
+
+
+@worded
+def matched_by_code(points: Sequence[str]) -> str:
+    return (
+        f"No station list has {counted(len(points), 'sampling point')} ({few(points, 3)}), "
+        "so the station code inside the id was used."
+    )
+
+
+@advising
+def flags_unused(column: str, flags: Sequence[str]) -> Message:
+    return joined(
+        f"The column {column} ({few(map(repr, flags))}) may mark values as not valid. To use it, ",
+        Option("columns", (column,), "flag"),
+        ". To keep every value, ",
+        Option("columns", role="flag"),
+        ".",
+    )
+
+
+@advising
+def second_flags(column: str) -> Message:
+    unused = f"The column {column} may hold flags too, but was not used. To use it in place of the other, "
+    return joined(unused, Option("columns", (column,), "flag"))
+
+
+@advising
+def not_a_station(column: str, constant: str | None) -> Message:
+    looks = "counts the rows" if constant is None else f"is {constant} in every row"
+    as_ids = (
+        ()
+        if constant is None
+        else (". If it holds the station's id, ", Option("columns", (column,), "station"))
+    )
+    return joined(
+        f"Each column of numbers would be a station, but {column} {looks}. To leave it out, ",
+        Option("ignore", (column,)),
+        *as_ids,
+        ". If every column is a station, ",
+        Option("columns", role="station"),
+        ".",
+    )
+
+
+@worded
+def always_zero(columns: Sequence[str]) -> str:
+    return f"Every value is 0 for {few(columns)}, which may be a column of flags and no station"
+
+
+@advising
+def repeats_split(column: str, cells: Sequence[str], role: str) -> Message:
+    found = f"Its times repeat, and the column {column} ({few(cells, 6)}) tells the rows apart. "
+    if role:
+        advice = joined(
+            f"If it holds {_HOLDS[role]}, ", Option("columns", (column,), role), ". Otherwise, to"
+        )
+    else:
+        advice = joined("To")
+    return joined(
+        found,
+        advice,
+        " keep one kind of row, ",
+        Option("where", (cells[0],), column),
+        " or the like. If they are parallel instruments, ",
+        Option("repeats", ("highest",)),
+        ".",
+    )
+
+
+@advising
+def repeats_disagree(when: str, values: Sequence[float]) -> Message:
+    return joined(
+        f"Its times repeat with different values ({few(f'{value:g}' for value in values)} at {when}), "
+        "and no column tells the rows apart. If they are parallel instruments, ",
+        Option("repeats", ("highest",)),
+        ". Otherwise put each series in a file of its own.",
+    )
+
+
+@advising
+def codes_as_maxima(code: float, count: int) -> Message:
+    found = f"The value {code:g} is the highest {count:,} times, and far above all others. As it stands for "
+    return joined(found, "no value, ", Option("missing", (code,)), ".")
+
+
+@advising
+def cell_absent(column: str, cell: str) -> Message:
+    return joined(f"No row has {cell!r} in the column {column}. To keep other rows, ", Option("where"), ".")
