@@ -2,6 +2,7 @@
 
 import time
 from datetime import date
+from statistics import fmean
 
 import pytest
 
@@ -201,7 +202,7 @@ def test_a_failed_refresh_keeps_the_old_copy_and_says_so(service, fault):
     assert "1 file could not be refreshed" in notes() and len(storage.load("out").maxima) == 3
 
 
-@pytest.mark.parametrize("point", ["FR04010"])
+@pytest.mark.parametrize("point", ["FR04010", "SPO-FR04010_8"])
 def test_an_airbase_list_adds_to_the_eeas_list(service, tmp_path, point):
     service.files["/3/FR/closed.parquet"] = eea_parquet(f"FR/{point}", OLD)
     assert download("--years 2012") == 0
@@ -217,3 +218,17 @@ def test_an_airbase_list_adds_to_the_eeas_list(service, tmp_path, point):
 def test_airbase_is_not_advised_for_later_years():
     assert download("--years 2020") == 0
     assert "without coordinates: SPO-7. Add a list" in notes() and "AirBase" not in notes()
+
+
+@pytest.mark.parametrize(("words", "summary"), [("", max), ("--daily max", max), ("--daily mean", fmean)])
+def test_daily_values_are_kept(words, summary):
+    assert download(f"--years 2012 {words}") == 0
+    days = [[row.value for row in OLD if row.valid and row.start.month == month] for month in (1, 2)]
+    assert storage.load("out").daily["value"].tolist() == pytest.approx([summary(day) for day in days])
+
+
+def test_two_points_of_one_station_that_disagree_do_not_stop_the_download(service):
+    rows = [row._replace(value=row.value * 5) for row in OLD]
+    service.files["/3/FR/SPO-2.parquet"] = eea_parquet("FR/SPO-2", rows)
+    assert download("--years 2012") == 0
+    assert storage.load("out").maxima["value"].tolist() == [5 * row[2] for row in MAXIMA]
