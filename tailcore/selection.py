@@ -15,7 +15,7 @@ def is_chosen(stations: pd.DataFrame, settings: Settings) -> Bools:
     for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
         if wanted is not None:
             keep &= stations[column].isin(wanted).to_numpy()
-    return keep
+    return keep & ~stations["station_id"].isin(settings.exclude or ()).to_numpy()
 
 
 def chosen(stations: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -24,7 +24,8 @@ def chosen(stations: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 def check_names(stations: pd.DataFrame, settings: Settings) -> None:
     """Refuse a type or a station that the network does not have: it is probably mistyped."""
-    for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
+    ids = (*(settings.station_ids or ()), *(settings.exclude or ()))
+    for column, wanted in (("type", settings.types), ("station_id", ids)):
         known = set(stations[column])
         if unknown := sorted(set(wanted or ()) - known):
             choices = f" Its types are {listing(sorted(known))}." if column == "type" else ""

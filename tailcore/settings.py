@@ -14,6 +14,7 @@ REGIMES = tuple(map(str, Regime))
 MODELS = ("constant", "distance", "full")
 METHODS = ("calibrated", "published")
 MARGINS = ("gev", "rank", "uniform")
+EVENTS = ("months", "days")
 SMOOTHING = ("reml", "gcv")
 MAX_BOOTSTRAP = 5000
 FORMAT_VERSION = 1
@@ -28,7 +29,7 @@ class Settings:
     regime
         ``ad`` estimates θ or A(ω); ``ai`` and ``ims`` estimate η or λ(ω).
     level
-        0.95 keeps the most extreme 5% of pair-months, in every regime.
+        0.95 keeps the most extreme 5% of pair-months or pair-days, in every regime.
     omega
         The first station's weight in the direction (ω, 1 − ω).
     smoothing
@@ -40,7 +41,11 @@ class Settings:
     resolution, max_distance
         In km. Without a resolution, one that suits the network is chosen.
     block
-        Consecutive months resampled together by the bootstrap.
+        Consecutive months resampled together by the bootstrap, whichever the `events`.
+    events
+        What is compared: ``months`` (monthly maxima, as in the paper) or ``days`` (values on the same day).
+    exclude
+        Stations to leave out of the selection.
     """
 
     regime: str = "ai"
@@ -60,6 +65,8 @@ class Settings:
     bootstrap: int = 300
     block: int = 1
     seed: int = 0
+    events: str = "months"
+    exclude: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -68,6 +75,7 @@ class Settings:
             ("method", METHODS),
             ("smoothing", SMOOTHING),
             ("margins", MARGINS),
+            ("events", EVENTS),
         ):
             check_choice(name, getattr(self, name), choices)
             object.__setattr__(self, name, str(getattr(self, name)))
@@ -82,7 +90,7 @@ class Settings:
                 self._number(name, 0.001, 40_000)
         if not isinstance(self.mixed_pairs, bool):
             raise SettingsError(f"mixed_pairs must be true or false, not {self.mixed_pairs!r}.")
-        for name in ("types", "station_ids"):
+        for name in ("types", "station_ids", "exclude"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, tuple(dict.fromkeys(map(str, _listed(getattr(self, name))))))
         if self.years is not None:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from tailcore.dates import days_in
 from tailcore.io.dataset.storage import save
-from tailcore.margins.grid import days_in
 from tailcore.simulate.networks import KM_PER_DEGREE, simulate_network
 
 DATA = Path(__file__).resolve().parents[1]

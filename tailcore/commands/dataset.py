@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from tailcore.commands.output import print_notes
 from tailcore.io.dataset.storage import load
 from tailcore.margins import Margins, fit_margins
+from tailcore.margins.fit import MARGIN_OPTIONS
 from tailcore.settings import Settings
 
 
@@ -13,7 +14,7 @@ def margins_from(args: argparse.Namespace, settings: Settings, executor: Executo
     network = load(args.dataset)
     print_notes([f"{network.title}: these data are simulated."] * network.simulated + list(network.notes))
     margins = fit_margins(
-        network, margins=settings.margins, min_coverage=settings.min_coverage, executor=executor
+        network, **{name: getattr(settings, name) for name in MARGIN_OPTIONS}, executor=executor
     )
     print_notes(margins.notes)
     return margins

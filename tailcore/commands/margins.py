@@ -1,4 +1,4 @@
-"""``tailcore margins``: each usable month with its fitted margin and uniform score."""
+"""``tailcore margins``: each usable month or day with its fitted margin and uniform score."""
 
 import argparse
 
@@ -12,7 +12,7 @@ from tailcore.selection import check_names, chosen
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_dataset(parser)
-    add_settings(parser, "margins", "min_coverage", "types", "station_ids", "years")
+    add_settings(parser, "events", "exclude", "margins", "min_coverage", "types", "station_ids", "years")
     parser.add_argument(
         "--by-station", action="store_true", help="print each station's model and goodness of fit instead"
     )
@@ -37,5 +37,5 @@ def run(args: argparse.Namespace) -> None:
         table["station_id"].isin(report["station_id"]) & table["year"].between(*settings.years or (0, 9999))
     ]
     if table.empty:
-        raise FitError("The chosen stations have no usable months in the chosen years.")
+        raise FitError("The chosen stations have no usable values in the chosen years.")
     print_table(table)

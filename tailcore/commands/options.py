@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from tailcore.settings import MARGINS, METHODS, MODELS, REGIMES, SMOOTHING, Settings
+from tailcore.settings import EVENTS, MARGINS, METHODS, MODELS, REGIMES, SMOOTHING, Settings
 
 
 def comma_list(text: str) -> tuple[str, ...]:
@@ -28,6 +28,7 @@ def year_range(text: str) -> tuple[int, int]:
 
 
 _OPTIONS: dict[str, dict[str, Any]] = {
+    "events": {"choices": EVENTS, "help": "compare monthly maxima, or values on the same day"},
     "regime": {"choices": REGIMES, "help": "ad estimates theta; ai and ims estimate eta"},
     "level": {"type": float, "help": "0.95 keeps the most extreme 5%%"},
     "omega": {"type": float, "help": "direction: the first station's weight"},
@@ -35,9 +36,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "method": {"choices": METHODS, "help": "published takes pair-months as independent"},
     "smoothing": {"choices": SMOOTHING, "help": "smoothness criterion of the published method"},
     "margins": {"choices": MARGINS, "help": "uniform: the values are scores already"},
-    "min_coverage": {"type": float, "help": "share of a month that must be observed"},
+    "min_coverage": {"type": float, "help": "share of a month or day that must be observed"},
     "types": {"type": comma_list, "metavar": "A,B", "help": "station types to keep"},
     "station_ids": {"type": comma_list, "metavar": "A,B", "help": "stations to keep"},
+    "exclude": {"type": comma_list, "metavar": "A,B", "help": "stations to leave out"},
     "years": {"type": year_range, "metavar": "FIRST-LAST", "help": "years to keep"},
     "mixed_pairs": {"action": argparse.BooleanOptionalAction, "help": "add traffic-background pairs"},
     "resolution": {"type": float, "metavar": "KM", "help": "round distances to multiples of this"},

@@ -12,7 +12,7 @@ from tailcore.dependence import verdict
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_dataset(parser)
     add_settings(parser, "level", "margins", "min_coverage", "types", "station_ids", "years", "mixed_pairs")
-    add_settings(parser, "resolution", "max_distance", "bootstrap", "block", "seed")
+    add_settings(parser, "resolution", "max_distance", "bootstrap", "block", "seed", "events", "exclude")
     parser.add_argument("--edges", type=number_list, metavar="KM,KM", help="edges of the distance bands")
     add_scheduler(parser)
 

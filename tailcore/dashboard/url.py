@@ -28,7 +28,7 @@ def to_query(settings: Settings, network: Network) -> Query:
             continue
         if name == "station_ids" and len(value) > _MOST_LISTED:
             query[STATION_SET] = [_pack(value, network)]
-        elif name in ("types", "station_ids"):
+        elif name in ("types", "station_ids", "exclude"):
             query[name] = list(value) or [""]
         elif name == "years":
             query[name] = ["{}-{}".format(*value)]
@@ -54,7 +54,7 @@ def from_query(
 def _parse(name: str, texts: list[str], network: Network) -> dict[str, Any]:
     if name == STATION_SET:
         return {"station_ids": _unpack(texts[-1], network)}
-    if name in ("types", "station_ids"):
+    if name in ("types", "station_ids", "exclude"):
         return {name: tuple(filter(None, texts))}
     readers: dict[str, Callable[[str], Any]] = {
         "years": lambda text: tuple(map(int, text.split("-"))),

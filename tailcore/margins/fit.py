@@ -1,13 +1,15 @@
 """Gives a margin to every station that can have one, and accounts for the others."""
 
 from concurrent.futures import Executor
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Floats, digest_of
+from tailcore.arrays import Bools, Floats, digest_of
 from tailcore.errors import DataError
-from tailcore.margins.grid import usable_grid
+from tailcore.margins.daily.fitting import daily_scores
+from tailcore.margins.grid import Grid, usable_grid
 from tailcore.margins.result import Margins
 from tailcore.margins.scaling import quartiles
 from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
@@ -17,9 +19,11 @@ from tailcore.settings import Settings
 from tailcore.wording.margins import report_notes
 from tailcore.wording.phrases import named
 
-MARGIN_OPTIONS = ("margins", "min_coverage")
+MARGIN_OPTIONS = ("margins", "min_coverage", "events")
 """The fields of Settings that `fit_margins` takes."""
 MIN_MONTHS = 24  # two of each calendar month, the least from which to tell a season from noise
+MIN_DAYS = 100  # ten for the tail; two years of one-in-six sampling have 121
+_MOST_AT_FLOOR = 0.85  # the tail's tenth of the days, and half as many again, must lie above the lowest value
 _NO_MARGIN = {
     "model": "",
     "shape": np.nan,
@@ -35,36 +39,41 @@ def fit_margins(
     *,
     margins: str = Settings.margins,
     min_coverage: float = Settings.min_coverage,
+    events: str = Settings.events,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Margins:
-    """Turn each station's monthly maxima into uniform scores.
+    """Turn each station's monthly maxima, or its daily values, into uniform scores.
 
     A station that cannot have a margin is left out, and named in the result's `report` and `notes`.
 
     Parameters
     ----------
     margins
-        ``gev`` removes season and trend with a fitted GEV, ``rank`` ranks each station's values as they
+        ``gev`` removes season and trend with a fitted margin, ``rank`` ranks each station's values as they
         are, and ``uniform`` takes the values as scores already.
     min_coverage
-        The share of a month's days or hours that must have been observed, where ``n_obs`` says.
+        The share of a month or a day that must have been observed, where ``n_obs`` says.
+    events
+        ``months`` or ``days``. By day, the fitted margin has a generalised Pareto tail.
     executor
-        Runs the GEV fits. The result does not depend on it.
+        Runs the fits. The result does not depend on it.
     progress
         Called with (pieces done, pieces in all).
     """
-    min_coverage = Settings(margins=margins, min_coverage=min_coverage).min_coverage
-    grid = usable_grid(network, min_coverage)
+    min_coverage = Settings(margins=margins, min_coverage=min_coverage, events=events).min_coverage
+    grid = usable_grid(network, min_coverage, events)
     if margins == "uniform" and (outside := ((grid.values < 0) | (grid.values > 1)).any(axis=1)).any():
         first = named(network.stations[outside].head(1))
         raise DataError(f"Uniform margins need values from 0 to 1, but {first} has others; use gev or rank.")
 
-    report = _screen(network.stations, grid.values, margins)
+    report = _screen(network.stations, grid, margins)
     tried = np.flatnonzero(report["status"] == "fitted")
-    values = grid.values[tried]
+    values = _rows(grid.values, (report["status"] == "fitted").to_numpy())
     if not tried.size:
         scores = Scores(values)
+    elif margins == "gev" and grid.dates is not None:
+        scores = daily_scores(values, grid.dates, executor, progress)
     elif margins == "gev":
         scores = gev_scores(values, grid.months, executor, progress)
     else:
@@ -74,39 +83,60 @@ def fit_margins(
 
     kept = (report["status"] != "left out").to_numpy()
     report.loc[~kept, list(_NO_MARGIN)] = list(_NO_MARGIN.values())
-    uniform = scores.uniform[kept[tried]]
+    uniform = _rows(scores.uniform, kept[tried])
     uniform.flags.writeable = False  # results are kept for these scores, and would not follow a change
     return Margins(
         network=network,
         kind=margins,
         min_coverage=min_coverage,
-        digest=digest_of(network.digest, margins, min_coverage),
+        digest=digest_of(network.digest, margins, min_coverage, events),
         stations=network.stations[kept].reset_index(drop=True),
         months=grid.months,
-        values=grid.values[kept],
+        dates=grid.dates,
+        values=_rows(values, kept[tried]),
         uniform=uniform,
         report=report,
-        notes=grid.notes + report_notes(report, margins),
+        notes=grid.notes + scores.notes + report_notes(report, margins),
         _gev=scores.parameters and scores.parameters.of(kept[tried]),
+        laws=tuple(compress(scores.laws, kept[tried])),
     )
 
 
-def _screen(stations: pd.DataFrame, values: Floats, kind: str) -> pd.DataFrame:
+def _rows(grid: Floats, kept: Bools) -> Floats:
+    """A daily grid is large, so it is copied only if a row must go."""
+    return grid if kept.all() else grid[kept]
+
+
+def _commonest_share(values: Floats) -> float:
+    """The share of values that equal the median, which is the commonest one if the share is over half."""
+    return (
+        float(np.mean(values == np.partition(values, len(values) // 2)[len(values) // 2]))
+        if len(values)
+        else 0
+    )
+
+
+def _screen(stations: pd.DataFrame, grid: Grid, kind: str) -> pd.DataFrame:
     """The station report before any fit, with the hopeless stations left out."""
-    counts = np.count_nonzero(~np.isnan(values), axis=1)
-    reason = np.where(counts == 0, "no usable months", "")
+    values, seen = grid.values, ~np.isnan(grid.values)
+    counts = months = np.count_nonzero(seen, axis=1)
+    steps, least = ("months", MIN_MONTHS) if grid.dates is None else ("days", MIN_DAYS)
+    cases = {f"no usable {steps}": counts == 0}
     if values.size:
-        short = counts < MIN_MONTHS
-        low, _, high = quartiles(values)
-        cases = {
-            "no usable months": counts == 0,
-            f"fewer than {MIN_MONTHS} usable months": short & (kind != "uniform"),
-            "the series is constant": ~short
-            & (np.fmin.reduce(values, axis=1) == np.fmax.reduce(values, axis=1)),
-            "the series is constant half the time or more": (low == high) & (kind == "gev"),
-        }
-        reason = np.select(list(cases.values()), list(cases), "")
+        short, lowest = counts < least, np.fmin.reduce(values, axis=1)
+        cases[f"fewer than {least} usable {steps}"] = short & (kind != "uniform")
+        cases["the series is constant"] = ~short & (lowest == np.fmax.reduce(values, axis=1))
+        if grid.dates is None:
+            low, _, high = quartiles(values)
+            cases["the series is constant half the time or more"] = (low == high) & (kind == "gev")
+        else:
+            months = np.logical_or.reduceat(seen, np.unique(grid.months, return_index=True)[1], 1).sum(axis=1)
+            same = np.array([_commonest_share(row[own]) for row, own in zip(values, seen, strict=True)])
+            cases[f"the series is constant on over {_MOST_AT_FLOOR:.0%} of days"] = (
+                same > _MOST_AT_FLOOR
+            ) & (kind == "gev")
+    reason = np.select(list(cases.values()), list(cases), "")
     report = stations[["station_id", "name", "type"]].reset_index(drop=True)
-    report = report.assign(months=counts, status=np.where(reason == "", "fitted", "left out"), **_NO_MARGIN)
+    report = report.assign(months=months, status=np.where(reason == "", "fitted", "left out"), **_NO_MARGIN)
     report.insert(6, "reason", reason)
-    return report
+    return report if grid.dates is None else report.assign(days=counts)

@@ -1,4 +1,4 @@
-"""Lays a network's maxima on a station × month grid, without the months that are too incomplete."""
+"""Lays a network's values on a grid of stations by months or days, without those that are too incomplete."""
 
 from dataclasses import dataclass
 
@@ -6,53 +6,77 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.dates import Dates, days_in, days_of, months_of
+from tailcore.errors import DataError
 from tailcore.network import Network, check_network
+from tailcore.wording import margins as words
 from tailcore.wording.importing import empty_rows, repeated_rows, unlisted_rows
 from tailcore.wording.notes import of_kind
+
+_ROWS_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`values` has a row per station of the network and a column per month, NaN where unusable."""
+    """`values` has a row per station of the network and a column per step, NaN where unusable.
+
+    `months` has each step's month. `dates` has its day, or is None where the steps are months.
+    """
 
     months: Ints
     values: Floats
     notes: tuple[str, ...]
+    dates: Dates | None = None
 
 
-def usable_grid(network: Network, min_coverage: float) -> Grid:
-    """Keep the months of which at least the share `min_coverage` was observed."""
+def usable_grid(network: Network, min_coverage: float, events: str = "months") -> Grid:
+    """Keep the months or days of which at least the share `min_coverage` was observed."""
     check_network(network)
+    return (_by_day if events == "days" else _by_month)(network, min_coverage)
+
+
+def _by_day(network: Network, min_coverage: float) -> Grid:
+    if network.daily is None or network.daily.empty:
+        raise DataError(words.no_daily_values())
+    daily, ids = network.daily, pd.Index(network.stations["station_id"])
+    dates = days_of(*months_of(daily["date"].agg(["min", "max"]).to_numpy()))
+    grid, lost = np.full((len(ids), len(dates)), np.nan), 0
+    # Counts that never pass 1 are of days, not of hours.
+    hours = "n_obs" in daily and network.frequency != "daily" and daily["n_obs"].max() > 1
+    for start in range(0, len(daily), _ROWS_AT_ONCE):
+        part = daily.iloc[start : start + _ROWS_AT_ONCE]
+        values, station = part["value"].to_numpy(float), part["station_id"].astype("category").array
+        if hours:
+            short = part["n_obs"].to_numpy(float, na_value=np.nan) < 24 * min_coverage - 1e-9
+            values, lost = np.where(short, np.nan, values), lost + int(short.sum())
+        day = (part["date"].to_numpy().astype("datetime64[D]") - dates[0]).astype(np.int64)
+        grid[ids.get_indexer(station.categories)[station.codes], day] = values
+    notes = (words.incomplete("days", lost, len(daily), min_coverage),) if lost else ()
+    return Grid(months_of(dates), grid, notes, dates)
+
+
+def _by_month(network: Network, min_coverage: float) -> Grid:
     maxima = network.maxima
     rows = pd.Index(network.stations["station_id"]).get_indexer(maxima["station_id"])
     months = maxima["year"].to_numpy(np.int64) * 12 + maxima["month"].to_numpy(np.int64) - 1
     values = maxima["value"].to_numpy(float, na_value=np.nan)
 
-    keep = np.ones(len(maxima), dtype=bool)
     notes: list[str] = [*of_kind(network.notes, empty_rows, repeated_rows, unlisted_rows)]
-    # Only frames that were edited in place can still fail the first two.
-    for passes, fault in (
-        (rows >= 0, "their station is not in the station table"),
-        (np.isfinite(values), "they have no finite value"),
-        (_covered(network, months, min_coverage), f"under {100 * min_coverage:g}% of the month was observed"),
-    ):
-        if lost := np.count_nonzero(keep & ~passes):
-            notes.append(f"{lost:,} of {len(maxima):,} monthly maxima are left out because {fault}.")
-        keep &= passes
+    keep = (rows >= 0) & np.isfinite(values)  # only frames that were edited in place can fail this
+    if lost := int(np.count_nonzero(~keep)):
+        notes.append(words.unusable_rows(lost, len(maxima)))
+    covered = _covered(network, months, min_coverage)
+    if lost := int(np.count_nonzero(keep & ~covered)):
+        notes.append(words.incomplete("months", lost, len(maxima), min_coverage))
+    keep &= covered
 
     rows, months, values = rows[keep], months[keep], values[keep]
     first, last = (months.min(), months.max()) if months.size else (0, -1)
     grid = np.full((len(network.stations), last - first + 1), np.nan)
     np.fmax.at(grid, (rows, months - first), values)
-    if repeats := len(values) - np.count_nonzero(~np.isnan(grid)):
-        notes.append(f"{repeats:,} rows repeat a station and month; the largest value is used.")
+    if repeats := int(len(values) - np.count_nonzero(~np.isnan(grid))):
+        notes.append(words.repeats(repeats))
     return Grid(np.arange(first, last + 1), grid, tuple(notes))
-
-
-def days_in(months: Ints) -> Ints:
-    """The length of each month, given as year * 12 + month − 1."""
-    start = (months - 1970 * 12).astype("datetime64[M]")
-    return ((start + 1).astype("datetime64[D]") - start.astype("datetime64[D]")).astype(np.int64)
 
 
 def _covered(network: Network, months: Ints, min_coverage: float) -> Bools:

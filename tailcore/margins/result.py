@@ -8,8 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.dates import Dates, days_in, first_days
 from tailcore.errors import SettingsError
 from tailcore.margins import gev
+from tailcore.margins.daily.laws import DailyLaw
 from tailcore.network import Network
 
 
@@ -44,14 +46,16 @@ class Margins:
         A hash of the network and the options, for use as a cache key.
     stations
         The S stations with a margin, in the network's order and with its columns.
-    months
-        T consecutive months, as year * 12 + month − 1.
+    months, dates
+        The month of each of T consecutive steps, as year * 12 + month − 1. By day, `dates` has their days.
     values, uniform
-        Maxima and their scores, (S, T), NaN where missing. Scores lie strictly between 0 and 1.
+        Values and their scores, (S, T), NaN where missing. Scores lie strictly between 0 and 1.
     report
         A row per station of the network: ``station_id, name, type, months, status, model, reason,
         shape, outliers, ad_statistic, ad_p_value, poor_fit``. The status is ``fitted``,
-        ``simplified`` or ``left out``.
+        ``simplified`` or ``left out``. By day there is a column ``days`` too.
+    laws
+        Each station's distribution, where daily margins were fitted.
     notes
         What was left out or simplified, as plain sentences.
     """
@@ -66,18 +70,33 @@ class Margins:
     uniform: Floats = field(repr=False)
     report: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
+    dates: Dates | None = field(default=None, repr=False)
+    laws: tuple[DailyLaw, ...] = field(default=(), repr=False)
     _gev: GevParameters | None = field(default=None, repr=False)
 
     @property
     def options(self) -> dict[str, Any]:
         """The options of `fit_margins` that gave these margins."""
-        return {"margins": self.kind, "min_coverage": self.min_coverage}
+        return {"margins": self.kind, "min_coverage": self.min_coverage, "events": self.events}
+
+    @property
+    def events(self) -> str:
+        """``months`` or ``days``."""
+        return "months" if self.dates is None else "days"
 
     def table(self) -> pd.DataFrame:
-        """``station_id, year, month, value, location, scale, shape, uniform``, a row per usable month."""
+        """``station_id, year, month, value, location, scale, shape, uniform``, a row per usable month.
+
+        By day there is a row per day, with its ``date`` last. The location and scale are then the day's level
+        and spread, on the scale that the report's ``model`` names, and the shape is the tail's.
+        """
         rows, columns = np.nonzero(~np.isnan(self.uniform))
         year, month = self.months[columns] // 12, self.months[columns] % 12 + 1
         location, scale, shape = self._gev.at(rows, year, month) if self._gev else (np.nan,) * 3
+        if self.laws and self.dates is not None:
+            own = zip(self.laws, ~np.isnan(self.uniform), strict=True)
+            location, scale = np.hstack([law.level_and_spread(self.dates[seen]) for law, seen in own])
+            shape = np.array([law.residuals.shape for law in self.laws])[rows]
         return pd.DataFrame(
             {
                 "station_id": self.stations["station_id"].array.take(rows),
@@ -89,27 +108,50 @@ class Margins:
                 "shape": shape,
                 "uniform": self.uniform[rows, columns],
             }
+            | ({} if self.dates is None else {"date": self.dates[columns]})
         )
 
-    def cdf(self, station_id: str, year: ArrayLike, month: ArrayLike, value: ArrayLike) -> Floats:
+    def cdf(
+        self,
+        station_id: str,
+        year: ArrayLike,
+        month: ArrayLike,
+        value: ArrayLike,
+        *,
+        day: ArrayLike | None = None,
+    ) -> Floats:
         """The chance that the station's maximum in that month is at most `value`. The arguments broadcast.
 
+        By day it is the chance for that `day` of the month or, without one, for a day of it picked at random.
         Rank margins interpolate between the observed values, and stay level beyond them.
         """
         row = self.row(station_id)
         year, month, value = _broadcast(year, month, value)
+        if self.laws:
+            dates, weights = _days(year, month, day)
+            return (self.laws[row].cdf(dates, value[..., None]) * weights).sum(axis=-1)
         if self._gev:
             return gev.cdf(value, *self._gev.at(row, year, month))
         if self.kind == "uniform":
             return np.clip(value, 0.0, 1.0)
         return np.interp(value, *self._steps(row))
 
-    def quantile(self, station_id: str, year: ArrayLike, month: ArrayLike, p: ArrayLike) -> Floats:
+    def quantile(
+        self,
+        station_id: str,
+        year: ArrayLike,
+        month: ArrayLike,
+        p: ArrayLike,
+        *,
+        day: ArrayLike | None = None,
+    ) -> Floats:
         """The inverse of `cdf`: the level that the month's maximum stays under with probability `p`."""
         row = self.row(station_id)
         year, month, p = _broadcast(year, month, p)
         if ((p < 0) | (p > 1)).any():
             raise SettingsError("A probability must be from 0 to 1.")
+        if self.laws:
+            return _mixed_quantile(self.laws[row], *_days(year, month, day), p[..., None])
         if self._gev:
             return gev.quantile(p, *self._gev.at(row, year, month))
         if self.kind == "uniform":
@@ -136,6 +178,7 @@ class Margins:
         table = pd.DataFrame(
             {"year": months // 12, "month": months % 12 + 1, "value": self.values[row, order]}
         )
+        table = table if self.dates is None else table.assign(date=self.dates[order])
         return table.assign(**{name: -np.log(-np.log(p)) for name, p in scores.items()})
 
     def row(self, station_id: str) -> int:
@@ -153,6 +196,27 @@ class Margins:
         seen = ~np.isnan(self.values[row])
         values, first = np.unique(self.values[row, seen], return_index=True)
         return values, self.uniform[row, seen][first]
+
+
+def _days(year: Floats, month: Floats, day: ArrayLike | None) -> tuple[Dates, Floats]:
+    """The days meant, along a new last axis, and the weight of each."""
+    months = (year * 12 + month - 1)[..., None]
+    days, length = np.arange(1, 32) if day is None else np.asarray(day)[..., None], days_in(months)
+    real = (days >= 1) & (days <= length) & (days % 1 == 0)
+    if day is not None and not real.all():
+        raise SettingsError("A day must be a whole number from 1 to the length of its month.")
+    return first_days(months) + (days - 1).astype(int), real / real.sum(axis=-1, keepdims=True)
+
+
+def _mixed_quantile(law: DailyLaw, dates: Dates, weights: Floats, p: Floats) -> Floats:
+    """The quantile of a mixture of days, by bisection between those of the days themselves."""
+    each = law.quantile(dates, p)
+    low, high = each.min(axis=-1, keepdims=True), each.max(axis=-1, keepdims=True)
+    for _ in range(24 if each.shape[-1] > 1 else 0):
+        middle = (low + high) / 2
+        under = (law.cdf(dates, middle) * weights).sum(axis=-1, keepdims=True) < p
+        low, high = np.where(under, middle, low), np.where(under, high, middle)
+    return high[..., 0]
 
 
 def _broadcast(year: ArrayLike, month: ArrayLike, x: ArrayLike) -> tuple[Floats, ...]:

@@ -1,4 +1,4 @@
-"""The three ways from maxima to uniform scores. Each takes (stations, months), NaN where missing."""
+"""The three ways from values to uniform scores. Each takes (stations, steps), NaN where missing."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
@@ -10,15 +10,20 @@ from scipy.special import ndtr
 
 from tailcore.arrays import Floats, Ints
 from tailcore.margins import gev
+from tailcore.margins.daily.laws import DailyLaw
 from tailcore.margins.result import GevParameters
 from tailcore.margins.selection import FULL_MONTHS, GevFits, fit_stations
 from tailcore.margins.terms import FORM_NAMES
 from tailcore.parallel import Progress, map_pieces
+from tailcore.wording.margins import TOO_MANY_OUTLIERS
 
-GEV_EDGE = 1e-6
-"""No fitted score is nearer than this to 0 or 1: a few hundred months cannot speak for anything rarer."""
+EDGE = 1e-6
+"""No fitted score is nearer than this to 0 or 1: a record cannot speak for anything rarer."""
 MAX_OUTLIER_SHARE = 0.1  # past this, the fit has set aside part of the record and not a few wild values
 POOR_FIT_LEVEL = 0.01  # strict, since every station is tested
+# Under our fits of true GEV margins, log A² is near normal with this mean and deviation.
+# benchmarks/margins.py checks how often that condemns a sound margin.
+_LOG_AD = (-1.1, 0.45)
 _PIECE = 96
 
 
@@ -29,6 +34,8 @@ class Scores:
     uniform: Floats
     columns: dict[str, Any] = field(default_factory=dict)
     parameters: GevParameters | None = None
+    laws: tuple[DailyLaw, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def rank_scores(values: Floats) -> Scores:
@@ -40,9 +47,7 @@ def rank_scores(values: Floats) -> Scores:
 def given_scores(values: Floats) -> Scores:
     """The values themselves. A score that was rounded to 0 or 1 counts as an outlier and moves inside."""
     ends = (values == 0) | (values == 1)
-    return Scores(
-        np.where(ends, np.clip(values, GEV_EDGE, 1 - GEV_EDGE), values), {"outliers": ends.sum(axis=1)}
-    )
+    return Scores(np.where(ends, np.clip(values, EDGE, 1 - EDGE), values), {"outliers": ends.sum(axis=1)})
 
 
 def gev_scores(values: Floats, months: Ints, executor: Executor | None, progress: Progress | None) -> Scores:
@@ -55,14 +60,14 @@ def gev_scores(values: Floats, months: Ints, executor: Executor | None, progress
 
     with np.errstate(all="ignore"):  # a failed fit may have any parameters
         exact = gev.cdf(by_year, fits.location, fits.scale, fits.shape[:, None, None])
-    wild = (fits.stray | (exact < GEV_EDGE) | (exact > 1 - GEV_EDGE)).reshape(len(values), -1)
-    uniform = np.clip(exact, GEV_EDGE, 1 - GEV_EDGE).reshape(len(values), -1)
+    wild = (fits.stray | (exact < EDGE) | (exact > 1 - EDGE)).reshape(len(values), -1)
+    uniform = np.clip(exact, EDGE, 1 - EDGE).reshape(len(values), -1)
     outliers, counts = wild.sum(axis=1), np.count_nonzero(~np.isnan(values), axis=1)
     statistic, p_value = anderson_darling(np.where(wild, np.nan, uniform))
 
     cases = (
         (~fits.converged, "left out", "no GEV could be fitted; rank margins may serve"),
-        (outliers > MAX_OUTLIER_SHARE * counts, "left out", "too many values lie far from the rest"),
+        (outliers > MAX_OUTLIER_SHARE * counts, "left out", TOO_MANY_OUTLIERS),
         (counts < FULL_MONTHS, "simplified", f"fewer than {FULL_MONTHS} usable months"),
         (fits.fell_back, "simplified", "a richer model could not be fitted"),
     )
@@ -81,14 +86,10 @@ def gev_scores(values: Floats, months: Ints, executor: Executor | None, progress
     return Scores(uniform[:, before : before + len(months)], columns, parameters)
 
 
-def anderson_darling(uniform: Floats) -> tuple[Floats, Floats]:
-    """Each row's A², and a rough p-value that allows for the GEV having been fitted to the same values.
-
-    Under our fits of true GEV margins, log A² is near normal with mean −1.1 and deviation 0.45.
-    benchmarks/margins.py checks how often that condemns a sound margin.
-    """
+def anderson_darling(uniform: Floats, log_law: tuple[float, float] = _LOG_AD) -> tuple[Floats, Floats]:
+    """Each row's A², and a rough p-value from the mean and deviation that log A² has under a sound fit."""
     ordered, rank = np.sort(uniform, axis=1), np.arange(1, uniform.shape[1] + 1)
     n = np.maximum(np.count_nonzero(~np.isnan(uniform), axis=1), 1)
     weight = (2 * rank - 1) / n[:, None]
     statistic = -n - np.nansum(weight * np.log(ordered) + (2 - weight) * np.log1p(-ordered), axis=1)
-    return statistic, ndtr(-(np.log(np.maximum(statistic, 1e-9)) + 1.1) / 0.45)
+    return statistic, ndtr(-(np.log(np.maximum(statistic, 1e-9)) - log_law[0]) / log_law[1])

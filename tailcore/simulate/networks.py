@@ -77,26 +77,12 @@ def simulate_network(
     margins
         ``uniform`` gives the true scores of the very network that ``gev`` gives for the same seed.
     """
-    check_choice("family", family, FAMILIES)
-    check_choice("margins", margins, ("gev", "uniform"))
-    check_number("range_km", range_km, 0.001, 40_000)
-    check_number("The last year", years[1], years[0], 9999, whole=True)
-    for name, value, most in (("gaps", gaps, 0.7), ("turnover", turnover, 1), ("serial", serial, 0.99)):
-        check_number(name, value, 0, most)
     stations = town_layout() if stations is None else stations
+    truth = described(family, strength, range_km, stations, years, gaps, turnover, serial, margins)
     kinds, names = pd.factorize(stations["type"])
-    truth: dict[str, Any] = {
-        "family": family,
-        "range_km": float(range_km),
-        "years": [int(years[0]), int(years[1])],
-        "serial": float(serial),
-        "strength": {name: _trend_ends(strength, name) for name in names},
-    }
-
     field_rng, margin_rng, gap_rng = np.random.default_rng(seed).spawn(3)
     months = np.arange(years[0] * 12, (years[1] + 1) * 12)
-    latitude, longitude = stations[["latitude", "longitude"]].to_numpy(float).T
-    ranges = great_circle_km(latitude[:, None], longitude[:, None], latitude, longitude) / range_km
+    ranges = ranges_between(stations, range_km)
     strengths = np.column_stack([strength_in(truth, name, months // 12) for name in names])[:, kinds]
     values = sample_field(family, strengths, ranges, serial, field_rng).T
     if margins == "gev":
@@ -104,7 +90,7 @@ def simulate_network(
             values, *_margins((stations["type"] == "traffic").to_numpy(), months, margin_rng)
         )
 
-    rows, columns = np.nonzero(_reporting(values.shape, gaps, turnover, gap_rng))
+    rows, columns = np.nonzero(reporting(values.shape, gaps, turnover, gap_rng))
     maxima = pd.DataFrame(
         {
             "station_id": stations["station_id"].array.take(rows),
@@ -122,6 +108,38 @@ def simulate_network(
         simulated=True,
         truth=truth,
     )
+
+
+def described(
+    family: str,
+    strength: Strength | Mapping[str, Strength],
+    range_km: float,
+    stations: pd.DataFrame,
+    years: tuple[int, int],
+    gaps: float,
+    turnover: float,
+    serial: float,
+    margins: str,
+) -> dict[str, Any]:
+    """Check a simulation's parameters, and give its truth."""
+    check_choice("family", family, FAMILIES)
+    check_choice("margins", margins, ("gev", "uniform"))
+    check_number("range_km", range_km, 0.001, 40_000)
+    check_number("The last year", years[1], years[0], 9999, whole=True)
+    for name, value, most in (("gaps", gaps, 0.7), ("turnover", turnover, 1), ("serial", serial, 0.99)):
+        check_number(name, value, 0, most)
+    return {
+        "family": family,
+        "range_km": float(range_km),
+        "years": [int(years[0]), int(years[1])],
+        "serial": float(serial),
+        "strength": {name: _trend_ends(strength, name) for name in stations["type"].unique()},
+    }
+
+
+def ranges_between(stations: pd.DataFrame, range_km: float) -> Floats:
+    latitude, longitude = stations[["latitude", "longitude"]].to_numpy(float).T
+    return great_circle_km(latitude[:, None], longitude[:, None], latitude, longitude) / range_km
 
 
 def _trend_ends(strength: Strength | Mapping[str, Strength], name: str) -> list[float]:
@@ -155,7 +173,7 @@ def _margins(traffic: Bools, months: Ints, rng: np.random.Generator) -> tuple[Fl
     return level * (1 + trend + season), level * np.exp(log_spread), by_station(0, 0.07).clip(-0.2, 0.2)
 
 
-def _reporting(size: tuple[int, ...], gaps: float, turnover: float, rng: np.random.Generator) -> Bools:
+def reporting(size: tuple[int, ...], gaps: float, turnover: float, rng: np.random.Generator) -> Bools:
     """Which station reports in which month."""
     sites, months = size
     draws = rng.random((months, sites))

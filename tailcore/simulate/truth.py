@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Floats
 from tailcore.checks import check_choice
 from tailcore.errors import DataError
+from tailcore.network import Network
 from tailcore.settings import REGIMES
 from tailcore.simulate.copulas import Copula
 from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, pair_copula
@@ -98,6 +99,12 @@ def true_curve(
     curve = np.full(types.shape, np.nan)
     curve[known] = true_coefficient(copula, regime=regime, omega=omega, level=level, threshold=threshold)
     return curve
+
+
+def truth_for(network: Network, events: str) -> Mapping[str, Any] | None:
+    """A simulated network's truth, if it is for these events: that of days does not hold for maxima."""
+    truth = network.truth
+    return truth if truth and truth.get("events", "months") == events else None
 
 
 def strength_in(truth: Mapping[str, Any], type: str, year: ArrayLike) -> Floats:

@@ -1,9 +1,13 @@
 """Notes on a network's margins."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from tailcore.wording.notes import Note, worded
-from tailcore.wording.phrases import named
+from tailcore.wording.phrases import STEP, listing, month_text, named
+
+TOO_MANY_OUTLIERS = "too many values lie far from the rest"
 
 
 @worded
@@ -34,3 +38,40 @@ def report_notes(report: pd.DataFrame, kind: str) -> tuple[Note, ...]:
     ]
     wild = report[(report["outliers"] > 0) & (report["status"] != "left out")]
     return (*notes, outliers(kind, wild)) if len(wild) else tuple(notes)
+
+
+@worded
+def incomplete(events: str, lost: int, rows: int, min_coverage: float) -> str:
+    values = "daily values" if events == "days" else "monthly maxima"
+    observed = f"under {100 * min_coverage:g}% of the {STEP[events]} was observed"
+    return f"{lost:,} of {rows:,} {values} are left out because {observed}."
+
+
+@worded
+def unusable_rows(lost: int, rows: int) -> str:
+    return (
+        f"{lost:,} of {rows:,} monthly maxima are left out: they have no listed station or no finite value."
+    )
+
+
+@worded
+def repeats(rows: int) -> str:
+    return f"{rows:,} rows repeat a station and month; the largest value is used."
+
+
+@worded
+def no_daily_values() -> str:
+    return (
+        "This dataset holds monthly maxima only. To compare days, import its hourly or daily files again, or "
+        "add daily_values.csv (station_id,date,value) to its folder."
+    )
+
+
+@worded
+def falls(runs: Sequence[tuple[int, int]]) -> str:
+    spans = listing(month_text(first) + f" to {month_text(last)}" * (last > first) for first, last in runs)
+    return f"Levels fell sharply across the network in {spans}, so the margins give that time its own level."
+
+
+def daily_model(root: bool) -> str:
+    return f"trend, season and weekday in the {'square root' if root else 'value'}; Pareto tail"

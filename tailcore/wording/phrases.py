@@ -1,10 +1,15 @@
 """Lists, counts and numbers as they stand inside a sentence."""
 
+from calendar import month_name
 from collections.abc import Iterable
 
 import pandas as pd
 
+Interval = tuple[float, float, float]
+"""An estimate, then its lower and upper limits."""
 SYMBOLS = {"theta": "θ", "eta": "η", "A": "A(ω)", "lambda": "λ(ω)"}
+STEP = {"months": "month", "days": "day"}
+"""One step of each time scale; the key is its plural."""
 
 
 def listing(names: Iterable[object], most: int = 40) -> str:
@@ -25,3 +30,24 @@ def counted(count: int, noun: str) -> str:
 
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
+
+
+def month_text(month: int) -> str:
+    """A month, counted as year * 12 + month − 1, as "March 2020"."""
+    return f"{month_name[month % 12 + 1]} {month // 12}"
+
+
+def and_list(names: Iterable[object]) -> str:
+    *first, last = map(str, names)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def signed_in_100(share: float) -> str:
+    count = round(100 * share)
+    return f"{count:+}".replace("-", "−") if count else "0"
+
+
+def in_100(interval: Interval, unit: str = "", *, signed: bool = False) -> str:
+    """A share and its interval, out of 100: "32 (26 to 39)", with any `unit` before the bracket."""
+    value, lower, upper = (signed_in_100(share).removeprefix("" if signed else "+") for share in interval)
+    return f"{value}{unit} ({lower} to {upper})"

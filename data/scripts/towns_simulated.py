@@ -1,0 +1,77 @@
+"""Make data/towns-simulated: daily NO2 in ten invented towns, with a known Gaussian dependence.
+
+python data/scripts/towns_simulated.py
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tailcore.io.dataset.storage import save
+from tailcore.simulate.days import simulate_days
+from tailcore.simulate.networks import KM_PER_DEGREE
+
+# km east and north of the region's middle; altitude in m; background and traffic stations
+TOWNS = {
+    "Alder": (0, 0, 180, 6, 4),
+    "Birch": (28, 14, 210, 3, 2),
+    "Cedar": (-45, 30, 150, 3, 2),
+    "Elm": (-20, -62, 320, 3, 1),
+    "Hazel": (75, -35, 420, 3, 2),
+    "Larch": (120, 40, 360, 2, 1),
+    "Maple": (-115, -20, 90, 3, 2),
+    "Oak": (-90, 85, 120, 2, 1),
+    "Rowan": (35, 95, 160, 2, 1),
+    "Willow": (135, -80, 540, 1, 0),
+}
+SPREAD_KM = {"background": 7.0, "traffic": 3.0}
+URBAN_KM = 9
+FAULTY = "Birch 2 (simulated)", ("2017-01-01", "2018-12-31")
+
+
+def place_stations(rng: np.random.Generator) -> pd.DataFrame:
+    rows = []
+    for town, (x, y, altitude, *counts) in TOWNS.items():
+        for number, kind in enumerate(np.repeat(list(SPREAD_KM), counts), start=1):
+            east, north = rng.normal(0, SPREAD_KM[kind], 2)
+            latitude = 47 + (y + north) / KM_PER_DEGREE
+            rows.append(
+                {
+                    "station_id": f"SIM{len(rows) + 1:02d}",
+                    "name": f"{town} {number} (simulated)",
+                    "type": str(kind),
+                    "latitude": latitude,
+                    "longitude": 2.5 + (x + east) / KM_PER_DEGREE / np.cos(np.radians(latitude)),
+                    "altitude": round(altitude + rng.normal(0, 25)),
+                    "area": "urban" if np.hypot(east, north) < URBAN_KM else "rural",
+                }
+            )
+    return pd.DataFrame(rows).round(4)
+
+
+def main() -> None:
+    stations = place_stations(np.random.default_rng(0))
+    network = simulate_days(
+        strength={"background": 0.75, "traffic": 0.5},
+        range_km=250,
+        stations=stations,
+        years=(2015, 2024),
+        gaps=0.03,
+        faults={stations.set_index("name")["station_id"][FAULTY[0]]: FAULTY[1]},
+    )
+    assert network.daily is not None
+    network = replace(
+        network,
+        maxima=network.maxima.round({"value": 1}),
+        daily=network.daily.round({"value": 1}),
+        title="Simulated daily NO2 in ten towns, 2015-2024",
+        pollutant="NO2",
+        source="Simulated by tailcore. The towns, the stations and their values are invented.",
+    )
+    save(network, Path(__file__).resolve().parents[1] / "towns-simulated", overwrite=True)
+
+
+if __name__ == "__main__":
+    main()

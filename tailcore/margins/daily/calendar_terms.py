@@ -1,0 +1,93 @@
+"""The terms in which a station's level and spread may vary from day to day. All stations share them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.dates import DAYS_A_YEAR, Dates, months_of, weekdays
+from tailcore.gam.bases import SplineBasis, spline_basis
+
+# Slow enough to leave a bad winter in the scores, where it belongs.
+YEARS_A_KNOT = 4
+HARMONICS = 3
+# Penalties, in days of data that would weigh as much. They bridge gaps, unseen seasons and unsampled
+# weekdays, and hardly move a whole record of a few years.
+_BEND, _LINE, _WEEKDAY, _FALL = 30.0, 0.01, 1.0, 0.1
+_WAVE = 0.25  # times the harmonic's roughness, which is its number to the fourth power
+_SPREAD_STIFFER = 10.0  # a spread is harder to measure than a level, and varies less
+
+# A network-wide fall, such as a lockdown, would drag the trend down and make the years round it look extreme
+# at every station at once. The limits are in deviations; sound records seldom pass them.
+_FALL_OVER_THREE_MONTHS, _FALL_IN_THE_MONTH = -4.2, -1.5
+_FALL_NEEDS_STATIONS, _FALL_NEEDS_MONTHS = 3, 24
+_DEVIATION_PER_MAD = 1.4826
+
+
+@dataclass(frozen=True, eq=False)
+class CalendarTerms:
+    """A constant, trend, season and weekday, and a level for each of the `falls` (first, last month)."""
+
+    trend: SplineBasis
+    falls: tuple[tuple[int, int], ...] = ()
+
+    @classmethod
+    def over(cls, dates: Dates) -> "CalendarTerms":
+        knots = max(2, round(len(dates) / DAYS_A_YEAR / YEARS_A_KNOT) + 1)
+        return cls(spline_basis(dates.astype(float), knots))
+
+    def matrix(self, dates: Dates, trend_dates: Dates | None = None) -> Floats:
+        """The design (days, p). The trend is read at `trend_dates`, if they are given."""
+        days, months = dates.astype(float), months_of(dates)
+        angles = np.outer(2 * np.pi * days / DAYS_A_YEAR, np.arange(1, HARMONICS + 1))
+        trend = self.trend(days if trend_dates is None else trend_dates.astype(float))
+        falls = [(months >= first) & (months <= last) for first, last in self.falls]
+        weekday = weekdays(dates)[:, None] == np.arange(7)
+        return np.column_stack([np.ones(len(days)), trend, np.cos(angles), np.sin(angles), weekday, *falls])
+
+    def penalty(self, *, spread: bool = False) -> Floats:
+        bends = _BEND * self.trend.roughness / len(self.trend.roughness) ** 3 + _LINE
+        waves = _WAVE * np.arange(1, HARMONICS + 1) ** 4
+        weights = np.r_[0, bends, waves, waves, [_WEEKDAY] * 7, [_FALL] * len(self.falls)]
+        return weights * _SPREAD_STIFFER if spread else weights
+
+    def with_falls(self, dates: Dates, means: Floats) -> "CalendarTerms":
+        """These terms, and the runs of months in which the stations' `means` (stations, months) all fell."""
+        months, starts = np.unique(months_of(dates), return_index=True)
+        lengths = np.diff(np.r_[starts, len(dates)])[:, None]
+        design = np.add.reduceat(self.matrix(dates), starts) / lengths
+        means = means[np.isfinite(means).sum(axis=1) >= _FALL_NEEDS_MONTHS]
+        enough = np.isfinite(means).sum(axis=0) >= _FALL_NEEDS_STATIONS
+        if enough.sum() < _FALL_NEEDS_MONTHS:
+            return self
+        fell = np.zeros(len(months), dtype=bool)
+        for _ in range(2):  # the first pass is itself dragged by a fall
+            seen = np.isfinite(means) & ~fell
+            (inverse,) = inverse_grams(design, seen, self.penalty() / lengths.mean())
+            residual = means - regressed(design, inverse, np.where(seen, means, 0)) @ design.T
+            residual /= np.sqrt(np.mean(residual**2, axis=1, where=seen, keepdims=True)) + 1e-12
+            common = np.zeros(len(months))
+            common[enough] = np.nanmedian(residual[:, enough], axis=0)
+            deep = _deviations(np.convolve(common, np.ones(3), "same"), enough) < _FALL_OVER_THREE_MONTHS
+            near = np.convolve(deep, np.ones(3), "same") > 0
+            fell = near & (_deviations(common, enough) < _FALL_IN_THE_MONTH)
+        edges = np.flatnonzero(np.diff(np.r_[False, fell, False])).reshape(-1, 2)
+        return replace(self, falls=tuple((int(months[a]), int(months[b - 1])) for a, b in edges))
+
+
+def inverse_grams(design: Floats, weights: np.ndarray, *penalties: Floats) -> list[Floats]:
+    """For each penalty, (XᵀWX + penalty)⁻¹ for each row of `weights`."""
+    first, second = np.triu_indices(design.shape[1])
+    grams = np.empty((len(weights), *design.shape[1:] * 2))
+    grams[:, first, second] = grams[:, second, first] = weights @ (design[:, first] * design[:, second])
+    return [np.linalg.inv(grams + np.diag(penalty + 1e-9)) for penalty in penalties]
+
+
+def regressed(design: Floats, inverse: Floats, values: Floats) -> Floats:
+    """Each row's coefficients, from values that are 0 where they have no weight."""
+    return (inverse @ (values @ design)[..., None])[..., 0]
+
+
+def _deviations(values: Floats, used: np.ndarray) -> Floats:
+    centred = values - np.median(values[used])
+    return centred / (_DEVIATION_PER_MAD * np.median(np.abs(centred[used])) + 1e-12)

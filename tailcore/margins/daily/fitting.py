@@ -1,0 +1,120 @@
+"""Fits daily margins to a batch of stations."""
+
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.dates import Dates, months_of
+from tailcore.margins.daily.calendar_terms import CalendarTerms, inverse_grams, regressed
+from tailcore.margins.daily.laws import DailyLaw, rooted
+from tailcore.margins.daily.residual_law import TAIL_SHARE, ResidualLaw
+from tailcore.margins.scores import EDGE, MAX_OUTLIER_SHARE, POOR_FIT_LEVEL, Scores, anderson_darling
+from tailcore.parallel import Progress, map_pieces, one_blas_thread
+from tailcore.wording import margins as words
+
+_PIECE = 48
+# A few negative values are an instrument's noise round zero; more mean a scale like temperature's.
+_MOST_NEGATIVE_FOR_ROOT = 0.05
+_LEAST_FLOOR_SHARE = 0.02  # from here on, days at the lowest value are a kind of day and not a coincidence
+# A value this many times the 5-95% range outside that range is kept, but bends no fit. On the root's scale
+# that is some thirty times a bad day.
+_WILD_RANGES = 6
+_SPREAD_STEPS = 4  # Fisher scoring has settled to a fraction of a percent by then
+_MOST_SPREAD_RATIO = 20  # stops one day, in a season that is nearly always dry, from throwing a step
+# Under our fits of true Pareto tails, log A² is near normal with this mean and deviation; see
+# benchmarks/margins.py.
+_LOG_AD = (-0.95, 0.55)
+
+
+def daily_scores(
+    values: Floats, dates: Dates, executor: Executor | None, progress: Progress | None
+) -> Scores:
+    """Scores under each station's fitted law. `values` is (stations, days), NaN where missing."""
+    pieces = [values[start : start + _PIECE] for start in range(0, len(values), _PIECE)]
+    starts = np.unique(months_of(dates), return_index=True)[1]
+    means = np.vstack(map_pieces(partial(_monthly_means, starts), pieces))
+    with one_blas_thread:
+        terms = CalendarTerms.over(dates).with_falls(dates, means)
+    parts = map_pieces(partial(_fit_piece, terms, dates), pieces, executor=executor, progress=progress)
+    laws = [law for part, _, _ in parts for law in part]
+    outliers, statistic, p_value = np.hstack([checks for _, _, checks in parts])
+    lost = outliers > MAX_OUTLIER_SHARE * np.count_nonzero(~np.isnan(values), axis=1)
+    columns = {
+        "status": np.where(lost, "left out", "fitted"),
+        "model": [words.daily_model(law.root) for law in laws],
+        "reason": np.where(lost, words.TOO_MANY_OUTLIERS, ""),
+        "shape": [law.residuals.shape for law in laws],
+        "outliers": outliers.astype(int),
+        "ad_statistic": statistic,
+        "ad_p_value": p_value,
+        "poor_fit": (p_value < POOR_FIT_LEVEL) | (outliers > 0),
+    }
+    notes = (words.falls(terms.falls),) if terms.falls else ()
+    return Scores(np.vstack([uniform for _, uniform, _ in parts]), columns, laws=tuple(laws), notes=notes)
+
+
+def _transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
+    """The values on the scale that is fitted, which stations take a root, and which values are fitted to."""
+    counts = np.count_nonzero(~np.isnan(values), axis=1)
+    root = (values < 0).sum(axis=1) <= _MOST_NEGATIVE_FOR_ROOT * counts
+    scaled = rooted(values)
+    scaled[~root] = values[~root]
+    places = np.rint(np.outer([0.05, 0.95], counts - 1)).astype(int)
+    low, high = np.sort(scaled, axis=1)[np.arange(len(values)), places][..., None]
+    return scaled, root, np.abs(scaled - (low + high) / 2) <= (_WILD_RANGES + 0.5) * (high - low)
+
+
+def _monthly_means(starts: np.ndarray, values: Floats) -> Floats:
+    scaled, _, tame = _transformed(values)
+    with np.errstate(invalid="ignore"):
+        return np.add.reduceat(np.where(tame, scaled, 0), starts, axis=1) / np.add.reduceat(
+            tame, starts, 1, int
+        )
+
+
+def _fit_piece(terms: CalendarTerms, dates: Dates, values: Floats) -> tuple[list[DailyLaw], Floats, Floats]:
+    """Each station's law, its scores, and (3, stations): outliers, then A² of the tail and its p-value."""
+    scaled, root, tame = _transformed(values)
+    design = terms.matrix(dates)
+    inverse, spread_inverse = inverse_grams(design, tame, terms.penalty(), terms.penalty(spread=True))
+    level = regressed(design, inverse, np.where(tame, scaled, 0))
+    residual = scaled - level @ design.T
+    log_spread = _log_spread(design, spread_inverse, np.where(tame, np.abs(residual), 0), tame, terms)
+    residual *= np.exp(-log_spread @ design.T)
+
+    laws, uniform, outliers = [], np.empty_like(values), np.zeros(len(values))
+    tails = np.full((len(values), int(2 * TAIL_SHARE * len(dates))), np.nan)
+    for row, (own, z) in enumerate(zip(values, residual, strict=True)):
+        floor = np.min(own, where=tame[row], initial=np.inf)
+        at_floor = own == floor
+        if (share := at_floor.sum() / tame[row].sum()) < _LEAST_FLOOR_SHARE:
+            floor, share, at_floor = (
+                0.0 if floor >= 0 and root[row] else -np.inf,
+                0.0,
+                np.zeros_like(at_floor),
+            )
+        ordered = np.sort(z[tame[row] & ~at_floor])
+        law = ResidualLaw.fitted(ordered, share)
+        record = dates[np.flatnonzero(tame[row])[[0, -1]]]
+        laws.append(DailyLaw(terms, record, root[row], level[row], log_spread[row], floor, share, law))
+        # Days at the floor are tied, and take their middle rank.
+        uniform[row] = np.where(at_floor, share / 2, law.cdf(z))
+        wild = (~tame[row] & ~np.isnan(own)) | (uniform[row] > 1 - EDGE)
+        tail = (uniform[row, ~wild & (uniform[row] > 1 - TAIL_SHARE)] - 1) / TAIL_SHARE + 1
+        outliers[row], tails[row, : len(tail)] = wild.sum(), tail[: tails.shape[1]].clip(EDGE)
+    return laws, uniform.clip(EDGE, 1 - EDGE), np.array([outliers, *anderson_darling(tails, _LOG_AD)])
+
+
+def _log_spread(
+    design: Floats, inverse: Floats, size: Floats, tame: np.ndarray, terms: CalendarTerms
+) -> Floats:
+    """A gamma regression of the residuals' `size` with a log link, whose weights never change."""
+    coef = np.zeros((len(size), design.shape[1]))
+    coef[:, 0] = np.log(size.sum(axis=1) / tame.sum(axis=1) + 1e-300)
+    for _ in range(_SPREAD_STEPS):
+        working = np.minimum(size * np.exp(-coef @ design.T), _MOST_SPREAD_RATIO) - tame
+        step = (inverse @ (working @ design - coef * terms.penalty(spread=True))[..., None])[..., 0]
+        coef += step / np.maximum(np.abs(step @ design.T).max(axis=1, where=tame, initial=0), 1)[:, None]
+    return coef

@@ -1,0 +1,74 @@
+"""The law of a station's standardised residuals: an empirical body and a generalised Pareto tail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcore.arrays import Floats
+
+TAIL_SHARE = 0.1
+"""Two years then give the tail 73 days, and the usual level lies well inside it."""
+_KNOTS = 91  # one for each percent of the body
+# The shape is drawn towards 0 as by this many values, which steadies a short record, and is kept in the
+# range that monthly margins allow.
+_SHAPE_PRIOR, _MOST_SHAPE = 20, 0.5
+_HEADROOM = 1.05  # a bounded tail must end beyond its largest value
+_CANDIDATES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualLaw:
+    """`knots` are the body's quantiles, at even chances from `lowest` to 1 − TAIL_SHARE."""
+
+    lowest: float
+    knots: Floats
+    scale: float
+    shape: float
+
+    @classmethod
+    def fitted(cls, residuals: Floats, floor_share: float) -> "ResidualLaw":
+        """From ordered residuals, which all lie above the share of days that are at the station's floor."""
+        lowest = floor_share + (1 - floor_share) / (len(residuals) + 1)
+        places = (np.linspace(lowest, 1 - TAIL_SHARE, _KNOTS) - lowest) / (lowest - floor_share)
+        knots = np.interp(places, np.arange(len(residuals)), residuals)
+        return cls(lowest, knots, *pareto_fit(residuals[int(places[-1]) + 1 :] - knots[-1]))
+
+    @property
+    def _chances(self) -> Floats:
+        return np.linspace(self.lowest, 1 - TAIL_SHARE, _KNOTS)
+
+    def cdf(self, residual: Floats) -> Floats:
+        chance = np.asarray(np.interp(residual, self.knots, self._chances))
+        tail = residual > self.knots[-1]
+        excess = (residual[tail] - self.knots[-1]) / self.scale
+        with np.errstate(divide="ignore"):
+            chance[tail] = 1 - TAIL_SHARE * np.exp(
+                -np.log1p(np.maximum(self.shape * excess, -1)) / self.shape
+            )
+        return chance
+
+    def quantile(self, p: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            rarity = -np.log(np.minimum((1 - p) / TAIL_SHARE, 1))
+        return (
+            np.interp(p, self._chances, self.knots) + self.scale * np.expm1(self.shape * rarity) / self.shape
+        )
+
+
+def pareto_fit(excesses: Floats) -> tuple[float, float]:
+    """Scale and shape from ordered excesses, by the weighted profile likelihood of Zhang and Stephens (2009).
+
+    Unlike maximum likelihood it needs no search, and exists for any sample. The shape is never exactly 0.
+    """
+    excesses = np.maximum(excesses, 1e-9)
+    count, largest, mean = len(excesses), excesses[-1], excesses.mean()
+    steps = 1 - np.sqrt(_CANDIDATES / (np.arange(_CANDIDATES) + 0.5))
+    ratios = -1 / largest - steps / (3 * excesses[count // 4])  # shape / scale
+    shapes = np.log1p(np.outer(ratios, excesses)).mean(axis=1)
+    profile = count * (np.log(ratios / shapes) - shapes)
+    ratio = np.average(ratios, weights=np.exp(profile - profile.max()))
+    free = np.log1p(ratio * excesses).mean()
+    shape = float(np.clip(free * count / (count + _SHAPE_PRIOR), -_MOST_SHAPE, _MOST_SHAPE)) or 1e-9
+    # The scale gives way with the shape, so that the mean excess stays as it was.
+    scale = free / ratio * (1 - shape) / (1 - free) if free < _MOST_SHAPE else free / ratio
+    return float(max(scale, -_HEADROOM * shape * largest, 1e-6 * mean)), shape

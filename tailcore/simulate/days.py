@@ -1,0 +1,99 @@
+"""Daily values of a network, drawn from a known dependence, with margins like those of NO2."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from tailcore.arrays import Bools, Floats
+from tailcore.dates import DAYS_A_YEAR, Dates, days_of, months_of, weekdays
+from tailcore.network import Network
+from tailcore.settings import Settings
+from tailcore.simulate.fields import sample_field
+from tailcore.simulate.networks import Strength, described, ranges_between, reporting, town_layout
+from tailcore.simulate.truth import strength_in
+
+
+def simulate_days(
+    family: str = "gaussian",
+    *,
+    strength: Strength | Mapping[str, Strength] = 0.6,
+    range_km: float = 300.0,
+    stations: pd.DataFrame | None = None,
+    years: tuple[int, int] = (1999, 2012),
+    gaps: float = 0.0,
+    turnover: float = 0.0,
+    serial: float = 0.6,
+    fall: tuple[str, str, float] | None = None,
+    faults: Mapping[str, tuple[str, str]] | None = None,
+    margins: str = Settings.margins,
+    seed: int = 0,
+) -> Network:
+    """Draw daily values, and their monthly maxima. The `truth` describes the days.
+
+    The parameters are those of `simulate_network`, but `serial` links each day to the last, and half of the
+    `gaps` are single days. `fall` is a first day, a last day, and the share by which every level falls then.
+    `faults` gives stations a first and a last day between which they follow no other station.
+    """
+    stations = town_layout() if stations is None else stations
+    truth: dict[str, Any] = described(
+        family, strength, range_km, stations, years, gaps, turnover, serial, margins
+    )
+    truth["events"] = "days"
+    field_rng, margin_rng, gap_rng, fault_rng = np.random.default_rng(seed).spawn(4)
+    dates = days_of(years[0] * 12, years[1] * 12 + 11)
+    months = months_of(dates)
+    kinds, names = pd.factorize(stations["type"])
+    strengths = np.column_stack([strength_in(truth, name, months // 12) for name in names])[:, kinds]
+    values = sample_field(family, strengths, ranges_between(stations, range_km), serial, field_rng).T
+    for station_id, period in (faults or {}).items():
+        broken = _between(dates, *period)
+        values[pd.Index(stations["station_id"]).get_loc(station_id), broken] = fault_rng.random(broken.sum())
+        truth.setdefault("faults", {})[station_id] = list(period)
+    if margins != "uniform":
+        values = _concentrations(values, (stations["type"] == "traffic").to_numpy(), dates, margin_rng)
+        if fall:
+            values[:, _between(dates, *fall[:2])] *= 1 - fall[2]
+    seen = reporting((len(stations), months[-1] - months[0] + 1), gaps / 2, turnover, gap_rng)
+    values[~seen[:, months - months[0]] | (gap_rng.random(values.shape) < gaps / 2)] = np.nan
+    return Network(
+        stations,
+        None,
+        title=f"Simulated daily network ({family})",
+        unit="" if margins == "uniform" else "µg/m³",
+        frequency="daily",
+        source="Simulated by tailcore.",
+        simulated=True,
+        truth=truth,
+        daily=_daily(stations, dates, values),
+    )
+
+
+def _between(dates: Dates, first: str, last: str) -> Bools:
+    return (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+
+
+def _concentrations(uniform: Floats, traffic: Bools, dates: Dates, rng: np.random.Generator) -> Floats:
+    """Log-normal values: higher in winter, by roads and on working days, and falling along a bent trend."""
+
+    def by_station(mean: float, spread: float) -> Floats:
+        return rng.normal(mean, spread, (len(traffic), 1))
+
+    time = np.linspace(-1, 1, len(dates)) * min(len(dates) / DAYS_A_YEAR / 14, 1)
+    angle = 2 * np.pi * dates.astype(float) / DAYS_A_YEAR
+    winter = np.cos(angle) + by_station(0, 0.2) * np.sin(angle)
+    weekend = np.array([0, 0, 0, 0, 0, 0.6, 1])[weekdays(dates)]
+    log_level = np.log(np.where(traffic, 55.0, 28.0))[:, None] + by_station(0, 0.2)
+    log_level = log_level + by_station(-0.12, 0.06) * time + by_station(0, 0.03) * np.cos(np.pi * time)
+    log_level += by_station(0.22, 0.05) * winter + by_station(-0.03, 0.03) * np.cos(2 * angle)
+    log_level += by_station(-0.2, 0.05) * weekend
+    spread = np.exp(by_station(-1.0, 0.1) + by_station(0.08, 0.04) * winter)
+    return np.exp(log_level + spread * ndtri(uniform))
+
+
+def _daily(stations: pd.DataFrame, dates: Dates, values: Floats) -> pd.DataFrame:
+    rows, columns = np.nonzero(~np.isnan(values))
+    ids = pd.Categorical.from_codes(rows, pd.Index(stations["station_id"]))
+    return pd.DataFrame({"station_id": ids, "date": dates[columns], "value": values[rows, columns]})
