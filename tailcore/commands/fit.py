@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="DIR",
-        help="also write estimates.csv, terms.csv, tests.csv and settings.json",
+        help="also write estimates.csv, terms.csv, tests.csv, sizes.csv and settings.json",
     )
     add_scheduler(parser)
 
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
     print_notes(fit.notes)
     estimates = fit.estimates()
     if args.out:
-        write_tables(args.out, estimates=estimates, terms=fit.summary(), tests=fit.tests())
+        write_tables(args.out, estimates=estimates, terms=fit.summary(), tests=fit.tests(), sizes=fit.sizes())
         (args.out / "settings.json").write_text(fit.settings.to_json(args.dataset), encoding="utf-8")
         if settings.method == "published":
             print_notes([f"terms.csv and tests.csv: {assumes_independence()}"])

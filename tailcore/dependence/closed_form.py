@@ -7,30 +7,38 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
+from tailcore.dependence.model.allowances import widening
 from tailcore.dependence.pairs.distance_bands import distance_bands
 from tailcore.dependence.pairs.sums import PairSums, network_cells
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
-from tailcore.tail.bands import percentiles, stretch_factor, stretched
+from tailcore.tail.bands import percentiles
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import Sums, free_rate, rate_scores
+from tailcore.tail.widening import Widening, even_noise, exact_reach, widened
 
 
 def resampled_rates(monthly: Sums, cells: PairSums, settings: Settings) -> Floats:
     """Free rates of each column of (months, k) sums: the estimate, then one row a replicate."""
-    weights = settings.resampling.weights(len(monthly.rows))
-    totals = monthly.map(lambda part: weights @ part)
-    if settings.method == "published":
-        return free_rate(totals, cells.regime, cells.threshold)
-    rates = free_rate(totals.calibrated(), cells.regime, cells.threshold)
-    if settings.bootstrap:
-        shares = Sums(monthly.rows, monthly.events, monthly.exposure_shares(totals.map(lambda part: part[0])))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            factor = stretch_factor(
-                rate_scores(shares, rates[0], cells.regime, cells.threshold), cells.regime
-            )
-            rates[1:] = np.exp(stretched(np.log(rates[0]), np.log(rates[1:]), factor))
+    regime, calibrated = cells.regime, settings.method == "calibrated"
+    totals = monthly.map(settings.resampling.weights(len(monthly.rows)).__matmul__)
+    rates = free_rate(totals.calibrated() if calibrated else totals, regime, cells.threshold)
+    known = rates[0] > 0
+    if not (settings.bootstrap and known.any()):
+        return rates
+    rate, total = rates[0, known], totals.map(lambda part: part[0, known])
+    by = Widening(*np.ones((2, len(rate))))
+    if calibrated:
+        own = monthly.map(lambda part: part[:, known])
+        shares = Sums(own.rows, own.events, own.exposure_shares(total))
+        by = widening(cells, rate_scores(shares, rate, regime, cells.threshold))
+    events = np.minimum(total.events, cells.pairs.most_events(settings.level))
+    least = exact_reach(rate, events, regime.uncensored, max(cells.omega, 1 - cells.omega))
+    steps = np.log(np.where(rates[1:, known] > 0, rates[1:, known], np.nan) / rate)
+    rates[1:, known] = rate * np.exp(
+        widened(steps, by, least, even_noise(len(steps), len(rate), settings.seed))
+    )
     return rates
 
 

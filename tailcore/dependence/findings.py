@@ -1,77 +1,92 @@
-"""What a fit shows. An effect is stated only if the calibrated tests support it."""
+"""What a fit shows. An effect is stated only if the calibrated tests support it, and always with its size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.pairs.selection import MIXED
-from tailcore.dependence.significance.outcome import ByType, Outcome
-from tailcore.tail.likelihood import free_rate
+from tailcore.dependence.significance.outcome import Outcome, Size
+from tailcore.dependence.significance.turnover import turnover_notes
+from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
 from tailcore.wording import findings as words
 from tailcore.wording.dependence import marginal_trend
 from tailcore.wording.notes import Note, of_kind
 
-_NEAREST = 0.05  # the share of a type's pairs that stand for neighbours
-
 
 @dataclass(frozen=True)
 class Finding:
-    """`topic` is ``strength``, ``distance``, ``year`` or ``type``. `text` is plain text, not Markdown."""
+    """`text` is plain text, not Markdown. The `cautions` bear on it, and must be shown beside it.
+
+    `topic` is ``share``, ``type``, ``year``, ``gap``, ``distance`` or ``strength``.
+    """
 
     topic: str
     text: Note
     supported: bool
+    cautions: tuple[Note, ...] = ()
 
 
 def findings(fit: Fit) -> list[Finding]:
-    if not fit.converged:
-        return [Finding("strength", words.no_findings(), False)]
-    found = [strength_finding(fit), _distance(fit), trend_finding(fit)]
-    return [*found, _type(fit, fit.suite.type)] if fit.suite.type else found
+    """The summary, in the order in which to read it. None of it depends on the regime or the model."""
+    found = [share_finding(fit), _type(fit), trend_finding(fit), _gap(fit), _distance(fit)]
+    return [finding for finding in found if finding]
+
+
+def share_finding(fit: Fit) -> Finding:
+    suite, settings = fit.suite, fit.settings
+    shares = {name: (suite.share(name), suite.near(name).reach_km) for name in suite.main_types}
+    shares = {name: share for name, share in shares.items() if not np.isnan(share[0].estimate)}
+    if not shares:
+        return Finding("share", words.no_extreme(settings.events), False)
+    clear = any(size.lower > 1 - settings.level for size, _ in shares.values())
+    return Finding("share", words.shares(shares, settings.events, settings.level), clear)
 
 
 def strength_finding(fit: Fit) -> Finding:
-    """Describes the nearest of the commonest type's pairs, from its sums and not from a curve."""
-    pairs, sums = fit.cells.pairs, fit.cells.sums
-    rows = sums.rows.sum(axis=0)
-    name = max(fit.types, key=lambda kind: rows[pairs.types == kind].sum() * (kind != MIXED))
-    own = np.flatnonzero(pairs.types == name)
-    near = own[: np.searchsorted(np.cumsum(rows[own]), _NEAREST * rows[own].sum()) + 1]
-    total = sums.map(lambda part: part[:, near].sum(keepdims=True).ravel())
-    rate = free_rate(total.calibrated(), fit.settings.tail, fit.threshold).clip(fit.scale.lowest_rate, 1)
-    value = float(fit.scale.from_rate(rate)[0])
-    if np.isnan(value):
-        return Finding("strength", words.no_joint_extreme(name), False)
-    reach = pairs.distance_km[near[-1]] + fit.resolution / 2
-    text = words.strength(name, reach, fit.coefficient, value, fit.scale.fully_dependent, fit.settings.level)
-    return Finding("strength", text, True)
+    """The coefficient of the commonest type's near pairs, from their sums and not from a curve."""
+    pairs, name, scale = fit.cells.pairs, fit.suite.main_types[0], fit.scale
+    reach = fit.suite.near(name).reach_km
+    near = (pairs.types == name) & (pairs.distance_km < reach)
+    monthly = fit.cells.sums.map(lambda part: part[:, near].sum(axis=1, keepdims=True))
+    settings = replace(fit.settings, method="calibrated", bootstrap=3 * ENOUGH_REPLICATES)
+    values = scale.from_rate(resampled_rates(monthly, fit.cells, settings).clip(scale.lowest_rate, 1))
+    size = Size(float(values[0, 0]), *percentiles(values[1:])[:, 0].tolist())
+    if np.isnan(size).any():
+        return Finding("strength", words.few_joint_extremes(name), False)
+    text = words.strength(name, reach, fit.coefficient, size, scale.fully_dependent)
+    return Finding("strength", text, not np.isclose(size[1:], scale.independent).any())
 
 
 def trend_finding(fit: Fit) -> Finding:
-    tests, period = fit.suite.year, (fit.years[0], fit.years[-1])
-    if not tests.overall.tested:
-        return Finding("year", words.untested("year", tests.overall.notes), False)
-    if not tests.overall.found:
-        return Finding("year", words.no_trend(*period, tests.overall.p_value), False)
-    found = [test for test in (*tests.each.values(), tests.overall) if test.found]
-    if doubts := of_kind((note for test in found for note in test.notes), marginal_trend):
-        return Finding("year", words.unclear_trend(*period, doubts[0]), False)
-    return Finding("year", words.trend(period[0], period[1], *_clear(tests)), True)
+    suite, first, last = fit.suite, fit.years[0], fit.years[-1]
+    overall, each = suite.year.overall, suite.year.each
+    changed = [note.facts for name in suite.main_types for note in turnover_notes(suite.pairs, name)]
+    staying = {facts["type"]: facts["staying"] for facts in changed}
+    cautions = (words.stations_changed(staying),) if staying else ()
+    if not overall.tested:
+        return Finding("year", words.untested("year", overall.notes), False, cautions)
+    found = {name: test for name, test in each.items() if test.found}
+    notes = (note for test in (overall, *found.values()) for note in test.notes)
+    if overall.found and (doubts := of_kind(notes, marginal_trend)):
+        return Finding("year", words.unclear_trend(first, last, doubts[0]), False, cautions)
+    shown = dict.fromkeys([*suite.main_types, *found])
+    sizes = {name: size for name in shown if (size := each[name].size)}
+    if overall.found:
+        return Finding("year", words.trend(first, last, overall.p_value, sizes), True, cautions)
+    # With intervals wider than all that stations share, even the loss of all of it could go unseen.
+    blind = all(size.upper - size.estimate > suite.share(name).estimate for name, size in sizes.items())
+    text = words.no_trend(first, last, overall.p_value, sizes, list(found), blind)
+    return Finding("year", text, False, cautions)
 
 
 def difference_sentences(fit: Fit, first: str, second: str, years: Sequence[float] = ()) -> list[Note]:
     """Whether two types differ and, if so, where in each of `years` (the middle one by default)."""
     test = fit.suite.between(first, second)
-    if not test.tested:
-        return [words.not_comparable(first, second)]
-    if not test.found:
-        return [words.no_difference(first, second, test.p_value)]
-    more, less = (first, second)[:: test.direction]
-    sentences = [words.type_effect(more, less, test.p_value)]
-    if not len(fit.replicates) or fit.model == "constant":
+    sentences = [_comparison(first, second, test)]
+    if not (test.found and len(fit.replicates)) or fit.model == "constant":
         return sentences
     for year in (years or [fit.years[len(fit.years) // 2]]) if fit.model == "full" else [None]:
         table = fit.difference(first, second, year=year, band="simultaneous").dropna(subset="estimate")
@@ -80,29 +95,47 @@ def difference_sentences(fit: Fit, first: str, second: str, years: Sequence[floa
     return sentences
 
 
+def _comparison(first: str, second: str, test: Outcome) -> Note:
+    if test.size is None:
+        return words.not_comparable(first, second, test.notes)
+    if not test.found:
+        return words.no_difference(first, second, test.size, test.p_value)
+    if test.direction < 0:
+        return _comparison(second, first, test.reversed())
+    return words.difference(first, second, test.size, test.p_value)
+
+
+def _type(fit: Fit) -> Finding | None:
+    """The two commonest types, with the test that Compare shows; and any others, if they stand out."""
+    suite = fit.suite
+    if suite.type is None:
+        return None
+    main, *others = suite.comparisons
+    sentences = [_comparison(*main, suite.between(*main))]
+    if suite.type.found and not suite.between(*main).found:
+        sentences += [_comparison(*two, test) for two in others if (test := suite.between(*two)).found]
+    return Finding("type", words.together(sentences), suite.type.found or suite.between(*main).found)
+
+
+def _gap(fit: Fit) -> Finding | None:
+    if not fit.suite.comparisons:
+        return None
+    first, second = fit.suite.comparisons[0]
+    test = fit.suite.gap_trend(first, second)
+    if test.size is None:
+        return None  # the finding on the trend says why
+    return Finding("gap", words.gap_trend(first, second, test.size, test.p_value, test.found), test.found)
+
+
 def _distance(fit: Fit) -> Finding:
-    tests = fit.suite.distance
-    if not tests.overall.tested:
-        return Finding("distance", words.untested("distance", tests.overall.notes), False)
-    if not tests.overall.found:
-        return Finding("distance", words.no_distance_effect(fit.coefficient, tests.overall.p_value), False)
-    return Finding("distance", words.distance_effect(*_clear(tests)), True)
-
-
-def _type(fit: Fit, overall: Outcome) -> Finding:
+    overall, each = fit.suite.distance.overall, fit.suite.distance.each
     if not overall.tested:
-        return Finding("type", words.untested("type", overall.notes), False)
+        return Finding("distance", words.untested("distance", overall.notes), False)
     if not overall.found:
-        return Finding("type", words.no_type_effect(fit.coefficient, overall.p_value), False)
-    two = min(fit.suite.comparisons, key=lambda two: np.nan_to_num(fit.suite.between(*two).p_value, nan=1.0))
-    more, less = two[:: fit.suite.between(*two).direction]
-    return Finding("type", words.type_effect(more, less, overall.p_value), True)
-
-
-def _clear(tests: ByType) -> tuple[words.Tested, dict[str, words.Tested], bool]:
-    """The overall result, those of the types whose own test found the effect, and whether any did not."""
-    clear = {name: (test.p_value, test.direction) for name, test in tests.each.items() if test.found}
-    return (tests.overall.p_value, tests.overall.direction), clear, len(clear) < len(tests.each)
+        return Finding("distance", words.no_distance_effect(overall.p_value), False)
+    ways = {name: test.direction for name, test in each.items() if test.found}
+    unclear = [name for name in fit.suite.main_types if name not in ways]
+    return Finding("distance", words.distance_effect(overall.p_value, ways, unclear), True)
 
 
 def _spans(distance: pd.Series, where: pd.Series) -> words.Spans:

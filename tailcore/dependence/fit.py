@@ -12,16 +12,17 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Bools, Floats
 from tailcore.dependence.model.cell_grid import CellGrid, covariates, lay_out
 from tailcore.dependence.model.prediction import has_pairs, prediction_grid
-from tailcore.dependence.model.replicates import Resamples, resample
+from tailcore.dependence.model.replicates import Replicates, resample
 from tailcore.dependence.model.smoothness import fit_cells, score_covariance
 from tailcore.dependence.pairs.sums import PairSums, network_cells
 from tailcore.dependence.significance.suite import Suite
 from tailcore.dependence.significance.tables import (
     calibrated_tests,
     published_tests,
+    size_table,
     term_table,
 )
-from tailcore.dependence.significance.trend import turnover_notes
+from tailcore.dependence.significance.turnover import turnover_notes
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.matching import matched, takes_margins
@@ -33,6 +34,8 @@ from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse
 from tailcore.wording import dependence as words
 from tailcore.wording.notes import Note
+
+_FEW_EVENTS = 100  # with fewer, that limit is what decides the bands
 
 
 @one_blas_thread
@@ -60,11 +63,11 @@ def fit_dependence(
         If the selection leaves no pair, or too few extremes.
     """
     margins, settings = matched(margins, settings, options)
-    cells = network_cells(margins, settings)
+    cells = network_cells(margins, settings, executor)
     layout = lay_out(cells, settings)
     link = Coefficient.of(settings.tail, settings.omega).link
     response = RateResponse(layout.totals(), settings.tail, cells.threshold, link)
-    suite, trending = Suite(cells, layout.type_names, settings), []
+    suite, trending = Suite(cells.pairs, layout.type_names, settings), []
     if settings.method == "calibrated" and layout.name == "full":
         trending = [name for name, test in suite.year.each.items() if test.found]
     gam = fit_cells(layout, response, settings, trending)
@@ -82,7 +85,7 @@ class Fit:
     response: RateResponse = field(repr=False)
     gam: GamFit = field(repr=False)
     suite: Suite = field(repr=False)
-    resamples: Resamples | None = field(default=None, repr=False)
+    resamples: Replicates | None = field(default=None, repr=False)
 
     @property
     def kept(self) -> Bools:
@@ -141,6 +144,9 @@ class Fit:
             notes.append(words.refits_lost(lost, asked))
         if 0 < asked < ENOUGH_REPLICATES:
             notes.append(words.few_replicates(asked))
+        if asked and self.cells.pairs.most_events(self.settings.level) < _FEW_EVENTS:
+            steps = len(self.cells.pairs.uniform)
+            notes.append(words.thin_record(steps, self.settings.events, self.settings.level))
         if self._block != self.settings.block:
             notes.append(words.block_shortened(self.settings.block, self._block))
         return tuple(notes)
@@ -152,7 +158,7 @@ class Fit:
     @property
     def band_method(self) -> Note:
         """How the bands were made, in a sentence."""
-        return words.bands(len(self.replicates), self._block, self.settings.method, self.model == "full")
+        return words.bands(len(self.replicates), self._block, self.settings.method, self.settings.events)
 
     @one_blas_thread
     def with_bootstrap(
@@ -160,7 +166,11 @@ class Fit:
     ) -> "Fit":
         """The same fit, with bands from `n` replicates."""
         settings = replace(self.settings, bootstrap=n)
-        drawn = resample(self.layout, self.response, self.gam, settings, executor, progress) if n else None
+        drawn = (
+            resample(self.cells, self.layout, self.response, self.gam, settings, executor, progress)
+            if n
+            else None
+        )
         return replace(self, settings=settings, resamples=drawn)
 
     def summary(self) -> pd.DataFrame:
@@ -178,6 +188,16 @@ class Fit:
         if self.settings.method == "published":
             return published_tests(self.gam, self.types)
         return calibrated_tests(self.suite)
+
+    def sizes(self) -> pd.DataFrame:
+        """``effect, type, minus, within_km, estimate, lower, upper, p_value, note``, in terms of χ.
+
+        χ is the share of one station's extremes that another of its type, within that distance, has too.
+        The effect is ``share`` (χ itself), ``year`` (its change from the first year to the last), ``type``
+        (one type's χ `minus` another's, at equal distances) or ``gap`` (the change in that). Intervals are
+        95% ones.
+        """
+        return size_table(self.suite)
 
     def estimates(self) -> pd.DataFrame:
         """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell."""
@@ -221,15 +241,15 @@ class Fit:
     def curves(self, grid: pd.DataFrame, extrapolate: bool = False, *, raw: bool = False) -> Floats:
         """The coefficient at rows of ``type, year, distance_km``: the estimate, then each replicate.
 
-        `raw` replicates are neither stretched nor bounded. They suit a difference between types, from which
-        the big months that both share drop out.
+        `raw` replicates are not bounded, and are widened only for thin data. They suit a difference between
+        types, from which the big months that both share drop out.
         """
         types = grid["type"].to_numpy(object)
         data = covariates(types, grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float))
         matrix = self.gam.model.matrix(data)
         rates = self.response.link.inverse(matrix @ self.gam.coef)[None]
         if self.resamples:
-            drawn = self.resamples.rates(matrix, None if raw else types)
+            drawn = self.resamples.rates(rates[0], matrix, pd.Index(self.types).get_indexer(types), raw)
             rates = np.vstack([rates, drawn if raw else drawn.clip(self.scale.lowest_rate, 1)])
         values = self.scale.from_rate(rates)
         return values if extrapolate else np.where(has_pairs(self.cells, grid), values, np.nan)
@@ -241,6 +261,7 @@ class Fit:
             limits[:, rows] = percentile_band(curves[1:, rows], band)
         low, high = self.scale.limits
         limits = limits.clip(low - high, high - low) if difference else limits.clip(low, high)
+        # Only the published method's percentiles can miss their estimate.
         lower, upper = np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
         table = grid.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
         whole = (grid["year"].dropna() % 1 == 0).all() and grid["year"].notna().all()

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Floats
 from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.pairs.distance_bands import distance_bands
-from tailcore.dependence.pairs.sums import counted_pairs, reduce_pairs
+from tailcore.dependence.pairs.sums import network_cells, network_pairs
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
@@ -54,11 +54,11 @@ def verdict(
     """
     margins, settings = matched(margins, settings, options)
     settings = replace(settings, method="calibrated", bootstrap=max(settings.bootstrap, _MIN_REPLICATES))
-    pairs, rows = counted_pairs(margins, settings)
+    pairs = network_pairs(margins, settings)
     bands = distance_bands(pairs, edges)
 
     def rates(regime: Regime, level: float) -> tuple[Floats, Floats]:
-        cells = reduce_pairs(pairs, rows, regime, 0.5, level)
+        cells = network_cells(margins, replace(settings, regime=regime, omega=0.5, level=level))
         monthly = bands.monthly(cells.sums)
         return resampled_rates(monthly, cells, settings), (monthly.events > 0).sum(axis=0)
 
@@ -71,7 +71,7 @@ def verdict(
     eta = 1 / (2 * rates(Regime.AI, milder)[0])
     table["eta_milder"], table["eta_milder_upper"] = eta[0], percentiles(eta[1:], _ONE_SIDED)[1]
     table["chi_milder"] = 2 - 2 * rates(Regime.AD, milder)[0][0]
-    table["pair_months"] = (rows.sum(axis=0) @ bands.member).round().astype(int)
+    table["pair_months"] = (pairs.rows.sum(axis=0) @ bands.member).round().astype(int)
     table["extreme_months"] = extreme_months
     judged = [_judge(band) for band in table.itertuples()]
     table = table.assign(

@@ -10,7 +10,7 @@ from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.model.cell_grid import MIN_EXTREME_MONTHS
 from tailcore.dependence.pairs.distance_bands import Bands, distance_bands
 from tailcore.dependence.pairs.exceedances import exceedance_counts
-from tailcore.dependence.pairs.sums import counted_pairs, reduce_pairs
+from tailcore.dependence.pairs.sums import network_pairs, reduce_pairs
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
@@ -29,13 +29,13 @@ def by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     ``type, distance_from_km, distance_to_km, level, extreme_months, coefficient, estimate, lower, upper``.
     Values are not bounded, and are NaN where under MIN_EXTREME_MONTHS months hold an extreme.
     """
-    pairs, rows = counted_pairs(margins, settings)
+    pairs = network_pairs(margins, settings)
     bands, tables = distance_bands(pairs), []
     for regime in settings.tail.both:
         scale = Coefficient.of(regime, settings.omega)
         for level in sorted({*LEVELS, settings.level}):
             with suppress(FitError):  # no row lies past this level
-                cells = reduce_pairs(pairs, rows, regime, settings.omega, level)
+                cells = reduce_pairs(pairs, regime, settings.omega, level)
                 monthly = bands.monthly(cells.sums)
                 with np.errstate(divide="ignore"):
                     values = scale.from_rate(resampled_rates(monthly, cells, settings))
@@ -49,10 +49,10 @@ def chi_by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     Here the level is a quantile of each station, and P(one) is counted on the same rows as P(both).
     See Coles, Heffernan and Tawn (1999).
     """
-    pairs, rows = counted_pairs(margins, settings)
+    pairs = network_pairs(margins, settings)
     bands, tables = distance_bands(pairs), []
-    weights = settings.resampling.weights(len(rows))
-    total = weights @ (rows @ bands.member)
+    weights = settings.resampling.weights(len(pairs.months))
+    total = weights @ (pairs.rows @ bands.member)
     for level in LEVELS:
         one, both = (count @ bands.member for count in exceedance_counts(pairs, 1 - level, 1 - level))
         with np.errstate(divide="ignore", invalid="ignore"):

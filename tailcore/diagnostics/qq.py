@@ -77,7 +77,7 @@ def _residual_counts(fit: Fit) -> Floats:
 def _tail_rows(cells: PairSums) -> Iterator[tuple[int, Ints, Floats]]:
     """The month, slots and projections of the ordered rows past the threshold, in rectangles."""
     limit, weights = cells.threshold, direction(cells.omega)
-    for t, scores in enumerate(cells.regime.scores(cells.pairs.uniform)):
+    for t, scores in zip(cells.pairs.month_of, cells.regime.scores(cells.pairs.uniform), strict=True):
         first, second = scores / weights[0], scores / weights[1]
         if cells.regime.linked:
             rectangles = [(first < limit, ~np.isnan(second)), (first >= limit, second < limit)]

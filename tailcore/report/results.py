@@ -15,21 +15,20 @@ from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
+from tailcore.wording.findings import TOPICS
 from tailcore.wording.phrases import SYMBOLS
 
 _FOCUS = plots.Extras(focus=True)
-_LEADS = {"strength": "Strength.", "distance": "Distance.", "year": "Trend.", "type": "Station type."}
 
 
 def what_was_found(analysis: Analysis) -> Iterator[str]:
-    regime = analysis.settings.tail
-    found = findings(analysis.pooled(regime))
+    found = findings(analysis.pooled(analysis.settings.tail))
     with suppress(FitError):  # its own section says why
-        other = analysis.pooled(regime.opposite)
-        found[1:1] = [strength_finding(other)]
-    yield markup.bullets((_LEADS[finding.topic], finding.text) for finding in found)
-    symbol = SYMBOLS[analysis.fit().coefficient]
-    yield markup.paragraph(f"The tests are for {symbol}, and take whole months as the evidence.", "aside")
+        found.append(strength_finding(analysis.pooled(analysis.regimes[1])))
+    yield markup.bullets((f"{TOPICS[each.topic]}.", " ".join([each.text, *each.cautions])) for each in found)
+    yield markup.paragraph(
+        "Brackets hold 95% intervals. Whole months and stations are the evidence.", "aside"
+    )
 
 
 def station_map(analysis: Analysis) -> Iterator[str]:

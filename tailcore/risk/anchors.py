@@ -52,15 +52,15 @@ class Anchor:
     gam: GamFit
     steps: Floats
 
-    def rates(self, grid: pd.DataFrame, weights: Floats) -> Floats:
-        """−log P(m > t) / t, (len(weights), rows), with the months weighted as each row of `weights` says.
+    def rates(self, grid: pd.DataFrame, nudges: Floats) -> Floats:
+        """−log P(m > t) / t, (len(nudges), rows), with as many more copies of each month as `nudges` says.
 
         A weighted fit is one Newton step from the plain one, which is close since the loss is convex.
         """
         data = covariates(
             grid["type"].to_numpy(object), grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float)
         )
-        coef = self.gam.coef + (weights - 1) @ self.steps
+        coef = self.gam.coef + nudges @ self.steps
         rarer, commoner = self.chances
         both = rarer * np.maximum(expit(coef @ self.gam.model.matrix(data).T), commoner)
         return -np.log(1 - rarer - commoner + both if self.regime.linked else both) / self.total

@@ -64,10 +64,10 @@ class JointModel:
         )
         distinct, row = np.unique(np.column_stack(asked), axis=0, return_inverse=True)
         grid = pd.DataFrame({"type": group, "year": distinct[:, 0], "distance_km": distinct[:, 1]})
-        weights = settings.resampling.weights(len(pairs.months))
+        nudges = np.vstack([0 * pairs.months, settings.resampling.nudges(len(pairs.months))])
 
         def counted(anchors: tuple[Anchor, ...]) -> Floats:
-            rates = mirrored(np.stack([anchor.rates(grid, weights) for anchor in anchors], axis=-1))
+            rates = mirrored(np.stack([anchor.rates(grid, nudges) for anchor in anchors], axis=-1))
             return whole_curves(OMEGAS, rates, Regime.AI)[:, row]  # at a finite level, R need not be convex
 
         tail = whole_curves(OMEGAS, directions.rates(grid, extrapolate=True), settings.tail)[:, row]

@@ -6,40 +6,16 @@ import numpy as np
 
 from tailcore.arrays import Floats
 from tailcore.checks import check_choice
-from tailcore.tail.likelihood import ratio
-from tailcore.tail.regimes import Regime
 
 BANDS = ("pointwise", "simultaneous")
 TAIL = 0.025
 """The share of replicates beyond each limit of a 95% band."""
 ENOUGH_REPLICATES = 100  # with fewer, each limit hangs on one or two of them
-# Chosen for their coverage in the cases of benchmarks/calibration.py, on seeds under 1,000.
-_STRETCH, _STRETCH_LINKED = 2, 4
 # With more than one replicate in twenty lost, a whole tail of the band could be among them.
 _LEAST_USABLE = 0.95
 # On the link's boundary one side of a band has no width, and would turn any step into an endless stretch.
 # So a side counts as at least these shares of the band's width there, and of its greatest width.
 _LEAST_SIDE_HERE, _LEAST_SIDE_ANYWHERE = 0.1, 0.02
-
-
-def stretch_factor(by_unit: Floats, regime: Regime) -> Floats:
-    """How far to stretch replicates towards stronger dependence, from each unit's score (units, k).
-
-    Joint extremes come in a few big units. A record that happens to lack them understates both the
-    dependence and its spread, and no resample can bring them back. The skewness of the units' scores
-    shows how much hangs on such units. ``ad`` needs more, since max-stable data have the rarest and largest.
-    """
-    centred = by_unit - by_unit.mean(axis=0)
-    skewness = ratio(-(centred**3).sum(axis=0), (centred**2).sum(axis=0) ** 1.5)
-    return 1 + (_STRETCH_LINKED if regime.linked else _STRETCH) * np.maximum(skewness, 0)
-
-
-def stretched(centre: Floats, replicates: Floats, factor: Floats | float) -> Floats:
-    """Log rates (b, n) moved so that their median is `centre`, with those below it `factor` times as far."""
-    ordered = np.sort(replicates, axis=0)  # NaN sorts last
-    middle = np.isfinite(replicates).sum(axis=0, keepdims=True) // 2
-    deviation = replicates - np.take_along_axis(ordered, middle, axis=0)
-    return centre + np.where(deviation < 0, factor * deviation, deviation)
 
 
 def percentiles(

@@ -36,6 +36,13 @@ class Resampling:
         """A row of ones, for the estimate, and then the `draws`."""
         return np.vstack([np.ones(units), self.draws(units)])
 
+    def nudges(self, units: int) -> Floats:
+        """How many more copies of each unit each of the `draws` has, for estimates that move in proportion.
+
+        Every other one is turned round, so that they scatter evenly and skewness is allowed for only once.
+        """
+        return (self.draws(units) - 1) * (-1) ** np.arange(self.replicates)[:, None]
+
     def block_totals(self, by_unit: Floats) -> Floats:
         """Rows whose outer products sum to the Bartlett covariance, which is what the draws have."""
         block = self.usable_block(len(by_unit))

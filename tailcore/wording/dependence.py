@@ -11,8 +11,8 @@ DIRECTIONS = {1: "stronger", -1: "weaker", 0: ""}
 _LEFT_OUT = {
     "margin": "no fitted margin",
     "place": "no coordinates",
-    "years": "no usable month in the chosen years",
-    "partner": "no partner of the same type in range and in the same months",
+    "years": "no usable value in the chosen years",
+    "partner": "no partner of the same type in range and at the same time",
 }
 _VERDICTS = {
     "few": "Too few months have an extreme.",
@@ -81,15 +81,27 @@ def block_shortened(asked: int, used: int) -> str:
 
 
 @worded
-def bands(replicates: int, block: int, method: str, trend: bool) -> str:
+def thin_record(steps: int, events: str, level: float) -> str:
+    return (
+        f"In {steps:,} {events} a station has only about {steps * (1 - level):.1f} extremes at this level, "
+        "so the bands are wide however many stations report. Lower the level, or select more years."
+    )
+
+
+@worded
+def bands(replicates: int, block: int, method: str, events: str) -> str:
     if not replicates:
         return "No bands: the bootstrap is switched off."
     if method == "published":
-        return f"95% percentile bands from {_refits(replicates, block)}."
+        return (
+            f"95% percentile bands from {_resamples(replicates, block)}, extended where need be to hold the "
+            "estimate, and never narrower than their few events allow."
+        )
+    lacking = "big episodes" if events == "days" else "big months"
     return (
-        f"95% bands from {_refits(replicates, block)}, with a model that is not smoothed"
-        f"{' and always allows a trend' * trend}. They are widened towards stronger dependence, which a "
-        "record can miss by lacking a few big months."
+        f"95% bands from {_resamples(replicates, block)}, centred on the estimate. They allow for a "
+        "straight trend and for thin data, and are wider towards stronger dependence, since a record can "
+        f"lack a few {lacking}."
     )
 
 
@@ -97,19 +109,19 @@ def bands_in_brief(made: Note, band: str) -> str:
     """A caption for the bands that `made`, a result of `bands`, describes in full."""
     if not made.facts["replicates"]:
         return made
-    return f"{band.capitalize()} 95% bands from {_refits(made.facts['replicates'], made.facts['block'])}."
+    return f"{band.capitalize()} 95% bands from {_resamples(made.facts['replicates'], made.facts['block'])}."
 
 
-def _refits(replicates: int, block: int) -> str:
+def _resamples(replicates: int, block: int) -> str:
     units = "whole months" if block == 1 else f"blocks of {block} consecutive months"
-    return f"{replicates} refits to resampled {units}"
+    return f"{replicates} resamples of {units}"
 
 
 @worded
 def turnover(type: str, staying: float) -> str:
     return (
         f"Only {staying:.0%} of the stations in {type} pairs report both early and late in the period, so "
-        "station turnover could pass for a trend in the curves. The calibrated test compares like with like."
+        "station turnover could pass for a trend in the curves. The test compares each pair with itself."
     )
 
 
@@ -117,13 +129,18 @@ def turnover(type: str, staying: float) -> str:
 def marginal_trend() -> str:
     return (
         "Each station's own extremes also trend with the year, which can pass for a change in dependence; "
-        "try GEV margins."
+        "try fitted margins."
     )
 
 
 @worded
 def too_few_years(years: int, needed: int) -> str:
     return f"The test needs {needed} years with stations in common; there are {years}."
+
+
+@worded
+def too_few_joint(needed: int) -> str:
+    return f"The test needs {needed} months in which near stations are extreme together."
 
 
 @worded
@@ -134,6 +151,11 @@ def one_distance() -> str:
 @worded
 def no_common_distances() -> str:
     return "The types share no range of distances."
+
+
+@worded
+def nothing_to_shuffle() -> str:
+    return "There are too few stations in like places, and with like records, to compare."
 
 
 @worded

@@ -1,59 +1,59 @@
-"""What a fit shows, in plain sentences."""
+"""What a fit shows, in plain sentences. Shares of extremes are given in times in 100."""
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from tailcore.wording.dependence import DIRECTIONS
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import SYMBOLS, p_text
+from tailcore.wording.phrases import SYMBOLS, Interval, and_list, in_100, p_text, signed_in_100
 
-Tested = tuple[float, int]
-"""A p-value, and +1 for stronger dependence or −1 for weaker."""
 Spans = Sequence[tuple[float, float]]
-_UNTESTED = {
-    "distance": "Distance cannot be tested.",
-    "year": "A trend cannot be tested.",
-    "type": "Station types cannot be compared.",
+TOPICS = {
+    "share": "Shared extremes",
+    "type": "Station type",
+    "year": "Trend",
+    "gap": "Gap between types",
+    "distance": "Distance",
+    "strength": "Rarer extremes",
 }
+_UNTESTED = {"distance": "Distance cannot be tested.", "year": "A trend cannot be tested."}
 
 
-def in_plain_words(coefficient: str, value: float, level: float) -> str:
-    """What θ or η means; empty for A and λ, which have no such simple reading."""
-    if coefficient not in ("theta", "eta") or not np.isfinite(value):
-        return ""
-    rare = 1 - level
-    if coefficient == "theta":
-        together = (1 - 2 * level + level**value) / rare
+@worded
+def no_extreme(events: str) -> str:
+    return f"No station has extreme {events} while a near one reports; lower the level."
+
+
+@worded
+def shares(shares: Mapping[str, tuple[Interval, float]], events: str, level: float) -> str:
+    (name, (size, reach)), *others = shares.items()
+    worst = f"its worst {100 * (1 - level):.3g}% of {events}"
+    text = (
+        f"When one {name} station has one of {worst} for the time of year, another within {reach:g} km has "
+        f"too {in_100(size, ' times in 100')}."
+    )
+    for name, (size, own) in others:
+        text += f" For {name} stations{f' within {own:g} km' * (own != reach)} it is {in_100(size)}."
+    return f"{text} Chance alone would give {100 * (1 - level):.3g}."
+
+
+@worded
+def few_joint_extremes(type: str) -> str:
+    return f"Near {type} pairs have too few joint extremes at this level to say."
+
+
+@worded
+def strength(type: str, reach_km: float, coefficient: str, size: Interval, strongest: float) -> str:
+    value, lower, upper = size
+    figure = f"{SYMBOLS[coefficient]} = {value:.2f}, {lower:.2f} to {upper:.2f}"
+    if coefficient == "eta":
         return (
-            f"θ = {value:.2f}: when one station has a month among its worst {100 * rare:.3g}%, the other "
-            f"does too about {100 * together:.0f} times in 100. Chance alone would give {100 * rare:.3g}."
+            f"A level 10 times rarer at two {type} stations within {reach_km:g} km is passed at both "
+            f"{10 ** (1 / value):.0f} times more rarely ({10 ** (1 / upper):.0f} to {10 ** (1 / lower):.0f}; "
+            f"{figure}). Identical stations would give 10, and unrelated ones 100."
         )
     return (
-        f"η = {value:.2f}: when a level is 10 times rarer at each station, passing it at both is about "
-        f"{10 ** (1 / value):.0f} times rarer. Unrelated stations would give 100, and identical ones 10."
+        f"For {type} stations within {reach_km:g} km, {figure}. Identical stations would give "
+        f"{strongest:.2g}, and unrelated ones {2 if coefficient == 'theta' else 1}."
     )
-
-
-@worded
-def no_findings() -> str:
-    return "The fit did not converge, so there are no findings."
-
-
-@worded
-def no_joint_extreme(type: str) -> str:
-    return f"The nearest {type} pairs have no joint extreme at this level."
-
-
-@worded
-def strength(
-    type: str, reach_km: float, coefficient: str, value: float, strongest: float, level: float
-) -> str:
-    reading = in_plain_words(coefficient, value, level) or (
-        f"{SYMBOLS[coefficient]} = {value:.2f}, between {strongest:.2f} for identical stations and 1 for "
-        "unrelated ones."
-    )
-    return f"For {type} stations up to {reach_km:g} km apart, {reading}"
 
 
 @worded
@@ -62,23 +62,46 @@ def untested(effect: str, why: Sequence[str]) -> str:
 
 
 @worded
-def no_distance_effect(coefficient: str, p_value: float) -> str:
+def no_distance_effect(p_value: float) -> str:
     return (
-        f"There is no evidence that {SYMBOLS[coefficient]} changes with distance ({p_text(p_value)}). "
-        "A change may still be hidden by the few extreme months."
+        f"The data cannot tell whether far stations share fewer extremes than near ones ({p_text(p_value)})."
     )
 
 
 @worded
-def distance_effect(overall: Tested, clear: Mapping[str, Tested], others: bool) -> str:
-    return f"With distance, dependence gets {_by_type(overall, clear, others)}."
+def distance_effect(p_value: float, ways: Mapping[str, int], unclear: Sequence[str]) -> str:
+    parts = [
+        f"{word} extremes among {and_list(names)} stations"
+        for way, word in ((-1, "fewer"), (1, "more"))
+        if (names := [name for name, own in ways.items() if own == way])
+    ]
+    rest = f" For {and_list(unclear)} stations the data cannot tell." if unclear else ""
+    return f"Pairs further apart share {', but '.join(parts)} ({p_text(p_value)}).{rest}"
 
 
 @worded
-def no_trend(first: int, last: int, p_value: float) -> str:
+def no_trend(
+    first: int, last: int, p_value: float, sizes: Mapping[str, Interval], alone: Sequence[str], blind: bool
+) -> str:
+    text = f"No change from {first} to {last} is shown ({p_text(p_value)})"
+    if blind:
+        return f"{text}, but the record is too thin to show even a large one."
+    ranges = [
+        f"{signed_in_100(lower)} to {signed_in_100(upper)} for {name}"
+        for name, (_, lower, upper) in sizes.items()
+    ]
+    text += f". In times in 100, it could be anything from {and_list(ranges)} stations."
+    if alone:
+        text += f" The change for {and_list(alone)} stations may be chance, since several types were tested."
+    return text
+
+
+@worded
+def stations_changed(staying: Mapping[str, float]) -> str:
+    shares = and_list(f"{share:.0%} of {name}" for name, share in staying.items())
     return (
-        f"There is no evidence of a trend from {first} to {last} ({p_text(p_value)}). "
-        "That is not proof of no trend: a small one would go unseen."
+        f"Only {shares} stations report both early and late. This compares each pair with itself, but early "
+        "and late curves describe different places."
     )
 
 
@@ -88,40 +111,53 @@ def unclear_trend(first: int, last: int, why: str) -> str:
 
 
 @worded
-def trend(first: int, last: int, overall: Tested, clear: Mapping[str, Tested], others: bool) -> str:
+def trend(first: int, last: int, p_value: float, sizes: Mapping[str, Interval]) -> str:
+    changes = [f"{in_100(size, signed=True)} for {name}" for name, size in sizes.items()]
     return (
-        f"From {first} to {last}, nearby stations' tendency to be extreme together got "
-        f"{_by_type(overall, clear, others)}. The test says nothing of the cause."
+        f"From {first} to {last}, the extremes that near stations share changed ({p_text(p_value)}): "
+        f"in times in 100, by {and_list(changes)} stations. The test says nothing of the cause."
     )
 
 
 @worded
-def no_type_effect(coefficient: str, p_value: float) -> str:
+def gap_trend(first: str, second: str, size: Interval, p_value: float, found: bool) -> str:
+    if not found:
+        return (
+            f"No change is shown in how {first} stations compare with {second} ones ({p_text(p_value)}); it "
+            f"could be anything from {signed_in_100(size[1])} to {signed_in_100(size[2])} times in 100."
+        )
+    change = in_100(size, " times in 100", signed=True)
     return (
-        f"The data cannot tell the station types apart by {SYMBOLS[coefficient]} ({p_text(p_value)}). "
-        "That does not show that they are alike."
+        f"Over the period, sharing among {first} stations changed by {change} "
+        f"against that among {second} ones ({p_text(p_value)})."
     )
 
 
 @worded
-def type_effect(more: str, less: str, p_value: float) -> str:
+def difference(more: str, less: str, size: Interval, p_value: float) -> str:
     return (
-        f"Over the whole period, {more} pairs are more strongly dependent than {less} pairs at equal "
-        f"distances ({p_text(p_value)})."
+        f"At equal distances, near {more} stations share their extremes {in_100(size, ' more times in 100')} "
+        f"than {less} stations ({p_text(p_value)})."
     )
 
 
 @worded
-def not_comparable(first: str, second: str) -> str:
-    return f"The {first} and {second} pairs share no range of distances, so they cannot be compared."
+def not_comparable(first: str, second: str, why: Sequence[str]) -> str:
+    return " ".join([f"The {first} and {second} pairs cannot be compared.", *why])
 
 
 @worded
-def no_difference(first: str, second: str, p_value: float) -> str:
+def no_difference(first: str, second: str, size: Interval, p_value: float) -> str:
     return (
-        f"The data cannot tell {first} from {second} pairs at equal distances ({p_text(p_value)}). "
-        "That does not show that they are alike."
+        f"The data cannot tell {first} from {second} stations at equal distances ({p_text(p_value)}): near "
+        f"{first} ones could share anything from {abs(100 * size[1]):.0f} fewer to {abs(100 * size[2]):.0f} "
+        "more extremes in 100."
     )
+
+
+@worded
+def together(sentences: Sequence[str]) -> str:
+    return " ".join(sentences)
 
 
 @worded
@@ -131,18 +167,6 @@ def where_different(first: str, coefficient: str, year: float | None, higher: Sp
     if not parts:
         return f"{when} simultaneous band singles out no distance."
     return f"{when} simultaneous band puts {SYMBOLS[coefficient]} for {first} pairs {' and '.join(parts)}."
-
-
-def _by_type(overall: Tested, clear: Mapping[str, Tested], others: bool) -> str:
-    """The direction for each type whose own test is significant, or else over all of them."""
-    if not clear or (len(clear) == 1 and not others):
-        return f"{DIRECTIONS[overall[1]]} ({p_text(overall[0])})"
-    parts = [
-        f"{DIRECTIONS[way]} for "
-        + " and ".join(f"{name} pairs ({p_text(p)})" for name, (p, own) in clear.items() if own == way)
-        for way in sorted({way for _, way in clear.values()}, reverse=True)
-    ]
-    return ", but ".join(parts) + "; for the others the data cannot tell" * others
 
 
 def _spans(spans: Spans) -> str:

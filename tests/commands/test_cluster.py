@@ -150,9 +150,10 @@ def test_a_worker_lost_in_mid_run_changes_nothing(address, network, tmp_path):
             self.count += 1
             return self.executor.submit(partial(die_once, self.marker, task) if self.count == 2 else task)
 
+    refitted = {"method": "published", "model": "distance", "bootstrap": 100}
     with connect(address) as executor:
         margins = fit_margins(network, executor=Fatal(executor, tmp_path / "first"))
-        fit = fit_dependence(margins, bootstrap=100, executor=Fatal(executor, tmp_path / "second"))
+        fit = fit_dependence(margins, **refitted, executor=Fatal(executor, tmp_path / "second"))
     assert (tmp_path / "first").exists() and (tmp_path / "second").exists()
     np.testing.assert_array_equal(margins.uniform, fit_margins(network).uniform)
-    assert fit.estimates().equals(fit_dependence(margins, bootstrap=100).estimates())
+    assert fit.estimates().equals(fit_dependence(margins, **refitted).estimates())

@@ -47,3 +47,12 @@ def test_madrid_warns_of_turnover_and_ends_finite_on_the_boundary(shared):
     assert fit.converged
     assert sum("turnover" in note for note in fit.notes) == 2
     assert fit.estimates()[["estimate", "lower", "upper"]].stack().between(1, 2).all()
+
+
+def test_madrid_shows_distance_by_months_and_a_link_by_days(shared):
+    network = tc.load(shared / "data" / "madrid")
+    tests = tc.fit_dependence(tc.fit_margins(network), bootstrap=0).tests().set_index(["effect", "type"])
+    assert tests["p_value"]["distance", "all"] <= 0.02
+    fit = tc.fit_dependence(tc.fit_margins(network, events="days"), model="distance")
+    lower, upper = fit.predict(type="background", distance_km=5).iloc[0][["lower", "upper"]]
+    assert 0.66 < lower < 0.72 < upper < 0.8

@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import tailcore as tc
 from tailcore.dependence.findings import difference_sentences, findings
 from tailcore.simulate.networks import simulate_network, town_layout
-from tailcore.wording.findings import in_plain_words
 
 
 def fitted(network, margins="uniform", **options):
@@ -24,13 +22,13 @@ def stated(fit):
 def test_only_the_real_effect_is_stated(regime):
     network = simulate_network(margins="uniform", seed=1)
     found = stated(fitted(network, regime=regime))
-    assert set(found) == {"strength", "distance"} and "weaker" in found["distance"]
+    assert set(found) == {"share", "distance"} and "fewer" in found["distance"]
     published = fitted(network, regime=regime, method="published")
     assert published.tests().query("effect == 'year' and type == 'all'")["p_value"].item() < 0.001
     assert "year" not in stated(published)
 
 
-@pytest.mark.parametrize(("strength", "word"), [((0.3, 0.9), "stronger"), ((0.9, 0.3), "weaker")])
+@pytest.mark.parametrize(("strength", "word"), [((0.3, 0.9), "by +"), ((0.9, 0.3), "by −")])
 def test_a_trend_is_found_with_its_direction(strength, word):
     assert word in stated(fitted(simulate_network(strength=strength, margins="uniform"), regime="ad"))["year"]
 
@@ -60,7 +58,7 @@ def test_a_type_effect_is_found_and_placed():
         strength={"background": 0.9, "traffic": 0.2}, years=(1980, 2012), margins="uniform"
     )
     fit = fitted(network, regime="ad", model="distance", bootstrap=100)
-    assert "background pairs are more strongly dependent" in stated(fit)["type"]
+    assert stated(fit)["type"].facts["sentences"][0].facts["more"] == "background"
     assert "θ for traffic pairs higher at 0–" in difference_sentences(fit, "traffic", "background")[1]
 
 
@@ -93,10 +91,3 @@ def test_verdict_on_few_months_is_inconclusive():
     margins = tc.fit_margins(simulate_network(years=(2000, 2000), margins="uniform"), margins="uniform")
     table = tc.verdict(margins, station_ids=[f"SIM000{i}" for i in range(1, 7)])
     assert set(table["verdict"]) == {"inconclusive"}
-
-
-def test_coefficients_in_months():
-    assert "about 5 times in 100" in in_plain_words("theta", 2, 0.95)
-    assert "about 100 times in 100" in in_plain_words("theta", 1, 0.95)
-    assert "about 100 times rarer" in in_plain_words("eta", 0.5, 0.95)
-    assert in_plain_words("A", 0.9, 0.95) == in_plain_words("eta", np.nan, 0.95) == ""

@@ -8,23 +8,28 @@ import pytest
 import tailcore as tc
 from tailcore.dependence.pairs.sums import network_cells
 from tailcore.geo import great_circle_km
+from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.tail.likelihood import row_sums
 from tailcore.tail.projections import project
 from tailcore.tail.regimes import Regime
 
 
-@pytest.fixture(scope="module")
-def margins():
+@pytest.fixture(scope="module", params=["months", "days"])
+def margins(request):
     stations = town_layout({"background": 9, "traffic": 6}, towns=5)
-    network = simulate_network(
-        stations=stations, years=(2001, 2008), gaps=0.2, turnover=0.3, margins="uniform"
+    simulate, last = (simulate_days, 2002) if request.param == "days" else (simulate_network, 2008)
+    network = simulate(stations=stations, years=(2001, last), gaps=0.2, turnover=0.3, margins="uniform")
+    # Ranks of rounded values are full of ties, which the threshold's search must get right.
+    if request.param == "days":
+        network = replace(network, daily=network.daily.round({"value": 2}))
+    return tc.fit_margins(
+        network, margins="rank" if request.param == "days" else "uniform", events=request.param
     )
-    return tc.fit_margins(network, margins="uniform")
 
 
 def test_kept_cells_are_never_those_of_another_selection(margins):
-    asked = [{}, {"level": 0.9}, {"types": "traffic"}, {"years": (2002, 2005)}, {"regime": Regime.AD}, {}]
+    asked = [{}, {"level": 0.9}, {"types": "traffic"}, {"years": (2002, 2002)}, {"regime": Regime.AD}, {}]
     for options in asked:
         kept, fresh = (network_cells(m, tc.Settings(**options)) for m in (margins, replace(margins)))
         assert kept.threshold == fresh.threshold

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 import tailcore as tc
+from tailcore.simulate.days import simulate_days
+from tailcore.simulate.networks import town_layout
 
 HERE = Path(__file__).parent
 REPLICATES = 100
@@ -33,6 +35,17 @@ def curves(*key):
     bands = ("pointwise", "simultaneous")
     tables = [fit(*key).predict(**at, band=band).assign(band=band) for band in bands]
     return pd.concat([*tables, fit(*key).difference(**at).assign(type="difference")])
+
+
+@cache
+def daily_margins():
+    stations = town_layout({"background": 9, "traffic": 7}, towns=6, seed=3)
+    return tc.fit_margins(simulate_days(stations=stations, years=(2001, 2005), gaps=0.05), events="days")
+
+
+def daily_curves(regime):
+    found = tc.fit_dependence(daily_margins(), regime=regime, resolution=40, bootstrap=REPLICATES)
+    return found.predict(year=[2001, 2003], distance_km=[0, 320], extrapolate=True)
 
 
 def significance(*key):
@@ -64,7 +77,11 @@ RESULTS = {
     "curves-ai-off-centre": partial(curves, "ai", "calibrated", 0.3),
     "curves-ad-off-centre": partial(curves, "ad", "calibrated", 0.3),
 }
+RESULTS["margins-days"] = lambda: daily_margins().table().iloc[::400]
+RESULTS["sizes-days"] = lambda: tc.fit_dependence(daily_margins(), bootstrap=0).sizes().drop(columns="note")
+RESULTS["sizes-months"] = lambda: fit("ai", "calibrated").sizes().drop(columns="note")
 for regime in ("ad", "ai", "ims"):
+    RESULTS[f"curves-{regime}-days"] = partial(daily_curves, regime)
     RESULTS[f"risk-{regime}"] = partial(joint_risk, regime)
     RESULTS[f"bands-{regime}"] = lambda r=regime: tc.band_estimates(margins(), regime=r, edges=[0, 100, 900])
     for method in ("calibrated", "published"):

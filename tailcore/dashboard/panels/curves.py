@@ -18,16 +18,10 @@ from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
 from tailcore.wording import dependence as words
+from tailcore.wording.findings import TOPICS
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import SYMBOLS, listing
 
-_TOPICS = {
-    "ad": "Shared months",
-    "ai": "Rarer extremes",
-    "distance": "Distance",
-    "year": "Trend",
-    "type": "Station type",
-}
 _MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
 
 
@@ -106,22 +100,21 @@ def _pick(label: str, options: Sequence[Any], default: Sequence[Any], pattern: s
 def write_findings(view: View) -> None:
     """What the tests say, once the rest of the page is drawn."""
 
-    def find() -> dict[str, Finding]:
+    def find() -> list[Finding]:
         own, other = (replace(view.settings, **changes) for changes in results.pooled(view.settings))
-        found = {finding.topic: finding for finding in results.found(view.margins(), own)}
-        found[own.tail.uncensored] = found["strength"]
+        found = list(results.found(view.margins(), own))
         with suppress(FitError):  # already shown in place of its figure
-            found[other.tail.uncensored] = strength_finding(results.curves(view.margins(), other))
+            found.append(strength_finding(results.curves(view.margins(), other if own.tail.linked else own)))
         return found
 
     _write_later(view, find)
 
 
 def write_trend(view: View) -> None:
-    _write_later(view, lambda: {"year": trend_finding(view.curves())})
+    _write_later(view, lambda: [trend_finding(view.curves())])
 
 
-def _write_later(view: View, find: Callable[[], dict[str, Finding]]) -> None:
+def _write_later(view: View, find: Callable[[], list[Finding]]) -> None:
     slot = st.empty()
     slot.caption("Testing…")
 
@@ -129,9 +122,10 @@ def _write_later(view: View, find: Callable[[], dict[str, Finding]]) -> None:
         with slot, display.sentences():
             found = find()
             with st.container(key="findings"):
-                for topic in filter(found.__contains__, _TOPICS):
-                    mark = _MARKS[found[topic].supported]
-                    st.markdown(f"{mark} **{_TOPICS[topic]}.** {display.escape(found[topic].text)}")
+                for finding in found:
+                    lead = f"{_MARKS[finding.supported]} **{TOPICS[finding.topic]}.**"
+                    cautions = "".join(f" :orange[{display.escape(note)}]" for note in finding.cautions)
+                    st.markdown(f"{lead} {display.escape(finding.text)}{cautions}")
 
     view.later(write)
 

@@ -116,23 +116,24 @@ def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
     observed = np.array([monthly.rows[period == i].any(axis=0) for i in range(len(years))])
 
     i, j = np.nonzero(observed)
-    terms = _terms(with_distance, with_year, settings.method == "calibrated")
+    terms = _terms(with_distance, with_year, settings)
     model = build_model(terms, covariates(types[j], years[i], distance[j]))
     return CellGrid(
         name, years.astype(float), period, types, distance, monthly, observed, model, tuple(notes)
     )
 
 
-def _terms(with_distance: list[str], with_year: list[str], calibrated: bool) -> list[Term]:
+def _terms(with_distance: list[str], with_year: list[str], settings: Settings) -> list[Term]:
+    calibrated = settings.method == "calibrated"
+    # Months leave a trend so unsure that it is better dropped unless proven. Days pin it down.
+    shrink = calibrated and settings.events == "months"
     year = Spline("year")
     # Dependence falls fastest over the first kilometres, so `calibrated` puts more of its knots there.
     distance = Spline("root_distance", label="distance") if calibrated else Spline("distance")
     smooths = [
-        Smooth((year,), "type", tuple(with_year), shrink=calibrated),
+        Smooth((year,), "type", tuple(with_year), shrink=shrink),
         Smooth((distance,), "type", tuple(with_distance)),
-        Smooth(
-            (year, distance), "type", tuple(t for t in with_year if t in with_distance), shrink=calibrated
-        ),
+        Smooth((year, distance), "type", tuple(t for t in with_year if t in with_distance), shrink=shrink),
     ]
     return [Factor("type"), *(smooth for smooth in smooths if smooth.levels)]
 

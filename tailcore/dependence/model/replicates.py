@@ -1,84 +1,131 @@
 """The bootstrap replicates behind a fit's bands."""
 
-from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from tailcore.arrays import Bools, Floats
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.dependence.model import allowances
 from tailcore.dependence.model.cell_grid import CellGrid, effects_of
 from tailcore.dependence.model.refits import refit_replicates
-from tailcore.dependence.model.smoothness import fit_cells, rate_residuals
-from tailcore.gam.fitting import GamFit, fit_at
-from tailcore.gam.links import Link, LogLink
+from tailcore.dependence.model.smoothness import month_scores
+from tailcore.dependence.pairs.sums import PairSums
+from tailcore.gam.fitting import GamFit, inverse
+from tailcore.gam.links import BoundedLink, Link, LogLink
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
-from tailcore.tail.bands import stretch_factor, stretched
+from tailcore.tail.bands import percentiles
 from tailcore.tail.likelihood import RateResponse
+from tailcore.tail.regimes import Regime
+from tailcore.tail.widening import Widening, even_noise, exact_reach, widened
 
 # Stops a refit from sharpening a step between the link's two ends long after the curve has ceased to move.
 _RIDGE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Resamples:
+class Replicates:
     """`coef` holds the replicates that converged, which `kept` marks among those drawn.
 
-    Under ``calibrated`` they scatter about `centre`, the free model's fit, and each type has a `stretch`.
+    With a `link` they are refits. Without, they are steps of the log rate away from the estimate.
+
+    Attributes
+    ----------
+    widening, noise
+        A factor, and a column of noise, for each type.
+    covariance
+        Of the log rate's coefficients if rows were independent, which says how many events a point rests on.
     """
 
-    link: Link
+    link: Link | None
     coef: Floats
     kept: Bools
-    centre: Floats
-    stretch: Mapping[str, float] | None
+    regime: Regime
+    lowest_rate: float
+    widening: Widening
+    noise: Floats
+    covariance: Floats
+    most_events: float
 
-    def rates(self, matrix: Floats, types: np.ndarray | None) -> Floats:
-        """Rates (replicates, n) at rows of the design matrix; stretched if their `types` are given."""
-        predictor: Floats = self.coef @ matrix.T
-        if self.stretch is not None and len(predictor):
-            factor = 1.0 if types is None else np.array([self.stretch[name] for name in types])
-            predictor = stretched(matrix @ self.centre, predictor, factor)
-        return self.link.inverse(predictor)
+    def rates(self, estimate: Floats, matrix: Floats, kind: Ints, raw: bool) -> Floats:
+        """Rates (replicates, n) at rows of the design matrix, whose types are the `kind`-th.
+
+        `raw` ones are widened only for thin data.
+        """
+        if not len(self.coef):
+            return np.zeros((0, len(estimate)))
+        events = np.minimum(
+            1 / np.maximum(np.vecdot(matrix @ self.covariance, matrix), 1e-12), self.most_events
+        )
+        least, steps = exact_reach(estimate, events, self.regime, self.lowest_rate), self.coef @ matrix.T
+        if self.link is None:
+            by = Widening(*np.ones((2, len(kind)))) if raw else self.widening.of(kind)
+            return estimate * np.exp(widened(steps, by, least, self.noise[:, kind]).clip(-30, 30))
+        # The paper's percentiles stand, unless they are narrower than independent events could give.
+        refits = self.link.inverse(steps)
+        exact = estimate * np.exp(widened(0 * steps, self.widening.of(kind), least, self.noise[:, kind]))
+        return np.where(_width(refits) < _width(exact.clip(self.lowest_rate, 1)), exact, refits)
 
 
 def resample(
+    cells: PairSums,
     layout: CellGrid,
     response: RateResponse,
     gam: GamFit,
     settings: Settings,
     executor: Executor | None,
     progress: Progress | None,
-) -> Resamples:
-    """Refit to resampled months: the same model under ``published``, a freer one under ``calibrated``."""
-    stretch = None
-    if settings.method == "calibrated":
-        response = replace(response, link=LogLink())
-        gam = _free_fit(layout, response, settings)
-        residuals = rate_residuals(
-            layout, response, response.link.inverse(layout.design.predict(gam.coef[None]))
-        )
-        names = np.unique(layout.types)
-        factors = stretch_factor(residuals @ (layout.types[:, None] == names), settings.tail)
-        stretch = dict(zip(names, factors.tolist(), strict=True))
-    weights = settings.resampling.draws(len(layout.period))
-    respond = partial(RateResponse, regime=response.regime, threshold=response.threshold, link=response.link)
-    coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, weights, executor, progress)
-    kept = ~np.isnan(coef[:, 0])
-    return Resamples(response.link, coef[kept], kept, gam.coef, stretch)
+) -> Replicates:
+    """Refits to resampled months under ``published``; under ``calibrated``, steps of a freer model.
 
-
-def _free_fit(layout: CellGrid, response: RateResponse, settings: Settings) -> GamFit:
-    """A fit with no bound on the rate, and no penalty on distance or on straight trends.
-
-    Refits of the model itself would inherit its shrinkage: they could never show a trend that it had
-    smoothed away, nor leave the link's boundary.
+    Refits inherit the model's shrinkage: they could never show a trend that it had smoothed away, nor leave
+    the link's boundary. The freer model has a log link, and no penalty on distance or on straight trends.
+    Each replicate is its Newton step from the estimate.
     """
+    assert isinstance(response.link, BoundedLink)
+    design, names, months = layout.design, np.array(layout.type_names), len(layout.period)
+    rate = response.link.inverse(design.predict(gam.coef[None]))
+    logged = replace(response, link=LogLink())
+    weights = logged.information(np.log(rate))
+    information = design.gram(weights)[0]
+    covariance = inverse(information, _free_penalty(layout, gam, information) + _RIDGE)
+    if settings.method == "published":
+        respond = partial(
+            RateResponse, regime=response.regime, threshold=response.threshold, link=response.link
+        )
+        drawn = settings.resampling.draws(months)
+        coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, drawn, executor, progress)
+        link, widening = response.link, Widening(*np.ones((2, len(names))))
+    else:
+        nodes = np.array([np.interp(rate[0], allowances.RATES, own) for own in np.eye(len(allowances.RATES))])
+        scores = month_scores(layout, logged, np.log(rate))
+        scores += allowances.margin_shifts(cells, settings.level) @ design.project(weights * nodes)
+        if settings.events == "days":
+            scores *= allowances.leverage_factors(layout)[:, None]
+        steps = (scores - scores.mean(axis=0)) @ covariance
+        of_type = np.tile(layout.types == names[:, None], len(layout.years))
+        link, widening = None, allowances.widening(cells, steps @ design.project(weights * of_type).T)
+        coef = settings.resampling.nudges(months) @ steps
+        if progress:
+            progress(1, 1)
+    kept = ~np.isnan(coef[:, 0])
+    noise = even_noise(int(kept.sum()), len(names), settings.seed)
+    most = cells.pairs.most_events(settings.level)
+    return Replicates(
+        link, coef[kept], kept, response.regime, response.link.low, widening, noise, covariance, most
+    )
+
+
+def _free_penalty(layout: CellGrid, gam: GamFit, information: Floats) -> Floats:
+    """Only bends in the year stay penalised, as heavily against this `information` as in the fit."""
     model = layout.model
     free = model.straight.copy()
     for block, span in zip(model.blocks, model.columns, strict=True):
         free[span] |= "year" not in effects_of(block)
-    penalty = 0.0 if free.all() else fit_cells(layout, response, settings, set(layout.types)).penalty
-    return fit_at(model, layout.design, response, np.where(free, 0.0, penalty))
+    return np.where(free, 0.0, gam.penalty * information.diagonal() / (gam.information.diagonal() + 1e-12))
+
+
+def _width(rates: Floats) -> Floats:
+    return np.ptp(percentiles(rates), axis=0)

@@ -45,9 +45,9 @@ def rate_residuals(layout: CellGrid, response: RateResponse, rate: Floats) -> Fl
     )
 
 
-def month_scores(layout: CellGrid, response: RateResponse, coef: Floats) -> Floats:
+def month_scores(layout: CellGrid, response: RateResponse, predictor: Floats) -> Floats:
     """Each month's share of the log-likelihood's gradient in the coefficients, (months, p)."""
-    rate, slope, _ = response.link.derivatives(layout.design.predict(coef[None]))
+    rate, slope, _ = response.link.derivatives(predictor)
     scores = rate_residuals(layout, response, rate) * slope.reshape(layout.observed.shape)[layout.period]
     return layout.design.project_within(scores, layout.period)
 
@@ -55,4 +55,4 @@ def month_scores(layout: CellGrid, response: RateResponse, coef: Floats) -> Floa
 def score_covariance(
     layout: CellGrid, response: RateResponse, resampling: Resampling, coef: Floats
 ) -> Floats:
-    return resampling.covariance(month_scores(layout, response, coef))
+    return resampling.covariance(month_scores(layout, response, layout.design.predict(coef[None])))

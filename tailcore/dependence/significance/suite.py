@@ -1,53 +1,115 @@
-"""The tests that take whole months and years as the units, each run once and only when asked for."""
+"""The tests that take whole months and stations as the units, each run once and only when asked for."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property, wraps
 from itertools import combinations
+from typing import Any, TypeVar
 
-from tailcore.dependence.pairs.selection import MIXED
-from tailcore.dependence.pairs.sums import PairSums
-from tailcore.dependence.significance.contrasts import ContrastTests
-from tailcore.dependence.significance.outcome import ByType, Outcome, smallest
-from tailcore.dependence.significance.trend import trend_tests
+from tailcore.dependence.pairs.near import NearPairs, near_of_type
+from tailcore.dependence.pairs.selection import MIXED, Pairs
+from tailcore.dependence.significance.outcome import ByType, Outcome, Size, smallest
+from tailcore.dependence.significance.permutations import distance_test, type_test
+from tailcore.dependence.significance.shares import shared_size
+from tailcore.dependence.significance.trend import Trend, trend_of
 from tailcore.parallel import one_blas_thread
 from tailcore.settings import Settings
+
+_MAIN_SHARE, _MAIN_STATIONS = 0.2, 4  # of the commonest type's stations, and in number
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _once(method: Method) -> Method:
+    @wraps(method)
+    def call(self: "Suite", *args: Hashable) -> Any:
+        if (key := (method.__name__, *args)) not in self._found:
+            with one_blas_thread:
+                self._found[key] = method(self, *args)
+        return self._found[key]
+
+    return call  # type: ignore[return-value]
 
 
 @dataclass(frozen=True, eq=False)
 class Suite:
-    """No test depends on the fitted model."""
+    """Every test goes by counted extremes, so none depends on the regime, the direction or the model."""
 
-    cells: PairSums
+    pairs: Pairs
     types: tuple[str, ...]
     settings: Settings
-    _between: dict[tuple[str, str], Outcome] = field(default_factory=dict)
 
     @cached_property
-    @one_blas_thread
+    def _found(self) -> dict[Hashable, Any]:
+        """Shared by the fits of one selection, so that θ and η are tested once."""
+        settings = self.settings
+        return self.pairs.memo.setdefault((settings.level, settings.block, settings.seed), {})
+
+    @_once
+    def near(self, name: str) -> NearPairs:
+        return near_of_type(self.pairs, name, self.settings.level)
+
+    @_once
+    def share(self, name: str) -> Size:
+        """χ of the type's near pairs."""
+        return shared_size(
+            self.near(name), self.settings.resampling, self.pairs.most_events(self.settings.level)
+        )
+
+    @_once
+    def trend(self, name: str) -> Trend:
+        return trend_of(self.pairs, name, self.near(name), self.settings)
+
+    @_once
+    def by_distance(self, name: str) -> Outcome:
+        return distance_test(self.pairs, name, self.settings)
+
+    @_once
+    def between(self, first: str, second: str) -> Outcome:
+        """`first` minus `second`, at equal distances."""
+        if first < second:
+            return self.between(second, first).reversed()
+        return type_test(self.pairs, first, second, self.settings)
+
+    def gap_trend(self, first: str, second: str) -> Outcome:
+        """How `first` minus `second` changed from the first year to the last."""
+        return self.trend(first).against(self.trend(second))
+
+    @cached_property
     def year(self) -> ByType:
-        return trend_tests(self.cells, self.types, self.settings)
+        trends = {name: self.trend(name) for name in self.types}
+        each = {name: trend.outcome for name, trend in trends.items()}
+        weights = [self.stations(name) for name in self.types]
+        if sum(test.tested for test in each.values()) < 2:
+            return ByType(each, smallest(each.values(), weights))
+        # A change in every type shows best in their mean, which gets most of the allowance.
+        together = Trend.mean(list(trends.values())).outcome
+        overall = smallest([together, *each.values()], [2 * sum(weights), *weights])
+        return ByType(each, replace(overall, size=together.size, notes=together.notes))
 
     @cached_property
-    @one_blas_thread
     def distance(self) -> ByType:
-        each = {name: self._contrasts.distance(name) for name in self.types}
-        return ByType(each, smallest(each.values()))
+        each = {name: self.by_distance(name) for name in self.types}
+        return ByType(each, smallest(each.values(), [self.stations(name) for name in self.types]))
 
-    @property
+    @cached_property
+    def main_types(self) -> list[str]:
+        """The types that a summary names, commonest first. The others have too few stations to matter."""
+        ranked = sorted(self.types, key=lambda name: (name == MIXED, -self.stations(name)))
+        least = max(_MAIN_SHARE * self.stations(ranked[0]), _MAIN_STATIONS)
+        return [name for name in ranked if name == ranked[0] or self.stations(name) >= least]
+
+    @cached_property
     def comparisons(self) -> list[tuple[str, str]]:
-        return list(combinations([name for name in self.types if name != MIXED], 2))
+        """Every two types, the rarer first, beginning with the two commonest."""
+        ranked = sorted((name for name in self.types if name != MIXED), key=self.stations, reverse=True)
+        return sorted((two[::-1] for two in combinations(ranked, 2)), key=lambda two: -self.stations(two[0]))
 
     @cached_property
     def type(self) -> Outcome | None:
         """Whether any two types differ; None if there is only one."""
-        return smallest(self.between(*two) for two in self.comparisons) if self.comparisons else None
+        weights = [self.stations(rarer) ** 2 for rarer, _ in self.comparisons]
+        return smallest((self.between(*two) for two in self.comparisons), weights) if weights else None
 
-    @one_blas_thread
-    def between(self, first: str, second: str) -> Outcome:
-        if (first, second) not in self._between:
-            self._between[first, second] = self._contrasts.types(first, second)
-        return self._between[first, second]
-
-    @cached_property
-    def _contrasts(self) -> ContrastTests:
-        return ContrastTests(self.cells, self.settings.resampling)
+    def stations(self, name: str) -> int:
+        return len(self.pairs.members(name))

@@ -7,11 +7,13 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.dependence.model.cell_grid import effects_of
+from tailcore.dependence.significance.outcome import Outcome
 from tailcore.dependence.significance.suite import Suite
 from tailcore.gam.fitting import GamFit
 from tailcore.wording import dependence as words
 
 COLUMNS = ["effect", "type", "p_value", "direction", "note"]
+SIZE_COLUMNS = ["effect", "type", "minus", "within_km", "estimate", "lower", "upper", "p_value", "note"]
 
 
 def calibrated_tests(suite: Suite) -> pd.DataFrame:
@@ -58,3 +60,19 @@ def term_table(
         for block in gam.model.blocks
     ]
     return table.assign(p_value=p_values, note=words.calibrated_terms())
+
+
+def size_table(suite: Suite) -> pd.DataFrame:
+    """See `Fit.sizes`."""
+    tests = [
+        ("share", name, "", Outcome(size=suite.share(name), reach_km=suite.near(name).reach_km))
+        for name in suite.types
+    ]
+    tests += [("year", name, "", test) for name, test in suite.year.each.items()]
+    tests += [("type", *two, suite.between(*two)) for two in suite.comparisons]
+    tests += [("gap", *two, suite.gap_trend(*two)) for two in suite.comparisons]
+    rows = [
+        (*key, test.reach_km, *(test.size or [np.nan] * 3), test.p_value, " ".join(test.notes))
+        for *key, test in tests
+    ]
+    return pd.DataFrame(rows, columns=SIZE_COLUMNS)

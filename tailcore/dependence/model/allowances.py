@@ -1,0 +1,89 @@
+"""What a network's bands allow for beyond resampled months: fitted margins, and months that it lacks."""
+
+import numpy as np
+from scipy.special import ndtri, owens_t
+
+from tailcore.arrays import Floats
+from tailcore.dependence.model.cell_grid import CellGrid
+from tailcore.dependence.pairs.near import NearPairs, near_of_type
+from tailcore.dependence.pairs.selection import Pairs
+from tailcore.dependence.pairs.sums import PairSums
+from tailcore.tail.likelihood import ratio
+from tailcore.tail.widening import Widening, student_factor
+
+RATES = np.array([0.501, 0.75, 1.0])
+"""The rates at which `margin_shifts` is worked out. It runs nearly straight between them."""
+
+# Near pairs' counts at a level imply a Gaussian correlation. Between either two of these levels it rises by
+# 0 ± 0.035 on simulated Gaussian months, whose link fades, and by 0.18 ± 0.05 on max-stable ones.
+_MILD_LEVELS = ((0.2, 0.8), (0.5, 0.9))
+_FADES, _LASTS = 0.07, 0.13
+# Where the link may last, bands by months get this much wider on each side. They were chosen so that the
+# max-stable case of benchmarks/calibration.py covers 90%, on seeds under 1,000.
+_STRONGER, _WEAKER = 2.0, 0.5
+
+_MOST_LEVERAGE = 0.75  # a month that is nearly the whole record would otherwise give an endless band
+
+
+def widening(cells: PairSums, by_month: Floats) -> Widening:
+    """For estimates whose scores are `by_month` (months, k)."""
+    skewed = Widening.for_skewness(by_month)
+    if cells.pairs.events == "days":
+        factor = student_factor(by_month)
+        return skewed.times(factor, factor)
+    # By months, the few big ones may all be missing. Milder levels still show whether there could be any.
+    may_last = _may_last(cells.pairs)
+    # What skewness adds on one side it takes from the other. θ needs that room for a dropped trend.
+    weaker = 1.0 if cells.regime.linked else 1 / skewed.stronger
+    return skewed.times(1 + _STRONGER * may_last, weaker + _WEAKER * may_last)
+
+
+def leverage_factors(layout: CellGrid) -> Floats:
+    """1 / (1 − leverage) for each month: a big month draws the fit to itself, and hides its residual."""
+    monthly = layout.monthly
+    exposure = (monthly.exposure if monthly.marginal_events is None else monthly.marginal_events).sum(axis=1)
+    share, year = exposure / exposure.sum(), np.nan_to_num(layout.years[layout.period])
+    year -= share @ year
+    return 1 / (1 - np.minimum(share * (1 + ratio(year**2, share @ year**2 + 1e-9)), _MOST_LEVERAGE))
+
+
+def _may_last(pairs: Pairs) -> float:
+    """From 0, where the link between near stations is no stronger in the tail than a Gaussian one, to 1."""
+    if "may last" not in pairs.memo:
+        name = max(dict.fromkeys(pairs.types), key=lambda kind: pairs.pair_counts[pairs.types == kind].sum())
+        implied = [[_correlation(near_of_type(pairs, name, level)) for level in two] for two in _MILD_LEVELS]
+        pairs.memo["may last"] = np.interp(np.diff(implied).max(), (_FADES, _LASTS), (0, 1))
+    return float(pairs.memo["may last"])
+
+
+def _correlation(near: NearPairs) -> float:
+    """That of the Gaussian pair which passes the level as often, alone and together."""
+    one, both = (count.sum(dtype=float) / near.shared.sum(dtype=float) for count in (near.one, near.both))
+    correlations = np.linspace(1, -0.5, 76)
+    alone = 2 * owens_t(ndtri(np.clip(one, 1e-9, 1 - 1e-9)), np.sqrt((1 - correlations) / (1 + correlations)))
+    return float(np.interp(one - both, alone, correlations))
+
+
+def margin_shifts(cells: PairSums, level: float) -> Floats:
+    """How far one more copy of each month would move the log of each of RATES, through the margins alone.
+
+    A month that is extreme everywhere also makes the refitted margins heavier, which takes back part of its
+    effect. The part follows from re-ranking the scores, to first order. It is 0 under ``ad``, whose
+    calibration has taken it out, and is left at 0 off the centre, which errs on the wide side.
+    """
+    pairs, shifts = cells.pairs, np.zeros((len(cells.pairs.months), len(RATES)))
+    if cells.regime.linked or cells.omega != 0.5 or not pairs.fitted_share:
+        return shifts
+    limit = cells.threshold / 2
+    place = np.flatnonzero(pairs.uniform > -np.expm1(-limit))
+    excess = cells.regime.scores(pairs.uniform.take(place)) - limit
+    month = pairs.month_of[place // pairs.uniform.shape[1]]
+    reporting = np.bincount(pairs.month_of, pairs.present.sum(axis=1))
+    # Under ims, most of the information lies in how many rows pass the threshold.
+    counted = np.log1p(-level) ** 2 / (np.log1p(-level) ** 2 + level) if cells.regime.censored else 0.0
+    for shift, decay in zip(shifts.T, 2 * RATES, strict=True):
+        by_excess = -decay * (1 + decay * np.expm1((1 - decay) * excess) / (decay - 1))
+        total = np.exp(limit) * np.bincount(month, (1 - counted) * by_excess + counted / limit, len(shift))
+        shift[:] = (total - reporting * total.sum() / reporting.sum()) / reporting.sum()
+    # Margins that were fitted to other years as well take back less.
+    return shifts * (1 - np.sqrt(1 - pairs.fitted_share))

@@ -1,0 +1,125 @@
+"""Sums over the rows of a network, a row being two linked stations on one step (a day or a month).
+
+Nothing here holds all the rows. Sums of products go through matrix products, and only rows whose two
+stations are both marked are ever listed.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from tailcore.arrays import Bools, Floats, Ints
+
+_LISTED_AT_ONCE = 2**16  # rows, few enough for their arrays to stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Circle:
+    """Stations that are paired only among themselves, such as those of one type.
+
+    `members` are their places in the selection. `slot` is their part of `Pairs.slot`, in which the value
+    `slots` marks a pair that is not used.
+    """
+
+    members: Ints
+    slot: Ints
+    slots: int
+
+    @cached_property
+    def partners(self) -> Floats:
+        """How many partners each station has in each slot."""
+        return np.array([self.tally(row) for row in self.slot])
+
+    def tally(self, slot: Ints, values: Floats | None = None) -> Floats:
+        weights = None if values is None else values.ravel()
+        return np.bincount(slot.ravel(), weights, self.slots + 1)[: self.slots].astype(float)
+
+
+class Rows(NamedTuple):
+    """Listed rows: the group of each, its slot, and the smaller of its two values."""
+
+    group: Ints
+    slot: Ints
+    smaller: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A circle's scores (steps, stations) over some groups of steps. `group` counts up from 0, in order.
+
+    Sums have the shape (groups, slots), and take each pair in both orders at half weight.
+    """
+
+    circle: Circle
+    uniform: Floats
+    group: Ints
+    groups: int
+
+    @cached_property
+    def _spans(self) -> list[slice]:
+        ends = np.searchsorted(self.group, np.arange(self.groups + 1)).tolist()
+        return list(map(slice, ends, ends[1:]))
+
+    @cached_property
+    def _absent(self) -> Bools:
+        return np.isnan(self.uniform)
+
+    def products(self, first: Floats | Ints | Bools, second: Bools) -> Floats:
+        """Σ first_i · second_j."""
+        sums, kind = np.zeros((self.groups, self.circle.slots)), np.result_type(first.dtype, np.float32)
+        for total, span in zip(sums, self._spans, strict=True):
+            rows, columns = np.flatnonzero(first[span].any(axis=0)), np.flatnonzero(second[span].any(axis=0))
+            if rows.size and columns.size:
+                met = first[span, rows].T.astype(kind) @ second[span, columns].astype(kind)
+                total[:] = self.circle.tally(self.circle.slot[rows].take(columns, axis=1), met)
+        return sums / 2
+
+    def with_partner(self, values: Floats | Ints | Bools) -> Floats:
+        """Σ values_i over the rows whose other station reports. Few are absent, so it subtracts those."""
+        return self._with_any(values) - self.products(values, self._absent)
+
+    def rows(self) -> Floats:
+        """How many pairs report."""
+        absent = self._absent
+        return self._with_any(1 - 2 * absent.astype(np.int8)) + self.products(absent, absent)
+
+    def _with_any(self, values: Floats | Ints | Bools) -> Floats:
+        return np.array([values[span].sum(axis=0) for span in self._spans]) @ self.circle.partners / 2
+
+    def joint(self, first: Floats, second: Floats) -> Floats:
+        """The count and the sum of min(first_i, second_j), (2, groups, slots), where both are positive."""
+        width = self.circle.slots + 1
+        sums = np.zeros((2, self.groups * width))
+        for rows in self.listed(first, second):
+            start = rows.group[0]
+            cell = (rows.group - start) * width + rows.slot
+            for total, values in zip(sums, (None, rows.smaller), strict=True):
+                found = np.bincount(cell, values)
+                total[start * width :][: len(found)] += found
+        return sums.reshape(2, self.groups, width)[..., :-1] / (1 if first is second else 2)
+
+    def listed(self, first: Floats, second: Floats) -> Iterator[Rows]:
+        """The rows in which first_i and second_j are both positive; in one order if they are one array."""
+        step, own = np.nonzero(first > 0)
+        their_step, other = (step, own) if first is second else np.nonzero(second > 0)
+        ends = np.searchsorted(their_step, np.arange(len(first) + 1))
+        start = ends[step]
+        count = (np.arange(len(step)) if first is second else ends[step + 1]) - start
+        before = np.r_[0, np.cumsum(count)]
+        values, their_values, group = first[step, own], second[their_step, other], self.group[step]
+        slot, row = self.circle.slot.ravel(), own * len(self.circle.slot)
+        cuts = np.unique(np.searchsorted(before, np.r_[0 : before[-1] : _LISTED_AT_ONCE, before[-1]]))
+        for low, high in pairwise(cuts):
+            times = count[low:high]
+            partner = (start[low:high] - before[low:high]).repeat(times) + np.arange(
+                before[low], before[high]
+            )
+            yield Rows(
+                group[low:high].repeat(times),
+                slot.take(row[low:high].repeat(times) + other.take(partner)),
+                np.minimum(values[low:high].repeat(times), their_values.take(partner)),
+            )

@@ -1,0 +1,73 @@
+"""The exact quantile of the projection over all of a network's rows, found without listing them.
+
+A sample of rows brackets it. The rows above the bracket are counted by a matrix product. Each row inside it
+takes its value from one station's score, so those scores are sorted, weighted by the rows that they own.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.dependence.pairs.counting import Patch
+from tailcore.dependence.pairs.selection import Pairs
+from tailcore.tail.regimes import Regime
+
+# These bear on speed alone.
+_MOST_SAMPLED, _SAMPLED_SHARE = 200_000, 0.002
+_BRACKET_ERRORS = 3.5
+_OWNERS_AT_ONCE = 256
+
+
+def scaled_scores(uniform: Floats, regime: Regime, omega: float) -> tuple[Floats, Floats]:
+    """Each score as a pair's first and as its second; one array at the centre. m is their minimum."""
+    scores = regime.scores(uniform)
+    return (scores * 2,) * 2 if omega == 0.5 else (scores / omega, scores / (1 - omega))
+
+
+def projection_quantile(pairs: Pairs, rows: float, regime: Regime, omega: float, probability: float) -> float:
+    """numpy's quantile over the `rows` pairs that report, each taken in both orders off the centre."""
+    copies = 2 if omega == 0.5 else 1
+    rank, fraction = divmod((2 * rows / copies - 1) * probability, 1)
+    ranks = np.array([rank, rank + (fraction > 0)]) * copies
+    sample = _sample(pairs, regime, omega)
+    reach = _BRACKET_ERRORS * np.sqrt(len(sample) * probability * (1 - probability)) + 2
+    while True:
+        places = (len(sample) * probability + np.array([-reach, reach])).clip(0, len(sample) - 1)
+        low, high = sample[places.astype(int)]
+        found = pairs.map(partial(_bracketed, regime, omega, low, high))
+        values, owned = np.hstack([inside for _, inside in found])
+        order = np.argsort(values)
+        below = 2 * rows - sum(above for above, _ in found) - owned.sum()
+        if below <= ranks[0] and ranks[1] < below + owned.sum():
+            ends = values[order][np.searchsorted(below + np.cumsum(owned[order]), ranks, side="right")]
+            return float(ends[0] + fraction * (ends[1] - ends[0]))
+        reach *= 4
+
+
+def _sample(pairs: Pairs, regime: Regime, omega: float) -> Floats:
+    """The projections of random rows, in order, between −inf and inf."""
+    steps, stations = pairs.uniform.shape
+    rng, size = np.random.default_rng(0), int(min(_MOST_SAMPLED, _SAMPLED_SHARE * steps * stations**2))
+    step, (own, other) = rng.integers(steps, size=size), rng.integers(stations, size=(2, size))
+    first, second = (regime.scores(pairs.uniform[step, station]) for station in (own, other))
+    projection = np.minimum(first / omega, second / (1 - omega))[pairs.slot[own, other] < len(pairs.types)]
+    return np.r_[-np.inf, np.sort(projection[~np.isnan(projection)]), np.inf]
+
+
+def _bracketed(regime: Regime, omega: float, low: float, high: float, patch: Patch) -> tuple[float, Floats]:
+    """The count of ordered rows above `high`; the scores from `low` to `high`, and the rows each owns."""
+    first, second = scaled_scores(patch.uniform, regime, omega)
+    linked = patch.circle.slot < patch.circle.slots
+    partners = (first > high).astype(np.float32) @ linked.astype(np.float32)
+    inside = [np.zeros((2, 0))]
+    # A tie between the two scores of a row goes to the first.
+    for own, other, beaten in ((first, second, np.greater_equal), (second, first, np.greater)):
+        steps, stations = np.nonzero((own >= low) & (own <= high))
+        for start in range(0, len(steps), _OWNERS_AT_ONCE):
+            step, station = (index[start : start + _OWNERS_AT_ONCE] for index in (steps, stations))
+            values = own[step, station]
+            inside.append(
+                np.array([values, (beaten(other[step], values[:, None]) & linked[station]).sum(axis=1)])
+            )
+    return float((partners * (second > high)).sum(dtype=float)), np.hstack(inside)

@@ -1,0 +1,80 @@
+"""Widens resampled log rates by what resampling cannot show: units that the record lacks, and few events."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri, stdtrit
+
+from tailcore.arrays import Floats
+from tailcore.tail.bands import TAIL
+from tailcore.tail.likelihood import ratio
+from tailcore.tail.regimes import Regime
+
+_Z = float(ndtri(1 - TAIL))
+# The first Edgeworth term of a studentised mean, for each unit of skewness (Hall 1992): about 0.74.
+_PER_SKEWNESS = (2 * _Z**2 + 1) / (6 * _Z)
+
+
+@dataclass(frozen=True, eq=False)
+class Widening:
+    """Factors for deviations towards `stronger` and towards `weaker` dependence, one a column."""
+
+    stronger: Floats
+    weaker: Floats
+
+    @classmethod
+    def for_skewness(cls, by_unit: Floats) -> "Widening":
+        """From each unit's score (units, k).
+
+        Joint extremes come in a few big units. A record that happens to lack them understates both the
+        dependence and its spread, and the skewness of the scores shows how much hangs on such units.
+        """
+        centred = by_unit - by_unit.mean(axis=0)
+        skewness = ratio(-(centred**3).sum(axis=0), (centred**2).sum(axis=0) ** 1.5)
+        return cls(1 + _PER_SKEWNESS * np.maximum(skewness, 0), np.ones(len(skewness)))
+
+    def times(self, stronger: Floats | float, weaker: Floats | float) -> "Widening":
+        return Widening(self.stronger * stronger, self.weaker * weaker)
+
+    def of(self, columns: np.ndarray) -> "Widening":
+        return Widening(self.stronger[columns], self.weaker[columns])
+
+
+def student_factor(by_unit: Floats) -> Floats:
+    """Student's quantile over the normal one, on Satterthwaite's degrees of freedom for scores (units, k)."""
+    squares = (by_unit - by_unit.mean(axis=0)) ** 2
+    freedom = ratio(2 * squares.sum(axis=0) ** 2, (squares**2).sum(axis=0))
+    return stdtrit(np.maximum(freedom, 2), 1 - TAIL) / _Z
+
+
+def exact_reach(rate: Floats, events: Floats, regime: Regime, lowest_rate: float) -> Floats:
+    """How far the log rate may lie below and above its estimate, (2, n), after this many independent events.
+
+    Under ``ad`` each of a station's extremes is shared or not, which gives Wilson's interval. Otherwise the
+    excesses are exponential, which gives a gamma one.
+    """
+    events = np.maximum(events, 0.5)
+    if not regime.linked:
+        return np.abs(np.log(gammaincinv(events, np.array([[TAIL], [1 - TAIL]])) / events))
+    shared, pull = np.clip((1 - rate) / (1 - lowest_rate), 0, 1), _Z**2 / (events / 2)
+    half = np.sqrt(pull * shared * (1 - shared) + pull**2 / 4)
+    limits = 1 - (1 - lowest_rate) * (shared + pull / 2 + np.array([half, -half])) / (1 + pull)
+    return np.abs(np.log(limits / (1 - (1 - lowest_rate) * shared)))
+
+
+def widened(deviations: Floats, by: Widening, least: Floats, noise: Floats) -> Floats:
+    """Deviations of the log rate (replicates, n), each side scaled `by` its factor or to its `least` reach.
+
+    Standard normal `noise` fills in where the deviations scatter too little to be scaled, or not at all.
+    """
+    spread = np.sqrt(np.nanmean(deviations**2, axis=0))
+    below, above = np.maximum(spread * np.array([by.stronger, by.weaker]), least / _Z)
+    whole = np.maximum(spread, least.mean(axis=0) / _Z)
+    standard = ratio(deviations + noise * np.sqrt(whole**2 - spread**2), whole)
+    return standard * np.where(standard < 0, below, above)
+
+
+def even_noise(replicates: int, columns: int, seed: int) -> Floats:
+    """The normal law's quantiles, in another order for each column."""
+    quantiles = ndtri((np.arange(replicates) + 0.5) / replicates)
+    return np.random.default_rng([seed, 4]).permuted(np.tile(quantiles[:, None], columns), axis=0)
