@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tailcore.commands.options import settings_from
 from tailcore.dashboard import datasets, server
+from tailcore.settings import EVENTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,12 +17,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8501, metavar="N", help="(default: 8501)")
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: 127.0.0.1)")
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a settings file to start from")
+    parser.add_argument("--events", choices=EVENTS, help="what to open on (default: days, if there are any)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
 def run(args: argparse.Namespace) -> None:
     server.check_address(args.host, args.port)
-    datasets.launch = datasets.launch_with(args.dataset, settings_from(args))
+    datasets.launch = datasets.launch_with(
+        args.dataset, settings_from(args) if args.settings else None, args.events
+    )
     # Without a screen, Linux would start a text browser in this terminal.
     screen = sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
     server.serve(args.host, args.port, open_browser=screen and sys.stderr.isatty() and not args.no_browser)

@@ -3,40 +3,65 @@
 Visitors choose among these by name, so nothing they send is ever taken for a path.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tailcore.dashboard.cache import cached
+from tailcore.errors import DataError
 from tailcore.io.dataset import storage
 from tailcore.network import Network
 from tailcore.resources import data_folder
 from tailcore.settings import Settings
+from tailcore.wording.margins import no_daily_values
 
 UPLOAD = "upload"
 """The name of a visitor's own dataset, which lives in their session alone."""
+FIRST = "towns-simulated"
+"""What the dashboard opens on when it is given no dataset."""
+LINKED = "france-simulated"
+"""What links and settings files that name no dataset were made for."""
+_LEAST_SHARE_WITH_DAYS = 0.5  # with fewer, opening by day would hide most of the network
 
 
 @dataclass(frozen=True)
 class Launch:
-    """What a new visitor sees first. `network` is None for a built-in dataset."""
+    """What a new visitor sees first. `network` is None for a built-in dataset.
+
+    `linked` is the dataset of a link that has settings and names none, where that is not `name`.
+    """
 
     name: str
     network: Network | None
     settings: Settings
+    linked: str | None = None
 
 
-def launch_with(name_or_path: str | None, settings: Settings) -> Launch:
-    """Read the dataset named on the command line."""
-    examples = storage.examples()
-    if name_or_path is None or (name_or_path in examples and not Path(name_or_path).exists()):
-        return Launch(name_or_path or storage.FIRST_EXAMPLE, None, settings)
-    name = Path(name_or_path).resolve().name
-    if name in ("", UPLOAD, *examples):
-        name += "-local"
-    return Launch(name, storage.load(name_or_path), settings)
+def first_events(of: Network) -> str:
+    """The events that a dataset opens on: days when it can."""
+    if of.daily is None:
+        return "months"
+    enough = of.daily["station_id"].nunique() >= _LEAST_SHARE_WITH_DAYS * of.maxima["station_id"].nunique()
+    return "days" if enough else "months"
 
 
-launch = Launch(storage.FIRST_EXAMPLE, None, Settings())
+def launch_with(name_or_path: str | None, settings: Settings | None, events: str | None = None) -> Launch:
+    """Read the dataset named on the command line. Unless told otherwise, it opens by day if it can."""
+    events, examples = events or (settings.events if settings else None), storage.examples()
+    own, linked = None, None
+    if name_or_path is None:
+        name, linked = LINKED if settings and events == "months" else FIRST, LINKED
+    elif name_or_path in examples and not Path(name_or_path).exists():
+        name = name_or_path
+    else:
+        name, own = Path(name_or_path).resolve().name, storage.load(name_or_path)
+        name += "-local" * (name in ("", UPLOAD, *examples))
+    opened = own or _example(name)
+    if events == "days" and opened.daily is None:
+        raise DataError(no_daily_values())
+    return Launch(name, own, replace(settings or Settings(), events=events or first_events(opened)), linked)
+
+
+launch = Launch(FIRST, None, Settings(events="days"), LINKED)
 
 
 def names() -> list[str]:

@@ -1,7 +1,7 @@
 """What a page works from: the visitor's dataset and settings, and the results that follow from them."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -17,6 +17,8 @@ from tailcore.network import Network
 from tailcore.plots.theme import station_label, type_colours
 from tailcore.selection import chosen
 from tailcore.settings import Settings
+from tailcore.simulate.truth import truth_for
+from tailcore.wording.phrases import STEP
 
 Result = TypeVar("Result")
 
@@ -44,6 +46,16 @@ class View:
             for id_, name in self.network.stations[["station_id", "name"]].to_numpy()
         }
 
+    @property
+    def step(self) -> str:
+        """The word for one event, "day" or "month". Its plural is ``settings.events``."""
+        return STEP[self.settings.events]
+
+    @property
+    def truth(self) -> Mapping[str, Any] | None:
+        """A simulated network's truth, where it holds for the events shown."""
+        return truth_for(self.network, self.settings.events)
+
     def chosen(self, stations: pd.DataFrame | None = None) -> pd.DataFrame:
         """The rows of `stations`, by default the network's, that the sidebar keeps."""
         return chosen(self.network.stations if stations is None else stations, self.settings)
@@ -54,36 +66,36 @@ class View:
             some = "Only one station is" if count else "No station is"
             raise FitError(f"{some} selected. Choose at least two, in the sidebar or on the Stations page.")
 
-    def margins(self) -> Margins:
+    def margins(self, **changes: Any) -> Margins:
         """The margins of the whole network."""
-        asked = (self.network, self.settings.margins, self.settings.min_coverage)
-        if results.margins.has(*asked):
-            return results.margins(*asked)
+        asked = (self.network, replace(self.settings, **changes))
+        if results.has_margins(*asked):
+            return results.margins_for(*asked)
         with st.spinner("Learning what is usual at each station…"):
-            return results.margins(*asked)
+            return results.margins_for(*asked)
 
     def curves(self, **changes: Any) -> Fit:
         """The fit without bands."""
         self.need_pair()
-        margins = self.margins()
+        margins = self.margins(**changes)
         with st.spinner("Fitting…"):
             return results.curves(margins, replace(self.settings, **changes))
 
     def banded(self, **changes: Any) -> Fit:
         """The fit with bands, waited for. To draw curves meanwhile, use `with_bands`."""
         self.need_pair()
-        margins = self.margins()
+        margins = self.margins(**changes)
         with st.spinner("Resampling months…"):
             return results.banded(margins, replace(self.settings, **changes))
 
     def best(self, **changes: Any) -> Fit:
         """The fit with bands if they are ready, else without."""
-        ready = results.banded.has(self.margins(), replace(self.settings, **changes))
+        ready = results.banded.has(self.margins(**changes), replace(self.settings, **changes))
         return self.banded(**changes) if ready else self.curves(**changes)
 
     def with_bands(self, draw: Callable[[Fit], None], **changes: Any) -> None:
         """Draw the fit here at once, and again with its bands. See `in_two_steps`."""
-        fit, asked = self.curves(**changes), (self.margins(), replace(self.settings, **changes))
+        fit, asked = self.curves(**changes), (self.margins(**changes), replace(self.settings, **changes))
         ready = not asked[1].bootstrap or results.banded.has(*asked)
         self.in_two_steps(draw, fit, partial(results.banded, *asked), ready=ready)
 

@@ -10,6 +10,7 @@ from tailcore.dependence import closed_form
 from tailcore.dependence.findings import Finding, findings
 from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins import Margins, fit_margins
+from tailcore.margins.fit import MARGIN_OPTIONS
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
@@ -21,9 +22,27 @@ def pooled(settings: Settings) -> list[dict[str, Any]]:
     return [{"regime": regime, "model": model} for regime in (settings.tail, settings.tail.opposite)]
 
 
+def margin_options(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in MARGIN_OPTIONS}
+
+
+def margins_for(network: Network, settings: Settings) -> Margins:
+    """The margins of the whole network. Only the settings that they depend on are in the cache's key."""
+    return _margins(network, **margin_options(settings))
+
+
+def margins(network: Network, kind: str, min_coverage: float) -> Margins:
+    """The margins of monthly maxima."""
+    return margins_for(network, Settings(margins=kind, min_coverage=min_coverage))
+
+
+def has_margins(network: Network, settings: Settings) -> bool:
+    return _margins.has(network, **margin_options(settings))
+
+
 @cached(entries=6)
-def margins(network: Network, kind: str, min_coverage: float, *, progress: Progress | None = None) -> Margins:
-    return fit_margins(network, margins=kind, min_coverage=min_coverage, progress=progress)
+def _margins(network: Network, **options: Any) -> Margins:
+    return fit_margins(network, **options)
 
 
 def curves(fitted: Margins, settings: Settings) -> Fit:

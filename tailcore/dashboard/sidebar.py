@@ -9,10 +9,16 @@ from tailcore.dashboard import datasets, display, results, state
 from tailcore.dashboard.page_view import View
 from tailcore.io.export import stations_geojson
 from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
+from tailcore.wording.margins import no_daily_values
 
 _LEVELS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99)
 _OMEGAS = tuple(step / 20 for step in range(1, 20))
 _MOST_PILLS = 8
+EVENT_NAMES = {"days": "Daily values", "months": "Monthly maxima"}
+_EVENTS_EXPLAINED = {
+    "days": "Values on the same day are compared: sharper than monthly maxima, which may be weeks apart.",
+    "months": "Each month's highest values are compared, even if weeks apart: vaguer than daily values.",
+}
 _WORDS = {
     "ad": "Stay linked (θ)",
     "ai": "Drift apart (η)",
@@ -22,7 +28,7 @@ _WORDS = {
     "constant": "Type only",
     "distance": "Type and distance",
     "full": "Type, distance and year",
-    "gev": "GEV, with trend and season",
+    "gev": "Fitted, with trend and season",
     "rank": "Ranks",
     "uniform": "The values are uniform scores",
     "reml": "REML",
@@ -95,6 +101,7 @@ def _data(view: View) -> None:
         key="sidebar_dataset",
         on_change=lambda: state.open_dataset(st.session_state["sidebar_dataset"]),
     )
+    _events(view)
 
     kinds = sorted(view.network.stations["type"].unique())
     kept = kinds if view.settings.types is None else list(view.settings.types)
@@ -108,6 +115,15 @@ def _data(view: View) -> None:
     count = len(view.chosen())
     some = f" :gray[· {count} of {len(view.labels)}]" if count < len(view.labels) else ""
     station_search(view, "Stations" + some, key="sidebar_station_ids", wrap=False)
+    st.multiselect(
+        "Leave out",
+        sorted(view.labels, key=view.labels.__getitem__),
+        format_func=view.labels.__getitem__,
+        placeholder="No station",
+        filter_mode="contains",
+        wrap=False,
+        **mirror("exclude", list(view.settings.exclude or ()), lambda ids: ids or None),
+    )
 
     span = state.year_span(view.network)
     if span[0] < span[1]:
@@ -115,21 +131,37 @@ def _data(view: View) -> None:
         st.slider("Years", *span, **tie)
 
 
+def _events(view: View) -> None:
+    lacking = view.network.daily is None
+    with st.container(gap="xsmall"):
+        st.segmented_control(
+            "Compare",
+            list(EVENT_NAMES),
+            format_func=EVENT_NAMES.__getitem__,
+            required=True,
+            disabled=lacking,
+            label_visibility="collapsed",
+            width="stretch",
+            **mirror("events"),
+        )
+        st.caption(display.escape(no_daily_values()) if lacking else _EVENTS_EXPLAINED[view.settings.events])
+
+
 def _extremes(view: View) -> None:
     st.select_slider(
         "Threshold level",
         sorted({*_LEVELS, view.settings.level}),
         format_func=lambda level: f"{100 * level:g}%",
-        help="What counts as extreme. 95% keeps the most extreme 5% of months, once each station's own "
-        "season and trend are allowed for. Higher is closer to the true extremes, but noisier.",
+        help=f"What counts as extreme. 95% keeps the most extreme 5% of {view.settings.events}, once each "
+        "station's own season and trend are allowed for. Higher is closer to the true extremes, but noisier.",
         **mirror("level"),
     )
     st.radio(
         "Regime: the rarest extremes…",
         REGIMES,
         format_func=_WORDS.__getitem__,
-        help="**Stay linked** (asymptotic dependence, *ad*): however rare the month, stations still share "
-        "some. θ measures how many.\n\n**Drift apart** (asymptotic independence, *ai*): the rarer the month, "
+        help="**Stay linked** (asymptotic dependence, *ad*): however rare the event, stations still share "
+        "some. θ measures how many.\n\n**Drift apart** (asymptotic independence, *ai*): the rarer the event, "
         "the fewer are shared. η measures how slowly the link fades. The *inverted max-stable* form (*ims*) "
         "assumes more, and is more precise if that holds.\n\nDiagnostics says which suits your data.",
         **mirror("regime"),
@@ -155,7 +187,7 @@ def _advanced(view: View) -> None:
         "Method",
         "method",
         METHODS,
-        "Calibrated allows for all pairs sharing the same months. The published method does not, and "
+        "Calibrated allows for all pairs sharing the same weather. The published method does not, and "
         "finds trends where there are none.",
     )
     if view.settings.method == "published":
@@ -172,7 +204,7 @@ def _advanced(view: View) -> None:
         1.0,
         step=0.05,
         format="percent",
-        help="The share of a month's hours or days that must be observed for the month to count.",
+        help=f"The share of a {view.step} that must be observed for the {view.step} to count.",
         **mirror("min_coverage"),
     )
     st.number_input(
@@ -202,8 +234,7 @@ def _export(view: View) -> None:
     def report() -> str:
         from tailcore.report import build_report
 
-        margins = results.margins(view.network, view.settings.margins, view.settings.min_coverage)
-        return build_report(margins, view.settings)
+        return build_report(results.margins_for(view.network, view.settings), view.settings)
 
     def offer(label: str, make: Callable[[], str | bytes], name: str, mime: str, **options: Any) -> None:
         st.download_button(label, make, name, mime, on_click="ignore", width="stretch", **options)

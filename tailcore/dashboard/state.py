@@ -46,7 +46,8 @@ def open_dataset(name: str) -> None:
     """Switch dataset, and reset the settings that belonged to the last one."""
     if name in dataset_names():
         st.session_state[_DATASET] = name
-        update(types=None, station_ids=None, years=None, resolution=None, max_distance=None)
+        update(types=None, station_ids=None, exclude=None, years=None, resolution=None, max_distance=None)
+        update(events=datasets.first_events(network()))
         update(mixed_pairs=False, margins="gev" if settings().margins == "uniform" else settings().margins)
 
 
@@ -80,13 +81,16 @@ def synchronise() -> list[str]:
 
 
 def _follow(query: url.Query) -> list[str]:
-    name, problems = query.get("dataset", [datasets.launch.name])[-1], []
+    launch, problems = datasets.launch, []
+    name = query.get("dataset", [launch.linked if query and launch.linked else launch.name])[-1]
     if name not in dataset_names():
         gone = "An upload lasts only as long as its browser tab; load it again on Your data."
         problems.append(gone if name == datasets.UPLOAD else "The link names a dataset that is not here.")
-        name, query = datasets.launch.name, {}
+        name, query = launch.name, {}
     st.session_state[_DATASET] = name
-    base = Settings() if "dataset" in query else datasets.launch.settings
+    base = Settings() if "dataset" in query else launch.settings
+    if query:  # a link holds only what differs from the defaults
+        base = replace(base, events=Settings.events)
     wanted, ignored = url.from_query(query, network(), base)
     st.session_state[_SETTINGS], unknown = _conform(wanted, network())
     if ignored or unknown:
@@ -95,12 +99,14 @@ def _follow(query: url.Query) -> list[str]:
 
 
 def _conform(wanted: Settings, to: Network) -> tuple[Settings, list[str]]:
-    """Drop the types, stations and years that the network lacks, and name the fields that had some."""
+    """Drop the types, stations, days and years that the network lacks, and name the fields that had some."""
     changes: dict[str, Any] = {}
-    for name, column in (("types", "type"), ("station_ids", "station_id")):
+    for name, column in (("types", "type"), ("station_ids", "station_id"), ("exclude", "station_id")):
         chosen, known = getattr(wanted, name) or (), set(to.stations[column])
         if not known.issuperset(chosen):
             changes[name] = tuple(item for item in chosen if item in known) or None
+    if wanted.events == "days" and to.daily is None:
+        changes["events"] = "months"
     unknown = list(changes)
     if wanted.years:
         first, last = year_span(to)

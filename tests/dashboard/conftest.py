@@ -20,14 +20,26 @@ def towns():
     return replace(simulate_network(stations=stations, years=(2005, 2012)), title="![a](b)", source="![a](b)")
 
 
+@pytest.fixture(scope="session")
+def daily_towns():
+    """The built-in daily network's first four years."""
+    network = datasets.network(datasets.FIRST)
+    dates = network.daily["date"]
+    return replace(network, maxima=None, daily=network.daily[dates.dt.year < dates.min().year + 4])
+
+
 @pytest.fixture
 def open_page(towns, monkeypatch):
-    """Runs a page through app.py, on a server started with `network`, from a URL with this query."""
+    """Runs a page through app.py, on a server started with `network`, from a URL with this query.
+
+    For a page by day, pass `daily_towns` and ``events="days"``.
+    """
     # Streamlit leaves app.py as __main__, and any process spawned by a later test would run it.
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
-    def run(page="overview", network=towns, **query):
-        monkeypatch.setattr(datasets, "launch", datasets.Launch("towns", network, Settings(bootstrap=20)))
+    def run(page="overview", network=towns, launch=None, **query):
+        launch = launch or datasets.Launch("towns", network, Settings(bootstrap=20))
+        monkeypatch.setattr(datasets, "launch", launch)
         app = AppTest.from_file(str(app_script()), default_timeout=120)
         app.query_params.update(query)
         app.switch_page(shell.script(page)).run()
