@@ -40,7 +40,7 @@ NO_VALUE = "empty"
 SHORT_NAMES = ("CO", "NO")  # in a file's name, these may as well be Colorado and Norway
 _ELSEWHERE, _NO_STATION, _OTHER_PERIOD, _UNWANTED = -1, -2, -3, -4
 _PERIOD = -1  # the place in a batch of the frequencies that follow from starts and ends
-_ROWS_AT_ONCE = 1 << 19  # of the channels of a wide table
+_ROWS_AT_ONCE = 1 << 20  # of the channels of a wide table
 
 
 class Series(NamedTuple):

@@ -65,8 +65,13 @@ class Recognised:
 
 def mostly(sample: list[str], test: Callable[[str], object]) -> bool:
     """Whether at least half of the first cells that are not missing pass the test."""
-    filled = [cell for cell in sample[:30] if not math.isnan(parsing.number(cell))]
-    return 2 * sum(bool(test(cell)) for cell in filled) >= max(len(filled), 1)
+    cells, lead, filled = sample[:30], 0, False
+    for place, cell in enumerate(cells):
+        if abs(lead) > len(cells) - place:  # the rest cannot change it
+            break
+        if not math.isnan(parsing.number(cell)):
+            lead, filled = lead + (1 if test(cell) else -1), True
+    return filled and lead >= 0
 
 
 def _as_airbase(sheet: Sheet) -> Table | None:

@@ -141,6 +141,8 @@ class Times:
                 for (ticks, rate), chunk in starts
                 if len(chunk)
             )
+        if self._whole_days:
+            return False
         if self._runs_to_24(column):
             self.notes.append("Its hours run to 24:00, so stamps were taken to mark the end of each hour")
             return True
@@ -158,7 +160,7 @@ class Times:
         """Whether the record opens just after one midnight and closes on another, as whole days do that
         are stamped at the end of each period. An offset of one hour explains that just as well."""
         top = {column: pa.array(self._table.sample(column), pa.string()) for column in self.columns}
-        if len(first := self._stamps_in(top)) < 2 or self._whole_days:
+        if len(first := self._stamps_in(top)) < 2:
             return False
         newest_first = first[0] > first[-1] and first.max() % DAY == 0
         offset = any(re.search(r":\d\d ?\+01(:?00)?$", cell) for cell in top[self.columns[0]][:1].to_pylist())

@@ -69,6 +69,9 @@ def _best_above(head: Rows, body: int, column: int, first_choice: int, known: Co
         elif stack:
             break
 
+    # Titles of the kind "name, value" can be as wide as the header, which then comes last.
+    titled = width <= 2 or any(column_key(head[index][0]) in COLUMN_NAMES - TIME_NAMES for index in stack)
+
     def rank(index: int) -> tuple[int, ...]:
         row = head[index]
         return (
@@ -76,8 +79,7 @@ def _best_above(head: Rows, body: int, column: int, first_choice: int, known: Co
             not any(map(parsing.is_number, row[:_LOOKED_AT])) or index == first_choice == body - 1,
             not _describes(row, column),
             _hits(row, known),
-            # Above two columns, "name, value" titles are as wide as the header, which comes last.
-            index if width <= 2 else index == first_choice,
+            index if titled else index == first_choice,
             -index,
         )
 

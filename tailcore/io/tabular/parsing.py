@@ -43,6 +43,7 @@ _MISSING = (
 )
 _MISSING_WORDS = {word.lower() for word in _MISSING} | {"n.a.", "n.d.", "nd", "n/d", "missing", "<na>"}
 _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_EVERYDAY = re.compile(r"-?[0-9]+(?:\.[0-9]{1,2})?")
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
 
@@ -100,6 +101,8 @@ def _signed(cell: str) -> str:
 
 def number(cell: str, decimal_mark: Callable[[str], str] = lambda cell: ".") -> float:
     """One cell as a number. `decimal_mark` is asked only about cells like 1,234 and 1.234."""
+    if _EVERYDAY.fullmatch(cell):
+        return float(cell)
     cell = _signed(cell)
     if (either := _THOUSANDS_OR_DECIMAL.fullmatch(cell)) and decimal_mark(cell) != either[1]:
         return float(cell.replace(either[1], ""))

@@ -97,7 +97,7 @@ class Table:
         """A column's first cells."""
         if self.sheet.typed:
             return self._typed_samples.get(column, [])
-        return [headers.cell_of(row, column) for row in self.sheet.head[self.skip :]]
+        return [row[column] if column < len(row) else "" for row in self.sheet.head[self.skip :]]
 
     @cached_property
     def _typed_samples(self) -> dict[int, list[str]]:

@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -126,6 +126,7 @@ def stamp(cell: str, day_first: Callable[[str], bool]) -> int:
     return max(day + (_seconds(*match.groups()[1:]) if match[2] else 0), BAD)
 
 
+@lru_cache(maxsize=4096)  # files of one kind tend to start with the same dates
 def is_date(cell: str) -> bool:
     return stamp(cell, lambda text: True) > BAD // 2 or stamp(cell, lambda text: False) > BAD // 2
 
