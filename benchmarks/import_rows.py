@@ -3,7 +3,7 @@
     python benchmarks/import_rows.py --rows 100000000 --layout eea
 
 Each measurement runs in a process of its own, and the fastest of --repeats is shown. Times leave out
-Python's start. The import's maxima and counts are checked against those of the generated values.
+Python's start. The import's maxima, days and counts are checked against those of the generated values.
 """
 
 import argparse
@@ -81,7 +81,9 @@ def generate(folder: Path, layout: str, stations: int) -> dict[str, float]:
                 for first in range(0, stations, 8):
                     writer.write_table(long_table(ids[first : first + 8], values[first : first + 8], HOURS))
     months = np.unique(HOURS.astype("M8[M]"), return_index=True)[1]
-    return {"value": np.fmax.reduceat(values, months, axis=1).sum(), "n_obs": np.isfinite(values).sum()}
+    count, days = np.isfinite(values).sum(), np.fmax.reduce(values.reshape(stations, -1, 24), axis=2)
+    monthly = np.fmax.reduceat(values, months, axis=1).sum()
+    return {"value": monthly, "n_obs": count, "daily value": np.nansum(days), "daily n_obs": count}
 
 
 def peak_megabytes() -> float:
@@ -98,7 +100,12 @@ def measure(reader: str, folder: Path, layout: str) -> dict[str, float]:
 
     wall, cpu, sums = time.perf_counter(), time.process_time(), {}
     if reader == "tailcore":
-        sums = import_files(folder).maxima[["value", "n_obs"]].sum().to_dict()
+        network = import_files(folder)
+        for name in ("value", "n_obs"):
+            sums |= {
+                name: float(network.maxima[name].sum()),
+                f"daily {name}": float(network.daily[name].sum()),
+            }
     elif reader == "pyarrow, streamed":
         for _ in pyarrow.dataset.dataset(folder, format="csv" if layout == "csv" else "parquet").to_batches():
             pass

@@ -121,11 +121,12 @@ def summary(network: Network) -> None:
 
 
 def days(outcome: Imported, network: Network) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         # A saved dataset has no hours left to choose from.
         if network.daily_statistic and network.frequency == "hourly" and outcome.previews:
             import_controls.daily_control(mine)
-        st.caption(" ".join(days_summary(network, view.settings.min_coverage)) or no_days())
+        if network.daily is None or "n_obs" in network.daily:
+            st.caption(" ".join(days_summary(network, view.settings.min_coverage)) or no_days())
 
 
 def length_warning(network: Network) -> None:

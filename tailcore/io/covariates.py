@@ -24,6 +24,7 @@ from tailcore.wording.importing import joined
 from tailcore.wording.notes import of_kind
 
 _TIME_ROLES = ("date", "time", "year", "month", "day")
+_GAPS = ("NA", "N/A", "#N/A", "NaN")  # in a column of text, "none" may be an answer
 _FEWEST_MONTHS = 3  # first days of months, from which a table is one of months
 
 
@@ -58,6 +59,9 @@ def _read(table: Table, options: ImportOptions, unguard: Unguard) -> tuple[pd.Da
             raise DataError(f"{when[:40]!r} is not a date.")
     if not dated.all():
         table.sheet.notes.append(words.undated_rows(int((~dated).sum())))
+    for name in found.select_dtypes("str"):
+        text = found[name].mask(found[name].isin(_GAPS))
+        found[name] = text.groupby(text.str.casefold()).transform("first")  # Fog and fog are one kind of day
     for name in found.select_dtypes("number"):
         if (coded := found[name].isin(MISSING_CODES)).any():
             found[name] = found[name].mask(coded)

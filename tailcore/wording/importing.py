@@ -184,9 +184,10 @@ def flags_unclear(column: str, flags: Sequence[str]) -> Message:
 
 
 @advising
-def column_needed(problem: str, role: str, columns: Sequence[str]) -> Message:
+def column_needed(problem: str, role: str, columns: Sequence[str], header_unsure: bool = False) -> Message:
     option = Option("columns", (True,), role)
-    return joined(problem, " To name it, ", option, f"; the columns are {few(columns, 12)}.")
+    header = (" If those are not the columns' names, ", Option("header_row"), ".") if header_unsure else ()
+    return joined(problem, " To name it, ", option, f"; the columns are {few(columns, 12)}.", *header)
 
 
 @advising

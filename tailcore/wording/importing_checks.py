@@ -133,9 +133,9 @@ def repeats_split(column: str, cells: Sequence[str], role: str) -> Message:
     return joined(
         found,
         advice,
-        " keep one kind of row, ",
+        f" keep one kind of row, such as {cells[0]}, ",
         Option("where", (cells[0],), column),
-        " or the like. If they are parallel instruments, ",
+        ". If they are parallel instruments, ",
         Option("repeats", ("highest",)),
         ".",
     )

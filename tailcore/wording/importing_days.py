@@ -124,5 +124,5 @@ def too_short(stations: int, months: int, needed: int, has_days: bool) -> str:
     by_day = " By day it may run, but with wide bands." if has_days and months >= 4 else ""
     return (
         f"The record is too short: an analysis by month needs two stations with {needed} complete months "
-        f"each, and no two have more than {months}.{by_day} Add more years."
+        f"each, and the second longest has {months}.{by_day} Add more years."
     )

@@ -21,7 +21,7 @@ def files(towns, tmp_path):
 
 
 def drop(app, paths, until):
-    app.main.locator("input[type=file]").set_input_files(paths)
+    app.main.locator("input[type=file]").first.set_input_files(paths)
     app.main.get_by_text(until).first.wait_for()
     app.settle()
 
@@ -80,3 +80,16 @@ def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):
     app.settle().choose("Order of dates", "month first")
     app.main.get_by_text("Monthly maxima").wait_for()
     assert app.settle().main.get_by_test_id("stMetricValue").all_inner_texts()[-3:] == ["daily", "2", "1"]
+
+
+def test_the_header_and_roles_are_changed_beside_the_first_rows(visit, server, tmp_path):
+    app = visit(server, height=1400)  # a list closes if the page has to scroll to it
+    (tmp_path / "odd.csv").write_text("site;date;unit\nOrt;Wann;Konz\nA;43831;1\nA;43832;2\nB;43831;3\n")
+    drop(app.open("data"), [tmp_path / "odd.csv"], "Header row")
+    app.choose("Header row", "Row 2")
+    app.main.get_by_role("combobox", name="Wann").wait_for()
+    app.settle().choose("Wann", "Date")
+    app.main.get_by_text("No column of stations").first.wait_for()
+    app.settle().choose("Ort", "Station")
+    app.main.get_by_text("too short").wait_for()
+    assert app.settle().main.get_by_test_id("stMetricValue").all_inner_texts()[:2] == ["2", "2020"]

@@ -128,3 +128,8 @@ def test_covariates_are_added_to_those_there_are(tmp_path):
     assert more.covariates.iloc[-1, 1:].to_dict() == {"sky": "été", "wind": 3, "alert": 0}
     with pytest.raises(DataError, match="share no day"):
         import_files(tmp_path / "a.csv", covariates=pd.DataFrame({"date": ["1999-01-01"], "wind": [1]}))
+
+
+def test_text_covariates_have_gaps_and_one_spelling():
+    content = b"date,sky\n2020-01-01,Fog\n2020-01-02,fog\n2020-01-03,NA\n2020-01-04,none"
+    assert read_covariates(Source.of(content), [])["sky"].fillna("?").tolist() == ["Fog", "Fog", "?", "none"]

@@ -143,3 +143,15 @@ def test_the_first_rows_show_each_columns_role():
     preview = import_sources([Source.of(content, "a")], ImportOptions(), previews=True).previews["a"]
     assert (list(preview.rows), preview.header) == ([1, 3, 4], 3)
     assert preview.roles == ["station", "date", "value", "flag", ""]
+
+
+def test_bad_air_is_no_bad_value(read):
+    table = "site,date,value,Air quality status\nA,2020-01-01,5,Good\nA,2020-01-02,90,Bad"
+    assert read(table).maxima["value"].tolist() == [90]
+
+
+def test_naming_a_column_finds_a_header_below_titles(read):
+    table = "Station,Mill\nParameter,NO2\nKiedy,Wynik\n43831,5\n43832,7"
+    with pytest.raises(OptionNeeded, match="header_row"):
+        read(table)
+    assert read(table, columns={"date": "Kiedy"}).maxima.to_numpy().tolist() == [["Mill", 2020, 1, 7, 2]]

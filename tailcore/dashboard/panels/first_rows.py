@@ -30,6 +30,7 @@ def _table(preview: Preview) -> None:
         styles.loc[styles.index < preview.header] = _UNUSED_STYLE
         styles.loc[preview.header] = _HEADER_STYLE
     labels = {str(column): _ROLES[role] if role else "–" for column, role in enumerate(preview.roles)}
+    labels |= {str(column): f"Value: {series}" for column, series in preview.series.items()}
     st.dataframe(
         rows.style.apply(lambda _: styles, axis=None),
         column_config={"_index": st.column_config.Column("Row", width=50), **labels},

@@ -21,6 +21,7 @@ _BAD = {"n", "i", "invalid", "invalide", "invalido", "ungultig", "notvalid", "ba
 _YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "si", "verdadero", "vero"}
 _NO = {"false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso"}
 _FLAG_WORDS = {"flag", "flags", "qc", "qa", "qaqc", "status", "validity", "validation", "qflag", "vlag"}
+_OF_THE_AIR = {"aqi", "index", "category", "air", "band"}  # "good" and "bad" are then no verdict on the value
 _MOST_FLAGS = 12  # different cells among a column's first
 # NOAA's attributes are a measurement flag, a quality flag that is empty if all is well, and the source.
 _ATTRIBUTES = re.compile(r"[A-Z ]?,([A-Z ]?),\w?(?:,\d*)?")
@@ -51,10 +52,12 @@ def find_flags(found: Recognised, values: list[int], notes: list[str]) -> int | 
         )
         if len(cells) > _MOST_FLAGS or any(qualifies(found, column, other) for other in numeric):
             continue
+        if words & _OF_THE_AIR:
+            continue
         spelled = {cell for cell in cells & (_GOOD | _BAD) if len(cell) > 4}
         if (words & _FLAG_WORDS and not words & {"station", "site"}) or (spelled and cells <= _GOOD | _BAD):
             certain.append(column)
-        elif spelled & _BAD or (cells & _GOOD and cells & _BAD):
+        elif spelled & _BAD or (cells & _GOOD and cells & _BAD and cells <= _GOOD | _BAD):
             possible.append(column)
     if "flag" not in found.roles and len(certain) == 1:
         return certain[0]

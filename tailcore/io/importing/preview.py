@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.importing.station_lists import further_of
 from tailcore.io.importing.value_columns import Arrangement
@@ -22,6 +23,8 @@ class Preview:
     header: int | None
     names: list[str]
     roles: list[str]
+    series: dict[int, str]
+    """The station and pollutant of each column of values, where there are several."""
     width: int
     fixed_header: bool
 
@@ -47,6 +50,20 @@ def preview(sheet: Sheet, found: Recognised | None, plan: Arrangement | None) ->
     for channel in plan.channels if plan else ():
         own = {channel.flag_column: "flag", channel.unit_column: "unit", channel.column: "value"}
         roles |= {column: role for column, role in own.items() if column is not None}
+    several = plan.channels if plan and len(plan.channels) > 1 else []
+    series = {c.column: f"{c.station} {c.pollutant}".strip() for c in several if c.column in shown}
+    # The option for the header row passes these by.
+    fixed = sheet.typed or bool(
+        found and (found.layout is not GENERIC or (found.is_station_list and found.station_columns))
+    )
     rows = {n: [cell_of(row, c)[:CHARACTERS] for c in shown] for n, row in zip(numbers, head, strict=False)}
     named = [cell_of(names, column) for column in shown]
-    return Preview(rows, header, named, [roles.get(column, "") for column in shown], width, sheet.typed)
+    return Preview(
+        rows,
+        header,
+        named,
+        [roles.get(column, "") for column in shown],
+        series if len(set(series.values())) > 1 else {},
+        width,
+        fixed,
+    )

@@ -52,7 +52,12 @@ class Recognised:
 
     def ask(self, problem: str, role: str) -> OptionNeeded:
         return OptionNeeded(
-            column_needed(problem, role, self.table.names),
+            column_needed(
+                problem,
+                role,
+                list(filter(None, self.table.names)),
+                role == "date" and not self.table.sheet.typed,
+            ),
             "columns",
             ("station", "latitude", "longitude") if self.is_station_list else ("station", "date", "value"),
         )
@@ -182,6 +187,16 @@ def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = Fals
         return Recognised(raw, AIRBASE, {"date": 0}, (), False)
     known = KNOWN_NAMES.union(map(column_key, filter(None, options.columns.values())))
     table = Table.find(sheet, known) if station_list else Table.find_dated(sheet, known)
+    wanted = {fold(name) for name in options.columns.values()} - {""}
+    if wanted and wanted.isdisjoint(map(fold, table.names)) and not station_list:
+        # A lower row that has all the user's names is the header.
+        rows = (
+            i
+            for i, row in enumerate(sheet.head)
+            if wanted <= set(map(fold, row)) and i >= table.skip - table.below
+        )
+        if (index := next(rows, None)) is not None:
+            table = Table.find_dated(sheet, known, sheet.row_numbers[index])
     found = _recognised(table, options, station_list)
     # One option serves all the files, among which station lists and agency files need none.
     if (

@@ -163,7 +163,7 @@ class Times:
         if len(first := self._stamps_in(top)) < 2:
             return False
         newest_first = first[0] > first[-1] and first.max() % DAY == 0
-        offset = any(re.search(r":\d\d ?\+01(:?00)?$", cell) for cell in top[self.columns[0]][:1].to_pylist())
+        offset = any(re.search(r"\+01(:?00)?$", cell) for cell in top[self.columns[0]][:1].to_pylist())
         if offset or not (newest_first or 0 < first.min() % DAY <= HOUR):
             return False
         last = deque(self._table.batches(self.columns, part=self._table.sheet.last_part()), maxlen=2)
