@@ -23,7 +23,7 @@ PEER = Path(__file__).resolve().parents[2] / "shared" / "peer"
 REGIMES = ("ad", "ai")
 
 
-def job(dataset: str, replicates: int) -> None:
+def job(dataset: str, replicates: int, events: str) -> None:
     """Runs in the cold process, and prints its own account as JSON."""
     steps, last = {}, time.perf_counter()
 
@@ -38,7 +38,7 @@ def job(dataset: str, replicates: int) -> None:
     done("imports")
     network = load(dataset)
     done("reading")
-    margins = fit_margins(network)
+    margins = fit_margins(network, events=events)
     done("margins")
     for regime in REGIMES:
         fit = fit_dependence(margins, regime=regime, bootstrap=0)
@@ -54,10 +54,10 @@ def job(dataset: str, replicates: int) -> None:
     print(json.dumps({"steps": steps, "peak_mb": peak_kb * 1024 / 1e6, "pair_months": pair_months}))
 
 
-def cold_job(dataset: str | Path, replicates: int) -> dict:
+def cold_job(dataset: str | Path, replicates: int, events: str = "months") -> dict:
     """`job` in a new process, with its wall time added as ``seconds``."""
     start = time.perf_counter()
-    command = [sys.executable, __file__, dataset, "--job", f"--replicates={replicates}"]
+    command = [sys.executable, __file__, dataset, "--job", f"--replicates={replicates}", f"--events={events}"]
     account = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     return account | {"seconds": time.perf_counter() - start}
 
@@ -122,22 +122,26 @@ def main() -> None:
     parser.add_argument(
         "--mgcv-smoothing", default="100", help="every smoothing parameter, or REML (which can take minutes)"
     )
+    parser.add_argument(
+        "--events", choices=("months", "days"), default="months", help="mgcv is timed by months"
+    )
     parser.add_argument("--no-mgcv", action="store_true")
     parser.add_argument("--job", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.job:
-        job(args.dataset, args.replicates)
+        job(args.dataset, args.replicates, args.events)
         return
 
-    runs = [cold_job(args.dataset, args.replicates) for _ in range(args.runs)]
+    runs = [cold_job(args.dataset, args.replicates, args.events) for _ in range(args.runs)]
     seconds = statistics.median(run["seconds"] for run in runs)
-    print(f"{args.dataset}: {runs[0]['pair_months']:,.0f} pair-months, {args.replicates} replicates a regime")
+    rows = f"{runs[0]['pair_months']:,.0f} pair-{args.events}"
+    print(f"{args.dataset}: {rows}, {args.replicates} replicates a regime")
     print(
         f"tailcore: {seconds:.2f} s (median of {args.runs}), {max(r['peak_mb'] for r in runs):.0f} MB at most"
     )
     for step in runs[0]["steps"]:
         print(f"  {step:<14}{statistics.median(run['steps'][step] for run in runs):8.2f} s")
-    if args.no_mgcv:
+    if args.no_mgcv or args.events == "days":
         return
     if not (PEER.is_dir() and shutil.which("Rscript")):
         raise SystemExit("Timing mgcv needs ../shared/peer and Rscript.")
