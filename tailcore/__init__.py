@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tailcore.margins import Margins, fit_margins
     from tailcore.network import Network
     from tailcore.regression import Regression, regress
+    from tailcore.reviewing.tables import pairs
     from tailcore.risk import JointRisk, joint_risk
 
 # Imported on first use, so that a command pays only for what it needs.
@@ -32,6 +33,7 @@ _HOMES = {
     "import_files": "io.importing.importer",
     "joint_risk": "risk",
     "load": "io.dataset.storage",
+    "pairs": "reviewing.tables",
     "regress": "regression",
     "save": "io.dataset.storage",
     "verdict": "dependence",
@@ -55,6 +57,7 @@ __all__ = [
     "import_files",
     "joint_risk",
     "load",
+    "pairs",
     "regress",
     "save",
     "verdict",

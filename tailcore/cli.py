@@ -18,6 +18,7 @@ COMMANDS = {
     "margins": ("margins", "Fit each station's margin and print its uniform scores."),
     "fit": ("fit", "Fit tail dependence by year, distance and station type."),
     "verdict": ("verdict", "Say whether extremes are dependent or independent, by type and distance."),
+    "pairs": ("pairs", "Estimate how often each pair of stations shares its extremes."),
     "import": ("import_files", "Turn agency files into a dataset folder."),
     "download": ("download", "Fetch data from the EEA into a dataset folder."),
     "regress": ("regress", "Regress tail dependence on the covariates of any table."),
