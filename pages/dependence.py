@@ -4,9 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import display, results, shell
+from tailcore.dashboard import display, inputs, results, shell
 from tailcore.dashboard.panels import coefficient_help, curves, directions
+from tailcore.dependence.findings import trend_finding
+from tailcore.diagnostics.evidence import evidence
 from tailcore.plots import dependence as plots
+from tailcore.wording import evidence as words
 
 view = shell.begin("Dependence", "How does the sharing of extremes change with distance and over the years?")
 view.need_pair()
@@ -25,14 +28,10 @@ UNHIDE = "*All pairs* shows them."
 def options(*offered: str) -> tuple[str, list[str]]:
     """The kind of band and the overlays that the visitor wants."""
     band = coefficient_help.band_choice("band")
+    overlays = [*offered, "other", *["truth"] * bool(view.truth), "zoom", "all"]
+    tie = inputs.kept("-".join(["overlays", *offered]), overlays, list(offered))
     chosen = st.pills(
-        "Show",
-        [*offered, "other", *["truth"] * bool(view.network.truth), "zoom", "all"],
-        selection_mode="multi",
-        default=offered,
-        format_func=OVERLAYS.__getitem__,
-        key="-".join(["overlays", *offered]),
-        persist_state="session",
+        "Show", overlays, selection_mode="multi", format_func=OVERLAYS.__getitem__, wrap=True, **tie
     )
     return band, chosen
 
@@ -40,10 +39,10 @@ def options(*offered: str) -> tuple[str, list[str]]:
 def compare_methods(chosen: list[str]) -> None:
     if "other" in chosen:
         st.info(
-            "**Why the methods differ.** The published method takes every pair in every month as separate "
-            "evidence, though one polluted month touches all pairs at once. Its curves therefore follow "
+            f"**Why the methods differ.** The published method takes every pair's every {view.step} as "
+            "separate evidence, though one polluted spell touches all pairs at once. Its curves follow "
             "chance, above all from year to year. The calibrated method counts whole months as the evidence, "
-            "and for θ it allows for how many extreme months each year happened to have."
+            f"and for θ it allows for how many extreme {settings.events} each year happened to have."
         )
 
 
@@ -51,7 +50,7 @@ def extras(band: str, chosen: list[str], changes: dict[str, Any]) -> plots.Extra
     return plots.Extras(
         band=band,
         other=view.curves(method=other_method, **changes) if "other" in chosen else None,
-        truth=view.network.truth if "truth" in chosen else None,
+        truth=view.truth if "truth" in chosen else None,
         observed=curves.observed(view, **changes) if "observed" in chosen else None,
         zoom="zoom" in chosen,
         focus="all" not in chosen,
@@ -76,7 +75,7 @@ def by_distance() -> None:
 
 def sections(held: str) -> None:
     """Cross-sections with `held`, "years" or "distances", at chosen values."""
-    if curves.lacks_years(view):
+    if curves.lacks_years(view, warn=False):
         return
     with st.container(horizontal=True):
         at = curves.pick_sections(view.curves(), held)
@@ -98,12 +97,13 @@ def sections(held: str) -> None:
 
 
 def surface() -> None:
-    if not curves.lacks_years(view):
-        coefficient_help.heading(settings, settings.tail)
+    if not curves.lacks_years(view, warn=False):
+        coefficient_help.heading(settings, settings.tail, lead="each year and distance")
         caption = (
-            "Darker is more dependent; blank means no pairs. See the cross-sections for the uncertainty."
+            "Darker is more dependent; blank means no pairs. See the cross-sections for the uncertainty. "
         )
-        plot = plots.surface_figure(view.curves())
+        caption += curves.out_of_sight(view, "Choose them alone in the sidebar.", by_distance=False)
+        plot = plots.surface_figure(view.curves(), focus=True)
         display.figure(
             *plot, "surface", alt="Dependence by distance and year, for each station type", caption=caption
         )
@@ -111,7 +111,14 @@ def surface() -> None:
 
 
 def model_table() -> None:
-    fit = view.curves()
+    fit, published = view.curves(), settings.method == "published"
+    st.markdown("#### The tests and sizes behind the summary", anchors=False)
+    with st.spinner("Testing…"):
+        tests = evidence(fit)
+    shown = words.evidence_in_words(tests)
+    display.table(tests, "tests", shown=shown, caption=words.CAPTION, height="content")
+    curves.write_cautions(trend_finding(fit))
+
     coefficient_help.heading(settings, settings.tail, lead="the whole selection: the terms of its model")
     terms = fit.summary()
     number = st.column_config.NumberColumn
@@ -120,16 +127,12 @@ def model_table() -> None:
         "estimate": number("Estimate", format="%.3f"),
         "se": number("Standard error", format="%.3f"),
         "edf": number("Flexibility (edf)", format="%.2f"),
-        "p_value": number("p-value", format="%.3g"),
+        "p_value": number("p-value", format="%.3g") if published else None,  # else they stand above
         "note": None,
     }
-    caption = (
-        "The paper's Table 1. Estimates are on the link scale, where higher is less dependent. A term with "
-        "0 effective degrees of freedom has vanished; the more it has, the more it bends."
-    )
-    display.table(terms, "terms", caption=caption, column_config=columns, height="content")
-    for note in terms["note"].dropna().unique():
-        (st.warning if settings.method == "published" else st.caption)(display.escape(note))
+    display.table(terms, "terms", caption=words.TERMS, column_config=columns, height="content")
+    for note in terms["note"].dropna().unique() if published else ():
+        st.warning(display.escape(note))
 
 
 VIEWS = {

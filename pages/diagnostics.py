@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tailcore.dashboard import display, shell
+from tailcore.dashboard import display, inputs, shell
 from tailcore.dashboard.panels import coefficient_help, curves, diagnostics
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.plots import diagnostics as plots
@@ -34,6 +34,12 @@ def introduce(question: str, advice: str) -> None:
     with st.container(gap=None):
         st.markdown(f"#### {question}", anchors=False)
         st.caption(advice)
+
+
+def focused(caption: str = "") -> str:
+    """A caption that also names the types which the figure leaves out."""
+    hidden = curves.out_of_sight(view, "Choose them alone in the sidebar.", by_distance=False)
+    return f"{caption} {hidden}".strip()
 
 
 def formula(text: str) -> None:
@@ -66,6 +72,7 @@ def verdict() -> None:
     display.table(
         labelled,
         "verdict-evidence",
+        shown=labelled.assign(verdict=labelled["verdict"].map(words.VERDICT_WORDS)),
         caption="The evidence: unsmoothed values at ω = 0.5, with whole months resampled.",
         column_order=list(columns),
         column_config=columns,
@@ -75,10 +82,16 @@ def verdict() -> None:
 
 
 def against_level(table: pd.DataFrame, names: list[str]) -> None:
-    band = st.segmented_control("Pairs at", bands := plots.bands_of(table), default=bands[0], required=True)
+    bands = {label.removesuffix(" km").replace("–", "-"): label for label in plots.bands_of(table)}
+    tie = inputs.kept("pairs_at", bands, next(iter(bands)))
+    band = st.segmented_control(
+        "Pairs at", list(bands), format_func=bands.__getitem__, required=True, wrap=True, **tie
+    )
     for column, name in zip(st.columns(2, gap="medium"), names, strict=True):
         with column:
-            plot = plots.level_figure(table, name, str(band), view.colours, settings.omega)
+            plot = plots.level_figure(
+                table, name, bands[band], view.colours, settings.omega, curves.rare_types(view)
+            )
             alt = f"{name} against the threshold level, by station type"
             display.figure(*plot, f"level-{name}", alt=alt, caption=INTERVALS)
 
@@ -102,8 +115,8 @@ def chi() -> None:
 
 def qq() -> None:
     introduce("Does the tail have the shape that the chosen regime assumes?", words.QQ)
-    plot = plots.qq_figure(computed(diagnostics.qq), view.colours)
-    display.figure(*plot, "qq", alt="Exponential QQ plots by station type", caption=INTERVALS)
+    plot = plots.qq_figure(computed(diagnostics.qq), view.colours, curves.rare_types(view))
+    display.figure(*plot, "qq", alt="Exponential QQ plots by station type", caption=focused(INTERVALS))
     formula(
         r"With $m$ the projection, $u$ the threshold and $r$ the fitted rate, the residual is $r (m - u)$ "
         r"in regimes ai and ims, and $-\log\{(1 - e^{-rm}) / (1 - e^{-ru})\}$ in regime ad. "
@@ -115,9 +128,8 @@ def months() -> None:
     introduce("Which months drive the fit?", words.INFLUENCE)
     table = computed(diagnostics.influence)
     display.bullets(influence_sentences(table))
-    display.figure(
-        *plots.influence_figure(table, view.colours), "influence", alt="Each month's pull on the fit"
-    )
+    plot = plots.influence_figure(table, view.colours, curves.rare_types(view))
+    display.figure(*plot, "influence", alt="Each month's pull on the fit", caption=focused())
 
 
 def margins() -> None:
@@ -129,7 +141,7 @@ def margins() -> None:
             "station_id": "Id",
             "name": "Station",
             "type": "Type",
-            "months": "Months",
+            settings.events: settings.events.capitalize(),
             "problem": st.column_config.TextColumn("Problem", width=260),
             "shape": number("Shape ξ", format="%.2f", help="Above 0 the tail is heavy; below, it has a top"),
             "outliers": number("Outliers", help="Values far outside the fitted margin"),

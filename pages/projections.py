@@ -1,50 +1,103 @@
 """Projections: what does the method see in this pair, at this ω and threshold?"""
 
 import math
+from contextlib import suppress
 
 import streamlit as st
 
-from tailcore.dashboard import display, shell
+from tailcore.dashboard import display, inputs, results, shell
 from tailcore.dashboard.panels import coefficient_help, station_pickers
 from tailcore.dependence.one_pair import pair_projections
-from tailcore.plots.projections import projections_figure
+from tailcore.errors import FitError
+from tailcore.plots.projections import MOST_ORDINARY, RAY, projection_panels
+from tailcore.plots.theme import ACCENT, GREY
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
-from tailcore.wording.phrases import SYMBOLS
+from tailcore.wording.diagnostics import outside_range
+from tailcore.wording.phrases import SYMBOLS, counted
 
 view = shell.begin("Projections", "What does the method see in one pair of stations?")
-settings = view.settings
-pair = pair_projections(view.margins(), *station_pickers.pick_pair(view), settings)
+view.need_pair()
+settings, events = view.settings, view.settings.events
 
+
+def pick_pair() -> tuple[str, str]:
+    """Two stations, at first a typical pair."""
+    ids = station_pickers.usable(view)["station_id"].tolist()
+    typical: tuple[str | None, str | None] = (ids[0] if ids else None, None)
+    with suppress(FitError):  # no two stations of one type, but any two can be looked at
+        typical = results.typical_pair(view.margins(), settings)
+    inputs.kept("station", ids, typical[0])
+    first = st.session_state.get("station")
+    inputs.kept("partner", set(ids) - {first}, typical[1] if first == typical[0] else None)
+    chosen = station_pickers.pick_pair(view)
+    if chosen == typical:
+        st.caption(
+            "A typical pair: of the commonest type's near pairs, the one with the most middling results."
+        )
+    return chosen
+
+
+def mark(symbol: str, colour: str, meaning: str) -> str:
+    return f':color[{symbol}]{{foreground="{colour}"}}&nbsp;{meaning}'
+
+
+pair = pair_projections(view.margins(), *pick_pair(), settings)
+explanations = []
 with st.container(horizontal=True):
     st.metric("Distance", "unknown" if math.isnan(pair.distance_km) else f"{pair.distance_km:,.1f} km")
-    st.metric("Months in common", len(pair.table))
+    st.metric(f"{events.capitalize()} in common", f"{len(pair.table):,}")
+    st.metric(
+        "Extremes shared",
+        f"{100 * pair.both / pair.one:.0f} in 100" if pair.one else "none",
+        f"{pair.both} of about {pair.one:.0f}" if pair.one else None,
+        delta_color="off",
+        delta_arrow="off",
+        help=f"When one station passes its {100 * settings.level:g}% level, how often the other does too. "
+        f"Chance alone would give {100 * (1 - settings.level):.3g} in 100.",
+    )
     for regime, row in ((Regime.AD, "top"), (Regime.AI, "bottom")):
-        estimate, count = pair.estimates[regime], pair.table[f"extreme_{regime}"].sum()
+        estimate, count = pair.estimates[regime], int(pair.table[f"extreme_{regime}"].sum())
         scale = Coefficient.of(regime, settings.omega)
+        ends = scale.independent, scale.fully_dependent
+        explanations.append(outside_range(scale.name, estimate, *ends, count, events))
         st.metric(
             f"{SYMBOLS[scale.name]}, from the {row} row",
             "none" if math.isnan(estimate) else f"{estimate:.2f}",
-            f"rough: only {count} extreme months",
+            f"rough: {counted(count, 'extreme ' + view.step)}",
             delta_color="off",
             delta_arrow="off",
-            help=f"{scale.independent:g} is chance alone and {scale.fully_dependent:g} is always together. "
-            "One pair says little, and may pass those limits; the Dependence page pools all pairs.",
+            help=f"{ends[0]:g} is chance alone and {ends[1]:g} is always together. "
+            "One pair says little; the Dependence page pools all pairs.",
         )
+for explanation in filter(None, explanations):
+    st.info(display.escape(explanation), icon=":material/info:")
 
+thinned = (~pair.table["extreme_ai"]).sum() > MOST_ORDINARY
+KEY = [
+    mark("●", GREY, f"ordinary {events}" + f" ({MOST_ORDINARY:,} of them, evenly spaced)" * int(thinned)),
+    mark("●", ACCENT, f"extreme {events}"),
+    mark("━", ACCENT, "threshold"),
+    mark("━", RAY, "direction ω"),
+    mark("┅", GREY, "mean"),
+    mark("┅", ACCENT, "mean of extremes"),
+]
+st.caption(" &emsp;".join(KEY))
 display.figure(
-    *projections_figure(pair),
+    projection_panels(pair),
+    pair.table,
     "projections",
-    alt="Six panels: the pair on Fréchet and exponential scales, and its projections by month",
-    caption="Each dot is a month. Move the threshold level and the direction ω in the sidebar.",
+    alt=f"The pair on Fréchet and exponential scales, and its projections by {view.step}",
+    caption=f"Each dot is a {view.step}. Move the threshold level and the direction ω in the sidebar.",
 )
 top, bottom = st.columns(2, gap="medium")
 top.markdown(
-    "**Top row: either station is extreme.** The max-projection keeps the larger of the two weighted scores. "
-    "Stations that peak together make fewer distinct extreme months, and θ measures that."
+    "**Top row (first three panels): either station is extreme.** The max-projection keeps the larger of the "
+    f"two weighted scores. Stations that peak together make fewer distinct extreme {events}, and θ "
+    "measures that."
 )
 bottom.markdown(
-    "**Bottom row: both are extreme.** The min-projection keeps the smaller score, so it is high only when "
-    "both are. η measures how far past the threshold those months reach."
+    "**Bottom row (last three): both are extreme.** The min-projection keeps the smaller score, so it is "
+    f"high only when both are. η measures how far past the threshold those {events} reach."
 )
 coefficient_help.formulas()

@@ -2,17 +2,22 @@
 
 import streamlit as st
 
-from tailcore.dashboard import display, shell, sidebar, state
+from tailcore.dashboard import display, inputs, shell, sidebar, state
 from tailcore.dashboard.panels import station_pickers
 from tailcore.dashboard.panels.maps import show_map
 from tailcore.dependence.neighbours import dependence_with
+from tailcore.diagnostics.margins import margins_summary
 from tailcore.plots.maps import Click, type_map, value_map
-from tailcore.plots.margins import qq_figure, series_figure
+from tailcore.plots.margins import qq_figure, record_years, series_figure
 from tailcore.tail.coefficients import Coefficient
 from tailcore.wording.phrases import SYMBOLS
 
 RADII_KM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)
 MAP_HEIGHT = 520
+WHEN = {
+    "months": ", in that season and year.",
+    "days": ", for that season, year and weekday. Choose one year to see each weekday's own range.",
+}
 WAYS = {"click": "Click stations", "radius": "Within a radius"}
 
 view = shell.begin("Stations", "Which stations do you want, and is each one's record well described?")
@@ -71,7 +76,11 @@ def choose() -> None:
     chosen, circle = view.chosen(), None
     with right:
         way = st.segmented_control(
-            "On the map", list(WAYS), default="click", required=True, format_func=WAYS.__getitem__, key="way"
+            "On the map",
+            list(WAYS),
+            required=True,
+            format_func=WAYS.__getitem__,
+            **inputs.kept("way", WAYS, "click"),
         )
         if way == "click":
             st.caption("Click a station to select it, and again to take it out.")
@@ -83,7 +92,9 @@ def choose() -> None:
         if len(chosen) < 2:
             st.info("Dependence needs at least two stations of one type.", icon=":material/info:")
         if len(chosen) < len(network.stations):
-            st.button("Use all stations", on_click=lambda: state.update(station_ids=None, types=None))
+            st.button(
+                "Use all stations", on_click=lambda: state.update(station_ids=None, types=None, exclude=None)
+            )
     with left:
         deck = type_map(
             network.stations,
@@ -105,12 +116,34 @@ def choose() -> None:
         )
 
 
+def pick_station() -> str:
+    stations = station_pickers.usable(view)
+    ids = stations["station_id"].tolist()
+    inputs.kept("station", ids, ids[0] if ids else None)
+    return station_pickers.pick_station(view, "Station", stations, "station")
+
+
+def pick_year(years: list[int]) -> int | None:
+    options = ["all", *years]
+    year = st.selectbox(
+        "Year",
+        options,
+        format_func=lambda year: "All years" if year == "all" else str(year),
+        **inputs.kept("record_year", options, "all"),
+    )
+    return year if isinstance(year, int) else None
+
+
 def one_station() -> None:
-    margins = view.margins()
-    station_id = station_pickers.pick_station(view, "Station", station_pickers.usable(view), "station")
+    margins, by_day = view.margins(), settings.events == "days"
+    left, right = st.columns([5, 3], gap="medium")
+    with left:
+        station_id = pick_station()
+    with right:
+        year = pick_year(record_years(margins, station_id)) if by_day else None
     about = margins.report.set_index("station_id").loc[station_id]
     reason = f" ({about['reason']})" if about["reason"] else ""
-    record = f"Type: {about['type']}. Usable months: {about['months']}."
+    record = f"Type: {about['type']}. Usable {settings.events}: {about[settings.events]:,}."
     st.markdown(display.escape(f"{record} Margin: {about['model']}{reason}."))
     if about["poor_fit"]:
         st.warning(
@@ -120,34 +153,36 @@ def one_station() -> None:
     colour = view.colours[about["type"]]
     with left:
         display.figure(
-            *series_figure(margins, station_id, settings.level, colour),
+            *series_figure(margins, station_id, settings.level, colour, year),
             "series",
-            alt="The station's monthly maxima, with its fitted median and usual range",
-            caption="The margin expects the shaded range. A month above it is extreme for this station"
-            + (", in that season and year." if margins.kind == "gev" else "."),
+            alt="The station's record, with its fitted median and usual range",
+            caption=f"The margin expects the shaded range. A {view.step} above it is extreme for this station"
+            + (WHEN[settings.events] if margins.kind == "gev" else "."),
         )
     with right:
-        ranks = "Ranks lie on the line by construction."
+        caption = "QQ plot: a sound margin keeps its dots in the band."
+        if margins.kind == "rank":
+            caption = "Ranks lie on the line by construction."
+        elif by_day and margins.kind == "gev":
+            caption += " Only the top tenth of days is a test: the rest lie on the line by construction."
         display.figure(
             *qq_figure(margins, station_id, colour),
             "qq",
             alt="QQ plot of the station's margin",
-            caption=ranks
-            if margins.kind == "rank"
-            else "QQ plot: a sound margin keeps its dots in the band.",
+            caption=caption,
         )
 
 
 def neighbours() -> None:
     view.need_pair()
     margins, stations = view.margins(), station_pickers.usable(view)
-    station_id = station_pickers.pick_station(view, "Station", stations, "station")
+    station_id = pick_station()
     table = dependence_with(margins, station_id, settings)
     scale = Coefficient.of(settings.tail, settings.omega)
     symbol, weak, strong = SYMBOLS[scale.name], scale.independent, scale.fully_dependent
     texts = [
         f"{row.distance_km:.0f} km, "
-        + (f"{symbol} = {row.estimate:.2f}" if row.estimate > 0 else "too few months")
+        + (f"{symbol} = {row.estimate:.2f}" if row.estimate > 0 else f"too few {settings.events}")
         for row in table.itertuples()
     ]
     marked = stations[stations["station_id"] == station_id]
@@ -158,27 +193,28 @@ def neighbours() -> None:
         alt="Map of each station's dependence with the chosen one",
         scale=(f"{symbol} = {weak:g}, chance alone", f"{strong:g}, always together"),
         caption="The ring is the chosen station; click another to move it. A pair has few extremes, so read "
-        "the pattern rather than single dots. Grey dots have too few months in common.",
+        f"the pattern rather than single dots. Grey dots have too few {settings.events} in common.",
         on_click=lambda click: session.update(station=click.station_id),
     )
 
 
 def all_margins() -> None:
     report = view.chosen(view.margins().report)
-    counts = report["status"].value_counts()
     st.markdown(
         "A station's *margin* says what is usual for it in each season and year. "
-        f"**{counts.get('fitted', 0)}** were fitted in full, **{counts.get('simplified', 0)}** more simply, "
-        f"and **{counts.get('left out', 0)}** left out; **{report['poor_fit'].sum()}** fit badly."
+        + display.escape(margins_summary(view.margins(), settings))
     )
     number = st.column_config.NumberColumn
     columns = {name: name.replace("_", " ").capitalize() for name in report.columns} | {
         "shape": number("Shape ξ", format="%.2f", help="Above 0 the tail is heavy; below 0 it is bounded."),
         "ad_statistic": None,
+        "poor_fit": "Fits badly",
         "ad_p_value": number("Fit p-value", format="%.3f", help="Anderson-Darling test of the margin."),
     }
     doubtful_first = report.sort_values(["poor_fit", "status"], ascending=False, kind="stable")
-    display.table(doubtful_first, "margins", column_config=columns, height=460)
+    first = ["station_id", "name", "type", settings.events, "status", "poor_fit"]
+    order = [*first, "ad_p_value", "outliers", "shape", "reason", "model"]
+    display.table(doubtful_first, "margins", column_config=columns, column_order=order, height=460)
 
 
 display.tabs(

@@ -1,9 +1,10 @@
 """How every page shows a figure, a table, a note or an error."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,6 +16,7 @@ from tailcore.io.export import spreadsheet_csv
 _suffix = ContextVar("suffix", default="")
 _PLOTLY = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
 _MOST_NOTES = 12
+_IN_A_ROW = 3
 
 
 def escape(text: object) -> str:
@@ -25,7 +27,7 @@ def escape(text: object) -> str:
 
 
 def figure(
-    chart: go.Figure,
+    chart: go.Figure | Sequence[go.Figure],
     numbers: pd.DataFrame,
     name: str,
     *,
@@ -36,19 +38,41 @@ def figure(
     """A figure, with its numbers to download as ``name.csv``.
 
     `name` is unique on the page, and of our own making. `alt` describes the figure to screen readers.
-    `caption` and its tooltip `help` are Markdown.
+    `caption` and its tooltip `help` are Markdown. Several charts stand three to a row, and stack on a phone.
     """
     with st.container(key=f"figure-{name}{_suffix.get()}", gap=None):
         config = {**_PLOTLY, "toImageButtonOptions": {"filename": name, "scale": 2}}
-        st.plotly_chart(chart, config=config, alt=alt, key=f"chart-{name}{_suffix.get()}")
+        key = f"chart-{name}{_suffix.get()}"
+        if isinstance(chart, go.Figure):
+            st.plotly_chart(chart, config=config, alt=alt, key=key)
+        else:
+            places = [place for _ in range(0, len(chart), _IN_A_ROW) for place in st.columns(_IN_A_ROW)]
+            for number, (place, part) in enumerate(zip(places, chart, strict=False), 1):
+                place.plotly_chart(part, config=config, alt=f"{alt}, panel {number}", key=f"{key}-{number}")
         footer(numbers, name, caption, help)
 
 
-def table(numbers: pd.DataFrame, name: str, *, caption: str = "", **options: object) -> None:
-    """A table with a download that is safe in spreadsheets. `options` go to ``st.dataframe``."""
+def table(
+    numbers: pd.DataFrame, name: str, *, caption: str = "", shown: pd.DataFrame | None = None, **options: Any
+) -> None:
+    """A table with a download that is safe in spreadsheets. `options` go to ``st.dataframe``.
+
+    `shown` stands on the page in place of the `numbers`, which are still what is downloaded.
+    """
+    shown = _without_minus_zero(numbers if shown is None else shown, options.get("column_config") or {})
     with st.container(key=f"table-{name}{_suffix.get()}", gap="xsmall"):
-        st.dataframe(numbers, **{"hide_index": True, "placeholder": "", **options})  # type: ignore[call-overload]
+        st.dataframe(shown, **{"hide_index": True, "placeholder": "", **options})
         footer(numbers, name, caption)
+
+
+def _without_minus_zero(numbers: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """The browser would print a small negative number as -0.00."""
+    for name, column in columns.items():
+        pattern = (column.get("type_config") or {}).get("format") if isinstance(column, dict) else None
+        if name in numbers and (digits := re.fullmatch(r"%\.(\d)f", pattern or "")):
+            values = numbers[name].astype(float)
+            numbers = numbers.assign(**{name: values.mask(values.round(int(digits[1])) == 0, 0.0)})
+    return numbers
 
 
 def footer(numbers: pd.DataFrame, name: str, caption: str = "", help: str | None = None) -> None:

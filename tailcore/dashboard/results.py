@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tailcore.dashboard.cache import cached
-from tailcore.dependence import closed_form
+from tailcore.dependence import closed_form, one_pair
 from tailcore.dependence.findings import Finding, findings
 from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins import Margins, fit_margins
@@ -64,6 +64,11 @@ def banded(fitted: Margins, settings: Settings, *, progress: Progress | None = N
 @cached(entries=32)
 def band_estimates(fitted: Margins, settings: Settings) -> pd.DataFrame:
     return closed_form.band_estimates(fitted, settings)
+
+
+@cached(entries=32)
+def typical_pair(fitted: Margins, settings: Settings) -> tuple[str, str]:
+    return one_pair.typical_pair(fitted, settings)
 
 
 @cached(entries=32)

@@ -24,7 +24,8 @@ def dependence_with(margins: Margins, station_id: str, settings: Settings) -> pd
 
     Returns
     -------
-    ``station_id, name, type, latitude, longitude, distance_km, months, events, estimate``
+    ``station_id, name, type, latitude, longitude, distance_km, months, events, estimate``; by day,
+    ``days`` in place of ``months``.
     """
     row, stations = margins.row(station_id), margins.stations
     others = (stations["station_id"] != station_id) & is_chosen(stations, settings)
@@ -32,7 +33,7 @@ def dependence_with(margins: Margins, station_id: str, settings: Settings) -> pd
     own, theirs = scores[row], scores[others.to_numpy()]
     partner, month = np.nonzero(~np.isnan(theirs + own))
     if not partner.size:
-        raise FitError("No other selected station reports in the same months as this one.")
+        raise FitError("No other selected station reports at the same time as this one.")
     uniform = np.column_stack([own[month], theirs[partner, month]])
     limit = settings.tail.threshold(project(uniform, settings.omega, settings.tail), settings.level)
     sums = row_sums(uniform, settings.omega, limit, settings.tail)
@@ -45,7 +46,7 @@ def dependence_with(margins: Margins, station_id: str, settings: Settings) -> pd
         distance_km=great_circle_km(
             table["latitude"], table["longitude"], centre["latitude"], centre["longitude"]
         ),
-        months=sums.rows.astype(int),
+        **{margins.events: sums.rows.astype(int)},
         events=sums.events.astype(int),
         estimate=np.where(enough, scale.from_rate(rate.clip(scale.lowest_rate, 1)), np.nan),
     )

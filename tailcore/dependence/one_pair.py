@@ -1,11 +1,13 @@
 """One pair of stations as the method sees it: both scales and both projections."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
+from tailcore.dependence.pairs.near import near_of_type
+from tailcore.dependence.pairs.sums import network_pairs
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
@@ -16,22 +18,25 @@ from tailcore.tail.likelihood import free_rate, row_sums
 from tailcore.tail.projections import max_projection, project
 from tailcore.tail.regimes import Regime
 
-MIN_SHARED_MONTHS = 12  # every season once
+MIN_SHARED = {"months": 12, "days": 60}  # every season once; three extremes at the usual level
+_MOST_CANDIDATES = 60  # enough for one of them to lie near the middle in both θ and η
 
 
 @dataclass(frozen=True, eq=False)
 class PairView:
-    """A pair's shared months. Thresholds are the pair's own quantiles.
+    """A pair's shared months or days, as `events` says. Thresholds are the pair's own quantiles.
 
     Attributes
     ----------
     table
         ``year, month``; for each station (suffix ``_a``, ``_b``) ``value, uniform, frechet, exponential``;
         ``max_projection``; the min-projections ``m_ad`` (1 / the max-projection) and ``m_ai``; and the
-        flags ``extreme_ad`` and ``extreme_ai``.
+        flags ``extreme_ad`` and ``extreme_ai``. By day there is a ``date`` too.
     thresholds, estimates
         By regime, ``ad`` and ``ai``. Estimates are closed forms without bounds: θ and η at the centre,
         else A(ω) and λ(ω).
+    one, both
+        How often a given station of the two passes the level (their mean), and how often both do.
     """
 
     table: pd.DataFrame
@@ -39,6 +44,9 @@ class PairView:
     distance_km: float
     thresholds: dict[Regime, float]
     estimates: dict[Regime, float]
+    events: str
+    one: float
+    both: int
 
 
 def closed_form(uniform: Floats, limit: float, regime: Regime, settings: Settings) -> tuple[float, float]:
@@ -54,12 +62,14 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         raise FitError("Choose two different stations.")
     rows = [margins.row(id_a), margins.row(id_b)]
     shared = in_years(margins.months, settings) & ~np.isnan(margins.uniform[rows]).any(axis=0)
-    if shared.sum() < MIN_SHARED_MONTHS:
+    if shared.sum() < (needed := MIN_SHARED[margins.events]):
         raise FitError(
-            f"These stations share {shared.sum()} months; a pair needs at least {MIN_SHARED_MONTHS}."
+            f"A pair needs {needed} {margins.events} in common; these stations have {shared.sum()}."
         )
     uniform, months = margins.uniform[rows][:, shared].T, margins.months[shared]
     columns: dict[str, np.ndarray] = {"year": months // 12, "month": months % 12 + 1}
+    if margins.dates is not None:
+        columns["date"] = margins.dates[shared]
     for name, values in (
         ("value", margins.values[rows][:, shared].T),
         ("uniform", uniform),
@@ -76,6 +86,30 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         table[f"extreme_{regime}"] = regime.is_extreme(projection, thresholds[regime])
     table["max_projection"] = max_projection(uniform, settings.omega)
     places = margins.stations[["latitude", "longitude"]].to_numpy(float)[rows]
-    return PairView(
-        table, settings.omega, float(great_circle_km(*places[0], *places[1])), thresholds, estimates
-    )
+    distance, passing = float(great_circle_km(*places[0], *places[1])), uniform > settings.level
+    counts = float(passing.sum() / 2), int(passing.all(axis=1).sum())
+    return PairView(table, settings.omega, distance, thresholds, estimates, margins.events, *counts)
+
+
+def typical_pair(margins: Margins, settings: Settings) -> tuple[str, str]:
+    """Among the commonest type's near pairs with long records, the one whose θ and η are most middling.
+
+    It goes by the default level and direction, so that moving those shows the same pair in another light.
+    """
+    settings = replace(settings, level=Settings.level, omega=Settings.omega, method=Settings.method)
+    pairs = network_pairs(margins, settings)
+    counts = pairs.stations["type"].value_counts()
+    near = near_of_type(pairs, next(name for name in counts.index if name in pairs.types), settings.level)
+    shared = near.shared.sum(axis=0)
+    long = np.flatnonzero(shared >= np.median(shared))
+    candidates = np.column_stack([near.first, near.second])[long[:: -(-len(long) // _MOST_CANDIDATES)]]
+    places = np.zeros((len(candidates), 2))
+    for place, two in zip(places, candidates, strict=True):
+        uniform = pairs.uniform[:, two][pairs.present[:, two].all(axis=1)]
+        for index, regime in enumerate(Regime.AD.both):
+            limit = regime.threshold(project(uniform, settings.omega, regime), settings.level)
+            span = np.ptp(Coefficient.of(regime, settings.omega).limits)
+            place[index] = np.nan_to_num(closed_form(uniform, limit, regime, settings)[0] / span)
+    best = np.abs(places - np.median(places, axis=0)).sum(axis=1).argmin()
+    first, second = pairs.stations["station_id"].iloc[candidates[best]]
+    return first, second

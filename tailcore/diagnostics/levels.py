@@ -17,8 +17,12 @@ from tailcore.settings import Settings
 from tailcore.tail.bands import percentiles
 from tailcore.tail.coefficients import Coefficient
 
-# From the body of the data to where a record of ten years has about one extreme month a station.
-LEVELS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99)
+# From the body of the data to where a record of ten years has about one extreme month a station, or
+# seven days, which come in runs.
+LEVELS = {
+    "months": (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99),
+    "days": (0.9, 0.95, 0.98, 0.99, 0.995, 0.998),
+}
 
 
 def by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
@@ -33,7 +37,7 @@ def by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     bands, tables = distance_bands(pairs), []
     for regime in settings.tail.both:
         scale = Coefficient.of(regime, settings.omega)
-        for level in sorted({*LEVELS, settings.level}):
+        for level in sorted({*LEVELS[pairs.events], settings.level}):
             with suppress(FitError):  # no row lies past this level
                 cells = reduce_pairs(pairs, regime, settings.omega, level)
                 monthly = bands.monthly(cells.sums)
@@ -53,7 +57,7 @@ def chi_by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     bands, tables = distance_bands(pairs), []
     weights = settings.resampling.weights(len(pairs.months))
     total = weights @ (pairs.rows @ bands.member)
-    for level in LEVELS:
+    for level in LEVELS[pairs.events]:
         one, both = (count @ bands.member for count in exceedance_counts(pairs, 1 - level, 1 - level))
         with np.errstate(divide="ignore", invalid="ignore"):
             p_one, p_both = weights @ one / total, weights @ both / total

@@ -12,7 +12,8 @@ from tailcore.wording import diagnostics as say
 def doubtful_margins(margins: Margins, settings: Settings) -> tuple[pd.DataFrame, str]:
     """The selected stations that fit badly, were simplified or were left out, and a sentence that sums up.
 
-    The table has ``station_id, name, type, months, problem, shape, outliers, ad_p_value``, worst first.
+    The table has ``station_id, name, type``, the count of ``months`` or ``days``, and
+    ``problem, shape, outliers, ad_p_value``, worst first.
     """
     report = chosen(margins.report, settings)
     rejected, wild = report["ad_p_value"] < POOR_FIT_LEVEL, report["outliers"] > 0
@@ -20,9 +21,19 @@ def doubtful_margins(margins: Margins, settings: Settings) -> tuple[pd.DataFrame
     table = report.assign(problem=list(problems))[rejected | wild | (report["status"] != "fitted")]
     table = table.sort_values(["poor_fit", "ad_p_value"], ascending=[False, True])
 
-    fitted, tested = (report["status"] != "left out").sum(), report["ad_p_value"].notna().sum()
-    sentence = say.margins_checked(
-        margins.kind, len(report), fitted, tested, rejected.sum(), wild.sum(), POOR_FIT_LEVEL
+    columns = ["station_id", "name", "type", margins.events, "problem", "shape", "outliers", "ad_p_value"]
+    return table[columns].reset_index(drop=True), margins_summary(margins, settings)
+
+
+def margins_summary(margins: Margins, settings: Settings) -> str:
+    """How many selected stations have a margin, and how many fit badly: the report's ``poor_fit``."""
+    report = chosen(margins.report, settings)
+    return say.margins_checked(
+        margins.kind,
+        selected=len(report),
+        fitted=(report["status"] != "left out").sum(),
+        poor=report["poor_fit"].sum(),
+        tested=report["ad_p_value"].notna().sum(),
+        rejected=(report["ad_p_value"] < POOR_FIT_LEVEL).sum(),
+        level=POOR_FIT_LEVEL,
     )
-    columns = ["station_id", "name", "type", "months", "problem", "shape", "outliers", "ad_p_value"]
-    return table[columns].reset_index(drop=True), sentence

@@ -2,21 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Floats, Ints
+from tailcore.arrays import Bools, Floats, Ints
 from tailcore.dependence.directions import as_rate
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.pairs.sums import PairSums
+from tailcore.dependence.pairs.counting import Patch, Rows
+from tailcore.dependence.pairs.selection import Pairs
+from tailcore.dependence.pairs.sums import past_threshold
+from tailcore.dependence.pairs.threshold import scaled_scores
 from tailcore.errors import FitError
 from tailcore.tail.bands import percentiles
-from tailcore.tail.projections import direction
+from tailcore.tail.regimes import Regime
 
 MONTHS_BEYOND = 4
 """A plot ends where fewer months than this lie beyond it, since resampling them would say nothing."""
 _EDGES = np.arange(1601) / 100  # finer than a plot shows, and up to a chance of one in nine million
+_BINS = len(_EDGES) - 1
 _POINTS = 50  # enough for a curve to look smooth
 
 
@@ -54,34 +60,54 @@ def exponential_qq(fit: Fit, replicates: int) -> pd.DataFrame:
 
 def _residual_counts(fit: Fit) -> Floats:
     """A fine histogram of the residuals, (months, types, bins), so that resampling is a weighted sum."""
-    cells, pairs, bins = fit.cells, fit.cells.pairs, len(_EDGES) - 1
+    cells, pairs = fit.cells, fit.cells.pairs
     years, period = np.unique(pairs.months // 12, return_inverse=True)
     slots = pd.DataFrame({"type": pairs.types, "distance_km": pairs.distance_km})
     grid = pd.DataFrame({"year": years}).merge(slots, how="cross")
     rates = as_rate(fit, fit.curves(grid, extrapolate=True)[0]).reshape(len(years), -1)
-    kind = np.append(pd.Index(fit.types).get_indexer(pairs.types), -1)
-    counts = np.zeros((len(period), len(fit.types) * bins))
-    for t, slot, projection in _tail_rows(cells):
-        used = kind[slot] >= 0
-        slot, projection = slot[used], projection[used]
-        rate = rates[period[t], slot]
-        if cells.regime.linked:
-            residual = np.log(np.expm1(-rate * cells.threshold) / np.expm1(-rate * projection))
-        else:
-            residual = rate * (projection - cells.threshold)
-        place = np.minimum((residual / _EDGES[1]).astype(int), bins - 1)
-        counts[t] += np.bincount(kind[slot] * bins + place, minlength=counts.shape[1])
-    return counts.reshape(len(period), -1, bins)
+    # Pairs that are in no fitted type go to a last histogram, which is dropped.
+    kind = np.append(pd.Index(fit.types).get_indexer(pairs.types), -1) % (len(fit.types) + 1)
+    counts = np.zeros((len(period), len(fit.types) + 1, _BINS))
+    period = period * (fit.model == "full")
+    for index in np.unique(period[pairs.month_of]):
+        own, rate = period == index, np.append(np.nan_to_num(rates[index], nan=1), 1)
+        count = partial(_histogram, cells.regime, cells.omega, cells.threshold, rate, kind)
+        counts[own] = _during(pairs, own).total(count).reshape(own.sum(), -1, _BINS)
+    return counts[:, :-1]
 
 
-def _tail_rows(cells: PairSums) -> Iterator[tuple[int, Ints, Floats]]:
-    """The month, slots and projections of the ordered rows past the threshold, in rectangles."""
-    limit, weights = cells.threshold, direction(cells.omega)
-    for t, scores in zip(cells.pairs.month_of, cells.regime.scores(cells.pairs.uniform), strict=True):
-        first, second = scores / weights[0], scores / weights[1]
-        if cells.regime.linked:
-            rectangles = [(first < limit, ~np.isnan(second)), (first >= limit, second < limit)]
-        else:
-            rectangles = [(first > limit, second > limit)]
-        for a, b in rectangles:
-            yield t, cells.pairs.slot[a][:, b], np.minimum.outer(first[a], second[b])
+def _during(pairs: Pairs, months: Bools) -> Pairs:
+    """The same pairs over a run of their months."""
+    steps = months[pairs.month_of]
+    return replace(
+        pairs,
+        months=pairs.months[months],
+        steps=pairs.steps[steps],
+        month_of=pairs.month_of[steps] - months.argmax(),
+        uniform=pairs.uniform[steps],
+    )
+
+
+def _histogram(regime: Regime, omega: float, limit: float, rates: Floats, kind: Ints, patch: Patch) -> Floats:
+    """(months, types × bins). `rates` and `kind` are by slot."""
+    width, start, below = (kind[-1] + 1) * _BINS, kind * _BINS, np.expm1(-rates * limit)
+    counts = np.zeros(patch.groups * width)
+    for rows in _tail_rows(patch, regime, omega, limit):
+        residual = rates.take(rows.slot) * rows.smaller
+        if regime.linked:
+            residual = np.log(below.take(rows.slot) / np.expm1(-residual))
+        place = np.minimum(residual / _EDGES[1], _BINS - 1).astype(np.intp) + start.take(rows.slot)
+        found = np.bincount(place + (rows.group - rows.group[0]) * width)
+        counts[rows.group[0] * width :][: len(found)] += found
+    return counts.reshape(patch.groups, width)
+
+
+def _tail_rows(patch: Patch, regime: Regime, omega: float, limit: float) -> Iterator[Rows]:
+    """The rows past the threshold, each with its projection (``ad``) or its excess."""
+    if not regime.linked:
+        return patch.listed(*past_threshold(patch, regime, omega, limit))
+    first, second = scaled_scores(patch.uniform, regime, omega)
+    low, high = first * (first < limit), first * (first >= limit)
+    if first is second:
+        return chain(patch.listed(low, high), patch.listed(low, low))
+    return chain(patch.listed(low, second), patch.listed(high, second * (second < limit)))

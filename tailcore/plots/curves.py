@@ -18,6 +18,7 @@ AXIS_TITLES = {
     "distance_km": "Distance between stations (km)",
     "year": "Year",
 }
+CHANCE, TOGETHER = "chance alone", "always together"
 
 
 def add_curve(
@@ -123,9 +124,10 @@ def add_limits(
     values: ArrayLike = (),
     zoom: bool = False,
 ) -> None:
-    """Mark independence and full dependence, and keep both in sight, or with `zoom` only the first.
+    """Mark chance alone and full dependence, and keep both in sight, or with `zoom` only the first.
 
-    The axis also makes room for `values`, up to half its length beyond either end.
+    Stronger dependence is always up, so the axes of θ, A and λ run downwards. The axis also makes room for
+    `values`, up to half its length beyond either end.
     """
     independent, dependent = coefficient.independent, coefficient.fully_dependent
     whole = dependent - independent
@@ -133,10 +135,17 @@ def add_limits(
     weakest, strongest = np.nanmin([0, *shares]), np.nanmax([0.1 if zoom else 1, *shares])
     pad = (strongest - weakest) * 0.1
     # Curves tend to independence towards the right, where they would cross its label.
-    add_reference(figure, independent, "independent", panels=panels, below=whole > 0, left=True)
+    add_reference(figure, independent, CHANCE, panels=panels, below=True, left=True)
     if strongest + pad > 1:
-        add_reference(figure, dependent, "fully dependent", panels=panels, below=whole < 0)
-    figure.update_yaxes(range=sorted(independent + whole * np.array([weakest - pad, strongest + pad])))
+        add_reference(figure, dependent, TOGETHER, panels=panels)
+    figure.update_yaxes(range=(independent + whole * np.array([weakest - pad, strongest + pad])).tolist())
+
+
+def share_x_title(figure: go.Figure, title: str) -> None:
+    """One title under all the panels: on a phone, one for each would overlap."""
+    place = {"x": 0.5, "y": 0, "xref": "paper", "yref": "paper", "yanchor": "top", "yshift": -26}
+    figure.update_xaxes(title_text="", tickangle=0).update_layout(margin_b=54)
+    figure.add_annotation(text=title, showarrow=False, font={"color": GREY, "size": 14}, **place)
 
 
 def _runs(keep: np.ndarray) -> list[np.ndarray]:

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from tailcore.arrays import Floats
 from tailcore.dependence.fit import Fit
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference, share_x_title
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
 from tailcore.simulate.truth import true_curve
@@ -100,35 +100,32 @@ def sections_figure(
     unit = " km" if held == "distance_km" else ""
     columns = min(len(types), _MOST_COLUMNS) if len(types) > 1 else 3
     figure = new_panels(
-        [f"{kind}, {value:g}{unit}" for kind, value in sections],
-        AXIS_TITLES[x] if columns < 3 else AXIS_TITLES[x].replace(" between stations", ""),
+        [f"{kind}, " * (columns == 2) + f"{value:g}{unit}" for kind, value in sections],
+        "",
         SYMBOLS[fit.coefficient],
         columns=columns,
         height=360 if len(sections) <= columns else 235,
     )
     for index, (kind, value) in enumerate(sections):
         rows = table[(table["type"] == kind) & (table[held] == value)]
-        _draw(figure, rows, x, colours[kind], legend=False, **panel(index))
+        # A phone has no room for the type in three titles, so there the legend names it.
+        _draw(figure, rows, x, colours[kind], legend=columns > 2 and index < len(types), **panel(index))
         _say_if_empty(figure, rows, index)
+    share_x_title(figure.update_layout(showlegend=True), AXIS_TITLES[x])
     if x == "year":
         _whole_years(figure, fit)
     return _finish(figure, table, fit, extras, x, panels=len(sections))
 
 
-def surface_figure(fit: Fit) -> Plot:
+def surface_figure(fit: Fit, *, focus: bool = False) -> Plot:
     """A heat map over distance and year for each type, on one scale that darkens with dependence."""
     along = distances(fit)
     table = fit.predict(distance_km=along)
-    columns = min(len(fit.types), 2)
-    figure = new_panels(
-        fit.types,
-        AXIS_TITLES["distance_km"],
-        "Year",
-        columns=columns,
-        height=380 if len(fit.types) <= 2 else 270,
-    )
+    types = Focus.of(fit).types if focus else fit.types
+    figure = new_panels(types, "", "Year", columns=2, height=380 if len(types) <= 2 else 270)
+    share_x_title(figure, AXIS_TITLES["distance_km"])
     symbol, weak = SYMBOLS[fit.coefficient], fit.scale.independent
-    for index, kind in enumerate(fit.types):
+    for index, kind in enumerate(types):
         surface = table[table["type"] == kind].pivot(index="year", columns="distance_km", values="estimate")
         surface = surface.reindex(range(fit.years[0], fit.years[-1] + 1))
         figure.add_heatmap(
@@ -143,7 +140,9 @@ def surface_figure(fit: Fit) -> Plot:
         )
     # A least range, so that noise about independence is not painted as structure.
     whole = fit.scale.fully_dependent - weak
-    strong = weak + whole * max(0.2, ((table["estimate"] - weak) / whole).max())
+    strong = weak + whole * max(
+        0.2, ((table.loc[table["type"].isin(types), "estimate"] - weak) / whole).max()
+    )
     bar = {"title": {"text": symbol}, "thickness": 12, "outlinewidth": 0, "len": 280, "lenmode": "pixels"}
     scale = {"colorscale": STRENGTH[:: 1 if whole > 0 else -1], "colorbar": bar}
     figure.update_layout(coloraxis=scale | {"cmin": min(weak, strong), "cmax": max(weak, strong)})
@@ -173,15 +172,16 @@ def difference_figure(
         figure = new_figure(AXIS_TITLES[x], y_title, height=320).update_layout(margin_t=8)
     else:
         titles = [f"{value:g}{unit}" for value, _ in sections]
-        figure = new_panels(titles, AXIS_TITLES[x].replace(" between stations", ""), y_title, height=300)
+        figure = new_panels(titles, "", y_title, height=300)
+        share_x_title(figure, AXIS_TITLES[x])
     for index, (_, rows) in enumerate(sections):
         add_curve(figure, rows, x, name=f"{first} − {second}", colour=ACCENT, legend=False, **panel(index))
         _say_if_empty(figure, rows, index)
     add_reference(figure, 0, panels=len(sections))
     reach = 1.3 * np.nanmax([0.02, *table[["estimate", "lower", "upper"]].abs().max()])
+    reach *= np.sign(fit.scale.fully_dependent - fit.scale.independent)  # stronger is up, as on every chart
     figure.update_yaxes(range=[-reach, reach])
-    above, below = (first, second) if fit.scale.fully_dependent > fit.scale.independent else (second, first)
-    for kind, y, arrow in ((above, 1, "↑"), (below, 0, "↓")):
+    for kind, y, arrow in ((first, 1, "↑"), (second, 0, "↓")):
         text = f"{arrow} {plain(kind)} more dependent"
         place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
         figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)

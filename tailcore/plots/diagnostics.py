@@ -1,23 +1,34 @@
 """The checks on a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tailcore.dependence.fit import Fit
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference
-from tailcore.plots.dependence import distance_figure
+from tailcore.plots.curves import (
+    AXIS_TITLES,
+    CHANCE,
+    TOGETHER,
+    add_curve,
+    add_limits,
+    add_points,
+    add_reference,
+    share_x_title,
+)
+from tailcore.plots.dependence import Extras, distance_figure
+from tailcore.plots.focus import Focus
 from tailcore.plots.margins import month_labels
-from tailcore.plots.theme import GREY, STRENGTH, Plot, new_figure, new_panels, panel, plain
+from tailcore.plots.theme import GREY, Plot, new_figure, new_panels, panel, plain
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
+from tailcore.wording.diagnostics import VERDICT_WORDS
 from tailcore.wording.phrases import SYMBOLS
 
 _CHI_TITLES = {"chi": "Chance of one given the other, χ", "chi_bar": "Chi-bar"}
-# Opaque, so that plotly picks a text colour that reads on either theme.
-_VERDICTS = {"independent": STRENGTH[1], "inconclusive": "#D5DADD", "dependent": STRENGTH[4]}
+# Opaque, so that plotly picks a text colour that reads on either theme. Neither verdict is good news or bad.
+_VERDICTS = {"independent": "#C9B8E8", "inconclusive": "#E3E6E8", "dependent": "#5B3A9B"}
 
 
 def band_labels(table: pd.DataFrame) -> pd.Series:
@@ -31,49 +42,69 @@ def bands_of(table: pd.DataFrame) -> list[str]:
     return band_labels(table.dropna(subset="estimate").sort_values("distance_from_km")).unique().tolist()
 
 
+def _main_types(table: pd.DataFrame, rare: Collection[str]) -> list[str]:
+    kinds = table["type"].unique().tolist()
+    return [kind for kind in kinds if kind not in rare] or kinds
+
+
 def level_figure(
-    table: pd.DataFrame, coefficient: str, band: str, colours: Mapping[str, str], omega: float
+    table: pd.DataFrame,
+    coefficient: str,
+    band: str,
+    colours: Mapping[str, str],
+    omega: float,
+    rare: Collection[str] = (),
 ) -> Plot:
-    """One coefficient of `diagnostics.levels` against the level, in one distance band."""
+    """One coefficient of `diagnostics.levels` against the level, in one distance band.
+
+    The `rare` types wait in the legend. Each step along the axis makes extremes rarer by the same factor.
+    """
     table = table[(table["coefficient"] == coefficient) & (band_labels(table) == band)]
     figure = new_figure("Threshold level", (AXIS_TITLES | _CHI_TITLES)[coefficient], height=360)
+    known = table.dropna(subset="estimate")
+    main, kinds = _main_types(known, rare), list(known.groupby("type"))
     # Bands of several types would hide each other, so each level gets whiskers, set a little apart.
-    kinds = list(table.dropna(subset="estimate").groupby("type"))
     for index, (kind, rows) in enumerate(kinds):
-        rows = rows.assign(level=rows["level"] + 0.0014 * (index - (len(kinds) - 1) / 2))
+        rows = rows.assign(rarity=0.03 * (index - (len(kinds) - 1) / 2) - np.log1p(-rows["level"]))
         style: dict[str, Any] = {"name": kind, "colour": colours[str(kind)]}
-        add_curve(figure, rows[["level", "estimate"]], "level", width=2, **style)
-        add_points(figure, rows, "level", hovertemplate="%{y:.3f}", **style)
-    figure.update_traces(hoverinfo="skip", hovertemplate=None, selector={"mode": "lines"})
+        add_curve(figure, rows[["rarity", "estimate"]], "rarity", width=2, **style)
+        add_points(figure, rows, "rarity", hovertemplate="%{y:.3f}", **style)
+        figure.update_traces(visible=kind in main or "legendonly", selector={"legendgroup": plain(kind)})
     levels = np.unique(table["level"])
     if coefficient == "chi":
-        by_chance = pd.DataFrame({"level": levels, "estimate": 1 - levels})
-        add_curve(figure, by_chance, "level", name="independent", colour=GREY, dash="dot", width=1)
-        add_reference(figure, 1, "fully dependent")
+        by_chance = pd.DataFrame({"rarity": -np.log1p(-levels), "estimate": 1 - levels})
+        add_curve(figure, by_chance, "rarity", name=CHANCE, colour=GREY, dash="dot", width=1)
+        add_reference(figure, 1, TOGETHER)
         figure.update_yaxes(range=[-0.05, 1.1])
     elif coefficient == "chi_bar":
-        add_reference(figure, 0, "independent", below=True)
-        add_reference(figure, 1, "extremes stay together")
+        add_reference(figure, 0, CHANCE, below=True)
+        add_reference(figure, 1, "extremes stay linked")
         figure.update_yaxes(range=[-0.25, 1.12])
     else:
         scale = Coefficient.of(Regime.AD if coefficient in ("theta", "A") else Regime.AI, omega)
-        add_limits(figure, scale, values=table["estimate"])
-    return Plot(figure.update_layout(xaxis_tickformat=".3~%", showlegend=True), table)
+        add_limits(figure, scale, values=known.loc[known["type"].isin(main), "estimate"])
+    figure.update_traces(hoverinfo="skip", hovertemplate=None, selector={"mode": "lines"})
+    figure.update_xaxes(tickvals=-np.log1p(-levels), ticktext=[f"{100 * level:g}%" for level in levels])
+    return Plot(figure.update_layout(showlegend=True), table)
 
 
-def qq_figure(table: pd.DataFrame, colours: Mapping[str, str], *, height: int = 380) -> Plot:
-    """A panel for each type of `diagnostics.qq.exponential_qq`."""
-    kinds = table["type"].unique().tolist()
+def qq_figure(
+    table: pd.DataFrame, colours: Mapping[str, str], rare: Collection[str] = (), *, height: int = 380
+) -> Plot:
+    """A panel for each type of `diagnostics.qq.exponential_qq` that is not `rare`."""
+    kinds = _main_types(table, rare)
+    shown = table[table["type"].isin(kinds)]
     columns = 3 if len(kinds) == 3 else 2
     height = height if len(kinds) <= columns else round(0.75 * height)
-    figure = new_panels(kinds, "Expected by the model", "Observed", columns=columns, height=height)
+    figure = new_panels(kinds, "", "Observed", columns=columns, height=height)
+    share_x_title(figure, "Expected by the model")
     for index, kind in enumerate(kinds):
         rows = table[table["type"] == kind]
-        ends = [0, table["theoretical"].max()]
+        ends = [0, shown["theoretical"].max()]
         diagonal = {"line": {"color": GREY, "width": 1.2, "dash": "dash"}, "hoverinfo": "skip"}
         figure.add_scatter(x=ends, y=ends, mode="lines", showlegend=False, **diagonal, **panel(index))
         add_curve(figure, rows, "theoretical", name=kind, colour=colours[kind], legend=False, **panel(index))
-    top = 1.1 * table[["theoretical", "estimate"]].to_numpy().max()
+    top = 1.1 * shown[["theoretical", "estimate"]].to_numpy().max()
     return Plot(figure.update_xaxes(hoverformat=".2f").update_yaxes(range=[0, top]), table)
 
 
@@ -81,7 +112,7 @@ def verdict_figure(table: pd.DataFrame) -> Plot:
     """A tile for each type and distance band, with its verdict written on it."""
     kinds = table["type"].unique().tolist()
     bands = band_labels(table.sort_values("distance_from_km")).unique().tolist()
-    figure = new_figure(AXIS_TITLES["distance_km"], height=80 + 46 * len(kinds))
+    figure = new_figure(AXIS_TITLES["distance_km"], height=90 + 50 * len(kinds))
     for word, rows in table.groupby("verdict"):
         figure.add_bar(
             x=np.ones(len(rows)) * 0.96,
@@ -90,7 +121,7 @@ def verdict_figure(table: pd.DataFrame) -> Plot:
             width=0.88,
             orientation="h",
             marker={"color": _VERDICTS[str(word)], "line": {"width": 0}},
-            text=[word] * len(rows),
+            text=[VERDICT_WORDS[str(word)].replace(" ", "<br>")] * len(rows),
             textposition="inside",
             textangle=0,
             insidetextanchor="middle",
@@ -105,9 +136,11 @@ def verdict_figure(table: pd.DataFrame) -> Plot:
     return Plot(figure.update_layout(barmode="overlay", showlegend=False, margin_t=4), table)
 
 
-def influence_figure(table: pd.DataFrame, colours: Mapping[str, str], *, height: int = 230) -> Plot:
-    """What each month adds to the average coefficient, a panel for each type."""
-    kinds = table["type"].unique().tolist()
+def influence_figure(
+    table: pd.DataFrame, colours: Mapping[str, str], rare: Collection[str] = (), *, height: int = 230
+) -> Plot:
+    """What each month adds to the average coefficient, a panel for each type that is not `rare`."""
+    kinds = _main_types(table, rare)
     symbol = SYMBOLS[table["coefficient"].iloc[0]]
     figure = new_panels(kinds, "", f"Change in {symbol}", columns=1 if len(kinds) < 3 else 2, height=height)
     for index, kind in enumerate(kinds):
@@ -118,7 +151,7 @@ def influence_figure(table: pd.DataFrame, colours: Mapping[str, str], *, height:
             customdata=rows["share"],
             name=plain(kind),
             marker={"color": colours[kind], "line": {"width": 0}},
-            hovertemplate="%{x|%b %Y}: %{y:+.3f}<br>%{customdata:.1%} of the extremes",
+            hovertemplate="%{x|%b %Y}: %{y:.4f}<br>%{customdata:.1%} of the extremes",
             showlegend=False,
             **panel(index),
         )
@@ -127,7 +160,8 @@ def influence_figure(table: pd.DataFrame, colours: Mapping[str, str], *, height:
 
 def second_opinion_figure(fit: Fit, theirs: pd.DataFrame, colours: Mapping[str, str]) -> Plot:
     """Our distance curves, with pygam's as dots along them."""
-    figure, ours = distance_figure(fit, colours)
+    figure, ours = distance_figure(fit, colours, Extras(focus=True))
+    shown = theirs[theirs["type"].isin(Focus.of(fit).types)]
     for kind, rows in theirs.groupby("type"):
         rows = rows.iloc[:: -(-len(rows) // 30)]
         figure.add_scatter(
@@ -137,13 +171,16 @@ def second_opinion_figure(fit: Fit, theirs: pd.DataFrame, colours: Mapping[str, 
             mode="markers",
             marker={"symbol": "x-thin", "size": 7, "line": {"color": colours[str(kind)], "width": 1.6}},
             hovertemplate="%{x:.4~g}: %{y:.3f}",
-            legendgroup=kind,
+            legendgroup=plain(kind),
+            visible=kind in set(shown["type"]) or "legendonly",
             showlegend=False,
         )
-    if len(theirs):
-        low, high = figure.layout.yaxis.range  # a log link may carry pygam past the limits
-        values = theirs["estimate"].clip(low - 0.25, high + 0.25)
-        figure.update_yaxes(range=[min(low, values.min() - 0.02), max(high, values.max() + 0.02)])
+    if len(shown):
+        bottom, top = figure.layout.yaxis.range  # a log link may carry pygam past the limits
+        low, high = sorted((bottom, top))
+        values = shown["estimate"].clip(low - 0.25, high + 0.25)
+        ends = [min(low, values.min() - 0.02), max(high, values.max() + 0.02)]
+        figure.update_yaxes(range=ends if bottom < top else ends[::-1])
         cross = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.6}}
         figure.add_scatter(x=[None], y=[None], name="pygam", mode="markers", marker=cross)
     numbers = pd.concat([ours.assign(series="tailcore"), theirs.assign(series="pygam")], ignore_index=True)

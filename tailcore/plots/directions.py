@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, as_rate, mirrored
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_reference
+from tailcore.plots.curves import AXIS_TITLES, CHANCE, TOGETHER, add_curve, add_reference, share_x_title
 from tailcore.plots.theme import GREY, SERIES, Plot, new_figure, new_panels, panel
 from tailcore.simulate.truth import true_curve
 from tailcore.tail.direction_curves import OMEGAS, whole_curves
@@ -36,8 +36,8 @@ def directions_figure(
     for index in range(panels):
         figure.add_scatter(x=[0, 0.5, 1], y=[1, 0.5, 1], showlegend=False, **bound, **panel(index))
     label = {"showarrow": False, "font": {"color": GREY, "size": 12}, "yanchor": "top"}
-    figure.add_annotation(x=0.5, y=0.5, text="fully dependent", **label)
-    add_reference(figure, 1, "independent", panels=panels)
+    figure.add_annotation(x=0.5, y=0.5, text=TOGETHER, **label)
+    add_reference(figure, 1, CHANCE, panels=panels)
     for index, (name, table) in enumerate(curves.items()):
         style: dict[str, Any] = {"colour": colours[name], "legend": not apart, **panel(index * apart)}
         if name in truths:
@@ -46,7 +46,9 @@ def directions_figure(
             table = table.assign(true=truths[name])
         add_curve(figure, table, "omega", name=name, **style)
         tables.append(table.assign(curve=name)[["curve", *table.columns]])
-    figure.update_xaxes(range=[0, 1], dtick=0.25).update_yaxes(range=[0.44, 1.07])
+    if apart:
+        share_x_title(figure, titles[0])
+    figure.update_xaxes(range=[0, 1], dtick=0.5 if apart else 0.25).update_yaxes(range=[0.44, 1.07])
     return Plot(figure, pd.concat(tables, ignore_index=True))
 
 

@@ -9,6 +9,7 @@ from tailcore.dependence.pairs.selection import MIXED
 from tailcore.wording.dependence import out_of_sight
 
 _NEAR = 0.97
+_FEWEST_STATIONS = 4  # three make three pairs, whose band fills any panel
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Focus:
         pairs, rows = fit.cells.pairs, pd.Series(fit.cells.sums.rows.sum(axis=0))
         shares = (rows.groupby(pairs.types).sum() / rows.sum())[list(fit.types)]
         common = {*shares.drop(MIXED, errors="ignore").nlargest(2).index, *shares.index[shares >= 0.05]}
+        sizes = {kind: fit.suite.stations(kind) for kind in common}
+        common = {kind for kind in common if sizes[kind] >= min(_FEWEST_STATIONS, max(sizes.values()))}
+        common |= set(fit.suite.main_types)
         within = rows.groupby(pairs.distance_km).sum().cumsum() / rows.sum()
         reach = float((within >= _NEAR).idxmax())
         return cls(

@@ -1,10 +1,14 @@
-"""One station's monthly maxima, and how well its margin describes them."""
+"""One station's record, and how well its margin describes it."""
 
 import numpy as np
 import pandas as pd
 
 from tailcore.margins import Margins
 from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_figure, plain
+from tailcore.wording.diagnostics import measured
+
+_MOST_DAYS_IN_DETAIL = 800  # beyond, the weekly rhythm of the range is finer than a pixel
+_QQ_POINTS = 250  # so many at each end, and between them
 
 
 def month_labels(year: pd.Series, month: pd.Series) -> list[str]:
@@ -12,31 +16,66 @@ def month_labels(year: pd.Series, month: pd.Series) -> list[str]:
     return [f"{y:04d}-{m:02d}" for y, m in zip(year, month, strict=True)]
 
 
-def series_figure(margins: Margins, station_id: str, level: float, colour: str) -> Plot:
-    """The maxima over the margin's median and its quantile at `level`; months above that stand out."""
-    table = margins.table().query("station_id == @station_id")[["year", "month", "value", "uniform"]]
-    seen = table["year"] * 12 + table["month"] - 1
-    months = np.arange(seen.min(), seen.max() + 1)
-    table = pd.DataFrame({"year": months // 12, "month": months % 12 + 1}).merge(table, how="left")
-    for name, p in (("low_quantile", 1 - level), ("median", 0.5), ("high_quantile", level)):
-        table[name] = margins.quantile(station_id, table["year"], table["month"], p)
+def step_labels(table: pd.DataFrame) -> np.ndarray:
+    """Each row's ``date`` as text, or its month if it has none."""
+    if "date" in table:
+        return np.datetime_as_string(table["date"].to_numpy(), "D")
+    return np.array(month_labels(table["year"], table["month"]))
 
-    network, dates = margins.network, np.array(month_labels(table["year"], table["month"]))
+
+def record_years(margins: Margins, station_id: str) -> list[int]:
+    """The years in which the station has a usable value."""
+    return np.unique(margins.months[~np.isnan(margins.uniform[margins.row(station_id)])] // 12).tolist()
+
+
+def _record(margins: Margins, station_id: str, level: float, year: int | None) -> pd.DataFrame:
+    """Every step from the station's first to its last, with the quantiles of its margin."""
+    row = margins.row(station_id)
+    seen = np.flatnonzero(~np.isnan(margins.uniform[row]) & (year is None or margins.months // 12 == year))
+    span = slice(seen[0], seen[-1] + 1)
+    table = pd.DataFrame({"year": margins.months[span] // 12, "month": margins.months[span] % 12 + 1})
+    day = None
+    if margins.dates is not None:
+        table["date"] = margins.dates[span]
+        day = table["date"].dt.day.to_numpy()
+    table = table.assign(value=margins.values[row, span], uniform=margins.uniform[row, span])
+    for name, p in (("low_quantile", 1 - level), ("median", 0.5), ("high_quantile", level)):
+        table[name] = margins.quantile(station_id, table["year"], table["month"], p, day=day)
+    return table
+
+
+def series_figure(
+    margins: Margins, station_id: str, level: float, colour: str, year: int | None = None
+) -> Plot:
+    """The values, of one `year` or all, over the margin's median and its quantile at `level`.
+
+    Those above it stand out. Over many years of days, the quantiles are drawn as weekly means.
+    """
+    table, network = _record(margins, station_id, level, year), margins.network
+    dates, usual = step_labels(table), table[["low_quantile", "median", "high_quantile"]]
+    if crowded := "date" in table and len(table) > _MOST_DAYS_IN_DETAIL:
+        usual = usual.rolling(7, center=True).mean().iloc[3:-3:7]
     unit = f" ({network.unit})" if network.unit else ""
-    figure = new_figure("", plain(f"Monthly maximum {network.pollutant}".strip() + unit), height=360)
-    edge = {"x": dates, "mode": "lines", "line": {"width": 0}, "hovertemplate": "%{y:.4~g}"}
-    figure.add_scatter(y=table["low_quantile"], name="low", showlegend=False, **edge)
-    usual = f"{100 * (1 - level):.3g}–{100 * level:g}%"
+    title = measured(margins.events, network.pollutant, network.daily_statistic)
+    figure = new_figure("", plain(title + unit), height=360)
+    edge = {"x": dates[usual.index], "mode": "lines", "line": {"width": 0}, "hovertemplate": "%{y:.4~g}"}
+    figure.add_scatter(y=usual["low_quantile"], name="low", showlegend=False, **edge)
+    name = f"{100 * (1 - level):.3g}–{100 * level:g}%"
     figure.add_scatter(
-        y=table["high_quantile"], name=usual, fill="tonexty", fillcolor=faint(colour, 0.2), **edge
+        y=usual["high_quantile"], name=name, fill="tonexty", fillcolor=faint(colour, 0.2), **edge
     )
-    figure.add_scatter(y=table["median"], name="median", **edge | {"line": {"color": colour, "width": 1.5}})
+    median = {"line": {"color": colour, "width": 1.5}, "zorder": int(crowded)}
+    figure.add_scatter(y=usual["median"], name="median", **edge | median)
     extreme = (table["uniform"] > level).to_numpy()
     for name, rows, marker in (
-        ("observed", ~extreme, {"color": GREY, "size": 4.5}),
-        ("extreme", extreme, {"color": ACCENT, "size": 8}),
+        (
+            "observed",
+            ~extreme,
+            {"color": faint(GREY, 0.55) if crowded else GREY, "size": 2.2 if crowded else 4.5},
+        ),
+        ("extreme", extreme, {"color": ACCENT, "size": 4.5 if crowded else 8}),
     ):
-        hover = "%{x|%b %Y}: %{y:.4~g}"
+        hover = "%{x|" + "%e " * ("date" in table) + "%b %Y}: %{y:.4~g}"
         figure.add_scatter(
             x=dates[rows],
             y=table["value"][rows],
@@ -45,12 +84,15 @@ def series_figure(margins: Margins, station_id: str, level: float, colour: str) 
             marker=marker,
             hovertemplate=hover,
         )
-    return Plot(figure.update_layout(legend_traceorder="normal"), table)
+    return Plot(figure.update_layout(legend_traceorder="normal", legend_itemsizing="constant"), table)
 
 
 def qq_figure(margins: Margins, station_id: str, colour: str) -> Plot:
     """The ordered scores against what a right margin would give, with a 95% envelope."""
-    table = margins.qq(station_id)
+    whole = margins.qq(station_id)
+    ranks = np.arange(len(whole))
+    ends = np.minimum(ranks, ranks[::-1]) < _QQ_POINTS
+    table = whole[ends | (ranks % -(-len(whole) // _QQ_POINTS) == 0)]  # the rest overlap
     figure = new_figure("Expected (Gumbel scale)", "Observed (Gumbel scale)", height=360)
     edge = {"x": table["theoretical"], "mode": "lines", "line": {"width": 0}, "hoverinfo": "skip"}
     figure.add_scatter(y=table["lower"], **edge)
@@ -59,9 +101,9 @@ def qq_figure(margins: Margins, station_id: str, colour: str) -> Plot:
     figure.add_scatter(
         x=table["theoretical"],
         y=table["observed"],
-        text=month_labels(table["year"], table["month"]),
+        text=step_labels(table),
         mode="markers",
         marker={"color": colour, "size": 5},
         hovertemplate="%{text}<extra></extra>",
     )
-    return Plot(figure.update_layout(showlegend=False), table)
+    return Plot(figure.update_layout(showlegend=False), whole)

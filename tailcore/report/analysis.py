@@ -7,6 +7,7 @@ from typing import Any
 
 from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins.result import Margins
+from tailcore.plots.focus import Focus
 from tailcore.plots.theme import type_colours
 from tailcore.settings import Settings
 from tailcore.tail.regimes import Regime
@@ -27,6 +28,10 @@ class Analysis:
     def regimes(self) -> tuple[Regime, Regime]:
         """A regime for θ, then one for η."""
         return self.settings.tail.both
+
+    @cached_property
+    def focus(self) -> Focus:
+        return Focus.of(self.fit())
 
     def fit(self, **changes: Any) -> Fit:
         settings = replace(self.settings, **changes)

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
 
 from tailcore.errors import FitError
+from tailcore.margins.matching import matched
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
 from tailcore.report import checks, markup, results
 from tailcore.report.analysis import Analysis
 from tailcore.settings import Settings
 from tailcore.version import __version__
+from tailcore.wording.diagnostics import measured
+from tailcore.wording.phrases import STEP
 
 _RESULTS = {
     "Findings": results.what_was_found,
@@ -18,7 +20,7 @@ _RESULTS = {
     "Dependence by distance": results.by_distance,
     "Cross-sections": results.cross_sections,
     "Comparison of station types": results.comparison,
-    "The model": results.model_tables,
+    "Tests, sizes and the model": results.model_tables,
 }
 _CHECKS = {
     "Verdict: do the rarest extremes still come together?": checks.regime,
@@ -43,7 +45,7 @@ def build_report(
     FitError
         If the selection allows no fit at all.
     """
-    settings = replace(settings or Settings(), margins=margins.kind, min_coverage=margins.min_coverage)
+    margins, settings = matched(margins, settings, {})
     analysis, network = Analysis(margins, settings, executor), margins.network
     analysis.fit()
     body = [part for title, write in _RESULTS.items() for part in _section(analysis, title, write, 2)]
@@ -66,14 +68,14 @@ def _section(
 def _opening(analysis: Analysis) -> Iterator[str]:
     network, settings, fit = analysis.margins.network, analysis.settings, analysis.fit()
     yield markup.heading(network.title, 1)
-    yield markup.paragraph("When one station has an extreme month, do the others?")
-    measured = f"Monthly maxima of {network.pollutant}" if network.pollutant else "Monthly maxima"
+    yield markup.paragraph(f"When one station has an extreme {STEP[settings.events]}, do the others?")
+    values = measured(settings.events, network.pollutant, network.daily_statistic)
     period = "–".join(map(str, dict.fromkeys((fit.years[0], fit.years[-1]))))
     direction = "" if settings.centred else f", in the direction ω = {settings.omega:g}"
     yield markup.paragraph(
-        f"{measured} at {len(fit.cells.pairs.stations)} of the network's {len(network.stations)} stations, "
+        f"{values} at {len(fit.cells.pairs.stations)} of the network's {len(network.stations)} stations, "
         f"{period}. The fits use the most extreme {100 * (1 - settings.level):.3g}% of "
-        f"pair-months{direction}, by the {settings.method} method.",
+        f"pair-{settings.events}{direction}, by the {settings.method} method.",
         "aside",
     )
     if network.simulated:
@@ -82,8 +84,9 @@ def _opening(analysis: Analysis) -> Iterator[str]:
         yield markup.paragraph("A fit did not converge: do not rely on this report's curves.", "alert")
     if settings.method == "published":
         yield markup.paragraph(
-            "The published method takes every pair in every month as separate evidence. Its curves follow "
-            "chance from year to year, and its p-values are too small.",
+            f"The published method takes every pair's every {STEP[settings.events]} as separate evidence. "
+            "Its curves follow chance from year to year, and its p-values are too small. The findings use "
+            "the calibrated tests.",
             "alert",
         )
 
@@ -102,7 +105,7 @@ def _closing(analysis: Analysis) -> Iterator[str]:
     known = {
         "Pollutant": network.pollutant,
         "Unit": network.unit,
-        "Values behind each maximum": network.frequency,
+        "Measured values": network.frequency,
     }
     details = [f"{name}: {value}." for name, value in known.items() if value]
     yield markup.paragraph(" ".join([*details, f"Fingerprint of the data: {network.digest}."]), "aside")

@@ -41,8 +41,14 @@ def regime(analysis: Analysis) -> Iterator[str]:
         **numbers,
         "extreme_months": "Months",
     }
-    formats = dict.fromkeys(numbers, "z.2f") | {"extreme_months": "d"}
-    yield markup.table(table.assign(distance=plots.band_labels(table)), titles, formats)
+    formats = dict.fromkeys(numbers, ".2f") | {"extreme_months": "d"}
+    yield markup.table(
+        table.assign(
+            distance=plots.band_labels(table), verdict=table["verdict"].map(diagnostics.VERDICT_WORDS)
+        ),
+        titles,
+        formats,
+    )
     yield markup.paragraph(
         "Limits are one-sided, at 95%. χ is 2 − θ; the milder level has four times as many extremes. Months "
         "are those in which some pair had a joint extreme.",
@@ -61,24 +67,33 @@ def threshold(analysis: Analysis) -> Iterator[str]:
 def _against_level(analysis: Analysis, table: pd.DataFrame, names: list[str]) -> str:
     band = plots.bands_of(table)[0]
     drawn = [
-        plots.level_figure(table, name, band, analysis.colours, analysis.settings.omega) for name in names
+        plots.level_figure(
+            table, name, band, analysis.colours, analysis.settings.omega, analysis.focus.rare_types
+        )
+        for name in names
     ]
-    caption = f"The nearest pairs, at {band}. {_intervals(analysis)}"
+    caption = f"The nearest pairs, at {band}. {_intervals(analysis)} {_hidden(analysis)}"
     return markup.figure(*drawn, alt="Dependence against the threshold level", caption=caption, height=290)
 
 
 def tail_shape(analysis: Analysis) -> Iterator[str]:
     table = exponential_qq(analysis.fit(), analysis.settings.bootstrap)
     yield markup.paragraph(diagnostics.QQ, "aside")
-    plot = plots.qq_figure(table, analysis.colours, height=290)
-    yield markup.figure(plot, alt="Exponential QQ plots by station type", caption=_intervals(analysis))
+    plot = plots.qq_figure(table, analysis.colours, analysis.focus.rare_types, height=290)
+    yield markup.figure(
+        plot,
+        alt="Exponential QQ plots by station type",
+        caption=f"{_intervals(analysis)} {_hidden(analysis)}",
+    )
 
 
 def months(analysis: Analysis) -> Iterator[str]:
     table = month_influence(analysis.fit(), executor=analysis.executor)
     yield markup.paragraph(diagnostics.INFLUENCE, "aside")
     yield markup.figure(
-        plots.influence_figure(table, analysis.colours, height=180), alt="Each month's pull on the fit"
+        plots.influence_figure(table, analysis.colours, analysis.focus.rare_types, height=180),
+        alt="Each month's pull on the fit",
+        caption=_hidden(analysis),
     )
     yield markup.bullets(influence_sentences(table))
 
@@ -88,8 +103,9 @@ def margins(analysis: Analysis) -> Iterator[str]:
     yield markup.paragraph(diagnostics.MARGINS, "aside")
     yield markup.paragraph(sentence)
     if len(table):
-        titles = {"station_id": "Id", "name": "Station", "months": "Months", "problem": "Problem"}
-        yield markup.table(table.head(_MOST_STATIONS), titles, {"months": "d"})
+        events = analysis.settings.events
+        titles = {"station_id": "Id", "name": "Station", events: events.capitalize(), "problem": "Problem"}
+        yield markup.table(table.head(_MOST_STATIONS), titles, {events: ",d"})
     if (more := len(table) - _MOST_STATIONS) > 0:
         yield markup.paragraph(f"And {more} more, which tailcore margins --by-station lists.", "aside")
 
@@ -103,6 +119,10 @@ def pygam(analysis: Analysis) -> Iterator[str]:
     yield markup.bullets(
         (f"{SYMBOLS[fit.coefficient]}:", note) for fit, opinion in opinions for note in opinion.notes
     )
+
+
+def _hidden(analysis: Analysis) -> str:
+    return analysis.focus.sentence(by_distance=False)
 
 
 def _intervals(analysis: Analysis) -> str:

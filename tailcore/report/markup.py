@@ -50,8 +50,14 @@ def bullets(items: Iterable[str | tuple[str, str]]) -> str:
     return _part("bullets", dict.fromkeys(items))
 
 
+def finding(topic: str, text: str, cautions: Iterable[str], *, supported: bool, lead: bool = False) -> str:
+    """One finding with its mark and its cautions. The `lead` one stands out."""
+    return _part("finding", topic, text, cautions, supported, lead)
+
+
 def table(rows: pd.DataFrame, titles: Mapping[str, str], formats: Mapping[str, str]) -> str:
     """The columns in `titles`. Those in `formats` are numbers, each with its format specification."""
+    formats = {c: "z" * spec.endswith("f") + spec for c, spec in formats.items()}  # never -0.00
     texts = [
         {c: "" if pd.isna(row[c]) else format(row[c], formats.get(c, "")) for c in titles}
         for row in rows.to_dict("records")

@@ -5,16 +5,22 @@ from contextlib import suppress
 from dataclasses import replace
 
 from tailcore.dependence.closed_form import band_estimates
-from tailcore.dependence.findings import difference_sentences, findings, strength_finding
+from tailcore.dependence.findings import (
+    Finding,
+    difference_sentences,
+    findings,
+    strength_finding,
+    trend_finding,
+)
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.pairs.selection import MIXED
-from tailcore.dependence.significance.outcome import SIGNIFICANCE
+from tailcore.diagnostics.evidence import evidence
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
+from tailcore.wording import evidence as words
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.phrases import SYMBOLS
 
@@ -25,9 +31,17 @@ def what_was_found(analysis: Analysis) -> Iterator[str]:
     found = findings(analysis.pooled(analysis.settings.tail))
     with suppress(FitError):  # its own section says why
         found.append(strength_finding(analysis.pooled(analysis.regimes[1])))
-    yield markup.bullets((f"{TOPICS[each.topic]}.", " ".join([each.text, *each.cautions])) for each in found)
+    yield from map(_finding, found)
     yield markup.paragraph(
-        "Brackets hold 95% intervals. Whole months and stations are the evidence.", "aside"
+        "✓ The data show it. ? They cannot tell. Brackets hold 95% intervals.",
+        "aside",
+    )
+
+
+def _finding(found: Finding) -> str:
+    lead = found.topic == "share"
+    return markup.finding(
+        TOPICS[found.topic], found.text, found.cautions, supported=found.supported, lead=lead
     )
 
 
@@ -46,8 +60,8 @@ def by_distance(analysis: Analysis) -> Iterator[str]:
             "How often extremes are shared" if regime.linked else "How well the link lasts as they get rarer"
         )
         yield markup.heading(f"{what}: {symbol}", 3)
-        ends = f"{scale.independent:g} is chance alone, and {scale.fully_dependent:g} is always together."
-        yield markup.paragraph(f"{ends} All years together; circles are unsmoothed values.", "aside")
+        ends = f"{scale.independent:g} is chance alone, and {scale.fully_dependent:g} is always together"
+        yield markup.paragraph(f"Up is stronger: {ends}. All years; circles are unsmoothed values.", "aside")
         observed = band_estimates(analysis.margins, fit.settings, bootstrap=0)
         plot = plots.distance_figure(fit, analysis.colours, replace(_FOCUS, observed=observed), height=310)
         caption = f"{_bands(fit)} {Focus.of(fit).sentence()}"
@@ -58,6 +72,7 @@ def cross_sections(analysis: Analysis) -> Iterator[str]:
     fit = analysis.fit()
     if fit.model != "full":
         raise FitError("The model does not vary by year, so there are no cross-sections.")
+    yield _finding(trend_finding(fit))
     symbol = SYMBOLS[fit.coefficient]
     for about, years in (
         ("distance in chosen years", plots.typical_years(fit)),
@@ -72,39 +87,34 @@ def cross_sections(analysis: Analysis) -> Iterator[str]:
 
 def comparison(analysis: Analysis) -> Iterator[str]:
     fits = [analysis.pooled(regime) for regime in analysis.regimes]
-    types = [name for name in fits[0].types if name in fits[1].types and name != MIXED]
-    if len(types) < 2:
+    comparisons = [two for two in fits[0].suite.comparisons if set(two) <= set(fits[1].types)]
+    if not comparisons:
         raise FitError("The selection has one station type, so there is nothing to compare.")
-    counts = fits[0].cells.pairs.stations["type"].value_counts()
-    usual = {"traffic", "background"} <= set(types)
-    first, second = ("traffic", "background") if usual else counts[types].nlargest(2).index[::-1]
+    first, second = comparisons[0]  # the two that the findings compare
     yield markup.paragraph(f"The curves are {first} pairs minus {second} pairs.", "aside")
     differences = [plots.difference_figure(fit, first, second) for fit in fits]
     alt = "The difference between two station types, against distance"
     yield markup.figure(*differences, alt=alt, caption=_bands(fits[0]), height=280)
-    yield markup.bullets(
-        (f"{SYMBOLS[fit.coefficient]}:", " ".join(difference_sentences(fit, first, second))) for fit in fits
-    )
+    yield markup.bullets(sentence for fit in fits for sentence in difference_sentences(fit, first, second))
 
 
 def model_tables(analysis: Analysis) -> Iterator[str]:
     fit = analysis.fit()
-    tests, terms = fit.tests(), fit.summary()
-    yield markup.heading(f"Tests for {SYMBOLS[fit.coefficient]}, by the {fit.settings.method} method", 3)
-    titles = {"effect": "Effect", "type": "Type", "p_value": "p-value", "direction": "Dependence gets"}
-    clear = tests.assign(direction=tests["direction"].where(tests["p_value"] <= SIGNIFICANCE))
-    yield markup.table(clear, titles, {"p_value": ".2g"})
-    yield markup.heading("Model terms, on the scale of the link", 3)
-    titles = {
-        "term": "Term",
-        "estimate": "Estimate",
-        "se": "Standard error",
-        "edf": "edf",
-        "p_value": "p-value",
-    }
-    yield markup.table(terms, titles, {"estimate": ".3f", "se": ".3f", "edf": ".2f", "p_value": ".2g"})
-    for note in dict.fromkeys(filter(None, [*tests["note"].dropna(), *terms["note"].dropna()])):
-        yield markup.paragraph(note, "aside")
+    tests, terms = words.evidence_in_words(evidence(fit)), fit.summary()
+    yield markup.heading("The tests and sizes behind the findings", 3)
+    yield markup.table(tests, {title: title for title in tests}, {"Times in 100": "", "p-value": ""})
+    yield markup.paragraph(words.CAPTION, "aside")
+    yield from (markup.paragraph(caution, "alert") for caution in trend_finding(fit).cautions)
+    yield markup.heading(
+        f"Model terms for {SYMBOLS[fit.coefficient]}, by the {fit.settings.method} method", 3
+    )
+    titles = {"term": "Term", "estimate": "Estimate", "se": "Standard error", "edf": "edf"}
+    formats = {"estimate": ".3f", "se": ".3f", "edf": ".2f", "p_value": ".2g"}
+    if fit.settings.method == "published":  # the calibrated p-values stand above
+        titles["p_value"] = "p-value"
+        yield from (markup.paragraph(note, "alert") for note in terms["note"].dropna().unique())
+    yield markup.table(terms, titles, formats)
+    yield markup.paragraph(words.TERMS, "aside")
 
 
 def _bands(fit: Fit) -> str:

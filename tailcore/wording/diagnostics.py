@@ -5,37 +5,39 @@ from calendar import month_name
 import pandas as pd
 
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import SYMBOLS
+from tailcore.wording.phrases import STEP, SYMBOLS, counted
 
 _FEW_MONTHS = 5  # a handful, which a reader can check by hand
 _AGREEMENT = 0.001  # the last digit that is shown of a coefficient
 
+VERDICT_WORDS = {"dependent": "stay linked", "independent": "drift apart", "inconclusive": "cannot tell"}
+"""On charts "independent" would be read as chance alone, which pairs that drift apart are far from."""
 VERDICT = (
-    "Dependent means that the very rarest extremes stay linked, and θ describes them. Independent means "
-    "that they drift apart, and η says how fast. Such stations may still share many ordinary bad months."
+    "Either the very rarest extremes stay linked, and θ describes them, or they drift apart, and η says how "
+    "fast. Stations that drift apart are not unrelated: they may still share many ordinary extremes."
 )
 LEVEL = (
-    "A threshold is high enough where the curves level off. θ climbing towards 2 means that the link "
-    "fades; η climbing towards 1 means that it lasts. Values are unsmoothed, so chance can carry them past "
+    "A threshold is high enough where the curves level off. If θ sinks towards chance alone, the link fades; "
+    "if η climbs towards always together, it lasts. Values are unsmoothed, so chance can carry them past "
     "the limits."
 )
 CHI = (
-    "χ is the chance that one station passes its level when the other does. If extremes stay together, χ "
-    "levels off above 0 and chi-bar (χ̄) climbs to 1. If the link fades, χ falls to 0 and chi-bar stays "
+    "χ is the chance that one station passes its level when the other does. If extremes stay linked, χ "
+    "levels off above 0 and chi-bar (χ̄) climbs to 1. If they drift apart, χ falls to 0 and chi-bar stays "
     "under 1."
 )
 QQ = (
-    "The extreme pair-months, in order of size, against what the fitted model expects. If the tail has the "
+    "The pairs' extremes, in order of size, against what the fitted model expects. If the tail has the "
     "assumed shape, the dashed line stays inside the envelope. Where it leaves, judge by the size of the "
     "gap: a large network shows up small faults, those of its margins included."
 )
 INFLUENCE = (
-    "One polluted month touches many pairs at once. Each bar is what that month adds to the average "
+    "One polluted spell touches many pairs at once. Each bar is what a whole month adds to the average "
     "coefficient, found by refitting without it. Check the data of any month that stands out."
 )
 MARGINS = (
     "Every result rests on each station's margin: the fitted account of what is usual there, by season and "
-    "year. A bad margin turns ordinary months into extremes, or hides real ones."
+    "year. A bad margin turns ordinary values into extremes, or hides real ones."
 )
 SECOND_OPINION = (
     "The distance model, refitted to the same sums by pygam, a library that shares no code with ours. The "
@@ -44,10 +46,34 @@ SECOND_OPINION = (
 )
 
 
+def measured(events: str, pollutant: str, statistic: str | None) -> str:
+    """What a network's values are, such as "Daily means of NO2"."""
+    daily = {"max": "Daily maxima", "mean": "Daily means"}.get(statistic or "", "Daily values")
+    return (daily if events == "days" else "Monthly maxima") + f" of {pollutant}" * bool(pollutant)
+
+
+def outside_range(
+    coefficient: str, value: float, chance: float, together: float, count: int, events: str
+) -> str:
+    """Why one pair's estimate lies outside the coefficient's range; empty if it does not, as it is shown."""
+    if not round(value, 2) < min(chance, together) and not round(value, 2) > max(chance, together):
+        return ""
+    weak = abs(value - chance) < abs(value - together)
+    limit, meaning = (chance, "no sign of a link") if weak else (together, "a very strong link")
+    return (
+        f"{SYMBOLS[coefficient]} = {value:.2f} lies beyond its limit of {limit:g}. This estimate rests on "
+        f"{counted(count, 'extreme ' + STEP[events])} and is not held within the limits, so chance can carry "
+        f"it past them. Read it as {meaning} in this measure."
+    )
+
+
 def verdict_advice(table: pd.DataFrame) -> str:
     """Which regime to use, from a table of verdicts."""
     linked, apart = ((table["verdict"] == word).sum() for word in ("dependent", "independent"))
     groups = f"of the {len(table)} groups of pairs"
+    everywhere = {1: "these pairs", 2: "both groups of pairs"}.get(
+        len(table), f"all {len(table)} groups of pairs"
+    )
     if linked and apart:
         return (
             f"Extremes stay linked in {linked} {groups} and drift apart in {apart}. No one regime suits "
@@ -56,8 +82,12 @@ def verdict_advice(table: pd.DataFrame) -> str:
     if not (linked or apart):
         return "The data cannot settle the regime. Quote both θ and η, and try joint risks under both."
     found, count, symbol = ("stay linked", linked, "θ") if linked else ("drift apart", apart, "η")
-    rest = " For the rest the data cannot tell, so quote both." * int(count < len(table))
-    return f"Extremes {found} in {count} {groups}: for those, use that regime and quote {symbol}.{rest}"
+    if count == len(table):
+        return f"Extremes {found} in {everywhere}: use that regime and quote {symbol}."
+    return (
+        f"Extremes {found} in {count} {groups}: there, use that regime and quote {symbol}. For the rest the "
+        "data cannot tell, so quote both."
+    )
 
 
 def verdict_reasons(table: pd.DataFrame) -> list[str]:
@@ -68,7 +98,7 @@ def verdict_reasons(table: pd.DataFrame) -> list[str]:
         if len(rows) < (table["verdict"] == word).sum():
             types = rows.groupby("type", sort=False)["distance"]
             where = " for " + " and ".join(f"{name} pairs at {', '.join(bands)}" for name, bands in types)
-        sentences.append(f"{word.capitalize()}{where}: {reason}")
+        sentences.append(f"{VERDICT_WORDS[str(word)].capitalize()}{where}: {reason}")
     return sentences
 
 
@@ -88,7 +118,7 @@ def influence_sentences(table: pd.DataFrame) -> list[str]:
 
 def margin_problem(rejected: bool, outliers: int, status: str, reason: str) -> str:
     faults = {
-        "fits badly": rejected,
+        "fails the test of fit": rejected,
         "has values far outside its margin": outliers > 0,
         f"{status}: {reason}": status != "fitted",
     }
@@ -97,15 +127,20 @@ def margin_problem(rejected: bool, outliers: int, status: str, reason: str) -> s
 
 @worded
 def margins_checked(
-    kind: str, selected: int, fitted: int, tested: int, rejected: int, with_outliers: int, level: float
+    kind: str, selected: int, fitted: int, poor: int, tested: int, rejected: int, level: float
 ) -> str:
-    sentence = f"{fitted} of {selected} selected stations have a margin."
-    if tested:
+    sentence = f"Stations with a margin: {fitted} of {selected}."
+    if tested or poor:
+        sentence += f" Margins that fit badly: {poor or 'none'}."
+    if rejected:
         sentence += (
-            f" The test of fit rejects {rejected} at the {level:.0%} level, where chance alone would reject "
-            f"about {tested * level:.1f}. Stations with values far outside their margin: {with_outliers}."
+            f" Of those, {rejected} failed the test of fit at the {level:.0%} level, where chance alone "
+            f"would fail about {tested * level:.1f}."
         )
-    elif kind != "gev":
+    if poor > rejected:
+        which = f"The other {poor - rejected}" if rejected else "Each"
+        sentence += f" {which} had values far outside the margin."
+    if kind != "gev":
         sentence += f" With {kind} margins there is no fitted distribution to test."
     return sentence
 

@@ -68,6 +68,23 @@ def test_the_overview_draws_its_map_curves_and_findings(app):
     assert "Trend." in app.main.locator(".st-key-findings").inner_text()
 
 
+def test_another_dataset_opens_by_day_and_the_sidebar_switches_to_maxima(app, visit):
+    app.open()
+    with app.redrawing("distance-ai"):
+        app.choose("Dataset", "towns-simulated")
+    findings = app.settle().main.locator(".st-key-findings")
+    assert "of days" in findings.inner_text()
+    assert query_of(app)["events"] == ["days"]
+    by_day, link = app.curve("distance-ai", "background"), app.page.url.removeprefix(app.url + "/")
+
+    with app.redrawing("distance-ai"):
+        app.sidebar.get_by_text("Monthly maxima", exact=True).click()
+    assert app.settle().curve("distance-ai", "background") != by_day
+    assert "of months" in findings.inner_text()
+    assert "events" not in query_of(app)
+    assert visit(app.url).open(link).curve("distance-ai", "background") == by_day
+
+
 def test_the_settings_file_repeats_the_page_on_the_command_line(app, towns, capsys):
     app.open("dependence?view=At+chosen+years&level=0.9&regime=ad&bootstrap=40&block=2&years=2006-2012")
     shown = pd.read_csv(download(app, app.main.get_by_role("button", name="CSV").first))

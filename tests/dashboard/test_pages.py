@@ -1,5 +1,6 @@
 """Every page through the entry script, on selections that are easy to get wrong."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -53,6 +54,42 @@ def test_view_draws(open_page, page, view):
     app = open_page(page, view=view)
     assert shows_something(app)
     assert not app.error
+
+
+@pytest.mark.parametrize(
+    ("page", "view"),
+    [
+        ("overview", ""),
+        ("projections", ""),
+        ("dependence", "By distance"),
+        *(each for each in VIEWS if each[0] != "compare"),
+        *(("diagnostics", v) for v in ("Verdict", "Threshold", "Joint chances", "Tail shape")),
+        *(("diagnostics", v) for v in ("Influential months", "Margins", "Second opinion")),
+    ],
+)
+def test_view_draws_by_day_in_the_words_of_days(open_page, daily_towns, page, view):
+    app = open_page(page, daily_towns, events="days", view=view)
+    assert shows_something(app) or view == "Margins"
+    assert not app.error and not app.main.info
+    assert not re.search("GEV|extreme month|pair-month|Usable months|Monthly maxima of", markdown_of(app))
+
+
+def test_the_truth_of_days_is_not_offered_for_maxima(open_page, daily_towns):
+    for events in ("days", "months"):
+        offered = open_page("dependence", daily_towns, events=events).pills("overlays-observed").options
+        assert ("True curves" in offered) == (events == "days")
+
+
+def test_badly_fitting_margins_have_one_count(open_page, towns):
+    maxima = towns.maxima.copy()
+    maxima.loc[[10, 300], "value"] = 1e5
+    said = [
+        re.search(
+            r"fit badly\W+(\d+)", markdown_of(open_page(page, replace(towns, maxima=maxima), view=view))
+        )[1]
+        for page, view in (("stations", "All margins"), ("diagnostics", "Margins"))
+    ]
+    assert said[0] == said[1] >= "2"
 
 
 @pytest.mark.parametrize("page", [*NEED_PAIRS, "stations"])

@@ -3,7 +3,7 @@ import pytest
 
 import tailcore as tc
 from tailcore.dependence.neighbours import dependence_with
-from tailcore.dependence.one_pair import pair_projections
+from tailcore.dependence.one_pair import pair_projections, typical_pair
 from tailcore.simulate.networks import simulate_network, town_layout
 
 
@@ -26,6 +26,23 @@ def test_each_neighbour_gets_the_pairs_own_estimate(margins):
     table = dependence_with(margins, "SIM0001", tc.Settings(regime="ad"))
     assert table["station_id"].tolist() == ["SIM0002", "SIM0003", "SIM0004"]
     assert table["estimate"].tolist() == pytest.approx([1.4] * 3, abs=0.08)
+
+
+def test_by_day_a_pair_counts_its_days_and_a_broken_station_is_not_typical():
+    margins = tc.fit_margins(tc.load("towns-simulated"), events="days")
+    settings = tc.Settings(events="days", years=(2017, 2018))  # when SIM12 is noise
+    first, second = typical_pair(margins, settings)
+    assert "SIM12" not in (first, second)
+    assert typical_pair(margins, tc.Settings(events="days", years=(2017, 2018), level=0.9, omega=0.3)) == (
+        first,
+        second,
+    )
+    view = pair_projections(margins, first, second, settings)
+    scores = margins.table().pivot(index="date", columns="station_id", values="uniform")
+    scores = scores.loc["2017":"2018", [first, second]].dropna()
+    assert view.table["date"].tolist() == scores.index.tolist()
+    assert view.both == (scores > 0.95).all(axis=1).sum()
+    assert 1 < view.estimates["ad"] < 2 and 0.5 < view.estimates["ai"] < 1
 
 
 def test_a_pair_needs_two_stations(margins):

@@ -17,5 +17,6 @@ def test_bad_and_missing_margins_are_listed_for_the_selection():
     problems = dict(zip(table["station_id"], table["problem"], strict=True))
     assert "far outside" in problems["SIM0001"]
     assert problems["SIM0005"].startswith("left out")
-    assert sentence.startswith("4 of 5")
+    assert "4 of 5" in sentence
+    assert f"fit badly: {margins.report['poor_fit'].sum()}." in sentence
     assert "SIM0001" not in set(doubtful_margins(margins, Settings(types="traffic"))[0]["station_id"])

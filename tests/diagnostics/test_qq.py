@@ -6,6 +6,9 @@ import pytest
 
 from tailcore.dependence import fit_dependence
 from tailcore.diagnostics.qq import exponential_qq
+from tailcore.geo import great_circle_km
+from tailcore.io.dataset.storage import load
+from tailcore.margins import fit_margins
 
 
 def inside(table):
@@ -26,6 +29,29 @@ def test_quantiles_match_those_of_the_listed_residuals(known, regime):
     table = exponential_qq(fit, 0)
     listed = np.quantile(residuals, 1 - np.exp(-table["theoretical"]), method="inverted_cdf")
     np.testing.assert_allclose(table["estimate"][:-1], listed[:-1], atol=0.011)  # the last lies on a step
+
+
+@pytest.mark.parametrize("regime", ["ad", "ai"])
+def test_by_day_each_row_takes_the_rate_of_its_own_year_and_distance(regime):
+    margins = fit_margins(load("towns-simulated"), events="days", margins="rank")
+    chosen = margins.stations.groupby("type").head(6)
+    options = {"regime": regime, "method": "published", "resolution": 1, "bootstrap": 0}
+    fit = fit_dependence(margins, station_ids=chosen["station_id"], **options)
+    assert fit.model == "full"
+    rates = fit.estimates().query("type == 'traffic'").set_index(["distance_km", "year"])["estimate"]
+    rates, u, residuals = rates / 2 if regime == "ad" else 1 / (2 * rates), fit.threshold, []
+    scores = -2 * np.log(margins.uniform if regime == "ad" else 1 - margins.uniform)
+    for a, b in permutations(chosen.query("type == 'traffic'").itertuples(), 2):
+        km = np.rint(great_circle_km(a.latitude, a.longitude, b.latitude, b.longitude))
+        m, rate = (
+            np.minimum(scores[a.Index], scores[b.Index]),
+            rates[km].reindex(margins.months // 12).to_numpy(),
+        )
+        residual = -np.log(np.expm1(-rate * m) / np.expm1(-rate * u)) if regime == "ad" else rate * (m - u)
+        residuals += residual[residual > 0].tolist()
+    table = exponential_qq(fit, 0).query("type == 'traffic' and theoretical < 3")
+    listed = np.quantile(residuals, 1 - np.exp(-table["theoretical"]), method="inverted_cdf")
+    np.testing.assert_allclose(table["estimate"], listed, atol=0.011)
 
 
 def test_the_envelope_holds_a_true_exponential_tail_and_rejects_another(known):

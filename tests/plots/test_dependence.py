@@ -6,7 +6,7 @@ from tailcore.dependence.fit import fit_dependence
 from tailcore.dependence.one_pair import pair_projections
 from tailcore.margins import fit_margins
 from tailcore.plots import dependence as plots
-from tailcore.plots.projections import projections_figure
+from tailcore.plots.projections import projection_panels
 from tailcore.plots.theme import type_colours
 from tailcore.settings import Settings
 from tailcore.simulate.networks import simulate_network
@@ -47,8 +47,33 @@ def test_neither_curve_nor_band_crosses_distances_without_pairs(margins):
 def test_the_difference_points_to_the_more_dependent_type(margins, regime):
     fit = fit_dependence(margins, model="distance", regime=regime, bootstrap=0)
     figure, numbers = plots.difference_figure(fit)
-    arrow = "↑" if numbers["estimate"].iloc[0] > 0 else "↓"
-    assert f"{arrow} background more dependent" in [note.text for note in figure.layout.annotations]
+    assert (
+        numbers["estimate"].iloc[0] * figure.layout.yaxis.range[0] > 0
+    )  # traffic is weaker, so it is drawn low
+    assert "↓ background more dependent" in [note.text for note in figure.layout.annotations]
+
+
+@pytest.mark.parametrize(("regime", "omega"), [("ad", 0.5), ("ai", 0.5), ("ai", 0.3)])
+def test_stronger_dependence_is_always_up(margins, regime, omega):
+    fit = fit_dependence(margins, model="distance", regime=regime, omega=omega, bootstrap=0)
+    figure = plots.distance_figure(fit, COLOURS).figure
+    height = {
+        trace.name: (trace.y[0] - figure.layout.yaxis.range[0]) / np.diff(figure.layout.yaxis.range)
+        for trace in figure.data
+    }
+    assert 1 > height["background"] > height["traffic"] > 0
+
+
+def test_three_stations_take_no_panel_even_as_the_second_type(margins):
+    ids = [f"S{i}" for i in (1, 3, 5, *range(0, 16, 2))]
+    fit = fit_dependence(margins, station_ids=ids, method="published", bootstrap=0)
+    assert fit.types == ("background", "traffic")
+    for figure, numbers in (
+        plots.surface_figure(fit, focus=True),
+        plots.sections_figure(fit, COLOURS, plots.Extras(focus=True), years=[2005]),
+    ):
+        assert {trace.name for trace in figure.data} == {"background"}
+        assert set(numbers["type"]) == set(fit.types)
 
 
 def test_each_cross_section_shows_its_own_type_and_year(margins):
@@ -62,12 +87,12 @@ def test_each_cross_section_shows_its_own_type_and_year(margins):
         )
 
 
-@pytest.mark.parametrize("axis", ["x", "x4"])
-def test_the_shaded_region_holds_the_extreme_months_and_the_ray_meets_its_corner(margins, axis):
+@pytest.mark.parametrize("index", [0, 3])
+def test_the_shaded_region_holds_the_extreme_months_and_the_ray_meets_its_corner(margins, index):
     from shapely import Polygon, contains_xy
 
     pair = pair_projections(margins, "S0", "S2", Settings(omega=0.3, level=0.9))
-    traces = {trace.name: trace for trace in projections_figure(pair).figure.data if trace.xaxis == axis}
+    traces = {trace.name: trace for trace in projection_panels(pair)[index].data}
     region, ray = traces["past the threshold"], traces["direction ω"]
     shaded = Polygon(zip(region.x, region.y, strict=True))
     assert contains_xy(shaded, traces["extreme month"].x, traces["extreme month"].y).all()

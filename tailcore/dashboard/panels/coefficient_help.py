@@ -2,19 +2,20 @@
 
 import streamlit as st
 
-from tailcore.dashboard import display
+from tailcore.dashboard import display, inputs
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
 from tailcore.wording.phrases import SYMBOLS
 
+BANDS = ("pointwise", "simultaneous")
 _FORMULAS = r"""
-Each station's monthly maximum becomes a score $U$ between 0 and 1, given its own season and trend.
-For two stations and a high level $p$:
+Each station's daily value or monthly maximum becomes a score $U$ between 0 and 1, given its own season
+and trend. For two stations and a high level $p$:
 
 $$P(U_1 \le p,\ U_2 \le p) \approx p^{\theta} \qquad P(U_1 > p,\ U_2 > p) \approx c\,(1 - p)^{1/\eta}$$
 
-Independent stations have $\theta = 2$ and $\eta = 1/2$; fully dependent ones have $\theta = \eta = 1$.
+Unrelated stations have $\theta = 2$ and $\eta = 1/2$; fully dependent ones have $\theta = \eta = 1$.
 In a direction $\omega$, where the two levels differ, the same parts are played by $A(\omega)$ and
 $\lambda(\omega)$, with $\theta = 2A(1/2)$ and $\eta = 1 / (2\lambda(1/2))$. Both are 1 under
 independence and $\max(\omega, 1 - \omega)$ under full dependence.
@@ -26,16 +27,16 @@ def heading(settings: Settings, regime: Regime, *, lead: str = "") -> None:
     scale = Coefficient.of(regime, settings.omega)
     symbol = SYMBOLS[scale.name]
     title = (
-        "How often extremes are shared" if regime.linked else "How well the link lasts as extremes get rarer"
+        f"How often extreme {settings.events} are shared"
+        if regime.linked
+        else f"How well the link lasts as {settings.events} get rarer"
     )
     where = "" if settings.centred else f" At ω = {settings.omega:g}."
-    way = "Higher" if scale.fully_dependent > scale.independent else "Lower"
-    ends = f": {scale.independent:g} is chance alone, {scale.fully_dependent:g} is always together"
+    ends = f"{scale.independent:g} is chance alone, {scale.fully_dependent:g} is always together"
     with st.container(gap=None):
         st.markdown(f"#### {title}: {symbol}", anchors=False)
         st.caption(
-            (display.escape(f"{symbol} for {lead}") if lead else f"{way} is more dependent{ends}")
-            + f".{where}"
+            (display.escape(f"{symbol} for {lead}") if lead else f"Up is stronger: {ends}") + f".{where}"
         )
 
 
@@ -43,12 +44,10 @@ def band_choice(key: str) -> str:
     """A choice between pointwise and simultaneous bands."""
     band = st.segmented_control(
         "Bands",
-        ["pointwise", "simultaneous"],
-        default="pointwise",
+        BANDS,
         required=True,
         format_func=str.capitalize,
-        key=key,
-        persist_state="session",
+        **inputs.kept(key, BANDS, BANDS[0]),
         help="A pointwise band holds at each point taken alone. A simultaneous band is wider, and holds for "
         "a type's whole curve at once: use it when you search the curve for a feature.",
     )

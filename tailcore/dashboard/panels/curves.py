@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tailcore.dashboard import display, results
+from tailcore.dashboard import display, inputs, results
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import coefficient_help
 from tailcore.dependence.findings import Finding, strength_finding, trend_finding
@@ -22,6 +22,7 @@ from tailcore.wording.findings import TOPICS
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import SYMBOLS, listing
 
+_MOST_SECTIONS = 6
 _MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
 
 
@@ -32,6 +33,13 @@ def out_of_sight(view: View, advice: str, *, by_distance: bool = True) -> str:
         if hidden := Focus.of(fit).sentence(by_distance=by_distance):
             return f"{display.escape(hidden)} {advice}"
     return ""
+
+
+def rare_types(view: View) -> tuple[str, ...]:
+    """The types with too few pairs to take a panel or set a scale."""
+    with suppress(FitError):
+        return Focus.of(view.curves(**results.pooled(view.settings)[0])).rare_types
+    return ()
 
 
 def banded_figure(
@@ -86,15 +94,23 @@ def observed(view: View, **changes: Any) -> pd.DataFrame:
 def pick_sections(fit: Fit, held: str) -> dict[str, Any]:
     """A choice of "years" or "distances", as the keyword argument of a cross-section's figure."""
     if held == "years":
-        return {"years": _pick("Years to show", fit.years, plots.typical_years(fit), "{}")}
+        return {"years": _pick("Years to show", "at_years", fit.years, plots.typical_years(fit), "{}")}
     seen = sorted(set(fit.cells.pairs.distance_km.tolist()))
-    return {"distances_km": _pick("Distances to show", seen, plots.typical_distances(fit), "{:g} km")}
+    return {
+        "distances_km": _pick(
+            "Distances to show", "at_distances", seen, plots.typical_distances(fit), "{:g} km"
+        )
+    }
 
 
-def _pick(label: str, options: Sequence[Any], default: Sequence[Any], pattern: str) -> Sequence[Any]:
-    # Without a key the choice lasts as long as the options do, and no longer.
-    chosen = st.multiselect(label, options, default, pattern.format, max_selections=6, width=330, wrap=True)
-    return sorted(chosen or default)
+def _pick(
+    label: str, name: str, options: Sequence[Any], default: Sequence[Any], pattern: str
+) -> Sequence[Any]:
+    tie = inputs.kept(name, options, list(default))
+    if len(st.session_state[name]) > _MOST_SECTIONS:  # only a link can ask for more
+        st.session_state[name] = st.session_state[name][:_MOST_SECTIONS]
+    style: dict[str, Any] = {"max_selections": _MOST_SECTIONS, "width": 330, "wrap": True}
+    return sorted(st.multiselect(label, options, format_func=pattern.format, **style, **tie) or default)
 
 
 def write_findings(view: View) -> None:
@@ -123,18 +139,32 @@ def _write_later(view: View, find: Callable[[], list[Finding]]) -> None:
             found = find()
             with st.container(key="findings"):
                 for finding in found:
-                    lead = f"{_MARKS[finding.supported]} **{TOPICS[finding.topic]}.**"
-                    cautions = "".join(f" :orange[{display.escape(note)}]" for note in finding.cautions)
-                    st.markdown(f"{lead} {display.escape(finding.text)}{cautions}")
+                    _write(finding)
 
     view.later(write)
 
 
-def lacks_years(view: View) -> bool:
-    """Whether the fit has no year term, in which case say why. If it has, warn of stations that changed."""
+def _write(finding: Finding) -> None:
+    with st.container(border=finding.topic == "share", gap="xsmall"):
+        st.markdown(
+            f"{_MARKS[finding.supported]} **{TOPICS[finding.topic]}.** {display.escape(finding.text)}"
+        )
+        write_cautions(finding)
+
+
+def write_cautions(finding: Finding) -> None:
+    for note in finding.cautions:
+        st.warning(display.escape(note), icon=":material/warning:")
+
+
+def lacks_years(view: View, *, warn: bool = True) -> bool:
+    """Whether the fit has no year term, in which case say why. If it has, warn of stations that changed.
+
+    A page that shows the finding on the trend, which has that caution, passes ``warn=False``.
+    """
     fit = view.curves()
     if fit.model == "full":
-        if changed := [note.facts["type"] for note in of_kind(fit.notes, words.turnover)]:
+        if warn and (changed := [note.facts["type"] for note in of_kind(fit.notes, words.turnover)]):
             st.warning(
                 f"Many stations opened or closed ({display.escape(listing(changed))}), so early and late "
                 "curves describe different places. The notes below say how many.",
@@ -148,10 +178,9 @@ def lacks_years(view: View) -> bool:
 
 
 def about_years(view: View) -> str:
-    """Why calibrated curves by year may be flat, and off the middle of their bands."""
+    """Why calibrated curves by year may be flat."""
     return (view.settings.method == "calibrated") * (
-        "Curves change with the year only as far as the evidence requires. Bands always allow for a trend, "
-        "so a curve need not lie in the middle of its band."
+        "Curves change with the year only as far as the evidence requires; bands always allow for a trend."
     )
 
 

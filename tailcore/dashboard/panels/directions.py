@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from tailcore.dashboard import display as shown
+from tailcore.dashboard import inputs
 from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import coefficient_help
@@ -15,6 +16,7 @@ from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.parallel import Progress
 from tailcore.plots.directions import directions_figure, true_directions
+from tailcore.plots.focus import Focus
 from tailcore.settings import Settings
 
 _FORMULAS = r"""
@@ -44,11 +46,14 @@ def show(view: View) -> None:
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         if centre.model != "constant":
             seen = np.unique(centre.cells.pairs.distance_km).tolist()
-            distance = st.select_slider("Distance", seen, distance, "{:g} km".format)
+            distance = st.select_slider(
+                "Distance", seen, format_func="{:g} km".format, **inputs.kept("at_distance", seen, distance)
+            )
         if centre.model == "full":
-            year = st.select_slider("Year", centre.years, int(year))
+            year = st.select_slider("Year", centre.years, **inputs.kept("at_year", centre.years, int(year)))
         band = coefficient_help.band_choice("band")
-        truth = view.network.truth if view.network.truth and st.toggle("True curves") else None
+        wanted = view.truth and st.toggle("True curves", **inputs.kept("truth", (False, True), False))
+    truth, focus = view.truth if wanted else None, Focus.of(centre)
     symbol = "A(ω)" if settings.tail.linked else "λ(ω)"
     with st.container(gap=None):
         st.markdown(f"#### When one station's level is rarer than the other's: {symbol}", anchors=False)
@@ -60,6 +65,7 @@ def show(view: View) -> None:
 
     def draw(directions: Directions) -> None:
         curves = directions.curves(year, distance, band)
+        main = {name: curve for name, curve in curves.items() if name in focus.types}
         if not curves:
             raise FitError("No pairs lie near this distance in this year.")
         if not directions.converged:
@@ -67,9 +73,11 @@ def show(view: View) -> None:
         caption = f"{band.capitalize()} 95% bands, from the same resampled months at every ω."
         if not directions.centre.settings.bootstrap:
             caption = "Bands are on their way." if settings.bootstrap else centre.band_method
-        if missing := [name for name in centre.types if name not in curves]:
+        if missing := [name for name in focus.types if name not in curves]:
             caption += f" Too few pairs here for a curve: {', '.join(missing)}."
-        plot = directions_figure(curves, view.colours, truths)
+        if main:
+            caption += " " + focus.sentence(by_distance=False)
+        plot = directions_figure(main or curves, view.colours, truths)
         shown.figure(
             *plot,
             "directions",

@@ -1,0 +1,58 @@
+"""A page's own inputs, kept across pages and in the URL.
+
+Streamlit's own binding would put a widget's labels in the URL, and a link would break when one is reworded.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import streamlit as st
+
+from tailcore.dashboard import display
+
+_LAST = "tailcore.inputs"
+
+
+def kept(name: str, options: Iterable[Any], default: Any) -> dict[str, Any]:
+    """The arguments that keep a widget's value in the URL as `name`. Give the widget no default of its own.
+
+    A list as the `default` means that several `options` may be chosen. A value that was never changed
+    follows the default, and so does one that is no longer on offer. None leaves the choice to the widget.
+    """
+    session, several = st.session_state, isinstance(default, list)
+    last, offered = session.setdefault(_LAST, {}), {_text(option): option for option in options}
+    asked = st.query_params.get_all(name)
+    old_value, old_default = last.get(name, (None, None))
+    current = session.get(name, old_value)  # Streamlit drops a widget's value when its page is left
+    if name not in last and asked:
+        texts = [text for text in asked if text]
+        if not offered.keys() >= set(texts):
+            problem = f"Ignored values that do not suit this dataset: {name}."
+            st.toast(display.escape(problem), icon=":material/link_off:", duration="infinite")
+    elif current not in (None, old_default):
+        texts = list(map(_text, current if several else [current]))
+    else:
+        texts = None
+    value = default
+    if found := [offered[text] for text in texts or () if text in offered]:
+        value = found if several else found[-1]
+    elif several and texts == []:
+        value = []
+    last[name] = value, default
+
+    if value is None:
+        session.pop(name, None)
+    elif session.get(name, ...) != value:
+        session[name] = value
+    written = [] if value == default else list(map(_text, value if several else [value])) or [""]
+    if written and written != asked:
+        st.query_params[name] = written
+    elif asked and not written:
+        del st.query_params[name]
+    return {"key": name, "persist_state": "session"}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
