@@ -23,7 +23,7 @@ def kept(name: str, options: Iterable[Any], default: Any) -> dict[str, Any]:
     last, offered = session.setdefault(_LAST, {}), {_text(option): option for option in options}
     asked = st.query_params.get_all(name)
     old_value, old_default = last.get(name, (None, None))
-    current = session.get(name, old_value)  # Streamlit drops a widget's value when its page is left
+    current = session.get(name, old_value)
     if name not in last and asked:
         texts = [text for text in asked if text]
         if not offered.keys() >= set(texts):
@@ -42,8 +42,8 @@ def kept(name: str, options: Iterable[Any], default: Any) -> dict[str, Any]:
 
     if value is None:
         session.pop(name, None)
-    elif session.get(name, ...) != value:
-        session[name] = value
+    else:
+        session[name] = value  # even if equal: on another page the widget is a new one
     written = [] if value == default else list(map(_text, value if several else [value])) or [""]
     if written and written != asked:
         st.query_params[name] = written
