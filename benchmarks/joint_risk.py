@@ -1,23 +1,34 @@
-"""Checks joint risks against months that no fit has seen, and their intervals against a known truth.
+"""Checks joint risks against unseen data, their intervals against a known truth, and their speed.
 
-python benchmarks/joint_risk.py held-out ../shared/data/madrid
-python benchmarks/joint_risk.py coverage --networks 100
+python benchmarks/joint_risk.py held-out ../shared/data/madrid --events days
+python benchmarks/joint_risk.py coverage --events days --networks 100
+python benchmarks/joint_risk.py speed DATASET --events days
 """
 
 import argparse
+import time
 from dataclasses import replace
 from functools import cache, partial
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
+from tailcore.dates import DAYS_A_YEAR, months_of, weekdays
+from tailcore.errors import TailcoreError
 from tailcore.geo import great_circle_km
 from tailcore.io.dataset.storage import load
 from tailcore.margins import fit_margins, gev
 from tailcore.risk.model import fit_joint_model, model_for
 from tailcore.risk.pair import assess
+from tailcore.risk.reach import chance_elsewhere
+from tailcore.risk.return_curves import return_curves
+from tailcore.risk.sampled_counts import counter
 from tailcore.risk.stations import station_pair
+from tailcore.risk.steps import dates_of, month_numbers, steps_in, steps_of
 from tailcore.settings import REGIMES, Settings
+from tailcore.simulate.days import simulate_days
 from tailcore.simulate.fields import pair_copula
 from tailcore.simulate.networks import simulate_network, town_layout
 from tailcore.tail.resampling import Resampling
@@ -27,54 +38,68 @@ LEVELS = (150, 200, 250, 300)
 QUANTILES = (0.9, 0.95, 0.99)
 
 
+def without(network, held, events):
+    if events == "months":
+        return replace(network, maxima=network.maxima[~np.isin(month_numbers(network.maxima), held)])
+    months = months_of(network.daily["date"].to_numpy("datetime64[D]"))
+    return replace(network, maxima=None, daily=network.daily[~np.isin(months, held)])
+
+
 def predict_months(network, everything, held):
     """Counts by level and held-out month, from margins and dependence fitted to the other months alone."""
-    index = network.maxima["year"] * 12 + network.maxima["month"] - 1
-    margins = fit_margins(replace(network, maxima=network.maxima[~index.isin(held)]))
-    stations, ids = margins.stations, margins.stations["station_id"]
-    rows = pd.Index(everything.stations["station_id"]).get_indexer(ids)
-    values, year, month = (
-        everything.values[rows][:, np.isin(everything.months, held)],
-        held // 12,
-        held % 12 + 1,
+    events = everything.events
+    margins = fit_margins(without(network, held, events), events=events)
+    sources = {
+        r: cache(partial(fit_joint_model, margins, Settings(regime=r, events=events))) for r in REGIMES
+    }
+    rows = pd.Index(everything.stations["station_id"]).get_indexer(margins.stations["station_id"])
+    steps = steps_of(everything.months, everything.dates)[np.isin(everything.months, held)]
+    years = steps.groupby("year")
+    return pd.concat(
+        [predict_year(margins, sources, own, everything.values[rows][:, own.index]) for _, own in years]
     )
-    seen = ~np.isnan(values)
-    a, b, t = np.nonzero(np.triu(np.ones((len(ids),) * 2, bool), 1)[..., None] & seen & seen[:, None])
-    lat, lon = stations[["latitude", "longitude"]].to_numpy(float).T
-    types, distance = stations["type"].to_numpy(), great_circle_km(lat[a], lon[a], lat[b], lon[b])
 
-    levels = {f"{level} µg/m³": np.full(values.shape, level) for level in LEVELS}
-    for p in QUANTILES:
-        levels[f"own {p:.0%} level"] = np.array([margins.quantile(id_, year, month, p) for id_ in ids])
-    stack = np.stack(list(levels.values()), axis=-1)
-    own = np.array(
-        [1 - margins.cdf(id_, year[:, None], month[:, None], x) for id_, x in zip(ids, stack, strict=True)]
-    )
-    passed = values[..., None] > stack
-    counts = {"observed": passed[a, t] & passed[b, t], "independent": own[a, t] * own[b, t]}
-    for regime in REGIMES:
-        source = cache(partial(fit_joint_model, margins, Settings(regime=regime)))
-        counts[regime] = np.empty((len(t), len(levels)))
+
+def predict_year(margins, sources, steps, values):
+    stations, seen = margins.stations, ~np.isnan(values)
+    a, b = np.nonzero(np.triu(seen @ seen.T, 1))
+    lat, lon = stations[["latitude", "longitude"]].to_numpy(float).T
+    # The fits know distances no more finely, and each distinct one costs a set of curves.
+    types, distance = stations["type"].to_numpy(), great_circle_km(lat[a], lon[a], lat[b], lon[b]).round()
+
+    def each(function, given):
+        when, day = (steps["year"], steps["month"]), steps.get("day")
+        return np.array(
+            [function(id_, *when, x, day=day) for id_, x in zip(stations["station_id"], given, strict=True)]
+        )
+
+    names = [f"{level} µg/m³" for level in LEVELS] + [f"own {p:.0%} level" for p in QUANTILES]
+    fixed = np.broadcast_to(np.c_[list(LEVELS)], (len(values), len(LEVELS), len(steps)))
+    levels = np.hstack([fixed, each(margins.quantile, [np.c_[list(QUANTILES)]] * len(values))])
+    own, passed = (1 - each(margins.cdf, levels)) * seen[:, None], values[:, None] > levels
+    counts = {"observed": (passed[a] & passed[b]).sum(axis=0), "independent": (own[a] * own[b]).sum(axis=0)}
+    flat = own.reshape(len(own), -1)
+    for regime, source in sources.items():
+        counts[regime] = np.zeros(own.shape[1:])
         for kinds, i in pd.DataFrame({"a": types[a], "b": types[b]}).groupby(["a", "b"]).indices.items():
             model, group = model_for(source, *kinds)
-            counts[regime][i] = model.law(group, year[t[i]], distance[i]).both(
-                own[a[i], t[i]], own[b[i], t[i]]
-            )[0]
-    by_month = {
-        name: (np.arange(len(held))[:, None] == t) @ part.astype(float) for name, part in counts.items()
-    }
-    by_month |= {"one observed": passed.sum(axis=0), "one predicted": (own * seen[..., None]).sum(axis=0)}
-    index = pd.MultiIndex.from_product([held, levels], names=["month", "level"])
-    return pd.DataFrame({name: part.ravel() for name, part in by_month.items()}, index=index)
+            law = model.law(group, steps["year"].iloc[0], distance[i])
+            counts[regime] += law.both(flat[a[i]], flat[b[i]])[0].sum(axis=0).reshape(own.shape[1:])
+    counts |= {"one observed": passed.sum(axis=0), "one predicted": own.sum(axis=0)}
+    index = pd.MultiIndex.from_product([month_numbers(steps), names], names=["month", "level"])
+    table = pd.DataFrame({name: part.T.ravel() for name, part in counts.items()}, index=index)
+    return table.groupby(["month", "level"], sort=False).sum()
 
 
 def held_out(args):
     network = load(args.dataset)
-    everything = fit_margins(network, margins="rank")
-    months = everything.months
+    everything = fit_margins(network, margins="rank", events=args.events)
+    months = np.unique(everything.months)
+    years = months // 12 - months[0] // 12
     designs = {
+        f"Every {FOLDS}th year held out in turn": [months[years % FOLDS == fold] for fold in range(FOLDS)],
         f"Every {FOLDS}th month held out in turn": [months[fold::FOLDS] for fold in range(FOLDS)],
-        "The last five years held out": [months[months // 12 > months[-1] // 12 - 5]],
+        "The last five years held out": [months[years > years[-1] - 5]],
     }
     for title, folds in designs.items():
         counts = pd.concat([predict_months(network, everything, held) for held in folds])
@@ -88,62 +113,171 @@ def held_out(args):
                 "high": high,
                 **part.sum(),
             }
-        print(f"\n{title}: {counts.index.levels[0].size} months. low and high bound the observed count.")
-        print(pd.DataFrame(rows).T.to_string(float_format="{:.1f}".format))
+        print(f"\n{title}: {sum(map(len, folds))} months. low and high bound the observed count.")
+        print(pd.DataFrame(rows).T.to_string(float_format="{:.0f}".format), flush=True)
 
 
-def true_margin(year, month):
-    """Location, scale and shape: higher in winter, and falling."""
-    season = np.cos(2 * np.pi * (month - 1) / 12)
-    return 130 + 20 * season - 1.5 * (year - 2005), 20 * np.exp(0.15 * season), 0.0
+class MonthlyMargin:
+    """A Gumbel law, higher in winter, and falling."""
+
+    chances = (0.3, 0.05, 0.01)
+
+    def parameters(self, steps):
+        season = np.cos(2 * np.pi * (steps["month"].to_numpy() - 1) / 12)
+        return 130 + 20 * season - 1.5 * (steps["year"].to_numpy() - 2005), 20 * np.exp(0.15 * season), 0.0
+
+    def quantile(self, p, steps):
+        return gev.quantile(p, *self.parameters(steps))
+
+    def cdf(self, level, steps):
+        return gev.cdf(level, *self.parameters(steps))
+
+    def network(self, family, **options):
+        network = simulate_network(family, margins="uniform", **options)
+        maxima = network.maxima
+        return replace(network, maxima=maxima.assign(value=self.quantile(maxima["value"], maxima)))
+
+
+class DailyMargin:
+    """A log-normal law, which the fitted margins only approach: higher in winter and midweek, and falling."""
+
+    chances = (0.2, 0.03, 0.003)
+
+    def parameters(self, steps):
+        dates = dates_of(steps)
+        years = dates.astype(float) / DAYS_A_YEAR
+        winter = np.cos(2 * np.pi * years)
+        return 4.2 + 0.22 * winter - 0.017 * years - 0.15 * (weekdays(dates) > 4), 0.37 * np.exp(
+            0.08 * winter
+        )
+
+    def quantile(self, p, steps):
+        centre, spread = self.parameters(steps)
+        return np.exp(centre + spread * ndtri(p))
+
+    def cdf(self, level, steps):
+        centre, spread = self.parameters(steps)
+        return ndtr((np.log(level) - centre) / spread)
+
+    def network(self, family, **options):
+        network = simulate_days(family, margins="uniform", **options)
+        dates = network.daily["date"].to_numpy("datetime64[D]")
+        values = self.quantile(network.daily["value"].to_numpy(float), steps_of(months_of(dates), dates))
+        return replace(network, maxima=None, daily=network.daily.assign(value=values))
+
+
+# The family, the regime fitted, the number of stations and the years. The question is about January 2008.
+CASES = {
+    "gaussian": ("gaussian", "ai", 30, (1999, 2012)),
+    "max-stable": ("max-stable", "ad", 30, (1999, 2012)),
+    "inverted": ("inverted-max-stable", "ims", 12, (2006, 2009)),
+    "thin-gaussian": ("gaussian", "ai", 2, (2007, 2008)),
+    "thin-max-stable": ("max-stable", "ad", 2, (2007, 2008)),
+}
+
+
+def intervals_of(case, events, seed, bootstrap):
+    """For each level and quantity, where the truth lies against one simulated network's interval."""
+    family, regime, count, years = CASES[case]
+    margin, steps = MonthlyMargin() if events == "months" else DailyMargin(), steps_in(2008, events)
+    stations = town_layout({"background": count}, towns=min(8, count // 2))
+    lat, lon = stations[["latitude", "longitude"]].to_numpy(float).T
+    away = great_circle_km(lat[0], lon[0], lat, lon)
+    partner, january = np.argsort(away)[1], (steps["month"] == 1).to_numpy()
+    copula = pair_copula(family, np.array(0.6), away[partner] / 300)
+    margins = fit_margins(margin.network(family, stations=stations, years=years, seed=seed), events=events)
+    settings = Settings(regime=regime, bootstrap=bootstrap, seed=seed, events=events)
+    source = cache(lambda pooled: fit_joint_model(margins, settings, pooled).with_bootstrap(bootstrap))
+    pair = station_pair(margins, tuple(stations["station_id"][[0, partner]]), settings, source)
+    for chance in margin.chances:
+        level = float(margin.quantile(1 - chance, steps[:1])[0])
+        own = 1 - margin.cdf(level, steps)
+        both, table = copula.upper_tail(own, own), assess(pair, (level, level), 2008, 1).table
+        truth = {
+            "both": both[january].mean(),
+            "second_given_first": both[january].sum() / own[january].sum(),
+            "return_years_any_month": 1 / both.sum(),
+        }
+        if events == "days":
+            truth["first_days_a_year"] = own.sum()
+        for name, true in truth.items():
+            low, high = table.loc[name, ["lower", "upper"]]
+            yield (
+                name,
+                chance,
+                low <= true <= high,
+                true < low,
+                true > high,
+                np.isnan(low),
+                high / max(low, 1e-300),
+            )
 
 
 def coverage(args):
-    stations, year, month, rows = town_layout({"background": 30}, towns=8), 2008, 1, []
-    lat, lon = stations[["latitude", "longitude"]].to_numpy(float).T
-    away = great_circle_km(lat[0], lon[0], lat, lon)
-    partner = np.argsort(away)[1]
-    ids = tuple(stations["station_id"][[0, partner]])
-    for family, regime in (("gaussian", "ai"), ("max-stable", "ad")):
-        copula = pair_copula(family, np.array(0.6), away[partner] / 300)
-        for seed in range(args.networks):
-            network = simulate_network(family, stations=stations, margins="uniform", seed=seed)
-            maxima = network.maxima
-            values = gev.quantile(maxima["value"], *true_margin(maxima["year"], maxima["month"]))
-            margins = fit_margins(replace(network, maxima=maxima.assign(value=values)))
-            settings = Settings(regime=regime, bootstrap=args.bootstrap, seed=seed)
-            model = fit_joint_model(margins, settings).with_bootstrap(settings.bootstrap)
-            pair = station_pair(margins, ids, settings, lambda _, model=model: model)
-            for chance in (0.3, 0.05, 0.01):
-                level = float(gev.quantile(1 - chance, *true_margin(year, month)))
-                own = 1 - gev.cdf(level, *true_margin(year, np.arange(1, 13)))
-                both = copula.upper_tail(own, own)
-                table = assess(pair, (level, level), year, month).table
-                truth = {
-                    "both": both[0],
-                    "second_given_first": both[0] / chance,
-                    "return_years_any_month": 1 / both.sum(),
-                }
-                for name, true in truth.items():
-                    low, high = table.loc[name, ["lower", "upper"]]
-                    rows.append(
-                        (f"{family}, {regime}", name, chance, low <= true <= high, true < low, true > high)
-                    )
-    table = pd.DataFrame(
-        rows, columns=["case", "quantity", "own chance", "covered", "truth below", "truth above"]
+    for case in args.cases:
+        rows, refused = [], 0
+        for seed in range(args.first_seed, args.first_seed + args.networks):
+            try:
+                with np.errstate(over="ignore"):
+                    rows += intervals_of(case, args.events, seed, args.bootstrap)
+            except TailcoreError:
+                refused += 1
+        print(f"\n{case}: {args.networks} networks, {refused} refused")
+        shares = ["covered", "truth below", "truth above", "withheld"]
+        table = pd.DataFrame(rows, columns=["quantity", "own chance", *shares, "upper / lower"])
+        table = table.groupby(["quantity", "own chance"]).agg(
+            dict.fromkeys(shares, "mean") | {"upper / lower": "median"}
+        )
+        print(table.to_string(float_format="{:.3g}".format), flush=True)
+
+
+def speed(args):
+    def timed(name, work):
+        wall, cpu = time.perf_counter(), time.process_time()
+        result = work()
+        print(f"{name}: {time.perf_counter() - wall:.2f} s, {time.process_time() - cpu:.2f} s of CPU")
+        return result
+
+    margins, settings = fit_margins(load(args.dataset), events=args.events), Settings(events=args.events)
+    ids, year = tuple(margins.stations["station_id"][:2]), int(np.median(margins.months)) // 12
+    source = cache(
+        lambda pooled: fit_joint_model(margins, settings, pooled).with_bootstrap(settings.bootstrap)
     )
-    print(table.groupby(["case", "quantity", "own chance"]).mean().to_string(float_format="{:.2f}".format))
+    pair = timed("the model, with replicates", lambda: station_pair(margins, ids, settings, source))
+    for name, p in (("first answer", 0.9), ("other levels", 0.95)):
+        levels = tuple(float(margins.quantile(id_, year, 1, p)) for id_ in ids)
+        timed(name, partial(assess, pair, levels, year, 1))
+    timed("return curves", lambda: return_curves(pair, year, None))
+    timed("map", lambda: chance_elsewhere(margins, ids[0], year, settings, source))
+    if args.events == "days":
+        with patch("tailcore.risk.model.counter", partial(counter, most=len(margins.stations) ** 2)):
+            exact = timed("the model, counting every pair", lambda: fit_joint_model(margins, settings))
+        chances, distances = np.array([0.5, 0.2, 0.05, 0.01]), [5, 20, 50, 100, 300, 600]
+        gaps = [
+            np.divide(*(m.law(group, year, distances).both(chances, chances) for m in (source(False), exact)))
+            - 1
+            for group in exact.directions.types
+        ]
+        print(f"sampling pairs moves a chance by at most {np.abs(gaps).max():.1%} of itself")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     commands = parser.add_subparsers(required=True)
-    command = commands.add_parser("held-out", help="predicted and observed counts of joint exceedances")
-    command.add_argument("dataset")
-    command.set_defaults(run=held_out)
-    command = commands.add_parser("coverage", help="how often the 95%% intervals hold the truth")
-    command.add_argument("--networks", type=int, default=100)
-    command.add_argument("--bootstrap", type=int, default=100)
-    command.set_defaults(run=coverage)
+    for run, purpose in (
+        (held_out, "predicted and observed counts of joint exceedances"),
+        (speed, "the time that each part of the page takes"),
+        (coverage, "how often the 95%% intervals hold the truth"),
+    ):
+        command = commands.add_parser(run.__name__.replace("_", "-"), help=purpose)
+        command.add_argument("--events", choices=("months", "days"), default="months")
+        command.set_defaults(run=run)
+        if run is coverage:
+            command.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
+            command.add_argument("--networks", type=int, default=100)
+            command.add_argument("--first-seed", type=int, default=0)
+            command.add_argument("--bootstrap", type=int, default=100)
+        else:
+            command.add_argument("dataset")
     arguments = parser.parse_args()
     arguments.run(arguments)

@@ -1,4 +1,4 @@
-"""The chance that two stations pass given levels in the same month."""
+"""The chance that two stations pass given levels in the same month, or on the same day."""
 
 from tailcore.risk.pair import JointRisk, joint_risk
 

@@ -2,22 +2,25 @@
 
 The point is a level for each station. Among the rows in which the rarer level is passed, the share in
 which the other is too gets a logistic regression on the terms of the dependence fit. That share hardly
-depends on how many extreme months a period happened to have, and cannot break the upper Fréchet bound.
+depends on how many extremes a period happened to have, and cannot break the upper Fréchet bound.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from tailcore.arrays import Floats, Ints
 from tailcore.dependence.fit import Fit
+from tailcore.dependence.model.allowances import leverage_factors
 from tailcore.dependence.model.cell_grid import covariates
-from tailcore.dependence.pairs.exceedances import exceedance_counts
 from tailcore.gam.fitting import GamFit, inverse
 from tailcore.gam.smoothing import fit_by_units
+from tailcore.risk.sampled_counts import Counter
+from tailcore.tail.bands import TAIL
 from tailcore.tail.regimes import Regime
+from tailcore.tail.widening import Widening, student_factor, widened
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,29 +47,41 @@ class _Binomial:
 @dataclass(frozen=True, eq=False)
 class Anchor:
     """`chances` are those of passing each level, the smaller first; `steps` (months, p) is how far one
-    more copy of each month would move the coefficients."""
+    more copy of each month would move the coefficients, and `covariance` is theirs if rows were
+    independent."""
 
     regime: Regime
     total: float
     chances: tuple[float, float]
     gam: GamFit
     steps: Floats
+    covariance: Floats
+    by_day: bool
 
-    def rates(self, grid: pd.DataFrame, nudges: Floats) -> Floats:
-        """−log P(m > t) / t, (len(nudges), rows), with as many more copies of each month as `nudges` says.
+    def rates(self, grid: pd.DataFrame, nudges: Floats, noise: Floats) -> Floats:
+        """−log P(m > t) / t, (1 + len(nudges), rows): the estimate, then with as many more copies of each
+        month as `nudges` says.
 
-        A weighted fit is one Newton step from the plain one, which is close since the loss is convex.
+        A weighted fit is one Newton step from the plain one, which is close since the loss is convex. Where
+        the steps scatter less than independent rows would, standard normal `noise` makes up the rest.
         """
         data = covariates(
             grid["type"].to_numpy(object), grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float)
         )
-        coef = self.gam.coef + nudges @ self.steps
+        matrix = self.gam.model.matrix(data)
+        logits = (matrix @ self.gam.coef)[None]
+        if len(nudges):
+            by_month = self.steps @ matrix.T
+            factor = student_factor(by_month) if self.by_day else np.ones(len(matrix))
+            least = ndtri(1 - TAIL) * np.sqrt(np.vecdot(matrix @ self.covariance, matrix).clip(0))
+            moved = widened(nudges @ by_month, Widening(factor, factor), np.array([least, least]), noise)
+            logits = np.vstack([logits, logits + moved])
         rarer, commoner = self.chances
-        both = rarer * np.maximum(expit(coef @ self.gam.model.matrix(data).T), commoner)
+        both = rarer * np.maximum(expit(logits), commoner)
         return -np.log(1 - rarer - commoner + both if self.regime.linked else both) / self.total
 
 
-def fit_anchor(fit: Fit, total: float) -> Anchor:
+def fit_anchor(fit: Fit, total: float, counter: Counter) -> Anchor:
     """The anchor at m = `total` in the direction of `fit`."""
     settings, layout, pairs = fit.settings, fit.layout, fit.cells.pairs
     scores = total * np.array([settings.omega, 1 - settings.omega])
@@ -75,7 +90,7 @@ def fit_anchor(fit: Fit, total: float) -> Anchor:
         count @ (pairs.types[:, None] == layout.types)
         if layout.name == "constant"
         else count[:, np.isin(pairs.types, layout.types)]
-        for count in exceedance_counts(pairs, rarer, commoner)
+        for count in counter(rarer, commoner)
     )
 
     def month_scores(coef: Floats) -> Floats:
@@ -90,5 +105,8 @@ def fit_anchor(fit: Fit, total: float) -> Anchor:
     gam = fit_by_units(layout.model, layout.design, response, score_covariance)
     # A trend that was shrunk away is still uncertain, so resampling leaves straight lines free.
     free = np.where(layout.model.straight, 0.0, gam.penalty)
-    steps = month_scores(gam.coef) @ inverse(gam.information, free)
-    return Anchor(settings.tail, total, (float(rarer), float(commoner)), gam, steps)
+    covariance, by_day = inverse(gam.information, free), pairs.events == "days"
+    steps = month_scores(gam.coef) @ covariance
+    if by_day:  # as for the bands of the tail fits
+        steps *= leverage_factors(layout)[:, None]
+    return Anchor(settings.tail, total, (float(rarer), float(commoner)), gam, steps, covariance, by_day)

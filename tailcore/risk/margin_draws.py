@@ -1,10 +1,14 @@
 """The uncertainty of two stations' margins, as draws of each one's chance of passing a level.
 
 Refits of the chosen margins would inherit their shrinkage, and could never show a trend or a season that
-the tests had dropped. The draws therefore come from the normal approximation to a fit with every term in.
+the tests had dropped. By months, the draws therefore come from the normal approximation to a fit with every
+term in. Daily margins drop no term; see `daily_draws`.
 """
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 from scipy.special import betaincinv, ndtr, ndtri
 
 from tailcore.arrays import Floats
@@ -13,7 +17,9 @@ from tailcore.margins.likelihood import shape_of
 from tailcore.margins.result import GevParameters, Margins
 from tailcore.margins.scaling import station_loss
 from tailcore.margins.selection import fit_every_term
+from tailcore.risk.daily_draws import daily_chance_draws
 from tailcore.risk.stations import StationPair
+from tailcore.risk.steps import dates_of
 
 # Prior precisions, 1 / spread², of each term's gentlest function. They are fixed, since a weight estimated
 # from one record can shrink a term to nothing, and its uncertainty with it.
@@ -24,35 +30,48 @@ _SCALE_BEND = 100.0  # and a rougher shape by about 10%
 _SMOOTHING = np.array([[_LOCATION_BEND, _LOCATION_BEND, _SCALE_LINE, _SCALE_BEND, _SCALE_LINE, _SCALE_BEND]])
 
 
-def chance_draws(pair: StationPair, levels: tuple[float, ...], year: int, count: int) -> Floats | None:
-    """Each station's chance of passing its level in each month of `year`, (2, count, 12).
+def chance_draws(
+    pair: StationPair, levels: tuple[float, ...], steps: pd.DataFrame, count: int
+) -> Floats | None:
+    """Each station's chance of passing its level on each of the `steps`, (2, count, steps).
 
     None if the margins are given, or if a station's fuller fit fails.
     """
-    margins = pair.margins
+    margins, asked = pair.margins, list(zip(pair.rows, levels, strict=True))
     if margins.kind == "uniform" or not count:
         return None
-    noise = _noise(pair, count)
+    if margins.laws:
+        dates, resampling = dates_of(steps), replace(pair.settings.resampling, replicates=count)
+        return np.array([daily_chance_draws(margins, row, dates, level, resampling) for row, level in asked])
+    covariance = _score_covariance(pair)
+    rng = np.random.default_rng([pair.settings.seed, 1])
+    noise = np.moveaxis(rng.multivariate_normal([0, 0], covariance, (count, terms.SIZE)), -1, 0)
     if margins.kind == "rank":
-        places = np.isfinite(margins.uniform[pair.rows]).sum(axis=1)[:, None, None] + 1
-        chances = np.array(pair.chances(year, np.arange(1, 13), levels))[:, None]
-        return betaincinv(places * chances, places * (1 - chances), ndtr(noise[..., :1]))
+        # Days come in runs, so many of them are worth one. Noise that wide would leave the beta law's range.
+        worth = 1 / covariance.diagonal()[:, None, None].clip(1) if margins.events == "days" else 1
+        places = worth * np.isfinite(margins.uniform[pair.rows]).sum(axis=1)[:, None, None] + 1
+        chances = pair.chances(steps[:1], levels)[:, None]
+        drawn = betaincinv(places * chances, places * (1 - chances), ndtr(noise[..., :1] * np.sqrt(worth)))
+        return np.broadcast_to(drawn, (2, count, len(steps)))
     draws = []
-    for row, level, own in zip(pair.rows, levels, noise, strict=True):
+    for (row, level), own in zip(asked, noise, strict=True):
         if (parameters := _parameter_draws(margins, row, own)) is None:
             return None
-        draws.append(1 - gev.cdf(level, *parameters.at(np.arange(count)[:, None], year, np.arange(1, 13))))
+        draws.append(
+            1 - gev.cdf(level, *parameters.at(np.arange(count)[:, None], steps["year"], steps["month"]))
+        )
     return np.array(draws)
 
 
-def _noise(pair: StationPair, count: int) -> Floats:
-    """Normal noise (2, count, terms.SIZE), as correlated between the stations as their records are, and
-    wider than standard where months within a block depend on each other."""
+def _score_covariance(pair: StationPair) -> Floats:
+    """For noise that is as correlated between the stations as their records are, and wider than standard
+    where steps within a block depend on each other."""
     scores = ndtri(pair.margins.uniform[pair.rows].T)
     scores = np.nan_to_num(scores - np.nanmean(scores, axis=0))
-    blocks = pair.settings.resampling.block_totals(scores / np.linalg.norm(scores, axis=0))
-    rng = np.random.default_rng([pair.settings.seed, 1])
-    return np.moveaxis(rng.multivariate_normal([0, 0], blocks.T @ blocks, (count, terms.SIZE)), -1, 0)
+    starts = np.unique(pair.margins.months, return_index=True)[1]
+    by_month = np.add.reduceat(scores / np.linalg.norm(scores, axis=0), starts)
+    blocks = pair.settings.resampling.block_totals(by_month)
+    return blocks.T @ blocks
 
 
 def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters | None:

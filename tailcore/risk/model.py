@@ -17,10 +17,12 @@ from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, map_pieces
 from tailcore.risk.anchors import Anchor, fit_anchor
 from tailcore.risk.formula import JointLaw
+from tailcore.risk.sampled_counts import counter
 from tailcore.selection import chosen
 from tailcore.settings import Settings
 from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
 from tailcore.tail.regimes import Regime
+from tailcore.tail.widening import even_noise
 
 POOLED = "any-type"
 _MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians
@@ -64,13 +66,19 @@ class JointModel:
         )
         distinct, row = np.unique(np.column_stack(asked), axis=0, return_inverse=True)
         grid = pd.DataFrame({"type": group, "year": distinct[:, 0], "distance_km": distinct[:, 1]})
-        nudges = np.vstack([0 * pairs.months, settings.resampling.nudges(len(pairs.months))])
+        nudges = settings.resampling.nudges(len(pairs.months))
+        noise = even_noise(len(nudges), 1, settings.seed)
+
+        def as_asked(curves: Floats) -> Floats:
+            # A year of days is one row many times over, and needs no copies.
+            shape = (len(curves), len(row), len(GRID))
+            return np.broadcast_to(curves, shape) if len(distinct) == 1 else curves[:, row]
 
         def counted(anchors: tuple[Anchor, ...]) -> Floats:
-            rates = mirrored(np.stack([anchor.rates(grid, nudges) for anchor in anchors], axis=-1))
-            return whole_curves(OMEGAS, rates, Regime.AI)[:, row]  # at a finite level, R need not be convex
+            rates = mirrored(np.stack([anchor.rates(grid, nudges, noise) for anchor in anchors], axis=-1))
+            return as_asked(whole_curves(OMEGAS, rates, Regime.AI))  # at a finite level, R need not be convex
 
-        tail = whole_curves(OMEGAS, directions.rates(grid, extrapolate=True), settings.tail)[:, row]
+        tail = as_asked(whole_curves(OMEGAS, directions.rates(grid, extrapolate=True), settings.tail))
         # At either end of the simplex the projection is one station's own score.
         end = settings.tail.score_of_chance(1 - settings.level)
         thresholds = mirrored(np.array([fit.threshold for fit in directions.fits]))
@@ -106,7 +114,8 @@ def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) 
     points = [(fit, depth) for fit in directions.fits]
     if not settings.tail.exponential_throughout:
         points += [(fit, fit.threshold) for fit in directions.fits]
-    anchors = tuple(map_pieces(lambda point: fit_anchor(*point), points))
+    count = counter(directions.centre.cells.pairs)
+    anchors = tuple(map_pieces(lambda point: fit_anchor(*point, count), points))
     return JointModel(directions, anchors[: len(thresholds)], anchors[len(thresholds) :])
 
 

@@ -1,6 +1,6 @@
 """Joint risk for two stations and two levels in measured units."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Floats
+from tailcore.arrays import Floats, Ints
 from tailcore.checks import check_number
 from tailcore.errors import FitError, SettingsError
 from tailcore.margins.matching import matched, takes_margins
@@ -18,11 +18,15 @@ from tailcore.parallel import Progress
 from tailcore.risk import cautions
 from tailcore.risk.margin_draws import chance_draws
 from tailcore.risk.model import JointModel, fit_joint_model
+from tailcore.risk.record import Record, Runs
 from tailcore.risk.stations import StationPair, station_pair
 from tailcore.settings import Settings
 from tailcore.tail.bands import percentiles
 
 MONTHS = np.arange(1, 13)
+LARGEST_LEVEL = 1e15
+SEASONS = {"Dec-Feb": (12, 1, 2), "Mar-May": (3, 4, 5), "Jun-Aug": (6, 7, 8), "Sep-Nov": (9, 10, 11)}
+"""Named by their months, which holds in either hemisphere."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +41,24 @@ class JointRisk:
         ``return_years_this_month`` is the mean number of years between such events in that calendar month,
         and ``return_years_any_month`` between such months of any season, both under the chosen year's
         conditions. ``independent`` is the figure for independent stations with the same margins.
+
+        By day, a chance is that for a day of the month picked at random. A return period is 1 over the
+        expected number of such days a year; they come in runs, so spells are further apart than that. More
+        rows follow: ``days_a_year`` and ``days_this_month`` for both, ``first_days_a_year``,
+        ``second_days_a_year`` and ``second_given_first_all_year``.
     by_month
-        The chance of both in each month of the year: ``month, estimate, lower, upper, independent``.
+        The chance of both in each month of the year: ``month, estimate, lower, upper, independent``. By day,
+        ``days, days_lower, days_upper, days_independent`` give the same as days in the month.
+    by_season
+        The expected number of such months or days: ``season, estimate, lower, upper, independent``.
     observed
         Over the months that the two share: ``period, event, months, observed, expected, independent``.
         The period is ``any month``, ``this month`` or ``this year``, and the event ``first``, ``second``
-        or ``both``. Each month is expected with its own season and year.
+        or ``both``. Each month is expected with its own season and year. By day, read days for months.
+    by_year
+        The same for ``both`` in each year: ``year, months`` or ``days, observed, expected, independent``.
+    runs
+        By day, how the observed days fell into spells: its ``days``, ``spells``, ``longest`` and ``cut``.
     extrapolations
         Why the figures go beyond the data; empty if they do not.
     warnings
@@ -57,6 +73,9 @@ class JointRisk:
     extrapolations: tuple[str, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    by_season: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    by_year: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    runs: Runs | None = None
 
 
 @takes_margins
@@ -72,6 +91,8 @@ def joint_risk(
     **options: Any,
 ) -> JointRisk:
     """The chance that two stations' monthly maxima both exceed their levels, with 95% intervals.
+
+    On daily margins, or with ``events="days"``, it is the days on which both do.
 
     Dependence is that of all the selected pairs of their types at their distance, not the pair's own.
 
@@ -106,27 +127,43 @@ def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) 
                 f"Rank margins say nothing past the highest value at {label}, which is {highest:g}. "
                 "Choose a lower level, or GEV margins."
             )
-    law = pair.law(year, replicates=True)
-    own = np.repeat(np.array(pair.chances(year, MONTHS, levels))[:, None], len(law.tail), axis=1)
-    if (draws := chance_draws(pair, levels, year, len(law.tail) - 1)) is not None:
+    steps = pair.steps_in(year)
+    law, months = pair.law(steps, replicates=True), steps["month"].to_numpy()
+    own = np.repeat(pair.chances(steps, levels)[:, None], len(law.tail), axis=1)
+    if (draws := chance_draws(pair, levels, steps, len(law.tail) - 1)) is not None:
         own[:, 1:] = draws
-    first, second = own
-    both = law.both(first[:, None], second[:, None])[:, 0]
-    whole = ~np.isnan(both + law.tail[:, 0, :1]).any(axis=1)
-    first, second, both = first[whole], second[whole], both[whole]
+    both = law.both(*own[..., None])[..., 0]
+    whole = ~np.isnan(both + law.tail[..., 0]).any(axis=1)
+    # Expected counts add up whether or not one step depends on the next.
+    within = months[:, None] == MONTHS
+    first, second, joint, alone = (chances[whole] @ within for chances in (*own, both, own[0] * own[1]))
+    lengths, by_day = within.sum(axis=0), pair.margins.events == "days"
 
-    fitted, independent = (_quantities(first, second, joint, month) for joint in (both, first * second))
-    table = _summary(fitted.to_numpy(), fitted.columns).assign(independent=independent.iloc[0])
-    by_month = _summary(both, pd.Index(MONTHS, name="month")).assign(independent=first[0] * second[0])
-    observed = _observed(pair, levels, year, month)
-    chances = table["estimate"]
+    def summary(figures: Callable[[Floats], pd.DataFrame], name: str) -> pd.DataFrame:
+        return _summary(figures(joint)).assign(independent=figures(alone).iloc[0]).rename_axis(name)
+
+    table = summary(lambda counts: _quantities(first, second, counts, month, lengths, by_day), "quantity")
+    if len(joint) > 2:
+        # A chance given an event that many draws rule out may be anything, and must not look exact.
+        vague = table["lower"].isna() & table["estimate"].notna()
+        table.loc[vague, ["lower", "upper"]] = 0.0, 1.0
+    by_month = summary(lambda counts: pd.DataFrame(counts / lengths, columns=MONTHS), "month")
+    if by_day:
+        days = by_month.mul(lengths, axis=0).add_prefix("days_").rename(columns={"days_estimate": "days"})
+        by_month = by_month.join(days)
+    # The cautions speak of the headline: the chosen month or, by day, the days on which both are likely.
+    weights = both[0] + 1e-300 if by_day else months == month
+    typical, record = np.average(own[:, 0], axis=1, weights=weights), Record.of(pair, levels)
     return JointRisk(
-        table.rename_axis("quantity"),
+        table,
         by_month.reset_index(),
-        observed,
-        tuple(cautions.extrapolations(pair, law, levels, year, month, chances)),
-        tuple(cautions.warnings(pair)),
-        tuple(cautions.notes(pair, law, chances, len(both) - 1, draws is not None)),
+        record.totals(year, month),
+        tuple(cautions.extrapolations(pair, law, levels, year, month, table["estimate"], typical)),
+        tuple(cautions.warnings(pair, record)),
+        tuple(cautions.notes(pair, law, year, typical, len(joint) - 1, draws is not None)),
+        summary(_seasons, "season").reset_index(),
+        record.by_year(),
+        record.runs(),
     )
 
 
@@ -134,49 +171,43 @@ def _check(levels: tuple[float, ...], year: int, month: int) -> None:
     check_number("year", year, 1, 9999, whole=True)
     check_number("month", month, 1, 12, whole=True)
     for level in levels:
-        check_number("A level", level, -1e15, 1e15)
+        check_number("A level", level, -LARGEST_LEVEL, LARGEST_LEVEL)
 
 
-def _quantities(first: Floats, second: Floats, both: Floats, month: int) -> pd.DataFrame:
-    """A row per replicate, from chances (replicates, 12)."""
-    a, b, joint = (chances[:, month - 1] for chances in (first, second, both))
+def _quantities(
+    first: Floats, second: Floats, both: Floats, month: int, lengths: Ints, by_day: bool
+) -> pd.DataFrame:
+    """A row per replicate, from the expected counts (replicates, 12) in months of these `lengths`."""
+    a, b, joint = (counts[:, month - 1] for counts in (first, second, both))
+    length, yearly = lengths[month - 1], both.sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         columns = {
-            "first": a,
-            "second": b,
-            "both": joint,
+            "first": a / length,
+            "second": b / length,
+            "both": joint / length,
             "second_given_first": joint / a,
             "first_given_second": joint / b,
             "return_years_this_month": 1 / joint,
-            # Expected counts add up whether or not one month depends on the next.
-            "return_years_any_month": 1 / both.sum(axis=1),
+            "return_years_any_month": 1 / yearly,
         }
+        if by_day:
+            columns |= {
+                "days_a_year": yearly,
+                "days_this_month": joint,
+                "first_days_a_year": first.sum(axis=1),
+                "second_days_a_year": second.sum(axis=1),
+                "second_given_first_all_year": yearly / first.sum(axis=1),
+            }
     return pd.DataFrame(columns)
 
 
-def _summary(values: Floats, index: pd.Index) -> pd.DataFrame:
+def _seasons(counts: Floats) -> pd.DataFrame:
+    return pd.DataFrame({name: counts @ np.isin(MONTHS, months) for name, months in SEASONS.items()})
+
+
+def _summary(figures: pd.DataFrame) -> pd.DataFrame:
     """The estimate in row 0, and percentile limits of the other rows that always hold it."""
+    values = figures.to_numpy()
     estimate, (lower, upper) = values[0], percentiles(values[1:], outward=True)
     limits = {"lower": np.minimum(lower, estimate), "upper": np.maximum(upper, estimate)}
-    return pd.DataFrame({"estimate": estimate, **limits}, index=index)
-
-
-def _observed(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> pd.DataFrame:
-    shared, rows = pair.shared, []
-    first, second = pair.chances(shared["year"], shared["month"], levels)
-    both = pair.law(shared["year"]).both(first[:, None], second[:, None])[0, :, 0] if len(shared) else first
-    a, b = shared["first"] > levels[0], shared["second"] > levels[1]
-    events = {
-        "both": (a & b, both, first * second),
-        "first": (a, first, first),
-        "second": (b, second, second),
-    }
-    periods = {
-        "any month": shared["month"] > 0,
-        "this month": shared["month"] == month,
-        "this year": shared["year"] == year,
-    }
-    for period, kept in periods.items():
-        for event, counts in events.items():
-            rows.append((period, event, kept.sum(), *(count[kept].sum() for count in counts)))
-    return pd.DataFrame(rows, columns=["period", "event", "months", "observed", "expected", "independent"])
+    return pd.DataFrame({"estimate": estimate, **limits}, index=figures.columns)

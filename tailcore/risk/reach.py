@@ -1,4 +1,4 @@
-"""How far one station's extreme months reach: the chance that each other station has one too."""
+"""How far one station's extreme months or days reach: the chance that each other station has one too."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ def chance_elsewhere(
     -------
     The stations' columns, then ``distance_km, chance, extrapolated``, and what was counted: the chosen
     station's ``extreme_months`` in which the other reported, and in how many of them ``both`` were.
+    By day, read days for months, and ``extreme_days``.
     """
     row = margins.row(station_id)
     centre, others = (
@@ -46,7 +47,7 @@ def chance_elsewhere(
         :, in_years(margins.months, settings) & (margins.uniform[row] > settings.level)
     ]
     counts = {
-        "extreme_months": (~np.isnan(scores)).sum(axis=1),
+        f"extreme_{margins.events}": (~np.isnan(scores)).sum(axis=1),
         "both": (scores > settings.level).sum(axis=1),
     }
     return table.assign(**counts).sort_values("distance_km", ignore_index=True)

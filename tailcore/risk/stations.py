@@ -1,5 +1,6 @@
-"""Two stations, with the model that speaks for them and the months they share."""
+"""Two stations, with the model that speaks for them and the months or days that they share."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import JointModel, ModelSource, model_for
+from tailcore.risk.steps import moved_to, steps_in, steps_of
 from tailcore.selection import in_years
 from tailcore.settings import Settings
 from tailcore.wording.phrases import named
@@ -30,26 +32,35 @@ class StationPair:
     model: JointModel
     group: str
 
+    @property
+    def digest(self) -> Hashable:
+        """All that the pair was made from, for use as a cache key."""
+        return self.margins.digest, self.settings, self.ids
+
     @cached_property
     def labels(self) -> list[str]:
         return [named(self.margins.stations.iloc[[row]]) for row in self.rows]
 
     @cached_property
     def shared(self) -> pd.DataFrame:
-        """``year, month, first, second``: the maxima of the selected months in which both report."""
-        values, months = self.margins.values[self.rows], self.margins.months
-        table = {"year": months // 12, "month": months % 12 + 1, "first": values[0], "second": values[1]}
-        return pd.DataFrame(table)[in_years(self.margins.months, self.settings)].dropna(ignore_index=True)
+        """The selected steps on which both report, with the values ``first`` and ``second``.
+
+        The index is each step's column in the margins.
+        """
+        margins = self.margins
+        first, second = margins.values[self.rows]
+        table = steps_of(margins.months, margins.dates).assign(first=first, second=second)
+        return table[in_years(margins.months, self.settings)].dropna()
 
     def shared_as_in(self, year: int) -> pd.DataFrame:
-        """`shared` without the trend: each value becomes the equally rare one in the same month of `year`."""
-        shared = self.shared.copy()
-        columns = np.searchsorted(self.margins.months, shared["year"] * 12 + shared["month"] - 1)
-        for name, id_, scores in zip(
-            ("first", "second"), self.ids, self.margins.uniform[self.rows], strict=True
-        ):
-            shared[name] = self.margins.quantile(id_, year, shared["month"], scores[columns])
-        return shared
+        """`shared` without the trend: each value becomes the equally rare one at that time of `year`."""
+        scores = self.margins.uniform[self.rows][:, self.shared.index]
+        first, second = self.levels(moved_to(self.shared, year), scores)
+        return self.shared.assign(first=first, second=second)
+
+    def steps_in(self, year: int) -> pd.DataFrame:
+        """The months or days over which a year's figures are summed."""
+        return steps_in(year, self.margins.events)
 
     @property
     def years(self) -> list[int]:
@@ -61,13 +72,26 @@ class StationPair:
         """Each station's record."""
         return np.nanmax(self.margins.values[self.rows], axis=1)
 
-    def chances(self, year: ArrayLike, month: ArrayLike, levels: ArrayLike) -> list[Floats]:
-        """Each station's own chance of passing its level. `levels` has one entry, or array, a station."""
-        both = zip(self.ids, np.asarray(levels, dtype=float), strict=True)
-        return [1 - self.margins.cdf(id_, year, month, level) for id_, level in both]
+    def chances(self, steps: pd.DataFrame, levels: ArrayLike) -> Floats:
+        """Each station's own chance of passing its level on each of the `steps`, (2, ..., steps).
 
-    def law(self, year: ArrayLike, *, replicates: bool = False) -> JointLaw:
-        return self.model.law(self.group, year, self.distance_km, replicates=replicates)
+        `levels` has one entry, or array, a station.
+        """
+        return 1 - self._on_steps(self.margins.cdf, steps, levels)
+
+    def levels(self, steps: pd.DataFrame, scores: ArrayLike) -> Floats:
+        """The levels that each station stays under with these chances: the inverse of 1 − `chances`."""
+        return self._on_steps(self.margins.quantile, steps, scores)
+
+    def _on_steps(self, function: Callable[..., Floats], steps: pd.DataFrame, given: ArrayLike) -> Floats:
+        each = zip(self.ids, np.asarray(given, dtype=float), strict=True)
+        return np.array(
+            [function(id_, steps["year"], steps["month"], x, day=steps.get("day")) for id_, x in each]
+        )
+
+    def law(self, steps: pd.DataFrame, *, replicates: bool = False) -> JointLaw:
+        """The pair's dependence, with a row for each of the `steps`. Every figure for a pair gets it here."""
+        return self.model.law(self.group, steps["year"], self.distance_km, replicates=replicates)
 
 
 def station_pair(

@@ -1,10 +1,17 @@
 """What is said beside a joint risk, and how its return periods are written."""
 
 from calendar import month_name
+from collections.abc import Sequence
+
+import numpy as np
 
 from tailcore.wording.notes import worded
+from tailcore.wording.phrases import STEP, and_list, counted, month_text
 
 _LONGEST_YEARS = 10_000
+_LEAST_AMOUNT = 0.001
+_IN_A_YEAR = {"months": 12, "days": 365.25}
+_FEWEST_SPELLS, _MOST_CUT = 5, 0.25  # short of these, a mean length would mislead
 _ASSUMED = {
     "ad": "that extremes stay as strongly linked however rare they get (regime ad). If the link in fact "
     "fades, rare joint events are overstated",
@@ -15,25 +22,70 @@ _ASSUMED = {
 }
 
 
-def period(years: float, *, in_months: bool = False) -> str:
-    """A return period to two significant figures. With `in_months`, a short one is given in months."""
-    figure, unit, plural = _period_parts(years, in_months)
+def period(years: float, short: str = "") -> str:
+    """A return period to two significant figures. One under a year may be `short`: in months or days."""
+    figure, unit, plural = _period_parts(years, short)
     return f"{figure} {unit}{'s' * plural}"
 
 
-def period_span(low: float, high: float, *, in_months: bool = False) -> str:
+def period_span(low: float, high: float, short: str = "") -> str:
     """The two ends of an interval, with the unit once if they share it."""
-    figure, unit, _ = _period_parts(low, in_months)
-    start = figure if unit == _period_parts(high, in_months)[1] else period(low, in_months=in_months)
-    return f"{start} to {period(high, in_months=in_months)}"
+    figure, unit, _ = _period_parts(low, short)
+    start = figure if unit == _period_parts(high, short)[1] else period(low, short)
+    return f"{start} to {period(high, short)}"
 
 
-def _period_parts(years: float, in_months: bool) -> tuple[str, str, bool]:
+def _period_parts(years: float, short: str) -> tuple[str, str, bool]:
     if years > _LONGEST_YEARS:
         return f"> {_LONGEST_YEARS:,}", "year", True
-    count, unit = (12 * years, "month") if in_months and years < 1 else (years, "year")
+    count, unit = (_IN_A_YEAR[short] * years, STEP[short]) if short and years < 1 else (years, "year")
     count = float(f"{count:.2g}")
     return f"{count:,g}", unit, count != 1
+
+
+def amount(count: float) -> str:
+    """An expected count to two significant figures, or whole, and never a nought that rounding made."""
+    if np.isnan(count):
+        return "unknown"
+    if count < _LEAST_AMOUNT:
+        return f"< {_LEAST_AMOUNT}"
+    return f"{count:,.0f}" if count >= 10 else f"{float(f'{count:.2g}'):g}"
+
+
+def answer(levels: Sequence[float], unit: str, year: int, month: int | None, figures: Sequence[float]) -> str:
+    """The headline: days a year or, given a `month`, the chance in it.
+
+    `figures` are the estimate, its limits, and the figure for independent stations.
+    """
+    named = " and ".join(dict.fromkeys(f"{level:g}" for level in levels)) + f" {unit}" * bool(unit)
+    estimate, lower, upper, alone = (amount(x if month is None else 100 * x) for x in figures)
+    interval = f" (95% interval: {lower} to {upper})" if figures[1] <= figures[2] else ""
+    about = estimate.replace("<", "under") if estimate.startswith("<") else f"about {estimate}"
+    often = (
+        f"on the same day {about} {'time' if estimate == '1' else 'times'} a year"
+        if month is None
+        else f"in the same {month_name[month]} {about} {'time' if estimate == '1' else 'times'} in 100"
+    )
+    return (
+        f"In years like {year}, the two stations pass {named} {often}{interval}. "
+        f"If they were unrelated, it would be {alone.replace('<', 'under')}."
+    )
+
+
+def in_runs(days: int, spells: int, longest: int, cut: int) -> str:
+    """What a return period by day means, with the spells that were observed."""
+    meaning = (
+        "Such days come in runs, so a return period is an average over days: the wait from one spell to "
+        "the next is longer."
+    )
+    if spells < _FEWEST_SPELLS:
+        return f"{meaning} The record has too few of them to say by how much."
+    if cut > _MOST_CUT * spells:
+        return f"{meaning} The record has too many gaps to say by how much."
+    return (
+        f"{meaning} The {days:,} observed fell in {spells:,} spells, of {days / spells:.1f} days on average "
+        f"and {longest} at most."
+    )
 
 
 @worded
@@ -59,25 +111,35 @@ def outside_record(station: str, first: int, last: int, nearest: int, year: int)
 
 
 @worded
-def year_bridged(station: str, year: int) -> str:
-    return f"{station} has no usable month in {year}; its margin is bridged from other years."
+def year_bridged(station: str, year: int, events: str) -> str:
+    return f"{station} has no usable {STEP[events]} in {year}; its margin is bridged from other years."
 
 
 @worded
-def no_shared_months() -> str:
-    return "The two stations never report in the same month, so nothing observed can check these figures."
-
-
-@worded
-def never_together(shared: int) -> str:
-    return f"The two never passed these levels together in the {shared} months that they share."
-
-
-@worded
-def rarer_than_record(shared: int, year: int, month: int) -> str:
+def unseen_season(station: str, months: Sequence[int]) -> str:
     return (
-        f"The chance for {month_name[month]} {year} is under 1 in {shared}, rarer than the "
-        f"{shared} months that the two share can confirm."
+        f"{station} has next to no values for {and_list(month_name[month] for month in months)} in any "
+        "year. Figures for those months, and so for the whole year, are guessed from the other seasons."
+    )
+
+
+@worded
+def nothing_shared(events: str) -> str:
+    return f"The two stations have no {STEP[events]} in common, so nothing observed can check these figures."
+
+
+@worded
+def never_together(shared: int, events: str) -> str:
+    return (
+        f"The two never passed these levels together in the {counted(shared, STEP[events])} that they share."
+    )
+
+
+@worded
+def rarer_than_record(shared: int, year: int, month: int, events: str) -> str:
+    return (
+        f"The chance for {'a day in ' * (events == 'days')}{month_name[month]} {year} is under 1 in "
+        f"{shared:,}, rarer than the {counted(shared, STEP[events])} that the two share can confirm."
     )
 
 
@@ -110,8 +172,8 @@ def past_threshold(regime: str) -> str:
 
 
 @worded
-def short_of_threshold() -> str:
-    return "These levels lie short of the threshold, so the chance of both rests on counted months."
+def short_of_threshold(events: str) -> str:
+    return f"These levels lie short of the threshold, so the chance of both rests on counted {events}."
 
 
 @worded
@@ -132,6 +194,47 @@ def intervals(replicates: int, margins_redrawn: bool) -> str:
 @worded
 def rank_margins() -> str:
     return "Rank margins know no season or trend, so a station's own chance is the same in every month."
+
+
+@worded
+def same_link_all_year() -> str:
+    return (
+        "Each day has its own chances, by season and weekday, but the link between the stations is taken to "
+        "be the same all year."
+    )
+
+
+@worded
+def fall_included(year: int, first: int, last: int) -> str:
+    return (
+        f"Levels fell across the network from {month_text(first)} to {month_text(last)}, and the figures for "
+        f"{year} include that fall."
+    )
+
+
+@worded
+def dry_days(station: str, floor: float, share: float) -> str:
+    return (
+        f"{station} reads {floor:g} on {share:.0%} of days, as on dry days. Its margin takes that share "
+        "to be the same in every season, and such ties blur the link, so figures for low levels are rough."
+    )
+
+
+@worded
+def short_record(months: int) -> str:
+    return (
+        f"One of these stations reported in only {counted(months, 'month')}: too few to tell an unusual "
+        "season from the usual one. Go by the intervals, not the estimates."
+    )
+
+
+@worded
+def record_disagrees(observed: int, expected: float, events: str) -> str:
+    return (
+        f"The two passed these levels together {counted(observed, 'time')} in their shared {events}, where "
+        f"the model expects {amount(expected)}. So its figures are probably too "
+        f"{'low' if observed > expected else 'high'} for this pair, by more than the intervals allow for."
+    )
 
 
 @worded

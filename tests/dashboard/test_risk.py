@@ -1,9 +1,10 @@
+import numpy as np
 import pytest
 
-from tailcore.dashboard import results
+from tailcore.margins import fit_margins
 from tailcore.plots.risk import percent
 from tailcore.risk import joint_risk
-from tailcore.wording.risk import period
+from tailcore.wording.risk import amount, period
 
 
 def test_the_page_shows_what_python_computes_and_flags_extrapolation(open_page, towns):
@@ -13,7 +14,7 @@ def test_the_page_shows_what_python_computes_and_flags_extrapolation(open_page, 
         app.session_state[key]: box.value
         for key, box in zip(("station", "partner"), app.main.number_input, strict=True)
     }
-    margins = results.margins(towns, "gev", 0.75)
+    margins = fit_margins(towns)
     table = joint_risk(margins, levels, year=2012, month=2, model="distance", bootstrap=20).table
     both, _, this_month, _ = app.main.metric
     assert (both.label, both.value) == ("Both, in February 2012", percent(table["estimate"]["both"]))
@@ -25,10 +26,38 @@ def test_the_page_shows_what_python_computes_and_flags_extrapolation(open_page, 
     assert "This is an extrapolation" in app.main.warning[-1].value
 
 
-@pytest.mark.parametrize(("view", "maps"), [("Return curves", 0), ("By season", 0), ("Map", 1)])
+@pytest.mark.parametrize(
+    ("view", "maps"), [("Return curves", 0), ("By season", 0), ("By year", 0), ("Map", 1)]
+)
 def test_each_view_draws(open_page, view, maps):
     app = open_page("risk", model="distance", view=view)
     assert (len(app.get("plotly_chart")), len(app.get("deck_gl_json_chart"))) == (1, maps)
+
+
+def test_by_day_a_link_asks_its_question_and_follows_a_change(open_page, daily_towns):
+    first, second = daily_towns.stations["station_id"][[3, 1]]
+    year = int(daily_towns.daily["date"].min().year) + 1
+    link = {"station": first, "partner": second, "first_level": "55.5", "second_level": "60", "month": "3"}
+    app = open_page("risk", daily_towns, events="days", model="distance", year=str(year), **link)
+    options = {"year": year, "month": 3, "model": "distance", "bootstrap": 20}
+    risk = joint_risk(fit_margins(daily_towns, events="days"), {first: 55.5, second: 60}, **options)
+    expected = risk.table["estimate"][["days_a_year", "days_this_month"]].map(amount).tolist()
+    assert [metric.value for metric in app.main.metric[:2]] == expected
+    assert any("come in runs" in caption.value for caption in app.main.caption)
+
+    app.main.number_input[1].set_value(70).run()
+    assert app.main.number_input[1].value == 70
+    assert {name: np.ravel(app.query_params[name])[0] for name in link} == link | {"second_level": "70"}
+    for view in ("Return curves", "By season", "By year", "Map"):
+        app.session_state["view"] = view
+        assert not app.run().exception
+        assert len(app.get("plotly_chart")) == 1
+
+
+def test_a_link_that_does_not_suit_says_so(open_page):
+    app = open_page("risk", model="distance", station="gone", first_level="nan", month="13", year="x")
+    assert "station, first_level, month, year" in app.main.warning[0].value.replace("\\", "")
+    assert len(app.main.metric) == 4
 
 
 def test_every_direction_draws_with_bands(open_page):
@@ -39,7 +68,7 @@ def test_every_direction_draws_with_bands(open_page):
 def test_rounding_never_makes_a_certainty():
     chances = (0, 1e-9, 0.000123, 0.0784, 0.999, 1)
     assert list(map(percent, chances)) == ["0%", "< 0.001%", "0.012%", "7.8%", "> 99%", "100%"]
-    assert [period(years, in_months=True) for years in (0.25, 1, 1234, 1e9)] == [
+    assert [period(years, "months") for years in (0.25, 1, 1234, 1e9)] == [
         "3 months",
         "1 year",
         "1,200 years",

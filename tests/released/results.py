@@ -59,6 +59,12 @@ def joint_risk(regime):
     return risk.table.reset_index()
 
 
+def daily_risk():
+    levels = {"SIM0001": 55, "SIM0002": 55}
+    risk = tc.joint_risk(daily_margins(), levels, year=2003, month=1, model="distance", bootstrap=50)
+    return risk.table.reset_index()
+
+
 def regression(regime, method):
     rng = np.random.default_rng(5)
     t, g = rng.integers(20, size=6000) / 19, rng.choice(["a", "b"], 6000)
@@ -78,6 +84,7 @@ RESULTS = {
     "curves-ad-off-centre": partial(curves, "ad", "calibrated", 0.3),
 }
 RESULTS["margins-days"] = lambda: daily_margins().table().iloc[::400]
+RESULTS["risk-days"] = daily_risk
 RESULTS["sizes-days"] = lambda: tc.fit_dependence(daily_margins(), bootstrap=0).sizes().drop(columns="note")
 RESULTS["sizes-months"] = lambda: fit("ai", "calibrated").sizes().drop(columns="note")
 for regime in ("ad", "ai", "ims"):

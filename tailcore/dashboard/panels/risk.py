@@ -1,7 +1,7 @@
 """Joint risk for the page: its fits, cached for all visitors, and the answer's figures in words."""
 
 from calendar import month_name
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 
 import numpy as np
@@ -17,11 +17,7 @@ from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.stations import StationPair
 from tailcore.settings import Settings
-from tailcore.wording.risk import period, period_span
-
-# The quantities that are return periods, and whether a short one is given in months.
-_IN_MONTHS = {"return_years_this_month": False, "return_years_any_month": True}
-_OPENING_QUANTILE = 0.8  # common enough for the record to check the first answer
+from tailcore.wording.risk import amount, answer, in_runs, period, period_span
 
 
 @cached(entries=6)
@@ -44,6 +40,7 @@ def has_intervals(pair: StationPair) -> bool:
     return _model.has(pair.margins, pair.settings, pair.group == POOLED)
 
 
+@cached(entries=16)
 def with_intervals(
     pair: StationPair, levels: tuple[float, ...], year: int, month: int, *, progress: Progress | None = None
 ) -> JointRisk:
@@ -51,54 +48,73 @@ def with_intervals(
     return assess(replace(pair, model=model), levels, year, month)
 
 
-def opening_question(pair: StationPair) -> tuple[int, list[float], float]:
-    """The last year that the two share, levels that each passes one January in five, and a round step."""
-    year = int(pair.shared["year"].max()) if len(pair.shared) else pair.years[-1]
-    spread = np.ptp(np.nanquantile(pair.margins.values, [0.25, 0.75]))
-    digits = -int(np.floor(np.log10(spread / 4 or 1)))
-    return (
-        year,
-        [round(float(pair.margins.quantile(id_, year, 1, _OPENING_QUANTILE)), digits) for id_ in pair.ids],
-        10.0**-digits,
-    )
-
-
-def headline(risk: JointRisk, year: int, month: int) -> None:
-    """Four figures with their intervals, and then any reason to distrust them."""
-    name = month_name[month]
-    cards = (
-        (
-            "both",
-            f"Both, in {name} {year}",
-            "The chance that both monthly maxima pass their levels.",
-        ),
+def _cards(by_day: bool, year: int, month: int) -> list[tuple[str, str, str]]:
+    """The quantity, label and meaning of each headline figure."""
+    name, alike = month_name[month], f"if every year were like {year}"
+    if by_day:
+        return [
+            ("days_a_year", "Both, days a year", f"The mean number of days on which both pass, {alike}."),
+            ("days_this_month", f"Both, days in {name}", f"The same, counting {name} alone."),
+            (
+                "second_given_first_all_year",
+                "Second, if first does",
+                "Of the year's days on which the first station passes its level, the share on which the "
+                "second passes its own.",
+            ),
+            (
+                "return_years_any_month",
+                "One such day in",
+                f"The return period: all the time, divided by the number of such days, {alike}.",
+            ),
+        ]
+    return [
+        ("both", f"Both, in {name} {year}", "The chance that both monthly maxima pass their levels."),
         (
             "second_given_first",
-            "Second, if the first does",
+            "Second, if first does",
             f"The chance that the second station passes its level in {name} {year} if the first does.",
         ),
         (
             "return_years_this_month",
             f"In {name}, once in",
-            f"The mean time between such months, counting {name} alone, if every year were like {year}.",
+            f"The mean time between such months, counting {name} alone, {alike}.",
         ),
         (
             "return_years_any_month",
             "In any month, once in",
-            f"The mean time between such months of any season, if every year were like {year}.",
+            f"The mean time between such months of any season, {alike}.",
         ),
-    )
-    for column, (quantity, label, meaning) in zip(st.columns(4, border=True), cards, strict=True):
-        estimate, lower, upper, independent = risk.table.loc[quantity]
-        with column, st.container(gap=None):
-            if not 0 < estimate < np.inf:
-                st.metric(label, "Too rare", help=meaning)
-                st.caption("past the fitted margin")
-                continue
-            st.metric(label, _figure(quantity, estimate), help=meaning)
-            interval = "" if np.isnan(lower) else f"95%: {display.escape(_span(quantity, lower, upper))}  \n"
-            st.caption(f"{interval}If independent: {display.escape(_figure(quantity, independent))}")
-    st.caption(f"Return periods hold if every year were like {year}. They are not a forecast.")
+    ]
+
+
+def headline(risk: JointRisk, pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> None:
+    """The answer in a sentence, any reason to distrust it, and four figures with their intervals."""
+    events, unit = pair.margins.events, pair.margins.network.unit
+    cards = _cards(events == "days", year, month)
+    if (figures := risk.table.loc[cards[0][0]].tolist())[0] > 0:
+        sentence = answer(levels, unit, year, None if events == "days" else month, figures)
+        st.markdown(f"**{display.escape(sentence)}**")
+    _cautions(risk)
+    with st.container(horizontal=True):
+        for quantity, label, meaning in cards:
+            with st.container(border=True, gap=None, height="stretch", width="stretch"):
+                _card(risk, events, quantity, label, meaning)
+    caption = f"These are averages for years like {year}, not a forecast; single years differ widely. "
+    st.caption(caption + (display.escape(in_runs(*astuple(risk.runs))) if risk.runs else ""))
+
+
+def _card(risk: JointRisk, events: str, quantity: str, label: str, meaning: str) -> None:
+    estimate, lower, upper, independent = risk.table.loc[quantity]
+    if not 0 < estimate < np.inf:
+        st.metric(label, "Too rare", help=meaning)
+        st.caption("past the fitted margin")
+        return
+    st.metric(label, _figure(quantity, estimate, events), help=meaning)
+    interval = "" if np.isnan(lower) else f"95%: {display.escape(_span(quantity, lower, upper, events))}  \n"
+    st.caption(f"{interval}If unrelated: {display.escape(_figure(quantity, independent, events))}")
+
+
+def _cautions(risk: JointRisk) -> None:
     for warning in risk.warnings:
         st.warning(display.escape(warning), icon=":material/warning:")
     if risk.extrapolations:
@@ -106,39 +122,69 @@ def headline(risk: JointRisk, year: int, month: int) -> None:
         st.warning(f"**This is an extrapolation.** {reasons}", icon=":material/trending_up:")
 
 
-def _figure(quantity: str, value: float) -> str:
-    return period(value, in_months=_IN_MONTHS[quantity]) if quantity in _IN_MONTHS else percent(value)
+def _short(quantity: str, events: str) -> str:
+    """The unit for a return period of under a year. One that counts a single month stays in years."""
+    return events if quantity == "return_years_any_month" else ""
 
 
-def _span(quantity: str, low: float, high: float) -> str:
-    if quantity in _IN_MONTHS:
-        return period_span(low, high, in_months=_IN_MONTHS[quantity])
-    return f"{percent(low)} to {percent(high)}"
+def _figure(quantity: str, value: float, events: str) -> str:
+    if quantity.startswith("return_years"):
+        return period(value, _short(quantity, events))
+    return amount(value) if "days" in quantity else percent(value)
 
 
-def chances_in_words(risk: JointRisk) -> pd.DataFrame:
-    events = {
-        "first": "First passes its level",
-        "second": "Second passes its level",
+def _span(quantity: str, low: float, high: float, events: str) -> str:
+    if quantity.startswith("return_years"):
+        return period_span(low, high, _short(quantity, events))
+    return f"{_figure(quantity, low, events)} to {_figure(quantity, high, events)}"
+
+
+def chances_in_words(risk: JointRisk, events: str) -> pd.DataFrame:
+    names = {
+        "first": "First passes",
+        "second": "Second passes",
         "both": "Both do",
-        "second_given_first": "Second, if the first does",
-        "first_given_second": "First, if the second does",
+        "second_given_first": "Second, if first does",
+        "first_given_second": "First, if second does",
+        "first_days_a_year": "First, days a year",
+        "second_days_a_year": "Second, days a year",
     }
-    table = risk.table.loc[list(events)].map(percent)
-    interval = (table["lower"] + " to " + table["upper"]).where(risk.table["lower"].notna(), "")
-    columns = {"Chance": table["estimate"], "95% interval": interval, "If independent": table["independent"]}
-    return pd.DataFrame({"Event": events, **columns})
+    rows = [
+        (
+            names[quantity],
+            _figure(quantity, estimate, events),
+            "" if np.isnan(lower) else _span(quantity, lower, upper, events),
+            _figure(quantity, independent, events),
+        )
+        for quantity, estimate, lower, upper, independent in risk.table.filter(
+            list(names), axis=0
+        ).itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["Event", "Estimate", "95% interval", "If unrelated"])
 
 
-def observed_in_words(risk: JointRisk, year: int, month: int) -> pd.DataFrame:
+def seasons_in_words(risk: JointRisk, events: str) -> pd.DataFrame:
+    table = risk.by_season.set_index("season").map(amount)
+    interval = (table["lower"] + " to " + table["upper"]).where(
+        risk.by_season["lower"].notna().to_numpy(), ""
+    )
+    columns = {
+        events.capitalize(): table["estimate"],
+        "95% interval": interval,
+        "If unrelated": table["independent"],
+    }
+    return pd.DataFrame(columns).reset_index(names="Season")
+
+
+def observed_in_words(risk: JointRisk, events: str, year: int, month: int) -> pd.DataFrame:
     table = risk.observed[(risk.observed["period"] == "any month") | (risk.observed["event"] == "both")]
     when = table["period"].map(
-        {"any month": "", "this month": f", in {month_name[month]} only", "this year": f", in {year} only"}
+        {"any month": "", "this month": f", in {month_name[month]}", "this year": f", in {year}"}
     )
     columns = {
         "Passed by": table["event"].str.capitalize() + when,
-        "Observed": [f"{seen} of {months}" for seen, months in table[["observed", "months"]].to_numpy()],
-        "Expected": table["expected"].map("{:.1f}".format),
-        "If independent": table["independent"].map("{:.1f}".format),
+        "Observed": [f"{seen:,} of {steps:,}" for seen, steps in table[["observed", events]].to_numpy()],
+        "Expected": table["expected"].map("{:,.1f}".format),
+        "If unrelated": table["independent"].map("{:,.1f}".format),
     }
     return pd.DataFrame(columns)

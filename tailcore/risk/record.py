@@ -1,0 +1,88 @@
+"""What a pair's own record shows at two levels, beside what the model expects of the same months or days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailcore.risk.stations import StationPair
+from tailcore.risk.steps import month_numbers
+from tailcore.tail.resampling import Resampling
+
+_COUNTS = ("observed", "expected", "independent")
+
+
+@dataclass(frozen=True)
+class Runs:
+    """The `days` on which both passed their levels fell in so many `spells` of consecutive days.
+
+    A gap in the record ends a spell; `cut` counts the spells that ended so.
+    """
+
+    days: int
+    spells: int
+    longest: int
+    cut: int
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`counts` has a row for each of the pair's shared `steps`, and columns by event and then by count."""
+
+    events: str
+    steps: pd.DataFrame
+    counts: pd.DataFrame
+
+    @classmethod
+    def of(cls, pair: StationPair, levels: tuple[float, ...]) -> "Record":
+        shared = pair.shared
+        first, second = pair.chances(shared, levels) if len(shared) else np.zeros((2, 0))
+        both = pair.law(shared).both(first[:, None], second[:, None])[0, :, 0] if len(shared) else first
+        a, b = shared["first"] > levels[0], shared["second"] > levels[1]
+        events = {
+            "both": (a & b, both, first * second),
+            "first": (a, first, first),
+            "second": (b, second, second),
+        }
+        counts = {
+            (event, name): count
+            for event, three in events.items()
+            for name, count in zip(_COUNTS, three, strict=True)
+        }
+        return cls(pair.margins.events, shared, pd.DataFrame(counts))
+
+    def totals(self, year: int, month: int) -> pd.DataFrame:
+        periods = {
+            "any month": self.steps["month"] > 0,
+            "this month": self.steps["month"] == month,
+            "this year": self.steps["year"] == year,
+        }
+        rows = [
+            (period, event, kept.sum(), *(self.counts[event, name][kept].sum() for name in _COUNTS))
+            for period, kept in periods.items()
+            for event in ("both", "first", "second")
+        ]
+        return pd.DataFrame(rows, columns=["period", "event", self.events, *_COUNTS])
+
+    def by_year(self) -> pd.DataFrame:
+        years = self.counts["both"].groupby(self.steps["year"])
+        return pd.concat([years.size().rename(self.events), years.sum()], axis=1).reset_index()
+
+    def misfit(self, resampling: Resampling) -> tuple[int, float, float]:
+        """How often both passed, how often the model expects it, and the gap in standard errors."""
+        observed, expected = (self.counts["both", name].to_numpy(float) for name in _COUNTS[:2])
+        if not len(observed):
+            return 0, 0.0, 0.0
+        months = month_numbers(self.steps)
+        gaps = np.bincount(months - months[0], observed - expected).astype(float)
+        # Never surer than a Poisson count, which a record without events would otherwise be.
+        variance = max(resampling.covariance(gaps[:, None]).item(), expected.sum(), 1)
+        return int(observed.sum()), expected.sum(), gaps.sum() / np.sqrt(variance)
+
+    def runs(self) -> Runs | None:
+        if self.events == "months":
+            return None
+        days = self.steps.index[self.counts["both", "observed"]].to_numpy()
+        last = np.flatnonzero(~np.isin(days + 1, days))
+        cut = np.count_nonzero(~np.isin(days[last] + 1, self.steps.index))
+        return Runs(len(days), len(last), int(np.diff(last, prepend=-1).max(initial=0)), int(cut))
