@@ -12,6 +12,6 @@ USER 10001
 WORKDIR /home/tailcore
 EXPOSE 8501
 HEALTHCHECK --interval=30s --timeout=10s --start-period=30s CMD ["python", "-c", \
-    "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8501, timeout=5); c.request('GET', '/_stcore/health'); raise SystemExit(c.getresponse().status != 200)"]
+    "import http.client as h, os; base = os.environ.get('STREAMLIT_SERVER_BASE_URL_PATH', '').strip('/'); c = h.HTTPConnection('127.0.0.1', 8501, timeout=5); c.request('GET', '/' + (base + '/_stcore/health').lstrip('/')); raise SystemExit(c.getresponse().status != 200)"]
 
 ENTRYPOINT ["tailcore", "app", "--host", "0.0.0.0", "--no-browser"]

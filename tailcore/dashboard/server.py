@@ -46,12 +46,18 @@ def serve(host: str, port: int, *, open_browser: bool) -> None:
     # Streamlit asks outside hosts for this machine's addresses when it meets an unknown origin.
     # No option stops that and keeps the check of origins, so pyproject.toml caps Streamlit's version.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    command = ["run", str(app_script()), *_options(host, port)]
+    cli.main(command, prog_name="streamlit", standalone_mode=False)
+
+
+def _options(host: str, port: int) -> list[str]:
     options = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
     options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
-    if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
-        names = (host, "localhost", "127.0.0.1") if _is_loopback(host) else ("*",)
+    # Guards against DNS rebinding, by which a web page could reach a server on this machine.
+    if not os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").strip():
+        names = (host, "localhost", "127.0.0.1", "::1") if _is_loopback(host) else ("*",)
         options += [f"--server.allowedHosts={name}" for name in names]
-    cli.main(["run", str(app_script()), *options], prog_name="streamlit", standalone_mode=False)
+    return options
 
 
 def _is_loopback(host: str) -> bool:
@@ -84,6 +90,8 @@ def _when_listening(host: str, port: int, open_browser: bool) -> None:
             break
         time.sleep(0.05)
     url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
+    if base := os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/"):
+        url += f"/{base}"
     print(f"The dashboard is at {url}. Press Ctrl+C to stop it.", file=sys.stderr, flush=True)
     if not _is_loopback(host):
         print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
