@@ -1,4 +1,4 @@
-"""Station maps as pydeck decks, over outlines of our own: no tile is fetched."""
+"""Station maps as pydeck decks, over outlines of our own: no tile is fetched unless `add_streets` asks."""
 
 import json
 import math
@@ -9,12 +9,16 @@ import numpy as np
 import pandas as pd
 import pydeck as pdk
 
-from tailcore.plots.outlines import Frame, land
-from tailcore.plots.theme import ACCENT, GREY, STRENGTH, rgb, station_label
+from tailcore.plots import map_labels
+from tailcore.plots.map_labels import Label
+from tailcore.plots.outlines import Frame, land, mercator, rings_of
+from tailcore.plots.theme import ACCENT, GREY, STRENGTH, rgb, rgba, station_label
 
-_ASPECT = 0.92  # the least width of a map over its height; the server cannot know the real width
+WIDTH = 440
+"""The pixels across which a map's stations fit. The server cannot know the real width."""
 _PIXELS = pdk.types.String("pixels")  # pydeck would take a bare string for an expression
 _GREY = rgb(GREY)
+_OURS = ("land", "towns", "town-names")  # the layers that a street map replaces
 _TOOLTIP = {
     "color": "white",
     "fontSize": "13px",
@@ -53,10 +57,12 @@ def type_map(
     circle: tuple[float, float, float] | None = None,
     places: bool = False,
     height: int = 460,
+    area: Any = None,
 ) -> pdk.Deck:
     """Stations coloured by type; those not `chosen` are faint.
 
     `circle` is (latitude, longitude, km). With `places`, the space between stations can be clicked too.
+    `area` is a shapely shape to outline, in degrees.
     """
     frame = Frame.around(stations)
     kept = np.ones(len(stations), bool) if chosen is None else stations["station_id"].isin(chosen).to_numpy()
@@ -66,7 +72,10 @@ def type_map(
     # The commonest type goes underneath, and the chosen stations on top.
     order = np.lexsort((-stations["type"].map(stations["type"].value_counts()).to_numpy(), kept))
     under = [_places(frame)] * places + ([_circle(*circle)] if circle else [])
-    return _deck(frame, height, [*under, _dots(stations, fills, list(stations["type"]), order)])
+    if area is not None:
+        under.append(_polygons("area", rings_of(area, frame), [*rgb(ACCENT), 20], rgba(ACCENT), 1.5))
+    names = map_labels.labels(stations, frame, WIDTH, height, stations[kept])
+    return _deck(frame, height, [*under, _dots(stations, fills, list(stations["type"]), order)], names)
 
 
 def value_map(
@@ -84,19 +93,36 @@ def value_map(
     `texts` are plain lines for the tooltips.
     """
     share = (np.asarray(values, dtype=float) - weak) / (strong - weak)
-    scale, stops = np.array([rgb(colour) for colour in STRENGTH]), np.linspace(0, 1, len(STRENGTH))
+    scale, stops = np.array([rgba(colour) for colour in STRENGTH]), np.linspace(0, 1, len(STRENGTH))
     fills = [
-        [*_GREY, 60] if math.isnan(s) else [*(round(np.interp(s, stops, part)) for part in scale.T), 240]
+        [*_GREY, 60] if math.isnan(s) else [round(np.interp(s, stops, part)) for part in scale.T]
         for s in share
     ]
-    # Size says the same as colour, since a dark page would otherwise show off the pale, weak dots.
+    # Size says the same as colour, for readers who cannot tell the colours apart.
     sizes = 0.65 + 0.85 * np.nan_to_num(share).clip(0, 1)
     layers = [_dots(stations, fills, texts, np.argsort(np.nan_to_num(share, nan=-np.inf)), sizes)]
     if marked is not None:
         centres = marked[["longitude", "latitude"]].dropna().to_numpy().tolist()
         ring = {"get_radius": 9, "radius_units": _PIXELS, "line_width_min_pixels": 3, "filled": False}
         layers.append(_rings("marked", centres, **ring))
-    return _deck(Frame.around(pd.concat([stations, marked])), height, layers)
+    everyone = pd.concat([stations, marked], ignore_index=True)
+    frame = Frame.around(everyone)
+    return _deck(frame, height, layers, map_labels.labels(everyone, frame, WIDTH, height, marked))
+
+
+def ink_names(deck: pdk.Deck, *, dark: bool) -> None:
+    """Make the grey names clearer on a page that is known to be dark or light."""
+    ink, page = (rgb(colour) for colour in (("#C9D3D8", "#1B2227") if dark else ("#36444C", "#F2F3F4")))
+    for layer in deck.layers:
+        if layer.id in ("town-names", "station-names"):
+            layer.get_color, layer.background, layer.get_background_color = ink, True, [*page, 150]
+
+
+def add_streets(deck: pdk.Deck) -> None:
+    """Put CARTO's street map in place of our outlines and towns. The browser then fetches its tiles."""
+    deck.layers = [layer for layer in deck.layers if layer.id not in _OURS]
+    # With no style named, Streamlit takes the light or the dark one to suit the page.
+    deck.map_provider, deck.map_style = "carto", None
 
 
 def _dots(
@@ -154,30 +180,66 @@ def _rings(name: str, centres: list[list[float]], **style: Any) -> pdk.Layer:
     return pdk.Layer("ScatterplotLayer", points, id=name, **outline, **style)
 
 
-def _deck(frame: Frame, height: int, layers: list[pdk.Layer]) -> pdk.Deck:
-    outlines = pdk.Layer(
-        "PolygonLayer",
-        [{"rings": rings} for rings in land(frame)],
-        id="land",
-        get_polygon="rings",
-        get_fill_color=[*_GREY, 26],
-        get_line_color=[*_GREY, 130],
-        line_width_min_pixels=0.8,
-        line_width_max_pixels=0.8,
+def _polygons(name: str, polygons: list[Any], fill: list[int], line: list[int], width: float) -> pdk.Layer:
+    edge = {"get_line_color": line, "line_width_min_pixels": width, "line_width_max_pixels": width}
+    rows = [{"rings": rings} for rings in polygons]
+    return pdk.Layer("PolygonLayer", rows, id=name, get_polygon="rings", get_fill_color=fill, **edge)
+
+
+def _names(name: str, labels: list[Label], weight: int) -> pdk.Layer:
+    rows = [
+        {
+            "position": [label.longitude, label.latitude],
+            "text": f" {label.text} ",  # see _dots
+            "anchor": ("end", "middle", "start")[label.side[0] + 1],
+            "offset": [(map_labels.GAP - 3) * label.side[0], -(map_labels.GAP + 6) * label.side[1]],
+        }
+        for label in labels
+    ]
+    return _text(name, rows, get_size=map_labels.SIZE, font_weight=weight)
+
+
+def _text(name: str, rows: list[dict[str, Any]], **style: Any) -> pdk.Layer:
+    return pdk.Layer(
+        "TextLayer",
+        rows,
+        id=name,
+        get_position="position",
+        get_text="text",
+        get_text_anchor="anchor",
+        get_pixel_offset="offset",
+        get_color=_GREY,
+        # Each letter is drawn into a font sheet, which is sharpest near the size that is shown.
+        character_set=pdk.types.String("auto"),
+        font_settings={"fontSize": 2 * map_labels.SIZE},
+        font_family=pdk.types.String("sans-serif"),
+        **style,
     )
-    south, north = (
-        math.asinh(math.tan(math.radians(np.clip(y, -85, 85)))) for y in (frame.south, frame.north)
-    )
-    # At zoom 0 the world is 512 pixels round.
-    fit = min(_ASPECT * height / math.radians(frame.east - frame.west), height / max(north - south, 1e-6))
+
+
+def _deck(frame: Frame, height: int, layers: list[pdk.Layer], labels: list[Label]) -> pdk.Deck:
+    towns = [label for label in labels if label.town]
+    spots = [{"position": [town.longitude, town.latitude]} for town in towns]
+    spot = {"get_position": "position", "get_radius": 2, "radius_units": _PIXELS, "get_fill_color": _GREY}
+    under = [
+        _polygons("land", land(frame), [*_GREY, 26], [*_GREY, 130], 0.8),
+        pdk.Layer("ScatterplotLayer", spots, id="towns", **spot),
+        *_scale_bar(frame),
+    ]
+    over = [
+        _names("town-names", towns, 400),
+        _names("station-names", [label for label in labels if not label.town], 700),
+    ]
+    middle = mercator([[frame.west, frame.south], [frame.east, frame.north]])[:, 1].mean()
     view = pdk.ViewState(
         longitude=(frame.west + frame.east) / 2,
-        latitude=math.degrees(math.atan(math.sinh((south + north) / 2))),
-        zoom=math.log2(fit * 2 * math.pi / 512),
+        latitude=math.degrees(math.atan(math.sinh(middle))),
+        # At zoom 0 the world is 512 pixels round.
+        zoom=math.log2(frame.pixels_per_radian(WIDTH, height) * 2 * math.pi / 512),
     )
     # With map_style=None as well, the browser would put its default basemap back.
     return _Deck(
-        [outlines, *_scale_bar(frame), *layers],
+        [*under, *layers, *over],
         initial_view_state=view,
         map_provider=None,
         tooltip={"text": "{tip}", "style": _TOOLTIP},
@@ -186,32 +248,7 @@ def _deck(frame: Frame, height: int, layers: list[pdk.Layer]) -> pdk.Deck:
 
 def _scale_bar(frame: Frame) -> list[pdk.Layer]:
     km, west, east, y = frame.scale_bar()
-    bar = [{"path": [[west, y], [east, y]], "at": [west, y], "text": f"{km:g} km"}]
-    label = {
-        "get_text_anchor": pdk.types.String("start"),
-        "get_pixel_offset": [0, -10],
-        "get_size": 13,
-        "font_weight": 600,
-    }
-    return [
-        pdk.Layer(
-            "PathLayer",
-            bar,
-            id="bar",
-            get_path="path",
-            get_color=_GREY,
-            width_min_pixels=2,
-            width_max_pixels=2,
-        ),
-        pdk.Layer(
-            "TextLayer",
-            bar,
-            id="km",
-            get_position="at",
-            get_text="text",
-            character_set=pdk.types.String("0123456789. km"),  # each is drawn into a font sheet
-            get_color=_GREY,
-            font_family=pdk.types.String("sans-serif"),
-            **label,
-        ),
-    ]
+    bar = [{"path": [[west, y], [east, y]]}]
+    line = {"get_path": "path", "get_color": _GREY, "width_min_pixels": 2, "width_max_pixels": 2}
+    label = {"position": [west, y], "text": f"{km:g} km", "anchor": "start", "offset": [0, -10]}
+    return [pdk.Layer("PathLayer", bar, id="bar", **line), _text("km", [label], get_size=13, font_weight=600)]

@@ -1,12 +1,15 @@
-"""Coasts and borders round a set of stations, from the file that ships with tailcore."""
+"""Coasts, borders and towns round a set of stations, from the files that ship with tailcore."""
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
 
+from tailcore.arrays import Floats
 from tailcore.errors import FitError
 from tailcore.resources import data_folder
 
@@ -39,6 +42,11 @@ class Frame:
     def km_per_degree_east(self) -> float:
         return 111.2 * max(math.cos(math.radians((self.south + self.north) / 2)), 0.01)
 
+    def pixels_per_radian(self, width: float, height: float) -> float:
+        """The greatest scale at which the frame fits in a box."""
+        wide, tall = np.ptp(mercator([[self.west, self.south], [self.east, self.north]]), axis=0)
+        return float(min(width / wide, height / max(tall, 1e-6)))
+
     def scale_bar(self) -> tuple[float, float, float, float]:
         """A round length in km, and where to draw it: its west and east ends, and its latitude."""
         quarter = self.span * self.km_per_degree_east / 4
@@ -48,11 +56,27 @@ class Frame:
         return km, west, west + km / self.km_per_degree_east, self.south + (self.north - self.south) * 0.03
 
 
+def mercator(places: ArrayLike) -> Floats:
+    """Rows of (longitude, latitude) as a web map's x and y, in radians."""
+    east, north = np.reshape(np.asarray(places, dtype=float), (-1, 2)).T
+    return np.c_[np.radians(east), np.arcsinh(np.tan(np.radians(north.clip(-85, 85))))]
+
+
+@cache
+def _table(name: str) -> pd.DataFrame:
+    return pd.read_parquet(data_folder() / "outlines" / f"{name}.parquet")
+
+
+def towns(frame: Frame) -> pd.DataFrame:
+    """``name, longitude, latitude`` of the towns and districts in the frame, the most populous first."""
+    table = _table("places")
+    inside = table["longitude"].between(frame.west, frame.east)
+    return table[inside & table["latitude"].between(frame.south, frame.north)]
+
+
 @lru_cache(maxsize=8)
 def land(frame: Frame) -> list[list[list[list[float]]]]:
     """Polygons in and well beyond the frame, each a list of rings of [longitude, latitude]."""
-    import geopandas
-
     reach = max(frame.span * 0.8, 3)
     box = (
         frame.west - reach,
@@ -60,10 +84,16 @@ def land(frame: Frame) -> list[list[list[list[float]]]]:
         frame.east + reach,
         min(frame.north + reach, 85),
     )
-    countries = geopandas.read_file(data_folder() / "outlines" / "countries-50m.fgb", bbox=box)
-    # Detail under a pixel would only slow the page.
-    pieces = countries.clip_by_rect(*box).simplify(frame.span / 700).explode()
+    table = _table("countries")
+    near = (table["east"] > box[0]) & (table["north"] > box[1])
+    near &= (table["west"] < box[2]) & (table["south"] < box[3])
+    return rings_of(shapely.clip_by_rect(shapely.from_wkb(table["shape"][near].to_numpy()), *box), frame)
+
+
+def rings_of(shapes: ArrayLike, frame: Frame) -> list[list[list[list[float]]]]:
+    """The polygons among shapely's `shapes`, without the detail under a pixel that would slow the page."""
     return [
-        [np.round(ring.coords, 3).tolist() for ring in (polygon.exterior, *polygon.interiors)]
-        for polygon in pieces[(pieces.geom_type == "Polygon") & ~pieces.is_empty]
+        [np.round(ring.coords, 3 + (frame.span < 1)).tolist() for ring in (part.exterior, *part.interiors)]
+        for part in shapely.get_parts(shapely.simplify(shapes, frame.span / 700))
+        if part.geom_type == "Polygon" and not part.is_empty
     ]

@@ -6,8 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from tailcore.plots import map_labels
 from tailcore.plots.outlines import Frame, land
 from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_label
+
+_LEAST_WIDTH = 320  # a phone's: names that are apart there are apart on any page
+_LEGEND = 50  # pixels of the height that are not map
+_HALO = ", ".join(["0 0 2px Canvas"] * 4)  # CSS's name for the colour of the page, light or dark
+_POSITIONS = {(1, 0): "middle right", (-1, 0): "middle left", (0, 1): "top center", (0, -1): "bottom center"}
 
 
 def static_map(
@@ -39,6 +45,7 @@ def static_map(
                 },
                 hoverinfo="text",
             )
+    _add_names(figure, map_labels.labels(stations, frame, _LEAST_WIDTH, height - _LEGEND, kept))
     # A kilometre is as long eastwards as northwards.
     true_shape = {"scaleanchor": "x", "scaleratio": 111.2 / frame.km_per_degree_east}
     figure.update_layout(
@@ -61,3 +68,28 @@ def _add_surroundings(figure: go.Figure, frame: Frame) -> None:
     figure.add_scatter(x=[west, east], y=[south, south], line={"color": GREY, "width": 2}, **unlisted)
     place = {"x": west, "y": south, "xanchor": "left", "yanchor": "bottom"}
     figure.add_annotation(text=f"{km:g} km", showarrow=False, font={"color": GREY, "size": 12}, **place)
+
+
+def _add_names(figure: go.Figure, labels: list[map_labels.Label]) -> None:
+    figure.add_scatter(
+        x=[label.longitude for label in labels],
+        y=[label.latitude for label in labels],
+        text=[plain(label.text) if label.town else f"<b>{plain(label.text)}</b>" for label in labels],
+        textposition=[_POSITIONS[label.side] for label in labels],
+        textfont={"size": map_labels.SIZE - 1, "shadow": _HALO},
+        name="names",
+        mode="markers+text",
+        # A station has its dot already; the unseen one keeps the name clear of it.
+        marker={
+            "color": [GREY if label.town else faint(GREY, 0) for label in labels],
+            "size": [4 if label.town else 9 for label in labels],
+            "line": {"width": 0},
+        },
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    if any(label.town for label in labels):
+        corner = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+        figure.add_annotation(
+            text=map_labels.CREDIT, showarrow=False, font={"color": GREY, "size": 10}, **corner
+        )

@@ -17,8 +17,15 @@ GREY = "#7F8C93"
 ACCENT = "#D1437B"
 """For extreme months and other highlights. It is no station type's colour."""
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, GOLD)
-STRENGTH = ("#F3E7A8", "#9ED3A4", "#3FA9B0", "#3670B0", "#5B3A9B")
-"""A scale from weak to strong dependence."""
+STRENGTH = (
+    "rgba(70,150,220,0.14)",
+    "rgba(70,140,230,0.42)",
+    "rgba(150,115,240,0.68)",
+    "rgba(225,80,190,0.88)",
+    "rgba(255,84,40,1)",
+)
+"""A scale from weak to strong dependence. The page shows through its weak end, so it follows the theme:
+strong is the darkest on a light page, and the brightest on a dark one."""
 
 _FIXED = {"background": BLUE, "traffic": ORANGE, "industrial": GREEN, MIXED: "#9467BD"}
 _GRID = "rgba(127,140,147,0.18)"
@@ -42,8 +49,16 @@ def type_colours(types: Iterable[str]) -> dict[str, str]:
 
 
 def rgb(colour: str) -> list[int]:
-    """Red, green and blue of a ``#RRGGBB`` colour."""
-    return list(bytes.fromhex(colour[1:]))
+    """Red, green and blue of a ``#RRGGBB`` or ``rgba(…)`` colour."""
+    return rgba(colour)[:3]
+
+
+def rgba(colour: str) -> list[int]:
+    """The same and the opacity, each from 0 to 255, as a deck takes them."""
+    if colour.startswith("#"):
+        return [*bytes.fromhex(colour[1:]), 255]
+    *parts, opacity = colour.removeprefix("rgba(").removesuffix(")").split(",")
+    return [*map(int, parts), round(255 * float(opacity))]
 
 
 def faint(colour: str, opacity: float = 0.16) -> str:

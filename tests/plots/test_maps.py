@@ -1,13 +1,17 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from shapely import Point, Polygon
 
-from tailcore.plots.maps import Click, type_map, value_map
+from tailcore.io.dataset import storage
+from tailcore.plots.map_labels import labels
+from tailcore.plots.maps import WIDTH, Click, add_streets, type_map, value_map
 from tailcore.plots.outlines import Frame, land
 from tailcore.plots.static_map import static_map
-from tailcore.plots.theme import STRENGTH, rgb, type_colours
+from tailcore.plots.theme import STRENGTH, rgb, rgba, type_colours
 
 STATIONS = pd.DataFrame(
     {
@@ -47,7 +51,55 @@ def test_outlines_put_paris_on_land_and_the_channel_at_sea():
 def test_the_plain_map_greys_the_unchosen_and_keeps_names_as_text():
     stations = STATIONS.assign(name=["<b>x</b>", "Lyon", "Nowhere"])
     figure, numbers = static_map(stations, type_colours(stations["type"]), chosen=["@@=1"])
-    grey, traffic = figure.data[-2:]
+    grey, traffic = figure.data[-3:-1]
     assert (grey.name, traffic.name) == ("not selected (2)", "traffic (1)")
     assert "<b>" not in traffic.text[0]
+    assert "<b>&lt;b&gt;x&lt;/b&gt;</b>" in figure.data[-1].text
     assert numbers["station_id"].tolist() == ["@@=1"]
+
+
+def test_streets_are_asked_for_only_when_added():
+    deck = type_map(STATIONS, type_colours(STATIONS["type"]))
+    off = json.loads(deck.to_json())
+    add_streets(deck)
+    on = json.loads(deck.to_json())
+    assert "mapProvider" not in off
+    assert off["mapStyle"] == "__MAP_STYLE__"  # Streamlit's sign for no basemap
+    assert (on["mapProvider"], "mapStyle" in on) == ("carto", False)
+    assert "land" not in [layer["id"] for layer in on["layers"]]
+
+
+@pytest.mark.parametrize(("page", "way"), [("#FFFFFF", -1), ("#11171B", 1)])
+def test_strong_dependence_stands_out_most_from_either_page(page, way):
+    colours = np.array([rgba(colour) for colour in STRENGTH]) / 255
+    seen = colours[:, :3] * colours[:, 3:] + np.array(rgb(page)) / 255 * (1 - colours[:, 3:])
+    luminance = seen**2.2 @ [0.2126, 0.7152, 0.0722]
+    assert (way * np.diff(luminance) > 0.02).all()
+
+
+def names_on(stations):
+    found = labels(stations, Frame.around(stations), WIDTH, 460)
+    return [{label.text for label in found if label.town == town} for town in (False, True)]
+
+
+def test_few_stations_are_named_among_real_towns_and_no_name_is_evaluated():
+    stations, towns = names_on(STATIONS)
+    assert stations == {"@@#name", "Lyon"}
+    assert "Dijon" in towns or "Auxerre" in towns
+    text = type_map(STATIONS, type_colours(STATIONS["type"])).to_json()
+    assert '"@@#' not in text
+    assert all(expression.isalpha() for expression in re.findall(r'"@@=([^"]*)', text))
+
+
+def test_many_stations_get_only_the_largest_towns():
+    stations, towns = names_on(storage.load("germany-pm10").stations)
+    assert not stations
+    assert {"Berlin", "Hamburg", "Munich"} <= towns
+    assert len(towns) <= 12
+
+
+def test_invented_towns_get_no_real_names():
+    stations, towns = names_on(storage.load("towns-simulated").stations)
+    assert any(name.startswith("Alder") for name in stations)
+    assert not towns
+    assert "Paris" in names_on(storage.load("france-simulated").stations)[1]

@@ -8,13 +8,28 @@ import pydeck as pdk
 import streamlit as st
 
 from tailcore.dashboard import display
-from tailcore.plots.maps import Click
+from tailcore.plots import map_labels
+from tailcore.plots.maps import WIDTH, Click, add_streets, ink_names
 from tailcore.plots.theme import STRENGTH
 
 _SCALE = (
     '<div style="display:flex;gap:.6rem;align-items:center;font-size:.85rem">{}<div style="flex:1;'
     f'height:.55rem;border-radius:1rem;background:linear-gradient(90deg,{",".join(STRENGTH)})">'
     "</div>{}</div>"
+)
+# A deck cannot fit itself to its box, so on a phone it is drawn at its own width and shrunk whole.
+_SHRINK = """<style>@media (max-width: 540px) {{
+.st-key-map-{name} {{container-type: inline-size}}
+.st-key-deck-{name} {{
+    --shrink: tan(atan2(100cqw, {width}px));
+    min-width: {width}px; max-width: {width}px; transform: scale(var(--shrink)); transform-origin: 0 0;
+    margin-bottom: calc({height}px * (var(--shrink) - 1))
+}}}}</style>"""
+_STREETS = "Street map (makes outside requests)"
+_STREETS_HELP = (
+    "Your browser fetches the streets from CARTO, which then learns your address on the internet and the "
+    "area that you look at. No measurements are sent. While this is off, the map asks for nothing outside. "
+    f"{map_labels.CREDIT}, CC BY 4.0."
 )
 
 
@@ -46,8 +61,16 @@ def show_map(
     for layer in deck.layers:
         if getattr(layer, "pickable", False):
             layer.id += f"-{st.session_state.get(clicks, 0)}"
+    ink_names(deck, dark=st.context.theme.type == "dark")
+    # Never in the URL, or a link could make its reader's browser call outside.
+    if streets := st.session_state.get(f"streets-{name}", False):
+        add_streets(deck)
+    st.html(_SHRINK.format(name=name, width=WIDTH, height=height))
     with st.container(key=f"map-{name}", gap="xsmall"):
         st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked if on_click else "ignore")
         if scale:
             st.html(_SCALE.format(*map(html.escape, scale)))
         display.footer(numbers, name, caption)
+        st.toggle(_STREETS, key=f"streets-{name}", help=_STREETS_HELP)
+        if streets and map_labels.invented(numbers):
+            st.caption("The streets are real, but these stations are simulated and stand in none of them.")

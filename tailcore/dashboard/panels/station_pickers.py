@@ -1,14 +1,20 @@
-"""Widgets that choose a station, a pair, or the stations round a place."""
+"""Widgets that choose a station, a pair, or the stations round a place or in an area."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from tailcore.dashboard import state
+from tailcore.dashboard import display, state
 from tailcore.dashboard.page_view import View
-from tailcore.errors import FitError
+from tailcore.errors import DataError, FitError
 from tailcore.geo import great_circle_km
+from tailcore.io import areas
 from tailcore.plots.maps import Click
+from tailcore.wording.phrases import counted, named
+
+_AREA, _AREA_FILE, _AREA_PROBLEM = "tailcore.area", "area_file", "tailcore.area_problem"
 
 
 def pick_station(view: View, label: str, stations: pd.DataFrame, key: str) -> str:
@@ -64,3 +70,44 @@ def within(place: tuple[float, float], km: float) -> None:
     stations = state.network().stations
     near = great_circle_km(stations["latitude"], stations["longitude"], *place) <= km
     state.update(station_ids=tuple(stations["station_id"][near]))
+
+
+def pick_area(view: View) -> Any:
+    """An uploader that selects the stations in an area. Returns its shape while that selection stands."""
+    st.file_uploader(
+        "An area, as GeoJSON or a zipped shapefile",
+        ["geojson", "json", "zip"],
+        key=_AREA_FILE,
+        on_change=_take_area,
+        max_upload_size=areas.MAX_BYTES // 10**6,
+        help="The stations inside any of the file's polygons are selected. Zip a shapefile with its .prj.",
+    )
+    if problem := st.session_state.pop(_AREA_PROBLEM, None):
+        st.error(display.escape(f"{problem} The selection is unchanged."), icon=":material/error:")
+    digest, ids, area = st.session_state.get(_AREA, (None, (), None))
+    if digest != view.network.digest or set(ids) != set(view.settings.station_ids or ()):
+        return None
+    stations = view.network.stations
+    unplaced = stations[stations[["latitude", "longitude"]].isna().any(axis=1)]
+    left_out = f" Left out for want of coordinates: {named(unplaced)}." if len(unplaced) else ""
+    st.caption(display.escape(f"The area holds {counted(len(ids), 'station')}.{left_out}"))
+    return area
+
+
+def _take_area() -> None:
+    if not (file := st.session_state[_AREA_FILE]):
+        return
+    network = state.network()
+    try:
+        area = areas.read_area(file.getvalue())
+        if not (ids := tuple(network.stations["station_id"][areas.inside(area, network.stations)])):
+            west, south, east, north = area.bounds
+            raise DataError(
+                f"No station lies in this area, which spans longitudes {west:.2f} to {east:.2f} and "
+                f"latitudes {south:.2f} to {north:.2f}."
+            )
+    except DataError as error:
+        st.session_state[_AREA_PROBLEM] = str(error)
+    else:
+        state.update(station_ids=ids)
+        st.session_state[_AREA] = network.digest, ids, area

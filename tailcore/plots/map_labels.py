@@ -1,0 +1,121 @@
+"""Which stations and towns a map names, and on which side, so that no two names overlap."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Floats
+from tailcore.plots.outlines import Frame, mercator, towns
+
+SIZE = 12
+"""The height of a name, in pixels."""
+GAP = 8
+"""From a point to its name, in pixels."""
+CREDIT = "Place names: GeoNames"
+
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))  # right, left, above, below
+_LETTER = 0.6 * SIZE  # a generous mean width
+_LONGEST = 20
+_FEW = 60  # with more stations than this, the names that fit would be an arbitrary handful
+_MOST_STATIONS, _MOST_TOWNS, _TOWNS_TRIED = 14, 12, 150
+_TOWNS_APART = 48  # pixels, or a capital's suburbs would take every name
+_STATIONS_APART = 16  # pixels: of dots that touch, only one is named
+_SIMULATED = " (simulated)"
+
+
+class Label(NamedTuple):
+    """`side` is the step (east, north) from the point towards its name."""
+
+    text: str
+    longitude: float
+    latitude: float
+    side: tuple[int, int]
+    town: bool
+
+
+def invented(stations: pd.DataFrame) -> bool:
+    """Whether these are a simulation's stations, which stand in no real street."""
+    return "name" in stations and bool(stations["name"].astype(str).str.endswith(_SIMULATED).any())
+
+
+def labels(
+    stations: pd.DataFrame, frame: Frame, width: int, height: int, first: pd.DataFrame | None = None
+) -> list[Label]:
+    """Names for a map on which `frame` fits a box of that many pixels.
+
+    The stations in `first` are named if they are few, then the others if they are, and then towns.
+    Simulated stations get only the towns that they are named after, since theirs may be invented.
+    """
+    page = _Page(stations, frame, width, height)
+    groups = [_spread(rows) for rows in (first, stations) if rows is not None and len(rows) <= _FEW]
+    found = []
+    if groups:
+        rows = pd.concat(groups).drop_duplicates("station_id")
+        names = rows["name"].fillna("").astype(str).str.removesuffix(_SIMULATED)
+        rows = rows.assign(name=names.where(names != "", rows["station_id"]))
+        found = page.write(rows, _MOST_STATIONS, town=False)
+    near = towns(frame)
+    if invented(stations):
+        near = near[near["name"].isin(stations["name"].str.replace(r"( \d+)? \(.*", "", regex=True))]
+    return found + page.write(near.head(_TOWNS_TRIED), _MOST_TOWNS - len(found) // 2, town=True)
+
+
+def _spread(stations: pd.DataFrame) -> pd.DataFrame:
+    """Those with coordinates, each the farthest from all before it, so that names do not crowd the centre."""
+    placed = stations.dropna(subset=["longitude", "latitude"])
+    points, away, order = mercator(placed[["longitude", "latitude"]]), np.full(len(placed), np.inf), []
+    for _ in points:
+        order.append(int(away.argmax()))
+        away = np.minimum(away, np.hypot(*(points - points[order[-1]]).T))
+        away[order] = -1
+    return placed.iloc[order]
+
+
+class _Page:
+    """The room that is left, in pixels from the map's centre. A box is (x, y, half width, half height)."""
+
+    def __init__(self, stations: pd.DataFrame, frame: Frame, width: int, height: int) -> None:
+        self.scale, self.half = frame.pixels_per_radian(width, height), np.array([width, height]) / 2
+        self.centre = mercator([[frame.west, frame.south], [frame.east, frame.north]]).mean(axis=0)
+        self.dots = self._pixels(stations[["longitude", "latitude"]].dropna())
+        _, west, east, south = frame.scale_bar()
+        left, right = self._pixels([[west, south], [east, south]])
+        self.taken = np.array(
+            [[(left[0] + right[0]) / 2, left[1] + GAP, (right[0] - left[0]) / 2 + GAP, SIZE]]
+        )
+
+    def write(self, rows: pd.DataFrame, most: int, *, town: bool) -> list[Label]:
+        found: list[Label] = []
+        named, places = np.empty((0, 2)), rows[["longitude", "latitude"]].to_numpy(float)
+        for name, place, at in zip(rows["name"], places, self._pixels(places), strict=True):
+            if len(found) >= most:
+                break
+            if (np.hypot(*(named - at).T) < (_TOWNS_APART if town else _STATIONS_APART)).any():
+                continue
+            text = " ".join(name.split())
+            text = text if len(text) <= _LONGEST else text[: _LONGEST - 1].rstrip() + "…"
+            if side := self._claim(at, len(text), town):
+                found.append(Label(text, round(place[0], 5), round(place[1], 5), side, town))
+                named = np.vstack([named, at])
+        return found
+
+    def _claim(self, at: Floats, letters: int, town: bool) -> tuple[int, int] | None:
+        """Take the free side that hides the fewest dots. Only among many dots may a town's name hide any."""
+        half = np.array([letters * _LETTER, SIZE]) / 2
+        middles = at + np.array(_SIDES) * (half + GAP)
+        apart = np.abs(middles[:, None] - self.taken[:, :2]) > half + self.taken[:, 2:] + 3
+        free = apart.any(axis=2).all(axis=1) & (np.abs(middles) + half <= self.half).all(axis=1)
+        hidden = (np.abs(middles[:, None] - self.dots) < half + 4).all(axis=2).sum(axis=1)
+        if not (town and len(self.dots) > _FEW):
+            free &= hidden == 0
+        if not free.any() or (
+            town and (np.abs(at - self.taken[:, :2]) < self.taken[:, 2:]).all(axis=1).any()
+        ):
+            return None
+        best = int(np.where(free, hidden, np.inf).argmin())
+        self.taken = np.vstack([self.taken, np.r_[middles[best], half], np.r_[at, 2, 2]])
+        return _SIDES[best]
+
+    def _pixels(self, places: object) -> Floats:
+        return (mercator(np.asarray(places)) - self.centre) * self.scale

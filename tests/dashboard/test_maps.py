@@ -1,0 +1,55 @@
+import json
+
+import pytest
+import shapely
+from streamlit.testing.v1 import AppTest
+
+from tailcore.dashboard import datasets
+from tailcore.settings import Settings
+
+
+def picker():
+    import streamlit as st
+
+    from tailcore.dashboard import state
+    from tailcore.dashboard.page_view import View
+    from tailcore.dashboard.panels.maps import show_map
+    from tailcore.dashboard.panels.station_pickers import pick_area
+    from tailcore.plots.maps import type_map
+
+    state.synchronise()
+    view = View(state.dataset_name(), state.network(), state.settings())
+    deck = type_map(view.network.stations, view.colours, area=pick_area(view))
+    show_map(deck, view.chosen(), "stations", alt="Map")
+    st.text(len(view.chosen()))
+
+
+@pytest.fixture
+def app(towns, monkeypatch):
+    monkeypatch.setattr(datasets, "launch", datasets.Launch("towns", towns, Settings()))
+    return AppTest.from_function(picker, default_timeout=60).run()
+
+
+def deck(app):
+    return json.loads(app.get("deck_gl_json_chart")[0].proto.json)
+
+
+def test_the_street_map_is_off_until_asked_for_and_stays_out_of_the_url(app):
+    assert "carto" not in str(deck(app))
+    before = dict(app.query_params)
+    app.toggle[0].set_value(True).run()
+    assert deck(app)["mapProvider"] == "carto"
+    assert dict(app.query_params) == before
+
+
+def test_an_area_selects_its_stations_and_an_empty_one_changes_nothing(app, towns):
+    middle = towns.stations["latitude"].median()
+    north = str((towns.stations["latitude"] >= middle).sum())
+    app.file_uploader[0].upload(
+        "a.geojson", shapely.to_geojson(shapely.box(-90, middle, 90, 80)).encode()
+    ).run()
+    assert app.text[0].value == north
+    assert "area" in [layer["id"] for layer in deck(app)["layers"]]
+    app.file_uploader[0].upload("b.geojson", shapely.to_geojson(shapely.box(0, -80, 1, -79)).encode()).run()
+    assert "No station lies" in app.error[0].value
+    assert app.text[0].value == north
