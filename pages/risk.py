@@ -50,9 +50,11 @@ def answered(draw: Callable[[JointRisk], None]) -> None:
 
 
 def details(answer: JointRisk) -> None:
+    when = f"{month_name[month]} {year}"
+    heading = f"Chances on a day in {when}, and days a year" if events == "days" else f"Chances in {when}"
     left, right = st.columns(2, gap="medium")
     with left, st.container(gap="xsmall"):
-        st.markdown(f"**Chances {'on a day ' * (events == 'days')}in {month_name[month]} {year}**")
+        st.markdown(f"**{heading}**")
         st.dataframe(risk.chances_in_words(answer, events), hide_index=True)
         display.footer(answer.table.reset_index(), "joint-risk")
     with right, st.container(gap="xsmall"):
@@ -154,6 +156,6 @@ VIEWS: dict[str, Callable[[], None]] = {
     "Map": elsewhere,
 }
 display.tabs(VIEWS)
-display.notes([*view.network.notes, *margins.notes, *pair.model.directions.notes])
+display.notes([*view.network.notes, *margins.notes, *pair.model.notes])
 with st.expander("The formulas", icon=":material/function:"):
     st.markdown(FORMULAS)

@@ -90,7 +90,7 @@ def _skewed(drawn: Floats, estimate: Floats, passed: Ints) -> Floats:
     a rare count is near normal, and holds at an estimate of 0.
     """
     counts = passed if passed.any() else np.eye(1, len(passed))[0]  # no month is as skewed as one
-    factor, centre = Widening.for_skewness(-counts[:, None]).stronger, np.cbrt(estimate)
+    factor, centre = Widening.for_skewness(-1.0 * counts[:, None]).stronger, np.cbrt(estimate)
     return np.where(drawn > estimate, np.minimum(centre + factor * (np.cbrt(drawn) - centre), 1) ** 3, drawn)
 
 

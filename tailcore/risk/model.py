@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, fit_directions, mirrored
+from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs.selection import MIXED
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
@@ -23,9 +24,12 @@ from tailcore.settings import Settings
 from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
 from tailcore.tail.regimes import Regime
 from tailcore.tail.widening import even_noise
+from tailcore.wording.dependence import not_converged
+from tailcore.wording.notes import of_kind
 
 POOLED = "any-type"
 _MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians
+_SATURATED = 20  # a predictor this large leaves a rate within a billionth of its bound
 _CLEAR = 2  # the body's anchor keeps this factor from every threshold, so that the two never coincide
 
 
@@ -39,7 +43,15 @@ class JointModel:
 
     @property
     def converged(self) -> bool:
-        return self.directions.converged and all(a.gam.converged for a in self.body + self.at_threshold)
+        *sides, centre = self.directions.fits
+        anchored = all(anchor.gam.converged for anchor in self.body + self.at_threshold)
+        return anchored and centre.converged and all(fit.converged or _on_bound(fit) for fit in sides)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the fits left out or simplified. `converged` speaks for their convergence."""
+        notes = self.directions.notes
+        return [note for note in notes if note not in of_kind(notes, not_converged)]
 
     def with_bootstrap(
         self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
@@ -90,6 +102,12 @@ class JointModel:
             counted(self.at_threshold) if self.at_threshold else tail,
             counted(self.body),
         )
+
+
+def _on_bound(fit: Fit) -> bool:
+    """Off the centre, closely linked stations put the rate on its bound. The coefficients then grow without
+    end, though the rate has settled."""
+    return bool(np.abs(fit.layout.design.predict(fit.gam.coef[None])).max() > _SATURATED)
 
 
 ModelSource = Callable[[bool], JointModel]

@@ -17,7 +17,7 @@ def test_the_page_shows_what_python_computes_and_flags_extrapolation(open_page, 
     margins = fit_margins(towns)
     table = joint_risk(margins, levels, year=2012, month=2, model="distance", bootstrap=20).table
     both, _, this_month, _ = app.main.metric
-    assert (both.label, both.value) == ("Both, in February 2012", percent(table["estimate"]["both"]))
+    assert (both.label, both.value) == ("Both, Feb 2012", percent(table["estimate"]["both"]))
     assert this_month.value == period(table["estimate"]["return_years_this_month"])
     assert any(caption.value.startswith("95%: ") for caption in app.main.caption)
 

@@ -1,8 +1,10 @@
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 import pytest
 
+from tailcore.dependence.directions import Directions
 from tailcore.margins import fit_margins
 from tailcore.risk.model import POOLED, fit_joint_model, model_for
 from tailcore.settings import Settings
@@ -57,3 +59,17 @@ def test_each_kind_of_pair_finds_its_group():
         both = model.law(group, 1, 5.0).both(0.1, 0.1).item()
         assert both == pytest.approx(Gaussian(rho).upper_tail(0.1, 0.1), rel=0.2)
     assert model_for(source, "industrial", "traffic")[1] == POOLED
+
+
+def test_only_a_side_fit_that_ran_to_its_bound_is_excused(source):
+    model = source(False)
+
+    def unconverged(index, coef):
+        fits = list(model.directions.fits)
+        gam = replace(fits[index].gam, converged=False, coef=0 * fits[index].gam.coef + coef)
+        fits[index] = replace(fits[index], gam=gam)
+        return replace(model, directions=Directions(tuple(fits)))
+
+    assert unconverged(0, -300).converged
+    assert not unconverged(0, 0).converged
+    assert not unconverged(-1, -300).converged

@@ -1,6 +1,6 @@
 """Joint risk for the page: its fits, cached for all visitors, and the answer's figures in words."""
 
-from calendar import month_name
+from calendar import month_abbr, month_name
 from dataclasses import astuple, replace
 from functools import partial
 
@@ -50,14 +50,14 @@ def with_intervals(
 
 def _cards(by_day: bool, year: int, month: int) -> list[tuple[str, str, str]]:
     """The quantity, label and meaning of each headline figure."""
-    name, alike = month_name[month], f"if every year were like {year}"
+    name, short, alike = month_name[month], month_abbr[month], f"if every year were like {year}"
     if by_day:
         return [
-            ("days_a_year", "Both, days a year", f"The mean number of days on which both pass, {alike}."),
-            ("days_this_month", f"Both, days in {name}", f"The same, counting {name} alone."),
+            ("days_a_year", "Days a year", f"The mean number of days on which both pass, {alike}."),
+            ("days_this_month", f"Days in {short}", f"The same, counting {name} alone."),
             (
                 "second_given_first_all_year",
-                "Second, if first does",
+                "Second, if first",
                 "Of the year's days on which the first station passes its level, the share on which the "
                 "second passes its own.",
             ),
@@ -68,20 +68,20 @@ def _cards(by_day: bool, year: int, month: int) -> list[tuple[str, str, str]]:
             ),
         ]
     return [
-        ("both", f"Both, in {name} {year}", "The chance that both monthly maxima pass their levels."),
+        ("both", f"Both, {short} {year}", "The chance that both monthly maxima pass their levels."),
         (
             "second_given_first",
-            "Second, if first does",
+            "Second, if first",
             f"The chance that the second station passes its level in {name} {year} if the first does.",
         ),
         (
             "return_years_this_month",
-            f"In {name}, once in",
+            f"In {short}, once in",
             f"The mean time between such months, counting {name} alone, {alike}.",
         ),
         (
             "return_years_any_month",
-            "In any month, once in",
+            "All year, once in",
             f"The mean time between such months of any season, {alike}.",
         ),
     ]
