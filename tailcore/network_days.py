@@ -66,7 +66,7 @@ def _hours(column: pd.Series) -> tuple[np.ndarray, Bools]:
     """Counts of hours in a byte each, or as float32 if some are unknown, and which are no such count."""
     if column.dtype.kind in "iu" and not column.hasnans:
         whole = column.to_numpy()
-        return whole.astype(np.uint8, copy=False), (whole < 0) | (whole > MOST_HOURS)
+        return whole.astype(np.uint8, copy=False), whole.view(f"u{whole.itemsize}") > MOST_HOURS
     hours, wrong = (column.to_numpy(), False) if column.dtype == np.float32 else numbers_of(column)
     wrong = wrong | (hours < 0) | (hours > MOST_HOURS) | (hours > np.floor(hours))
     small = np.float32 if wrong.any() or np.isnan(hours).any() else np.uint8
@@ -80,14 +80,26 @@ def _refuse(table: pd.DataFrame, wrong: Bools, name: str, needed: str) -> None:
         raise DataError(f"In the row {shown}, {name} is {str(row[name])[:40]!r} but must be {needed}.")
 
 
+def _in_order(codes: Ints, seconds: Ints) -> bool:
+    """Whether each station's rows stand together, with rising dates."""
+    firsts = [codes[:1]]
+    for part in _slices(len(codes) - 1):
+        station, when = (column[part.start : part.stop + 1] for column in (codes, seconds))
+        changes = np.not_equal(station[1:], station[:-1])
+        if not (changes | np.greater(when[1:], when[:-1])).all() or changes.sum() > len(changes) // 2 + 1:
+            return False
+        firsts.append(station[1:][changes])
+    return bool(pd.Index(np.concatenate(firsts)).is_unique)
+
+
 def _has_repeats(codes: Ints, seconds: Ints) -> bool:
+    if _in_order(codes, seconds):
+        return False
     first, stations = int(seconds.min()) // DAY, int(codes.max()) + 1
     span = int(seconds.max()) // DAY - first + 1
     key = np.empty(len(codes), np.int32 if span * stations < 2**31 else np.int64)
     for part in _slices(len(key)):
         key[part] = codes[part].astype(np.int64) * span + (seconds[part] // DAY - first)
-    if np.greater(key[1:], key[:-1]).all():
-        return False
     key.sort()
     return bool((key[1:] == key[:-1]).any())
 
@@ -105,12 +117,10 @@ def _without_repeats(daily: pd.DataFrame, strict: bool, notes: list[str]) -> pd.
 def checked_daily(table: object, *, strict: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """A row per station and day that has a value, in the order given, and notes on the rows left out.
 
-    With `strict`, infinite values and repeats that disagree are faults: in a file they are slips.
+    With `strict`, repeats that disagree are faults: in a file they are slips.
     """
     given = own_frame(table, "daily", ["station_id", "date", "value"])
     value, unreadable = numbers_of(given["value"])
-    if strict:
-        unreadable |= np.isinf(value)
     _refuse(given, unreadable, "value", "a number")
     present = np.isfinite(value)
     codes, ids = _stations(given["station_id"])
@@ -138,7 +148,8 @@ def stations_with_days(daily: pd.DataFrame) -> list[str]:
     ids = pd.Categorical(daily["station_id"])
     seen = np.zeros(len(ids.categories), bool)
     for part in _slices(len(ids)):
-        seen[ids.codes[part]] = True
+        codes = ids.codes[part]
+        seen[codes[0]] = seen[codes[1:][codes[1:] != codes[:-1]]] = True
     return list(ids.categories[seen])
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailcore import network_days
 from tailcore.errors import DataError
 from tailcore.network import Network, monthly_maxima
 
@@ -90,3 +91,14 @@ def test_covariates_have_a_row_a_day():
     assert list(network.covariates) == ["date", "wind", "sky", "alert"]
     assert network.covariates.iloc[:, 1:].fillna("?").values.tolist() == [[7, "?", 1], [2.5, "sun", 1]]
     assert "averaged" in network.notes[0]
+
+
+@pytest.mark.parametrize("place", range(1, 12))
+def test_a_repeat_is_found_wherever_the_slices_meet(monkeypatch, place):
+    monkeypatch.setattr(network_days, "_SLICE", 4)
+    daily = pd.DataFrame(
+        {"station_id": ["B"] * 6 + ["7"] * 6, "date": [*pd.date_range("2020", periods=6)] * 2}
+    )
+    for copied in (0, place - 1):
+        rows = daily.iloc[[*range(place), copied, *range(place, 12)]].assign(value=1.0)
+        assert len(Network(STATIONS, None, daily=rows).daily) == 12

@@ -82,19 +82,20 @@ class _Rows:
 
 
 def read_daily(source: Source, known: Sequence[str], unguard: Unguard, notes: list[str]) -> pd.DataFrame:
+    pa.default_memory_pool().release_unused()  # what reading the maxima took
     with clear_errors(source.name), without_options():
         table = only_table(source, COLUMN_NAMES)
         columns = find_columns(table, ["station", "date", "value"], ["n_obs"])
         rows = _Rows(table, columns, known, str if table.sheet.typed else unguard)
-        # Pages that are never written cost nothing, and growing in place needs no second copy.
-        arrays, count = {role: np.empty(1 << 22, _TYPES[role]) for role in columns}, 0
+        limits.check_count(table.sheet.row_count, limits.MAX_DAILY_ROWS, "rows")
+        arrays, count = {role: np.empty(max(table.sheet.row_count, 0), _TYPES[role]) for role in columns}, 0
         for batch in _batches(table, columns, source.size):
             found = rows(batch)
             end = count + len(found["value"])
             limits.check_count(end, limits.MAX_DAILY_ROWS, "rows")
             for role, array in arrays.items():
                 if end > len(array):
-                    array.resize(end + end // 16, refcheck=False)
+                    array.resize(end + end // 16, refcheck=False)  # in place, with no second copy
                 array[count:end] = found[role]
             count = end
         if not count:

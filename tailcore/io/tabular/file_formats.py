@@ -34,6 +34,8 @@ class Sheet(ABC):
     """Of the rows in `head`, as a spreadsheet would count them."""
     notes: list[str]
     delimiter = ""
+    row_count = 0
+    """How many rows there are, if the file says."""
     typed = False
     """Whether the first row is certainly the header, and columns have their own types."""
 
@@ -165,7 +167,7 @@ class ParquetSheet(Sheet):
         if len(set(self._names)) < len(self._names):
             raise DataError("Two of its columns have the same name.")
         self.head = [["" if c in self._nested else clean(name) for c, name in enumerate(self._names)]]
-        self.row_numbers = [1]
+        self.row_numbers, self.row_count = [1], self._metadata.num_rows
 
     def last_part(self) -> Part:
         shares = max(self._metadata.num_row_groups, 1)
