@@ -11,7 +11,7 @@ from tailcore.io.dataset import storage
 from tailcore.io.importing.account import days_summary
 from tailcore.io.importing.importer import Imported
 from tailcore.io.vocabulary import DESCRIBING, clean
-from tailcore.margins.fit import MIN_MONTHS
+from tailcore.margins.fit import MIN_DAYS, MIN_MONTHS
 from tailcore.network import Network
 from tailcore.network_checks import UNKNOWN_TYPE
 from tailcore.plots.coverage import coverage, coverage_figure
@@ -134,7 +134,10 @@ def length_warning(network: Network) -> None:
     months = shares["station_id"][~(shares["coverage"] < view.settings.min_coverage)].value_counts()
     if (months >= MIN_MONTHS).sum() < 2:
         second = int(months.iloc[1]) if len(months) > 1 else 0
-        sentence = too_short(len(network.stations), second, MIN_MONTHS, network.daily is not None)
+        by_day = (
+            network.daily is not None and (network.daily["station_id"].value_counts() >= MIN_DAYS).sum() > 1
+        )
+        sentence = too_short(len(network.stations), second, MIN_MONTHS, bool(by_day))
         st.warning(sentence, icon=":material/warning:")
 
 

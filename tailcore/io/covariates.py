@@ -7,12 +7,12 @@ import pandas as pd
 
 from tailcore.errors import DataError
 from tailcore.io.dataset.tables import Unguard, further_columns, sheet_notes, without_options
+from tailcore.io.importing.channels import Channel
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.measurements import MISSING_CODES
 from tailcore.io.importing.roles import Recognised, roles_by_content, roles_by_name
 from tailcore.io.importing.tally import END_HOUR, FIRST_HOUR
 from tailcore.io.importing.times import Times
-from tailcore.io.importing.value_columns import Channel
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.tables import Table, only_sheet, texts

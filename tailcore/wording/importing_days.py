@@ -117,11 +117,11 @@ def no_days() -> str:
 
 
 @worded
-def too_short(stations: int, months: int, needed: int, has_days: bool) -> str:
+def too_short(stations: int, months: int, needed: int, enough_days: bool) -> str:
     """`months` are those of the station with the second longest record."""
     if stations < 2:
         return "There is only one station, and an analysis compares at least two. Add the others' files."
-    by_day = " By day it may run, but with wide bands." if has_days and months >= 4 else ""
+    by_day = " By day it may run, but with wide bands." if enough_days else ""
     return (
         f"The record is too short: an analysis by month needs two stations with {needed} complete months "
         f"each, and the second longest has {months}.{by_day} Add more years."

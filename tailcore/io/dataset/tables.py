@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from tailcore.errors import DataError
 from tailcore.io import limits
-from tailcore.io.importing.station_lists import DETAILS, loose, position, same_spelling
+from tailcore.io.importing.station_details import DETAILS, position, same_spelling
+from tailcore.io.importing.station_lists import loose
 from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import parsing
 from tailcore.io.tabular.file_formats import Batch

@@ -13,7 +13,8 @@ from tailcore.io.importing.account import problem_notes
 from tailcore.io.importing.checks import SUSPECT_MAXIMA, check_codes
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
-from tailcore.io.importing.station_lists import Directory, Entry, describe, identify
+from tailcore.io.importing.station_details import describe
+from tailcore.io.importing.station_lists import Directory, Entry, identify
 from tailcore.io.importing.stored import Stored, joined_days
 from tailcore.io.importing.sums import merged
 from tailcore.io.importing.tally import FIRST_DAY, Tally, merge

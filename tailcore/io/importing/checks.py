@@ -3,11 +3,11 @@
 import numpy as np
 
 from tailcore.arrays import Floats
+from tailcore.io.importing.channels import Arrangement
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.measurements import Measurements
 from tailcore.io.importing.repeats import check_repeats
 from tailcore.io.importing.roles import Recognised
-from tailcore.io.importing.value_columns import Arrangement
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.parsing import number
 from tailcore.wording import importing_checks as wording

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from tailcore.errors import DataError
 from tailcore.io.importing.checks import check_table
 from tailcore.io.importing.layouts import GENERIC
-from tailcore.io.importing.measurements import Measurements, read_measurements
+from tailcore.io.importing.measurements import Measurements
+from tailcore.io.importing.parser import read_measurements
 from tailcore.io.importing.preview import Preview, preview
 from tailcore.io.importing.roles import Recognised, recognise
 from tailcore.io.importing.station_lists import Entry, read_station_list

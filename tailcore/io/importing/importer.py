@@ -16,7 +16,7 @@ from tailcore.io.export import unguard_text
 from tailcore.io.importing.account import account, rejections
 from tailcore.io.importing.assembly import assemble
 from tailcore.io.importing.files import File, read_files
-from tailcore.io.importing.measurements import SHORT_NAMES
+from tailcore.io.importing.labelling import keep_unnamed_apart, label_by_lists, settle_guesses
 from tailcore.io.importing.preview import Preview
 from tailcore.io.importing.series_choice import select
 from tailcore.io.importing.stored import check_statistic, label_stored, stored_among
@@ -64,42 +64,6 @@ def _unpacked(sources: Iterable[Source], refused: list[File], preferred: bool = 
     limits.check_count(len(found), limits.MAX_FILES, "files")
     limits.check_size(sum(source.size for source in found), limits.MAX_UNPACKED_BYTES, "The unpacked content")
     return found
-
-
-def _keep_unnamed_apart(files: list[File]) -> None:
-    read = ((file.name, file.measurements) for file in files if file.measurements)
-    unnamed = [(name, found) for name, found in read if of_kind(found.notes, checks.no_station_named)]
-    unnamed = [(name, found) for name, found in unnamed if any(s.station == "unnamed" for s in found.series)]
-    for name, found in unnamed if len(unnamed) > 1 else ():
-        found.series = [series._replace(station=f"unnamed ({name})") for series in found.series]
-
-
-def _settle_guesses(files: list[File], options: ImportOptions) -> None:
-    """State the pollutants guessed from file names. A doubtful one gives way to the user's word."""
-    wanted = fold(pollutant_of(options.pollutant or ""))
-    read = [file.measurements for file in files if file.measurements]
-    named = any(wanted in fold(file.name.rpartition("/")[2]) for file in files)
-    stated = named or any(wanted in map(fold, found.pollutants) for found in read)
-    for found in (found for found in read if found.guessed_pollutant):
-        if (guess := found.guessed_pollutant) in SHORT_NAMES and not stated:
-            found.series, found.pollutants = [series._replace(pollutant="") for series in found.series], {""}
-        elif fold(guess) != wanted:
-            found.notes.append(checks.pollutant_guessed(guess, guess in SHORT_NAMES))
-
-
-def _label_by_lists(files: list[File]) -> None:
-    """Where ids are sensors, each of one pollutant, only the station list says which."""
-    listed: dict[str, set[str]] = {}
-    for entry in (entry for file in files for entry in file.entries or () if entry.pollutant):
-        listed.setdefault(entry.station, set()).add(entry.pollutant)
-    if any(len(names) > 1 for names in listed.values()):
-        return
-    for found in (file.measurements for file in files if file.measurements and listed):
-        names = [min(listed.get(series.station, {"(not listed)"})) for series in found.series]
-        if found.pollutants == {""} and len(set(names) - {"(not listed)"}) > 1:
-            found.series = [s._replace(pollutant=name) for s, name in zip(found.series, names, strict=True)]
-            found.pollutants = set(names)
-            found.notes.append(checks.pollutants_from_list())
 
 
 def _check_files(files: list[File], options: ImportOptions) -> None:
@@ -205,9 +169,9 @@ def import_sources(
             tables = [source for source in tables if source not in beside]
             files = read_files(tables, lists, options, executor, progress, previews) + files
             label_stored(stored, files)
-            _keep_unnamed_apart(files)
-            _settle_guesses(files, options)
-            _label_by_lists(files)
+            keep_unnamed_apart(files)
+            settle_guesses(files, options)
+            label_by_lists(files)
             _check_files(files, options)
             if not any(len(file.measurements.tally) for file in files if file.measurements):
                 raise _nothing_read(files, options)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from tailcore.io.importing.channels import Arrangement
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.importing.station_lists import further_of
-from tailcore.io.importing.value_columns import Arrangement
 from tailcore.io.tabular.file_formats import Sheet
 from tailcore.io.tabular.headers import cell_of
 

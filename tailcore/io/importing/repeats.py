@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from tailcore.io.importing.measurements import MISSING_CODES, Measurements, value_reader, wanted_cells
+from tailcore.io.importing.channels import Arrangement
+from tailcore.io.importing.measurements import MISSING_CODES, Measurements
+from tailcore.io.importing.parser import value_reader, wanted_cells
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.importing.station_lists import loose
-from tailcore.io.importing.value_columns import Arrangement
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.tables import texts

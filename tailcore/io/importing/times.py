@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from tailcore.arrays import Ints
 from tailcore.io.importing import titles
+from tailcore.io.importing.channels import Channel
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
-from tailcore.io.importing.value_columns import Channel
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Batch

@@ -1,78 +1,29 @@
 """The columns of values in a table: one if it is long; one per hour, month, pollutant or station if wide."""
 
-import math
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from tailcore.errors import DataError
 from tailcore.io.importing import titles
-from tailcore.io.importing.flags import find_flags, qualifies
+from tailcore.io.importing.channels import Arrangement, Channel
+from tailcore.io.importing.flags import find_flags
 from tailcore.io.importing.layouts import AIRBASE, GENERIC, UK_AIR
-from tailcore.io.importing.roles import Recognised, mostly
-from tailcore.io.options import ImportOptions, OptionNeeded
-from tailcore.io.tabular import parsing, timestamps
+from tailcore.io.importing.named_columns import by_name
+from tailcore.io.importing.roles import Recognised
+from tailcore.io.options import ImportOptions
+from tailcore.io.tabular import timestamps
 from tailcore.io.tabular.headers import cell_of
 from tailcore.io.vocabulary import (
-    COLUMN_NAMES,
-    DEFAULT_POLLUTANT,
     DESCRIBING,
-    POLLUTANTS,
     find_unit,
     first_language,
-    fold,
-    pollutant_of,
     pollutants_in,
     split_pollutant,
-    without_unit,
-    words_of,
 )
 from tailcore.wording import importing_checks as wording
-from tailcore.wording.importing import few
-from tailcore.wording.notes import of_kind
 
-_NOT_VALUES = COLUMN_NAMES | {
-    "",
-    "index",
-    "unnamed0",
-    "indexlevel0",
-    "row",
-    "weekday",
-}
-_ROW_NUMBERS = {"no", "nr", "n", "num", "lp", "sno", "srno", "slno", "rowid", "rownumber", "objectid", "fid"}
-_FEWEST_COUNTED = 8  # values that rise by one each time, from which it is no chance
-_AVERAGING = re.compile(r"\s+(?:1 ?h(?:our|r)?|hourly|24 ?h|daily)\s+(?:average|mean|avg)$", re.IGNORECASE)
 _AIRBASE_NAME = re.compile(r"([A-Z]{2}\w{5})(\d{5})\d{5}([a-z]+\d*)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Channel:
-    """A column of values, the columns that qualify it, and what its header says about every value."""
-
-    column: int
-    flag_column: int | None = None
-    unit_column: int | None = None
-    station: str = ""
-    pollutant: str = ""
-    unit: str = ""
-    seconds: int = 0
-    month: int | None = None
-    day: int | None = None
-
-
-@dataclass
-class Arrangement:
-    """A table's channels, with what its title rows say of each site and what was assumed or passed over."""
-
-    channels: list[Channel]
-    frequency: str = ""
-    sites: dict[str, dict[str, str]] = field(default_factory=dict)
-    other_pollutants: set[str] = field(default_factory=set)
-    station_assumed: bool = False
-    headed_by_stations: bool = False
-    """Whether columns were taken for stations only because nothing else explains them."""
-    guessed_pollutant: str = ""
-    notes: list[str] = field(default_factory=list)
 
 
 def _numbered(found: Recognised, pattern: str) -> dict[int, int]:
@@ -105,160 +56,6 @@ def _by_time(found: Recognised) -> Arrangement | None:
         dated = [c for c, name in enumerate(names) if timestamps.is_date(name)]
         return Arrangement([Channel(column) for column in dated]) if dated else None
     return None
-
-
-def _counts_rows(found: Recognised, column: int, fewest: int = _FEWEST_COUNTED) -> bool:
-    cells = list(filter(None, found.table.sample(column)))[:30]
-    if len(cells) < fewest or not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
-        return False
-    return all(int(cell) == int(cells[0]) + step for step, cell in enumerate(cells))
-
-
-def _is_number(cell: str) -> bool:
-    return parsing.is_number(cell) or (bool(find_unit(cell)) and parsing.is_number(without_unit(cell)))
-
-
-def _named_columns(found: Recognised, notes: list[str]) -> list[Channel]:
-    """The other columns of numbers, each with the flag and unit columns that follow it."""
-    table, text = found.table, []
-    channels: list[Channel] = []
-    for column in found.unused():
-        key, sample = table.keys[column], table.sample(column)
-        flag = key.endswith(("flag", "status", "valid", "validity", "qc"))
-        flag = flag or bool(channels and qualifies(found, column, channels[-1].column))
-        unit = key.endswith(("unit", "units"))
-        if flag or unit:
-            if channels and (unit or found.layout is UK_AIR):
-                channels[-1] = replace(channels[-1], unit_column=column)
-            elif channels:
-                channels[-1] = replace(channels[-1], flag_column=column)
-        elif key in _NOT_VALUES:
-            continue
-        elif key in _ROW_NUMBERS and _counts_rows(found, column, 3):
-            notes.append(wording.row_numbers(table.names[column]))
-        elif mostly(sample, lambda cell: math.isinf(parsing.number(cell))) and not mostly(sample, _is_number):
-            text.append(table.names[column])
-        else:
-            channels.append(Channel(column))
-    if text and "station" not in found.roles:
-        notes.append(wording.text_unused(text))
-    return channels
-
-
-def _stacked(
-    found: Recognised, channels: list[Channel], result: Arrangement, titled_station: bool
-) -> list[Channel]:
-    """Give each channel what the rows above and below its header say of it."""
-    table, names = found.table, [found.table.names[channel.column] for channel in channels]
-    if not table.titles and not table.subtitles:
-        return channels
-    repeated = len(set(names)) < len(names)
-    columns = [channel.column for channel in channels]
-    facts = titles.of_columns(table, columns, unlabelled_sites=repeated or found.layout is UK_AIR)
-    stations = [known.get("station") or known.get("name", "") for known in facts]
-    if found.layout is not UK_AIR and len(set(stations)) < 2:  # a title, and no row of stations
-        stations = [""] * len(stations)
-    described = []
-    for channel, name, station, known in zip(channels, names, stations, facts, strict=True):
-        pollutant = pollutant_of(known.pop("pollutant", ""))
-        unit = known.pop("unit", "")
-        if (
-            pollutant
-            and not station
-            and pollutant_of(name) != pollutant
-            and not (titled_station and len(names) == 1)
-        ):
-            station = split_pollutant(without_unit(name))[1]
-        if station and not pollutant:  # a station's several columns differ in what they measure
-            several = len(set(stations)) < len(stations) or found.layout is UK_AIR
-            pollutant = pollutant_of(name) if several else split_pollutant(name)[0]
-        if known and (station or not known.keys() & {"station", "name"}):
-            result.sites.setdefault(station or name, {k: cell for k, cell in known.items() if k != "station"})
-        described.append(replace(channel, station=station, pollutant=pollutant, unit=find_unit(unit) or unit))
-    return described
-
-
-def _only_values(found: Recognised, channels: list[Channel]) -> Channel:
-    """The one column of values in a long table, beside ids, row numbers and counts."""
-    table = found.table
-
-    def is_id(column: int) -> bool:
-        fixed = table.keys[column].endswith(("id", "code")) and len(set(table.sample(column))) == 1
-        return (
-            fixed or words_of(table.names[column])[-1:] in (["id"], ["code"]) or _counts_rows(found, column)
-        )
-
-    if len(channels) > 1:
-        named = [channel for channel in channels if pollutants_in(table.names[channel.column])]
-        channels = named or [channel for channel in channels if not is_id(channel.column)]
-    if len(channels) != 1:
-        raise found.ask("It is not clear which column holds the values.", "value")
-    return channels[0]
-
-
-def _as_stations(found: Recognised, channels: list[Channel], result: Arrangement, trusted: bool) -> None:
-    """Each column is a station, and its header may name a pollutant too."""
-    names = found.table.names
-    for channel in channels[:3] if len(channels) > 1 and not trusted else ():
-        if _counts_rows(found, channel.column):
-            raise OptionNeeded(wording.not_a_station(names[channel.column], None), "ignore")
-    split = [split_pollutant(without_unit(names[channel.column])) for channel in channels]
-    sites = tuple(
-        {_AVERAGING.sub("", station) + " " for pollutant, station in split if pollutant and station}
-    )
-    other = []
-    for channel, (pollutant, station) in zip(channels, split, strict=True):
-        running = pollutant and re.search(r"rolling|running|moving", station, re.IGNORECASE)
-        if running or (not pollutant and station.replace("_", " ").startswith(sites)):
-            other.append(names[channel.column])
-        else:
-            station = _AVERAGING.sub("", station) if pollutant else station
-            result.channels.append(replace(channel, station=station, pollutant=pollutant))
-    if not result.channels:
-        raise found.ask("No column of values was recognised.", "value")
-    headers = few((names[channel.column] for channel in result.channels), 3)
-    result.notes.append(f"Each column of numbers was taken for a station ({headers})")
-    result.notes += [wording.other_quantities(other)] if other else []
-    result.station_assumed = result.headed_by_stations = True
-
-
-def _by_name(found: Recognised, options: ImportOptions, titled_station: bool) -> Arrangement:
-    """Columns headed by pollutants or by stations."""
-    result, names = Arrangement([]), found.table.names
-    channels = _named_columns(found, result.notes)
-    if not channels:
-        raise found.ask("No column of values was recognised.", "value")
-    if found.layout.one_series:
-        return Arrangement(channels)
-    if "station" not in found.roles:
-        channels = _stacked(found, channels, result, titled_station)
-    if found.layout is GENERIC and all(channel.station for channel in channels):
-        return replace(result, channels=channels, station_assumed=True)
-    labelled = [replace(c, pollutant=c.pollutant or pollutant_of(names[c.column])) for c in channels]
-    wanted = fold(pollutant_of(options.pollutant or DEFAULT_POLLUTANT))
-    chosen = [channel for channel in labelled if fold(channel.pollutant) == wanted]
-    known = [channel for channel in labelled if channel.pollutant in POLLUTANTS]
-    trusted = "station" in options.columns
-    if chosen or known:
-        result.channels = chosen or known
-        result.other_pollutants = {channel.pollutant for channel in known}
-        if found.layout is GENERIC and len({c.pollutant for c in result.channels}) < len(result.channels):
-            raise found.ask("Several columns hold the same pollutant, and only one can be read.", "value")
-    elif "station" in found.roles or found.layout is not GENERIC or (titled_station and not trusted):
-        channel = _only_values(found, channels)
-        name = names[channel.column]
-        if found.layout is not GENERIC or (pollutants_in(name) and len(channels) == 1):
-            channel = labelled[channels.index(channel)]
-        result.channels = [replace(channel, pollutant=channel.pollutant or split_pollutant(name)[0])]
-        result.notes.append(f"The column {name} was taken for the values")
-    elif len(channels) == 1 and of_kind(result.notes, wording.text_unused) and not trusted:
-        # With a column of text beside it, this is more likely a long table with unusual names.
-        raise found.ask("No column of stations was recognised.", "station")
-    else:
-        _as_stations(found, channels, result, trusted)
-    if any("gleitend" in fold(names[channel.column]) for channel in result.channels):
-        result.notes.append("Its particle values are running daily means, given every hour")
-    return result
 
 
 def _unstated(found: Recognised, file_name: str, site: titles.Facts, result: Arrangement) -> tuple[str, str]:
@@ -308,7 +105,7 @@ def arrange(found: Recognised, options: ImportOptions, file_name: str) -> Arrang
             name = table.names[roles["value"]]
             result = Arrangement([Channel(roles["value"], pollutant=split_pollutant(name)[0])])
         else:
-            result = _by_name(found, options, bool(site.keys() & {"station", "name"}))
+            result = by_name(found, options, bool(site.keys() & {"station", "name"}))
         if not roles.keys() & {"date", "day"}:
             result.frequency = "monthly"
     result.station_assumed |= "station" not in roles and not all(c.station for c in result.channels)
