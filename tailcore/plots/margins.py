@@ -8,6 +8,7 @@ from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_figure, plain
 from tailcore.wording.diagnostics import measured
 
 _MOST_DAYS_IN_DETAIL = 800  # beyond, the weekly rhythm of the range is finer than a pixel
+_MOST_USUAL_DAYS = 2000  # more dots inside the range only make a blot, and a slow one
 _QQ_POINTS = 250  # so many at each end, and between them
 
 
@@ -21,6 +22,11 @@ def step_labels(table: pd.DataFrame) -> np.ndarray:
     if "date" in table:
         return np.datetime_as_string(table["date"].to_numpy(), "D")
     return np.array(month_labels(table["year"], table["month"]))
+
+
+def evenly(rows: np.ndarray, most: int) -> np.ndarray:
+    """At most so many of the `rows`, evenly spaced."""
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]
 
 
 def record_years(margins: Margins, station_id: str) -> list[int]:
@@ -49,7 +55,8 @@ def series_figure(
 ) -> Plot:
     """The values, of one `year` or all, over the margin's median and its quantile at `level`.
 
-    Those above it stand out. Over many years of days, the quantiles are drawn as weekly means.
+    Those above it stand out. Over many years of days, the quantiles are drawn as weekly means, and only a
+    sample of the days between them.
     """
     table, network = _record(margins, station_id, level, year), margins.network
     dates, usual = step_labels(table), table[["low_quantile", "median", "high_quantile"]]
@@ -67,10 +74,14 @@ def series_figure(
     median = {"line": {"color": colour, "width": 1.5}, "zorder": int(crowded)}
     figure.add_scatter(y=usual["median"], name="median", **edge | median)
     extreme = (table["uniform"] > level).to_numpy()
+    inside = np.flatnonzero(table["uniform"].between(1 - level, level))
+    drawn = (table["uniform"] < 1 - level).to_numpy(copy=True)
+    drawn[evenly(inside, _MOST_USUAL_DAYS)] = True
+    observed = "observed" + " (a sample)" * (len(inside) > _MOST_USUAL_DAYS)
     for name, rows, marker in (
         (
-            "observed",
-            ~extreme,
+            observed,
+            drawn,
             {"color": faint(GREY, 0.55) if crowded else GREY, "size": 2.2 if crowded else 4.5},
         ),
         ("extreme", extreme, {"color": ACCENT, "size": 4.5 if crowded else 8}),

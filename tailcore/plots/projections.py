@@ -6,12 +6,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailcore.dependence.one_pair import PairView
-from tailcore.plots.margins import step_labels
+from tailcore.plots.margins import evenly, step_labels
 from tailcore.plots.theme import ACCENT, GREY, faint, new_panels
 from tailcore.tail.regimes import Regime
 from tailcore.wording.phrases import STEP
 
-MOST_ORDINARY = 1000
+MOST_ORDINARY = 700
 """A panel draws every extreme, and at most this many other steps, evenly spaced: more make a blot."""
 RAY = "#338C96"
 _TITLES = (
@@ -43,10 +43,9 @@ def projection_panels(pair: PairView) -> list[go.Figure]:
     size = 3.5 if len(table) > MOST_ORDINARY else 5
     for index, (x, y) in enumerate(points):
         extreme = table["extreme_ad" if index < 3 else "extreme_ai"].to_numpy()
-        ordinary = np.flatnonzero(~extreme)
-        spaced = np.linspace(0, len(ordinary) - 1, min(len(ordinary), MOST_ORDINARY)).round().astype(int)
+        ordinary = evenly(np.flatnonzero(~extreme), MOST_ORDINARY)
         for name, rows, marker in (
-            ("ordinary", ordinary[spaced], {"color": faint(GREY, 0.65), "size": size}),
+            ("ordinary", ordinary, {"color": faint(GREY, 0.65), "size": size}),
             ("extreme", extreme, {"color": ACCENT, "size": 1.5 * size}),
         ):
             figures[index].add_scatter(

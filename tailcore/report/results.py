@@ -73,6 +73,8 @@ def cross_sections(analysis: Analysis) -> Iterator[str]:
     if fit.model != "full":
         raise FitError("The model does not vary by year, so there are no cross-sections.")
     yield _finding(trend_finding(fit))
+    if not fit.settings.tail.linked:
+        yield markup.paragraph(words.TREND_AND_ETA, "aside")
     symbol = SYMBOLS[fit.coefficient]
     for about, years in (
         ("distance in chosen years", plots.typical_years(fit)),

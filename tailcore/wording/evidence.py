@@ -17,6 +17,10 @@ TERMS = (
     "effective degrees of freedom (edf) has vanished; the more it has, the more it bends. A test can find a "
     "change too small for a curve to show."
 )
+TREND_AND_ETA = (
+    "The trend is tested on the extremes shared at this level, which θ follows. These curves say how fast "
+    "the link fades beyond it, and need not move the same way."
+)
 _READINGS = {
     "": "",
     "shown": "Shown",
@@ -25,6 +29,7 @@ _READINGS = {
     "doubted": "Cause unclear: single stations' extremes trend too",
     "untested": "Not tested",
 }
+_WAYS = {"stronger": "more shared", "weaker": "fewer shared"}
 _WHERE = {"year": " in later years", "distance": " further apart"}
 
 
@@ -64,5 +69,5 @@ def _reading(row: Any) -> str:
     if row.reading == "untested":
         return f"{text}. {row.note}".strip()
     if row.reading == "shown" and row.direction:
-        return f"{text}: {row.direction}{_WHERE.get(row.effect, '')}"
+        return f"{text}: {_WAYS.get(row.direction, row.direction)}{_WHERE.get(row.effect, '')}"
     return text

@@ -39,4 +39,4 @@ def test_one_types_small_p_value_is_not_called_a_trend(margins):
     fit.suite.__dict__["year"] = ByType(lucky, replace(overall, p_value=0.15))
     rows = evidence(fit).query("effect == 'year'")
     assert rows["reading"].tolist() == ["not_shown", "chance", "not_shown"]
-    assert not evidence_in_words(rows)["Reading"].str.contains("stronger|weaker").any()
+    assert not evidence_in_words(rows)["Reading"].str.contains("Shown|shared").any()

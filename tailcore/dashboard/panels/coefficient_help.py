@@ -29,7 +29,7 @@ def heading(settings: Settings, regime: Regime, *, lead: str = "") -> None:
     title = (
         f"How often extreme {settings.events} are shared"
         if regime.linked
-        else f"How well the link lasts as {settings.events} get rarer"
+        else f"How well the link lasts as extreme {settings.events} get rarer"
     )
     where = "" if settings.centred else f" At ω = {settings.omega:g}."
     ends = f"{scale.independent:g} is chance alone, {scale.fully_dependent:g} is always together"

@@ -18,6 +18,7 @@ from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
 from tailcore.wording import dependence as words
+from tailcore.wording.evidence import TREND_AND_ETA
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import SYMBOLS, listing
@@ -128,6 +129,8 @@ def write_findings(view: View) -> None:
 
 def write_trend(view: View) -> None:
     _write_later(view, lambda: [trend_finding(view.curves())])
+    if not view.settings.tail.linked:
+        st.caption(TREND_AND_ETA)
 
 
 def _write_later(view: View, find: Callable[[], list[Finding]]) -> None:
