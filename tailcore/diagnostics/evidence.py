@@ -30,7 +30,12 @@ def evidence(fit: Fit) -> pd.DataFrame:
     overall, small = table["type"] == "all", table["p_value"] <= SIGNIFICANCE
     # The two commonest types are compared whatever the data show, so their test stands by itself.
     planned = (table["type"] + "\n" + table["minus"]).isin(map("\n".join, fit.suite.comparisons[:1]))
-    backed = planned | table["effect"].isin(table.loc[overall & small, "effect"])
+    backed = table["effect"].isin(table.loc[overall & small, "effect"]) | (table["effect"] == "gap")
+    # Any other two must bear Bonferroni's allowance, unless they are why the types are found to differ.
+    bears = table["p_value"] * len(fit.suite.comparisons) <= SIGNIFICANCE
+    kinds = table["effect"] == "type"
+    explains = kinds & (not (kinds & planned & small).any())
+    backed = planned | backed & ((table["minus"] == "") | bears | explains)
     cases = {
         "": table["effect"] == "share",
         "untested": table["p_value"].isna(),

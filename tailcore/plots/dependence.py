@@ -113,7 +113,7 @@ def sections_figure(
         _say_if_empty(figure, rows, index)
     share_x_title(figure.update_layout(showlegend=True), AXIS_TITLES[x])
     if x == "year":
-        _whole_years(figure, fit)
+        _whole_years(figure, fit, columns)
     return _finish(figure, table, fit, extras, x, panels=len(sections))
 
 
@@ -186,7 +186,7 @@ def difference_figure(
         place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
         figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
     if x == "year":
-        _whole_years(figure, fit)
+        _whole_years(figure, fit, len(sections))
     return Plot(figure, table.dropna(axis="columns", how="all"))
 
 
@@ -261,5 +261,8 @@ def _year_step(fit: Fit) -> int:
     return next((step for step in (1, 2, 5) if fit.years[-1] - fit.years[0] <= 4 * step), 10)
 
 
-def _whole_years(figure: go.Figure, fit: Fit) -> None:
-    figure.update_xaxes(tickformat="d", dtick=_year_step(fit))
+def _whole_years(figure: go.Figure, fit: Fit, columns: int) -> None:
+    """Few enough, and far enough from the next panel, to be read on a phone."""
+    shares = (0.15, 0.5, 0.85) if columns < 3 else (0.2, 0.8)
+    years = np.interp(shares, (0, 1), (fit.years[0], fit.years[-1])).round()
+    figure.update_xaxes(tickformat="d", tickvals=np.unique(years))

@@ -128,7 +128,7 @@ def verdict_figure(table: pd.DataFrame) -> Plot:
             hovertext=rows["reason"],
             hoverinfo="text",
         )
-    axis = {"showgrid": False, "fixedrange": True}
+    axis = {"showgrid": False, "fixedrange": True, "ticklabeloverflow": "allow"}
     figure.update_xaxes(tickvals=np.arange(len(bands)), ticktext=[band[:-3] for band in bands], **axis)
     figure.update_yaxes(
         tickvals=np.arange(len(kinds)), ticktext=list(map(plain, kinds)), autorange="reversed", **axis

@@ -133,8 +133,9 @@ def margins_checked(
     if tested or poor:
         sentence += f" Margins that fit badly: {poor or 'none'}."
     if rejected:
+        which = f"Of those, {rejected}" if poor > rejected else "Each"
         sentence += (
-            f" Of those, {rejected} failed the test of fit at the {level:.0%} level, where chance alone "
+            f" {which} failed the test of fit at the {level:.0%} level, where chance alone "
             f"would fail about {tested * level:.1f}."
         )
     if poor > rejected:
