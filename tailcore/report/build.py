@@ -71,9 +71,10 @@ def _opening(analysis: Analysis) -> Iterator[str]:
     yield markup.paragraph(f"When one station has an extreme {STEP[settings.events]}, do the others?")
     values = measured(settings.events, network.pollutant, network.daily_statistic)
     period = "–".join(map(str, dict.fromkeys((fit.years[0], fit.years[-1]))))
+    used, listed = len(fit.cells.pairs.stations), len(network.stations)
     direction = "" if settings.centred else f", in the direction ω = {settings.omega:g}"
     yield markup.paragraph(
-        f"{values} at {len(fit.cells.pairs.stations)} of the network's {len(network.stations)} stations, "
+        f"{values} at {f'{used} of ' * (used < listed)}the network's {listed} stations, "
         f"{period}. The fits use the most extreme {100 * (1 - settings.level):.3g}% of "
         f"pair-{settings.events}{direction}, by the {settings.method} method.",
         "aside",

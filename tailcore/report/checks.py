@@ -42,13 +42,9 @@ def regime(analysis: Analysis) -> Iterator[str]:
         "extreme_months": "Months",
     }
     formats = dict.fromkeys(numbers, ".2f") | {"extreme_months": "d"}
-    yield markup.table(
-        table.assign(
-            distance=plots.band_labels(table), verdict=table["verdict"].map(diagnostics.VERDICT_WORDS)
-        ),
-        titles,
-        formats,
-    )
+    texts = {"distance": plots.band_labels(table), "verdict": table["verdict"].map(diagnostics.VERDICT_WORDS)}
+    unbroken = {name: column.str.replace(" ", "\N{NO-BREAK SPACE}") for name, column in texts.items()}
+    yield markup.table(table.assign(**unbroken), titles, formats)
     yield markup.paragraph(
         "Limits are one-sided, at 95%. χ is 2 − θ; the milder level has four times as many extremes. Months "
         "are those in which some pair had a joint extreme.",

@@ -57,7 +57,9 @@ def by_distance(analysis: Analysis) -> Iterator[str]:
         fit = analysis.pooled(regime)
         scale, symbol = fit.scale, SYMBOLS[fit.coefficient]
         what = (
-            "How often extremes are shared" if regime.linked else "How well the link lasts as they get rarer"
+            "How often extremes are shared"
+            if regime.linked
+            else "How well the link lasts as extremes get rarer"
         )
         yield markup.heading(f"{what}: {symbol}", 3)
         ends = f"{scale.independent:g} is chance alone, and {scale.fully_dependent:g} is always together"
@@ -98,6 +100,8 @@ def comparison(analysis: Analysis) -> Iterator[str]:
     alt = "The difference between two station types, against distance"
     yield markup.figure(*differences, alt=alt, caption=_bands(fits[0]), height=280)
     yield markup.bullets(sentence for fit in fits for sentence in difference_sentences(fit, first, second))
+    if not fits[0].suite.between(first, second).found:
+        yield markup.paragraph(words.BANDS_AND_TEST, "aside")
 
 
 def model_tables(analysis: Analysis) -> Iterator[str]:

@@ -21,6 +21,10 @@ TREND_AND_ETA = (
     "The trend is tested on the extremes shared at this level, which θ follows. These curves say how fast "
     "the link fades beyond it, and need not move the same way."
 )
+BANDS_AND_TEST = (
+    "The bands describe these very stations, point by point. The test asks whether the type matters beyond "
+    "the differences between single stations, so a band can miss zero where the test cannot tell."
+)
 _READINGS = {
     "": "",
     "shown": "Shown",

@@ -63,7 +63,7 @@ def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, visit
 
 def test_the_overview_draws_its_map_curves_and_findings(app):
     app.open()
-    assert [len(trace["x"]) for trace in app.traces("stations")[-2:]] == [24, 12]
+    assert [len(app.curve("stations", name)) for name in ("background (24)", "traffic (12)")] == [24, 12]
     assert 1 < app.curve("distance-ad", "traffic")[0] < 2
     assert "Trend." in app.main.locator(".st-key-findings").inner_text()
 
