@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import asdict, dataclass, fields, replace
+from datetime import date
 from typing import Any
 
 from tailcore.checks import check_choice, check_number
@@ -17,6 +18,9 @@ MARGINS = ("gev", "rank", "uniform")
 EVENTS = ("months", "days")
 SMOOTHING = ("reml", "gcv")
 MAX_BOOTSTRAP = 5000
+MAX_COVARIATES = 3
+AFTER = "after:"
+"""Followed by a date, names a step. The date itself counts as after."""
 FORMAT_VERSION = 1
 
 
@@ -46,6 +50,11 @@ class Settings:
         What is compared: ``months`` (monthly maxima, as in the paper) or ``days`` (values on the same day).
     exclude
         Stations to leave out of the selection.
+    covariates
+        Up to three of ``season``, ``weekend``, ``after:YYYY-MM-DD``, and the columns of the network's
+        covariates and stations. Where options are given by name, ``covariate`` means the same.
+    group_by
+        A column of the stations whose values take the place of type. `types` still selects by type.
     """
 
     regime: str = "ai"
@@ -67,6 +76,8 @@ class Settings:
     seed: int = 0
     events: str = "months"
     exclude: tuple[str, ...] | None = None
+    covariates: tuple[str, ...] = ()
+    group_by: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -93,6 +104,13 @@ class Settings:
         for name in ("types", "station_ids", "exclude"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, tuple(dict.fromkeys(map(str, _listed(getattr(self, name))))))
+        object.__setattr__(self, "covariates", _covariates(self.covariates))
+        if not isinstance(self.group_by, str | None):
+            raise SettingsError(f"group_by must name one column, not {self.group_by!r}.")
+        if self.group_by in ("", "type"):
+            object.__setattr__(self, "group_by", None)
+        if self.group_by in self.covariates:
+            raise SettingsError(f"{self.group_by} cannot be both a covariate and the grouping; choose one.")
         if self.years is not None:
             years = _listed(self.years)
             for year in years:
@@ -146,9 +164,36 @@ def resolve(settings: Settings | None, /, **options: Any) -> Settings:
     """`settings`, or the defaults, with the named fields changed."""
     if not isinstance(settings, Settings | None):
         raise SettingsError(f"settings must be a Settings, not a {type(settings).__name__}.")
+    options = spelled_out(options)
     if unknown := sorted(set(options) - {f.name for f in fields(Settings)}):
         raise SettingsError(f"There is no setting called {', '.join(unknown)}.")
     return replace(settings or Settings(), **options)
+
+
+def spelled_out(options: dict[str, Any]) -> dict[str, Any]:
+    """The options with ``covariate``, the command line's name, as ``covariates``."""
+    if "covariate" not in options:
+        return options
+    both = _covariates(options.get("covariates")) + _covariates(options["covariate"])
+    return {name: value for name, value in options.items() if name != "covariate"} | {"covariates": both}
+
+
+def _covariates(given: Any) -> tuple[str, ...]:
+    names = []
+    for name in () if given is None else _listed(given):
+        if not (isinstance(name, str) and name):
+            raise SettingsError(f"A covariate must be a name, not {name!r}.")
+        if name.startswith(AFTER):
+            try:
+                name = AFTER + date.fromisoformat(name.removeprefix(AFTER).strip()).isoformat()
+            except ValueError:
+                raise SettingsError(f"A step is written after:YYYY-MM-DD, not {name!r}.") from None
+        names.append(name)
+    if len(set(names)) > MAX_COVARIATES:
+        raise SettingsError(
+            f"At most {MAX_COVARIATES} covariates can be used at once, not {len(set(names))}."
+        )
+    return tuple(dict.fromkeys(names))
 
 
 def _listed(value: Any) -> list[Any]:

@@ -13,6 +13,7 @@ from tailcore.selection import check_names, chosen
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_dataset(parser)
     add_settings(parser, "events", "exclude", "margins", "min_coverage", "types", "station_ids", "years")
+    add_settings(parser, "covariates")
     parser.add_argument(
         "--by-station", action="store_true", help="print each station's model and goodness of fit instead"
     )

@@ -29,6 +29,12 @@ def year_range(text: str) -> tuple[int, int]:
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "events": {"choices": EVENTS, "help": "compare monthly maxima, or values on the same day"},
+    "covariates": {
+        "action": "append",
+        "metavar": "X",
+        "help": "season, weekend, after:YYYY-MM-DD, or a column of covariates.csv or stations.csv; up to 3",
+    },
+    "group_by": {"metavar": "COLUMN", "help": "a column of stations.csv to take the place of type"},
     "regime": {"choices": REGIMES, "help": "ad estimates theta; ai and ims estimate eta"},
     "level": {"type": float, "help": "0.95 keeps the most extreme 5%%"},
     "omega": {"type": float, "help": "direction: the first station's weight"},
@@ -54,9 +60,10 @@ def add_settings(parser: argparse.ArgumentParser, *names: str) -> None:
     """Add the named fields of Settings as options, or all of them."""
     for name in names or _OPTIONS:
         option = dict(_OPTIONS[name])
-        if (default := getattr(Settings, name)) is not None and default is not False:
+        if (default := getattr(Settings, name)) is not None and default is not False and default != ():
             option["help"] += f" (default: {default})"
-        parser.add_argument("--" + name.replace("_", "-"), **option)
+        flag = "covariate" if name == "covariates" else name.replace("_", "-")
+        parser.add_argument("--" + flag, dest=name, **option)
 
 
 def add_dataset(parser: argparse.ArgumentParser) -> None:

@@ -6,12 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from tailcore.covariates.covariate import Covariate
 from tailcore.dependence.closed_form import resampled_rates
+from tailcore.dependence.covariate_findings import account
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.significance.outcome import Outcome, Size
+from tailcore.dependence.significance.trend import held_against_trend
 from tailcore.dependence.significance.turnover import turnover_notes
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
 from tailcore.wording import findings as words
+from tailcore.wording.covariates import held_still
 from tailcore.wording.dependence import marginal_trend
 from tailcore.wording.notes import Note, of_kind
 
@@ -20,19 +24,27 @@ from tailcore.wording.notes import Note, of_kind
 class Finding:
     """`text` is plain text, not Markdown. The `cautions` bear on it, and must be shown beside it.
 
-    `topic` is ``share``, ``type``, ``year``, ``gap``, ``distance`` or ``strength``.
+    `topic` is ``share``, ``type``, ``year``, ``gap``, ``distance``, ``strength``, or the kind of the
+    `covariate` that it is about.
     """
 
     topic: str
     text: Note
     supported: bool
     cautions: tuple[Note, ...] = ()
+    covariate: str | None = None
 
 
 def findings(fit: Fit) -> list[Finding]:
     """The summary, in the order in which to read it. None of it depends on the regime or the model."""
     found = [share_finding(fit), _type(fit), trend_finding(fit), _gap(fit), _distance(fit)]
-    return [finding for finding in found if finding]
+    return [finding for finding in found if finding] + [_covariate(fit, own) for own in fit.covariates]
+
+
+def _covariate(fit: Fit, covariate: Covariate) -> Finding:
+    told = account(fit, covariate)
+    text = words.together([told.sharing, told.levels] if told.levels else [told.sharing])
+    return Finding(str(covariate.kind), text, told.supported, told.cautions, covariate.name)
 
 
 def share_finding(fit: Fit) -> Finding:
@@ -65,7 +77,9 @@ def trend_finding(fit: Fit) -> Finding:
     overall, each = suite.year.overall, suite.year.each
     changed = [note.facts for name in suite.main_types for note in turnover_notes(suite.pairs, name)]
     staying = {facts["type"]: facts["staying"] for facts in changed}
-    cautions = (words.stations_changed(staying),) if staying else ()
+    cautions: tuple[Note, ...] = (words.stations_changed(staying),) if staying else ()
+    if overall.tested and (held := held_against_trend(suite.pairs)):
+        cautions += (held_still(held),)
     if not overall.tested:
         return Finding("year", words.untested("year", overall.notes), False, cautions)
     found = {name: test for name, test in each.items() if test.found}

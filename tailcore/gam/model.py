@@ -38,6 +38,14 @@ class _Standardised:
         return ((x - self.centre) / self.spread)[:, None]
 
 
+@dataclass(frozen=True, eq=False)
+class _Given:
+    roughness: Floats
+
+    def __call__(self, x: NDArray[Any]) -> Floats:
+        return x
+
+
 Part = tuple[str, Callable[[NDArray[Any]], Floats]]
 
 
@@ -100,7 +108,7 @@ def _evaluate(part: Part, data: Data, only: Sequence[str] | None) -> Floats:
     variable, function = part
     if only is None or variable in only:
         return function(np.asarray(data[variable]))
-    return np.ones((1, len(function.roughness) if isinstance(function, SplineBasis) else 1))
+    return np.ones((1, len(function.roughness) if isinstance(function, SplineBasis | _Given) else 1))
 
 
 def build_model(terms: Sequence[Term], data: Data) -> Model:
@@ -135,7 +143,9 @@ def _blocks(term: Term, data: Data) -> Iterator[Block]:
         yield from _smooth_blocks(term, data)
 
 
-def _basis(spline: Spline, data: Data) -> SplineBasis:
+def _basis(spline: Spline, data: Data) -> SplineBasis | _Given:
+    if spline.given:
+        return _Given(np.array(spline.given, dtype=float))
     distinct = len(np.unique(data[spline.variable]))
     if distinct < (needed := 3 if spline.period else 2):
         raise FitError(f"A smooth of {spline.variable} needs {needed} distinct values; it has {distinct}.")

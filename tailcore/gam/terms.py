@@ -19,12 +19,16 @@ class Factor:
 
 @dataclass(frozen=True)
 class Spline:
-    """A cubic spline on `k` knots, or on as many as there are distinct values. Cyclic with a `period`."""
+    """A cubic spline on `k` knots, or on as many as there are distinct values. Cyclic with a `period`.
+
+    If `given`, the variable is a matrix that holds a basis already, whose columns are this rough.
+    """
 
     variable: str
     k: int = 5
     period: tuple[float, float] | None = None
     label: str | None = None
+    given: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,25 +1,32 @@
 """Gives a margin to every station that can have one, and accounts for the others."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, digest_of
-from tailcore.errors import DataError
+from tailcore.covariates.covariate import Covariate
+from tailcore.covariates.lookup import look_up
+from tailcore.dates import Dates
+from tailcore.errors import DataError, SettingsError
 from tailcore.margins.daily.fitting import daily_scores
 from tailcore.margins.grid import Grid, usable_grid
+from tailcore.margins.levels import monthly_steps
 from tailcore.margins.result import Margins
 from tailcore.margins.scaling import quartiles
 from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
 from tailcore.network import Network
 from tailcore.parallel import Progress
-from tailcore.settings import Settings
+from tailcore.settings import Settings, resolve
+from tailcore.wording.covariates import needs_fitted_margins
 from tailcore.wording.margins import report_notes
 from tailcore.wording.phrases import named
 
-MARGIN_OPTIONS = ("margins", "min_coverage", "events")
+MARGIN_OPTIONS = ("margins", "min_coverage", "events", "covariates")
 """The fields of Settings that `fit_margins` takes."""
 MIN_MONTHS = 24  # two of each calendar month, the least from which to tell a season from noise
 MIN_DAYS = 100  # ten for the tail; two years of one-in-six sampling have 121
@@ -40,6 +47,8 @@ def fit_margins(
     margins: str = Settings.margins,
     min_coverage: float = Settings.min_coverage,
     events: str = Settings.events,
+    covariates: Sequence[str] | str = (),
+    covariate: Sequence[str] | str = (),
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Margins:
@@ -56,13 +65,21 @@ def fit_margins(
         The share of a month or a day that must have been observed, where ``n_obs`` says.
     events
         ``months`` or ``days``. By day, the fitted margin has a generalised Pareto tail.
+    covariates, covariate
+        As in `Settings`. A step, or a column by day, enters each station's level and spread, and days on
+        which it is unknown are left out. Fits to these margins take the same covariates by default.
     executor
         Runs the fits. The result does not depend on it.
     progress
         Called with (pieces done, pieces in all).
     """
-    min_coverage = Settings(margins=margins, min_coverage=min_coverage, events=events).min_coverage
+    asked = Settings(margins=margins, min_coverage=min_coverage, events=events)
+    min_coverage = asked.min_coverage
+    names = resolve(asked, covariates=covariates, covariate=covariate).covariates
     grid = usable_grid(network, min_coverage, events)
+    added = tuple(own for own in checked(network, names, margins, events, grid.starts) if own.adds_to_margins)
+    for own in added:
+        grid = grid.known_for(own)
     if margins == "uniform" and (outside := ((grid.values < 0) | (grid.values > 1)).any(axis=1)).any():
         first = named(network.stations[outside].head(1))
         raise DataError(f"Uniform margins need values from 0 to 1, but {first} has others; use gev or rank.")
@@ -73,7 +90,9 @@ def fit_margins(
     if not tried.size:
         scores = Scores(values)
     elif margins == "gev" and grid.dates is not None:
-        scores = daily_scores(values, grid.dates, executor, progress)
+        scores = daily_scores(values, grid.dates, executor, progress, added)
+    elif margins == "gev" and added:
+        scores = _scores_round_steps(values, grid, added, executor, progress)
     elif margins == "gev":
         scores = gev_scores(values, grid.months, executor, progress)
     else:
@@ -89,7 +108,8 @@ def fit_margins(
         network=network,
         kind=margins,
         min_coverage=min_coverage,
-        digest=digest_of(network.digest, margins, min_coverage, events),
+        digest=digest_of(network.digest, margins, min_coverage, events, *names),
+        covariates=names,
         stations=network.stations[kept].reset_index(drop=True),
         months=grid.months,
         dates=grid.dates,
@@ -100,6 +120,34 @@ def fit_margins(
         _gev=scores.parameters and scores.parameters.of(kept[tried]),
         laws=tuple(compress(scores.laws, kept[tried])),
     )
+
+
+def checked(
+    network: Network, names: Sequence[str], kind: str, events: str, starts: Dates
+) -> tuple[Covariate, ...]:
+    """The named covariates, if margins of this kind can allow for them."""
+    found = look_up(network, names, events, starts)
+    if kind == "rank" and (in_time := [own.name for own in found if not own.of_pairs]):
+        raise SettingsError(needs_fitted_margins(in_time))
+    return found
+
+
+def _scores_round_steps(
+    values: Floats,
+    grid: Grid,
+    steps: tuple[Covariate, ...],
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Scores:
+    """GEV scores of monthly maxima with each station's steps taken out, and put back into its parameters."""
+    shift, factor = monthly_steps(steps, grid.starts, values)
+    scores = gev_scores((values - shift) / factor, grid.months, executor, progress)
+    fitted = scores.parameters
+    assert fitted is not None
+    ends = (0, 0), (grid.months[0] % 12, 11 - grid.months[-1] % 12)
+    shift, factor = (np.pad(part, ends, "edge").reshape(fitted.scale.shape) for part in (shift, factor))
+    stepped = replace(fitted, location=fitted.location * factor + shift, scale=fitted.scale * factor)
+    return replace(scores, parameters=stepped)
 
 
 def _rows(grid: Floats, kept: Bools) -> Floats:

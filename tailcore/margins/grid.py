@@ -1,15 +1,18 @@
 """Lays a network's values on a grid of stations by months or days, without those that are too incomplete."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
-from tailcore.dates import Dates, days_in, days_of, months_of
+from tailcore.covariates.covariate import Covariate
+from tailcore.covariates.lookup import LEAST_DAYS
+from tailcore.dates import Dates, days_in, days_of, first_days, months_of
 from tailcore.errors import DataError
 from tailcore.network import Network, check_network
 from tailcore.wording import margins as words
+from tailcore.wording.covariates import days_without, split_month
 from tailcore.wording.importing import empty_rows, repeated_rows, unlisted_rows
 from tailcore.wording.notes import of_kind
 
@@ -27,6 +30,25 @@ class Grid:
     values: Floats
     notes: tuple[str, ...]
     dates: Dates | None = None
+
+    @property
+    def starts(self) -> Dates:
+        """Each step's first day."""
+        return first_days(self.months) if self.dates is None else self.dates
+
+    def known_for(self, covariate: Covariate) -> "Grid":
+        """Without the steps on which the covariate has no one value."""
+        reported = ~np.isnan(self.values).all(axis=0)
+        if self.dates is None:
+            lost = reported & (covariate.on(self.starts) != covariate.on(first_days(self.months + 1) - 1))
+            notes = [split_month(int(month)) for month in self.months[lost]]
+        else:
+            lost = reported & np.isnan(covariate.on(self.dates))
+            rare = LEAST_DAYS if covariate.labels else None
+            notes = [days_without(covariate.name, int(lost.sum()), int(reported.sum()), rare)]
+        if not lost.any():
+            return self
+        return replace(self, values=np.where(lost, np.nan, self.values), notes=(*self.notes, *notes))
 
 
 def usable_grid(network: Network, min_coverage: float, events: str = "months") -> Grid:

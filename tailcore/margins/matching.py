@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar
 
+from tailcore.covariates.lookup import in_margins
 from tailcore.errors import SettingsError
 from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
 from tailcore.margins.result import Margins
-from tailcore.settings import Settings, resolve
+from tailcore.settings import Settings, resolve, spelled_out
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _KIND = "kind of margins"  # no keyword can have this name
@@ -35,13 +36,18 @@ def matched(margins: Margins, settings: Settings | None, options: dict[str, Any]
         raise SettingsError(
             f"The first argument must come from fit_margins; it is a {type(margins).__name__}."
         )
-    options = {"margins" if name == _KIND else name: value for name, value in options.items()}
+    options = {"margins" if name == _KIND else name: value for name, value in spelled_out(options).items()}
     settings = resolve(settings, **options)
     asked = {
         name: getattr(settings, name)
         for name in MARGIN_OPTIONS
         if name in options or getattr(settings, name) != getattr(Settings, name)
     }
-    if margins.options | asked != margins.options:
-        margins = fit_margins(margins.network, **margins.options | asked)
-    return margins, replace(settings, **margins.options)
+    wanted = margins.options | asked
+    have, need = (
+        own | {"covariates": in_margins(margins.network, own["covariates"])}
+        for own in (margins.options, wanted)
+    )
+    if have != need:
+        margins = fit_margins(margins.network, **wanted)
+    return margins, replace(settings, **wanted)

@@ -56,6 +56,8 @@ class Margins:
         ``simplified`` or ``left out``. By day there is a column ``days`` too.
     laws
         Each station's distribution, where daily margins were fitted.
+    covariates
+        Those that were asked for. On a day without a value, `cdf` and `quantile` take a middling one.
     notes
         What was left out or simplified, as plain sentences.
     """
@@ -70,6 +72,7 @@ class Margins:
     uniform: Floats = field(repr=False)
     report: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
     dates: Dates | None = field(default=None, repr=False)
     laws: tuple[DailyLaw, ...] = field(default=(), repr=False)
     _gev: GevParameters | None = field(default=None, repr=False)
@@ -77,7 +80,13 @@ class Margins:
     @property
     def options(self) -> dict[str, Any]:
         """The options of `fit_margins` that gave these margins."""
-        return {"margins": self.kind, "min_coverage": self.min_coverage, "events": self.events}
+        fitted = {"margins": self.kind, "min_coverage": self.min_coverage, "events": self.events}
+        return fitted | {"covariates": self.covariates}
+
+    @property
+    def starts(self) -> Dates:
+        """Each step's first day."""
+        return first_days(self.months) if self.dates is None else self.dates
 
     @property
     def events(self) -> str:

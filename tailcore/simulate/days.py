@@ -9,11 +9,16 @@ from scipy.special import ndtri
 
 from tailcore.arrays import Bools, Floats
 from tailcore.dates import DAYS_A_YEAR, Dates, days_of, months_of, weekdays
+from tailcore.errors import SettingsError
 from tailcore.network import Network
 from tailcore.settings import Settings
-from tailcore.simulate.fields import sample_field
+from tailcore.simulate.fields import MAX_STRENGTH, autoregress, sample_field
 from tailcore.simulate.networks import Strength, described, ranges_between, reporting, town_layout
+from tailcore.simulate.planted import WIND_LOG_SPREAD, WIND_MEDIAN, season_wave, wind_score
 from tailcore.simulate.truth import strength_in
+
+_MID_JANUARY = 15  # days into the year
+_WIND_SERIAL = 0.7  # calm spells last a few days
 
 
 def simulate_days(
@@ -28,6 +33,9 @@ def simulate_days(
     serial: float = 0.6,
     fall: tuple[str, str, float] | None = None,
     faults: Mapping[str, tuple[str, str]] | None = None,
+    season: float = 0.0,
+    step: tuple[str, float, float] | None = None,
+    wind: tuple[float, float] | None = None,
     margins: str = Settings.margins,
     seed: int = 0,
 ) -> Network:
@@ -36,24 +44,35 @@ def simulate_days(
     The parameters are those of `simulate_network`, but `serial` links each day to the last, and half of the
     `gaps` are single days. `fall` is a first day, a last day, and the share by which every level falls then.
     `faults` gives stations a first and a last day between which they follow no other station.
+
+    `season` is added to the strength in mid-January, and taken from it in mid-July. `step` is a date, what is
+    added to the strength from then on, and the share by which levels fall. `wind` adds that covariate: what
+    one deviation more of it adds to the strength, and the share by which it lowers levels. The truth is that
+    of margins which allow for both.
     """
     stations = town_layout() if stations is None else stations
     truth: dict[str, Any] = described(
         family, strength, range_km, stations, years, gaps, turnover, serial, margins
     )
     truth["events"] = "days"
-    field_rng, margin_rng, gap_rng, fault_rng = np.random.default_rng(seed).spawn(4)
+    field_rng, margin_rng, gap_rng, fault_rng, wind_rng = np.random.default_rng(seed).spawn(5)
     dates = days_of(years[0] * 12, years[1] * 12 + 11)
     months = months_of(dates)
     kinds, names = pd.factorize(stations["type"])
     strengths = np.column_stack([strength_in(truth, name, months // 12) for name in names])[:, kinds]
+    added, levels, covariates = _planted(truth, dates, season, step, wind, wind_rng)
+    strengths = strengths + added[:, None]
+    if not 0 <= strengths.min() <= strengths.max() <= MAX_STRENGTH:
+        raise SettingsError(f"With its effects, the strength must stay between 0 and {MAX_STRENGTH}.")
     values = sample_field(family, strengths, ranges_between(stations, range_km), serial, field_rng).T
     for station_id, period in (faults or {}).items():
         broken = _between(dates, *period)
         values[pd.Index(stations["station_id"]).get_loc(station_id), broken] = fault_rng.random(broken.sum())
         truth.setdefault("faults", {})[station_id] = list(period)
     if margins != "uniform":
-        values = _concentrations(values, (stations["type"] == "traffic").to_numpy(), dates, margin_rng)
+        values = (
+            _concentrations(values, (stations["type"] == "traffic").to_numpy(), dates, margin_rng) * levels
+        )
         if fall:
             values[:, _between(dates, *fall[:2])] *= 1 - fall[2]
     seen = reporting((len(stations), months[-1] - months[0] + 1), gaps / 2, turnover, gap_rng)
@@ -68,7 +87,35 @@ def simulate_days(
         simulated=True,
         truth=truth,
         daily=_daily(stations, dates, values),
+        covariates=covariates,
     )
+
+
+def _planted(
+    truth: dict[str, Any],
+    dates: Dates,
+    season: float,
+    step: tuple[str, float, float] | None,
+    wind: tuple[float, float] | None,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats, pd.DataFrame | None]:
+    """Each day's addition to the strength and factor on the levels, and the covariates. Adds to `truth`."""
+    effects: dict[str, Any] = {"season": float(season)} if season else {}
+    month = 1 + (dates.astype(float) - _MID_JANUARY) % DAYS_A_YEAR / DAYS_A_YEAR * 12
+    added, levels, covariates = season * season_wave(month), np.ones(len(dates)), None
+    if step:
+        after = dates >= np.datetime64(step[0])
+        effects |= {"date": step[0], "after": float(step[1])}
+        added, levels = added + step[1] * after, levels * (1 - step[2] * after)
+    if wind:
+        deviations = autoregress(rng.standard_normal(len(dates)), _WIND_SERIAL)
+        speed = np.round(WIND_MEDIAN * np.exp(WIND_LOG_SPREAD * deviations), 2)
+        effects["wind"], covariates = float(wind[0]), pd.DataFrame({"date": dates, "wind": speed})
+        # Levels rise steeply on the calmest days, so that no straight line in the wind can take them out.
+        added, levels = added + wind[0] * wind_score(speed), levels * (1 - wind[1]) ** deviations
+    if effects:
+        truth["effects"] = effects
+    return added, levels, covariates
 
 
 def _between(dates: Dates, first: str, last: str) -> Bools:

@@ -43,10 +43,10 @@ def sample_field(
     """
     months, sites = strength.shape
     if family == "logistic":
-        uniforms = ndtr(_autoregress(rng.standard_normal((months, sites + 2)), serial))
+        uniforms = ndtr(autoregress(rng.standard_normal((months, sites + 2)), serial))
         return open_unit(np.exp(-logistic_exponentials(np.log2(2 - strength), uniforms)))
     if family == "gaussian":
-        shared, own = _autoregress(rng.standard_normal((months, 2, sites)), serial).transpose(1, 0, 2)
+        shared, own = autoregress(rng.standard_normal((months, 2, sites)), serial).transpose(1, 0, 2)
         shared = shared @ _factor(np.exp(-ranges))
         return open_unit(ndtr(np.sqrt(strength) * shared + np.sqrt(1 - strength) * own))
 
@@ -58,7 +58,7 @@ def sample_field(
     return scores if family == "max-stable" else 1 - scores
 
 
-def _autoregress(normals: Floats, serial: float) -> Floats:
+def autoregress(normals: Floats, serial: float) -> Floats:
     for t in range(1, len(normals) if serial else 0):
         normals[t] = serial * normals[t - 1] + np.sqrt(1 - serial**2) * normals[t]
     return normals

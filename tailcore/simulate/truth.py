@@ -18,6 +18,7 @@ from tailcore.network import Network
 from tailcore.settings import REGIMES
 from tailcore.simulate.copulas import Copula
 from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, pair_copula
+from tailcore.simulate.planted import Mixture, mixture
 from tailcore.tail.regimes import Regime
 
 
@@ -72,30 +73,33 @@ def true_curve(
     omega: float = 0.5,
     level: float | None = None,
     threshold: float | None = None,
+    covariates: Mapping[str, ArrayLike] | None = None,
 ) -> Floats:
     """`true_coefficient` for pairs of a simulated network. `type`, `year` and `distance_km` broadcast.
 
     A missing year stands for the middle of the period. The result is NaN for a missing distance and for
-    a type whose pairs have no closed form. "traffic-background" names the mixed pairs.
+    a type whose pairs have no closed form. "traffic-background" names the mixed pairs. `covariates` gives
+    values of ``season``, ``after`` or ``wind``, which broadcast too; the truth is averaged over the others.
     """
     types, years, distances = np.broadcast_arrays(
         np.asarray(type, dtype=str), np.asarray(year, dtype=float), np.asarray(distance_km, dtype=float)
     )
     try:
-        family, ranges, strength = (
-            truth["family"],
-            distances / float(truth["range_km"]),
-            np.empty(types.shape),
-        )
+        family, ranges = truth["family"], distances / float(truth["range_km"])
+        shares, added = mixture(truth, years, covariates or {})
+        types, years, ranges = (np.broadcast_to(own, added.shape[1:]) for own in (types, years, ranges))
+        strength = np.empty(added.shape)
         for name in np.unique(types):
-            strength[types == name] = _pair_strength(truth, str(name), years[types == name])
+            own = types == name
+            strength[:, own] = _pair_strength(truth, str(name), years[own], added[:, own])
         if family not in FAMILIES or ((strength < 0) | (strength > MAX_STRENGTH) | (ranges < 0)).any():
             raise ValueError("a family, strength or distance is out of range")
     except (KeyError, TypeError, ValueError) as error:
         raise DataError(f"The dataset's truth table cannot be used: {error}.") from error
 
-    known = np.isfinite(strength) & (np.isfinite(ranges) | (family == "logistic"))
-    copula = pair_copula(family, strength[known], ranges[known])
+    known = np.isfinite(strength[0]) & (np.isfinite(ranges) | (family == "logistic"))
+    parts = [pair_copula(family, own[known], ranges[known]) for own in strength]
+    copula = parts[0] if len(parts) == 1 else Mixture(tuple(parts), shares[:, known])
     curve = np.full(types.shape, np.nan)
     curve[known] = true_coefficient(copula, regime=regime, omega=omega, level=level, threshold=threshold)
     return curve
@@ -113,13 +117,13 @@ def strength_in(truth: Mapping[str, Any], type: str, year: ArrayLike) -> Floats:
     return np.interp(np.where(np.isnan(year), np.mean(ends), year), ends, truth["strength"][type])
 
 
-def _pair_strength(truth: Mapping[str, Any], name: str, year: Floats) -> Floats | float:
+def _pair_strength(truth: Mapping[str, Any], name: str, year: Floats, added: Floats) -> Floats | float:
     if name in truth["strength"]:
-        return strength_in(truth, name, year)
+        return strength_in(truth, name, year) + added
     parts = re.split(r"\s*[-–]\s*", name)
     if len(parts) != 2 or any(part not in truth["strength"] for part in parts):
         return np.nan
-    first, second = (strength_in(truth, part, year) for part in parts)
+    first, second = (strength_in(truth, part, year) + added for part in parts)
     return np.where((first == second) | (truth["family"] == "gaussian"), np.sqrt(first * second), np.nan)
 
 

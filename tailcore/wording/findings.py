@@ -13,6 +13,13 @@ TOPICS = {
     "gap": "Gap between types",
     "distance": "Distance",
     "strength": "Rarer extremes",
+    "season": "Season",
+    "weekend": "Weekends",
+    "step": "Before and after",
+    "number": "Conditions",
+    "text": "Conditions",
+    "difference": "Like stations",
+    "same": "Like stations",
 }
 _UNTESTED = {"distance": "Distance cannot be tested.", "year": "A trend cannot be tested."}
 

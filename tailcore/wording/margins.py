@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tailcore.wording.notes import Note, worded
-from tailcore.wording.phrases import STEP, listing, month_text, named
+from tailcore.wording.phrases import STEP, and_list, listing, month_text, named
 
 TOO_MANY_OUTLIERS = "too many values lie far from the rest"
 
@@ -73,5 +73,6 @@ def falls(runs: Sequence[tuple[int, int]]) -> str:
     return f"Levels fell sharply across the network in {spans}, so the margins give that time its own level."
 
 
-def daily_model(root: bool) -> str:
-    return f"trend, season and weekday in the {'square root' if root else 'value'}; Pareto tail"
+def daily_model(root: bool, covariates: Sequence[str]) -> str:
+    terms = and_list(["trend", "season", "weekday", *covariates])
+    return f"{terms} in the {'square root' if root else 'value'}; Pareto tail"

@@ -18,10 +18,10 @@ def listing(names: Iterable[object], most: int = 40) -> str:
     return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
 
 
-def named(stations: pd.DataFrame) -> str:
+def named(stations: pd.DataFrame, most: int = 40) -> str:
     """Stations as "name (id)", or by id alone where that is all the name says."""
     pairs = zip(stations["station_id"], stations["name"].fillna(""), strict=True)
-    return listing(f"{name} ({code})" if name and name != code else code for code, name in pairs)
+    return listing((f"{name} ({code})" if name and name != code else code for code, name in pairs), most)
 
 
 def counted(count: int, noun: str) -> str:

@@ -8,7 +8,6 @@ from tailcore.dependence.model.cell_grid import CellGrid
 from tailcore.dependence.pairs.near import NearPairs, near_of_type
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.dependence.pairs.sums import PairSums
-from tailcore.tail.likelihood import ratio
 from tailcore.tail.widening import Widening, student_factor
 
 RATES = np.array([0.501, 0.75, 1.0])
@@ -43,8 +42,11 @@ def leverage_factors(layout: CellGrid) -> Floats:
     monthly = layout.monthly
     exposure = (monthly.exposure if monthly.marginal_events is None else monthly.marginal_events).sum(axis=1)
     share, year = exposure / exposure.sum(), np.nan_to_num(layout.years[layout.period])
-    year -= share @ year
-    return 1 / (1 - np.minimum(share * (1 + ratio(year**2, share @ year**2 + 1e-9)), _MOST_LEVERAGE))
+    terms = np.column_stack([year, *(columns[layout.period] for columns in layout.when.values())])
+    terms -= share @ terms
+    inverse = np.linalg.inv(terms.T * share @ terms + 1e-9 * np.eye(terms.shape[1]))
+    leverage = layout.by_month(share * (1 + np.vecdot(terms @ inverse, terms)))
+    return 1 / (1 - np.minimum(leverage, _MOST_LEVERAGE))
 
 
 def _may_last(pairs: Pairs) -> float:

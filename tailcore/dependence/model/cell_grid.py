@@ -1,12 +1,13 @@
 """Chooses the terms that a network can support, and lays its cells on a year × slot grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.dependence.pairs.split import totals_by
 from tailcore.dependence.pairs.sums import PairSums
 from tailcore.errors import FitError
 from tailcore.gam.design import GridDesign
@@ -38,6 +39,9 @@ class CellGrid:
         Sums by month and column.
     observed
         Which cells hold pairs, (periods, columns).
+    month, when, where
+        With covariates, `monthly` and `period` go by parts of months, and `month` says of which. `when` has
+        the covariates' columns for each period, and `where` those for each column of the grid.
     """
 
     name: str
@@ -49,6 +53,17 @@ class CellGrid:
     observed: Bools
     model: Model
     notes: tuple[str, ...]
+    month: Ints | None = None
+    when: Data = field(default_factory=dict)
+    where: Data = field(default_factory=dict)
+
+    @property
+    def months(self) -> int:
+        return len(self.period) if self.month is None else int(self.month[-1]) + 1
+
+    def by_month(self, rows: Floats) -> Floats:
+        """Totals by month of rows like those of `monthly`."""
+        return rows if self.month is None else totals_by(self.month, rows, self.months)
 
     @property
     def type_names(self) -> tuple[str, ...]:
@@ -56,9 +71,11 @@ class CellGrid:
 
     @cached_property
     def design(self) -> GridDesign:
-        outer = self.model.matrix({"year": self.years}, only=["year"])
-        columns = covariates(self.types, np.nan, self.distance_km)
-        return GridDesign(outer, self.model.matrix(columns, only=["type", "distance", "root_distance"]))
+        outer = self.model.matrix({"year": self.years, **self.when}, only=["year", *self.when])
+        columns = {**covariates(self.types, np.nan, self.distance_km), **self.where}
+        return GridDesign(
+            outer, self.model.matrix(columns, only=[name for name in columns if name != "year"])
+        )
 
     def totals(self, weights: Floats | None = None) -> Sums:
         """Sums by cell, (b, cells), for each row of month weights; every month once by default.
@@ -66,7 +83,8 @@ class CellGrid:
         Where there are marginal sums, exposure is calibrated over the whole period, then shared among
         the years by their marginal events. Calibrating twelve months alone would bias θ upwards.
         """
-        weights = np.ones((1, len(self.period))) if weights is None else weights
+        weights = np.ones((1, self.months)) if weights is None else weights
+        weights = weights if self.month is None else weights[:, self.month]
         months, monthly = [self.period == i for i in range(len(self.years))], self.monthly
 
         def by_cell(part: Floats) -> Floats:

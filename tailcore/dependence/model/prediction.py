@@ -1,10 +1,14 @@
 """Where to predict, and whether any pairs lie there."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Bools, Floats
+from tailcore.covariates.covariate import Covariate
 from tailcore.dependence.model.cell_grid import CellGrid
 from tailcore.dependence.pairs.sums import PairSums
 from tailcore.errors import SettingsError
@@ -28,15 +32,34 @@ def prediction_grid(
     return pd.DataFrame(dict(zip(("type", "year", "distance_km"), map(np.ravel, columns), strict=True)))
 
 
-def has_pairs(cells: PairSums, grid: pd.DataFrame) -> Bools:
-    """For each row, whether pairs of its type reported in its year near its distance. NaN matches any."""
+def crossed(grid: pd.DataFrame, known: Sequence[Covariate], values: Mapping[str, Any] | None) -> pd.DataFrame:
+    """Each row at every combination of the covariates' `values`; None stands for a covariate's usual ones."""
+    if not isinstance(values, Mapping | None):
+        raise SettingsError('covariates must give values by name, as in {"season": [1, 7]}.')
+    by_name = {own.option: own for own in known} | {own.name: own for own in known}
+    for name, given in (values or {}).items():
+        if (own := by_name.get(name)) is None:
+            has = listing(own.name for own in known) or "none"
+            raise SettingsError(f"The fit has no covariate {name}; it has {has}.")
+        column = own.public(own.shown if given is None else own.coded(given))
+        grid = grid.merge(pd.DataFrame({own.name: column}), how="cross")
+    return grid
+
+
+def has_pairs(
+    cells: PairSums, grid: pd.DataFrame, units: Bools | bool = True, slots: Bools | bool = True
+) -> Bools:
+    """For each row, whether pairs of its type reported in its year near its distance. NaN matches any.
+
+    Only the `units` of time and the `slots` that are marked count.
+    """
     pairs, found = cells.pairs, np.zeros(len(grid), dtype=bool)
     distance = grid["distance_km"].to_numpy(float)
     groups = grid.assign(year=grid["year"].round().fillna(-1)).groupby(["type", "year"]).indices
     for (name, year), rows in groups.items():
         own = pairs.types == name
-        months = (pairs.months // 12 == year) | (year < 0)
-        seen = pairs.distance_km[own & cells.sums.rows[months].any(axis=0)]
+        months = ((pairs.months // 12 == year) | (year < 0)) & units
+        seen = pairs.distance_km[own & slots & cells.sums.rows[months].any(axis=0)]
         if seen.size:
             reach = _GAP * np.ptp(pairs.distance_km[own]) + pairs.resolution
             at = distance[rows]

@@ -85,7 +85,7 @@ def resample(
     Each replicate is its Newton step from the estimate.
     """
     assert isinstance(response.link, BoundedLink)
-    design, names, months = layout.design, np.array(layout.type_names), len(layout.period)
+    design, names, months = layout.design, np.array(layout.type_names), layout.months
     rate = response.link.inverse(design.predict(gam.coef[None]))
     logged = replace(response, link=LogLink())
     weights = logged.information(np.log(rate))

@@ -49,7 +49,7 @@ def month_scores(layout: CellGrid, response: RateResponse, predictor: Floats) ->
     """Each month's share of the log-likelihood's gradient in the coefficients, (months, p)."""
     rate, slope, _ = response.link.derivatives(predictor)
     scores = rate_residuals(layout, response, rate) * slope.reshape(layout.observed.shape)[layout.period]
-    return layout.design.project_within(scores, layout.period)
+    return layout.by_month(layout.design.project_within(scores, layout.period))
 
 
 def score_covariance(

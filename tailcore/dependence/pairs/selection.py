@@ -10,14 +10,18 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.covariates.covariate import Covariate
+from tailcore.dates import Dates
 from tailcore.dependence.pairs.counting import Circle, Patch
 from tailcore.errors import FitError, SettingsError
 from tailcore.geo import great_circle_km
+from tailcore.margins.fit import checked
 from tailcore.margins.result import Margins
 from tailcore.parallel import map_pieces
-from tailcore.selection import check_names, in_years, is_chosen
+from tailcore.selection import check_names, grouped, in_years, is_chosen
 from tailcore.settings import Settings
 from tailcore.wording import dependence as words
+from tailcore.wording.covariates import stations_without
 from tailcore.wording.notes import Note
 
 MIXED = "traffic-background"
@@ -47,8 +51,10 @@ class Pairs:
     uniform, month_of
         Scores (steps, stations), NaN where missing, and each step's place in `months`. A step is a day or a
         month, as `events` says.
-    steps
-        Each step's column in the margins.
+    steps, starts
+        Each step's column in the margins, and its first day.
+    stations
+        Under ``group_by``, their ``type`` is their group.
     fitted_share
         The selection's share of the record that the margins were fitted to; 0 if the scores were given.
     memo
@@ -70,6 +76,8 @@ class Pairs:
     resolution: float
     fitted_share: float
     notes: tuple[str, ...]
+    starts: Dates
+    covariates: tuple[Covariate, ...]
     memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -138,8 +146,11 @@ def _on_patch(function: Callable[[Patch], Result], piece: _Piece) -> Result:
 def select_pairs(margins: Margins, settings: Settings) -> Pairs:
     """Apply the selection in `settings`. Raises FitError when it leaves no pair."""
     months = in_years(margins.months, settings)
-    keep, notes = _select_stations(margins, settings, months)
-    stations = margins.stations[keep].reset_index(drop=True)
+    covariates = checked(margins.network, settings.covariates, margins.kind, margins.events, margins.starts)
+    keep, notes = _select_stations(
+        margins, settings, months, [own.name for own in covariates if own.of_pairs]
+    )
+    stations = grouped(margins.stations[keep], settings).reset_index(drop=True)
     names, kind = np.unique(stations["type"].to_numpy(dtype=object), return_inverse=True)
     groups = list(names)
     group = np.where(np.eye(len(names), dtype=bool), np.arange(len(names)), -1)
@@ -200,6 +211,8 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
         resolution,
         fitted_share,
         tuple(notes),
+        margins.starts[used_steps],
+        covariates,
     )
 
 
@@ -211,7 +224,9 @@ def default_resolution(stations: pd.DataFrame) -> float:
     return float(next(step for limit, step in _STEPS if extent < limit))
 
 
-def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tuple[Bools, list[Note]]:
+def _select_stations(
+    margins: Margins, settings: Settings, months: Bools, columns: list[str]
+) -> tuple[Bools, list[Note]]:
     check_names(margins.network.stations, settings)
     stations, notes = margins.stations, []
     keep = is_chosen(stations, settings)
@@ -224,6 +239,10 @@ def _select_stations(margins: Margins, settings: Settings, months: Bools) -> tup
     ):
         if (keep & bad).any():
             notes.append(words.left_out(reason, stations[keep & bad]))
+            keep &= ~bad
+    for column in filter(None, [*columns, settings.group_by]):
+        if (bad := keep & stations[column].isna().to_numpy()).any():
+            notes.append(stations_without(column, stations[bad]))
             keep &= ~bad
     if keep.sum() < 2:
         count = "one usable station" if keep.any() else "no usable station"

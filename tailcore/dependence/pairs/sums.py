@@ -74,8 +74,14 @@ def _selection(margins: Margins, settings: Settings) -> _Selection:
 def reduce_pairs(
     pairs: Pairs, regime: Regime, omega: float, level: float, executor: Executor | None = None
 ) -> PairSums:
+    limit = projection_quantile(pairs, pairs.rows.sum(), regime, omega, regime.threshold_probability(level))
+    return sums_past(pairs, regime, omega, limit, executor)
+
+
+def sums_past(
+    pairs: Pairs, regime: Regime, omega: float, limit: float, executor: Executor | None = None
+) -> PairSums:
     rows = pairs.rows
-    limit = projection_quantile(pairs, rows.sum(), regime, omega, regime.threshold_probability(level))
     sums = pairs.total(partial(_deficits if regime.linked else _excesses, regime, omega, limit), executor)
     events = sums[0]
     if not events.any():

@@ -43,7 +43,7 @@ def distance_test(pairs: Pairs, name: str, settings: Settings) -> Outcome:
     together = _excess_together(extreme, pairs.present[:, members], kinds)
     contrast = np.where(linked, root[linked].mean() - root, 0).astype(np.float32)
     strata = kinds * 4 + record_kinds(pairs, members)
-    orders = _shuffles(strata, len(members) ** 2, rng)
+    orders = shuffles(strata, len(members) ** 2, rng)
     closer = np.array([np.vdot(together[order].take(order, axis=1), contrast) for order in orders], float)
     if closer.std() <= 1e-6 * np.abs(together).sum() * np.abs(contrast).max():
         return Outcome(notes=(words.nothing_to_shuffle(),))
@@ -88,7 +88,7 @@ def type_test(pairs: Pairs, first: str, second: str, settings: Settings) -> Outc
     features = np.column_stack([products, curve * both[:, None]]).astype(np.float32)
 
     strata = _neighbourhoods(pairs, members)
-    orders = _shuffles(strata, len(root), np.random.default_rng([settings.seed, 3]))
+    orders = shuffles(strata, len(root), np.random.default_rng([settings.seed, 3]))
     shuffled = kind[members][orders]
     a, b = (shuffled.take(np.searchsorted(members, end), axis=1) for end in (near.first, near.second))
     own, other = ((_of_type(a, b, code).astype(np.float32) @ features).astype(float) for code in codes)
@@ -99,15 +99,30 @@ def type_test(pairs: Pairs, first: str, second: str, settings: Settings) -> Outc
 
     contrast = (in_first | in_second) * (in_first - curve @ lean[0])
     expected = curve @ fitted[0] + gap[0] * contrast
-    scores = (near.both - near.one * expected) * contrast / information[0]
-    estimate, shuffle = float(gap[0]), np.quantile(np.abs(statistic), 1 - SIGNIFICANCE, method="higher")
-    by_station = _by_station(near, scores.sum(axis=0), one * contrast**2 / information[0])
+    return cautious_outcome(near, expected, contrast, information[0], statistic, settings)
+
+
+def cautious_outcome(
+    near: NearPairs,
+    expected: Floats,
+    contrast: Floats,
+    information: float,
+    statistic: Floats,
+    settings: Settings,
+) -> Outcome:
+    """A slope of the pairs' χ on `contrast`, judged by shuffles, by months and by stations.
+
+    `statistic` is each shuffle's slope times the root of its information, the observed one first.
+    """
+    scores = (near.both - near.one * expected) * contrast / information
+    estimate = float(statistic[0] / np.sqrt(information))
+    shuffle = np.quantile(np.abs(statistic), 1 - SIGNIFICANCE, method="higher")
+    weights = near.one.sum(axis=0, dtype=float) * contrast**2 / information
+    by_station = _by_station(near, scores.sum(axis=0), weights)
     errors = Linearised(estimate, scores.sum(axis=1)).error(settings.resampling), by_station
     tests = [t_test(estimate, *error) for error in errors]
-    p_value, half = np.max(
-        [*tests, (_p_value(statistic), shuffle / np.sqrt(information[0]))], axis=0
-    ).tolist()
-    return replace(difference_outcome(estimate, p_value, half), reach_km=reach)
+    p_value, half = np.max([*tests, (_p_value(statistic), shuffle / np.sqrt(information))], axis=0).tolist()
+    return replace(difference_outcome(estimate, p_value, half), reach_km=near.reach_km)
 
 
 def _by_station(near: NearPairs, scores: Floats, weights: Floats) -> tuple[float, float]:
@@ -155,7 +170,7 @@ def _neighbourhoods(pairs: Pairs, members: Ints) -> Ints:
     return strata
 
 
-def _shuffles(strata: Ints, work: int, rng: np.random.Generator) -> Ints:
+def shuffles(strata: Ints, work: int, rng: np.random.Generator) -> Ints:
     """Orders of the stations that move each within its stratum. The first leaves them as they are."""
     count = int(np.clip(_WORK // work, _FEWEST_SHUFFLES, _MOST_SHUFFLES))
     noise = np.vstack([np.zeros(len(strata)), rng.random((count, len(strata)))])

@@ -6,8 +6,14 @@ from functools import cached_property, wraps
 from itertools import combinations
 from typing import Any, TypeVar
 
-from tailcore.dependence.pairs.near import NearPairs, near_of_type
+import numpy as np
+
+from tailcore.dependence.pairs.near import NearPairs, counted, near_of_type
 from tailcore.dependence.pairs.selection import MIXED, Pairs
+from tailcore.dependence.pairs.split import split_of
+from tailcore.dependence.significance.effects import Effect
+from tailcore.dependence.significance.in_time import TimeTests
+from tailcore.dependence.significance.of_stations import station_effect
 from tailcore.dependence.significance.outcome import ByType, Outcome, Size, smallest
 from tailcore.dependence.significance.permutations import distance_test, type_test
 from tailcore.dependence.significance.shares import shared_size
@@ -70,6 +76,27 @@ class Suite:
         if first < second:
             return self.between(second, first).reversed()
         return type_test(self.pairs, first, second, self.settings)
+
+    def effect(self, covariate: str, name: str | None = None) -> Effect:
+        """A covariate's effect on one type's pairs, or on those of all types together."""
+        return self._effect(covariate, self.types if name is None else (name,))
+
+    @_once
+    def _effect(self, covariate: str, names: tuple[str, ...]) -> Effect:
+        split = split_of(self.pairs)
+        own = next(own for own in split.binned if own.covariate.name == covariate)
+        if own.covariate.of_pairs:
+            return station_effect(split, own, names, self.settings)
+        return self.in_time(names).effect(own)
+
+    @_once
+    def in_time(self, names: tuple[str, ...]) -> TimeTests:
+        split, each = split_of(self.pairs), [self.near(name) for name in names]
+        first, second = np.hstack([(near.first, near.second) for near in each])
+        reach = max(near.reach_km for near in each)
+        return TimeTests(
+            split, counted(split.pairs, first, second, reach, self.settings.level), self.settings
+        )
 
     def gap_trend(self, first: str, second: str) -> Outcome:
         """How `first` minus `second` changed from the first year to the last."""

@@ -1,5 +1,6 @@
-"""The tests for year, distance and type as one table, by either method."""
+"""The tests for year, distance, type and covariates as one table, by either method."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,8 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.dependence.model.cell_grid import effects_of
-from tailcore.dependence.significance.outcome import Outcome
+from tailcore.dependence.pairs.split import split_of
+from tailcore.dependence.significance.outcome import Outcome, Size
 from tailcore.dependence.significance.suite import Suite
 from tailcore.gam.fitting import GamFit
 from tailcore.wording import dependence as words
@@ -24,16 +26,21 @@ def calibrated_tests(suite: Suite) -> pd.DataFrame:
     ]
     if suite.type:
         tests.append(("type", "all", replace(suite.type, direction=0)))
+    tests += [
+        (own.name, name or "all", suite.effect(own.name, name).outcome)
+        for own in suite.pairs.covariates
+        for name in (*suite.types, None)
+    ]
     rows = [
         (*key, test.p_value, words.DIRECTIONS[test.direction], " ".join(test.notes)) for *key, test in tests
     ]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def published_tests(gam: GamFit, types: tuple[str, ...]) -> pd.DataFrame:
+def published_tests(gam: GamFit, types: tuple[str, ...], covariates: Sequence[str] = ()) -> pd.DataFrame:
     """Wald tests of all the terms that hold each effect, as the paper's software would give them."""
     rows = []
-    for effect in ("year", "distance", "type"):
+    for effect in ("year", "distance", "type", *covariates):
         for name in (*types, "all") if effect != "type" else ("all",):
             spans = [
                 span
@@ -75,4 +82,20 @@ def size_table(suite: Suite) -> pd.DataFrame:
         (*key, test.reach_km, *(test.size or [np.nan] * 3), test.p_value, " ".join(test.notes))
         for *key, test in tests
     ]
-    return pd.DataFrame(rows, columns=SIZE_COLUMNS)
+    if not suite.pairs.covariates:
+        return pd.DataFrame(rows, columns=SIZE_COLUMNS)
+    return pd.DataFrame([(*row, "") for row in rows] + _covariate_sizes(suite), columns=[*SIZE_COLUMNS, "at"])
+
+
+def _covariate_sizes(suite: Suite) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for covariate in (own.covariate for own in split_of(suite.pairs).binned):
+        for name in (*suite.types, None):
+            effect = suite.effect(covariate.name, name)
+            test, key = effect.outcome, (covariate.name, name or "all")
+            sizes = [(*covariate.public([two.first, two.second]), two.size) for two in effect.contrasts]
+            rows += [
+                (*key, str(second), test.reach_km, *size, test.p_value, " ".join(test.notes), str(first))
+                for first, second, size in sizes or [("", "", Size(*[np.nan] * 3))]
+            ]
+    return rows

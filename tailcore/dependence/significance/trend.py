@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailcore.dependence.pairs.near import NearPairs
+from tailcore.covariates.covariate import Kind
+from tailcore.dependence.pairs.near import NearPairs, counted
 from tailcore.dependence.pairs.selection import Pairs
+from tailcore.dependence.pairs.split import split_of
 from tailcore.dependence.significance.outcome import Outcome
 from tailcore.dependence.significance.shares import Linearised, in_blocks_of, slopes
 from tailcore.dependence.significance.turnover import turnover_notes
@@ -21,7 +23,7 @@ SEASON_MONTHS = 3
 """A season's weather hangs together, and would pass for a trend, so tests in time take blocks this long."""
 # Sound margins leave each station's own extremes level. A trend in them withholds a finding, so it must be
 # plainer than the finding itself.
-_MARGINAL_SIGNIFICANCE = 0.01
+MARGINAL_SIGNIFICANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,11 @@ class Trend:
         )
 
 
+def held_against_trend(pairs: Pairs) -> list[str]:
+    """The covariates that the trend allows for, beside the season."""
+    return [own.option for own in pairs.covariates if not own.of_pairs and own.kind != Kind.SEASON]
+
+
 def trend_of(pairs: Pairs, name: str, near: NearPairs, settings: Settings) -> Trend:
     resampling, year = in_blocks_of(settings.resampling, SEASON_MONTHS), pairs.months // 12
     by_year = np.add.reduceat(near.shared, np.unique(year, return_index=True)[1])
@@ -71,9 +78,18 @@ def trend_of(pairs: Pairs, name: str, near: NearPairs, settings: Settings) -> Tr
     # With the season held still, a record that starts in summer and ends in winter shows no trend for it.
     angle = 2 * np.pi * pairs.months / 12
     covariates = np.column_stack([(year - year[0]) / np.ptp(year), np.cos(angle), np.sin(angle)])
-    change = slopes(near, covariates, settings.level)[0]
-    marginal = slopes(replace(near, both=near.one, gain=0), covariates, settings.level)[0]
+    split = split_of(pairs) if held_against_trend(pairs) else None
+    if split:
+        near = counted(split.pairs, near.first, near.second, near.reach_km, settings.level)
+        held = (own.centred for own in split.in_time if own.covariate.kind != Kind.SEASON)
+        covariates = np.column_stack([covariates[split.month], *held])
+    change, marginal = (
+        slopes(counts, covariates, settings.level)[0]
+        for counts in (near, replace(near, both=near.one, gain=0))
+    )
+    if split and change and marginal:
+        change, marginal = (replace(own, by_month=split.by_month(own.by_month)) for own in (change, marginal))
     notes = turnover_notes(pairs, name)
-    if marginal and marginal.outcome(resampling).p_value < _MARGINAL_SIGNIFICANCE:
+    if marginal and marginal.outcome(resampling).p_value < MARGINAL_SIGNIFICANCE:
         notes += (words.marginal_trend(),)
     return Trend(change, float(near.one.sum()), near.reach_km, resampling, notes)

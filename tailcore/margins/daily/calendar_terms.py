@@ -1,10 +1,12 @@
 """The terms in which a station's level and spread may vary from day to day. All stations share them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tailcore.arrays import Floats
+from tailcore.covariates.covariate import Covariate
 from tailcore.dates import DAYS_A_YEAR, Dates, months_of, weekdays
 from tailcore.gam.bases import SplineBasis, spline_basis
 
@@ -26,15 +28,29 @@ _DEVIATION_PER_MAD = 1.4826
 
 @dataclass(frozen=True, eq=False)
 class CalendarTerms:
-    """A constant, trend, season and weekday, and a level for each of the `falls` (first, last month)."""
+    """A constant, trend, season and weekday, a level for each of the `falls` (first, last month), and the
+    terms of the `covariates`. Unless `by_day`, dates stand for months, which have no weekday."""
 
     trend: SplineBasis
     falls: tuple[tuple[int, int], ...] = ()
+    covariates: tuple[Covariate, ...] = ()
+    by_day: bool = True
 
     @classmethod
-    def over(cls, dates: Dates) -> "CalendarTerms":
-        knots = max(2, round(len(dates) / DAYS_A_YEAR / YEARS_A_KNOT) + 1)
-        return cls(spline_basis(dates.astype(float), knots))
+    def over(cls, dates: Dates, *, by_day: bool = True) -> "CalendarTerms":
+        knots = max(2, round(len(dates) / (DAYS_A_YEAR if by_day else 12) / YEARS_A_KNOT) + 1)
+        return cls(spline_basis(dates.astype(float), knots), by_day=by_day)
+
+    @property
+    def spans(self) -> tuple[slice, slice]:
+        """The columns of the season, and those of the weekday."""
+        start = 1 + len(self.trend.roughness) + 2 * HARMONICS
+        return slice(start - 2 * HARMONICS, start), slice(start, start + 7)
+
+    def holding(self, values: Mapping[str, float]) -> "CalendarTerms":
+        """These terms with some covariates, named by their options, at one value on every day."""
+        held = (replace(own, held=values.get(own.option, own.held)) for own in self.covariates)
+        return replace(self, covariates=tuple(held))
 
     def matrix(self, dates: Dates, trend_dates: Dates | None = None) -> Floats:
         """The design (days, p). The trend is read at `trend_dates`, if they are given."""
@@ -42,13 +58,16 @@ class CalendarTerms:
         angles = np.outer(2 * np.pi * days / DAYS_A_YEAR, np.arange(1, HARMONICS + 1))
         trend = self.trend(days if trend_dates is None else trend_dates.astype(float))
         falls = [(months >= first) & (months <= last) for first, last in self.falls]
-        weekday = weekdays(dates)[:, None] == np.arange(7)
-        return np.column_stack([np.ones(len(days)), trend, np.cos(angles), np.sin(angles), weekday, *falls])
+        weekday = (weekdays(dates)[:, None] == np.arange(7)) & self.by_day
+        calendar = [np.ones(len(days)), trend, np.cos(angles), np.sin(angles), weekday, *falls]
+        return np.column_stack([*calendar, *(own.margin_columns(dates) for own in self.covariates)])
 
     def penalty(self, *, spread: bool = False) -> Floats:
         bends = _BEND * self.trend.roughness / len(self.trend.roughness) ** 3 + _LINE
         waves = _WAVE * np.arange(1, HARMONICS + 1) ** 4
         weights = np.r_[0, bends, waves, waves, [_WEEKDAY] * 7, [_FALL] * len(self.falls)]
+        weights = np.concatenate([weights, *(own.margin_penalty for own in self.covariates)])
+        weights = weights if self.by_day else weights * 12 / DAYS_A_YEAR
         return weights * _SPREAD_STIFFER if spread else weights
 
     def with_falls(self, dates: Dates, means: Floats) -> "CalendarTerms":

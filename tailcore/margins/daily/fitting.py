@@ -1,11 +1,13 @@
 """Fits daily margins to a batch of stations."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from tailcore.arrays import Floats
+from tailcore.covariates.covariate import Covariate
 from tailcore.dates import Dates, months_of
 from tailcore.margins.daily.calendar_terms import CalendarTerms, inverse_grams, regressed
 from tailcore.margins.daily.laws import DailyLaw, rooted
@@ -29,21 +31,25 @@ _LOG_AD = (-0.95, 0.55)
 
 
 def daily_scores(
-    values: Floats, dates: Dates, executor: Executor | None, progress: Progress | None
+    values: Floats,
+    dates: Dates,
+    executor: Executor | None,
+    progress: Progress | None,
+    covariates: tuple[Covariate, ...] = (),
 ) -> Scores:
     """Scores under each station's fitted law. `values` is (stations, days), NaN where missing."""
     pieces = [values[start : start + _PIECE] for start in range(0, len(values), _PIECE)]
     starts = np.unique(months_of(dates), return_index=True)[1]
     means = np.vstack(map_pieces(partial(_monthly_means, starts), pieces))
     with one_blas_thread:
-        terms = CalendarTerms.over(dates).with_falls(dates, means)
+        terms = replace(CalendarTerms.over(dates), covariates=covariates).with_falls(dates, means)
     parts = map_pieces(partial(_fit_piece, terms, dates), pieces, executor=executor, progress=progress)
     laws = [law for part, _, _ in parts for law in part]
     outliers, statistic, p_value = np.hstack([checks for _, _, checks in parts])
     lost = outliers > MAX_OUTLIER_SHARE * np.count_nonzero(~np.isnan(values), axis=1)
     columns = {
         "status": np.where(lost, "left out", "fitted"),
-        "model": [words.daily_model(law.root) for law in laws],
+        "model": [words.daily_model(law.root, [own.name for own in covariates]) for law in laws],
         "reason": np.where(lost, words.TOO_MANY_OUTLIERS, ""),
         "shape": [law.residuals.shape for law in laws],
         "outliers": outliers.astype(int),
@@ -55,7 +61,7 @@ def daily_scores(
     return Scores(np.vstack([uniform for _, uniform, _ in parts]), columns, laws=tuple(laws), notes=notes)
 
 
-def _transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
+def transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
     """The values on the scale that is fitted, which stations take a root, and which values are fitted to."""
     counts = np.count_nonzero(~np.isnan(values), axis=1)
     root = (values < 0).sum(axis=1) <= _MOST_NEGATIVE_FOR_ROOT * counts
@@ -67,7 +73,7 @@ def _transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
 
 
 def _monthly_means(starts: np.ndarray, values: Floats) -> Floats:
-    scaled, _, tame = _transformed(values)
+    scaled, _, tame = transformed(values)
     with np.errstate(invalid="ignore"):
         return np.add.reduceat(np.where(tame, scaled, 0), starts, axis=1) / np.add.reduceat(
             tame, starts, 1, int
@@ -76,7 +82,7 @@ def _monthly_means(starts: np.ndarray, values: Floats) -> Floats:
 
 def _fit_piece(terms: CalendarTerms, dates: Dates, values: Floats) -> tuple[list[DailyLaw], Floats, Floats]:
     """Each station's law, its scores, and (3, stations): outliers, then A² of the tail and its p-value."""
-    scaled, root, tame = _transformed(values)
+    scaled, root, tame = transformed(values)
     design = terms.matrix(dates)
     inverse, spread_inverse = inverse_grams(design, tame, terms.penalty(), terms.penalty(spread=True))
     level = regressed(design, inverse, np.where(tame, scaled, 0))

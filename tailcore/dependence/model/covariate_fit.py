@@ -1,0 +1,177 @@
+"""The model with covariates. It stands beside the one without, whose curves are their average."""
+
+from collections.abc import Collection, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.covariates.covariate import Covariate
+from tailcore.dependence.model.cell_grid import FEW_EXTREME_MONTHS, CellGrid, covariates
+from tailcore.dependence.model.prediction import has_pairs
+from tailcore.dependence.model.replicates import Replicates, resample
+from tailcore.dependence.model.smoothness import fit_cells
+from tailcore.dependence.pairs.split import Binned, Split, combined, split_of, totals_by
+from tailcore.dependence.pairs.sums import PairSums
+from tailcore.gam.fitting import GamFit
+from tailcore.gam.model import Data, build_model
+from tailcore.gam.terms import Smooth, Spline, Term
+from tailcore.settings import Settings
+from tailcore.tail.likelihood import RateResponse
+from tailcore.wording.covariates import no_term
+
+_FADING = Spline("root_distance", k=3, label="distance")  # an effect may fade with distance, and level off
+
+
+def variable(covariate: Covariate) -> str:
+    """Its name in the model's data, which no column of the user's can share with one of ours."""
+    return f"covariate {covariate.name}"
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateFit:
+    """`types` names, for each covariate, the types that have a term in it. `cells` are the split's sums."""
+
+    split: Split
+    cells: PairSums
+    layout: CellGrid
+    types: Mapping[str, list[str]]
+    response: RateResponse
+    gam: GamFit
+    resamples: Replicates | None = None
+
+    def with_bootstrap(
+        self, whole: PairSums, settings: Settings, executor: Executor | None
+    ) -> "CovariateFit":
+        if not settings.bootstrap:
+            return replace(self, resamples=None)
+        drawn = resample(whole, self.layout, self.response, self.gam, settings, executor, None)
+        return replace(self, resamples=drawn)
+
+    def rates(self, place: Data, grid: pd.DataFrame) -> tuple[Floats, Floats]:
+        """The rate at each row, averaged over the covariates that the grid lacks, and the design matrix."""
+        data = dict(place)
+        for own in self.split.binned:
+            name = own.covariate.name
+            values = own.covariate.columns(_coded(own, grid[name])) if name in grid else own.centre
+            data[variable(own.covariate)] = np.broadcast_to(values - own.centre, (len(grid), len(own.centre)))
+        model, coef = self.gam.model, self.gam.coef
+        matrix = model.matrix(data)
+        predictor, shares, shifts = matrix @ coef, [], []
+        for own in (own for own in self.split.binned if own.covariate.name not in grid):
+            units = (np.tile(unit, (len(grid), 1)) for unit in np.eye(len(own.centre)))
+            slopes = [
+                model.matrix(data | {variable(own.covariate): unit}) @ coef - predictor for unit in units
+            ]
+            shares.append(own.shares)
+            shifts.append((own.columns - own.centre) @ np.array(slopes))
+        rates = np.zeros(len(grid))
+        for share, shift in zip(product(*shares), product(*shifts), strict=True):
+            rates += np.prod(share) * self.response.link.inverse(predictor + sum(shift))
+        return rates, matrix
+
+    def has_pairs(self, grid: pd.DataFrame, every_term: bool = True) -> Bools:
+        """Whether pairs like each row's were seen: at its place and time, with its covariates' values.
+
+        With `every_term`, its type must also have a term in each of those covariates.
+        """
+        stated = [own for own in self.split.binned if own.covariate.name in grid]
+        found, bins = np.ones(len(grid), dtype=bool), {}
+        for own in stated:
+            covariate, values = own.covariate, _coded(own, grid[own.covariate.name])
+            found &= grid["type"].isin(self.types[covariate.name]).to_numpy() | (not every_term)
+            if covariate.numeric:
+                found &= (values >= covariate.points[0]) & (values <= covariate.points[-1])
+            elif covariate.date is not None and self.layout.name == "full":
+                # A step on New Year's Day still has two sides in its year.
+                year = grid["year"].to_numpy(float).round()
+                found &= ~np.where(values > 0, year < covariate.year, year > covariate.year)
+                found &= len(own.values) > 1 or values == own.values[0]
+            else:
+                bins[own] = pd.Index(own.values.round()).get_indexer(values.round())
+        pairs = self.cells.pairs
+        kinds = combined(np.zeros(len(grid), dtype=int), *(place + 1 for place in bins.values()))
+        for kind, first in enumerate(kinds[0]):
+            units, slots = np.ones(len(pairs.months), dtype=bool), np.ones(len(pairs.types), dtype=bool)
+            for own, place in bins.items():
+                (slots if own.covariate.of_pairs else units)[own.bin != place[first]] = False
+            rows = kinds[1] == kind
+            found[rows] &= has_pairs(self.cells, grid[rows], units, slots)
+        return found
+
+
+def _coded(own: Binned, column: pd.Series) -> Floats:
+    place, distinct = pd.factorize(column, use_na_sentinel=False)
+    return own.covariate.coded(distinct)[place]
+
+
+def fit_covariates(
+    cells: PairSums,
+    base: CellGrid,
+    response: RateResponse,
+    settings: Settings,
+    trending: Collection[str],
+    executor: Executor | None,
+) -> CovariateFit:
+    """Add the selection's covariates to the model that `base` lays out."""
+    split = split_of(cells.pairs)
+    finer = split.sums(cells, executor)
+    layout, types = _lay_out(split, finer, base, settings)
+    response = replace(response, sums=layout.totals())
+    return CovariateFit(
+        split, finer, layout, types, response, fit_cells(layout, response, settings, trending)
+    )
+
+
+def _lay_out(
+    split: Split, cells: PairSums, base: CellGrid, settings: Settings
+) -> tuple[CellGrid, dict[str, list[str]]]:
+    """Periods are cut by the time covariates, and columns by those of pairs."""
+    pairs = cells.pairs
+    sums = cells.sums.uncalibrated() if settings.method == "published" else cells.sums
+    kind = pd.Index(base.type_names).get_indexer(pairs.types)
+    used, pooled = np.flatnonzero(kind >= 0), base.name == "constant"
+    place = np.unique(pairs.distance_km[used] * (not pooled), return_inverse=True)[1]
+    first, column = combined(kind[used], place, *(own.bin[used] for own in split.of_pairs))
+    slot, merged = used[first], len(first) < len(used)
+    monthly = sums.map(lambda part: totals_by(column, part.T[used], len(slot)).T if merged else part[:, slot])
+    types, distance = pairs.types[slot], np.full(len(slot), np.nan) if pooled else pairs.distance_km[slot]
+
+    unit, period = combined(base.period[split.month], *(own.bin for own in split.in_time))
+    years = base.years[base.period[split.month[unit]]]
+    observed = totals_by(period, monthly.rows, len(unit)) > 0
+
+    terms = list(dict.fromkeys(block.term for block in base.model.blocks if block.term))
+    supported, notes = {}, []
+    for own in split.binned:
+        name = own.covariate.name
+        bins = own.bin[slot if own.covariate.of_pairs else unit]
+        supported[name] = [
+            kind for kind in base.type_names if _supports(base, kind, own, bins, observed, types)
+        ]
+        terms += _terms(own.covariate, supported[name], base)
+        if lacking := [kind for kind in base.type_names if kind not in supported[name]]:
+            notes.append(no_term(name, lacking))
+    # Knots and centring go by the cells without covariates, which are far fewer.
+    i, j = np.nonzero(base.observed)
+    model = build_model(terms, covariates(base.types[j], base.years[i], base.distance_km[j]))
+    layout = CellGrid(base.name, years, period, types, distance, monthly, observed, model, tuple(notes))
+    when = {variable(own.covariate): own.centred[unit] for own in split.in_time}
+    where = {variable(own.covariate): own.centred[slot] for own in split.of_pairs}
+    return replace(layout, month=split.month, when=when, where=where), supported
+
+
+def _supports(base: CellGrid, name: str, own: Binned, bins: Ints, observed: Bools, types: np.ndarray) -> bool:
+    seen = (observed & (types == name)).any(axis=0 if own.covariate.of_pairs else 1)
+    extreme_months = base.monthly.events[:, base.types == name].any(axis=1).sum()
+    return len(np.unique(bins[seen])) > 1 and bool(extreme_months >= FEW_EXTREME_MONTHS)
+
+
+def _terms(covariate: Covariate, types: list[str], base: CellGrid) -> list[Term]:
+    given = Spline(variable(covariate), label=covariate.name, given=covariate.roughness)
+    spread = [name for name in types if len(np.unique(base.distance_km[base.types == name])) > _FADING.k]
+    smooths = [Smooth((given,), "type", tuple(types)), Smooth((given, _FADING), "type", tuple(spread), True)]
+    return [smooth for smooth in smooths if smooth.levels]

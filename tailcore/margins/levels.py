@@ -1,0 +1,81 @@
+"""How the stations' usual levels follow a time covariate, with the margins' other terms held still."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailcore.arrays import Bools, Floats
+from tailcore.covariates.covariate import Covariate, Kind
+from tailcore.dates import Dates
+from tailcore.margins.daily.calendar_terms import CalendarTerms, inverse_grams, regressed
+from tailcore.margins.daily.fitting import transformed
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Each station's least squares fit to its values or, where `root`, to their square roots."""
+
+    terms: CalendarTerms
+    dates: Dates
+    design: Floats
+    root: Bools
+    seen: Bools
+    inverse: Floats
+    coef: Floats
+    residual: Floats
+
+    @classmethod
+    def of(cls, terms: CalendarTerms, dates: Dates, values: Floats) -> "Levels":
+        scaled, root, tame = transformed(values)
+        design = terms.matrix(dates)
+        (inverse,) = inverse_grams(design, tame, terms.penalty())
+        coef = regressed(design, inverse, np.where(tame, scaled, 0))
+        return cls(
+            terms, dates, design, root, tame, inverse, coef, np.where(tame, scaled - coef @ design.T, 0)
+        )
+
+    def row_at(self, covariate: Covariate, value: float) -> Floats:
+        """The design's mean row had the covariate been at `value` throughout."""
+        if covariate.adds_to_margins:
+            held = self.terms.holding({covariate.option: value})
+            return held.matrix(self.dates).mean(axis=0)
+        row, own = self.design.mean(axis=0), self.terms.spans[covariate.kind == Kind.WEEKEND]
+        if (days := np.isin(covariate.on(self.dates), covariate.around(value))).any():
+            row[own] = self.design[days, own].mean(axis=0)
+        return row
+
+    def change(
+        self, covariate: Covariate, first: float, second: float, rows: Bools
+    ) -> tuple[float, Floats, Floats]:
+        """The change over the stations in `rows`, what each step adds to its error, and its pull on it.
+
+        It is the log of a ratio if they take roots, and else a difference. A station weighs as much as it
+        knows, so one that saw only one side counts for nothing.
+        """
+        high, low = self.row_at(covariate, first), self.row_at(covariate, second)
+        pull = self.inverse @ (high - low)
+        weights = rows / np.maximum(pull @ (high - low), 1e-12)
+        weights /= weights.sum()
+        errors = np.vecdot((self.residual.T * weights) @ pull, self.design)
+        by_step = np.vecdot((self.seen.T * weights) @ pull, self.design)
+        above, below = (float(weights @ self.coef @ row) for row in (high, low))
+        if not self.root[rows].all():
+            return above - below, errors, by_step
+        if min(above, below) <= 0:
+            return np.nan, errors, by_step
+        return 2 * float(np.log(above / below)), 4 * errors / (above + below), by_step
+
+
+def monthly_steps(steps: tuple[Covariate, ...], dates: Dates, values: Floats) -> tuple[Floats, Floats]:
+    """A shift and a factor (stations, months), such that (value − shift) / factor has no step.
+
+    A concentration falls in proportion, spread and all. A scale with negative values is only shifted.
+    """
+    levels = Levels.of(replace(CalendarTerms.over(dates, by_day=False), covariates=steps), dates, values)
+    shift, factor = np.zeros_like(values), np.ones_like(values)
+    for step in steps:
+        before, after = (levels.coef @ levels.row_at(step, side) for side in (0, 1))
+        scales, later = levels.root & (before > 0) & (after > 0), step.on(dates) > 0
+        factor[np.ix_(scales, later)] *= (after[scales] / before[scales])[:, None] ** 2
+        shift[np.ix_(~levels.root, later)] += (after - before)[~levels.root, None]
+    return shift, factor
