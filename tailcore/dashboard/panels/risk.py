@@ -107,7 +107,10 @@ def _card(risk: JointRisk, events: str, quantity: str, label: str, meaning: str)
     estimate, lower, upper, independent = risk.table.loc[quantity]
     if not 0 < estimate < np.inf:
         st.metric(label, "Too rare", help=meaning)
-        st.caption("past the fitted margin")
+        # The margin's top is itself an estimate, so the interval may still allow a good deal.
+        bounded = 0 < lower < np.inf if estimate == np.inf else estimate == 0 < upper
+        interval = f"  \n95%: {display.escape(_span(quantity, lower, upper, events))}" if bounded else ""
+        st.caption(f"Past the fitted margin{interval}")
         return
     st.metric(label, _figure(quantity, estimate, events), help=meaning)
     interval = "" if np.isnan(lower) else f"95%: {display.escape(_span(quantity, lower, upper, events))}  \n"
