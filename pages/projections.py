@@ -50,7 +50,7 @@ with st.container(horizontal=True):
     st.metric(
         "Extremes shared",
         f"{100 * pair.both / pair.one:.0f} in 100" if pair.one else "none",
-        f"{pair.both} of about {pair.one:.0f}" if pair.one else None,
+        f"rough: {pair.both} of {pair.one:g}" if pair.one else None,
         delta_color="off",
         delta_arrow="off",
         help=f"When one station passes its {100 * settings.level:g}% level, how often the other does too. "

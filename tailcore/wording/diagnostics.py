@@ -58,12 +58,13 @@ def outside_range(
     """Why one pair's estimate lies outside the coefficient's range; empty if it does not, as it is shown."""
     if not round(value, 2) < min(chance, together) and not round(value, 2) > max(chance, together):
         return ""
-    weak = abs(value - chance) < abs(value - together)
-    limit, meaning = (chance, "no sign of a link") if weak else (together, "a very strong link")
+    limit, meaning = (
+        (chance, "unrelated") if abs(value - chance) < abs(value - together) else (together, "identical")
+    )
     return (
         f"{SYMBOLS[coefficient]} = {value:.2f} lies beyond its limit of {limit:g}. This estimate rests on "
         f"{counted(count, 'extreme ' + STEP[events])} and is not held within the limits, so chance can carry "
-        f"it past them. Read it as {meaning} in this measure."
+        f"it past them. That does not show that the stations are {meaning}."
     )
 
 

@@ -38,6 +38,6 @@ def test_only_a_value_that_shows_outside_its_range_is_explained():
     said = [
         outside_range("theta", value, 2, 1, 9, "months") for value in (2.02, 0.97, 2.004, 1.5, float("nan"))
     ]
-    assert "limit of 2" in said[0] and "no sign of a link" in said[0]
-    assert "limit of 1" in said[1] and "very strong" in said[1]
+    assert "limit of 2" in said[0] and "unrelated" in said[0]
+    assert "limit of 1" in said[1] and "identical" in said[1]
     assert said[2:] == [""] * 3
