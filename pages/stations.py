@@ -3,14 +3,11 @@
 import streamlit as st
 
 from tailcore.dashboard import display, inputs, shell, sidebar, state
-from tailcore.dashboard.panels import station_pickers
+from tailcore.dashboard.panels import partners, station_pickers
 from tailcore.dashboard.panels.maps import show_map
-from tailcore.dependence.neighbours import dependence_with
 from tailcore.diagnostics.margins import margins_summary
-from tailcore.plots.maps import Click, type_map, value_map
+from tailcore.plots.maps import Click, type_map
 from tailcore.plots.margins import qq_figure, record_years, series_figure
-from tailcore.tail.coefficients import Coefficient
-from tailcore.wording.phrases import SYMBOLS
 
 RADII_KM = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 750, 1000)
 MAP_HEIGHT = 520
@@ -18,7 +15,7 @@ WHEN = {
     "months": ", in that season and year.",
     "days": ", for that season, year and weekday. Choose one year to see each weekday's own range.",
 }
-WAYS = {"click": "Click stations", "radius": "Within a radius"}
+WAYS = {"click": "Click stations", "radius": "Within a radius", "area": "An area"}
 
 view = shell.begin("Stations", "Which stations do you want, and is each one's record well described?")
 network, settings, session = view.network, view.settings, st.session_state
@@ -73,7 +70,7 @@ def radius_controls() -> tuple[float, float, float] | None:
 
 def choose() -> None:
     left, right = st.columns([5, 3], gap="medium")
-    chosen, circle = view.chosen(), None
+    chosen, circle, area = view.chosen(), None, None
     with right:
         way = st.segmented_control(
             "On the map",
@@ -84,6 +81,8 @@ def choose() -> None:
         )
         if way == "click":
             st.caption("Click a station to select it, and again to take it out.")
+        elif way == "area":
+            area = station_pickers.pick_area(view)
         else:
             circle = radius_controls()
         sidebar.station_search(view, "By name", key="search", wrap=len(settings.station_ids or ()) <= 12)
@@ -101,6 +100,7 @@ def choose() -> None:
             view.colours,
             chosen=chosen["station_id"],
             circle=circle,
+            area=area,
             places=way == "radius",
             height=MAP_HEIGHT,
         )
@@ -111,16 +111,14 @@ def choose() -> None:
             "stations",
             alt="Map of the stations, coloured by type",
             caption="Scroll to zoom, drag to move." + f" {unplaced} have no coordinates." * bool(unplaced),
-            on_click=station_pickers.toggle if way == "click" else recentre,
+            on_click=recentre if way == "radius" else station_pickers.toggle,
             height=MAP_HEIGHT,
         )
 
 
-def pick_station() -> str:
-    stations = station_pickers.usable(view)
-    ids = stations["station_id"].tolist()
+def keep_station() -> None:
+    ids = station_pickers.usable(view)["station_id"].tolist()
     inputs.kept("station", ids, ids[0] if ids else None)
-    return station_pickers.pick_station(view, "Station", stations, "station")
 
 
 def pick_year(years: list[int]) -> int | None:
@@ -138,7 +136,8 @@ def one_station() -> None:
     margins, by_day = view.margins(), settings.events == "days"
     left, right = st.columns([5, 3], gap="medium")
     with left:
-        station_id = pick_station()
+        keep_station()
+        station_id = station_pickers.pick_station(view, "Station", station_pickers.usable(view), "station")
     with right:
         year = pick_year(record_years(margins, station_id)) if by_day else None
     about = margins.report.set_index("station_id").loc[station_id]
@@ -173,29 +172,9 @@ def one_station() -> None:
         )
 
 
-def neighbours() -> None:
-    view.need_pair()
-    margins, stations = view.margins(), station_pickers.usable(view)
-    station_id = pick_station()
-    table = dependence_with(margins, station_id, settings)
-    scale = Coefficient.of(settings.tail, settings.omega)
-    symbol, weak, strong = SYMBOLS[scale.name], scale.independent, scale.fully_dependent
-    texts = [
-        f"{row.distance_km:.0f} km, "
-        + (f"{symbol} = {row.estimate:.2f}" if row.estimate > 0 else f"too few {settings.events}")
-        for row in table.itertuples()
-    ]
-    marked = stations[stations["station_id"] == station_id]
-    show_map(
-        value_map(table, table["estimate"], weak, strong, texts=texts, marked=marked),
-        table,
-        "dependence-with-station",
-        alt="Map of each station's dependence with the chosen one",
-        scale=(f"{symbol} = {weak:g}, chance alone", f"{strong:g}, always together"),
-        caption="The ring is the chosen station; click another to move it. A pair has few extremes, so read "
-        f"the pattern rather than single dots. Grey dots have too few {settings.events} in common.",
-        on_click=lambda click: session.update(station=click.station_id),
-    )
+def with_one() -> None:
+    keep_station()
+    partners.draw(view)
 
 
 def all_margins() -> None:
@@ -221,7 +200,7 @@ display.tabs(
     {
         "Choose stations": choose,
         "One station's record": one_station,
-        "Dependence with one station": neighbours,
+        "Dependence with one station": with_one,
         "All margins": all_margins,
     }
 )

@@ -70,6 +70,7 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--daily", choices=CHOICES["daily"], help="what a day's value is, for hourly data (default: max)"
     )
+    parser.add_argument("--missing", type=_numbers, metavar="A,B", help="numbers that stand for no value")
     add_scheduler(parser)
 
 
@@ -96,7 +97,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--where", action="append", type=_where, metavar="NAME=CELL", help="keep only such rows")
     add("--repeats", choices=CHOICES["repeats"], help="keep the highest of repeats, even if they disagree")
     add("--valid", type=comma_list, metavar="A,B", help="the flags that mark a valid value")
-    add("--missing", type=_numbers, metavar="A,B", help="numbers that stand for no value")
     add("--stamps", choices=CHOICES["stamps"], help="which end of its hour a stamp marks")
     add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/2024")
     add("--decimal", choices=CHOICES["decimal"], help="how to read 1,234 and 1.234")

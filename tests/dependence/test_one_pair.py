@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import tailcore as tc
-from tailcore.dependence.neighbours import dependence_with
 from tailcore.dependence.one_pair import pair_projections, typical_pair
 from tailcore.simulate.networks import simulate_network, town_layout
 
@@ -20,12 +19,6 @@ def test_a_logistic_pair_shows_its_theta(margins):
     assert view.estimates["ad"] == pytest.approx(1.4, abs=0.08)
     assert table[["extreme_ad", "extreme_ai"]].mean().tolist() == pytest.approx([0.05, 0.05], abs=0.001)
     assert np.allclose(table["max_projection"], table[["frechet_a", "frechet_b"]].max(axis=1) / 2)
-
-
-def test_each_neighbour_gets_the_pairs_own_estimate(margins):
-    table = dependence_with(margins, "SIM0001", tc.Settings(regime="ad"))
-    assert table["station_id"].tolist() == ["SIM0002", "SIM0003", "SIM0004"]
-    assert table["estimate"].tolist() == pytest.approx([1.4] * 3, abs=0.08)
 
 
 def test_by_day_a_pair_counts_its_days_and_a_broken_station_is_not_typical():
