@@ -7,7 +7,8 @@ from tailcore.dashboard import display, shell
 from tailcore.dashboard.panels import lessons
 from tailcore.plots import lessons as plots
 from tailcore.plots.study import error_figure, recovery_figure
-from tailcore.study.lessons import gaussian_theta
+from tailcore.study.lessons import Projected, gaussian_theta, worked_months
+from tailcore.study.station_lessons import RECORDS, STATIONS, YEARS
 from tailcore.tail.regimes import Regime
 from tailcore.wording.phrases import SYMBOLS
 
@@ -31,21 +32,31 @@ STUDY_EXTREMES = 25
 def copula() -> None:
     st.markdown(
         "Take away each station's own levels, and what is left is the **copula**: how the two move together. "
-        "Each dot is a month. Do the dots furthest out stay on the diagonal?"
+        "Each dot is a month, and its score U is the share of months that are lower. Do the dots furthest "
+        "out stay on the diagonal?"
     )
     experiment = lessons.experiment()
     figure = plots.copula_figure(lessons.projected(experiment))
     display.figure(*figure, "copula", alt="A simulated pair on the uniform and exponential scales")
     theta, eta = experiment.truth(Regime.AD), experiment.truth(Regime.AI)
+    st.markdown(
+        "The rarest extremes do one of two things, and each has its own measure.\n"
+        "- They **stay linked**: some are always shared. **θ** (theta) says how many, from 1 (all) to 2 "
+        "(none). The share is 2 − θ.\n"
+        "- They **drift apart**: the rarer, the fewer are shared. **η** (eta) says how slowly, from 0.5 (as "
+        "fast as by chance) to 1 (not at all). Make a level 10 times rarer at each station, and both pass it "
+        "$10^{1/η}$ times more rarely."
+    )
     if experiment.regime.linked:
         st.markdown(
-            f"These extremes **stay linked**: however rare one station's month, the other shares it "
-            f"{2 - theta:.0%} of the time. That is **θ = {theta:.2f}**, between 1 (always) and 2 (never)."
+            "These extremes **stay linked**: however rare one station's month, the other shares it "
+            f"{100 * (2 - theta):.0f} times in 100. That is **θ = {theta:.2f}**."
         )
     else:
         st.markdown(
-            "These extremes **drift apart**: the rarer the month, the less often it is shared. How slowly is "
-            f"**η = {eta:.2f}**, between 0.5 (as fast as by chance) and 1 (not at all)."
+            "These extremes **drift apart**: both stations pass a level 10 times rarer "
+            f"{10 ** (1 / eta):.0f} times more rarely, where chance alone gives 100. "
+            f"That is **η = {eta:.2f}**."
         )
 
 
@@ -58,12 +69,39 @@ def projection() -> None:
     sample, scale = lessons.projected(experiment), experiment.scale
     display.figure(*plots.projection_figure(sample), "projection", alt="Extreme months and their projections")
     rule = {"theta": "θ = 2 × slope", "eta": "η = 1 / (2 × slope)"}.get(scale.name, SYMBOLS[scale.name])
+    meaning = "how many extremes stay linked" if experiment.regime.linked else "how slowly they drift apart"
     ends = "smallest" if experiment.regime.linked else "largest"
     st.markdown(
         f"The {sample.table['extreme'].sum()} extreme months have the {ends} projections. Their slope is "
-        f"{sample.rate:.2f}, so **{rule} = {scale.from_rate(sample.rate):.2f}**. "
+        f"{sample.rate:.2f}, so **{rule} = {scale.from_rate(sample.rate):.2f}**, which says {meaning}. "
         f"The truth is {experiment.truth(experiment.regime):.2f}; another sample gives another estimate."
     )
+    why_these_months(sample)
+
+
+def why_these_months(sample: Projected) -> None:
+    omega, linked = sample.experiment.omega, sample.experiment.regime.linked
+    score = "−log U" if linked else "−log(1 − U)"
+    if linked:
+        st.markdown(
+            "**Why the smallest?** For θ, a score U becomes −log U, which is about the share of months that "
+            "are worse. So the worse the month, the nearer 0. The projection takes the smaller of the two, "
+            "and is small as soon as *either* station is extreme."
+        )
+    else:
+        st.markdown(
+            "**Why the largest?** For η, a score U becomes −log(1 − U), which grows as the month gets worse. "
+            "The projection takes the smaller of the two, and is large only when *both* stations are extreme."
+        )
+    lines = [
+        f"| Month | Scores U | a, b = {score} | Projection: min(a / {omega:g}, b / {1 - omega:g}) |",
+        "|---" * 4 + "|",
+    ]
+    names = ("The most extreme", "The last that counts", "An ordinary one")
+    for name, row in zip(names, worked_months(sample).itertuples(), strict=True):
+        pairs = f"{row.uniform_a:.5f}, {row.uniform_b:.5f} | {row.score_a:.5f}, {row.score_b:.5f}"
+        lines.append(f"| {name} | {pairs} | **{row.projection:.5f}** |")
+    st.markdown("\n".join(lines))
 
 
 def estimate() -> None:
@@ -87,8 +125,9 @@ def estimate() -> None:
 
 def wrong_regime() -> None:
     st.markdown(
-        "Either model gives a number for any data. Only one of them is about the rarest extremes, and "
-        "raising the threshold shows which."
+        "θ measures extremes that stay linked (1 is all shared, 2 none), and η those that drift apart (0.5 "
+        "is chance alone, 1 no fading). Both give a number for any data. Raising the threshold shows which "
+        "one is about the rarest extremes."
     )
     experiment = lessons.experiment()
     table = lessons.both_regimes(experiment)
@@ -105,7 +144,7 @@ def wrong_regime() -> None:
         st.markdown(
             f"These extremes drift apart, yet at the 95% level θ is {seen:.2f}, which claims that "
             f"{2 - seen:.0%} of even the rarest months are shared. The truth is none. **A θ that keeps "
-            "rising with the level** is the sign to use η."
+            "nearing 2 as the level rises** is the sign to use η."
         )
 
 
@@ -142,7 +181,10 @@ def shared_months() -> None:
         "turn a few such months into a **trend that is not there**."
     )
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
-        symbol = st.selectbox("Coefficient", ["η", "θ"], **lessons.linked("coefficient"), width=130)
+        help = "η is how slowly extremes drift apart, and θ how many stay linked: see step 1."
+        symbol = st.selectbox(
+            "Coefficient", ["η", "θ"], help=help, **lessons.linked("coefficient"), width=130
+        )
         seed = lessons.sample_number()
         trend = st.toggle("Give the network a real trend", **lessons.linked("trend"))
     effect = lessons.year_effect(seed, Regime.AI if symbol == "η" else Regime.AD, trend)
@@ -172,7 +214,9 @@ def study() -> None:
     with st.container(horizontal=True, gap="medium"):
         name = st.selectbox("Design", list(DESIGNS), **lessons.linked("design"), width=190)
         method = st.selectbox("Fitted by", ["calibrated", "published"], **lessons.linked("fitted"), width=150)
-        count = st.select_slider("Repetitions", (8, 25, 50, 100), **lessons.linked("repetitions"), width=260)
+        count = st.select_slider(
+            "Repetitions", (5, 8, 25, 50, 100), **lessons.linked("repetitions"), width=260
+        )
         seed = lessons.sample_number()
     design, case = DESIGNS[name]
     with st.spinner("Simulating…"):
@@ -183,8 +227,9 @@ def study() -> None:
             designs=(design,),
             levels=STUDY_LEVELS,
             extremes=STUDY_EXTREMES,
+            only=case,
         )
-    curves = result.curves[result.curves["case"] == case]
+    curves = result.curves
     left, right = st.columns(2, gap="medium")
     with left:
         plot = recovery_figure(curves[curves["level"] == 0.95], panels="case", colours="method")
@@ -196,6 +241,61 @@ def study() -> None:
     st.caption(" ".join(result.notes))
 
 
+def margins() -> None:
+    st.markdown(
+        "Steps 1 to 7 began from scores. Real stations give values, which are high in winter everywhere. A "
+        "station's **margin** learns what is usual there in each season, and turns values into scores. "
+        "Without it, a shared winter passes for shared extremes."
+    )
+    with st.container(horizontal=True, gap="medium"):
+        season = st.slider("Winter above summer (µg/m³)", 0, 100, 80, 10, **lessons.linked("season"))
+        rho = st.slider("True correlation ρ", 0.0, 0.9, 0.0, 0.1, **lessons.linked("correlation"))
+        seed = lessons.sample_number()
+    effect = lessons.season_effect(season, rho, seed)
+    caption = f"Dots are the extreme months. The bars count {STATIONS} stations over {YEARS} years."
+    display.figure(
+        *plots.season_figure(effect),
+        "seasons",
+        alt="Extremes by a fixed and a seasonal threshold",
+        caption=caption,
+    )
+    fixed, seasonal, truth = (f"{100 * effect.shares[key]:.0f}" for key in ("fixed", "seasonal", "truth"))
+    st.markdown(
+        f"When one station has one of its worst 5% of months, another has too **{fixed} times in 100** by "
+        f"one threshold for the whole year, and **{seasonal}** by the margins. The truth is **{truth}**."
+    )
+
+
+def days_or_months() -> None:
+    st.markdown(
+        "The paper compares **monthly maxima**. Two stations' maxima can be weeks apart, and a year has only "
+        "twelve. Comparing **days** asks whether extremes come at the same time, and has 30 times the data."
+    )
+    with st.container(horizontal=True, gap="medium"):
+        rho = st.slider("Daily correlation ρ", 0.0, 0.95, 0.7, 0.05, **lessons.linked("daily"))
+        years = st.select_slider("Years in a record", (2, 5, 10, 20, 40), 10, **lessons.linked("record"))
+        seed = lessons.sample_number()
+    result = lessons.days_and_months(rho, years, seed)
+    caption = (
+        "Rings mark a month's maxima, in a month chosen for their falling on two days. Here each day is "
+        "drawn afresh; real spells last several days, so real days gain less."
+    )
+    display.figure(
+        *plots.days_figure(result), "days", alt="Shared extremes by days and by months", caption=caption
+    )
+    months, days = (
+        "{:.0f} to {:.0f}".format(*100 * result.shares[key].agg(["min", "max"])) for key in ("months", "days")
+    )
+    same = f" Of the months extreme at both, {100 * result.same_day:.0f} in 100 peaked on the same day."
+    st.markdown(
+        f"Across {RECORDS} records of one pair, the worst 5% are shared **{months}** times in 100 by months, "
+        f"and **{days}** by days, where the truth is {100 * result.truth:.0f}. The two also ask different "
+        "things, since a month in 20 is far rarer than a day in 20."
+        + same
+        * bool(np.isfinite(result.same_day))
+    )
+
+
 # Links name a tab by its title. The button that leads to it has the name alone.
 STEPS = {
     "1. Copula": ("Copula", copula),
@@ -205,6 +305,8 @@ STEPS = {
     "5. Gaussian θ": ("Gaussian θ", gaussian),
     "6. Shared months": ("Shared months", shared_months),
     "7. Study": ("Study", study),
+    "8. Margins": ("Margins", margins),
+    "9. Days or months": ("Days or months", days_or_months),
 }
 current = display.tabs({title: draw for title, (_, draw) in STEPS.items()})
 lessons.closing_row({title: name for title, (name, _) in STEPS.items()}, current)

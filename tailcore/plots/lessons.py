@@ -6,23 +6,25 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_points
+from tailcore.plots.curves import AXIS_TITLES, CHANCE, TOGETHER, add_curve, add_points
 from tailcore.plots.theme import ACCENT, BLUE, GREY, ORANGE, Plot, faint, new_figure, new_panels, panel
 from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
+from tailcore.study.station_lessons import DaysAndMonths, SeasonEffect
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
 from tailcore.wording.phrases import SYMBOLS
 
 _HEIGHT = 390
-_RANGES = {"theta": (0.95, 2.05), "eta": (0.45, 1.15)}
+_RANGES = {"theta": (2.05, 0.95), "eta": (0.45, 1.15)}  # stronger is up
 _MARK = {"color": GREY, "width": 1, "dash": "dot"}
+_SHARED = "Extremes shared, times in 100"
 _EXPONENTIAL = ("First station, stretched", "Second station, stretched")
 
 
 def copula_figure(sample: Projected) -> Plot:
     """A sample as uniform scores, and on the exponential scale, which opens up the tail."""
     table = sample.table
-    figure = _pair("Scores between 0 and 1", "The same, with the high end stretched")
+    figure = _pair("Scores, 0 to 1", "High end stretched")
     for index, scale in enumerate(("uniform", "exponential")):
         _dots(figure, table[f"{scale}_a"], table[f"{scale}_b"], faint(BLUE, 0.5), index)
     _axes(figure, 0, "First station's score U", "Second station's score U", range=[0, 1])
@@ -34,7 +36,7 @@ def projection_figure(sample: Projected) -> Plot:
     """The months that count as extreme, and the slope of their projections."""
     table, limit, experiment = sample.table, sample.threshold, sample.experiment
     deficits, top = experiment.regime.linked, _top(table)
-    figure = _pair("Either is extreme" if deficits else "Both are extreme", "The slope is the estimate")
+    figure = _pair("Either is extreme" if deficits else "Both are extreme", "The slope")
     for name, extreme, colour in (("Ordinary", False, faint(GREY, 0.5)), ("Extreme", True, ACCENT)):
         rows = table[table["extreme"] == extreme]
         _dots(figure, rows["exponential_a"], rows["exponential_b"], colour, 0, name)
@@ -50,8 +52,8 @@ def projection_figure(sample: Projected) -> Plot:
     x = np.array([start[0], 1.5 * limit if deficits else table["projection"].max()])
     for name, rate, colour, dash in (
         ("Fitted", sample.rate, BLUE, "solid"),
-        ("Independent", 1.0, GREY, "dot"),
-        ("Fully dependent", experiment.scale.lowest_rate, GREY, "dash"),
+        (CHANCE.capitalize(), 1.0, GREY, "dot"),
+        (TOGETHER.capitalize(), experiment.scale.lowest_rate, GREY, "dash"),
     ):
         line = pd.DataFrame({"x": x, "estimate": start[1] + rate * (x - start[0])})
         add_curve(figure, line, "x", name=name, colour=colour, dash=dash, width=1.8, **panel(1))
@@ -70,12 +72,14 @@ def growth_figure(table: pd.DataFrame, scale: Coefficient) -> Plot:
             figure, rows, "rows", name="One sample", colour=faint(BLUE, 0.55), width=1.4, legend=number == 1
         )
     _truths(figure, rows, "rows", 0)
+    if scale.fully_dependent < scale.independent:
+        figure.update_yaxes(autorange="reversed")
     return Plot(figure.update_xaxes(type="log", tickvals=rows["rows"], tickformat=","), table)
 
 
 def regimes_figure(table: pd.DataFrame, suited: str) -> Plot:
     """θ and η by level. `suited` is the regime that the copula belongs to."""
-    regimes = {Regime.AD: "Stay linked (θ)", Regime.AI: "Drift apart (η)"}
+    regimes = {Regime.AD: "θ", Regime.AI: "η"}
     figure = _pair(
         *(f"{title}: {'right' if key == suited else 'wrong'} regime" for key, title in regimes.items())
     )
@@ -91,7 +95,7 @@ def regimes_figure(table: pd.DataFrame, suited: str) -> Plot:
 
 def gaussian_figure(table: pd.DataFrame, q: int, rho: float) -> Plot:
     """θ of a Gaussian pair by correlation: every level faintly, level `q` by both formulas, `rho` marked."""
-    columns = {"approximate": ("The paper's approximation, corrected", ORANGE), "exact": ("Exact", BLUE)}
+    columns = {"approximate": ("Approximation", ORANGE), "exact": ("Exact", BLUE)}
     titles = [title for title, _ in columns.values()]
     figure = new_panels(titles, "Correlation ρ", "θ seen at the level", height=_HEIGHT)
     for index, own in enumerate(columns):
@@ -111,15 +115,13 @@ def gaussian_figure(table: pd.DataFrame, q: int, rho: float) -> Plot:
             add_curve(figure, rows.assign(estimate=rows[column]), "rho", name=name, **style, **panel(index))
         x, y = panel(index).values()
         figure.add_shape(type="line", x0=rho, x1=rho, xref=x, y0=0, y1=1, yref=f"{y} domain", line=_MARK)
-    return Plot(figure.update_yaxes(range=[0.3, 2.05]), table)
+    return Plot(figure.update_yaxes(range=[2.05, 0.3]), table)
 
 
 def year_figure(effect: YearEffect) -> Plot:
     """How extreme each year happened to be, and each method's estimate by year."""
     table = effect.table
-    figure = _pair(
-        "How extreme each year happened to be", f"{SYMBOLS[effect.coefficient]} at {TREND_DISTANCE_KM} km"
-    )
+    figure = _pair("Each year's luck", f"{SYMBOLS[effect.coefficient]} at {TREND_DISTANCE_KM} km")
     bars = {
         "marker_color": faint(GREY, 0.6),
         "showlegend": False,
@@ -136,6 +138,52 @@ def year_figure(effect: YearEffect) -> Plot:
     _axes(figure, 0, "Year", "Station-months in the top 5%")
     _axes(figure, 1, "Year", AXIS_TITLES[effect.coefficient])
     return Plot(figure.update_layout(yaxis_tickformat=".0%", yaxis2_range=_RANGES[effect.coefficient]), table)
+
+
+def season_figure(effect: SeasonEffect) -> Plot:
+    """One station's record with both thresholds, and how often extremes seem shared by each."""
+    table, figure = effect.series, _pair("One station", "All pairs")
+    add_curve(
+        figure,
+        table.assign(estimate=table["value"]),
+        "year",
+        name="Value",
+        colour=GREY,
+        width=1,
+        legend=False,
+    )
+    ways = (("fixed", "One threshold", ORANGE, 12), ("seasonal", "The margin's", BLUE, 6))
+    for column, name, colour, size in ways:
+        add_curve(figure, table.assign(estimate=table[column]), "year", name=name, colour=colour, width=1.4)
+        above = table[table["value"] > table[column]]
+        dots = {"mode": "markers", "marker": {"color": colour, "size": size}, "hoverinfo": "skip"}
+        figure.add_scatter(x=above["year"], y=above["value"], showlegend=False, legendgroup=name, **dots)
+    shares = [100 * effect.shares[key] for key in ("fixed", "seasonal", "truth")]
+    bars = {"marker_color": [ORANGE, BLUE, GREY], "texttemplate": "%{y:.0f}", "hoverinfo": "skip"}
+    figure.add_bar(x=["One threshold", "Margins", "Truth"], y=shares, showlegend=False, **bars, **panel(1))
+    _axes(figure, 0, "Year", "Monthly maximum (µg/m³)")
+    _axes(figure, 1, "", _SHARED)
+    figure.update_layout(xaxis_domain=[0, 0.6], xaxis2_domain=[0.72, 1])
+    return Plot(figure, table.assign(**{f"share_{key}": share for key, share in effect.shares.items()}))
+
+
+def days_figure(result: DaysAndMonths) -> Plot:
+    """A month whose two peaks lie apart, and each record's estimate by days and by months."""
+    month, shares, figure = result.month, result.shares, _pair("One bad month", "A dot a record")
+    for column, colour in (("first", BLUE), ("second", ORANGE)):
+        rows, name = month.assign(estimate=month[column]), f"{column.capitalize()} station"
+        add_curve(figure, rows, "day", name=name, colour=colour, width=1.8)
+        add_points(figure, rows.nlargest(1, "estimate"), "day", name=name, colour=colour)
+        figure.data[-1].update(marker={"size": 14, "line": {"width": 2}})
+    for place, column in enumerate(("months", "days")):
+        _dots(figure, place + (shares["record"] / len(shares) - 0.5) / 2, 100 * shares[column], ACCENT, 1)
+        figure.data[-1].update(marker_size=7)
+    truth = pd.DataFrame({"x": [0.6, 1.4], "estimate": 100 * result.truth})
+    add_curve(figure, truth, "x", name="Truth by day", colour=GREY, dash="dash", width=1.6, **panel(1))
+    _axes(figure, 0, "Day", "Daily value (µg/m³)")
+    _axes(figure, 1, "", _SHARED)
+    sides = {"tickvals": [0, 1], "ticktext": ["Months", "Days"], "range": [-0.5, 1.5], "showgrid": False}
+    return Plot(figure.update_layout(xaxis2=sides, yaxis2_range=[-4, 104]), shares)
 
 
 def _pair(*titles: str) -> go.Figure:

@@ -25,6 +25,8 @@ def recovery_figure(curves: pd.DataFrame, panels: str = "method", colours: str =
             add_curve(figure, table, "t", name=_label(name), colour=colour, legend=not index, **panel(index))
         true = rows[["t"]].assign(estimate=rows["truth"])
         add_curve(figure, true, "t", name="Truth", colour=GREY, dash="dash", legend=not index, **panel(index))
+    if curves["coefficient"].iloc[0] == "theta":
+        figure.update_yaxes(autorange="reversed")  # stronger is up
     return Plot(figure, curves)
 
 

@@ -102,6 +102,15 @@ def projected(experiment: Experiment, rows: int = 3000) -> Projected:
     return Projected(experiment, table, limit, float(free_rate(sums, regime, limit)[0]))
 
 
+def worked_months(sample: Projected) -> pd.DataFrame:
+    """The most extreme month, the last that counts and the middle one: ``uniform_*, score_*, projection``."""
+    regime = sample.experiment.regime
+    ranked = sample.table.sort_values("projection", ascending=regime.linked)
+    rows = ranked.iloc[[0, ranked["extreme"].sum() - 1, len(ranked) // 2]]
+    scores = {f"score_{side}": regime.scores(rows[f"uniform_{side}"].to_numpy()) for side in "ab"}
+    return rows.assign(**scores)[["uniform_a", "uniform_b", *scores, "projection"]]
+
+
 def growing_samples(experiment: Experiment, samples: int = 10) -> pd.DataFrame:
     """``sample, rows, estimate, at_level, limit``: each sample's estimate as it grows."""
     regime, rows = experiment.regime, []

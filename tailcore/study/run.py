@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import product
 from typing import NamedTuple
@@ -92,6 +92,7 @@ def run_study(
     designs: Sequence[str] = tuple(DESIGNS),
     levels: Sequence[float] = LEVELS,
     extremes: int = EXTREMES,
+    only: str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Study:
@@ -105,6 +106,8 @@ def run_study(
         Any of ``archimedean``, ``logistic`` and ``independence``.
     extremes
         Rows past the threshold for each value of the covariate, which sets the sample sizes.
+    only
+        One copula of the design, to fit by itself: without the other copula or the dummy factor.
     executor, progress
         Where the repetitions run, and a function called with (pieces done, pieces in all).
     """
@@ -117,8 +120,10 @@ def run_study(
         check_choice("method", method, METHODS)
         check_choice("design", name, tuple(DESIGNS))
         check_number("level", level, 0.5, 0.995)
+        if only is not None:
+            check_choice("only", only, DESIGNS[name].copulas)
 
-    repeat = partial(_repeat, seed, tuple(methods), tuple(levels), extremes)
+    repeat = partial(_repeat, seed, tuple(methods), tuple(levels), extremes, only)
     pieces = list(product(designs, range(repetitions)))
     results = map_pieces(repeat, pieces, executor=executor, progress=progress)
     curves: list[pd.DataFrame] = []
@@ -135,10 +140,15 @@ def run_study(
 
 
 def _repeat(
-    seed: int, methods: Sequence[str], levels: Sequence[float], extremes: int, piece: tuple[str, int]
+    seed: int,
+    methods: Sequence[str],
+    levels: Sequence[float],
+    extremes: int,
+    only: str | None,
+    piece: tuple[str, int],
 ) -> list[_Outcome]:
     name, repetition = piece
-    design = DESIGNS[name]
+    design = DESIGNS[name] if only is None else replace(DESIGNS[name], copulas=(only,), dummy=False)
     rng, dummy_rng = np.random.default_rng([seed, list(DESIGNS).index(name), repetition]).spawn(2)
     uniform = design.sample(design.rows(max(levels), extremes), rng)
     cell = np.arange(len(uniform)) % (VALUES * len(design.copulas))

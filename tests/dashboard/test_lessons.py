@@ -15,6 +15,10 @@ def text(app):
         ({"view": "5. Gaussian θ", "q": "1", "rho": "0.9"}, "θ = 1.334"),
         ({"view": "6. Shared months", "trend": "true", "coefficient": "θ"}, "really grows"),
         ({"view": "7. Study", "design": "Gaussian"}, "small version"),
+        ({"view": "2. Projection"}, "Why the smallest?"),
+        ({"view": "8. Margins"}, "The truth is **5**"),
+        ({"view": "9. Days or months", "daily": "0.0", "record": "2"}, "the truth is 5."),
+        ({}, "**η** (eta) says"),
         ({"view": "nothing", "copula": "nothing", "strength": "7", "sample": "-1"}, "θ = 1.41"),
     ],
 )

@@ -6,8 +6,11 @@ from tailcore.study.lessons import (
     both_regimes,
     gaussian_theta,
     growing_samples,
+    projected,
+    worked_months,
     year_effect,
 )
+from tailcore.study.station_lessons import days_and_months, season_effect
 
 
 def test_gaussian_theta_is_2_under_independence_at_every_level():
@@ -48,3 +51,25 @@ def test_the_wrong_regime_misleads():
 def test_only_the_published_method_finds_a_trend_that_is_not_there():
     p_values = year_effect(1, "ai", trend=False).p_values
     assert p_values["published"] < 0.001 < 0.05 < p_values["calibrated"]
+
+
+@pytest.mark.parametrize(("family", "pick"), [("Logistic", max), ("Gaussian", min)])
+def test_the_worked_months_run_from_the_worst_to_the_ordinary(family, pick):
+    rows = worked_months(projected(Experiment(family, 0.5)))
+    worst, last, ordinary = (pick(pair) for pair in rows[["uniform_a", "uniform_b"]].to_numpy())
+    assert worst > 0.99 > last > ordinary
+    assert rows["projection"].tolist() == pytest.approx(2 * rows[["score_a", "score_b"]].min(axis=1))
+
+
+def test_a_shared_season_passes_for_dependence_until_margins_take_it_out():
+    shares = season_effect(100, 0.0, 1).shares
+    assert shares["truth"] == pytest.approx(0.05)
+    assert shares["fixed"] > 0.15
+    assert shares["seasonal"] == pytest.approx(0.05, abs=0.03)
+
+
+def test_days_find_the_truth_more_sharply_than_months():
+    result = days_and_months(0.7, 10, 1)
+    assert result.shares["days"].mean() == pytest.approx(result.truth, abs=0.02)
+    assert result.shares["months"].std() > 3 * result.shares["days"].std()
+    assert result.month["first"].argmax() != result.month["second"].argmax()

@@ -8,13 +8,15 @@ import streamlit as st
 from tailcore.dashboard import state
 from tailcore.dashboard.cache import cached
 from tailcore.dashboard.sidebar import mirror
-from tailcore.study import lessons, run
+from tailcore.study import lessons, run, station_lessons
 from tailcore.study.lessons import FAMILIES, Experiment
 
 projected = cached(entries=32)(lessons.projected)
 growing_samples = cached(entries=64)(lessons.growing_samples)
 both_regimes = cached(entries=64)(lessons.both_regimes)
 year_effect = cached(entries=64)(lessons.year_effect)
+season_effect = cached(entries=64)(station_lessons.season_effect)
+days_and_months = cached(entries=64)(station_lessons.days_and_months)
 run_study = cached(entries=32)(run.run_study)
 
 _LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99)
@@ -32,7 +34,7 @@ def sample_number() -> int:
 
 
 def experiment(*, threshold: bool = False) -> Experiment:
-    """A row of controls for the copula, and with `threshold` for the sidebar's level and ω too."""
+    """A row of controls for the copula, and with `threshold` for the settings' level and ω too."""
     settings = state.settings()
     with st.container(horizontal=True, gap="medium"):
         family = st.selectbox("Copula", list(FAMILIES), **linked("copula"), width=190)
@@ -56,7 +58,11 @@ def experiment(*, threshold: bool = False) -> Experiment:
                 **mirror("level", key="learn_level"),
             )
             st.select_slider(
-                "Direction ω", omegas, format_func="{:g}".format, **mirror("omega", key="learn_omega")
+                "Direction ω",
+                omegas,
+                format_func="{:g}".format,
+                help="The first station's weight. At 0.5 both stations count alike.",
+                **mirror("omega", key="learn_omega"),
             )
         seed = sample_number()
     if threshold:
