@@ -6,10 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import display, shell, state
+from tailcore.dashboard import display, inputs, shell, state
 from tailcore.dashboard.cache import Cached
-from tailcore.dashboard.panels import coefficient_help, regression, regression_form
+from tailcore.dashboard.panels import coefficient_help, regression, regression_checks, regression_form
 from tailcore.dashboard.panels.regression import Request
+from tailcore.dashboard.panels.regression_form import SWITCH, kept
 from tailcore.errors import FitError
 from tailcore.io.export import spreadsheet_csv
 from tailcore.plots.directions import directions_figure
@@ -17,6 +18,7 @@ from tailcore.plots.regression import effect_figure
 from tailcore.regression import Regression
 from tailcore.regression.directions import direction_curves
 from tailcore.regression.partial_effects import describe, typical_values
+from tailcore.wording import regression as say
 from tailcore.wording.phrases import SYMBOLS
 
 view = shell.begin(
@@ -43,9 +45,11 @@ def effects(request: Request, bare: Regression) -> None:
         estimates(request, bare)
         return
     head = st.container()
-    link = st.toggle("Show each term alone, on the link's scale", key="regression_link")
+    link = st.toggle("Show each term alone, on the link's scale", **inputs.kept("link", SWITCH, False))
     scale, typical = bare.scale, typical_values(bare.sample)
-    way = "Higher" if scale.fully_dependent > scale.independent and not link else "Lower"
+    way = say.which_way(scale.name, scale.independent, scale.fully_dependent)
+    if link:
+        way = f"{say.link_scale(scale.name, scale.lowest_rate, scale.dimension)} Up is still stronger."
     held = (
         ""
         if link or len(typical) < 2
@@ -53,7 +57,7 @@ def effects(request: Request, bare: Regression) -> None:
     )
 
     def draw(fit: Regression) -> None:
-        st.caption(f"{way} is more dependent. {display.escape(held)} {about_bands(fit)}")
+        st.caption(f"{display.escape(way + held)} {about_bands(fit)}")
         terms = fit.effects(link=link).groupby("term", sort=False)
         for index, (term, rows) in enumerate(terms):
             if index % 2 == 0:
@@ -72,21 +76,18 @@ def terms(request: Request, bare: Regression) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3f")
     columns: dict[str, Any] = {
         "term": "Term",
-        "estimate": number("Estimate", help="On the link's scale, where higher is less dependent."),
+        "estimate": number("Estimate (link's scale)"),
         "se": number("Standard error"),
         "edf": number("Degrees of freedom", format="%.1f", help="1 is a straight line; more is more bent."),
         "p_value": st.column_config.TextColumn(
             "p-value", help="Small if chance would rarely do this.", alignment="right"
         ),
+        "dependence": "Dependence",
     }
-    units = "rows" if request.options.block is None else f"blocks of {request.options.block}"
-    caption = f"The tests go by the variation seen between {units}."
-    if request.options.method == "published":
-        caption = "The published tests take rows as independent."
-    table = bare.summary()
-    rounded = table["p_value"].map(lambda p: "< 0.001" if p < 0.001 else f"{p:.3f}", na_action="ignore")
-    st.dataframe(table.assign(p_value=rounded), hide_index=True, placeholder="", column_config=columns)
-    display.footer(table, "terms", display.escape(caption))
+    scale, table, options = bare.scale, bare.summary(), request.options
+    st.markdown(display.escape(say.link_scale(scale.name, scale.lowest_rate, scale.dimension)))
+    caption = display.escape(say.term_tests(options.method, options.block))
+    display.table(table, "terms", shown=say.terms_shown(table), caption=caption, column_config=columns)
 
 
 def every_direction(request: Request, bare: Regression) -> None:
@@ -94,15 +95,17 @@ def every_direction(request: Request, bare: Regression) -> None:
     levels: dict[str, dict[str, Any]] = {}
     with st.container(horizontal=True, gap="medium"):
         for name, column in bare.sample.covariates.items():
-            label, key = display.escape(name), f"regression_at_{request.source.digest}_{name}"
+            label, tie = display.escape(name), partial(kept, request.source)
             if name not in bare.factors:
                 stops = column.quantile([step / 40 for step in range(41)], interpolation="nearest").unique()
-                at[name] = st.select_slider(label, stops, at[name], "{:.5g}".format, key=key)
+                at[name] = st.select_slider(
+                    label, stops, format_func="{:.5g}".format, **tie(f"at.{name}", stops, at[name])
+                )
             elif not levels and column.nunique() <= MOST_CURVES:
                 levels = {describe({name: level}): {name: level} for level in sorted(column.unique())}
             else:
                 choices = sorted(column.unique())
-                at[name] = st.selectbox(label, choices, choices.index(at[name]), key=key + "_level")
+                at[name] = st.selectbox(label, choices, **tie(f"level.{name}", choices, at[name]))
         band = coefficient_help.band_choice("band")
     places = {name: at | level for name, level in (levels or {"estimate": {}}).items()}
 
@@ -111,7 +114,10 @@ def every_direction(request: Request, bare: Regression) -> None:
             raise FitError("Too few rows are extreme here for a curve in every direction.")
         if not all(fit.converged for fit in fits):
             st.warning("A fit did not converge: do not rely on these curves.", icon=":material/warning:")
-        text = f"Lower is more dependent. ω is the weight of {request.columns[0]}."
+        text = (
+            f"Nearer the dotted V is stronger. ω is the weight of {request.columns[0]}. Curves are smoothed "
+            "across ω, and lean to one side only where noise cannot explain it; bands allow for a lean."
+        )
         if missing := [name for name in places if name not in curves]:
             text += f" Too few extremes for a curve: {'; '.join(missing)}."
         caption = f"{display.escape(text)} {about_bands(fits[0])}"
@@ -151,9 +157,16 @@ def results(request: Request) -> None:
         f"**{SYMBOLS[bare.coefficient]}** from the {bare.events:,} most extreme of {bare.rows:,} rows. "
         ":gray[The level, regime, ω and method are the sidebar's.]"
     )
-    if bare.warnings:
-        st.warning("  \n".join(map(display.escape, bare.warnings)), icon=":material/warning:")
+    regression_checks.export(request)
+    against = say.wrong_regime(regression.verdict(request)["verdict"], bare.tally.regime.linked)
+    if warnings := list(filter(None, [against, *bare.warnings])):
+        st.warning("  \n".join(map(display.escape, warnings)), icon=":material/warning:")
     views = {"Effects": effects, "Terms": terms, "Every direction": every_direction, "Estimates": estimates}
+    views |= {
+        "Verdict": regression_checks.verdict,
+        "Threshold": regression_checks.threshold,
+        "QQ plot": regression_checks.tail_shape,
+    }
     display.tabs({title: partial(draw, request, bare) for title, draw in views.items()})
     slot = st.empty()
 

@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=("point", "comma"), help="the file's decimal mark (default: detected)")
     add("--encoding", help="the file's text encoding (default: detected)")
     add("--out", type=Path, metavar="DIR", help="also write estimates.csv, terms.csv and effects.csv here")
+    add("--report", type=Path, metavar="FILE", help="also write an HTML report, with the checks")
     add_scheduler(parser)
 
 
@@ -49,4 +50,9 @@ def run(args: argparse.Namespace) -> None:
     estimates = fit.estimates()
     if args.out:
         write_tables(args.out, estimates=estimates, terms=fit.summary(), effects=fit.effects())
+    if args.report:
+        from tailcore.report.regression import regression_report
+
+        args.report.parent.mkdir(parents=True, exist_ok=True)
+        args.report.write_text(regression_report(fit, Path(args.table).name), "utf-8")
     print_table(estimates)

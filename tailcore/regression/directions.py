@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailcore.arrays import Floats
 from tailcore.errors import FitError
 from tailcore.parallel import Progress, map_pieces
 from tailcore.regression.fit import Regression, fit_sample
@@ -17,7 +18,7 @@ from tailcore.tail.direction_curves import OMEGAS, direction_curve
 
 
 def fit_directions(sample: Sample, options: Options) -> list[Regression]:
-    """The fits at `shapes.OMEGAS`, without bands. ``options.omega`` plays no part."""
+    """The fits at OMEGAS, without bands. ``options.omega`` plays no part."""
     if len(sample.columns) != 2:
         raise FitError("Whole direction curves are drawn for two response columns.")
     return map_pieces(partial(fit_sample, sample), [replace(options, omega=omega) for omega in OMEGAS])
@@ -35,11 +36,18 @@ def with_bootstrap(fits: Sequence[Regression], n: int, progress: Progress | None
 def direction_curves(
     fits: Sequence[Regression], places: Mapping[str, Mapping[str, Any]], band: str = "pointwise"
 ) -> dict[str, pd.DataFrame]:
-    """A `shapes.direction_curve` for each named set of covariates that has an estimate at every ω."""
+    """A `direction_curve` for each named set of covariates that has an estimate at every ω."""
     at = pd.DataFrame(list(places.values()), index=range(len(places)))
     rates = np.stack([fit.rates(at) for fit in fits], axis=-1)
     return {
-        name: direction_curve(OMEGAS, rates[:, row], fits[0].tally.regime, band)
+        name: direction_curve(OMEGAS, rates[:, row], fits[0].tally.regime, band, _noise(fits, at.iloc[[row]]))
         for row, name in enumerate(places)
         if np.isfinite(rates[0, row]).all()
     }
+
+
+def _noise(fits: Sequence[Regression], place: pd.DataFrame) -> Floats:
+    """The covariance of the rates at one place, across directions. It needs no bootstrap."""
+    pulls = np.array([fit.unit_pulls(place) for fit in fits])
+    pulls -= pulls.mean(axis=1, keepdims=True)
+    return pulls @ pulls.T

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats
 from tailcore.checks import check_choice
 from tailcore.errors import SettingsError
-from tailcore.gam.fitting import GamFit
+from tailcore.gam.fitting import GamFit, inverse
 from tailcore.gam.terms import Smooth
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.regression import cautions
@@ -22,7 +23,7 @@ from tailcore.regression.covariate_groups import as_data, factors_of, model_matr
 from tailcore.regression.dates import as_levels, as_years
 from tailcore.regression.options import Options
 from tailcore.regression.partial_effects import sections
-from tailcore.regression.rate_model import fit_tally
+from tailcore.regression.rate_model import STEEP, fit_tally
 from tailcore.regression.sample import Sample, prepare, tidy
 from tailcore.regression.scores import margin_warnings
 from tailcore.regression.significance import term_table
@@ -31,6 +32,9 @@ from tailcore.regression.terms import holds_numbers
 from tailcore.tail.bands import BANDS, percentile_band
 from tailcore.tail.coefficients import Coefficient
 from tailcore.wording import regression as say
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 _ROWS_AT_ONCE = 5000
 _FEW_REPLICATES = 100  # with fewer, each end of a 95% band rests on two refits or so
@@ -199,7 +203,10 @@ class Regression:
         return at.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
 
     def summary(self) -> pd.DataFrame:
-        """``term, estimate, se, edf, p_value``. On the link's scale, higher is less dependent."""
+        """``term, estimate, se, edf, p_value``.
+
+        Estimates are on the link's scale, not the coefficient's: below 0 a term strengthens dependence.
+        """
         return self._terms.copy()
 
     def effects(self, *, link: bool = False, band: str = "pointwise") -> pd.DataFrame:
@@ -222,6 +229,20 @@ class Regression:
         at = self._checked(at)
         predictor = np.vstack([self.gam.coef, self.replicates]) @ self._matrix(at).T
         return np.where(self._supported(at, False), self.scale.link.inverse(predictor), np.nan)
+
+    def unit_pulls(self, at: pd.DataFrame) -> Floats:
+        """How far each row, or each block, moves the rate at one row of covariates, to first order."""
+        tally, link, row = self.tally, self.scale.link, self._matrix(self._checked(at))[0]
+        predictor = tally.design.predict(self.gam.coef[None])
+        held = predictor.clip(-STEEP, STEEP)
+        information = tally.design.gram(tally.observed.information(held))[0]
+        reach = tally.design.matrix @ inverse(information, self.gam.penalty) @ row
+        scores = tally.entry_scores(link.inverse(predictor[0]), link.derivatives(held[0])[1] * reach)
+        return tally.units @ scores * link.derivatives(np.clip(row @ self.gam.coef, -STEEP, STEEP))[1]
+
+    def plot(self, kind: str = "effects") -> "Figure":
+        """A plotly figure for a notebook: the terms' ``effects``, or the ``threshold`` or ``qq`` plot."""
+        return import_module("tailcore.plots.fits").regression_plot(self, kind)
 
     @cached_property
     def factors(self) -> list[str]:

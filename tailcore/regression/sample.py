@@ -33,6 +33,7 @@ class Sample:
     notes: tuple[str, ...] = ()
     dated: tuple[str, ...] = ()
     """The covariates that were dates, and are held as years."""
+    formula: str = "1"
 
     def distinct(self) -> pd.DataFrame:
         """Each combination of the covariates once, in order."""
@@ -78,7 +79,7 @@ def prepare(
         *cells.notes,
         *scored,
     )
-    return Sample(tuple(columns), uniform, covariates, cells, blocks, notes, tuple(dated))
+    return Sample(tuple(columns), uniform, covariates, cells, blocks, notes, tuple(dated), formula)
 
 
 def tidy(column: pd.Series) -> pd.Series:

@@ -71,14 +71,18 @@ class TailRows:
         sums = self.sums.map(lambda part: np.array([self._by_cell(row * part) for row in counts]))
         return RateResponse(sums, self.regime, self.threshold, self.scale.link)
 
+    def entry_scores(self, rate: Floats, slope: Floats) -> Floats:
+        """The score of one row of each entry, from the `rate` and its `slope` by cell."""
+        return (
+            rate_scores(self.sums, rate[self.cell], self.regime, self.threshold[self.cell]) * slope[self.cell]
+        )
+
     def scores(self, rate: Floats, slope: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood's gradient in the coefficients, and the sum of its units' outer products.
 
         `rate` and its `slope` in the predictor are by cell.
         """
-        each = (
-            rate_scores(self.sums, rate[self.cell], self.regime, self.threshold[self.cell]) * slope[self.cell]
-        )
+        each = self.entry_scores(rate, slope)
         gradient = self._by_cell(self.count * each) @ self.design.matrix
         if self.block is None:
             return gradient, self.design.gram(self._by_cell(self.count * each**2)[None])[0]

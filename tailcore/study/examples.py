@@ -13,8 +13,9 @@ from tailcore.tail.regimes import Regime
 
 @dataclass(frozen=True)
 class Example:
-    """A table, the regime and terms that suit it, and its truth in words."""
+    """A table, the regime and terms that suit it, and its truth in words. `key` names it in URLs."""
 
+    key: str
     make: Callable[[], pd.DataFrame]
     columns: tuple[str, ...]
     covariates: tuple[str, ...]
@@ -43,6 +44,7 @@ def _three_gauges(rows: int = 40_000) -> pd.DataFrame:
 
 EXAMPLES = {
     "Two air monitors": Example(
+        "air",
         _two_monitors,
         ("north", "south"),
         ("wind", "month", "day"),
@@ -50,6 +52,7 @@ EXAMPLES = {
         "Dependence is strongest in winter and in calm air. The day makes no difference.",
     ),
     "Three river gauges": Example(
+        "river",
         _three_gauges,
         ("upper_river", "middle_river", "lower_river"),
         ("rain", "soil"),

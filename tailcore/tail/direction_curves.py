@@ -10,8 +10,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.linalg import null_space
 from scipy.optimize import lsq_linear, nnls
+from scipy.special import chdtri
 
 from tailcore.arrays import Floats
 from tailcore.tail.bands import percentile_band
@@ -22,17 +24,21 @@ OMEGAS = np.arange(1, 10) / 10
 GRID = np.arange(21) / 20
 """The directions at which a whole curve is given. It runs straight between them."""
 _LOWEST = np.maximum(GRID, 1 - GRID)
+_ALPHAS = np.linspace(0.01, 1, 199)  # logistic curves, from nearly full dependence to none
+_WAVES = 4  # sin(kπω) up to this k bend a logistic curve to any smooth one; more would follow the noise
+_BY_CHANCE = 0.05  # how often noise alone may leave a lean, or a finer detail, in a curve
 
 
 def direction_curve(
-    omegas: ArrayLike, rates: ArrayLike, regime: Regime, band: str = "pointwise"
+    omegas: ArrayLike, rates: ArrayLike, regime: Regime, band: str = "pointwise", noise: Floats | None = None
 ) -> pd.DataFrame:
     """``omega, coefficient, estimate, lower, upper`` from rates (1 + replicates, len(omegas)).
 
     Row 0 is the estimate, and each other row comes from one resample used at every ω. Incomplete
     replicates are left out. The band is made of constrained replicates, but its edges need not be convex.
+    The rates are first `smoothed`, by their `noise` if that is known.
     """
-    curves = whole_curves(omegas, np.atleast_2d(rates), regime)
+    curves = whole_curves(GRID[1:-1], smoothed(omegas, np.atleast_2d(rates), noise)[:, 1:-1], regime)
     estimate, replicates = curves[0], curves[1:][~np.isnan(curves[1:, 0])]
     lower, upper = np.clip(percentile_band(replicates, band), _LOWEST, 1)
     return pd.DataFrame(
@@ -44,6 +50,40 @@ def direction_curve(
             "upper": np.maximum(upper, estimate),
         }
     )
+
+
+def smoothed(omegas: ArrayLike, rates: Floats, noise: Floats | None = None) -> Floats:
+    """Smooth curves (n, len(GRID)) near rates (n, len(omegas)), at directions that lie evenly about 1/2.
+
+    Each is the nearest logistic curve plus a few sine waves, of which the even ones make it lean. Given the
+    covariance of row 0, its `noise`, that row keeps its lean only as far as noise cannot explain it, and so
+    do all rows their finer detail. Replicates always keep their lean, so that a band allows for one.
+    """
+    omegas, orders = np.asarray(omegas, dtype=float), np.arange(1, _WAVES + 1)
+    (logistic, waves), (fine_logistic, fine_waves) = (
+        (
+            (w ** (1 / _ALPHAS[:, None]) + (1 - w) ** (1 / _ALPHAS[:, None])) ** _ALPHAS[:, None],
+            np.sin(np.pi * np.outer(orders, w)),
+        )
+        for w in (omegas, GRID)
+    )
+    nearest = ((rates[:, None] - logistic) ** 2).sum(axis=2).argmin(axis=1)
+    to_sizes, gaps = np.linalg.pinv(waves), rates - logistic[nearest]
+    sizes, detail = gaps @ to_sizes, np.zeros((len(rates), len(GRID)))
+    if noise is not None and np.isfinite(rates[0]).all():
+        leaning, beyond = orders % 2 == 0, null_space(waves)
+        sizes[0, leaning] *= _beyond_noise(gaps[0], to_sizes[:, leaning], noise)
+        rest = np.pad(np.nan_to_num(gaps) @ beyond @ beyond.T, ((0, 0), (1, 1)))
+        detail = _beyond_noise(gaps[0], beyond, noise) * CubicSpline(np.r_[0, omegas, 1], rest, axis=1)(GRID)
+    return fine_logistic[nearest] + sizes @ fine_waves + detail
+
+
+def _beyond_noise(gaps: Floats, contrasts: Floats, noise: Floats) -> float:
+    """The share of these contrasts to keep: none if their χ² test fails, and soon all if it passes."""
+    seen, covariance = gaps @ contrasts, contrasts.T @ noise @ contrasts
+    statistic = seen @ np.linalg.solve(covariance + 1e-12 * np.eye(len(seen)), seen)
+    critical = chdtri(len(seen), _BY_CHANCE)
+    return float(1 - (critical / max(statistic, critical)) ** 2)
 
 
 def whole_curves(omegas: ArrayLike, rates: ArrayLike, regime: Regime) -> Floats:

@@ -2,8 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 
+import pandas as pd
+
+from tailcore.wording import dependence
+from tailcore.wording.diagnostics import VERDICT_WORDS
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import SYMBOLS, listing
+
+ALL_ROWS = "all rows"
+LINK_AXIS = "Term, on the link's scale"
+QQ = (
+    "The extreme rows, in order of size, against what the fitted model expects. If the tail has the assumed "
+    "shape, the dashed line stays inside the envelope. A bend suggests a higher level, the other regime or a "
+    "missing covariate."
+)
+_VERDICTS = {
+    "few": "Too few rows or blocks have an extreme.",
+    "chi_open": "η is below 1, but χ is not clearly small, nor clearly falling.",
+    "eta_open": "χ holds up, but η is not surely near 1.",
+}
+MIXING = (
+    "Each group is taken whole, without the formula. Where dependence varies within one, its most dependent "
+    "rows come to lead at high levels."
+)
 
 
 @worded
@@ -134,4 +155,102 @@ def bands(refits: int, block: str | None, noise_added: bool) -> str:
         return f"95% percentile bands from {source}."
     return (
         f"95% bands from {source}, with random noise added to each for the uncertainty that smoothing hides."
+    )
+
+
+def span(name: str, low: float, high: float) -> str:
+    return f"{name} {low:.6g}" + f" to {high:.6g}" * bool(high > low)
+
+
+def other_levels(name: str) -> str:
+    return f"other levels of {name}"
+
+
+@worded
+def groups_too_thin(names: Sequence[str]) -> str:
+    return f"Too few extreme rows to draw: {listing(names)}."
+
+
+def which_way(coefficient: str, chance: float, together: float) -> str:
+    return (
+        f"Up is stronger dependence: {SYMBOLS[coefficient]} is {chance:.3g} by chance alone, and "
+        f"{together:.3g} when extremes always come together."
+    )
+
+
+def link_scale(coefficient: str, lowest_rate: float, dimension: int) -> str:
+    """Which scale the terms are on, and which way is stronger."""
+    symbol = SYMBOLS[coefficient]
+    rate = {"theta": f"θ / {dimension}", "eta": f"1 / ({dimension}η)"}.get(coefficient, symbol)
+    return (
+        f"Terms are on the link's scale, not that of {symbol}. A negative term means stronger dependence (a "
+        f"{'higher' if coefficient == 'eta' else 'lower'} {symbol}), and a positive one weaker. They add up "
+        f"to log((r − {lowest_rate:.3g}) / (1 − r)), where r = {rate}."
+    )
+
+
+def term_reading(estimate: float, p_value: float) -> str:
+    """A row of the term table in words. A smooth has no single estimate, and the intercept no test."""
+    if pd.isna(p_value):
+        return ""
+    if p_value >= 0.05:
+        return "no effect shown"
+    return "varies along it" if pd.isna(estimate) else "stronger" if estimate < 0 else "weaker"
+
+
+def p_value_text(p_value: float) -> str:
+    return "" if pd.isna(p_value) else "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
+
+
+def terms_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """`Regression.summary` for reading, with the column ``dependence``."""
+    readings = list(map(term_reading, table["estimate"], table["p_value"]))
+    return table.assign(p_value=table["p_value"].map(p_value_text), dependence=readings)
+
+
+def term_tests(method: str, block: str | None) -> str:
+    tests = f"The tests go by the variation seen between {'rows' if block is None else f'blocks of {block}'}."
+    if method == "published":
+        tests = "The published tests take rows as independent."
+    return f"A level is set against its factor's first, and a slope is for a rise of 1. {tests}"
+
+
+def verdict_reason(reason: str) -> str:
+    return _VERDICTS.get(reason) or dependence.verdict_reason(reason)
+
+
+def verdicts_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of verdicts for reading, with each value's limits beside it."""
+    limits = {
+        name: [
+            "" if pd.isna([value, low, high]).any() else f"{value:z.2f} ({low:z.2f} to {high:z.2f})"
+            for value, low, high in table[[name, f"{name}_lower", f"{name}_upper"]].to_numpy()
+        ]
+        for name in ("eta", "chi")
+    }
+    shown = table.assign(verdict=table["verdict"].map(VERDICT_WORDS), **limits)
+    titles = {"group": "Group", "verdict": "Extremes", "eta": "η", "chi": "χ = 2 − θ", "reason": "Why"}
+    return shown[list(titles)].rename(columns=titles)
+
+
+def verdict_advice(verdicts: Sequence[str]) -> str:
+    linked, apart = (list(verdicts).count(word) for word in ("dependent", "independent"))
+    if not (linked or apart):
+        return "The data cannot settle the regime. Fit both, and quote θ and η."
+    if linked and apart:
+        return "Extremes stay linked in some groups and drift apart in others, so no one regime suits all."
+    found, symbol = (VERDICT_WORDS["dependent"], "θ") if linked else (VERDICT_WORDS["independent"], "η")
+    rest = " wherever the data can tell" * (linked + apart < len(verdicts))
+    doubt = " A weak link that lasts can look the same at these levels." * (not linked)
+    return f"Extremes {found}{rest}: use that regime and quote {symbol}.{doubt}"
+
+
+def wrong_regime(verdicts: Sequence[str], linked: bool) -> str:
+    """A caution if every verdict that was reached goes against the fit's regime; else empty."""
+    own, other = ("dependent", "independent") if linked else ("independent", "dependent")
+    if other not in list(verdicts) or own in list(verdicts):
+        return ""
+    return (
+        f"This fit takes the rarest extremes to {VERDICT_WORDS[own]}, but the verdict is that they "
+        f"{VERDICT_WORDS[other]}. Try that regime before you quote this one."
     )

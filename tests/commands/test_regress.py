@@ -1,4 +1,7 @@
+import html
 import io
+import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -54,3 +57,16 @@ def test_a_mistake_is_one_sentence(path, capsys, wrong):
     assert main(["regress", path, "--columns", "a,b", *wrong]) == 1
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
+
+
+def test_the_report_is_the_regressions_own_and_its_command_repeats_it(path, capsys, tmp_path):
+    report = tmp_path / "report.html"
+    words = ["--columns", 'a,"c, µg"', "--formula", "g + `wind speed`", "--bootstrap", "0", "--omega", "0.4"]
+    assert main(["regress", path, *words, "--report", str(report)]) == 0
+    out, text = capsys.readouterr().out, html.unescape(report.read_text("utf-8"))
+    assert "A negative term means stronger dependence (a lower λ(ω))" in text
+    assert "but the verdict is that they stay linked" in text
+    assert text.count('class="plot"') == 4
+    again = shlex.split(re.search("<pre>tailcore regress TABLE (.*) --report", text)[1])
+    assert main(["regress", path, *again]) == 0
+    assert capsys.readouterr().out == out

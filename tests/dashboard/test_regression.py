@@ -16,7 +16,15 @@ def upload(app, name, content):
 
 
 @pytest.mark.parametrize(
-    ("view", "charts", "tables"), [("Effects", 3, 0), ("Terms", 0, 1), ("Estimates", 0, 1)]
+    ("view", "charts", "tables"),
+    [
+        ("Effects", 3, 0),
+        ("Terms", 0, 1),
+        ("Estimates", 0, 1),
+        ("Verdict", 0, 1),
+        ("Threshold", 2, 0),
+        ("QQ plot", 1, 0),
+    ],
 )
 def test_the_example_opens_in_each_view(open_page, view, charts, tables):
     app = open_page("regression", view=view)
@@ -56,6 +64,7 @@ def test_an_upload_with_awkward_names_gets_direction_curves(open_page):
     assert not app.exception
     assert len(app.main.get("plotly_chart")) == 1
     assert not any("![a](b)" in part.value for part in [*app.markdown, *app.caption])
+    assert "kind" not in str(app.query_params)
 
 
 def test_a_file_that_is_no_table_says_so(open_page):
@@ -69,3 +78,19 @@ def test_three_columns_offer_their_regime(open_page):
     widget(app.selectbox, "Table").select("Three river gauges").run()
     next(button for button in app.main.button if "switch" in button.label).click().run()
     assert set(app.main.dataframe[0].value["coefficient"]) == {"theta"}
+
+
+def test_a_link_repeats_a_built_or_a_typed_formula(open_page):
+    app = open_page("regression", view="Terms")
+    widget(app.selectbox, "A curve for each").select("day")
+    widget(app.selectbox, "month").select("Line").run()
+    formula = "day + s(wind, by=day) + month"
+    assert open_page("regression", **app.query_params).main.code[0].value == formula
+    widget(app.toggle, "Type the formula").set_value(True).run()
+    assert open_page("regression", **app.query_params).text_area[0].value == formula
+
+
+def test_terms_say_which_way_is_stronger(open_page):
+    query = {"view": "Terms", "table": "Three river gauges", "regime": "ad", "river.shape.rain": "Line"}
+    table = open_page("regression", **query).main.dataframe[0].value.set_index("term")
+    assert table["dependence"].to_dict() == {"intercept": "", "soil: sand": "weaker", "rain": "stronger"}

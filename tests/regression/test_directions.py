@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from tailcore.errors import FitError
 from tailcore.regression import regress
 from tailcore.regression.directions import direction_curves, fit_directions, with_bootstrap
-from tailcore.simulate.copulas import Logistic
+from tailcore.simulate.copulas import Gaussian, Logistic
+from tailcore.tail.direction_curves import GRID
 
 
 def test_each_level_tracks_its_pickands_function(simulate):
@@ -21,3 +23,27 @@ def test_three_columns_have_no_curve(simulate):
     fit = regress(simulate(lambda t, g: Logistic(0.5, 3), 1000), list("abc"), bootstrap=0)
     with pytest.raises(FitError, match="two response columns"):
         fit_directions(fit.sample, fit.options)
+
+
+def curve_of(scores, regime):
+    table = pd.DataFrame(-scores if regime == "ad" else scores, columns=["a", "b"])
+    centre = regress(table, ["a", "b"], regime=regime, bootstrap=0)
+    return direction_curves(fit_directions(centre.sample, centre.options), {"all": {}})["all"]["estimate"]
+
+
+def test_symmetric_data_gives_a_symmetric_curve_and_a_true_lean_stays():
+    rng = np.random.default_rng(0)
+    even = curve_of(-np.log(Logistic(0.6).sample(2000, rng)), "ai").to_numpy()
+    np.testing.assert_allclose(even, even[::-1], atol=1e-9)
+
+    scores = -np.log(Logistic(0.3).sample(20_000, rng))
+    scores[:, 0] = 2 * np.minimum(scores[:, 0], rng.exponential(size=len(scores)))
+    true = GRID / 2 + ((GRID / 2) ** (1 / 0.3) + (1 - GRID) ** (1 / 0.3)) ** 0.3
+    np.testing.assert_allclose(curve_of(scores, "ad"), true, atol=0.025)
+
+
+@pytest.mark.parametrize("regime", ["ad", "ai"])
+def test_unit_pulls_have_the_bootstraps_spread(simulate, regime):
+    fit = regress(simulate(lambda t, g: Gaussian(0.4 + 0 * t)), ["a", "b"], "g", regime=regime, bootstrap=200)
+    at = pd.DataFrame({"g": ["x"]})
+    assert np.linalg.norm(fit.unit_pulls(at)) == pytest.approx(fit.rates(at)[1:].std(), rel=0.2)

@@ -59,3 +59,9 @@ def test_bands_stay_inside_the_triangle_and_skip_failed_replicates():
     assert (whole["upper"] >= pointwise["upper"]).all()
     assert pointwise["lower"][10] < 2**0.3 / 2 < pointwise["upper"][10]
     assert direction_curve(OMEGAS, rates[0], Regime.AD)["lower"].isna().all()
+
+
+def test_smoothing_takes_out_a_zigzag_and_keeps_the_curve():
+    true = Gaussian(0.4).angular
+    curve = direction_curve(OMEGAS, true(OMEGAS) + 0.02 * (-1) ** np.arange(9), Regime.AI)
+    np.testing.assert_allclose(curve["estimate"], true(GRID), atol=0.01)

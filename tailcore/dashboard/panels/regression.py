@@ -1,5 +1,6 @@
 """What the Regression page fits: the visitor's table, and cached results."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from tailcore.arrays import digest_of
 from tailcore.dashboard.cache import cached
+from tailcore.diagnostics import regression as checks
 from tailcore.parallel import Progress, one_blas_thread
 from tailcore.regression import Regression, directions
 from tailcore.regression.dates import decimal_years
@@ -80,3 +82,21 @@ def every_direction(request: Request, *, progress: Progress | None = None) -> li
         return directions.fit_directions(request.sample(), request.options)
     bare = every_direction(request.changed(bootstrap=0))
     return directions.with_bootstrap(bare, request.options.bootstrap, progress)
+
+
+@cached(entries=24)
+@one_blas_thread
+def _checked(check: Callable[..., pd.DataFrame], request: Request, *by: str | None) -> pd.DataFrame:
+    return check(fitted(request), *by)
+
+
+def verdict(request: Request) -> pd.DataFrame:
+    return _checked(checks.verdict, request.changed(bootstrap=0))
+
+
+def by_level(request: Request, by: str | None) -> pd.DataFrame:
+    return _checked(checks.by_level, request.changed(bootstrap=0), by)
+
+
+def exponential_qq(request: Request, by: str | None) -> pd.DataFrame:
+    return _checked(checks.exponential_qq, request.changed(bootstrap=0), by)

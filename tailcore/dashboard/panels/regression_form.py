@@ -1,11 +1,12 @@
 """The Regression page's widgets, from a table to a request. They write a formula, as a user could."""
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import display
+from tailcore.dashboard import display, inputs
 from tailcore.dashboard.panels.regression import ChosenTable, Request, example
 from tailcore.errors import FitError, SettingsError, TailcoreError
 from tailcore.io.tabular.tables import read_table
@@ -15,9 +16,10 @@ from tailcore.settings import Settings
 from tailcore.study.examples import EXAMPLES
 
 _UPLOAD, _PROBLEM = "tailcore.table", "tailcore.table_problem"
-_CHOICE, _FILE = "regression_table", "regression_file"
+_CHOICE, _FILE = "table", "regression_file"
 _YOURS = "Your table"
 _SHAPES = {"Smooth": "s({}{by})", "Cyclic": 's({}, bs="cc"{by})', "Line": "{}", "Factor": "factor({})"}
+SWITCH = (False, True)
 _CYCLIC_NAMES = ("month", "hour")
 _MARGINS = {"rank": "Ranks", "gev": "GEV, following the formula", "uniform": "The values are uniform scores"}
 
@@ -26,7 +28,7 @@ def choose_source() -> ChosenTable:
     """A simulated example or the visitor's upload."""
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         names = [_YOURS] * (_UPLOAD in st.session_state) + list(EXAMPLES)
-        name = st.selectbox("Table", names, key=_CHOICE, persist_state="session")
+        name = st.selectbox("Table", names, **inputs.kept(_CHOICE, names, next(iter(EXAMPLES))))
         with st.popover("Upload", icon=":material/upload:"):
             st.file_uploader(
                 "A CSV, xlsx or Parquet table, a row per observation", key=_FILE, on_change=_take
@@ -52,20 +54,19 @@ def choose_request(source: ChosenTable, settings: Settings) -> Request:
     columns = st.multiselect(
         "Columns whose extremes may coincide",
         source.numeric,
-        preset and preset.columns,
         placeholder="Choose two or more",
         wrap=True,
-        **_kept(source, "columns"),
+        **kept(source, "columns", source.numeric, list(preset.columns if preset else ())),
     )
     built = st.container()
-    typing = st.toggle("Type the formula", **_kept(source, "typing"))
     memory = f"tailcore.formula.{source.digest}"
-    if typing:
-        start, help = (
-            st.session_state.get(memory, "1"),
-            'Such as `g + s(t, by=g) + s(month, bs="cc") + ti(t, x)`',
-        )
-        formula = built.text_area("Formula", start, help=help, **_kept(source, "formula", start))
+
+    def start_typing() -> None:
+        st.session_state[_key(source, "formula")] = st.session_state.pop(memory, "")
+
+    if st.toggle("Type the formula", on_change=start_typing, **kept(source, "typing", SWITCH, False)):
+        help = 'Such as `g + s(t, by=g) + s(month, bs="cc") + ti(t, x)`'
+        formula = built.text_area("Formula", placeholder="1", help=help, **_typed(source, "formula")) or "1"
     else:
         with built:
             formula = st.session_state[memory] = _build_formula(source, columns)
@@ -76,20 +77,40 @@ def choose_request(source: ChosenTable, settings: Settings) -> Request:
     return Request(source, tuple(columns), formula, options)
 
 
-def _kept(source: ChosenTable, *names: str) -> dict[str, Any]:
-    """Each table has widgets of its own, which outlast a visit to another page."""
-    return {"key": f"regression_{source.digest}_{names!r}", "persist_state": "session"}
+def _key(source: ChosenTable, name: str) -> str:
+    return f"{source.example.key if source.example else source.digest}.{name}"
+
+
+def kept(source: ChosenTable, name: str, options: Iterable[Any], default: Any) -> dict[str, Any]:
+    """`inputs.kept` for one table's widget. An upload's stay out of the URL, which would name columns."""
+    key = _key(source, name)
+    if source.example:
+        return inputs.kept(key, options, default)
+    if default is not None:
+        st.session_state.setdefault(key, default)
+    return {"key": key, "persist_state": "session"}
+
+
+def _typed(source: ChosenTable, name: str) -> dict[str, Any]:
+    """The same for free text."""
+    if not source.example:
+        return kept(source, name, (), None)
+    key = _key(source, name)
+    if text := st.session_state.setdefault(key, st.query_params.get(key, "")):
+        st.query_params[key] = text
+    else:
+        st.query_params.pop(key, None)
+    return {"key": key, "persist_state": "session"}
 
 
 def _build_formula(source: ChosenTable, columns: list[str]) -> str:
-    preset = source.example and source.example.covariates
+    preset = list(source.example.covariates if source.example else ())
     chosen = st.multiselect(
         "Covariates",
         source.table.columns,
-        preset,
         placeholder="None",
         wrap=True,
-        **_kept(source, "covariates"),
+        **kept(source, "covariates", source.table.columns, preset),
     )
     chosen = [name for name in chosen if name not in columns]
     factors = [name for name in chosen if name not in source.numeric + source.dates]
@@ -100,7 +121,7 @@ def _build_formula(source: ChosenTable, columns: list[str]) -> str:
             usual = int(name.lower() in _CYCLIC_NAMES and name in source.numeric)
             offered = list(_SHAPES) if name in source.numeric else ["Smooth", "Factor"]
             shapes[name] = rows[name].selectbox(
-                display.escape(name), offered, usual, **_kept(source, "shape", name)
+                display.escape(name), offered, **kept(source, f"shape.{name}", offered, offered[usual])
             )
     terms = [quote(name) for name in factors]
     factors += [name for name, shape in shapes.items() if shape == "Factor"]
@@ -109,12 +130,16 @@ def _build_formula(source: ChosenTable, columns: list[str]) -> str:
         by = None
         if factors and name in curved:
             by = rows[name].selectbox(
-                "A curve for each", factors, None, placeholder="One curve", **_kept(source, "by", name)
+                "A curve for each",
+                factors,
+                None,
+                placeholder="One curve",
+                **kept(source, f"by.{name}", factors, None),
             )
         terms.append(_SHAPES[shape].format(quote(name), by="" if by is None else f", by={quote(by)}"))
     if pairs := {f"{a} × {b}": (a, b) for a, b in combinations(curved, 2)}:
         for label in st.multiselect(
-            "Interactions", list(pairs), placeholder="None", **_kept(source, "interactions")
+            "Interactions", list(pairs), placeholder="None", **kept(source, "interactions", pairs, [])
         ):
             bases = ['"cc"' if shapes[name] == "Cyclic" else '"cr"' for name in pairs[label]]
             cyclic = f", bs=c({', '.join(bases)})" if '"cc"' in bases else ""
@@ -131,7 +156,7 @@ def _choose_options(source: ChosenTable, columns: list[str], settings: Settings)
         format_func=_MARGINS.__getitem__,
         help="Ranks suit columns that behave the same at all covariate values. If a column has a season or a "
         "trend of its own, choose GEV, or that would pass for dependence.",
-        **_kept(source, "margins"),
+        **kept(source, "margins", _MARGINS, Options.margins),
     )
     block = st.selectbox(
         "Block column",
@@ -139,18 +164,18 @@ def _choose_options(source: ChosenTable, columns: list[str], settings: Settings)
         None,
         placeholder="None: rows are independent",
         help="Rows with one value here, such as a date, depend on each other and are resampled together.",
-        **_kept(source, "block"),
+        **kept(source, "block", source.table.columns, None),
     )
     varying = st.toggle(
         "Threshold follows the covariates",
         help="Keeps the same share of extreme rows everywhere. One threshold for all leaves few where "
         "dependence is weak.",
-        **_kept(source, "varying"),
+        **kept(source, "varying", SWITCH, False),
     )
     omega: tuple[float, ...] | None = (settings.omega,)
     if len(columns) > 2:
         help = "A weight for each column, adding up to 1. The sidebar's ω is for pairs."
-        typed = st.text_input("Direction ω", placeholder="All equal", help=help, **_kept(source, "omega"))
+        typed = st.text_input("Direction ω", placeholder="All equal", help=help, **_typed(source, "omega"))
         try:
             omega = tuple(map(float, typed.replace(",", " ").split())) or None
         except ValueError:
