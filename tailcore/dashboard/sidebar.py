@@ -36,12 +36,21 @@ _WORDS = {
 }
 
 
-def draw(view: View) -> None:
+def draw(view: View, page: str = "") -> None:
+    """The controls that the page at this URL path uses. Learn has its own, and Regression its own Export."""
+    if page == "learn":
+        return
     with st.sidebar:
-        _data(view)
-        _extremes(view)
+        if page == "regression":
+            _extremes(view, "rows", "The Verdict tab")
+            folds = [("Advanced", "tune", _advanced_for_tables)]
+        else:
+            _data(view)
+            rows = f"{view.settings.events}, once each station's own season and trend are allowed for"
+            _extremes(view, rows, "Diagnostics")
+            folds = [("Advanced", "tune", _advanced), ("Export", "download", _export)]
         # Only when open: the browser would redraw their folded widgets at every change.
-        for label, icon, fill in (("Advanced", "tune", _advanced), ("Export", "download", _export)):
+        for label, icon, fill in folds:
             folded = st.expander(label, icon=f":material/{icon}:", key=f"sidebar_{icon}", on_change="rerun")
             if folded.open:
                 with folded:
@@ -147,13 +156,13 @@ def _events(view: View) -> None:
         st.caption(display.escape(no_daily_values()) if lacking else _EVENTS_EXPLAINED[view.settings.events])
 
 
-def _extremes(view: View) -> None:
+def _extremes(view: View, rows: str, judge: str) -> None:
     st.select_slider(
         "Threshold level",
         sorted({*_LEVELS, view.settings.level}),
         format_func=lambda level: f"{100 * level:g}%",
-        help=f"What counts as extreme. 95% keeps the most extreme 5% of {view.settings.events}, once each "
-        "station's own season and trend are allowed for. Higher is closer to the true extremes, but noisier.",
+        help=f"What counts as extreme. 95% keeps the most extreme 5% of {rows}. "
+        "Higher is closer to the true extremes, but noisier.",
         **mirror("level"),
     )
     st.radio(
@@ -163,7 +172,7 @@ def _extremes(view: View) -> None:
         help="**Stay linked** (asymptotic dependence, *ad*): however rare the event, stations still share "
         "some. θ measures how many.\n\n**Drift apart** (asymptotic independence, *ai*): the rarer the event, "
         "the fewer are shared. η measures how slowly the link fades. The *inverted max-stable* form (*ims*) "
-        "assumes more, and is more precise if that holds.\n\nDiagnostics says which suits your data.",
+        f"assumes more, and is more precise if that holds.\n\n{judge} says which suits your data.",
         **mirror("regime"),
     )
     st.select_slider(
@@ -176,26 +185,41 @@ def _extremes(view: View) -> None:
     )
 
 
-def _advanced(view: View) -> None:
-    def choice(label: str, name: str, options: tuple[str, ...], help: str) -> None:
-        st.selectbox(label, options, format_func=_WORDS.__getitem__, help=help, **mirror(name))
+def _choice(label: str, name: str, options: tuple[str, ...], help: str) -> None:
+    st.selectbox(label, options, format_func=_WORDS.__getitem__, help=help, **mirror(name))
 
+
+def _method(view: View, help: str) -> None:
+    _choice("Method", "method", METHODS, help)
+    if view.settings.method == "published":
+        _choice(
+            "Smoothing", "smoothing", SMOOTHING, "How the curves' smoothness is chosen. The paper uses GCV."
+        )
+
+
+def _bootstrap(units: str) -> None:
+    help = f"How many times {units} are resampled for the bands. 0 draws no bands."
+    st.number_input("Bootstrap size", 0, MAX_BOOTSTRAP, step=100, help=help, **mirror("bootstrap"))
+
+
+def _advanced_for_tables(view: View) -> None:
+    _method(
+        view, "Calibrated goes by the variation seen between rows or blocks. Published is the paper's fit."
+    )
+    _bootstrap("rows or blocks")
+
+
+def _advanced(view: View) -> None:
     def kilometres(label: str, name: str, placeholder: str) -> None:
         st.number_input(label, 0.001, 40_000.0, None, 1.0, "%g", placeholder=placeholder, **mirror(name))
 
-    choice(
-        "Method",
-        "method",
-        METHODS,
+    _method(
+        view,
         "Calibrated allows for all pairs sharing the same weather. The published method does not, and "
         "finds trends where there are none.",
     )
-    if view.settings.method == "published":
-        choice(
-            "Smoothing", "smoothing", SMOOTHING, "How the curves' smoothness is chosen. The paper uses GCV."
-        )
-    choice("Model", "model", MODELS, "What dependence may vary with.")
-    choice("Margins", "margins", MARGINS, "How each station's values become scores between 0 and 1.")
+    _choice("Model", "model", MODELS, "What dependence may vary with.")
+    _choice("Margins", "margins", MARGINS, "How each station's values become scores between 0 and 1.")
     kilometres("Distance resolution (km)", "resolution", "To suit the network")
     kilometres("Greatest distance (km)", "max_distance", "No limit")
     st.slider(
@@ -207,14 +231,7 @@ def _advanced(view: View) -> None:
         help=f"The share of a {view.step} that must be observed for the {view.step} to count.",
         **mirror("min_coverage"),
     )
-    st.number_input(
-        "Bootstrap size",
-        0,
-        MAX_BOOTSTRAP,
-        step=100,
-        help="How many times months are resampled for the bands. 0 draws no bands.",
-        **mirror("bootstrap"),
-    )
+    _bootstrap("months")
     st.number_input(
         "Block length (months)",
         1,

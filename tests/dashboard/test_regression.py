@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailcore.dashboard import sidebar
 from tailcore.simulate.copulas import InvertedLogistic
 
 
@@ -94,3 +95,19 @@ def test_terms_say_which_way_is_stronger(open_page):
     query = {"view": "Terms", "table": "Three river gauges", "regime": "ad", "river.shape.rain": "Line"}
     table = open_page("regression", **query).main.dataframe[0].value.set_index("term")
     assert table["dependence"].to_dict() == {"intercept": "", "soil: sand": "weaker", "rain": "stronger"}
+
+
+@pytest.mark.parametrize(
+    ("page", "sliders", "exports"),
+    [
+        ("learn", [], []),
+        ("regression", ["Threshold level", "Direction ω"], ["Report (HTML)", "Estimates (CSV)"]),
+    ],
+)
+def test_the_sidebar_has_only_what_the_page_uses(open_page, monkeypatch, page, sliders, exports):
+    draw = sidebar.draw
+    monkeypatch.setattr(sidebar, "draw", lambda view, *_: draw(view, page))
+    shown = open_page(page, view="Terms").sidebar
+    assert not [*shown.selectbox, *shown.multiselect, *shown.slider]
+    assert [slider.label for slider in shown.select_slider] == sliders
+    assert [button.proto.label for button in shown.get("download_button")][:2] == exports
