@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from tailcore.margins import Margins, fit_margins
     from tailcore.network import Network
     from tailcore.regression import Regression, regress
-    from tailcore.reviewing.tables import pairs
+    from tailcore.reviewing.tables import episodes, pairs, review
     from tailcore.risk import JointRisk, joint_risk
 
 # Imported on first use, so that a command pays only for what it needs.
@@ -28,6 +28,7 @@ _HOMES = {
     "Network": "network",
     "Regression": "regression",
     "band_estimates": "dependence",
+    "episodes": "reviewing.tables",
     "fit_dependence": "dependence",
     "fit_margins": "margins",
     "import_files": "io.importing.importer",
@@ -35,6 +36,7 @@ _HOMES = {
     "load": "io.dataset.storage",
     "pairs": "reviewing.tables",
     "regress": "regression",
+    "review": "reviewing.tables",
     "save": "io.dataset.storage",
     "verdict": "dependence",
 }
@@ -52,6 +54,7 @@ __all__ = [
     "TailcoreError",
     "__version__",
     "band_estimates",
+    "episodes",
     "fit_dependence",
     "fit_margins",
     "import_files",
@@ -59,6 +62,7 @@ __all__ = [
     "load",
     "pairs",
     "regress",
+    "review",
     "save",
     "verdict",
 ]

@@ -19,6 +19,8 @@ COMMANDS = {
     "fit": ("fit", "Fit tail dependence by year, distance and station type."),
     "verdict": ("verdict", "Say whether extremes are dependent or independent, by type and distance."),
     "pairs": ("pairs", "Estimate how often each pair of stations shares its extremes."),
+    "review": ("review", "Review each station: its region, its best stand-in, and whether to check it."),
+    "episodes": ("episodes", "List the runs of days on which many stations are extreme."),
     "import": ("import_files", "Turn agency files into a dataset folder."),
     "download": ("download", "Fetch data from the EEA into a dataset folder."),
     "regress": ("regress", "Regress tail dependence on the covariates of any table."),

@@ -10,7 +10,7 @@ from tailcore.margins import Margins
 from tailcore.reviewing.tables import pairs
 from tailcore.settings import Settings
 
-SELECTION = ("events", "level", "margins", "min_coverage", "types", "station_ids", "exclude", "years")
+SELECTION = ("level", "margins", "min_coverage", "types", "station_ids", "exclude", "years")
 
 
 def add_selection(parser: argparse.ArgumentParser, *more: str) -> None:
@@ -26,7 +26,7 @@ def margins_for(args: argparse.Namespace, settings: Settings) -> Margins:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_selection(parser, "max_distance")
+    add_selection(parser, "events", "max_distance")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -8,20 +8,13 @@ from tailcore.dashboard import display, sidebar, state
 from tailcore.dashboard.page_view import View
 from tailcore.resources import app_script
 
-# In task order: a network's analysis, then the method apart from any network.
+# Grouped by task. Pages of the unnamed group stand in the bar itself, and the others in menus.
 # Each name is both the script in pages/ and the URL path; `begin` relies on that.
 PAGES = {
-    "": {
-        "overview": "Overview",
-        "stations": "Stations",
-        "projections": "Projections",
-        "dependence": "Dependence",
-        "compare": "Compare types",
-        "diagnostics": "Diagnostics",
-        "risk": "Joint risk",
-        "data": "Your data",
-    },
-    "Method": {"regression": "Regression", "learn": "Learn"},
+    "": {"overview": "Overview", "learn": "Learn", "data": "Your data"},
+    "Explore": {"stations": "Stations", "dependence": "Dependence", "compare": "Compare"},
+    "Decide": {"episodes": "Episodes", "review": "Network review", "risk": "Joint risk"},
+    "Method": {"diagnostics": "Diagnostics", "projections": "Projections", "regression": "Regression"},
 }
 
 # Drawn inline: Streamlit would fetch a named icon from Google.

@@ -86,23 +86,30 @@ def chosen_steps(months: Ints, settings: Settings) -> slice:
     return slice(inside[0], inside[-1] + 1) if inside.size else slice(0)
 
 
-def select_record(margins: Margins, settings: Settings) -> Record:
-    """Apply the selection in `settings`. Raises FitError when it leaves no pair."""
+def usable_stations(margins: Margins, settings: Settings, *, placed: bool) -> tuple[Bools, list[str]]:
+    """Which of the margins' stations are selected and usable, and notes that name those that are not."""
     check_names(margins.network.stations, settings)
     stations, steps = margins.stations, chosen_steps(margins.months, settings)
-    keep, notes = is_chosen(stations, settings), []
+    keep, notes = is_chosen(stations, settings), list[str]()
     asked = margins.report[is_chosen(margins.network.stations, settings)]
     lacking = {
         "margin": asked[~asked["station_id"].isin(stations["station_id"])],
-        "place": stations[keep & stations[["latitude", "longitude"]].isna().any(axis=1)],
+        "place": stations[keep & placed & stations[["latitude", "longitude"]].isna().any(axis=1)],
         "years": stations[keep & np.isnan(margins.uniform[:, steps]).all(axis=1)],
     }
     for reason, lost in lacking.items():
         notes += [left_out(reason, lost)] if len(lost) else []
         keep = keep & ~stations["station_id"].isin(lost["station_id"]).to_numpy()
+    return keep, notes
+
+
+def select_record(margins: Margins, settings: Settings) -> Record:
+    """Apply the selection in `settings`. Raises FitError when it leaves no pair."""
+    keep, notes = usable_stations(margins, settings, placed=True)
     if keep.sum() < 2:
         raise FitError(" ".join([words.too_few_stations(int(keep.sum())), *notes]))
-    stations, rows = stations[keep].reset_index(drop=True), np.flatnonzero(keep)
+    steps = chosen_steps(margins.months, settings)
+    stations, rows = margins.stations[keep].reset_index(drop=True), np.flatnonzero(keep)
     links = Links.among(stations)
     notes += [words.near_pairs_only(ALL_PAIRS_UP_TO, NEAR_PARTNERS)] * links.near_only
     uniform, months = margins.uniform[rows, steps], margins.months[steps]

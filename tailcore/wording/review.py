@@ -1,7 +1,23 @@
 """Sentences on pairs, regions, stand-ins and stations to check."""
 
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import counted
+from tailcore.wording.phrases import Interval, counted, in_100, month_text, named
+
+ONE_INPUT = (
+    "This is one input to a review. Legal minimums, the people exposed, other pollutants and the worth of a "
+    "long record are others. A stand-in shares a station's timing, not its concentrations."
+)
+NOT_PROOF = (
+    "A flag is a reason to read the station's log, not proof of a fault. A move, roadworks, a source next "
+    "door or a mountain site look the same."
+)
+STABILITY = ("unstable", "fairly stable", "stable")
+WAYS = {"tail": "Shared extremes (used here)", "pearson": "Pearson correlation", "nearest": "Nearest station"}
 
 
 @worded
@@ -31,6 +47,15 @@ def _by_day(events: str, has_days: bool) -> str:
     return f"Days say far more: {how}."
 
 
+def by_months(has_days: bool) -> str:
+    how = (
+        "This dataset has daily values too."
+        if has_days
+        else "Import hourly or daily values to review by day."
+    )
+    return f"Monthly maxima give a station few extremes, so this review is rough. {how}"
+
+
 @worded
 def thin_pairs(extremes: float, events: str, has_days: bool) -> str:
     return (
@@ -43,3 +68,139 @@ def thin_pairs(extremes: float, events: str, has_days: bool) -> str:
 def uncounted_pairs(count: int) -> str:
     pairs = counted(count, "pair")
     return f"Estimated from distance and types alone, with no extreme while both stations report: {pairs}."
+
+
+@worded
+def too_few_to_judge(events: str) -> str:
+    return f"These stations have too few extreme {events} at which a remaining station reports."
+
+
+@worded
+def not_judged(stations: pd.DataFrame) -> str:
+    return f"Not counted, with no stand-in that can be judged: {named(stations)}."
+
+
+@worded
+def quarters_held_out() -> str:
+    return "The record is under four years long, so quarters of a year are held out in place of years."
+
+
+@worded
+def no_share(fewest: int, events: str, stations: pd.DataFrame) -> str:
+    return f"No share caught, with under {fewest} extreme {events} to judge a stand-in on: {named(stations)}."
+
+
+@worded
+def not_checked(months: int, stations: pd.DataFrame) -> str:
+    return (
+        f"Not checked for a change, with under {months} months beside two neighbours that they follow: "
+        f"{named(stations)}."
+    )
+
+
+@worded
+def no_stand_ins(fewest: int, events: str, period: str) -> str:
+    return f"No stand-in can be judged: that takes {fewest} extreme {events}, in two {period} or more."
+
+
+@worded
+def stand_in_summary(typical: float, chance: float, likely: int, sure: int, judged: int, events: str) -> str:
+    text = (
+        f"A typical station's best stand-in catches {100 * typical:.0f} in 100 of its extreme {events}; "
+        f"chance alone would catch {100 * chance:.2g}. "
+    )
+    if not likely:
+        return text + "None catches half, so no station merely repeats another."
+    clearly = f"and at {sure:,} clearly so" if sure else "though at none beyond doubt"
+    return text + f"At {likely:,} of {counted(judged, 'station')} it catches half or more, {clearly}."
+
+
+@worded
+def regions_found(count: int, unstable: int, within: float, across: float, events: str) -> str:
+    """A `count` of 0 means borders that are real but faint."""
+    sizes = (
+        f"At the same distance, two stations share about {100 * within:.0f} of 100 extreme {events} within "
+        f"a {'region' if count else 'group'}, and {100 * across:.0f} across a border."
+    )
+    if not count:
+        return f"No distinct regions, only faint groups. {sizes}"
+    shaky = f" Resampling finds {unstable} unstable." if unstable else ""
+    return f"{counted(count, 'region')} stand{'s' * (count == 1)} out. {sizes}{shaky}"
+
+
+@worded
+def no_regions(outcome: str, fewest: int, events: str, period: str) -> str:
+    if outcome == "too few stations":
+        return f"Regions were not looked for: that takes at least {fewest} stations."
+    if outcome == "too short":
+        return "Regions were not looked for: that takes at least a year of data."
+    blunt = " Monthly maxima show only very sharp borders; days show more." * (events == "months")
+    return (
+        "No regions were found. Near stations may share more extremes than far ones, but no border drawn "
+        f"on some {period} clearly holds in the others.{blunt}"
+    )
+
+
+@worded
+def flag_summary(flags: int, checked: int, rate: float, events: str) -> str:
+    if not checked:
+        return "No station could be checked: the record is too short, or too few stations follow each other."
+    blunt = " Monthly maxima miss most faults that last under several years; days find them." * (
+        events == "months"
+    )
+    if not flags:
+        return f"None of the {checked:,} checked stations clearly lost touch with its neighbours.{blunt}"
+    return (
+        f"{flags:,} of {counted(checked, 'station')} should be checked, for not following "
+        f"{'its' if flags == 1 else 'their'} neighbours. Chance alone would flag any station in at most "
+        f"{100 * rate:g} of 100 sound networks.{blunt}"
+    )
+
+
+def iso_month(month: int) -> str:
+    return f"{month // 12:04}-{month % 12 + 1:02}"
+
+
+def flag_text(kind: str, first: int, last: int) -> str:
+    what = "never followed" if kind == "never" else "stopped following"
+    return f"{what} its neighbours: {month_text(first)} to {month_text(last)}"
+
+
+def flag_detail(kind: str, first: int, last: int, observed: float, usual: float) -> str:
+    against = "other stations as far from them have" if kind == "never" else "it usually has"
+    text, seen = flag_text(kind, first, last), f"{round(observed, 2) + 0:.2f}".replace("-", "−")
+    return f"{text[0].upper()}{text[1:]}. Its correlation with them was {seen}, where {against} {usual:.2f}."
+
+
+@worded
+def closure_summary(
+    closed: int, caught: Interval, false_share: float, false_a_year: float, events: str
+) -> str:
+    whose, each = ("its", "") if closed == 1 else ("their", " for each closed station")
+    text = (
+        f"With {counted(closed, 'station')} closed, the best remaining stand-in{'s' * (closed > 1)} would "
+        f"still flag {in_100(caught, ' in 100')} of {whose} extreme {events}."
+    )
+    if math.isnan(false_share):
+        return text
+    return f"{text} Of 100 alarms, {100 * false_share:.0f} would be false: {false_a_year:.1f} a year{each}."
+
+
+def rule_names(watchers: Sequence[int]) -> list[str]:
+    """The rules of a closure, whose last listens to every remaining station."""
+    best = ["The best stand-in" if count == 1 else f"Any of the best {count}" for count in watchers[:-1]]
+    return [*best, f"Any of all {watchers[-1]:,} left" if best else "The one station left"]
+
+
+def region_name(number: int, faint: bool = False) -> str:
+    return f"{'Group' if faint else 'Region'} {number}" if number else "Other stations"
+
+
+def region_lead(first: str, second: str, lead: Interval, events: str) -> str:
+    if math.isnan(lead[0]):
+        return f"{first} and {second} have too few pairs at like distances to be compared."
+    size = in_100(lead, f" in 100 extreme {events}", signed=True)
+    if lead[1] <= 0 <= lead[2]:
+        return f"At like distances, {first} and {second} do not clearly differ: {size}."
+    way = "more" if lead[0] > 0 else "less"
+    return f"At like distances, pairs share {way} in {first} than in {second}: {size}."

@@ -10,8 +10,9 @@ from tailcore.dashboard.shell import PAGES
 from tailcore.geo import great_circle_km
 
 TITLES = {name: title for pages in PAGES.values() for name, title in pages.items()}
-NEED_PAIRS = ["overview", "projections", "dependence", "compare", "diagnostics", "risk"]
+NEED_PAIRS = ["overview", "projections", "dependence", "compare", "diagnostics", "risk", "review"]
 VIEWS = [
+    *(("review", v) for v in ("What if", "To check", "Pairs")),
     *(("stations", v) for v in ("One station's record", "Dependence with one station", "All margins")),
     *(("dependence", v) for v in ("At chosen years", "At chosen distances", "Year × distance")),
     *(("dependence", v) for v in ("Model table", "Every direction")),
@@ -40,7 +41,7 @@ def shows_something(app):
 @pytest.mark.parametrize("page", TITLES)
 def test_page_opens_and_keeps_names_as_text(open_page, towns, page):
     app = open_page(page)
-    assert app.title[0].value == TITLES[page]
+    assert app.title[0].value.startswith(TITLES[page])
     assert app.sidebar.selectbox("sidebar_dataset").value == "towns"
     assert not app.error
     assert_inert(app)

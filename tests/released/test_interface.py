@@ -13,6 +13,7 @@ import pytest
 import tailcore as tc
 from tailcore.cli import main
 from tailcore.dashboard import shell, url
+from tailcore.simulate.days import simulate_days
 from tests.released import results
 
 RUNNING = "executor=None, progress=None"
@@ -26,6 +27,9 @@ SIGNATURES = {
     "verdict": "margins, settings=None, *, edges=None, **options",
     "joint_risk": f"margins, levels, settings=None, *, year, month, {RUNNING}, **options",
     "regress": f"table, columns, formula='1', *, {RUNNING}, **options",
+    "pairs": "margins, settings=None, **options",
+    "review": "margins, settings=None, *, close=None, faint_regions=False, **options",
+    "episodes": "margins, settings=None, *, limit=None, share=None, at_least=None, **options",
     "Network": "stations, maxima, title='Untitled network', pollutant='', unit='', frequency=None, "
     "source='', simulated=False, truth=None, notes=()",
     "Settings": "*, regime='ai', level=0.95, omega=0.5, model='full', method='calibrated', smoothing='reml', "
@@ -61,6 +65,9 @@ COLUMNS = {
     "tables.bands": f"type distance_from_km distance_to_km distance_km pair_months events {BAND}",
     "tables.verdict": "type distance_from_km distance_to_km verdict eta eta_lower eta_upper chi chi_lower "
     "chi_upper eta_milder eta_milder_upper chi_milder pair_months extreme_months reason",
+    "tables.pairs": "station_a station_b distance_km chi lower upper chi_at_distance chi_counted",
+    "tables.review": "station_id region stand_in caught lower upper flag",
+    "tables.episodes": "start end peak days stations share highest_value highest_station",
     "risk.table": "estimate lower upper independent",
     "risk.by_month": "month estimate lower upper independent",
     "risk.observed": "period event months observed expected independent",
@@ -81,9 +88,14 @@ OPTIONS = {
     "download": f"{SAVED} country unverified raw",
     "regress": "columns formula omega margins block varying-threshold regime level method smoothing "
     "bootstrap seed decimal encoding out scheduler",
+    "pairs": f"{CHOSEN} events exclude level max-distance",
+    "review": f"{CHOSEN} events exclude level max-distance seed close faint-regions",
+    "episodes": f"{CHOSEN} events exclude level block limit share at-least out",
     "study": "repetitions seed method out scheduler",
 }
-PAGES = "overview stations projections dependence compare diagnostics risk data regression learn"
+PAGES = (
+    "overview stations projections dependence compare diagnostics risk data regression learn review episodes"
+)
 QUERY = (
     "regime level omega model method smoothing margins min_coverage types station_ids years mixed_pairs "
     "resolution max_distance bootstrap block seed station_set"
@@ -128,6 +140,8 @@ def made():
     table = pd.DataFrame({"a": rng.random(900), "b": rng.random(900), "t": rng.integers(9, size=900)})
     levels, quick = {"SIM0001": 130, "SIM0002": 130}, {"model": "constant", "bootstrap": 0}
     tables = {"bands": tc.band_estimates(margins), "verdict": tc.verdict(margins)}
+    days = tc.fit_margins(simulate_days(stations=margins.stations.head(4), years=(2005, 2005)), events="days")
+    tables |= {"pairs": tc.pairs(margins), "review": tc.review(margins), "episodes": tc.episodes(days)}
     return {
         "margins": margins,
         "fit": tc.fit_dependence(margins, bootstrap=0),
@@ -171,6 +185,8 @@ TABS = {
     "compare": "By distance|At chosen years|At chosen distances",
     "diagnostics": "Verdict|Threshold|Joint chances|Tail shape|Influential months|Margins|Second opinion",
     "risk": "Details|Return curves|By season|Map",
+    "review": "Stand-ins|What if|To check|Regions|Pairs",
+    "episodes": "Episodes|How often|Length and types",
     "data": "Files|Coverage|Stations",
     "regression": "Effects|Terms|Every direction|Estimates",
     "learn": "1. Copula|2. Projection|3. Estimate|4. Wrong regime|5. Gaussian θ|6. Shared months|7. Study|"

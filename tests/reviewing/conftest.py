@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import tailcore as tc
@@ -11,3 +12,9 @@ def daily():
     stations = town_layout({"background": 16, "traffic": 8}, towns=6)
     network = simulate_days(stations=stations, years=(2005, 2012), strength=0.75, gaps=0.1, turnover=0.2)
     return tc.fit_margins(network, events="days")
+
+
+@pytest.fixture(scope="session")
+def scores(daily):
+    """The same scores as a frame of days by stations, for direct counts."""
+    return pd.DataFrame(daily.uniform.T, pd.DatetimeIndex(daily.dates), daily.stations["station_id"])

@@ -19,8 +19,7 @@ def gaussian_chi(rho):
     return np.interp(rho, grid, [multivariate_normal(cov=[[1, r], [r, 1]]).cdf([z, z]) / 0.05 for r in grid])
 
 
-def test_counts_equal_a_direct_count(daily):
-    scores = pd.DataFrame(daily.uniform.T, columns=daily.stations["station_id"])
+def test_counts_equal_a_direct_count(daily, scores):
     table = tc.pairs(daily, level=0.9)
     assert len(table) == 24 * 23 / 2
     for row in table.iloc[::11].itertuples():

@@ -8,14 +8,15 @@ from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import station_pickers
 from tailcore.dashboard.panels.maps import show_map
+from tailcore.dashboard.panels.picking import rows_high
 from tailcore.margins import Margins
 from tailcore.plots.maps import value_map
+from tailcore.plots.review import strongest
 from tailcore.reviewing.pair_estimates import PairEstimates, estimate_pairs
 from tailcore.settings import Settings
 from tailcore.wording.phrases import in_100
 
 _USED = ("level", "types", "station_ids", "exclude", "years", "max_distance", "seed")
-_LEAST_RANGE = 0.15  # of the colour scale, so that noise round chance is not painted as strong
 
 
 def relevant(settings: Settings) -> Settings:
@@ -54,7 +55,7 @@ def partner_map(estimates: PairEstimates, station_id: str, key: str) -> None:
         f"{row.distance_km:.0f} km, shares {in_100((row.chi, row.lower, row.upper), ' in 100')}"
         for row in table.itertuples()
     ]
-    top = min(max(table["chi"].max(), record.chance + _LEAST_RANGE), 1)
+    top = strongest(table["chi"], record.chance)
     marked = record.stations.iloc[[record.row(station_id)]]
     show_map(
         value_map(table, table["chi"], record.chance, top, texts=texts, marked=marked),
@@ -80,13 +81,14 @@ def partner_table(view: View, estimates: PairEstimates, station_id: str) -> None
         }
     )
     display.table(
-        shown,
+        table,
         "partners",
+        shown=shown,
         caption="Strongest first, with 95% intervals. Each estimate lies between the pair's own count and "
         "what is usual for its distance and types.",
         column_config={
             "Partner": st.column_config.TextColumn(width=170),
-            "km": number(format="%.0f" if table["distance_km"].max() > 100 else "%.1f"),
+            "km": number(format="%.1f"),
         },
-        height=min(460, 38 + 35 * len(shown)),
+        height=rows_high(len(shown)),
     )

@@ -1,0 +1,32 @@
+"""Network review: which stations repeat each other, which stand alone, and which have gone wrong?"""
+
+from functools import partial
+
+import streamlit as st
+
+from tailcore.dashboard import display, shell, state
+from tailcore.dashboard.panels import review
+from tailcore.wording.review import by_months
+
+TABS = {
+    "Stand-ins": review.stand_ins,
+    "What if": review.what_if,
+    "To check": review.to_check,
+    "Regions": review.regions,
+    "Pairs": review.pairs,
+}
+
+view = shell.begin(
+    "Network review", "Which stations repeat each other, which stand alone, and which have gone wrong?"
+)
+found = review.reviewed(view)
+if view.settings.events == "months":
+    has_days = view.network.daily is not None
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(by_months(has_days), width="stretch")
+        if has_days:
+            st.button("Review by day", type="primary", on_click=lambda: state.update(events="days"))
+if found.estimates.record.links.near_only:
+    st.caption(display.escape(found.estimates.record.notes[-1]))
+display.tabs({title: partial(draw, view, found) for title, draw in TABS.items()})
+display.notes(found.notes)

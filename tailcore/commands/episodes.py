@@ -1,0 +1,63 @@
+"""``tailcore episodes``."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from tailcore.commands.cluster import executor_from
+from tailcore.commands.options import settings_from
+from tailcore.commands.output import print_notes, print_table, write_tables
+from tailcore.commands.pairs import add_selection
+from tailcore.errors import SettingsError
+from tailcore.io.dataset.storage import load
+from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
+from tailcore.reviewing.episode_days import Rule, limit_episodes, need_days, own_episodes
+from tailcore.reviewing.episode_patterns import at_least, by_type, durations
+from tailcore.settings import EVENTS
+from tailcore.wording import episodes as words
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_selection(parser, "block")
+    add = parser.add_argument
+    add("--events", choices=EVENTS, help="episodes are always by days")
+    add(
+        "--limit",
+        type=float,
+        metavar="VALUE",
+        help="extreme means above this, in measured units, not past --level",
+    )
+    add(
+        "--share",
+        type=float,
+        help="of the reporting stations that must be extreme (default: 0.25, or 0 with --at-least)",
+    )
+    add("--at-least", type=int, metavar="K", help="stations that must be extreme (default: 2)")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="also write episodes.csv, days.csv, at_least.csv, durations.csv and types.csv",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.events == "months":
+        raise SettingsError(words.not_by_months())
+    settings, rule = replace(settings_from(args), events="days"), Rule(args.limit, args.share, args.at_least)
+    network = load(args.dataset)
+    need_days(network)
+    print_notes([f"{network.title}: these data are simulated."] * network.simulated + list(network.notes))
+    if rule.limit is None:
+        with executor_from(args) as executor:
+            options = {name: getattr(settings, name) for name in MARGIN_OPTIONS}
+            margins = fit_margins(network, **options, executor=executor)
+        found = own_episodes(margins, settings, rule)
+        print_notes(note for note in margins.notes if note not in found.notes)
+    else:
+        found = limit_episodes(network, settings, rule)
+    print_notes([*found.notes, *found.findings(network.unit)])
+    if args.out:
+        patterns = {"at_least": at_least(found), "durations": durations(found), "types": by_type(found)}
+        write_tables(args.out, episodes=found.table, days=found.days, **patterns)
+    print_table(found.table)

@@ -1,0 +1,205 @@
+"""Episodes: runs of days on which many stations are extreme."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.checks import check_number
+from tailcore.dates import DAYS_A_YEAR, Dates
+from tailcore.errors import DataError, FitError
+from tailcore.margins.grid import usable_grid
+from tailcore.margins.result import Margins
+from tailcore.network import Network
+from tailcore.reviewing.record import chosen_steps, usable_stations
+from tailcore.reviewing.shares import divided
+from tailcore.selection import check_names, is_chosen
+from tailcore.settings import Settings
+from tailcore.wording import episodes as words
+from tailcore.wording.dependence import left_out
+from tailcore.wording.margins import falls
+from tailcore.wording.notes import of_kind
+
+USUAL_SHARE = 0.25  # five times what chance gives at the usual level
+_MANY = 2  # one station is never "many", unless that is asked for
+_LARGEST_LIMIT = 1e12
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What makes a day part of an episode.
+
+    Attributes
+    ----------
+    limit
+        A station is extreme above this value. Without one, it is extreme past ``Settings.level`` for itself.
+    share, at_least
+        The share of the reporting stations, and their number, that must be extreme. With neither, it is a
+        quarter of them and at least two.
+    """
+
+    limit: float | None = None
+    share: float | None = None
+    at_least: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("limit", -_LARGEST_LIMIT, _LARGEST_LIMIT),
+            ("share", 0, 1),
+            ("at_least", 1, 1e6),
+        ):
+            if (value := getattr(self, name)) is not None:
+                check_number(name, value, low, high, whole=name == "at_least")
+
+    @property
+    def needs(self) -> tuple[float, int]:
+        """The share and the number."""
+        usual = USUAL_SHARE if self.at_least is None else 0.0
+        return usual if self.share is None else self.share, self.at_least or _MANY
+
+
+@dataclass(frozen=True, eq=False)
+class Episodes:
+    """The selected stations' `values` and whether each is `extreme`, (stations, consecutive `dates`)."""
+
+    stations: pd.DataFrame
+    dates: Dates
+    values: Floats
+    extreme: Bools
+    rule: Rule
+    settings: Settings
+    notes: tuple[str, ...]
+
+    @cached_property
+    def present(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """``date, stations, reporting, share, in_episode``, a row per day."""
+        count, reporting = self.extreme.sum(axis=0), self.present.sum(axis=0)
+        share, (least_share, least) = divided(count, reporting), self.rule.needs
+        columns = {"date": self.dates, "stations": count, "reporting": reporting, "share": share}
+        return pd.DataFrame(columns | {"in_episode": (count >= least) & (share >= least_share)})
+
+    @cached_property
+    def spans(self) -> Ints:
+        """(episodes, 2), in order of time: each one's first day, and the day after its last."""
+        return np.flatnonzero(np.diff(np.r_[False, self.days["in_episode"], False])).reshape(-1, 2)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """See `tailcore.episodes`."""
+        count, share, reporting = (self.days[name].to_numpy() for name in ("stations", "share", "reporting"))
+        tops = np.fmax.reduce(self.values, axis=0)
+        peak, top = (np.array([a + by[a:b].argmax() for a, b in self.spans], int) for by in (count, tops))
+        start, stop = self.spans.T
+        highest = (self.values[:, top] == tops[top]).argmax(axis=0)
+        table = pd.DataFrame(
+            {
+                "start": self.dates[start],
+                "end": self.dates[stop - 1],
+                "peak": self.dates[peak],
+                "days": stop - start,
+                "stations": count[peak],
+                "share": share[peak],
+                "highest_value": tops[top],
+                "highest_station": self.stations["station_id"].array.take(highest),
+                "reporting": reporting[peak],
+                "touched": np.array([self.extreme[:, a:b].any(axis=1).sum() for a, b in self.spans], int),
+            }
+        )
+        order = ["stations", "share", "days", "start"]
+        return table.sort_values(order, ascending=[False, False, False, True], ignore_index=True)
+
+    @property
+    def usual_count(self) -> int:
+        """How many extreme stations the rule asks for on a usual day."""
+        share, least = self.rule.needs
+        return max(least, int(np.ceil(share * self.days["reporting"].median())))
+
+    def findings(self, unit: str) -> tuple[str, str]:
+        """What counts as an episode, and how many there were."""
+        rule, settings, years = self.rule, self.settings, (self.days["reporting"] > 0).sum() / DAYS_A_YEAR
+        meaning = words.definition(*rule.needs, rule.limit, unit, settings.level, settings.margins == "gev")
+        return meaning, words.summary(self.table, years)
+
+    def place(self, day: object) -> int:
+        """A day's column."""
+        return int((np.datetime64(pd.Timestamp(day).date()) - self.dates[0]).astype(int))
+
+    def on(self, day: object) -> pd.DataFrame:
+        """The stations, with that day's ``value`` and whether it was ``extreme``."""
+        return self.stations.assign(
+            value=self.values[:, self.place(day)], extreme=self.extreme[:, self.place(day)]
+        )
+
+    def series(self, start: object, end: object, around: int) -> pd.DataFrame:
+        """``station_id, type, date, value, extreme`` from `around` days before an episode to as many after.
+
+        It has the stations that were extreme in the episode, those with the highest values first.
+        """
+        own = slice(self.place(start), self.place(end) + 1)
+        rows = np.flatnonzero(self.extreme[:, own].any(axis=1))
+        rows = rows[np.argsort(-np.nanmax(self.values[rows, own], axis=1), kind="stable")]
+        wide = slice(max(own.start - around, 0), own.stop + around)
+        dates = self.dates[wide]
+        table = self.stations.iloc[rows.repeat(len(dates))][["station_id", "type"]].reset_index(drop=True)
+        values, extreme = (part[rows, wide].ravel() for part in (self.values, self.extreme))
+        return table.assign(date=np.tile(dates, len(rows)), value=values, extreme=extreme)
+
+
+def need_days(network: Network) -> None:
+    if network.daily is None:
+        raise DataError(words.no_days())
+
+
+def round_limit(network: Network) -> float:
+    """A limit to start from: a value of two digits that about one day in twenty passes."""
+    assert network.daily is not None
+    return float(f"{network.daily['value'].quantile(Settings.level):.2g}")
+
+
+def own_episodes(margins: Margins, settings: Settings, rule: Rule) -> Episodes:
+    """Episodes of stations that are extreme for themselves, from margins by day."""
+    assert margins.dates is not None
+    steps = chosen_steps(margins.months, settings)
+    keep, notes = usable_stations(margins, settings, placed=False)
+    notes += of_kind(margins.notes, falls)  # the weeks after a fall can look extreme
+    uniform = margins.uniform[keep, steps]
+    values = np.where(np.isnan(uniform), np.nan, margins.values[keep, steps])
+    return _episodes(
+        margins.stations[keep], margins.dates[steps], values, uniform > settings.level, rule, settings, notes
+    )
+
+
+def limit_episodes(network: Network, settings: Settings, rule: Rule) -> Episodes:
+    """Episodes of stations above ``rule.limit``. These need no margin, so no record is too short."""
+    need_days(network)
+    check_names(network.stations, settings)
+    grid = usable_grid(network, settings.min_coverage, "days")
+    assert grid.dates is not None and rule.limit is not None
+    steps, keep = chosen_steps(grid.months, settings), is_chosen(network.stations, settings)
+    empty = keep & np.isnan(grid.values[:, steps]).all(axis=1)
+    notes = [*grid.notes, *[left_out("years", network.stations[empty])] * bool(empty.any())]
+    keep &= ~empty
+    values = grid.values[keep, steps]
+    return _episodes(
+        network.stations[keep], grid.dates[steps], values, values > rule.limit, rule, settings, notes
+    )
+
+
+def _episodes(
+    stations: pd.DataFrame,
+    dates: Dates,
+    values: Floats,
+    extreme: Bools,
+    rule: Rule,
+    settings: Settings,
+    notes: list[str],
+) -> Episodes:
+    if len(stations) < rule.needs[1]:
+        raise FitError(" ".join([words.too_few_for_rule(len(stations), rule.needs[1]), *notes]))
+    return Episodes(stations.reset_index(drop=True), dates, values, extreme, rule, settings, tuple(notes))

@@ -1,0 +1,128 @@
+"""How closely each station follows its neighbours, month by month, and how closely it would be expected to.
+
+This goes by all values, not extremes alone: two years hold only some 36 extreme days, but 730 days.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from tailcore.arrays import Bools, Floats, Ints
+from tailcore.reviewing.record import Record, runs_of
+from tailcore.reviewing.shares import divided
+
+WITNESSES = 5  # neighbours that a station is held against; one of them going wrong then moves it little
+FEWEST_WITNESSES = 2  # against one, there is no telling which of the two went wrong
+_NEAREST = 40  # partners among which witnesses are sought
+_LEAST_CORRELATION = 0.1  # a witness with less adds only noise
+_FEWEST_SHARED = {"days": 90, "months": 24}  # steps for a correlation that is good to about 0.2
+_FEWEST_DAYS = 4  # in a month; sampling one day in six gives five
+_LEAST_FACTOR = 0.2  # a season or a shared dip lowers what is expected, but never to nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Following:
+    """Totals (stations, months) over the `steps` on which a station and its witnesses reported.
+
+    Over `steps`, `observed` is a mean correlation with the witnesses. `expected` is what those very witnesses
+    give in the whole record, at that time of year, and lowered where they lose each other too. `witnesses`
+    is (periods, stations, WITNESSES), and −1 where there are fewer.
+    """
+
+    months: Ints
+    steps: Floats
+    observed: Floats
+    expected: Floats
+    witnesses: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    """Standardised `scores`, 0 where not `present`, and for each station's nearest partners (S, K) their
+    `correlation`, NaN where too few steps are `shared`.
+    """
+
+    record: Record
+    scores: Floats
+    present: Bools
+    correlation: Floats
+    shared: Floats
+
+    @classmethod
+    def of(cls, record: Record) -> "Agreement":
+        scores, present = _standardised(record)
+        shared = record.links.sums(present, present)
+        enough = np.where(shared >= _FEWEST_SHARED[record.events], shared, 0)
+        correlation, near = (
+            divided(record.links.sums(scores, scores), enough),
+            record.links.pair[:, :_NEAREST],
+        )
+        return cls(record, scores, present, correlation[near], shared[near])
+
+    def following(self, doubted: Bools) -> Following:
+        """No station bears witness on the steps where it is `doubted`, (stations, steps)."""
+        record, each = self.record, np.arange(len(self.scores))[:, None]
+        months, partner = np.unique(record.months), record.links.partner[:, :_NEAREST]
+        totals, chosen = np.zeros((3, len(each), len(months))), []
+        usable = np.nan_to_num(self.correlation) >= _LEAST_CORRELATION
+        for span in record.periods:
+            present, scores = self.present[:, span], self.scores[:, span]
+            trusted = present & ~doubted[:, span]
+            there = usable & (2 * trusted.sum(axis=1)[partner] >= present.sum(axis=1, keepdims=True))
+            best = np.argsort(np.where(there, -self.correlation, 0), axis=1, kind="stable")[:, :WITNESSES]
+            witness, there = partner[each, best], there[each, best]
+            heard = trusted[witness] & there[..., None]
+            count = heard.sum(axis=1, dtype=np.float32)
+            share = (present & (count >= FEWEST_WITNESSES)) / np.maximum(count, 1)
+            usual = np.nan_to_num(self.correlation[each, best]).astype(np.float32)
+            parts = (count, scores * (scores[witness] * heard).sum(axis=1), (usual[:, None] @ heard)[:, 0])
+            own, starts = np.unique(record.months[span], return_index=True)
+            totals[:, :, own - months[0]] = np.add.reduceat(np.array(parts) * share, starts, axis=2)
+            chosen.append(np.where(there, witness, -1))
+        steps, observed, expected = totals
+        if record.events == "days":  # one value a month cannot show either
+            expected = expected * _seasonal(observed, expected, months)
+            expected = expected * self._shared_dips(observed, expected, chosen)
+        return Following(months, steps, observed, expected, np.array(chosen))
+
+    def kept_with(self, row: int, others: Ints, inside: Bools) -> Floats:
+        """The share of its correlation with each other station that one keeps on the steps `inside`.
+
+        Stations that it does not meet both inside and outside, or does not follow outside, are left out.
+        """
+        products, met = self.scores[others] * self.scores[row], self.present[others] & self.present[row]
+        kept, usual = (
+            divided(products[:, at].sum(axis=1), met[:, at].sum(axis=1)) for at in (inside, ~inside)
+        )
+        return divided(kept, usual)[(usual > 0) & ~np.isnan(kept)]
+
+    def _shared_dips(self, observed: Floats, expected: Floats, witnesses: list[Ints]) -> Floats:
+        """How far the witnesses follow their own. A lockdown or a windy month loosens every station."""
+        factor, months = np.ones(observed.shape), self.record.months - self.record.months[0]
+        for span, own in zip(self.record.periods, witnesses, strict=True):
+            at = np.unique(months[span])
+            theirs = ((part[:, at][own] * (own >= 0)[..., None]).sum(axis=1) for part in (observed, expected))
+            factor[:, at] = divided(next(theirs), next(theirs), 1)
+        return factor.clip(_LEAST_FACTOR, 1)
+
+
+def _standardised(record: Record) -> tuple[Floats, Bools]:
+    """By day, each month has mean 0 and variance 1, so a drift or a quiet month is not taken for a fault."""
+    if record.events == "months":  # bounded scores, so that no one month makes a correlation
+        return np.nan_to_num((record.uniform - 0.5) * np.sqrt(12)).astype(np.float32), record.present
+    scores, present = np.zeros(record.uniform.shape, np.float32), record.present.copy()
+    for month in runs_of(record.months):
+        days = present[:, month].sum(axis=1, keepdims=True)
+        present[:, month] &= days >= _FEWEST_DAYS
+        z = ndtri(np.where(present[:, month], record.uniform[:, month], 0.5))
+        z = (z - divided(z.sum(axis=1, keepdims=True), days, 0)) * present[:, month]
+        scores[:, month] = z * np.sqrt(divided(days, (z**2).sum(axis=1, keepdims=True) - 1e-9, 0))
+    return scores, present
+
+
+def _seasonal(observed: Floats, expected: Floats, months: Ints) -> Floats:
+    """Each station's own factor for the time of year, from that calendar month and the two beside it."""
+    apart = np.abs((months[:, None] - months + 6) % 12 - 6)
+    weights = np.maximum(2.0 - apart, 0)
+    return np.maximum(divided(observed @ weights, expected @ weights, 1), _LEAST_FACTOR)

@@ -1,0 +1,114 @@
+"""Sentences on episodes."""
+
+import pandas as pd
+
+from tailcore.wording.notes import worded
+from tailcore.wording.phrases import and_list, counted
+
+
+@worded
+def no_days() -> str:
+    return (
+        "Episodes need daily values, and this dataset has only monthly maxima. Import the hourly or daily "
+        "files, on the page Your data or with tailcore import, which keeps the days. The examples "
+        "towns-simulated and germany-pm10 have them."
+    )
+
+
+@worded
+def not_by_months() -> str:
+    return "Episodes are runs of days, so events cannot be months. Leave that option out."
+
+
+@worded
+def too_few_for_rule(stations: int, needed: int) -> str:
+    return (
+        f"The selection has {counted(stations, 'usable station')}, and an episode needs at least {needed:,} "
+        "to be extreme."
+    )
+
+
+@worded
+def definition(share: float, least: int, limit: float | None, unit: str, level: float, seasonal: bool) -> str:
+    many = f"at least {counted(least, 'station')} {'is' if least == 1 else 'are'}"
+    if share:
+        floor = f" (and at least {least})" * (least > 1)
+        many = f"at least {100 * share:g}% of the reporting stations{floor} are"
+    own = (
+        f"in their own top {100 * (1 - level):.3g}% of days" + ", for the season, weekday and year" * seasonal
+    )
+    extreme = own if limit is None else f"above {limit:g} {unit}".strip()
+    return f"An episode is a run of days on which {many} {extreme}."
+
+
+def day_text(day: pd.Timestamp) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def span_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """As "3–5 Feb 2012", or "30 Jan – 2 Feb 2012"."""
+    if start == end:
+        return day_text(end)
+    if (start.year, start.month) == (end.year, end.month):
+        return f"{start.day}–{day_text(end)}"
+    return f"{day_text(start).removesuffix(f' {end.year}')} – {day_text(end)}"
+
+
+def summary(table: pd.DataFrame, years: float) -> str:
+    if table.empty:
+        return "No day meets this rule. Ask for fewer stations, or a lower level or limit."
+    top = table.iloc[0]
+    rate = f", about {rate_text(len(table) / years)} a year" if years >= 2 else ""
+    return (
+        f"{counted(len(table), 'episode')}{rate}. The widest was {span_text(top['start'], top['end'])}, with "
+        f"{top['stations']:,} of {counted(top['reporting'], 'station')} extreme on one day."
+    )
+
+
+def rate_text(rate: float) -> str:
+    return f"{rate:.0f}" if rate >= 9.95 else f"{rate:.1f}" if rate >= 0.095 else f"{rate:.2f}"
+
+
+def frequency(row: pd.Series) -> str:
+    """From a row of `at_least`."""
+    many = f"At least {counted(int(row['k']), 'station')} {'was' if row['k'] == 1 else 'were'} extreme on"
+    seen = f"{rate_text(row['a_year'])} days a year ({rate_text(row['lower'])} to {rate_text(row['upper'])})"
+    seen = seen if row["days"] else f"no day, which allows up to {rate_text(row['upper'])} a year"
+    chance = (
+        f"{rate_text(row['independent'])} a year" if row["independent"] >= 0.01 else "under one a century"
+    )
+    return f"{many} {seen}. Independent stations would give {chance}."
+
+
+def lengths(days: pd.Series) -> str:
+    if days.max() == 1:
+        return "Every episode lasted one day."
+    return (
+        f"{100 * (days == 1).mean():.0f} in 100 episodes lasted one day, and {100 * (days >= 3).mean():.0f} "
+        f"lasted three or more. The longest lasted {days.max()} days."
+    )
+
+
+def types_hit(table: pd.DataFrame) -> str:
+    """From the table of `by_type`. A type is named only where its interval sets it apart from the rest."""
+    if len(table) < 2:
+        return "The selection has one station type, so there is none to compare it with."
+    if table["more_lower"].isna().all():
+        return "There are too few episodes to compare station types."
+    most, first = table[table["more_lower"] > 0], table[table["lead_days_lower"] > 0]
+    shares = (
+        and_list(f"{row.type} ({100 * row.hit:.0f} in 100)" for row in most.itertuples()) if len(most) else ""
+    )
+    hours = (
+        and_list(f"{row.type} (by {24 * row.lead_days:.1f} hours)" for row in first.itertuples())
+        if len(first)
+        else ""
+    )
+    return " ".join(
+        [
+            f"Hit more than the other types on an episode's day: {shares}."
+            if shares
+            else "No type is clearly hit most.",
+            f"Hit earlier on average: {hours}." if hours else "No type is clearly hit first.",
+        ]
+    )

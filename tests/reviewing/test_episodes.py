@@ -1,0 +1,73 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import poisson_binom
+
+import tailcore as tc
+from tailcore.reviewing import episode_patterns as patterns
+from tailcore.reviewing.episode_days import Rule, limit_episodes, own_episodes
+
+
+@pytest.mark.parametrize(
+    ("options", "share", "least"),
+    [
+        ({}, 0.25, 2),
+        ({"at_least": 9}, 0, 9),
+        ({"limit": 70, "share": 0.2}, 0.2, 2),
+        ({"limit": 150, "at_least": 1}, 0, 1),
+    ],
+)
+def test_episodes_equal_a_direct_count(daily, options, share, least):
+    rows = daily.table()
+    rows["extreme"] = rows["value"] > options["limit"] if "limit" in options else rows["uniform"] > 0.95
+    days = rows.groupby("date")["extreme"].agg(["sum", "mean"])
+    days = days[(days["sum"] >= least) & (days["mean"] >= share)].reset_index()
+    direct = []
+    for _, run in days.groupby(days["date"].diff().ne(pd.Timedelta(days=1)).cumsum()):
+        peak, during = run.loc[run["sum"].idxmax()], rows[rows["date"].between(*run["date"].iloc[[0, -1]])]
+        top = during.loc[during["value"].idxmax(), ["value", "station_id"]]
+        direct.append([*run["date"].iloc[[0, -1]], peak["date"], len(run), peak["sum"], peak["mean"], *top])
+    table = tc.episodes(daily, **options)
+    assert len(direct) > 10 and table["stations"].is_monotonic_decreasing
+    assert table.sort_values("start").iloc[:, :8].to_numpy().tolist() == direct
+
+
+def test_at_least_k_is_counted_and_set_beside_independence(daily, scores):
+    table = patterns.at_least(own_episodes(daily, tc.Settings(events="days", years=2006), Rule()))
+    year = scores.loc["2006"].dropna(axis=1, how="all")
+    count, rates = (year > 0.95).sum(axis=1), (year > 0.95).sum() / year.count()
+    assert table["days"].tolist() == [(count >= k).sum() for k in table["k"]]
+    exact = poisson_binom.sf(np.arange(4)[:, None], year.notna().to_numpy() * rates.to_numpy()).mean(axis=1)
+    np.testing.assert_allclose(table["independent"][:4], 365.25 * exact, rtol=1e-6)
+    assert (table["lower"] <= table["a_year"]).all() and (table["a_year"] < table["upper"]).all()
+    assert table["lower"][4] > table["independent"][4]
+
+
+def test_the_type_that_is_hit_first_is_found(daily):
+    uniform, traffic = daily.uniform.copy(), (daily.stations["type"] == "traffic").to_numpy()
+    before = patterns.by_type(own_episodes(daily, tc.Settings(), Rule())).set_index("type").loc["traffic"]
+    uniform[traffic] = np.roll(uniform[traffic], -1, axis=1)
+    moved = replace(daily, uniform=uniform, values=uniform)
+    after = patterns.by_type(own_episodes(moved, tc.Settings(), Rule())).set_index("type").loc["traffic"]
+    assert abs(before["lead_days"]) < 0.15 and 0.25 < after["lead_days_lower"] < 1
+
+
+def test_a_limit_needs_no_margin_and_may_find_nothing(daily):
+    network = replace(daily.network, maxima=None, daily=daily.network.daily.query("date < '2005-01-20'"))
+    found = limit_episodes(network, tc.Settings(), Rule(limit=1))
+    assert patterns.durations(found).iloc[-1].tolist() == [19, 1]
+    none = limit_episodes(network, tc.Settings(), Rule(limit=1e6))
+    assert none.table.empty and "No day" in none.findings("")[1] and not patterns.at_least(none)["days"].any()
+    assert patterns.by_type(none)["hit"].isna().all() and patterns.durations(none).empty
+
+
+def test_bad_requests_name_their_cause(daily):
+    with pytest.raises(tc.DataError, match="tailcore import"):
+        tc.episodes(tc.fit_margins(replace(daily.network, daily=None), margins="rank"))
+    with pytest.raises(tc.FitError, match="at least 30"):
+        tc.episodes(daily, at_least=30)
+    for options in ({"share": 25}, {"limit": np.nan}, {"at_least": 0}, {"events": "months"}):
+        with pytest.raises(tc.SettingsError, match=next(iter(options))):
+            tc.episodes(daily, **options)
