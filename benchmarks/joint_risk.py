@@ -20,6 +20,7 @@ from tailcore.errors import TailcoreError
 from tailcore.geo import great_circle_km
 from tailcore.io.dataset.storage import load
 from tailcore.margins import fit_margins, gev
+from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.risk.model import fit_joint_model, model_for
 from tailcore.risk.pair import assess
 from tailcore.risk.reach import chance_elsewhere
@@ -188,7 +189,13 @@ def intervals_of(case, events, seed, bootstrap):
     margins = fit_margins(margin.network(family, stations=stations, years=years, seed=seed), events=events)
     settings = Settings(regime=regime, bootstrap=bootstrap, seed=seed, events=events)
     source = cache(lambda pooled: fit_joint_model(margins, settings, pooled).with_bootstrap(bootstrap))
-    pair = station_pair(margins, tuple(stations["station_id"][[0, partner]]), settings, source)
+    pair = station_pair(
+        margins,
+        tuple(stations["station_id"][[0, partner]]),
+        settings,
+        source,
+        estimate_pairs(margins, settings),
+    )
     for chance in margin.chances:
         level = float(margin.quantile(1 - chance, steps[:1])[0])
         own = 1 - margin.cdf(level, steps)

@@ -10,9 +10,11 @@ import streamlit as st
 from tailcore.dashboard import display, shell
 from tailcore.dashboard.panels import risk
 from tailcore.dashboard.panels.maps import show_map
+from tailcore.dashboard.panels.partners import pair_estimates
 from tailcore.dashboard.panels.risk_question import Question
 from tailcore.plots import risk as plots
 from tailcore.plots.maps import value_map
+from tailcore.risk.own_link import pairs_if_any
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.reach import chance_elsewhere
 from tailcore.risk.return_curves import return_curves
@@ -40,7 +42,7 @@ question = Question(view)
 ids, margins = question.stations(), view.margins()
 source = risk.source(margins, settings)
 with st.spinner("Learning how the stations go together…"):
-    pair = station_pair(margins, ids, settings, source)
+    pair = station_pair(margins, ids, settings, source, pairs_if_any(margins, settings, pair_estimates))
 levels, year, month = question.rest(pair)
 
 
@@ -119,7 +121,9 @@ def elsewhere() -> None:
         f"Chance alone gives {plots.percent(share)}."
     )
     with st.spinner("Learning how the stations go together…"):
-        table = chance_elsewhere(margins, ids[0], year, settings, source)
+        table = chance_elsewhere(
+            margins, ids[0], year, settings, source, pairs_if_any(margins, settings, pair_estimates)
+        )
     strongest = max(table["chance"].max(), min(2 * share, 1))
     cells = table[["chance", "extrapolated", "both", f"extreme_{events}"]].itertuples(index=False)
     texts = [
@@ -134,11 +138,11 @@ def elsewhere() -> None:
             table,
             "elsewhere",
             alt=f"Map of the chance that each station has an extreme {view.step} when the ringed one does",
-            caption=f"From the model for {year}, which goes by distance and type.",
+            caption=f"From the model for {year}, adjusted to each pair's own record.",
             scale=(plots.percent(share), plots.percent(strongest)),
         )
     with right:
-        caption = "Lines are the model. Dots are each station's own count"
+        caption = "Lines go by distance and type alone. Dots are each station's own count"
         caption += "." if events == "days" else ", from only a few extreme months."
         if beyond := table["extrapolated"].sum():
             caption += f" For {beyond} stations no pair lies near that distance in {year}: an extrapolation."

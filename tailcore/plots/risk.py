@@ -139,7 +139,13 @@ def reach_figure(table: pd.DataFrame, colours: dict[str, str], by_chance: float,
             legendgroup=kind,
             showlegend=False,
         )
-        add_curve(figure, rows.assign(estimate=rows["chance"]), "distance_km", name=str(kind), colour=colour)
+        add_curve(
+            figure,
+            rows.assign(estimate=rows["chance_at_distance"]),
+            "distance_km",
+            name=str(kind),
+            colour=colour,
+        )
     add_reference(figure, by_chance, "unrelated", below=True, left=True)
     figure.update_layout(yaxis={"tickformat": ".0%", "range": [-0.03, 1.03]}, xaxis_hoverformat=".3~g")
     return Plot(figure, table)

@@ -71,7 +71,8 @@ def notes(
 ) -> Iterator[str]:
     """How the figures and their intervals were made."""
     margins, settings = pair.margins, pair.settings
-    yield say.dependence_source(pair.group, pair.group == POOLED, pair.distance_km)
+    own = pair.own and (pair.own.chi, pair.own.chi_at_distance)
+    yield say.dependence_source(pair.group, pair.group == POOLED, pair.distance_km, own)
     if law.place(*typical)[2]:
         yield say.past_threshold(settings.regime)
     else:

@@ -18,6 +18,7 @@ from tailcore.parallel import Progress
 from tailcore.risk import cautions
 from tailcore.risk.margin_draws import chance_draws
 from tailcore.risk.model import JointModel, fit_joint_model
+from tailcore.risk.own_link import pairs_if_any
 from tailcore.risk.record import Record, Runs
 from tailcore.risk.stations import StationPair, station_pair
 from tailcore.settings import Settings
@@ -94,7 +95,8 @@ def joint_risk(
 
     On daily margins, or with ``events="days"``, it is the days on which both do.
 
-    Dependence is that of all the selected pairs of their types at their distance, not the pair's own.
+    Dependence is that of the selected pairs of their types at their distance, moved towards the pair's own
+    count as far as `tailcore.pairs` moves its χ.
 
     Parameters
     ----------
@@ -114,7 +116,7 @@ def joint_risk(
         model = fit_joint_model(margins, settings, pooled)
         return model.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
-    pair = station_pair(margins, (first, second), settings, source)
+    pair = station_pair(margins, (first, second), settings, source, pairs_if_any(margins, settings))
     return assess(pair, values, year, month)
 
 

@@ -1,7 +1,7 @@
 """Two stations, with the model that speaks for them and the months or days that they share."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,10 @@ from tailcore.arrays import Floats
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
+from tailcore.reviewing.pair_estimates import PairChi, PairEstimates
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import JointModel, ModelSource, model_for
+from tailcore.risk.own_link import odds_shift, own_chi
 from tailcore.risk.steps import moved_to, steps_in, steps_of
 from tailcore.selection import in_years
 from tailcore.settings import Settings
@@ -22,7 +24,10 @@ from tailcore.wording.phrases import named
 
 @dataclass(frozen=True, eq=False)
 class StationPair:
-    """`rows` are the two stations' places in the margins; `group` is their kind of pair in the model."""
+    """`rows` are the two stations' places in the margins; `group` is their kind of pair in the model.
+
+    `own` is the pair's own χ. Without it, the model's dependence at their distance stands as it is.
+    """
 
     margins: Margins
     settings: Settings
@@ -31,6 +36,7 @@ class StationPair:
     distance_km: float
     model: JointModel
     group: str
+    own: PairChi | None
 
     @property
     def digest(self) -> Hashable:
@@ -91,11 +97,19 @@ class StationPair:
 
     def law(self, steps: pd.DataFrame, *, replicates: bool = False) -> JointLaw:
         """The pair's dependence, with a row for each of the `steps`. Every figure for a pair gets it here."""
-        return self.model.law(self.group, steps["year"], self.distance_km, replicates=replicates)
+        law = self.model.law(self.group, steps["year"], self.distance_km, replicates=replicates)
+        if self.own is None:
+            return law
+        chi = np.r_[self.own.chi, self.own.replicates(len(law.tail) - 1, self.settings.seed + 1)]
+        return replace(law, own_shift=odds_shift(chi, self.own.chi_at_distance, self.settings.level))
 
 
 def station_pair(
-    margins: Margins, ids: tuple[str, str], settings: Settings, source: ModelSource
+    margins: Margins,
+    ids: tuple[str, str],
+    settings: Settings,
+    source: ModelSource,
+    estimates: PairEstimates | None = None,
 ) -> StationPair:
     if ids[0] == ids[1]:
         raise FitError("Choose two different stations.")
@@ -107,4 +121,5 @@ def station_pair(
             f"Joint risk goes by distance, and there are no coordinates for {named(stations[lost])}."
         )
     distance = float(great_circle_km(*places[0], *places[1]))
-    return StationPair(margins, settings, ids, rows, distance, *model_for(source, *stations["type"]))
+    model, group = model_for(source, *stations["type"])
+    return StationPair(margins, settings, ids, rows, distance, model, group, own_chi(estimates, ids))

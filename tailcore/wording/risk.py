@@ -157,9 +157,15 @@ def outside_directions() -> str:
 
 
 @worded
-def dependence_source(group: str, pooled: bool, distance_km: float) -> str:
+def dependence_source(group: str, pooled: bool, distance_km: float, own: tuple[float, float] | None) -> str:
     kind = "pairs of any type" if pooled else f"“{group}” pairs"
     why = ", since this pair's kind has no fit of its own" * pooled
+    if own:
+        return (
+            f"The dependence starts from that of {kind} at {distance_km:.3g} km{why}, and is adjusted "
+            f"to this pair: it shares {100 * own[0]:.0f} in 100 of its extremes, where such pairs share "
+            f"{100 * own[1]:.0f}."
+        )
     return (
         f"The dependence is that of {kind} at {distance_km:.3g} km{why}. These two stations may be "
         "more or less closely linked than such pairs are on average."
@@ -186,8 +192,8 @@ def intervals(replicates: int, margins_redrawn: bool) -> str:
     covered = "and both stations' margins" if margins_redrawn else "alone, not in the margins"
     return (
         f"The 95% intervals come from {replicates} resamples, and cover chance error in the dependence "
-        f"{covered}. They leave out a wrong regime or form of margin, how this pair differs from others "
-        "like it, and any change after the record ends."
+        f"{covered}. They leave out a wrong regime or form of margin, and "
+        "any change after the record ends."
     )
 
 
