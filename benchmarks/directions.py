@@ -45,6 +45,22 @@ def table_case(rows, regime, alpha, share, rng):
     return directions.direction_curves(fits, {"all": {}})["all"], rates, Regime(regime), truth
 
 
+def covariate_case(rows, rng):
+    """An inverted logistic pair whose α follows a wave in t. Unsmoothed, each ω is fitted alone."""
+    t, at = rng.integers(0, 21, rows) / 20, {"t": rng.integers(0, 21) / 20}
+    alpha, here = (0.6 + 0.2 * np.sin(2 * np.pi * x) for x in (t, at["t"]))
+    table = pd.DataFrame(-Logistic(alpha).sample(rows, rng), columns=["a", "b"]).assign(t=t)
+    own = [regress(table, ["a", "b"], "s(t)", omega=omega, bootstrap=REPLICATES) for omega in OMEGAS]
+    fits = directions.with_bootstrap(directions.fit_directions(own[0].sample, own[0].options), REPLICATES)
+    rates = np.stack([fit.rates(pd.DataFrame([at]))[:, 0] for fit in own], axis=-1)
+    return (
+        directions.direction_curves(fits, {"at": at})["at"],
+        rates,
+        Regime.AI,
+        Logistic(here).pickands(GRID),
+    )
+
+
 def network_case(family, regime, rng):
     """Ten stations over fourteen years, with a range so long that all pairs are alike."""
     stations, seed = town_layout({"background": 10}, towns=5), int(rng.integers(2**31))
@@ -76,6 +92,7 @@ def measures(curve, rates, regime, truth):
 
 def main(repetitions=30, seed=1):
     cases = {"{} rows, {}, α {}, share {}".format(*case): (table_case, case) for case in TABLES}
+    cases["10000 rows, ai, s(t)"] = covariate_case, (10_000,)
     cases |= {
         f"network, {case[1]}": (network_case, case)
         for case in (("logistic", "ad"), ("inverted-max-stable", "ai"))

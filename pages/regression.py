@@ -76,9 +76,9 @@ def terms(request: Request, bare: Regression) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3f")
     columns: dict[str, Any] = {
         "term": "Term",
-        "estimate": number("Estimate (link's scale)"),
-        "se": number("Standard error"),
-        "edf": number("Degrees of freedom", format="%.1f", help="1 is a straight line; more is more bent."),
+        "estimate": number("Estimate (link)"),
+        "se": number("Std. error"),
+        "edf": number("Freedom", format="%.1f", help="Its degrees: 1 is a straight line; more is more bent."),
         "p_value": st.column_config.TextColumn(
             "p-value", help="Small if chance would rarely do this.", alignment="right"
         ),

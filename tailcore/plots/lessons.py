@@ -163,7 +163,7 @@ def season_figure(effect: SeasonEffect) -> Plot:
     figure.add_bar(x=["One threshold", "Margins", "Truth"], y=shares, showlegend=False, **bars, **panel(1))
     _axes(figure, 0, "Year", "Monthly maximum (µg/m³)")
     _axes(figure, 1, "", _SHARED)
-    figure.update_layout(xaxis_domain=[0, 0.6], xaxis2_domain=[0.72, 1])
+    figure.update_layout(xaxis_domain=[0, 0.6], xaxis2_domain=[0.66, 1])
     return Plot(figure, table.assign(**{f"share_{key}": share for key, share in effect.shares.items()}))
 
 
@@ -188,7 +188,8 @@ def days_figure(result: DaysAndMonths) -> Plot:
 
 def _pair(*titles: str) -> go.Figure:
     figure = new_panels(titles, height=_HEIGHT, shared=False)
-    return figure.update_layout(xaxis_domain=[0, 0.45], xaxis2_domain=[0.55, 1])
+    # On a phone, an axis between the panels would run into the first.
+    return figure.update_layout(xaxis_domain=[0, 0.47], xaxis2_domain=[0.53, 1], yaxis2_side="right")
 
 
 def _axes(figure: go.Figure, index: int, x_title: str, y_title: str, **both: object) -> None:

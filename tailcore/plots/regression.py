@@ -16,6 +16,7 @@ from tailcore.tail.regimes import Regime
 from tailcore.wording.regression import LINK_AXIS
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
+_TICKS = (0.8, 0.9, 0.95, 0.98, 0.99)
 _MARK = {"color": GREY, "width": 1, "dash": "dash"}
 
 
@@ -53,7 +54,7 @@ def threshold_figure(fit: Regression, table: pd.DataFrame, regime: Regime) -> Pl
     """One regime's rows of `diagnostics.regression.by_level`, with the fit's own level marked."""
     scale = Coefficient.of(regime, fit.options.omega, len(fit.sample.columns))
     table, colours = table[table["coefficient"] == scale.name], _colours(table)
-    figure = new_figure("Threshold level", AXIS_TITLES[scale.name])
+    figure = new_figure("Threshold level", AXIS_TITLES[scale.name], height=400)
     for index, (name, colour) in enumerate(colours.items()):
         rows = table[table["group"] == name]
         rows = rows.assign(x=0.03 * (index - (len(colours) - 1) / 2) - np.log1p(-rows["level"]))
@@ -61,7 +62,7 @@ def threshold_figure(fit: Regression, table: pd.DataFrame, regime: Regime) -> Pl
         add_points(figure, rows, "x", name=name, colour=colour, hovertemplate="%{y:.3f}")
     figure.update_traces(hoverinfo="skip", hovertemplate=None, selector={"mode": "lines"})
     add_limits(figure, scale, values=table["estimate"])
-    here, levels = -np.log1p(-fit.options.level), table["level"].unique()
+    here, levels = -np.log1p(-fit.options.level), np.array(_TICKS)
     figure.add_shape(type="line", x0=here, x1=here, y0=0, y1=1, yref="paper", line=_MARK, layer="below")
     figure.update_xaxes(tickvals=-np.log1p(-levels), ticktext=[f"{100 * level:g}%" for level in levels])
     return Plot(figure.update_layout(showlegend=True), table)

@@ -18,10 +18,15 @@ from tailcore.tail.direction_curves import OMEGAS, direction_curve
 
 
 def fit_directions(sample: Sample, options: Options) -> list[Regression]:
-    """The fits at OMEGAS, without bands. ``options.omega`` plays no part."""
+    """The fits at OMEGAS, without bands. ``options.omega`` plays no part.
+
+    All take the centre's smoothness. Left to choose, one direction may flatten an effect that the next keeps.
+    """
     if len(sample.columns) != 2:
         raise FitError("Whole direction curves are drawn for two response columns.")
-    return map_pieces(partial(fit_sample, sample), [replace(options, omega=omega) for omega in OMEGAS])
+    penalty = fit_sample(sample, replace(options, omega=None)).gam.penalty
+    each = [replace(options, omega=omega) for omega in OMEGAS]
+    return map_pieces(partial(fit_sample, sample, penalty=penalty), each)
 
 
 def with_bootstrap(fits: Sequence[Regression], n: int, progress: Progress | None = None) -> list[Regression]:

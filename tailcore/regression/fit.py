@@ -14,7 +14,7 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats
 from tailcore.checks import check_choice
 from tailcore.errors import SettingsError
-from tailcore.gam.fitting import GamFit, inverse
+from tailcore.gam.fitting import GamFit, fit_at, inverse
 from tailcore.gam.terms import Smooth
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.regression import cautions
@@ -83,10 +83,13 @@ def regress(
 
 
 @one_blas_thread
-def fit_sample(sample: Sample, options: Options) -> "Regression":
-    """The fit without bands."""
+def fit_sample(sample: Sample, options: Options, penalty: Floats | None = None) -> "Regression":
+    """The fit without bands. Its smoothness is chosen from the data, unless a `penalty` is given."""
     tally, thresholds = tally_rows(sample.uniform, sample.cells, sample.block, options)
-    gam = fit_tally(sample.cells.model, tally, options)
+    if penalty is None:
+        gam = fit_tally(sample.cells.model, tally, options)
+    else:
+        gam = fit_at(sample.cells.model, tally.design, tally.observed, penalty)
     return Regression(
         replace(options, bootstrap=0), sample, tally, thresholds, gam, np.zeros((0, gam.model.size))
     )

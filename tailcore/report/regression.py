@@ -46,6 +46,7 @@ def regression_report(fit: Regression, name: str = "A table", *, simulated: bool
         markup.heading("Verdict: do the rarest extremes still come together?"),
         markup.paragraph(say.verdict_advice(verdicts["verdict"])),
         markup.table(shown, {title: title for title in shown}, {}),
+        markup.bullets(say.verdict_reasons(verdicts)),
         markup.paragraph(f"Each limit is one-sided, at 95%. {say.MIXING}", "aside"),
     ]
     for title, write in (

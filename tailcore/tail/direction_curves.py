@@ -26,7 +26,8 @@ GRID = np.arange(21) / 20
 _LOWEST = np.maximum(GRID, 1 - GRID)
 _ALPHAS = np.linspace(0.01, 1, 199)  # logistic curves, from nearly full dependence to none
 _WAVES = 4  # sin(kπω) up to this k bend a logistic curve to any smooth one; more would follow the noise
-_BY_CHANCE = 0.05  # how often noise alone may leave a lean, or a finer detail, in a curve
+# How often noise alone may pass for a lean, and for finer detail, which real curves seldom have.
+_LEAN_BY_CHANCE, _DETAIL_BY_CHANCE = 0.05, 1e-4
 
 
 def direction_curve(
@@ -72,17 +73,18 @@ def smoothed(omegas: ArrayLike, rates: Floats, noise: Floats | None = None) -> F
     sizes, detail = gaps @ to_sizes, np.zeros((len(rates), len(GRID)))
     if noise is not None and np.isfinite(rates[0]).all():
         leaning, beyond = orders % 2 == 0, null_space(waves)
-        sizes[0, leaning] *= _beyond_noise(gaps[0], to_sizes[:, leaning], noise)
+        sizes[0, leaning] *= _beyond_noise(gaps[0], to_sizes[:, leaning], noise, _LEAN_BY_CHANCE)
         rest = np.pad(np.nan_to_num(gaps) @ beyond @ beyond.T, ((0, 0), (1, 1)))
-        detail = _beyond_noise(gaps[0], beyond, noise) * CubicSpline(np.r_[0, omegas, 1], rest, axis=1)(GRID)
+        share = _beyond_noise(gaps[0], beyond, noise, _DETAIL_BY_CHANCE)
+        detail = share * CubicSpline(np.r_[0, omegas, 1], rest, axis=1)(GRID)
     return fine_logistic[nearest] + sizes @ fine_waves + detail
 
 
-def _beyond_noise(gaps: Floats, contrasts: Floats, noise: Floats) -> float:
+def _beyond_noise(gaps: Floats, contrasts: Floats, noise: Floats, chance: float) -> float:
     """The share of these contrasts to keep: none if their χ² test fails, and soon all if it passes."""
     seen, covariance = gaps @ contrasts, contrasts.T @ noise @ contrasts
     statistic = seen @ np.linalg.solve(covariance + 1e-12 * np.eye(len(seen)), seen)
-    critical = chdtri(len(seen), _BY_CHANCE)
+    critical = chdtri(len(seen), chance)
     return float(1 - (critical / max(statistic, critical)) ** 2)
 
 

@@ -229,8 +229,18 @@ def verdicts_shown(table: pd.DataFrame) -> pd.DataFrame:
         for name in ("eta", "chi")
     }
     shown = table.assign(verdict=table["verdict"].map(VERDICT_WORDS), **limits)
-    titles = {"group": "Group", "verdict": "Extremes", "eta": "η", "chi": "χ = 2 − θ", "reason": "Why"}
+    titles = {"group": "Group", "verdict": "Extremes", "eta": "η", "chi": "χ = 2 − θ"}
     return shown[list(titles)].rename(columns=titles)
+
+
+def verdict_reasons(table: pd.DataFrame) -> list[str]:
+    """Each reason once, with its groups unless it holds for all."""
+    return [
+        f"{VERDICT_WORDS[str(word)].capitalize()}"
+        + f" ({listing(rows['group'])})" * (len(rows) < len(table))
+        + f": {reason}"
+        for (word, reason), rows in table.groupby(["verdict", "reason"], sort=False)
+    ]
 
 
 def verdict_advice(verdicts: Sequence[str]) -> str:

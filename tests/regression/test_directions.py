@@ -6,6 +6,7 @@ from tailcore.errors import FitError
 from tailcore.regression import regress
 from tailcore.regression.directions import direction_curves, fit_directions, with_bootstrap
 from tailcore.simulate.copulas import Gaussian, Logistic
+from tailcore.study.examples import EXAMPLES
 from tailcore.tail.direction_curves import GRID
 
 
@@ -47,3 +48,11 @@ def test_unit_pulls_have_the_bootstraps_spread(simulate, regime):
     fit = regress(simulate(lambda t, g: Gaussian(0.4 + 0 * t)), ["a", "b"], "g", regime=regime, bootstrap=200)
     at = pd.DataFrame({"g": ["x"]})
     assert np.linalg.norm(fit.unit_pulls(at)) == pytest.approx(fit.rates(at)[1:].std(), rel=0.2)
+
+
+def test_the_built_in_example_is_smooth_where_the_page_opens():
+    table = EXAMPLES["Two air monitors"].make()
+    centre = regress(table, ["north", "south"], 'day + s(wind) + s(month, bs="cc")', bootstrap=0)
+    place = {"here": {"day": "weekday", "wind": 5, "month": 6}}
+    curve = direction_curves(fit_directions(centre.sample, centre.options), place)["here"]["estimate"]
+    assert np.abs(np.diff(curve, 2)).max() < 0.01

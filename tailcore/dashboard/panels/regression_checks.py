@@ -21,6 +21,7 @@ def verdict(request: Request, bare: Regression) -> None:
     st.caption(diagnostics.VERDICT)
     caption = f"Each limit is one-sided, at 95%. {say.MIXING}"
     display.table(table, "verdict", shown=say.verdicts_shown(table), caption=caption, height="content")
+    display.bullets(say.verdict_reasons(table))
 
 
 def threshold(request: Request, bare: Regression) -> None:
