@@ -31,6 +31,8 @@ LESSONS = {
     "1. Copula": ("copula", "slider", "Strength"),
     "2. Projection": ("projection", "slider", "Strength"),
     "3. Estimate": ("growth", "slider", "Strength"),
+    "8. Margins": ("seasons", "spinbutton", "Sample"),
+    "9. Days or months": ("days", "spinbutton", "Sample"),
     "4. Wrong regime": ("regimes", "slider", "Strength"),
     "5. Gaussian θ": ("gaussian", "slider", "Level q"),
     "6. Shared months": ("years", "spinbutton", "Sample"),

@@ -6,7 +6,6 @@ python data/scripts/france_simulated.py
 from dataclasses import replace
 from pathlib import Path
 
-import geopandas
 import numpy as np
 import pandas as pd
 import shapely
@@ -22,7 +21,8 @@ DESIGN = {"background": (440, 0.6, 5.0), "traffic": (129, 0.9, 1.5)}
 
 def place_stations(rng: np.random.Generator) -> pd.DataFrame:
     towns = pd.read_csv(DATA / "scripts" / "french_towns.csv")
-    france = geopandas.read_file(DATA / "outlines" / "countries-50m.fgb", where="name = 'France'").union_all()
+    countries = pd.read_parquet(DATA / "outlines" / "countries.parquet")
+    france = shapely.union_all(shapely.from_wkb(countries.query("name == 'France'")["shape"]))
     rows = []
     for kind, (count, power, spread) in DESIGN.items():
         for town in towns.sample(
