@@ -1,34 +1,43 @@
-"""Compare types: do traffic and background differ, and where?"""
+"""Compare: do extremes come together more for one type, season, period, group or kind of day than another?"""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import display, results, shell, sidebar
-from tailcore.dashboard.panels import coefficient_help, curves
+from tailcore.dashboard import display, inputs, results, shell, sidebar
+from tailcore.dashboard.panels import coefficient_help, comparison_choice, covariate_comparison, curves
 from tailcore.dependence.findings import difference_sentences
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
+from tailcore.plots.focus import Focus
+from tailcore.wording.evidence import BANDS_AND_TEST
 
-view = shell.begin(
-    "Compare types", "Do stations of one type share their extremes more than those of another?"
-)
-settings = view.settings
-types = view.curves(**results.pooled(settings)[0]).types
-if len(types) < 2:
-    raise FitError(f"Only {types[0]} pairs are in this selection. A comparison needs two station types.")
-
-
-def pick(label: str, options: list[str], usual: str) -> str:
-    return st.selectbox(label, options, options.index(usual) if usual in options else 0, width=170)
+view = shell.begin("Compare", "Who shares their extremes more, and when?")
+view.need_pair()
+controls = st.container(horizontal=True)
+with controls:
+    settings, covariate = comparison_choice.choose(view)
+view = view.under(settings)
 
 
-with st.container(horizontal=True):
-    first = pick("Compare", list(types), "traffic")
-    second = pick("With", [kind for kind in types if kind != first], "background")
-    band = coefficient_help.band_choice("band")
+def pick(label: str, name: str, options: list[str], usual: str) -> str:
+    tie = inputs.kept(name, options, usual if usual in options else options[0])
+    return st.selectbox(label, options, width=170, **tie)
+
+
+def pick_groups(fit: Fit) -> tuple[str, str]:
+    """The two commonest at first, as the summary compares them."""
+    types, usual = list(fit.types), [*fit.suite.comparisons, fit.types][0]
+    if len(types) < 2:
+        what = f"groups by {settings.group_by}" if settings.group_by else "station types"
+        raise FitError(
+            f"Only {types[0]} pairs are in this selection. This comparison needs two {what}; seasons and "
+            "dates need only one."
+        )
+    first = pick("Compare", "first", types, usual[0])
+    others = [kind for kind in types if kind != first]
+    second = pick("With", "second", others, usual[1] if usual[1] != first else usual[0])
     if {"traffic", "background"} <= set(types):
         st.pills(
             "Third group",
@@ -37,11 +46,11 @@ with st.container(horizontal=True):
             help="Pairs of one traffic and one background station. They join the two lists on the left.",
             **sidebar.mirror("mixed_pairs", settings.mixed_pairs or None, bool, key="mixed"),
         )
+    return first, second
 
 
-def difference(name: str, say: Callable[[Fit], Sequence[str]], changes: dict[str, Any], **at: Any) -> None:
-    """The difference with its band, then what `say` makes of the fit once the bands are in."""
-    coefficient_help.heading(settings, changes.get("regime", settings.tail), lead=f"{first} minus {second}")
+def difference(name: str, changes: dict[str, Any], **at: Any) -> None:
+    """The difference with its band, then where the band puts it, once that is in."""
     about = f"of {first} pairs minus that of {second} pairs"
     curves.banded_figure(
         view,
@@ -54,39 +63,62 @@ def difference(name: str, say: Callable[[Fit], Sequence[str]], changes: dict[str
     slot = st.empty()
 
     def write() -> None:
-        slot.markdown(display.escape(" ".join(say(view.banded(**changes)))))
+        where = difference_sentences(view.banded(**changes), first, second, at.get("years", ()))[1:]
+        slot.markdown(display.escape(" ".join(where)))
 
-    view.later(write)
+    if "distances_km" not in at:
+        view.later(write)
 
 
 def by_distance() -> None:
+    extras = plots.Extras(
+        band=band, truth=truth, zoom=True, focus=not {first, second} & set(rare), types=(first, second)
+    )
     for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
         with column, display.sentences():
-            name = "difference-" + changes["regime"].uncensored
-            difference(name, lambda fit: difference_sentences(fit, first, second), changes)
+            regime, about = changes["regime"], f"against distance, for {first} and {second} pairs"
+            coefficient_help.heading(settings, regime)
+            curves.banded_figure(
+                view,
+                lambda fit: plots.distance_figure(fit, view.colours, extras, height=340),
+                f"sides-{regime.uncensored}",
+                about,
+                band,
+                **changes,
+            )
+            difference(f"difference-{regime.uncensored}", changes)
 
 
 def sections(held: str) -> None:
     if not curves.lacks_years(view):
         at = curves.pick_sections(view.curves(), held)
-        years = at.get("years", [])
-        difference(
-            f"difference-at-{held}",
-            lambda fit: difference_sentences(fit, first, second, years) if years else [],
-            {},
-            **at,
-        )
+        coefficient_help.heading(settings, settings.tail, lead=f"{first} minus {second}")
+        difference(f"difference-at-{held}", {}, **at)
 
 
-showing = display.tabs(
-    {
-        "By distance": by_distance,
-        "At chosen years": lambda: sections("years"),
-        "At chosen distances": lambda: sections("distances"),
-    }
-)
-st.caption(
-    "The dotted line is no difference. Both types are refitted to the same resampled months. "
-    + curves.about_years(view) * (showing != "By distance")
-)
-curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))
+if covariate:
+    covariate_comparison.draw(view, covariate, controls)
+else:
+    pooled = view.curves(**results.pooled(settings)[0])
+    with controls:
+        first, second = pick_groups(pooled)
+    rare, found = Focus.of(pooled).rare_types, pooled.suite.between(first, second).found
+    with st.container(border=True, key="sentence"):
+        sentence = display.escape(difference_sentences(pooled, first, second)[0])
+        st.markdown(f"{curves.MARKS[found]} **Shared extremes.** {sentence}")
+    with st.container(horizontal=True):
+        band = coefficient_help.band_choice("band")
+        truth = covariate_comparison.truth_choice(view) if view.truth and not settings.group_by else None
+    showing = display.tabs(
+        {
+            "By distance": by_distance,
+            "At chosen years": lambda: sections("years"),
+            "At chosen distances": lambda: sections("distances"),
+        }
+    )
+    st.caption(
+        "In a difference, the dotted line is none. Both sides are refitted to the same resampled months. "
+        + f"{BANDS_AND_TEST} " * (not found)
+        + curves.about_years(view) * (showing != "By distance")
+    )
+    curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))

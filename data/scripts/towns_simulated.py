@@ -1,5 +1,7 @@
 """Make data/towns-simulated: daily NO2 in ten invented towns, with a known Gaussian dependence.
 
+It is stronger in winter and on calm days, and weaker after a date.
+
 python data/scripts/towns_simulated.py
 """
 
@@ -28,6 +30,9 @@ TOWNS = {
 }
 SPREAD_KM = {"background": 7.0, "traffic": 3.0}
 URBAN_KM = 9
+STEP = "2021-01-01", -0.14, 0.1  # the date, the change in strength, and the fall in levels
+# Its effect on levels is small, so that the truth all but holds for margins that do not allow for it.
+WIND = -0.03, 0.05
 FAULTY = "Birch 2 (simulated)", ("2017-01-01", "2018-12-31")
 
 
@@ -54,7 +59,10 @@ def place_stations(rng: np.random.Generator) -> pd.DataFrame:
 def main() -> None:
     stations = place_stations(np.random.default_rng(0))
     network = simulate_days(
-        strength={"background": 0.75, "traffic": 0.5},
+        strength={"background": 0.79, "traffic": 0.54},
+        season=0.1,
+        step=STEP,
+        wind=WIND,
         range_km=250,
         stations=stations,
         years=(2015, 2024),

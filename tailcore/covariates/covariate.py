@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from tailcore.arrays import Floats, Ints
-from tailcore.dates import Dates, months_of, weekdays
+from tailcore.dates import DAYS_A_YEAR, Dates, months_of, weekdays
 from tailcore.errors import SettingsError
 from tailcore.gam.bases import spline_basis
 from tailcore.wording.phrases import listing
@@ -76,9 +76,9 @@ class Covariate:
         if low == high:  # as for an alert that is seldom in force
             others = values[values != low]
             low, high = sorted([low, np.quantile(others, 0.5, method="nearest") if others.size else low])
-        rounded = [float(f"{value:.3g}") for value in (low, middle, high)]
-        if len(set(rounded)) == len({low, middle, high}) and len(points) > len(rounded):
-            low, middle, high = np.clip(rounded, points[0], points[-1])
+        if high > low:  # to two digits of their gap, for a sentence's sake
+            digits = 1 - int(np.floor(np.log10(high - low)))
+            low, middle, high = np.round([low, middle, high], digits).clip(points[0], points[-1])
         shown = tuple(sorted({float(low), float(middle), float(high)}))
         return replace(self, points=points, scores=scores, shown=shown, sides=(shown[-1], shown[0]))
 
@@ -100,6 +100,11 @@ class Covariate:
         """That of a step."""
         return int(str(self.date)[:4])
 
+    def share_after(self, years: Floats) -> Floats:
+        """How much of each year lies after a step."""
+        assert self.date is not None
+        return np.clip(years + 1 - (1970 + self.date.astype(int) / DAYS_A_YEAR), 0, 1)
+
     def on(self, dates: Dates) -> Floats:
         """A time covariate's value on each day."""
         if not np.isnan(self.held):
@@ -109,6 +114,28 @@ class Covariate:
         if self.date is not None:
             return (dates >= self.date).astype(float)
         return months_of(dates) % 12 + 1.0 if self.kind == Kind.SEASON else (weekdays(dates) >= 5) * 1.0
+
+    def filled(self, dates: Dates) -> Floats:
+        """`on`, but a day without a value takes that of the same day in the nearest year that has one.
+
+        A middling value instead would leave a year without its calm days, and understate its extremes.
+        """
+        values = self.on(dates)
+        if self.record is not None and (gaps := np.isnan(values)).any():
+            first, last = self.record.dropna().index.to_numpy().astype("datetime64[D]")[[0, -1]]
+            lacking = dates[gaps]
+            start = np.rint((np.clip(lacking, first, last) - lacking).astype(int) / DAYS_A_YEAR)
+            most = int((last - first).astype(int) / DAYS_A_YEAR) + 1
+            years = start[:, None] + sorted(range(-most, most + 1), key=abs)
+            others = self.on((lacking[:, None] + np.rint(years * DAYS_A_YEAR).astype(int)).ravel())
+            others = np.column_stack([others.reshape(years.shape), np.full(len(years), self.quantile(0.5))])
+            values = values.copy()
+            values[gaps] = others[np.arange(len(others)), np.isfinite(others).argmax(axis=1)]
+        return values
+
+    def quantile(self, share: float) -> float:
+        """A number's; of anything else, the commonest value."""
+        return float(self.points[np.abs(self.scores - ndtri(share)).argmin()]) if self.numeric else 0.0
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """A station covariate's value for pairs, from the numbers or codes of their two stations."""
@@ -132,7 +159,7 @@ class Covariate:
         return (values[:, None] == np.arange(1, len(self.shown))).astype(float)
 
     def line(self, values: Floats) -> Floats:
-        """A station covariate's first column, for values of any shape."""
+        """The first column of a number or of a station covariate, for values of any shape."""
         return self._score(values) if self.numeric else values
 
     @property
@@ -145,11 +172,9 @@ class Covariate:
         return (0,) * (len(self.shown) - 1)
 
     def margin_columns(self, dates: Dates) -> Floats:
-        """The terms of a station's level and spread. A day without a value counts as a usual one."""
-        values = self.on(dates)
-        if len(self.points) > 2:
-            return _MARGIN_CURVE(np.nan_to_num(self._score(values)))
-        return self.columns(np.nan_to_num(values, nan=self._usual))
+        """The terms of a station's level and spread."""
+        values = self.filled(dates)
+        return _MARGIN_CURVE(self._score(values)) if len(self.points) > 2 else self.columns(values)
 
     @property
     def margin_penalty(self) -> Floats:
@@ -183,10 +208,6 @@ class Covariate:
         if not known.all():
             raise SettingsError(f"{self.name} must be {wanted}, not {given[~known][0]!r}.")
         return values
-
-    @property
-    def _usual(self) -> float:
-        return float(self.points[np.abs(self.scores).argmin()]) if self.numeric else 0.0
 
     def _score(self, values: Floats) -> Floats:
         return np.interp(values, self.points, self.scores)

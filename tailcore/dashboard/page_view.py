@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from threading import Event
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -14,7 +15,7 @@ from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.network import Network
-from tailcore.plots.theme import station_label, type_colours
+from tailcore.plots.theme import colours_for, station_label
 from tailcore.selection import chosen
 from tailcore.settings import Settings
 from tailcore.simulate.truth import truth_for
@@ -31,12 +32,16 @@ class View:
     network: Network
     settings: Settings
     _waiting: deque[Callable[[], None]] = field(default_factory=deque, repr=False)
-    _finished: bool = False
+    _finished: Event = field(default_factory=Event, repr=False)  # shared, like the jobs, by `under`
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        """The colour of each station type, which does not depend on the selection."""
-        return type_colours(self.network.stations["type"])
+        """The colour of each station type and group, which does not depend on the selection."""
+        return colours_for(self.network.stations, self.settings)
+
+    def under(self, settings: Settings) -> "View":
+        """This run of the page, with other settings than the sidebar's."""
+        return replace(self, settings=settings)
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -125,14 +130,14 @@ class View:
 
     def later(self, job: Callable[[], None]) -> None:
         """Run a slow `job` when the rest of the page is drawn. It should write into a container."""
-        if self._finished:  # a fragment is running alone
+        if self._finished.is_set():  # a fragment is running alone
             job()
         else:
             self._waiting.append(job)
 
     def finish(self) -> None:
         """Run the jobs that were put off."""
-        self._finished = True
+        self._finished.set()
         while self._waiting:
             with display.sentences():
                 self._waiting.popleft()()

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tailcore.covariates.lookup import in_margins
 from tailcore.dashboard.cache import cached
 from tailcore.dependence import closed_form, one_pair
 from tailcore.dependence.findings import Finding, findings
@@ -22,13 +23,14 @@ def pooled(settings: Settings) -> list[dict[str, Any]]:
     return [{"regime": regime, "model": model} for regime in (settings.tail, settings.tail.opposite)]
 
 
-def margin_options(settings: Settings) -> dict[str, Any]:
-    return {name: getattr(settings, name) for name in MARGIN_OPTIONS}
+def margin_options(network: Network, settings: Settings) -> dict[str, Any]:
+    options = {name: getattr(settings, name) for name in MARGIN_OPTIONS}
+    return options | {"covariates": in_margins(network, settings.covariates)}
 
 
 def margins_for(network: Network, settings: Settings) -> Margins:
     """The margins of the whole network. Only the settings that they depend on are in the cache's key."""
-    return _margins(network, **margin_options(settings))
+    return _margins(network, **margin_options(network, settings))
 
 
 def margins(network: Network, kind: str, min_coverage: float) -> Margins:
@@ -37,7 +39,7 @@ def margins(network: Network, kind: str, min_coverage: float) -> Margins:
 
 
 def has_margins(network: Network, settings: Settings) -> bool:
-    return _margins.has(network, **margin_options(settings))
+    return _margins.has(network, **margin_options(network, settings))
 
 
 @cached(entries=6)

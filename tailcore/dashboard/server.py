@@ -74,7 +74,7 @@ def _prepare() -> None:
     settings = datasets.launch.settings
     with contextlib.suppress(TailcoreError):  # the page will meet the same error, and show it
         network = datasets.network(datasets.launch.name)
-        margins = results.margins(network, settings.margins, settings.min_coverage)
+        margins = results.margins_for(network, settings)
         wanted = [replace(settings, **changes) for changes in results.pooled(settings)]
         for step in (results.curves, results.banded):
             for variant in wanted:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from tailcore.dashboard import datasets, display, results, state
 from tailcore.dashboard.page_view import View
+from tailcore.dashboard.panels import covariate_controls
 from tailcore.io.export import stations_geojson
 from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
 from tailcore.wording.margins import no_daily_values
@@ -46,9 +47,11 @@ def draw(view: View, page: str = "") -> None:
             folds = [("Advanced", "tune", _advanced_for_tables)]
         else:
             _data(view)
+            covariate_controls.remind(view)
             rows = f"{view.settings.events}, once each station's own season and trend are allowed for"
             _extremes(view, rows, "Diagnostics")
-            folds = [("Advanced", "tune", _advanced), ("Export", "download", _export)]
+            covariates = ("Covariates and groups", "air", lambda view: covariate_controls.draw(view, mirror))
+            folds = [covariates, ("Advanced", "tune", _advanced), ("Export", "download", _export)]
         # Only when open: the browser would redraw their folded widgets at every change.
         for label, icon, fill in folds:
             folded = st.expander(label, icon=f":material/{icon}:", key=f"sidebar_{icon}", on_change="rerun")

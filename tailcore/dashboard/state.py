@@ -9,9 +9,11 @@ from typing import Any
 
 import streamlit as st
 
+from tailcore.covariates.lookup import offered
 from tailcore.dashboard import datasets, url
 from tailcore.network import Network
-from tailcore.settings import Settings
+from tailcore.selection import further_columns
+from tailcore.settings import AFTER, Settings
 
 _DATASET, _SETTINGS, _UPLOAD = "tailcore.dataset", "tailcore.settings", "tailcore.upload"
 _WRITTEN, _TOUCHED = "tailcore.written", "tailcore.touched"
@@ -47,7 +49,7 @@ def open_dataset(name: str) -> None:
     if name in dataset_names():
         st.session_state[_DATASET] = name
         update(types=None, station_ids=None, exclude=None, years=None, resolution=None, max_distance=None)
-        update(events=datasets.first_events(network()))
+        update(events=datasets.first_events(network()), covariates=(), group_by=None)
         update(mixed_pairs=False, margins="gev" if settings().margins == "uniform" else settings().margins)
 
 
@@ -99,7 +101,7 @@ def _follow(query: url.Query) -> list[str]:
 
 
 def _conform(wanted: Settings, to: Network) -> tuple[Settings, list[str]]:
-    """Drop the types, stations, days and years that the network lacks, and name the fields that had some."""
+    """Drop whatever the settings name and the network lacks, and say which fields had some."""
     changes: dict[str, Any] = {}
     for name, column in (("types", "type"), ("station_ids", "station_id"), ("exclude", "station_id")):
         chosen, known = getattr(wanted, name) or (), set(to.stations[column])
@@ -107,9 +109,18 @@ def _conform(wanted: Settings, to: Network) -> tuple[Settings, list[str]]:
             changes[name] = tuple(item for item in chosen if item in known) or None
     if wanted.events == "days" and to.daily is None:
         changes["events"] = "months"
+    names, (first, last) = offered(to, changes.get("events", wanted.events)), year_span(to)
+    usable = tuple(
+        name
+        for name in wanted.covariates
+        if name in names or (name.startswith(AFTER) and first <= int(name.removeprefix(AFTER)[:4]) <= last)
+    )
+    if usable != wanted.covariates:
+        changes["covariates"] = usable
+    if wanted.group_by not in (None, *further_columns(to.stations)):
+        changes["group_by"] = None
     unknown = list(changes)
     if wanted.years:
-        first, last = year_span(to)
         first, last = max(first, wanted.years[0]), min(last, wanted.years[1])
         changes["years"] = (first, last) if first <= last else None
         unknown += ["years"] * (first > last)

@@ -17,6 +17,7 @@ STATION_SET = "station_set"
 """Stands for `station_ids` when there are too many to list: a bit per station of the network."""
 NAMES = (*(field.name for field in fields(Settings)), STATION_SET)
 _MOST_LISTED = 12
+_LISTS = ("types", "station_ids", "exclude", "covariates")
 
 
 def to_query(settings: Settings, network: Network) -> Query:
@@ -28,8 +29,10 @@ def to_query(settings: Settings, network: Network) -> Query:
             continue
         if name == "station_ids" and len(value) > _MOST_LISTED:
             query[STATION_SET] = [_pack(value, network)]
-        elif name in ("types", "station_ids", "exclude"):
+        elif name in _LISTS:
             query[name] = list(value) or [""]
+        elif name == "group_by":
+            query[name] = [value]
         elif name == "years":
             query[name] = ["{}-{}".format(*value)]
         else:
@@ -54,7 +57,7 @@ def from_query(
 def _parse(name: str, texts: list[str], network: Network) -> dict[str, Any]:
     if name == STATION_SET:
         return {"station_ids": _unpack(texts[-1], network)}
-    if name in ("types", "station_ids", "exclude"):
+    if name in _LISTS:
         return {name: tuple(filter(None, texts))}
     readers: dict[str, Callable[[str], Any]] = {
         "years": lambda text: tuple(map(int, text.split("-"))),

@@ -8,6 +8,7 @@ from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.significance.effects import Contrast
 from tailcore.dependence.significance.turnover import changes_at
+from tailcore.settings import AFTER
 from tailcore.wording import covariates as cautions
 from tailcore.wording import effects as words
 from tailcore.wording.findings import together
@@ -26,6 +27,11 @@ class Account:
     cautions: tuple[Note, ...]
 
 
+def model_for(option: str) -> str:
+    """The model that shows a covariate. A step keeps the years, or a slow trend would be drawn as one."""
+    return "full" if option.startswith(AFTER) else "distance"
+
+
 def side_labels(fit: Fit, covariate: Covariate, values: tuple[float, ...]) -> list[str]:
     return [words.side_label(*_named(covariate), value, _southern(fit)) for value in covariate.public(values)]
 
@@ -39,22 +45,26 @@ def account(fit: Fit, covariate: Covariate, name: str | None = None, value: floa
     if two is None:
         return Account(words.untested(about, test.notes), levels, False, ())
     sides, events = _phrases(fit, covariate, two.first, two.second), fit.settings.events
-    sentences = [
-        words.effect(
-            about, sides, two.shares, two.size, test.p_value, test.found, events, test.reach_km, name
-        )
-    ]
-    if test.found and effect.peak:
-        sentences.append(words.peak(effect.peak))
+    figures, step = (two.shares, two.size, test.p_value, test.found), covariate.kind == Kind.STEP
+    sentences = [words.effect(about, sides, *figures, events, test.reach_km, name, step)]
     if not covariate.of_pairs and test.found != _clear(two):
         sentences.append(words.test_and_size_differ(test.found, len(covariate.roughness) > 1))
-    if name is None and not test.found and len(fit.suite.types) > 1:
-        alone = [
-            kind for kind in fit.suite.main_types if fit.suite.effect(covariate.name, kind).outcome.found
-        ]
-        sentences += [words.one_type_only(alone)] if alone else []
-    at_date = _about_date(fit, covariate) if covariate.kind == Kind.STEP else ()
+    if name is None and len(fit.suite.main_types) > 1:
+        sentences += _by_type(fit, covariate, two.first, test.found)
+    if test.found and effect.peak:
+        sentences.append(words.peak(effect.peak))
+    at_date = _about_date(fit, covariate) if step else ()
     return Account(together(sentences), levels, test.found, (*test.notes, *at_date))
+
+
+def _by_type(fit: Fit, covariate: Covariate, value: float, found: bool) -> list[Note]:
+    """The types' own sizes where any has something to show, since a mean can hide that only one has."""
+    each = {kind: fit.suite.effect(covariate.name, kind) for kind in fit.suite.main_types}
+    sizes = {kind: two.size for kind, own in each.items() for two in own.contrasts if two.first == value}
+    alone = [kind for kind, own in each.items() if own.outcome.found]
+    if not (sizes and (found or alone)):
+        return []
+    return [words.by_type(sizes)] + ([] if found else [words.one_type_only(alone)])
 
 
 def _clear(two: Contrast) -> bool:

@@ -83,7 +83,10 @@ class Directions:
         """
         rates = np.full((1 + self.centre.settings.bootstrap, len(grid), len(self.fits)), np.nan)
         for index, fit in enumerate(self.fits):
-            rates[np.r_[True, fit.kept], :, index] = as_rate(fit, fit.curves(grid, extrapolate))
+            drawn = (fit.adjusted_for(grid) or fit).resamples
+            rates[np.r_[True, drawn.kept if drawn else fit.kept], :, index] = as_rate(
+                fit, fit.curves(grid, extrapolate)
+            )
         return mirrored(rates)
 
     def curves(self, year: float, distance_km: float, band: str = "pointwise") -> dict[str, pd.DataFrame]:

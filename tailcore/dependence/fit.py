@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Bools, Floats
 from tailcore.covariates.covariate import Covariate
 from tailcore.dependence.level_changes import LevelChange, level_changes, level_table
-from tailcore.dependence.model import cell_grid
 from tailcore.dependence.model.cell_grid import CellGrid, lay_out
 from tailcore.dependence.model.covariate_fit import CovariateFit, fit_covariates
 from tailcore.dependence.model.prediction import crossed, has_pairs, prediction_grid
@@ -42,6 +41,7 @@ from tailcore.wording.covariates import averaged
 from tailcore.wording.notes import Note
 
 _FEW_EVENTS = 100  # with fewer, that limit is what decides the bands
+_SATURATED = 20  # a predictor this large leaves a rate within a billionth of its bound
 _ROWS_AT_ONCE = 2048  # of a table with covariates, whose replicates could otherwise fill the memory
 
 
@@ -149,7 +149,16 @@ class Fit:
 
     @property
     def converged(self) -> bool:
-        return self.gam.converged and (self.adjusted or self).gam.converged
+        """Off the centre, closely linked stations put the rate on its bound. The coefficients then grow
+        without end, though the rate has settled, and that is no failure."""
+        return all(
+            own.gam.converged
+            or (
+                not self.settings.centred
+                and bool(np.abs(own.layout.design.predict(own.gam.coef[None])).max() > _SATURATED)
+            )
+            for own in (self, self.adjusted or self)
+        )
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -330,8 +339,8 @@ class Fit:
         drawn anew, so that it does not drop out of a difference within one type.
         """
         types = grid["type"].to_numpy(object)
-        data = cell_grid.covariates(types, grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float))
-        adjusted = self.adjusted if any(own.name in grid for own in self.covariates) else None
+        data = self.layout.place(grid)
+        adjusted = self.adjusted_for(grid)
         if adjusted:
             estimate, matrix = adjusted.rates(data, grid)
         else:
@@ -346,6 +355,10 @@ class Fit:
         if extrapolate:
             return values
         return np.where(adjusted.has_pairs(grid) if adjusted else has_pairs(self.cells, grid), values, np.nan)
+
+    def adjusted_for(self, grid: pd.DataFrame) -> CovariateFit | None:
+        """The model with covariates, if the grid states any."""
+        return self.adjusted if any(own.name in grid for own in self.covariates) else None
 
     def _table(self, grid: pd.DataFrame, curves: Floats, band: str, difference: bool = False) -> pd.DataFrame:
         estimate, limits = curves[0], np.full((2, len(grid)), np.nan)

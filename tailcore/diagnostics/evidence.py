@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from tailcore.dependence.covariate_findings import side_labels
 from tailcore.dependence.findings import trend_finding
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.significance.outcome import SIGNIFICANCE
@@ -16,6 +17,7 @@ def evidence(fit: Fit) -> pd.DataFrame:
 
     That is ``shown``, ``not_shown``, ``untested``, ``chance`` (small, but the summary goes by a test that
     allows for the others), ``doubted`` (it may be the margins' doing), or empty where there is no test.
+    A covariate's ``at`` and ``minus`` are in words.
     """
     tests = fit.tests() if fit.settings.method == "calibrated" else calibrated_tests(fit.suite)
     sizes, keys = fit.sizes(), ["effect", "type"]
@@ -23,7 +25,7 @@ def evidence(fit: Fit) -> pd.DataFrame:
     table = pd.concat(
         [sizes.merge(tests[[*keys, "direction"]], how="left"), tests[~sized]], ignore_index=True
     )
-    table = table.fillna({"minus": "", "direction": ""})
+    table = table.fillna({"minus": "", "direction": "", "at": ""})
     effects = list(dict.fromkeys([*_ORDER, *table["effect"]]))
     table = table.iloc[np.lexsort((table["type"] != "all", table["effect"].map(effects.index)))]
 
@@ -35,7 +37,7 @@ def evidence(fit: Fit) -> pd.DataFrame:
     bears = table["p_value"] * len(fit.suite.comparisons) <= SIGNIFICANCE
     kinds = table["effect"] == "type"
     explains = kinds & (not (kinds & planned & small).any())
-    backed = planned | backed & ((table["minus"] == "") | bears | explains)
+    backed = planned | backed & ((table["minus"] == "") | bears | explains | ~table["effect"].isin(_ORDER))
     cases = {
         "": table["effect"] == "share",
         "untested": table["p_value"].isna(),
@@ -44,5 +46,9 @@ def evidence(fit: Fit) -> pd.DataFrame:
         "doubted": (table["effect"] == "year") & (not trend_finding(fit).supported),
     }
     table = table.assign(reading=np.select(list(cases.values()), list(cases), "shown"))
-    repeats_its_only_row = overall & (table.groupby("effect")["type"].transform("size") == 2)
+    for own in fit.covariates:
+        rows = (table["effect"] == own.name) & (table["at"] != "")
+        for side in ("at", "minus"):
+            table.loc[rows, side] = side_labels(fit, own, tuple(own.coded(table.loc[rows, side])))
+    repeats_its_only_row = overall & (table.groupby("effect")["type"].transform("nunique") == 2)
     return table[~repeats_its_only_row].reset_index(drop=True)

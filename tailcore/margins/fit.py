@@ -142,12 +142,9 @@ def _scores_round_steps(
     """GEV scores of monthly maxima with each station's steps taken out, and put back into its parameters."""
     shift, factor = monthly_steps(steps, grid.starts, values)
     scores = gev_scores((values - shift) / factor, grid.months, executor, progress)
-    fitted = scores.parameters
-    assert fitted is not None
-    ends = (0, 0), (grid.months[0] % 12, 11 - grid.months[-1] % 12)
-    shift, factor = (np.pad(part, ends, "edge").reshape(fitted.scale.shape) for part in (shift, factor))
-    stepped = replace(fitted, location=fitted.location * factor + shift, scale=fitted.scale * factor)
-    return replace(scores, parameters=stepped)
+    return replace(
+        scores, parameters=scores.parameters and scores.parameters.stepped(shift, factor, grid.months)
+    )
 
 
 def _rows(grid: Floats, kept: Bools) -> Floats:

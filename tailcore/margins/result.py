@@ -27,6 +27,12 @@ class GevParameters:
     def of(self, rows: Bools) -> "GevParameters":
         return GevParameters(self.first_year, self.location[rows], self.scale[rows], self.shape[rows])
 
+    def stepped(self, shift: Floats, factor: Floats, months: Ints) -> "GevParameters":
+        """Those of value × factor + shift, which are given for each station in each of the `months`."""
+        ends = (0, 0), (months[0] % 12, 11 - months[-1] % 12)
+        shift, factor = (np.pad(part, ends, "edge").reshape(len(part), -1, 12) for part in (shift, factor))
+        return GevParameters(self.first_year, self.location * factor + shift, self.scale * factor, self.shape)
+
     def at(self, row: int | Ints, year: ArrayLike, month: ArrayLike) -> tuple[Floats, Floats, Floats]:
         """Location, scale and shape. Trends are not extrapolated: years outside take the nearest one's."""
         years = np.clip(np.asarray(year, dtype=int) - self.first_year, 0, self.location.shape[1] - 1)
@@ -57,7 +63,7 @@ class Margins:
     laws
         Each station's distribution, where daily margins were fitted.
     covariates
-        Those that were asked for. On a day without a value, `cdf` and `quantile` take a middling one.
+        Those that were asked for. On a day without a value, `cdf` and `quantile` take the nearest year's.
     notes
         What was left out or simplified, as plain sentences.
     """

@@ -29,6 +29,7 @@ class Extras:
     `other` is the same model by the other method, `truth` a simulated network's, and `observed` a table
     of `band_estimates`. With `zoom`, the axis follows the curves and need not reach full dependence.
     With `focus`, the figure opens on what `Focus` keeps; its numbers are complete either way.
+    Against distance, `types` are the only ones drawn.
     """
 
     band: str = "pointwise"
@@ -37,6 +38,7 @@ class Extras:
     observed: pd.DataFrame | None = None
     zoom: bool = False
     focus: bool = False
+    types: tuple[str, ...] | None = None
 
 
 _NONE = Extras()
@@ -66,12 +68,12 @@ def distance_figure(
     fit: Fit, colours: Mapping[str, str], extras: Extras = _NONE, *, height: int = 380
 ) -> Plot:
     """Every type against distance, for a model without years."""
-    table = _series(fit, extras, distance_km=distances(fit))
+    table = _series(fit, extras, distance_km=distances(fit), type=extras.types)
     if extras.observed is not None:
         observed = extras.observed[extras.observed["type"].isin(fit.types)]
         table = pd.concat([table, observed.assign(series=_OBSERVED)], ignore_index=True)
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
-    for kind in fit.types:
+    for kind in extras.types or fit.types:
         _draw(figure, table[table["type"] == kind], "distance_km", colours[kind], legend=True)
     for kind in Focus.of(fit).rare_types if extras.focus else ():
         figure.update_traces(visible="legendonly", selector={"legendgroup": plain(kind)})

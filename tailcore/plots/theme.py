@@ -9,6 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailcore.dependence.pairs.selection import MIXED
+from tailcore.selection import grouped
+from tailcore.settings import Settings
 
 # After Okabe and Ito's palette for colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, GOLD = "#2580C8", "#E06A14", "#12A07A", "#CC79A7", "#56B4E9", "#C9A400"
@@ -46,6 +48,15 @@ def type_colours(types: Iterable[str]) -> dict[str, str]:
     """A colour for each type. Pass all of a network's types, so that a selection does not move them."""
     others = sorted(set(types) - set(_FIXED))
     return _FIXED | dict(zip(others, cycle((PINK, GOLD, SKY, "#A0714F", GREY))))
+
+
+def colours_for(stations: pd.DataFrame, settings: Settings) -> dict[str, str]:
+    """`type_colours`, and under ``group_by`` a colour for each group, at first one that no usual type has."""
+    groups = (
+        sorted(set(grouped(stations, settings)["type"].dropna()) - set(_FIXED)) if settings.group_by else []
+    )
+    palette = cycle(("#9467BD", GOLD, PINK, SKY, "#A0714F", GREEN, BLUE, ORANGE))
+    return type_colours(stations["type"]) | dict(zip(groups, palette, strict=False))
 
 
 def rgb(colour: str) -> list[int]:

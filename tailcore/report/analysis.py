@@ -8,7 +8,7 @@ from typing import Any
 from tailcore.dependence.fit import Fit, fit_dependence
 from tailcore.margins.result import Margins
 from tailcore.plots.focus import Focus
-from tailcore.plots.theme import type_colours
+from tailcore.plots.theme import colours_for
 from tailcore.settings import Settings
 from tailcore.tail.regimes import Regime
 
@@ -22,7 +22,7 @@ class Analysis:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        return type_colours(self.margins.network.stations["type"])
+        return colours_for(self.margins.network.stations, self.settings)
 
     @property
     def regimes(self) -> tuple[Regime, Regime]:

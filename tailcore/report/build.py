@@ -11,15 +11,18 @@ from tailcore.report import checks, markup, results
 from tailcore.report.analysis import Analysis
 from tailcore.settings import Settings
 from tailcore.version import __version__
+from tailcore.wording.covariates import in_force
 from tailcore.wording.diagnostics import measured
 from tailcore.wording.phrases import STEP
 
+_COVARIATES = "What else drives it"
 _RESULTS = {
     "Findings": results.what_was_found,
     "Map of the stations": results.station_map,
     "Dependence by distance": results.by_distance,
     "Cross-sections": results.cross_sections,
     "Comparison of station types": results.comparison,
+    _COVARIATES: results.covariates,
     "Tests, sizes and the model": results.model_tables,
 }
 _CHECKS = {
@@ -48,7 +51,10 @@ def build_report(
     margins, settings = matched(margins, settings, {})
     analysis, network = Analysis(margins, settings, executor), margins.network
     analysis.fit()
-    body = [part for title, write in _RESULTS.items() for part in _section(analysis, title, write, 2)]
+    wanted = {
+        title: write for title, write in _RESULTS.items() if settings.covariates or title != _COVARIATES
+    }
+    body = [part for title, write in wanted.items() for part in _section(analysis, title, write, 2)]
     body.append(markup.heading("Diagnostics"))
     body += [part for title, write in _CHECKS.items() for part in _section(analysis, title, write, 3)]
     title = f"{network.title}: tail dependence" + " (simulated data)" * network.simulated
@@ -79,6 +85,8 @@ def _opening(analysis: Analysis) -> Iterator[str]:
         f"pair-{settings.events}{direction}, by the {settings.method} method.",
         "aside",
     )
+    if chosen := in_force(settings.covariates, settings.group_by):
+        yield markup.paragraph(chosen, "aside")
     if network.simulated:
         yield markup.paragraph("Simulated data, not measurements.", "alert")
     if not all(fit.converged for fit in analysis.fits.values()):

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from tailcore.dependence.closed_form import band_estimates
+from tailcore.dependence.covariate_findings import account, model_for, side_labels
 from tailcore.dependence.findings import (
     Finding,
     difference_sentences,
@@ -16,11 +17,13 @@ from tailcore.dependence.fit import Fit
 from tailcore.diagnostics.evidence import evidence
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
+from tailcore.plots.covariates import Sides, effect_figure, sides_figure
 from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.wording import evidence as words
+from tailcore.wording.effects import about_curves
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.phrases import SYMBOLS
 
@@ -102,6 +105,35 @@ def comparison(analysis: Analysis) -> Iterator[str]:
     yield markup.bullets(sentence for fit in fits for sentence in difference_sentences(fit, first, second))
     if not fits[0].suite.between(first, second).found:
         yield markup.paragraph(words.BANDS_AND_TEST, "aside")
+
+
+def covariates(analysis: Analysis) -> Iterator[str]:
+    for option in analysis.settings.covariates:
+        fits = [analysis.fit(regime=regime, model=model_for(option)) for regime in analysis.regimes]
+        own = next(own for own in fits[0].covariates if own.option == option)
+        told, others = (
+            account(fits[0], own),
+            [name for name in analysis.settings.covariates if name != option],
+        )
+        yield markup.heading(option, 3)
+        yield markup.finding("Shared extremes", told.sharing, told.cautions, supported=told.supported)
+        yield from map(markup.paragraph, filter(None, [told.levels]))
+        clearest = fits[0].suite.effect(own.name).contrasts[:1]
+        values = (clearest[0].first, clearest[0].second) if clearest else own.sides
+        for kind in fits[0].suite.main_types:
+            sides = Sides(own, kind, *values)
+            try:
+                curves = [sides_figure(fit, sides, analysis.colours[kind]) for fit in fits]
+                differences = [effect_figure(fit, sides) for fit in fits]
+            except FitError as error:
+                yield markup.paragraph(str(error), "aside")
+                continue
+            about = f"{kind} pairs: {' and '.join(side_labels(fits[0], own, values))}"
+            yield markup.figure(*curves, alt=about, caption=f"The {about}.", height=250)
+            yield markup.figure(
+                *differences, alt=f"{about}, their difference", caption=_bands(fits[0]), height=230
+            )
+        yield markup.paragraph(about_curves(own.kind, others, fits[0].model == "full"), "aside")
 
 
 def model_tables(analysis: Analysis) -> Iterator[str]:

@@ -14,7 +14,7 @@ from scipy.special import expit, ndtri
 from tailcore.arrays import Floats, Ints
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.model.allowances import leverage_factors
-from tailcore.dependence.model.cell_grid import covariates
+from tailcore.dependence.model.cell_grid import by_column
 from tailcore.gam.fitting import GamFit, inverse
 from tailcore.gam.smoothing import fit_by_units
 from tailcore.risk.sampled_counts import Counter
@@ -57,6 +57,7 @@ class Anchor:
     steps: Floats
     covariance: Floats
     by_day: bool
+    fit: Fit
 
     def rates(self, grid: pd.DataFrame, nudges: Floats, noise: Floats) -> Floats:
         """−log P(m > t) / t, (1 + len(nudges), rows): the estimate, then with as many more copies of each
@@ -65,10 +66,8 @@ class Anchor:
         A weighted fit is one Newton step from the plain one, which is close since the loss is convex. Where
         the steps scatter less than independent rows would, standard normal `noise` makes up the rest.
         """
-        data = covariates(
-            grid["type"].to_numpy(object), grid["year"].to_numpy(float), grid["distance_km"].to_numpy(float)
-        )
-        matrix = self.gam.model.matrix(data)
+        place, adjusted = self.fit.layout.place(grid), self.fit.adjusted
+        matrix = self.gam.model.matrix(adjusted.data(place, grid) if adjusted else place)
         logits = (matrix @ self.gam.coef)[None]
         if len(nudges):
             by_month = self.steps @ matrix.T
@@ -83,19 +82,15 @@ class Anchor:
 
 def fit_anchor(fit: Fit, total: float, counter: Counter) -> Anchor:
     """The anchor at m = `total` in the direction of `fit`."""
-    settings, layout, pairs = fit.settings, fit.layout, fit.cells.pairs
+    settings, layout, pairs = fit.settings, (fit.adjusted or fit).layout, fit.cells.pairs
     scores = total * np.array([settings.omega, 1 - settings.omega])
     rarer, commoner = sorted(settings.tail.chance_of_score(scores))
-    trials, successes = (
-        count @ (pairs.types[:, None] == layout.types)
-        if layout.name == "constant"
-        else count[:, np.isin(pairs.types, layout.types)]
-        for count in counter(rarer, commoner)
-    )
+    trials, successes = (by_column(layout.column, count) for count in counter(rarer, commoner))
 
     def month_scores(coef: Floats) -> Floats:
         share = expit(layout.design.predict(coef[None])).reshape(layout.observed.shape)
-        return layout.design.project_within(successes - trials * share[layout.period], layout.period)
+        residuals = successes - trials * share[layout.period]
+        return layout.by_month(layout.design.project_within(residuals, layout.period))
 
     def score_covariance(coef: Floats) -> Floats:
         return settings.resampling.covariance(month_scores(coef))
@@ -109,4 +104,4 @@ def fit_anchor(fit: Fit, total: float, counter: Counter) -> Anchor:
     steps = month_scores(gam.coef) @ covariance
     if by_day:  # as for the bands of the tail fits
         steps *= leverage_factors(layout)[:, None]
-    return Anchor(settings.tail, total, (float(rarer), float(commoner)), gam, steps, covariance, by_day)
+    return Anchor(settings.tail, total, (float(rarer), float(commoner)), gam, steps, covariance, by_day, fit)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
+from tailcore.dates import days_of
 from tailcore.dependence.model.prediction import has_pairs
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import POOLED
@@ -16,6 +17,7 @@ from tailcore.wording import risk as say
 
 _NEARLY_SURE = 0.8  # with one level this common, the Fréchet bounds leave the direction little to decide
 _FEWEST_DAYS_IN_A_MONTH = 4  # over all years; one-in-six sampling gives five in a single year
+_MOST_BORROWED = 0.1  # of a year's days; fewer hardly change its total
 _SHORT_RECORD = 36  # months; with under three of each season, one odd winter passes for the usual one
 # A gap between the pair's own count and the model's is told if it is beyond chance and big enough to matter.
 _MISFIT_ERRORS, _MISFIT_RATIO = 2.0, 1.25
@@ -61,6 +63,10 @@ def extrapolations(
     at = pd.DataFrame({"type": [pair.group], "year": year, "distance_km": pair.distance_km})
     if not has_pairs(pair.model.directions.centre.cells, at)[0]:
         yield say.no_pairs_near(pair.distance_km, year)
+    for covariate in (own for own in pair.model.directions.centre.covariates if own.record is not None):
+        days = days_of(year * 12, year * 12 + 11)
+        if (lacking := int(np.isnan(covariate.on(days)).sum())) > _MOST_BORROWED * len(days):
+            yield say.borrowed_days(covariate.name, lacking, year)
     omega = law.place(*typical)[0]
     if typical.min() > 0 and typical.max() < _NEARLY_SURE and not OMEGAS[0] <= omega <= OMEGAS[-1]:
         yield say.outside_directions()
@@ -83,8 +89,12 @@ def notes(
         yield say.intervals(replicates, redrawn)
     if margins.kind == "rank":
         yield say.rank_margins()
-    if margins.events == "days":
+    if settings.covariates:
+        yield say.follows_covariates(settings.covariates, year)
+    if margins.events == "days" and "season" not in settings.covariates:
         yield say.same_link_all_year()
+    if settings.group_by:
+        yield say.not_by_groups(settings.group_by)
     for first, last in margins.laws[pair.rows[0]].terms.falls if margins.laws else ():
         if first // 12 <= year <= last // 12:
             yield say.fall_included(year, first, last)

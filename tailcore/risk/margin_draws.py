@@ -12,7 +12,9 @@ import pandas as pd
 from scipy.special import betaincinv, ndtr, ndtri
 
 from tailcore.arrays import Floats
+from tailcore.covariates.lookup import in_margins, look_up
 from tailcore.margins import gev, terms
+from tailcore.margins.levels import monthly_steps
 from tailcore.margins.likelihood import shape_of
 from tailcore.margins.result import GevParameters, Margins
 from tailcore.margins.scaling import station_loss
@@ -76,8 +78,13 @@ def _score_covariance(pair: StationPair) -> Floats:
 
 def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters | None:
     """One set of parameters for each row of `noise`, where a network's would have one a station."""
-    months = margins.months
-    values = np.pad(margins.values[row], (months[0] % 12, 11 - months[-1] % 12), constant_values=np.nan)
+    months, values, steps = margins.months, margins.values[[row]], None
+    if names := in_margins(margins.network, margins.covariates):
+        steps = monthly_steps(
+            look_up(margins.network, names, "months", margins.starts), margins.starts, values
+        )
+        values = (values - steps[0]) / steps[1]
+    values = np.pad(values[0], (months[0] % 12, 11 - months[-1] % 12), constant_values=np.nan)
     loss, scaling = station_loss(values.reshape(1, -1, 12))
     coef, penalty, converged = fit_every_term(loss, _SMOOTHING)
     same = np.zeros(len(noise), dtype=int)
@@ -90,4 +97,5 @@ def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters
     # Maximum likelihood understates a scale by about half the share of the data that its terms use up.
     log_scale += (1 - (root**2).sum(axis=0) * penalty[0]).sum() / (2 * loss.seen.sum())
     location, scale = scaling.measured(location, log_scale)
-    return GevParameters(int(months[0]) // 12, location, scale, shape_of(coef))
+    drawn = GevParameters(int(months[0]) // 12, location, scale, shape_of(coef))
+    return drawn.stepped(*steps, months) if steps else drawn

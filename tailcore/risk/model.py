@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, fit_directions, mirrored
-from tailcore.dependence.fit import Fit
 from tailcore.dependence.pairs.selection import MIXED
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, map_pieces
 from tailcore.risk.anchors import Anchor, fit_anchor
+from tailcore.risk.conditions import Conditions
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.sampled_counts import counter
 from tailcore.selection import chosen
@@ -24,12 +24,12 @@ from tailcore.settings import Settings
 from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
 from tailcore.tail.regimes import Regime
 from tailcore.tail.widening import even_noise
+from tailcore.wording.covariates import averaged
 from tailcore.wording.dependence import not_converged
 from tailcore.wording.notes import of_kind
 
 POOLED = "any-type"
 _MEDIANS = 2 * np.log(2)  # the depth at which, in the centre, both levels are medians
-_SATURATED = 20  # a predictor this large leaves a rate within a billionth of its bound
 _CLEAR = 2  # the body's anchor keeps this factor from every threshold, so that the two never coincide
 
 
@@ -43,15 +43,14 @@ class JointModel:
 
     @property
     def converged(self) -> bool:
-        *sides, centre = self.directions.fits
         anchored = all(anchor.gam.converged for anchor in self.body + self.at_threshold)
-        return anchored and centre.converged and all(fit.converged or _on_bound(fit) for fit in sides)
+        return anchored and self.directions.converged
 
     @property
     def notes(self) -> list[str]:
         """What the fits left out or simplified. `converged` speaks for their convergence."""
         notes = self.directions.notes
-        return [note for note in notes if note not in of_kind(notes, not_converged)]
+        return [note for note in notes if note not in of_kind(notes, not_converged, averaged)]
 
     def with_bootstrap(
         self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
@@ -61,9 +60,15 @@ class JointModel:
         )
 
     def law(
-        self, group: str, year: ArrayLike, distance_km: ArrayLike, *, replicates: bool = False
+        self,
+        group: str,
+        year: ArrayLike,
+        distance_km: ArrayLike,
+        *,
+        replicates: bool = False,
+        conditions: Conditions | None = None,
     ) -> JointLaw:
-        """The law at each year and distance; the estimate comes first, then any replicates.
+        """The law at each year, distance and value of the `conditions`: the estimate, then any replicates.
 
         No curve is carried past the group's own years and distances: the nearest stand in.
         """
@@ -75,9 +80,13 @@ class JointModel:
         asked = np.broadcast_arrays(
             np.clip(np.atleast_1d(year), years.min(), years.max()),
             np.clip(distance_km, distances.min(), distances.max()),
+            *(conditions or {}).values(),
         )
         distinct, row = np.unique(np.column_stack(asked), axis=0, return_inverse=True)
         grid = pd.DataFrame({"type": group, "year": distinct[:, 0], "distance_km": distinct[:, 1]})
+        known = {own.name: own for own in directions.centre.covariates}
+        for name, values in zip(conditions or (), distinct.T[2:], strict=True):
+            grid[name] = known[name].public(values)
         nudges = settings.resampling.nudges(len(pairs.months))
         noise = even_noise(len(nudges), 1, settings.seed)
 
@@ -104,19 +113,16 @@ class JointModel:
         )
 
 
-def _on_bound(fit: Fit) -> bool:
-    """Off the centre, closely linked stations put the rate on its bound. The coefficients then grow without
-    end, though the rate has settled."""
-    return bool(np.abs(fit.layout.design.predict(fit.gam.coef[None])).max() > _SATURATED)
-
-
 ModelSource = Callable[[bool], JointModel]
 """Gives `fit_joint_model`'s result for a value of `pooled`, perhaps from a cache."""
 
 
 def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) -> JointModel:
-    """Fit without replicates: by type, with traffic-background pairs too, or with all types `pooled`."""
-    stations = chosen(margins.stations, settings)
+    """Fit without replicates: by type, with traffic-background pairs too, or with all types `pooled`.
+
+    It never goes by groups, which would leave most pairs of stations in none.
+    """
+    stations, settings = chosen(margins.stations, settings), replace(settings, group_by=None)
     if pooled:
         settings = replace(settings, types=None, station_ids=tuple(stations["station_id"]), mixed_pairs=False)
         margins = replace(margins, stations=margins.stations.assign(type=POOLED))
@@ -132,7 +138,7 @@ def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) 
     points = [(fit, depth) for fit in directions.fits]
     if not settings.tail.exponential_throughout:
         points += [(fit, fit.threshold) for fit in directions.fits]
-    count = counter(directions.centre.cells.pairs)
+    count = counter((directions.centre.adjusted or directions.centre).cells.pairs)
     anchors = tuple(map_pieces(lambda point: fit_anchor(*point, count), points))
     return JointModel(directions, anchors[: len(thresholds)], anchors[len(thresholds) :])
 

@@ -13,6 +13,7 @@ from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
 from tailcore.reviewing.pair_estimates import PairChi, PairEstimates
+from tailcore.risk.conditions import Conditions, in_time, of_pair
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import JointModel, ModelSource, model_for
 from tailcore.risk.own_link import odds_shift, own_chi
@@ -97,11 +98,32 @@ class StationPair:
 
     def law(self, steps: pd.DataFrame, *, replicates: bool = False) -> JointLaw:
         """The pair's dependence, with a row for each of the `steps`. Every figure for a pair gets it here."""
-        law = self.model.law(self.group, steps["year"], self.distance_km, replicates=replicates)
+        conditions = in_time(self.model.directions.centre, steps) | self._of_pair
+        law = self.model.law(
+            self.group, steps["year"], self.distance_km, replicates=replicates, conditions=conditions
+        )
         if self.own is None:
             return law
         chi = np.r_[self.own.chi, self.own.replicates(len(law.tail) - 1, self.settings.seed + 1)]
-        return replace(law, own_shift=odds_shift(chi, self.own.chi_at_distance, self.settings.level))
+        shift = odds_shift(chi, self.own.chi_at_distance, self.settings.level)
+        # As far as the pair's own count is trusted, it holds what its station covariates say already.
+        return replace(law, own_shift=shift - self.own.weight * self._shift_by_stations)
+
+    @cached_property
+    def _of_pair(self) -> Conditions:
+        return of_pair(self.model.directions.centre, self.margins.stations.iloc[self.rows])
+
+    @cached_property
+    def _shift_by_stations(self) -> float:
+        """How far the station covariates move the model's χ, as an `odds_shift`."""
+        if not self._of_pair:
+            return 0.0
+        share, year = 1 - self.settings.level, np.median(self.years)
+        laws = (
+            self.model.law(self.group, year, self.distance_km, conditions=own) for own in (self._of_pair, {})
+        )
+        own, usual = (law.both(share, share).item() / share for law in laws)
+        return float(odds_shift(own, usual, self.settings.level))
 
 
 def station_pair(

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
+from tailcore.covariates.covariate import Covariate
 from tailcore.dates import DAYS_A_YEAR
 from tailcore.simulate.copulas import Copula
 
@@ -28,6 +29,12 @@ def season_wave(month: ArrayLike) -> Floats:
 def wind_score(speed: ArrayLike) -> Floats:
     score = np.log(np.maximum(np.asarray(speed, dtype=float), 1e-9) / WIND_MEDIAN) / WIND_LOG_SPREAD
     return score.clip(-_MOST_WIND_SCORE, _MOST_WIND_SCORE)
+
+
+def holds_for(truth: Mapping[str, Any], covariate: Covariate) -> bool:
+    """Whether `mixture` can give the truth at the covariate's values: not on the sides of another date."""
+    planted = truth.get("effects", {}).get("date")
+    return covariate.date is None or planted in (None, str(covariate.date))
 
 
 def mixture(

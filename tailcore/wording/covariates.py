@@ -152,3 +152,13 @@ def no_cause() -> str:
 @worded
 def held_still(names: Sequence[str]) -> str:
     return f"This is the trend that is left after allowing for {and_list(names)}."
+
+
+def no_curves(name: str, type: str) -> str:
+    return f"The {type} pairs have too few extremes, or too little variety in “{name}”, for these curves."
+
+
+def in_force(covariates: Sequence[str], group_by: str | None) -> str:
+    """Empty if nothing is."""
+    parts = [f"Allowing for {and_list(covariates)}."] if covariates else []
+    return " ".join(parts + [f"Stations are grouped by {group_by}."] * bool(group_by))

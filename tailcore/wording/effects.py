@@ -1,7 +1,7 @@
 """What a covariate does to shared extremes and to levels, in plain sentences."""
 
 from calendar import month_name
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from tailcore.wording.notes import worded
@@ -63,12 +63,14 @@ def effect(
     events: str,
     reach_km: float,
     group: str | None,
+    beyond_trend: bool,
 ) -> str:
     who = f"{group} stations" if group else "stations"
     counts = (
         f"{who} within {reach_km:g} km share {100 * shares[0]:.0f} of 100 extreme {events} {sides[0]} and "
         f"{100 * shares[1]:.0f} {sides[1]}"
     )
+    counts += ", with the slow trend held still" * beyond_trend
     if found:
         gap = in_100(size, signed=True)
         return f"Sharing changes {about} ({p_text(p_value)}): {counts}, a difference of {gap}."
@@ -80,15 +82,21 @@ def effect(
 
 @worded
 def peak(month: int) -> str:
-    return f"It is highest around {month_name[month]}."
+    return f"Sharing is highest around {month_name[month]}."
 
 
 @worded
 def test_and_size_differ(found: bool, several: bool) -> str:
-    wider = "milder extremes" + " and the other values" * several
+    wider = "milder extremes" + ", and not these two values alone" * several
     if found:
-        return f"The test also counts {wider}; this comparison alone would leave room for no difference."
-    return f"This comparison alone suggests a difference, but the test, which also counts {wider}, does not."
+        return f"That interval holds zero; the test sees more because it also counts {wider}."
+    return f"That interval misses zero, but the test, which also counts {wider}, does not bear it out."
+
+
+@worded
+def by_type(sizes: Mapping[str, Interval]) -> str:
+    each = and_list(f"{in_100(size, signed=True)} for {name}" for name, size in sizes.items())
+    return f"The difference is {each} stations."
 
 
 @worded
@@ -107,11 +115,29 @@ def level_change(sides: tuple[str, str], size: Interval, unit: str, beyond_trend
     )
     trend = ", beyond their slow trend" * beyond_trend
     if min(limits) <= 0:
-        low, high = (f"{number:+.2g}" if abs(number) < 10 else f"{number:+.0f}" for number in size[1:])
-        span = f"{low}{unit} to {high}{unit}".replace("-", "−")
-        return f"No change in levels is shown{trend}: {sides[0]} against {sides[1]}, it could be {span}."
+        best, low, high = (
+            f"{number:+{'.0f' if abs(number) >= 10 else digits}}".replace("-", "−") for number in size
+        )
+        change = f"{best}{unit} ({low} to {high})"
+        return f"No change in levels is shown{trend}: {change} {sides[0]} against {sides[1]}."
     way = "lower" if sign < 0 else "higher"
     return (
         f"Levels are {value:{digits}}{unit} {way} ({lower} to {upper}) {sides[0]} than {sides[1]}{trend}. "
         "That is taken out before sharing is counted."
+    )
+
+
+def about_curves(kind: str, others: Sequence[str], by_year: bool) -> str:
+    """A caption for the curves of one covariate."""
+    parts = {
+        "season": [
+            "The curves are those of January and July; the sentence compares three months round each."
+        ],
+        "step": ["Both curves are those of the step's year, so the slow trend is held still."] * by_year,
+        "number": ["The two values are a usual low and a usual high one."],
+        "difference": ["The two values are a usual small and a usual large gap between two stations."],
+    }.get(kind, [])
+    parts += [f"The comparison holds {and_list(others)} still."] if others else []
+    return " ".join(
+        [*parts, "The sentence counts near pairs' shared extremes. θ follows it within its band; η need not."]
     )

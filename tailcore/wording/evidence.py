@@ -41,7 +41,7 @@ def evidence_in_words(table: pd.DataFrame) -> pd.DataFrame:
     """A table of `diagnostics.evidence` as text, under the titles to show."""
     rows = [
         (
-            TOPICS.get(row.effect, row.effect),
+            _question(row),
             _pairs(row),
             _size(row),
             _p_value(row.p_value),
@@ -52,11 +52,17 @@ def evidence_in_words(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Question", "Pairs", "Times in 100", "p-value", "Reading"])
 
 
+def _question(row: Any) -> str:
+    if getattr(row, "at", ""):
+        return f"{row.at[:1].upper()}{row.at[1:]} minus {row.minus}"
+    return TOPICS.get(row.effect, row.effect)
+
+
 def _pairs(row: Any) -> str:
     if row.type == "all":
         return "any two types" if row.effect == "type" else "all types"
     within = f", within {row.within_km:g} km" if pd.notna(row.estimate) and row.within_km > 0 else ""
-    return row.type + f" minus {row.minus}" * bool(row.minus) + within
+    return row.type + f" minus {row.minus}" * bool(row.minus and not getattr(row, "at", "")) + within
 
 
 def _size(row: Any) -> str:

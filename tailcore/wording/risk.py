@@ -205,9 +205,24 @@ def rank_margins() -> str:
 @worded
 def same_link_all_year() -> str:
     return (
-        "Each day has its own chances, by season and weekday, but the link between the stations is taken to "
-        "be the same all year."
+        "Each day has its own chances, by season and weekday, but the link between the stations does not "
+        "follow the season unless that is a covariate."
     )
+
+
+@worded
+def follows_covariates(names: Sequence[str], year: int) -> str:
+    return f"The figures follow {and_list(names)}, as they were for these two stations in {year}."
+
+
+@worded
+def borrowed_days(name: str, days: int, year: int) -> str:
+    return f"“{name}” has no value on {days} days of {year}; they take those of the nearest year that has."
+
+
+@worded
+def not_by_groups(column: str) -> str:
+    return f"Joint risk goes by station type and the pair's own record, and not by {column}."
 
 
 @worded

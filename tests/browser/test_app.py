@@ -163,7 +163,7 @@ def test_a_page_is_the_first_request_to_tailcore_app_and_shows_text_as_typed(vis
     stations = network.stations.assign(type=types)
     storage.save(replace(network, stations=stations, title=text, source=text, truth=None), tmp_path / "odd")
     with driver.serving("app", tmp_path / "odd") as url:
-        app = open_cold(visit, url, "compare?dataset=odd", "Compare types")
+        app = open_cold(visit, url, "compare?dataset=odd", "Compare")
         for part in (
             app.sidebar,
             app.main.locator(".stMarkdownBadge").first,

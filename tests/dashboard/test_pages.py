@@ -147,7 +147,7 @@ def test_overlays_add_the_other_method_and_the_truth(open_page):
 def test_mixed_pairs_become_a_group_to_compare(open_page):
     app = open_page("compare")
     app.pills("mixed").set_value(True).run()
-    assert "traffic-background" in app.main.selectbox[0].options
+    assert "traffic-background" in app.selectbox("first").options
     app.session_state["sidebar_tune"] = True  # opens Advanced
     assert app.run().sidebar.toggle("sidebar_mixed_pairs").value
 

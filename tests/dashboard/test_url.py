@@ -25,6 +25,7 @@ LARGE = Network(
         Settings(types=("Urban, near A&E", "Traffic"), station_ids=IDS[:3], years=(2001, 2001)),
         Settings(regime="ims", level=0.925, omega=0.3, mixed_pairs=True, resolution=0.5, block=3, seed=7),
         Settings(station_ids=IDS[::2]),
+        Settings(covariates=("Wind, m/s", "after:2018-11-30"), group_by="Zone"),
     ],
 )
 def test_settings_survive_a_short_url(chosen):

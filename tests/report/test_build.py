@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 import pytest
 
 from tailcore.errors import FitError
+from tailcore.io.dataset.storage import load
 from tailcore.margins import fit_margins
 from tailcore.report import build_report
 from tailcore.settings import Settings
@@ -79,3 +80,15 @@ def test_a_small_selection_says_what_it_cannot_show(margins):
     assert report == build_report(margins, settings)
     with pytest.raises(FitError, match="one usable station"):
         build_report(margins, Settings(station_ids="SIM0002"))
+
+
+def test_the_report_follows_covariates_and_groups():
+    margins = fit_margins(load("towns-simulated"), events="days", covariates="after:2021-01-01")
+    text = build_report(margins, Settings(group_by="area", years=(2018, 2023), bootstrap=20))
+    for part in (
+        "What else drives it",
+        "at 1 January 2021",
+        "After minus before",
+        "urban pairs: after and before",
+    ):
+        assert part in text

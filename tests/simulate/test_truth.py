@@ -4,6 +4,8 @@ from scipy.optimize import minimize_scalar
 
 from tailcore.errors import DataError
 from tailcore.simulate.copulas import Archimedean, Gaussian, InvertedLogistic, Logistic
+from tailcore.simulate.days import simulate_days
+from tailcore.simulate.networks import town_layout
 from tailcore.simulate.truth import true_coefficient, true_curve
 
 TRUTH = {
@@ -60,3 +62,18 @@ def test_curve_follows_type_year_and_distance():
 def test_a_broken_truth_table_is_named(broken):
     with pytest.raises(DataError, match="truth table"):
         true_curve(broken, type="traffic", distance_km=10, regime="ad")
+
+
+def test_without_values_the_truth_is_that_of_all_days_together():
+    stations = town_layout({"background": 2}, towns=1)
+    planted = {"season": 0.2, "step": ("1900-01-01", -0.3, 0), "wind": (-0.03, 0), "serial": 0}
+    network = simulate_days(stations=stations, range_km=4e4, years=(1700, 2199), margins="uniform", **planted)
+    scores = network.daily.pivot(index="date", columns="station_id", values="value")
+    for chosen, values in ((scores, {}), (scores[scores.index.month == 1], {"season": 1})):
+        least = -2 * np.log1p(-chosen.min(axis=1))
+        true = true_curve(
+            network.truth, type="background", distance_km=0, regime="ai", threshold=3, covariates=values
+        )
+        assert (least[least > 3] - 3).mean() / 2 == pytest.approx(
+            true, abs=3 * 0.7 / np.sqrt((least > 3).sum())
+        )

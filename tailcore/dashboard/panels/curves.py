@@ -11,6 +11,7 @@ import streamlit as st
 from tailcore.dashboard import display, inputs, results
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import coefficient_help
+from tailcore.dependence.covariate_findings import Account
 from tailcore.dependence.findings import Finding, strength_finding, trend_finding
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
@@ -18,13 +19,14 @@ from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
 from tailcore.wording import dependence as words
+from tailcore.wording.covariates import held_still, no_cause
 from tailcore.wording.evidence import TREND_AND_ETA
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import SYMBOLS, listing
 
 _MOST_SECTIONS = 6
-_MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
+MARKS = {True: ":green[:material/check_circle:]", False: ":gray[:material/help:]"}
 
 
 def out_of_sight(view: View, advice: str, *, by_distance: bool = True) -> str:
@@ -149,15 +151,17 @@ def _write_later(view: View, find: Callable[[], list[Finding]]) -> None:
 
 def _write(finding: Finding) -> None:
     with st.container(border=finding.topic == "share", gap="xsmall"):
-        st.markdown(
-            f"{_MARKS[finding.supported]} **{TOPICS[finding.topic]}.** {display.escape(finding.text)}"
-        )
+        st.markdown(f"{MARKS[finding.supported]} **{TOPICS[finding.topic]}.** {display.escape(finding.text)}")
         write_cautions(finding)
 
 
-def write_cautions(finding: Finding) -> None:
+def write_cautions(finding: Finding | Account) -> None:
+    """Those that always hold are set in small print, so that the others stand out."""
     for note in finding.cautions:
-        st.warning(display.escape(note), icon=":material/warning:")
+        if note in of_kind(finding.cautions, no_cause, held_still):
+            st.caption(display.escape(note))
+        else:
+            st.warning(display.escape(note), icon=":material/warning:")
 
 
 def lacks_years(view: View, *, warn: bool = True) -> bool:

@@ -1,7 +1,7 @@
 """Chooses the terms that a network can support, and lays its cells on a year × slot grid."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,9 @@ from tailcore.wording.notes import Note
 MIN_EXTREME_MONTHS = 3  # fewer leave over one resample in twenty with no extreme at all
 FEW_EXTREME_MONTHS = 15  # three for each knot of a year spline
 MIN_YEARS = 3  # two would give a trend no error
+# Pairs rounded to 0 km lie about this many steps apart. Days are sharp enough for the root's steep start to
+# bias them otherwise.
+_NEAREST_STEPS = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,10 @@ class CellGrid:
         Sums by month and column.
     observed
         Which cells hold pairs, (periods, columns).
+    column
+        Each slot's column, or −1 if its type is not fitted.
+    nearest_km
+        Shorter distances count as this one.
     month, when, where
         With covariates, `monthly` and `period` go by parts of months, and `month` says of which. `when` has
         the covariates' columns for each period, and `where` those for each column of the grid.
@@ -53,6 +60,8 @@ class CellGrid:
     observed: Bools
     model: Model
     notes: tuple[str, ...]
+    column: Ints
+    nearest_km: float = 0.0
     month: Ints | None = None
     when: Data = field(default_factory=dict)
     where: Data = field(default_factory=dict)
@@ -72,7 +81,7 @@ class CellGrid:
     @cached_property
     def design(self) -> GridDesign:
         outer = self.model.matrix({"year": self.years, **self.when}, only=["year", *self.when])
-        columns = {**covariates(self.types, np.nan, self.distance_km), **self.where}
+        columns = {**covariates(self.types, np.nan, self.distance_km, self.nearest_km), **self.where}
         return GridDesign(
             outer, self.model.matrix(columns, only=[name for name in columns if name != "year"])
         )
@@ -96,6 +105,11 @@ class CellGrid:
         exposure = by_cell(monthly.marginal_events) * np.tile(scale, len(months))
         return Sums(by_cell(monthly.rows), by_cell(monthly.events), exposure)
 
+    def place(self, grid: pd.DataFrame) -> Data:
+        """The model's data at rows of ``type, year, distance_km``."""
+        year, distance = (grid[name].to_numpy(float) for name in ("year", "distance_km"))
+        return covariates(grid["type"].to_numpy(object), year, distance, self.nearest_km)
+
     def cell_table(self) -> pd.DataFrame:
         """``type, year, distance_km`` of the observed cells, indexed by cell number."""
         period, column = np.nonzero(self.observed)
@@ -107,9 +121,18 @@ class CellGrid:
         return pd.DataFrame(table, index=np.flatnonzero(self.observed))
 
 
-def covariates(types: np.ndarray, year: Floats | float, distance_km: Floats) -> Data:
+def by_column(column: Ints, by_slot: Floats) -> Floats:
+    """Totals (rows, columns) of values (rows, slots). See `CellGrid.column`."""
+    used = np.flatnonzero(column >= 0)
+    if np.array_equal(column[used], np.arange(len(used))):
+        return by_slot[:, used]
+    return totals_by(column[used], by_slot.T[used], int(column.max()) + 1).T
+
+
+def covariates(types: np.ndarray, year: Floats | float, distance_km: Floats, nearest_km: float = 0.0) -> Data:
     years = np.broadcast_to(year, len(types))
-    return {"type": types, "year": years, "distance": distance_km, "root_distance": np.sqrt(distance_km)}
+    root = np.sqrt(np.maximum(distance_km, nearest_km))
+    return {"type": types, "year": years, "distance": distance_km, "root_distance": root}
 
 
 def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
@@ -122,22 +145,34 @@ def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
         sums = sums.uncalibrated()
     if name == "constant":
         types, distance = np.array(kept, dtype=object), np.full(len(kept), np.nan)
-        monthly = sums.map(lambda part: part @ (pairs.types[:, None] == types))
+        column = pd.Index(kept).get_indexer(pairs.types)
     else:
         used = np.isin(pairs.types, kept)
-        types, distance, monthly = (
+        types, distance, column = (
             pairs.types[used],
             pairs.distance_km[used],
-            sums.map(lambda part: part[:, used]),
+            np.where(used, used.cumsum() - 1, -1),
         )
+    monthly = sums.map(partial(by_column, column))
     years, period = np.unique(year if with_year else np.full(len(year), np.nan), return_inverse=True)
     observed = np.array([monthly.rows[period == i].any(axis=0) for i in range(len(years))])
 
     i, j = np.nonzero(observed)
     terms = _terms(with_distance, with_year, settings)
-    model = build_model(terms, covariates(types[j], years[i], distance[j]))
+    nearest = _NEAREST_STEPS * pairs.resolution * (pairs.events == "days")
+    model = build_model(terms, covariates(types[j], years[i], distance[j], nearest))
     return CellGrid(
-        name, years.astype(float), period, types, distance, monthly, observed, model, tuple(notes)
+        name,
+        years.astype(float),
+        period,
+        types,
+        distance,
+        monthly,
+        observed,
+        model,
+        tuple(notes),
+        column,
+        nearest,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.covariates.covariate import Covariate
-from tailcore.dependence.model.cell_grid import FEW_EXTREME_MONTHS, CellGrid, covariates
+from tailcore.dependence.model.cell_grid import FEW_EXTREME_MONTHS, CellGrid, by_column, covariates
 from tailcore.dependence.model.prediction import has_pairs
 from tailcore.dependence.model.replicates import Replicates, resample
 from tailcore.dependence.model.smoothness import fit_cells
@@ -51,17 +52,30 @@ class CovariateFit:
         drawn = resample(whole, self.layout, self.response, self.gam, settings, executor, None)
         return replace(self, resamples=drawn)
 
-    def rates(self, place: Data, grid: pd.DataFrame) -> tuple[Floats, Floats]:
-        """The rate at each row, averaged over the covariates that the grid lacks, and the design matrix."""
+    def data(self, place: Data, grid: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The model's data at a `place` and the grid's covariates. Any that it lacks are at their centre."""
         data = dict(place)
         for own in self.split.binned:
-            name = own.covariate.name
-            values = own.covariate.columns(_coded(own, grid[name])) if name in grid else own.centre
-            data[variable(own.covariate)] = np.broadcast_to(values - own.centre, (len(grid), len(own.centre)))
+            covariate, columns = own.covariate, own.centre
+            if covariate.name in grid:
+                columns = covariate.columns(_coded(own, grid[covariate.name]))
+            elif self._follows_year(covariate):
+                columns = covariate.share_after(place["year"])[:, None]
+            data[variable(covariate)] = np.broadcast_to(columns - own.centre, (len(grid), len(own.centre)))
+        return data
+
+    def _follows_year(self, covariate: Covariate) -> bool:
+        return covariate.date is not None and self.layout.name == "full"
+
+    def rates(self, place: Data, grid: pd.DataFrame) -> tuple[Floats, Floats]:
+        """The rate at each row, averaged over the covariates that the grid lacks, and the design matrix."""
+        data = self.data(place, grid)
         model, coef = self.gam.model, self.gam.coef
         matrix = model.matrix(data)
         predictor, shares, shifts = matrix @ coef, [], []
-        for own in (own for own in self.split.binned if own.covariate.name not in grid):
+        for own in self.split.binned:
+            if own.covariate.name in grid or self._follows_year(own.covariate):
+                continue
             units = (np.tile(unit, (len(grid), 1)) for unit in np.eye(len(own.centre)))
             slopes = [
                 model.matrix(data | {variable(own.covariate): unit}) @ coef - predictor for unit in units
@@ -85,7 +99,7 @@ class CovariateFit:
             found &= grid["type"].isin(self.types[covariate.name]).to_numpy() | (not every_term)
             if covariate.numeric:
                 found &= (values >= covariate.points[0]) & (values <= covariate.points[-1])
-            elif covariate.date is not None and self.layout.name == "full":
+            elif self._follows_year(covariate):
                 # A step on New Year's Day still has two sides in its year.
                 year = grid["year"].to_numpy(float).round()
                 found &= ~np.where(values > 0, year < covariate.year, year > covariate.year)
@@ -135,9 +149,10 @@ def _lay_out(
     kind = pd.Index(base.type_names).get_indexer(pairs.types)
     used, pooled = np.flatnonzero(kind >= 0), base.name == "constant"
     place = np.unique(pairs.distance_km[used] * (not pooled), return_inverse=True)[1]
-    first, column = combined(kind[used], place, *(own.bin[used] for own in split.of_pairs))
-    slot, merged = used[first], len(first) < len(used)
-    monthly = sums.map(lambda part: totals_by(column, part.T[used], len(slot)).T if merged else part[:, slot])
+    first, own_column = combined(kind[used], place, *(own.bin[used] for own in split.of_pairs))
+    slot, column = used[first], np.full(len(kind), -1)
+    column[used] = own_column
+    monthly = sums.map(partial(by_column, column))
     types, distance = pairs.types[slot], np.full(len(slot), np.nan) if pooled else pairs.distance_km[slot]
 
     unit, period = combined(base.period[split.month], *(own.bin for own in split.in_time))
@@ -157,11 +172,13 @@ def _lay_out(
             notes.append(no_term(name, lacking))
     # Knots and centring go by the cells without covariates, which are far fewer.
     i, j = np.nonzero(base.observed)
-    model = build_model(terms, covariates(base.types[j], base.years[i], base.distance_km[j]))
-    layout = CellGrid(base.name, years, period, types, distance, monthly, observed, model, tuple(notes))
+    model = build_model(terms, covariates(base.types[j], base.years[i], base.distance_km[j], base.nearest_km))
+    layout = CellGrid(
+        base.name, years, period, types, distance, monthly, observed, model, tuple(notes), column
+    )
     when = {variable(own.covariate): own.centred[unit] for own in split.in_time}
     where = {variable(own.covariate): own.centred[slot] for own in split.of_pairs}
-    return replace(layout, month=split.month, when=when, where=where), supported
+    return replace(layout, nearest_km=base.nearest_km, month=split.month, when=when, where=where), supported
 
 
 def _supports(base: CellGrid, name: str, own: Binned, bins: Ints, observed: Bools, types: np.ndarray) -> bool:

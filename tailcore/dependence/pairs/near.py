@@ -37,6 +37,12 @@ class NearPairs:
     both: Floats
     gain: float
 
+    @property
+    def net(self) -> Floats:
+        """Joint extremes net of single ones, which a margin that is a little off, or a time that is simply
+        worse, leaves as they are."""
+        return self.both - self.gain * self.one
+
 
 def reach_of(pairs: Pairs, name: str) -> float:
     """How far apart near pairs may lie: the same for every type, unless a rare one then has next to none."""
@@ -79,10 +85,10 @@ def counted(
     pairs: Pairs, first: Ints, second: Ints, reach_km: float, level: float, unit: Ints | None = None
 ) -> NearPairs:
     unit = pairs.month_of if unit is None else unit
-    present, extreme, milder = (_packed(pairs.uniform > cut, unit) for cut in (-np.inf, level, level**2))
+    present, extreme, milder = (_marks(pairs, cut, unit) for cut in (-np.inf, level, level**2))
 
     def count(own: np.ndarray, other: np.ndarray) -> Floats:
-        return np.bitwise_count(own[:, first] & other[:, second]).astype(np.float32)
+        return np.bitwise_count(own[first] & other[second]).T.astype(np.float32)
 
     places = pairs.stations[["latitude", "longitude"]].to_numpy(float).T
     distance = great_circle_km(*places[:, first], *places[:, second])
@@ -93,6 +99,14 @@ def counted(
         power = np.log(count(milder, milder).sum() / both.sum()) / np.log(one_milder.sum() / one.sum())
         gain = float(np.nan_to_num(np.clip(power, 1, 2) * both.sum() / one.sum()))
     return NearPairs(reach_km, first, second, distance, count(present, present), one, both, gain)
+
+
+def _marks(pairs: Pairs, cut: float, unit: Ints) -> np.ndarray:
+    """Which steps pass the cut, (stations, units). The tests of one selection ask for the same few cuts."""
+    memo = pairs.memo if unit is pairs.month_of else {}
+    if (key := ("marks", round(cut, 12))) not in memo:
+        memo[key] = np.ascontiguousarray(_packed(pairs.uniform > cut, unit).T)
+    return memo[key]
 
 
 def _packed(marks: Bools, unit: Ints) -> np.ndarray:

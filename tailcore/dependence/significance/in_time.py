@@ -1,7 +1,8 @@
 """Tests and sizes for time covariates, each held against the others, the season and the slow trend."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,9 @@ from tailcore.dependence.significance.effects import Contrast, Effect, compared,
 from tailcore.dependence.significance.outcome import SIGNIFICANCE, Outcome
 from tailcore.dependence.significance.shares import (
     Linearised,
+    Slopes,
     difference_outcome,
     in_blocks_of,
-    slopes,
     t_test,
 )
 from tailcore.dependence.significance.trend import MARGINAL_SIGNIFICANCE, MIN_JOINT_MONTHS, SEASON_MONTHS
@@ -39,18 +40,42 @@ _MOST_TESTED = {Kind.SEASON: 2}  # a second wave a year would cost the test more
 
 @dataclass(frozen=True, eq=False)
 class TimeTests:
-    """The tests on one set of `near` pairs, which are counted by the split's units."""
+    """The tests on one set of `near` pairs, which are counted by the split's units.
+
+    `nets` has their `NearPairs.net` at the chosen level, and then at the milder ones.
+    """
 
     split: Split
     near: NearPairs
+    nets: dict[float, Floats]
     settings: Settings
+
+    @classmethod
+    def of(cls, split: Split, monthly: NearPairs, settings: Settings) -> "TimeTests":
+        levels = [settings.level**power for power in MILDER_POWERS if settings.level**power >= _MILDEST]
+        count = partial(counted, split.pairs, monthly.first, monthly.second, monthly.reach_km)
+        near = count(settings.level)
+        return cls(
+            split, near, {settings.level: near.net} | {own: count(own).net for own in levels}, settings
+        )
+
+    @classmethod
+    def pooled(cls, each: list["TimeTests"]) -> "TimeTests":
+        """The pairs of several types together."""
+        joined: dict[str, Any] = {
+            name: np.hstack([getattr(own.near, name) for own in each])
+            for name in ("first", "second", "distance_km", "shared", "one", "both")
+        }
+        near = NearPairs(max(own.near.reach_km for own in each), gain=np.nan, **joined)
+        nets = {level: np.hstack([own.nets[level] for own in each]) for level in each[0].nets}
+        return replace(each[0], near=near, nets=nets)
 
     def effect(self, own: Binned) -> Effect:
         covariate, near = own.covariate, self.near
         used = near.shared.any(axis=1)
         if np.count_nonzero(self.split.by_month(near.both.sum(axis=1))) < MIN_JOINT_MONTHS:
             return Effect(Outcome(notes=(too_few_joint(MIN_JOINT_MONTHS),)))
-        found = self._own(own, self._at_level)
+        found = self._own(own, self._at_levels[0])
         months = min(self.months_with(own, value) for value in covariate.sides)
         if found is None or len(np.unique(own.bin[used])) < 2:
             return Effect(Outcome(notes=(words.not_separable(self.settings.events),)))
@@ -65,10 +90,12 @@ class TimeTests:
         ]
         tested = self._tested(own, self._at_levels)
         p_value, notes = joint_p_value(tested, self._resampling, freedom), []
-        if self._p_value(own, [self._marginal], freedom) < MARGINAL_SIGNIFICANCE:
+        marginal = self._by_month(self._slopes.of(near.one, self.settings.level))
+        if self._p_value(own, [marginal], freedom) < MARGINAL_SIGNIFICANCE:
             notes.append(words.margins_follow(self.settings.events))
         if covariate.kind == Kind.STEP and p_value > SIGNIFICANCE:
-            plain = [self._slopes(*counts, trend=False) for counts in self._counts]
+            slopes = Slopes(near.shared, self._design(trend=False))
+            plain = [self._by_month(slopes.of(net, level)) for level, net in self.nets.items()]
             if self._p_value(own, plain, freedom) <= SIGNIFICANCE:
                 notes.append(words.step_or_trend())
         contrasts.sort(key=lambda two: -abs(two.size.estimate) / (two.size.upper - two.size.lower + 1e-12))
@@ -90,23 +117,12 @@ class TimeTests:
         return in_blocks_of(self.settings.resampling, SEASON_MONTHS)
 
     @cached_property
-    def _counts(self) -> list[tuple[NearPairs, float]]:
-        near, level = self.near, self.settings.level
-        milder = [level**power for power in MILDER_POWERS if level**power >= _MILDEST]
-        others = (counted(self.split.pairs, near.first, near.second, near.reach_km, own) for own in milder)
-        return list(zip([near, *others], [level, *milder], strict=True))
-
-    @cached_property
     def _at_levels(self) -> list[list[Linearised | None]]:
-        return [self._slopes(*counts) for counts in self._counts]
-
-    @property
-    def _at_level(self) -> list[Linearised | None]:
-        return self._at_levels[0]
+        return [self._by_month(self._slopes.of(net, level)) for level, net in self.nets.items()]
 
     @cached_property
-    def _marginal(self) -> list[Linearised | None]:
-        return self._slopes(replace(self.near, both=self.near.one, gain=0), self.settings.level)
+    def _slopes(self) -> Slopes:
+        return Slopes(self.near.shared, self._design())
 
     def _columns(self, own: Binned) -> Floats:
         """Those that are tested, without any that never moves here, such as a text that does not occur."""
@@ -125,8 +141,7 @@ class TimeTests:
             columns.append(spline_basis(months, max(2, round(span / 12 / YEARS_A_KNOT) + 1))(months))
         return np.column_stack(columns)
 
-    def _slopes(self, near: NearPairs, level: float, trend: bool = True) -> list[Linearised | None]:
-        found = slopes(near, self._design(trend), level)
+    def _by_month(self, found: list[Linearised | None]) -> list[Linearised | None]:
         return [slope and Linearised(slope.estimate, self.split.by_month(slope.by_month)) for slope in found]
 
     def _span(self, own: Binned) -> slice:

@@ -66,38 +66,38 @@ def shared_size(near: NearPairs, resampling: Resampling, most_events: float) -> 
     return Size(chi, float(lower), float(betaincinv(hits + 1, misses, 1 - TAIL) if misses else 1.0))
 
 
-def slopes(near: NearPairs, covariates: Floats, level: float) -> list[Linearised | None]:
+class Slopes:
     """The change in χ for a step of 1 in each of the covariates (units, k), with the others held still.
 
-    Each pair is compared with itself alone, so stations that open or close cannot pass for a change. Joint
-    extremes are taken net of single ones: a margin that is a little off, or a time that is simply worse, is
-    then no change. The result is None for a covariate that no pair sees move by itself.
+    Each pair is compared with itself alone, so stations that open or close cannot pass for a change.
+    `shared` (units, pairs) counts the steps on which both report.
     """
-    shared = near.shared.astype(float)
-    steps = shared.sum(axis=0)
-    both, one = (
-        count - shared * ratio(count.sum(axis=0, dtype=float), steps) for count in (near.both, near.one)
-    )
-    usual = ratio(covariates.T @ shared, steps)
 
-    def moment(values: Floats) -> Floats:
-        """Each unit's Σ over pairs of values × (covariate − the pair's mean of it), (units, k)."""
-        return covariates * values.sum(axis=1, keepdims=True) - values @ usual.T
+    def __init__(self, shared: Floats, covariates: Floats) -> None:
+        self._shared, self._covariates = shared.astype(float), covariates
+        self._steps, count = self._shared.sum(axis=0), covariates.shape[1]
+        usual = ratio(covariates.T @ self._shared, self._steps).T
+        self._usual = np.column_stack([np.ones(len(usual)), usual])
+        # Each unit's Σ over pairs of shared × the outer product of (covariate − the pair's mean of it).
+        products = (self._usual[:, :, None] * self._usual[:, None]).reshape(len(usual), -1)
+        sums = (self._shared @ products).reshape(-1, count + 1, count + 1)
+        half = covariates[:, :, None] * sums[:, :1] - sums[:, 1:]
+        self._parts = half[..., :1] * covariates[:, None] - half[..., 1:]
+        information = self._parts.sum(axis=0)
+        self._inverse = np.linalg.pinv(information, rcond=1e-9, hermitian=True)
+        self._known = np.isclose((self._inverse @ information).diagonal(), 1) & (
+            information.diagonal() > 1e-8
+        )
 
-    exposure = (1 - level) * shared
-    moved = moment(exposure)
-    parts = np.stack([covariates[:, [j]] * moved - moment(exposure * own) for j, own in enumerate(usual)], 1)
-    information = parts.sum(axis=0)
-    inverse = np.linalg.pinv(information, rcond=1e-9, hermitian=True)
-
-    scores = moment(both - near.gain * one)
-    estimates = inverse @ scores.sum(axis=0)
-    errors = (scores - parts @ estimates) @ inverse
-    known = np.isclose((inverse @ information).diagonal(), 1) & (information.diagonal() > 1e-9)
-    return [
-        Linearised(float(b), own) if ok else None
-        for b, own, ok in zip(estimates, errors.T, known, strict=True)
-    ]
+    def of(self, counts: Floats, level: float) -> list[Linearised | None]:
+        """For counts (units, pairs) past a level. None for a covariate that no pair sees move alone."""
+        rate = ratio(counts.sum(axis=0, dtype=float), self._steps)
+        sums = (counts @ self._usual - self._shared @ (rate[:, None] * self._usual)) / (1 - level)
+        scores = self._covariates * sums[:, :1] - sums[:, 1:]
+        estimates = self._inverse @ scores.sum(axis=0)
+        errors = (scores - self._parts @ estimates) @ self._inverse
+        each = zip(estimates, errors.T, self._known, strict=True)
+        return [Linearised(float(slope), own) if known else None for slope, own, known in each]
 
 
 def in_blocks_of(resampling: Resampling, months: int) -> Resampling:

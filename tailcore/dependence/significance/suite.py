@@ -6,9 +6,7 @@ from functools import cached_property, wraps
 from itertools import combinations
 from typing import Any, TypeVar
 
-import numpy as np
-
-from tailcore.dependence.pairs.near import NearPairs, counted, near_of_type
+from tailcore.dependence.pairs.near import NearPairs, near_of_type
 from tailcore.dependence.pairs.selection import MIXED, Pairs
 from tailcore.dependence.pairs.split import split_of
 from tailcore.dependence.significance.effects import Effect
@@ -91,12 +89,9 @@ class Suite:
 
     @_once
     def in_time(self, names: tuple[str, ...]) -> TimeTests:
-        split, each = split_of(self.pairs), [self.near(name) for name in names]
-        first, second = np.hstack([(near.first, near.second) for near in each])
-        reach = max(near.reach_km for near in each)
-        return TimeTests(
-            split, counted(split.pairs, first, second, reach, self.settings.level), self.settings
-        )
+        if len(names) > 1:
+            return TimeTests.pooled([self.in_time((name,)) for name in names])
+        return TimeTests.of(split_of(self.pairs), self.near(names[0]), self.settings)
 
     def gap_trend(self, first: str, second: str) -> Outcome:
         """How `first` minus `second` changed from the first year to the last."""

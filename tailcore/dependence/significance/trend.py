@@ -9,7 +9,7 @@ from tailcore.dependence.pairs.near import NearPairs, counted
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.dependence.pairs.split import split_of
 from tailcore.dependence.significance.outcome import Outcome
-from tailcore.dependence.significance.shares import Linearised, in_blocks_of, slopes
+from tailcore.dependence.significance.shares import Linearised, Slopes, in_blocks_of
 from tailcore.dependence.significance.turnover import turnover_notes
 from tailcore.settings import Settings
 from tailcore.tail.resampling import Resampling
@@ -83,10 +83,8 @@ def trend_of(pairs: Pairs, name: str, near: NearPairs, settings: Settings) -> Tr
         near = counted(split.pairs, near.first, near.second, near.reach_km, settings.level)
         held = (own.centred for own in split.in_time if own.covariate.kind != Kind.SEASON)
         covariates = np.column_stack([covariates[split.month], *held])
-    change, marginal = (
-        slopes(counts, covariates, settings.level)[0]
-        for counts in (near, replace(near, both=near.one, gain=0))
-    )
+    slopes = Slopes(near.shared, covariates)
+    change, marginal = (slopes.of(counts, settings.level)[0] for counts in (near.net, near.one))
     if split and change and marginal:
         change, marginal = (replace(own, by_month=split.by_month(own.by_month)) for own in (change, marginal))
     notes = turnover_notes(pairs, name)

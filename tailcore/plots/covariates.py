@@ -1,0 +1,156 @@
+"""One type's dependence at two values of a covariate, their difference, and the covariate's whole range."""
+
+from calendar import month_abbr
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tailcore.arrays import Floats
+from tailcore.covariates.covariate import Covariate, Kind
+from tailcore.dependence.covariate_findings import side_labels
+from tailcore.dependence.fit import Fit
+from tailcore.errors import FitError
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_reference
+from tailcore.plots.dependence import distances
+from tailcore.plots.focus import Focus
+from tailcore.plots.theme import ACCENT, GREY, Plot, new_figure, plain
+from tailcore.simulate.truth import true_curve
+from tailcore.wording.covariates import no_curves
+from tailcore.wording.phrases import SYMBOLS
+
+_POINTS = 41
+_RANGE = (0.025, 0.975)  # beyond these the curve rests on a few days
+
+
+@dataclass(frozen=True)
+class Sides:
+    """What is compared: a covariate's `first` value with its `second`, among the pairs of one `type`."""
+
+    covariate: Covariate
+    type: str
+    first: float
+    second: float
+    band: str = "pointwise"
+    truth: Mapping[str, Any] | None = None
+
+    def at(self, fit: Fit, values: Any, **where: Any) -> pd.DataFrame:
+        """Predictions, with the ``true`` values if known. Both sides of a step are taken in its year."""
+        own = self.covariate
+        year = own.year if own.date is not None and fit.model == "full" else None
+        given = {own.name: own.public(values)}
+        table = fit.predict(type=self.type, year=year, band=self.band, covariates=given, **where)
+        if table["estimate"].isna().all():
+            raise FitError(no_curves(own.name, self.type))
+        if self.truth:
+            place = {name: table[name].to_numpy() for name in ("type", "year", "distance_km")}
+            planted = {"after" if own.date is not None else own.name: table[own.name].to_numpy()}
+            settings = fit.settings
+            true = true_curve(
+                self.truth,
+                regime=settings.regime,
+                omega=settings.omega,
+                threshold=fit.threshold,
+                covariates=planted,
+                **place,
+            )
+            table["true"] = np.where(table["estimate"].isna(), np.nan, true)
+        return table.dropna(axis="columns", how="all")
+
+
+def sides_figure(fit: Fit, sides: Sides, colour: str) -> Plot:
+    """The first side has the type's `colour`, and the second is grey."""
+    figure, tables = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient]), []
+    values = (sides.first, sides.second)
+    for value, label, own in zip(values, _labels(fit, sides), (colour, GREY), strict=True):
+        tables.append(sides.at(fit, [value], distance_km=_distances(fit)))
+        _draw(figure, tables[-1], "distance_km", label, own)
+    table = pd.concat(tables, ignore_index=True)
+    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
+    add_limits(figure, fit.scale, values=_numbers(table), zoom=True)
+    return _with_key(figure, table)
+
+
+def effect_figure(fit: Fit, sides: Sides) -> Plot:
+    """The first side minus the second, against distance."""
+    own, along = sides.covariate, _distances(fit)
+    table = fit.effect(
+        own.name,
+        *own.public([sides.first, sides.second]),
+        type=sides.type,
+        distance_km=along,
+        band=sides.band,
+    )
+    if table["estimate"].isna().all():
+        raise FitError(no_curves(own.name, sides.type))
+    if sides.truth:
+        first, second = (sides.at(fit, [value], distance_km=along) for value in (sides.first, sides.second))
+        table["true"] = first["true"] - second["true"]
+    figure = new_figure(AXIS_TITLES["distance_km"], f"Difference in {SYMBOLS[fit.coefficient]}", height=300)
+    labels = _labels(fit, sides)
+    _draw(figure, table, "distance_km", " − ".join(labels), ACCENT)
+    add_reference(figure, 0)
+    reach = 1.3 * np.nanmax([0.02, *np.abs(_numbers(table))])
+    reach *= np.sign(fit.scale.fully_dependent - fit.scale.independent)  # stronger is up, as on every chart
+    for label, y, arrow in zip(labels, (1, 0), "↑↓", strict=True):
+        place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
+        text = f"{arrow} more dependent: {plain(label)}"
+        figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
+    figure.update_layout(yaxis_range=[-reach, reach])
+    return _with_key(figure, table.dropna(axis="columns", how="all"))
+
+
+def range_figure(fit: Fit, sides: Sides, colour: str, distance_km: float) -> Plot:
+    """Through the year, or along a number, at one distance."""
+    own = sides.covariate
+    if own.kind == Kind.SEASON:
+        title, values = "Month", np.arange(1.0, 13)
+    else:
+        title = plain(f"Difference in {own.name}" if own.of_pairs else own.name)
+        values = np.linspace(own.quantile(_RANGE[0]), own.quantile(_RANGE[1]), _POINTS)
+    table = sides.at(fit, values, distance_km=distance_km)
+    figure = new_figure(title, AXIS_TITLES[fit.coefficient])
+    _draw(figure, table, own.name, f"{sides.type}, {distance_km:g} km", colour)
+    add_limits(figure, fit.scale, values=_numbers(table), zoom=True)
+    if own.kind == Kind.SEASON:
+        figure.update_xaxes(tickvals=values[::2], ticktext=month_abbr[1::2])
+    return _with_key(figure, table)
+
+
+def _labels(fit: Fit, sides: Sides) -> list[str]:
+    return side_labels(fit, sides.covariate, (sides.first, sides.second))
+
+
+def _distances(fit: Fit) -> Floats | None:
+    along = distances(fit)
+    return along[along <= (Focus.of(fit).reach_km or np.inf)]
+
+
+def _numbers(table: pd.DataFrame) -> Floats:
+    return table.filter(["estimate", "lower", "upper", "true"]).to_numpy(float).ravel()
+
+
+def _draw(figure: go.Figure, table: pd.DataFrame, x: str, name: str, colour: str) -> None:
+    add_curve(figure, table, x, name=name, colour=colour)
+    if "true" in table:
+        true = table[[x]].assign(estimate=table["true"])
+        add_curve(
+            figure,
+            true,
+            x,
+            name=f"{name}, true",
+            colour=colour,
+            dash="dot",
+            width=1.8,
+            legend=False,
+            group=name,
+        )
+
+
+def _with_key(figure: go.Figure, table: pd.DataFrame) -> Plot:
+    if "true" in table:
+        figure.add_scatter(x=[None], y=[None], name="true", mode="lines", line={"color": GREY, "dash": "dot"})
+    return Plot(figure.update_layout(showlegend=True), table)
