@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from tailcore.dashboard import datasets, display, shell, state, uploads
-from tailcore.dashboard.panels import covariates_upload, first_rows, import_controls, maps
+from tailcore.dashboard.panels import covariates_upload, first_rows, import_controls, kept_work, maps
 from tailcore.errors import LimitError
 from tailcore.io.dataset import storage
 from tailcore.io.importing.account import days_summary
@@ -59,7 +59,6 @@ def introduction() -> None:
         "station,date,value,type,latitude,longitude\nA1,2024-01-31 08:00,41.5,traffic,48.83,2.33", None
     )
     st.caption(
-        "Files stay in this tab's session: no other visitor sees them. "
         "For larger files, run `tailcore import`; to fetch a country from the EEA, `tailcore download`."
     )
 
@@ -74,6 +73,9 @@ def read() -> Imported:
         progress(0, 1)
     outcome = mine.outcome(progress)
     place.empty()
+    if not uploads.keep(mine):
+        with place:
+            kept_work.too_large("these files")
     return outcome
 
 
@@ -156,6 +158,7 @@ def actions(network: Network) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
+        kept_work.save_button(network)
         key = f"title-{mine.revision}"
         st.text_input(
             "Title",
@@ -169,6 +172,7 @@ def actions(network: Network) -> None:
         )
         if view.dataset == datasets.UPLOAD and view.network.digest != network.digest:
             st.caption("The other pages still show the earlier version.")
+    kept_work.save_outcome(network)
 
 
 def file_list(outcome: Imported) -> None:
@@ -286,6 +290,9 @@ def covariates_for_open_dataset() -> None:
             import_controls.for_page(note) for note in network.notes if note not in view.network.notes
         )
         actions(replace(network, title=clean(mine.title) or network.title))
+    elif view.dataset == datasets.UPLOAD:
+        kept_work.save_button(network)
+        kept_work.save_outcome(network)
 
 
 def details(outcome: Imported, as_read: Network, network: Network) -> None:
@@ -323,3 +330,4 @@ if mine.files:
 else:
     introduction()
     covariates_for_open_dataset()
+kept_work.footer()

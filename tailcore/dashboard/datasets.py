@@ -15,7 +15,7 @@ from tailcore.settings import Settings
 from tailcore.wording.margins import no_daily_values
 
 UPLOAD = "upload"
-"""The name of a visitor's own dataset, which lives in their session alone."""
+"""The name of a visitor's own dataset, which their browser alone can open."""
 FIRST = "towns-simulated"
 """What the dashboard opens on when it is given no dataset."""
 LINKED = "france-simulated"

@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import ipaddress
 import os
 import socket
 import sys
@@ -11,7 +10,7 @@ import time
 import webbrowser
 from dataclasses import replace
 
-from tailcore.dashboard import datasets
+from tailcore.dashboard import datasets, own_machine
 from tailcore.errors import SettingsError, TailcoreError
 from tailcore.resources import app_script
 
@@ -38,6 +37,7 @@ def _cause(error: Exception) -> str:
 
 def serve(host: str, port: int, *, open_browser: bool) -> None:
     """Run the dashboard on `datasets.launch` until interrupted."""
+    own_machine.private = is_private(host)
     threading.Thread(target=_when_listening, args=(host, port, open_browser), daemon=True).start()
 
     from streamlit import net_util
@@ -54,17 +54,19 @@ def _options(host: str, port: int) -> list[str]:
     options = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
     options += ["--logger.hideWelcomeMessage=true", "--logger.level=warning"]
     # Guards against DNS rebinding, by which a web page could reach a server on this machine.
-    if not os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").strip():
-        names = (host, "localhost", "127.0.0.1", "::1") if _is_loopback(host) else ("*",)
+    if not _allowed_hosts():
+        names = (host, "localhost", "127.0.0.1", "::1") if own_machine.is_loopback(host) else ("*",)
         options += [f"--server.allowedHosts={name}" for name in names]
     return options
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def _allowed_hosts() -> list[str]:
+    return os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").split()
+
+
+def is_private(host: str) -> bool:
+    """Whether a server on `host` would be closed to other machines, and to the names they know it by."""
+    return all(map(own_machine.is_loopback, [host, *_allowed_hosts()]))
 
 
 def _prepare() -> None:
@@ -93,7 +95,7 @@ def _when_listening(host: str, port: int, open_browser: bool) -> None:
     if base := os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/"):
         url += f"/{base}"
     print(f"The dashboard is at {url}. Press Ctrl+C to stop it.", file=sys.stderr, flush=True)
-    if not _is_loopback(host):
+    if not own_machine.is_loopback(host):
         print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

@@ -10,13 +10,14 @@ from typing import Any
 import streamlit as st
 
 from tailcore.covariates.lookup import offered
-from tailcore.dashboard import datasets, url
+from tailcore.dashboard import absent, datasets, keeping, own_machine, saved, url
+from tailcore.errors import DataError
 from tailcore.network import Network
 from tailcore.selection import further_columns
 from tailcore.settings import AFTER, Settings
 
-_DATASET, _SETTINGS, _UPLOAD = "tailcore.dataset", "tailcore.settings", "tailcore.upload"
-_WRITTEN, _TOUCHED = "tailcore.written", "tailcore.touched"
+_DATASET, _SETTINGS, _UPLOAD = "tailcore.dataset", "tailcore.settings", keeping.DATASET
+_WRITTEN, _TOUCHED, _ABSENT = "tailcore.written", "tailcore.touched", "tailcore.absent"
 
 
 def dataset_name() -> str:
@@ -25,13 +26,29 @@ def dataset_name() -> str:
 
 def dataset_names() -> list[str]:
     """The datasets that this visitor may open."""
-    return [datasets.UPLOAD] * (_UPLOAD in st.session_state) + datasets.names()
+    upload = [datasets.UPLOAD] * (_UPLOAD in st.session_state)
+    return list(dict.fromkeys([*upload, *datasets.names(), *(saved.names() if on_own_machine() else ())]))
+
+
+def dataset_labels() -> dict[str, str]:
+    """What a list calls each of `dataset_names`, in plain text."""
+    labels = {datasets.UPLOAD: "Your upload", **(saved.labels() if on_own_machine() else {})}
+    return {name: labels.get(name, name) for name in dataset_names()}
+
+
+def on_own_machine() -> bool:
+    return own_machine.is_owner(st.context.headers)
 
 
 def network() -> Network:
-    return (
-        st.session_state[_UPLOAD] if dataset_name() == datasets.UPLOAD else datasets.network(dataset_name())
-    )
+    name = dataset_name()
+    if name == datasets.UPLOAD:
+        return st.session_state[_UPLOAD]
+    return saved.network(name) if _is_saved(name) else datasets.network(name)
+
+
+def _is_saved(name: str) -> bool:
+    return saved.is_name(name) and name != datasets.launch.name
 
 
 def settings() -> Settings:
@@ -46,8 +63,8 @@ def update(**changes: Any) -> None:
 
 def open_dataset(name: str) -> None:
     """Switch dataset, and reset the settings that belonged to the last one."""
-    if name in dataset_names():
-        st.session_state[_DATASET] = name
+    if name in dataset_names() or _is_saved(name):
+        _choose(name)
         update(types=None, station_ids=None, exclude=None, years=None, resolution=None, max_distance=None)
         update(events=datasets.first_events(network()), covariates=(), group_by=None)
         update(mixed_pairs=False, margins="gev" if settings().margins == "uniform" else settings().margins)
@@ -65,31 +82,71 @@ def year_span(of: Network) -> tuple[int, int]:
 
 
 def synchronise() -> list[str]:
-    """Follow a URL that we did not write, then write ours. Returns what could not be followed."""
-    query = {name: st.query_params.get_all(name) for name in ("dataset", *url.NAMES)}
+    """Follow a URL that we did not write, then write ours. Returns what could not be followed.
+
+    If the URL names an upload or a saved dataset that is not here, this says so in place of the page.
+    """
+    keeping.greet()
+    if _UPLOAD not in st.session_state and (latest := keeping.find(_UPLOAD)):
+        st.session_state[_UPLOAD] = latest
+    query = {name: st.query_params.get_all(name) for name in ("dataset", "upload", *url.NAMES)}
     query = {name: texts for name, texts in query.items() if texts}
     # A change of page empties the query, and a request sent just after a change carries the old one.
     touched = st.session_state.pop(_TOUCHED, False)
     followed = query and not touched and query != st.session_state.get(_WRITTEN)
     problems = _follow(query) if followed or _SETTINGS not in st.session_state else []
+    if _is_saved(dataset_name()) and _why_not(dataset_name()) is not None:
+        open_dataset(dataset_name())  # its folder was deleted or damaged while it was open
 
-    ours = {"dataset": [dataset_name()], **url.to_query(settings(), network())}
+    named = {"dataset": [dataset_name()]}
+    if missing := st.session_state.get(_ABSENT):
+        named = missing.named
+    elif dataset_name() == datasets.UPLOAD:
+        named["upload"] = [label := keeping.label(network().digest)]
+        keeping.keep(_UPLOAD, label, network(), keeping.size_of(network()))
+    ours = {**named, **url.to_query(settings(), network())}
+    if missing and query and not touched:
+        ours = query  # left whole, to be opened where the dataset is
     st.session_state[_WRITTEN] = ours
     if ours != query:
         for name in query.keys() - ours.keys():
             del st.query_params[name]
         st.query_params.update(ours)
-    return problems
+    if missing:
+        absent.explain(missing, dataset_labels(), open_dataset)
+    return [] if missing else problems
+
+
+def _why_not(name: str, label: str | None = None) -> str | None:
+    """None if the dataset can be opened. Otherwise why it cannot be read, or "" if it is not here."""
+    if name not in dataset_names() or (label and label != keeping.label(st.session_state[_UPLOAD].digest)):
+        return ""
+    if _is_saved(name):
+        try:
+            saved.network(name)
+        except DataError as error:
+            return str(error)
+    return None
+
+
+def _choose(name: str, label: str | None = None) -> None:
+    """Open a dataset or note its absence. Then the launch dataset serves the pages that show none."""
+    if label and (upload := keeping.find(_UPLOAD, label)):
+        st.session_state[_UPLOAD] = upload
+    st.session_state.pop(_ABSENT, None)
+    if (problem := _why_not(name, label)) is not None:
+        named = {"dataset": [name], **({"upload": [label]} if label else {})}
+        st.session_state[_ABSENT], name = absent.Absent(named, problem), datasets.launch.name
+    st.session_state[_DATASET] = name
 
 
 def _follow(query: url.Query) -> list[str]:
     launch, problems = datasets.launch, []
     name = query.get("dataset", [launch.linked if query and launch.linked else launch.name])[-1]
-    if name not in dataset_names():
-        gone = "An upload lasts only as long as its browser tab; load it again on Your data."
-        problems.append(gone if name == datasets.UPLOAD else "The link names a dataset that is not here.")
+    if name not in (datasets.UPLOAD, *datasets.names()) and not _is_saved(name):
+        problems.append("The link names a dataset that is not here.")
         name, query = launch.name, {}
-    st.session_state[_DATASET] = name
+    _choose(name, query["upload"][-1] if name == datasets.UPLOAD and "upload" in query else None)
     base = Settings() if "dataset" in query else launch.settings
     if query:  # a link holds only what differs from the defaults
         base = replace(base, events=Settings.events)

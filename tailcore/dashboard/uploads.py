@@ -1,4 +1,4 @@
-"""One visitor's uploaded files, reading options and corrections. They live in that session alone."""
+"""One browser's uploaded files, reading options and corrections, which its tabs share."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from tailcore.dashboard import keeping
 from tailcore.io import limits
 from tailcore.io.covariates import read_covariates, with_covariates
 from tailcore.io.importing.importer import Imported, import_sources
@@ -17,8 +18,6 @@ from tailcore.io.vocabulary import clean, type_of
 from tailcore.network import Network
 from tailcore.network_checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
-
-_KEY = "tailcore.uploads"
 
 
 @dataclass
@@ -90,16 +89,30 @@ class Uploads:
         return with_covariates(network, *self._covariates_read)
 
     @property
+    def is_empty(self) -> bool:
+        return not self.files and self.covariates is None
+
+    @property
+    def size(self) -> int:
+        """The bytes of the files and of what was read from them."""
+        contents = [*self.files.values(), self.covariates[1] if self.covariates else b""]
+        network = self._outcome.network if self._outcome else None
+        covariates = self._covariates_read[0] if self._covariates_read else None
+        return sum(map(len, contents)) + keeping.size_of(network, covariates)
+
+    @property
     def is_read(self) -> bool:
         return self._outcome is not None
 
     def outcome(self, progress: Progress | None = None) -> Imported:
-        if self._outcome is None:
+        while self._outcome is None:
+            files, options = dict(self.files), self.options
             # Only ever bytes: an upload's name is never used as a path on the server.
-            sources = [Source.of(content, name) for name, content in self.files.items()]
-            self._outcome = import_sources(
-                sources, self.options, title="Your data", progress=progress, previews=True
-            )
+            sources = [Source.of(content, name) for name, content in files.items()]
+            outcome = import_sources(sources, options, title="Your data", progress=progress, previews=True)
+            if (files, options) != (self.files, self.options):
+                continue  # another tab changed them meanwhile
+            self._outcome = outcome
             self.readings += 1
             for option, found in (("pollutant", self._outcome.pollutants), *self._outcome.needed.items()):
                 self.choices.setdefault(option, set()).update(found)
@@ -133,9 +146,22 @@ class Uploads:
 
 
 def current() -> Uploads:
-    return st.session_state.setdefault(_KEY, Uploads())
+    """This session's files; if it has none, those that its browser left."""
+    mine = st.session_state.setdefault(keeping.FILES, Uploads())
+    if mine.is_empty:
+        mine = st.session_state[keeping.FILES] = keeping.find(keeping.FILES) or mine
+    keep(mine)
+    return mine
+
+
+def keep(mine: Uploads) -> bool:
+    """Put them by for a reload, at their present size. Returns False if they are too large."""
+    if mine.is_empty and keeping.find(keeping.FILES) is not mine:
+        return True
+    return keeping.keep(keeping.FILES, "", mine, mine.size)
 
 
 def forget() -> None:
     """Start again with no files, options or corrections."""
-    st.session_state[_KEY] = Uploads(revision=current().revision + 1)
+    mine = current()
+    vars(mine).update(vars(Uploads(revision=mine.revision + 1)))  # in place, for the other tabs too

@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 from tailcore.io.dataset import storage
+from tailcore.resources import app_script
+from tests.browser import driver
 
 HOSTILE = ["=1+1", "<b>x</b>", "![a](http://127.0.0.1/b)"]
 
@@ -32,7 +34,7 @@ def download(app, button):
     return started.value.path()
 
 
-def test_from_upload_to_curve_to_report(app, visit, server, files):
+def test_from_upload_to_curve_to_report(app, files):
     drop(app.open("data?regime=ad&bootstrap=20"), files, "No coordinates")
     assert "![a](b).pdf: It is not a table" in app.main.inner_text()
 
@@ -66,10 +68,38 @@ def test_from_upload_to_curve_to_report(app, visit, server, files):
     report = download(app, app.page.get_by_role("button", name="Report (HTML)")).read_text("utf-8")
     assert "Your data" in report and "NO2" in report and HOSTILE[1] not in report
 
-    assert app.go("Your data").main.get_by_role("button", name="Analyse this dataset").is_visible()
-    stranger = visit(server).open("data?" + app.page.url.partition("?")[2])
-    assert not stranger.main.get_by_role("button", name="Analyse this dataset").count()
-    assert "Your data" not in stranger.sidebar.inner_text()
+
+@pytest.fixture(params=["tailcore", "streamlit"])
+def started(request):
+    """A server's URL, and whether it counts as the user's own."""
+    if request.param == "tailcore":
+        yield request.getfixturevalue("server"), True
+    else:
+        with driver.serving("run", app_script(), "--server.headless=true", module="streamlit") as url:
+            yield url, False
+
+
+def test_an_upload_outlasts_a_reload_and_a_copied_link_does_not_open_it(visit, files, started):
+    url, own = started
+    app = visit(url)
+    drop(app.open("data?regime=ad&bootstrap=0&margins=rank"), files, "No coordinates")
+    app.main.get_by_role("button", name="Analyse this dataset").click()
+    app.main.get_by_role("heading", name="Overview", level=1).wait_for()
+    curve, link = app.settle().curve("distance-ad", "background"), app.page.url
+
+    app.page.reload()
+    assert "Your data" in app.settle().main.inner_text()
+    assert app.curve("distance-ad", "background") == curve
+    assert not any(cookie["value"] in link for cookie in app.context.cookies())
+
+    stranger = visit(url).open(link.removeprefix(f"{url}/"))
+    assert stranger.main.get_by_role("heading", name="does not have that upload").is_visible()
+    assert not stranger.page.get_by_test_id("stPlotlyChart").count()
+    stranger.main.get_by_role("link", name="Load its files").click()
+    stranger.main.get_by_text("Agency downloads").wait_for()
+
+    assert "No coordinates" in app.go("Your data").main.inner_text()
+    assert bool(app.main.get_by_role("button", name="Save on this computer").count()) == own
 
 
 def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):

@@ -34,7 +34,7 @@ def test_bad_values_are_named_and_the_rest_is_kept(open_page):
     assert all(name in app.toast[0].value for name in ("level", "types", "years", "station"))
 
 
-@pytest.mark.parametrize("name", ["data/germany-pm10", "../data/germany-pm10", "upload"])
+@pytest.mark.parametrize("name", ["data/germany-pm10", "../data/germany-pm10"])
 def test_a_link_opens_only_datasets_on_offer(open_page, name):
     app = open_page("stations", dataset=name)
     assert app.selectbox("sidebar_dataset").value == "towns"
@@ -106,4 +106,4 @@ def test_an_upload_is_offered_to_its_owner_alone(open_page, towns):
     other = open_page("stations", dataset="upload")
     assert any("Private" in text.value for text in owner.markdown)
     assert not any("Private" in text.value for text in other.markdown)
-    assert "Your upload" not in other.selectbox("sidebar_dataset").options
+    assert "Your upload" not in other.selectbox("instead").options

@@ -1,12 +1,14 @@
 """The Regression page's widgets, from a table to a request. They write a formula, as a user could."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import display, inputs
+from tailcore.dashboard import absent, display, inputs, keeping
+from tailcore.dashboard.panels import kept_work
 from tailcore.dashboard.panels.regression import ChosenTable, Request, example
 from tailcore.errors import FitError, SettingsError, TailcoreError
 from tailcore.io.tabular.tables import read_table
@@ -15,7 +17,7 @@ from tailcore.regression.options import SHARED, Options
 from tailcore.settings import Settings
 from tailcore.study.examples import EXAMPLES
 
-_UPLOAD, _PROBLEM = "tailcore.table", "tailcore.table_problem"
+_UPLOAD, _PROBLEM = keeping.TABLE, "tailcore.table_problem"
 _CHOICE, _FILE = "table", "regression_file"
 _YOURS = "Your table"
 _SHAPES = {"Smooth": "s({}{by})", "Cyclic": 's({}, bs="cc"{by})', "Line": "{}", "Factor": "factor({})"}
@@ -24,26 +26,57 @@ _CYCLIC_NAMES = ("month", "hour")
 _MARGINS = {"rank": "Ranks", "gev": "GEV, following the formula", "uniform": "The values are uniform scores"}
 
 
+@dataclass
+class _Upload:
+    """A visitor's table, and the values of its widgets, which a reload cannot find in the URL."""
+
+    source: ChosenTable
+    size: int
+    choices: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        """What a link calls it."""
+        return f"{_YOURS} {keeping.label(self.source.digest)}"
+
+
 def choose_source() -> ChosenTable:
-    """A simulated example or the visitor's upload."""
+    """A simulated example or the visitor's upload. Ends the run if the link's upload is not here."""
+    asked = st.query_params.get(_CHOICE, "")
+    linked = asked if asked.startswith(_YOURS) else None
+    mine = st.session_state.get(_UPLOAD) or keeping.find(_UPLOAD, linked) or keeping.find(_UPLOAD)
+    labels = {linked: "A table that is not here"} if linked else {}
+    if mine:
+        st.session_state[_UPLOAD], labels[mine.name] = mine, _YOURS
+    labels |= {name: name for name in EXAMPLES}
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        names = [_YOURS] * (_UPLOAD in st.session_state) + list(EXAMPLES)
-        name = st.selectbox("Table", names, **inputs.kept(_CHOICE, names, next(iter(EXAMPLES))))
+        tie = inputs.kept(_CHOICE, labels, next(iter(EXAMPLES)))
+        name = st.selectbox("Table", list(labels), format_func=labels.__getitem__, **tie)
         with st.popover("Upload", icon=":material/upload:"):
             st.file_uploader(
                 "A CSV, xlsx or Parquet table, a row per observation", key=_FILE, on_change=_take
             )
     if problem := st.session_state.pop(_PROBLEM, None):
         st.error(display.escape(problem), icon=":material/error:")
-    return st.session_state[_UPLOAD] if name == _YOURS else example(name)
+    if name in EXAMPLES:
+        return example(name)
+    if not mine or name != mine.name:
+        text = f"**This browser does not have that table.** Upload it, or choose another.\n\n{absent.WHY}"
+        st.warning(text, icon=":material/link_off:")
+        st.stop()
+    if not keeping.keep(_UPLOAD, mine.name, mine, mine.size):
+        kept_work.too_large("this table")
+    return mine.source
 
 
 def _take() -> None:
     # Streamlit forgets an uploader's file on a change of page, so the table moves to the session.
     if file := st.session_state[_FILE]:
         try:
-            st.session_state[_UPLOAD] = ChosenTable.of(file.name, read_table(file.getvalue(), file.name))
-            st.session_state[_CHOICE] = _YOURS
+            table = read_table(file.getvalue(), file.name)
+            mine = _Upload(ChosenTable.of(file.name, table), keeping.size_of(table))
+            st.session_state[_UPLOAD] = mine
+            st.session_state[_CHOICE] = st.query_params[_CHOICE] = mine.name
         except TailcoreError as error:
             st.session_state[_PROBLEM] = str(error)
 
@@ -86,8 +119,10 @@ def kept(source: ChosenTable, name: str, options: Iterable[Any], default: Any) -
     key = _key(source, name)
     if source.example:
         return inputs.kept(key, options, default)
-    if default is not None:
-        st.session_state.setdefault(key, default)
+    choices = st.session_state[_UPLOAD].choices
+    if (start := choices.get(key, default)) is not None:
+        st.session_state.setdefault(key, start)
+    choices[key] = st.session_state.get(key)
     return {"key": key, "persist_state": "session"}
 
 
