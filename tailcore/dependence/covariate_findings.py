@@ -14,6 +14,7 @@ from tailcore.wording import effects as words
 from tailcore.wording.findings import together
 from tailcore.wording.notes import Note
 
+_TOO_WIDE = 0.5  # an interval over half the scale leaves the two shares not worth quoting
 _WHOLE_YEAR = 12  # months; a shorter side of a step has not seen every season
 
 
@@ -47,6 +48,8 @@ def account(fit: Fit, covariate: Covariate, name: str | None = None, value: floa
     sides, events = _phrases(fit, covariate, two.first, two.second), fit.settings.events
     figures, step = (two.shares, two.size, test.p_value, test.found), covariate.kind == Kind.STEP
     sentences = [words.effect(about, sides, *figures, events, test.reach_km, name, step)]
+    if not test.found and two.size.upper - two.size.lower > _TOO_WIDE:
+        sentences = [words.too_thin(about, two.size, test.p_value)]
     if not covariate.of_pairs and test.found != _clear(two):
         sentences.append(words.test_and_size_differ(test.found, len(covariate.roughness) > 1))
     if name is None and len(fit.suite.main_types) > 1:

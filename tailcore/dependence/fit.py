@@ -80,7 +80,7 @@ def fit_dependence(
     gam = fit_cells(layout, response, settings, trending)
     fit = Fit(replace(settings, bootstrap=0), cells, layout, response, gam, suite)
     if settings.covariates:
-        adjusted = fit_covariates(cells, layout, response, settings, trending, executor)
+        adjusted = fit_covariates(cells, layout, response, settings, trending)
         fit = replace(fit, adjusted=adjusted, margins=margins)
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 

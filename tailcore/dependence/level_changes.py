@@ -67,7 +67,7 @@ def _changes(margins: Margins, pairs: Pairs, settings: Settings) -> list[LevelCh
         covariates=tuple(own for own in pairs.covariates if own.adds_to_margins),
     )
     rows = pd.Index(margins.stations["station_id"]).get_indexer(pairs.stations["station_id"])
-    levels = Levels.of(terms, dates, margins.values[rows, steps[0] : steps[-1] + 1])
+    levels = Levels.of(terms, dates, margins.values[rows, steps[0] : steps[-1] + 1].astype(np.float32))
     relative = bool(levels.root.mean() >= 0.5)  # stations on the other scale cannot be averaged with these
     month, resampling = months_of(dates) - pairs.months[0], in_blocks_of(settings.resampling, SEASON_MONTHS)
     block, kinds, changes = resampling.usable_block(len(pairs.months)), pairs.stations["type"], []

@@ -19,7 +19,7 @@ class Levels:
     dates: Dates
     design: Floats
     root: Bools
-    seen: Bools
+    seen: Floats
     inverse: Floats
     coef: Floats
     residual: Floats
@@ -31,7 +31,14 @@ class Levels:
         (inverse,) = inverse_grams(design, tame, terms.penalty())
         coef = regressed(design, inverse, np.where(tame, scaled, 0))
         return cls(
-            terms, dates, design, root, tame, inverse, coef, np.where(tame, scaled - coef @ design.T, 0)
+            terms,
+            dates,
+            design,
+            root,
+            tame.astype(np.float32),
+            inverse,
+            coef,
+            np.where(tame, scaled - coef @ design.T, 0),
         )
 
     def row_at(self, covariate: Covariate, value: float) -> Floats:
@@ -56,8 +63,8 @@ class Levels:
         pull = self.inverse @ (high - low)
         weights = rows / np.maximum(pull @ (high - low), 1e-12)
         weights /= weights.sum()
-        errors = np.vecdot((self.residual.T * weights) @ pull, self.design)
-        by_step = np.vecdot((self.seen.T * weights) @ pull, self.design)
+        errors = np.vecdot(self.residual.T @ (weights[:, None] * pull), self.design)
+        by_step = np.vecdot(self.seen.T @ (weights[:, None] * pull).astype(np.float32), self.design)
         above, below = (float(weights @ self.coef @ row) for row in (high, low))
         if not self.root[rows].all():
             return above - below, errors, by_step

@@ -81,6 +81,14 @@ def effect(
 
 
 @worded
+def too_thin(about: str, size: Interval, p_value: float) -> str:
+    return (
+        f"No change {about} is shown ({p_text(p_value)}), but even a large one could have been missed: "
+        f"anything from {signed_in_100(size[1])} to {signed_in_100(size[2])} times in 100."
+    )
+
+
+@worded
 def peak(month: int) -> str:
     return f"Sharing is highest around {month_name[month]}."
 
@@ -119,7 +127,7 @@ def level_change(sides: tuple[str, str], size: Interval, unit: str, beyond_trend
             f"{number:+{'.0f' if abs(number) >= 10 else digits}}".replace("-", "−") for number in size
         )
         change = f"{best}{unit} ({low} to {high})"
-        return f"No change in levels is shown{trend}: {change} {sides[0]} against {sides[1]}."
+        return f"No change in levels is shown{trend}: {change} {sides[0]}, against the level {sides[1]}."
     way = "lower" if sign < 0 else "higher"
     return (
         f"Levels are {value:{digits}}{unit} {way} ({lower} to {upper}) {sides[0]} than {sides[1]}{trend}. "

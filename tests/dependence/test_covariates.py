@@ -114,7 +114,8 @@ def test_finer_sums_equal_a_direct_count(network):
         if (a.type, a.area) == (b.type, b.area)
     )
     assert adjusted.cells.sums.events[weekend][:, same].sum() == direct > 0
-    assert adjusted.cells.sums.exposure.sum() == pytest.approx(fit.cells.sums.exposure.sum())
+    plain = tc.fit_dependence(fit.margins, covariates=(), **QUICK)
+    assert fit.cells.sums.exposure == pytest.approx(plain.cells.sums.exposure)
 
 
 def test_a_change_in_levels_alone_is_no_change_in_dependence():

@@ -123,16 +123,11 @@ def _coded(own: Binned, column: pd.Series) -> Floats:
 
 
 def fit_covariates(
-    cells: PairSums,
-    base: CellGrid,
-    response: RateResponse,
-    settings: Settings,
-    trending: Collection[str],
-    executor: Executor | None,
+    cells: PairSums, base: CellGrid, response: RateResponse, settings: Settings, trending: Collection[str]
 ) -> CovariateFit:
     """Add the selection's covariates to the model that `base` lays out."""
-    split = split_of(cells.pairs)
-    finer = split.sums(cells, executor)
+    split, finer = split_of(cells.pairs), cells.finer
+    assert finer is not None
     layout, types = _lay_out(split, finer, base, settings)
     response = replace(response, sums=layout.totals())
     return CovariateFit(

@@ -85,20 +85,26 @@ def counted(
     pairs: Pairs, first: Ints, second: Ints, reach_km: float, level: float, unit: Ints | None = None
 ) -> NearPairs:
     unit = pairs.month_of if unit is None else unit
-    present, extreme, milder = (_marks(pairs, cut, unit) for cut in (-np.inf, level, level**2))
+    ends = np.array([first, second])
+    present, extreme, milder = (_marks(pairs, cut, unit)[ends] for cut in (-np.inf, level, level**2))
 
-    def count(own: np.ndarray, other: np.ndarray) -> Floats:
-        return np.bitwise_count(own[first] & other[second]).T.astype(np.float32)
+    def count(own: np.ndarray, other: np.ndarray) -> Ints:
+        return np.bitwise_count(own[0] & other[1]).T
 
     places = pairs.stations[["latitude", "longitude"]].to_numpy(float).T
     distance = great_circle_km(*places[:, first], *places[:, second])
-    one, one_milder = ((count(marks, present) + count(present, marks)) / 2 for marks in (extreme, milder))
-    both = count(extreme, extreme)
+    one, both = (
+        (count(extreme, present) + count(present, extreme)) / np.float32(2),
+        count(extreme, extreme).astype(np.float32),
+    )
+    one_milder = (count(milder, present).sum() + count(present, milder).sum()) / 2
     with np.errstate(divide="ignore", invalid="ignore"):
         # Joint extremes grow as the power 1/η of single ones, which lies between 1 and 2.
-        power = np.log(count(milder, milder).sum() / both.sum()) / np.log(one_milder.sum() / one.sum())
+        power = np.log(count(milder, milder).sum() / both.sum()) / np.log(one_milder / one.sum())
         gain = float(np.nan_to_num(np.clip(power, 1, 2) * both.sum() / one.sum()))
-    return NearPairs(reach_km, first, second, distance, count(present, present), one, both, gain)
+    return NearPairs(
+        reach_km, first, second, distance, count(present, present).astype(np.float32), one, both, gain
+    )
 
 
 def _marks(pairs: Pairs, cut: float, unit: Ints) -> np.ndarray:

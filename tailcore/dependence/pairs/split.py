@@ -1,6 +1,5 @@
 """A selection cut finer by its covariates: months into units of like days, and slots by kind of pair."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +8,6 @@ import pandas as pd
 from tailcore.arrays import Floats, Ints
 from tailcore.covariates.covariate import Covariate
 from tailcore.dependence.pairs.selection import Pairs
-from tailcore.dependence.pairs.sums import PairSums, sums_past
 
 # Station covariates are judged on pairs that give a station this many partners, and on no more than this
 # share of all pairs unless that leaves too few. Near pairs alone would seldom cross a region's border.
@@ -69,11 +67,14 @@ class Split:
     def by_month(self, by_unit: Floats) -> Floats:
         return totals_by(self.month, by_unit, len(self.whole.months))
 
-    def sums(self, cells: PairSums, executor: Executor | None) -> PairSums:
-        """The sums by unit and finer slot, at the threshold of the whole selection's `cells`."""
-        if self.of_pairs or len(np.unique(self.month)) < len(self.month):
-            return sums_past(self.pairs, cells.regime, cells.omega, cells.threshold, executor)
-        return replace(cells, pairs=self.pairs, sums=cells.sums.map(lambda part: part[self.month]))
+    def merged(self, fine: Floats) -> Floats:
+        """Sums by unit and finer slot, as sums by the whole selection's months and slots."""
+        by_month = self.by_month(fine)
+        if not self.of_pairs:
+            return by_month
+        used, slot = self.pairs.slot < len(self.pairs.types), np.empty(len(self.pairs.types), dtype=int)
+        slot[self.pairs.slot[used]] = self.whole.slot[used]
+        return totals_by(slot, by_month.T, len(self.whole.types)).T
 
 
 def totals_by(group: Ints, rows: Floats, groups: int) -> Floats:

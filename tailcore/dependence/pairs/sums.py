@@ -14,6 +14,7 @@ import numpy as np
 from tailcore.arrays import Floats
 from tailcore.dependence.pairs.counting import Patch
 from tailcore.dependence.pairs.selection import Pairs, select_pairs
+from tailcore.dependence.pairs.split import split_of
 from tailcore.dependence.pairs.threshold import projection_quantile, scaled_scores
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
@@ -24,13 +25,15 @@ from tailcore.tail.regimes import Regime
 
 @dataclass(frozen=True, eq=False)
 class PairSums:
-    """`sums` has shape (months, slots), laid out as `pairs` says."""
+    """`sums` has shape (months, slots), laid out as `pairs` says. With covariates, they are the totals of the
+    `finer` sums of the selection's split."""
 
     pairs: Pairs
     regime: Regime
     omega: float
     threshold: float
     sums: Sums
+    finer: "PairSums | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,7 @@ def network_cells(margins: Margins, settings: Settings, executor: Executor | Non
     """The sums of a selection, at one threshold over all its rows. They are shared, so read-only."""
     selection, key = _selection(margins, settings), (settings.tail, settings.omega, settings.level)
     if (found := selection.sums.get(key)) is None:
-        found = reduce_pairs(selection.pairs, *key, executor)
+        found = (_reduce_split if settings.covariates else reduce_pairs)(selection.pairs, *key, executor)
         with selection.lock:
             selection.sums[key] = found
             if len(selection.sums) > _SUMS_KEPT:
@@ -75,10 +78,21 @@ def reduce_pairs(
     pairs: Pairs, regime: Regime, omega: float, level: float, executor: Executor | None = None
 ) -> PairSums:
     limit = projection_quantile(pairs, pairs.rows.sum(), regime, omega, regime.threshold_probability(level))
-    return sums_past(pairs, regime, omega, limit, executor)
+    return _sums_past(pairs, regime, omega, limit, executor)
 
 
-def sums_past(
+def _reduce_split(
+    pairs: Pairs, regime: Regime, omega: float, level: float, executor: Executor | None = None
+) -> PairSums:
+    split = split_of(pairs)
+    limit = projection_quantile(
+        pairs, split.pairs.rows.sum(), regime, omega, regime.threshold_probability(level)
+    )
+    finer = _sums_past(split.pairs, regime, omega, limit, executor)
+    return PairSums(pairs, regime, omega, limit, finer.sums.map(split.merged), finer)
+
+
+def _sums_past(
     pairs: Pairs, regime: Regime, omega: float, limit: float, executor: Executor | None = None
 ) -> PairSums:
     rows = pairs.rows

@@ -92,7 +92,8 @@ class Slopes:
     def of(self, counts: Floats, level: float) -> list[Linearised | None]:
         """For counts (units, pairs) past a level. None for a covariate that no pair sees move alone."""
         rate = ratio(counts.sum(axis=0, dtype=float), self._steps)
-        sums = (counts @ self._usual - self._shared @ (rate[:, None] * self._usual)) / (1 - level)
+        usual = self._usual.astype(counts.dtype)  # converting the counts instead would take most of the time
+        sums = (counts @ usual - self._shared @ (rate[:, None] * self._usual)) / (1 - level)
         scores = self._covariates * sums[:, :1] - sums[:, 1:]
         estimates = self._inverse @ scores.sum(axis=0)
         errors = (scores - self._parts @ estimates) @ self._inverse

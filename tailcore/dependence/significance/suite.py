@@ -15,7 +15,7 @@ from tailcore.dependence.significance.of_stations import station_effect
 from tailcore.dependence.significance.outcome import ByType, Outcome, Size, smallest
 from tailcore.dependence.significance.permutations import distance_test, type_test
 from tailcore.dependence.significance.shares import shared_size
-from tailcore.dependence.significance.trend import Trend, trend_of
+from tailcore.dependence.significance.trend import Trend, held_against_trend, trend_of
 from tailcore.parallel import one_blas_thread
 from tailcore.settings import Settings
 
@@ -62,7 +62,8 @@ class Suite:
 
     @_once
     def trend(self, name: str) -> Trend:
-        return trend_of(self.pairs, name, self.near(name), self.settings)
+        finer = self.in_time((name,)).near if held_against_trend(self.pairs) else None
+        return trend_of(self.pairs, name, self.near(name), self.settings, finer)
 
     @_once
     def by_distance(self, name: str) -> Outcome:

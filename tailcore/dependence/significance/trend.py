@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tailcore.covariates.covariate import Kind
-from tailcore.dependence.pairs.near import NearPairs, counted
+from tailcore.dependence.pairs.near import NearPairs
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.dependence.pairs.split import split_of
 from tailcore.dependence.significance.outcome import Outcome
@@ -67,7 +67,10 @@ def held_against_trend(pairs: Pairs) -> list[str]:
     return [own.option for own in pairs.covariates if not own.of_pairs and own.kind != Kind.SEASON]
 
 
-def trend_of(pairs: Pairs, name: str, near: NearPairs, settings: Settings) -> Trend:
+def trend_of(
+    pairs: Pairs, name: str, near: NearPairs, settings: Settings, finer: NearPairs | None = None
+) -> Trend:
+    """`finer` has the same pairs by the split's units, where covariates are to be held still."""
     resampling, year = in_blocks_of(settings.resampling, SEASON_MONTHS), pairs.months // 12
     by_year = np.add.reduceat(near.shared, np.unique(year, return_index=True)[1])
     years, needed = int((by_year > 0).sum(axis=0).max()), MIN_YEARS[pairs.events]
@@ -78,9 +81,8 @@ def trend_of(pairs: Pairs, name: str, near: NearPairs, settings: Settings) -> Tr
     # With the season held still, a record that starts in summer and ends in winter shows no trend for it.
     angle = 2 * np.pi * pairs.months / 12
     covariates = np.column_stack([(year - year[0]) / np.ptp(year), np.cos(angle), np.sin(angle)])
-    split = split_of(pairs) if held_against_trend(pairs) else None
+    split, near = finer and split_of(pairs), finer or near
     if split:
-        near = counted(split.pairs, near.first, near.second, near.reach_km, settings.level)
         held = (own.centred for own in split.in_time if own.covariate.kind != Kind.SEASON)
         covariates = np.column_stack([covariates[split.month], *held])
     slopes = Slopes(near.shared, covariates)
