@@ -1,8 +1,8 @@
 """Checks pair estimates, stand-ins, regions, flags and episodes against held-out years and known truths.
 
-    python benchmarks/review.py [PART ...] [--runs 40] [--seed 1000]
+    python benchmarks/review.py [PART ...] [--runs 40] [--seed 2000]
 
-Seeds under 1000 were used for tuning. `real` and `episodes` read Italy and Madrid from ../shared.
+Seeds under 2000 were used for tuning. `real` and `episodes` read Italy and Madrid from ../shared.
 """
 
 import argparse
@@ -396,7 +396,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--runs", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"there is no part called {', '.join(sorted(unknown))}")

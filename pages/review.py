@@ -28,5 +28,5 @@ if view.settings.events == "months":
             st.button("Review by day", type="primary", on_click=lambda: state.update(events="days"))
 if found.estimates.record.links.near_only:
     st.caption(display.escape(found.estimates.record.notes[-1]))
-display.tabs({title: partial(draw, view, found) for title, draw in TABS.items()})
-display.notes(found.notes)
+tab = display.tabs({title: partial(draw, view, found) for title, draw in TABS.items()})
+display.notes(found.notes if tab in ("Stand-ins", "To check") else found.estimates.notes)

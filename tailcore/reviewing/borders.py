@@ -4,6 +4,7 @@ The model is a weighted regression of each pair's counted χ. Distance, directio
 strength are its nuisance terms, and "both stations are in one group" is the term of interest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +26,8 @@ _RIDGE = 1e-3  # keeps the strength of a station with no near partner at 0
 # least misfit of the curve would otherwise pass for a border.
 _DOUBT = 0.01
 _LINKED = 0.01  # of χ beyond chance; groups with less between them are not merged
-_NEARLY = 0.97  # fewer groups are preferred if they have this share of the best merit
+_RESTARTS = 6  # the coarsest stages of merging, each of which is improved on as well as the best one
+_NEARLY = 0.99  # fewer groups are preferred if they have this share of the best merit
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,16 +152,20 @@ class Borders:
                 break
             tried = np.where(group == gone, kept, group)
             stages.append(tried[merits(tried).argmax()])
-        found = merits(np.array(stages))
-        group = stages[np.flatnonzero(found >= min(found.max(), _NEARLY * found.max()))[-1]]
-        # An early merge may have put a piece on the wrong side.
-        movers, hosts = np.hstack([ends, ends[::-1]])
-        for _ in range(count):
-            tried = np.vstack(
-                [group, np.where(np.arange(count) == movers[:, None], group[hosts, None], group)]
-            )
-            found = merits(tried)
-            if found.max() <= found[0] + 1e-9:
-                break
-            group = tried[found.argmax()]
-        return group
+        best = int(merits(np.array(stages)).argmax())
+        settled = np.array([_settled(group, ends, merits) for group in [stages[best], *stages[-_RESTARTS:]]])
+        found, sizes = merits(settled), [len(np.unique(group)) for group in settled]
+        return settled[np.lexsort((-found, sizes, found < min(found.max(), _NEARLY * found.max())))[0]]
+
+
+def _settled(group: Ints, ends: Ints, merits: Callable[[Ints], Floats]) -> Ints:
+    """Move single pieces to a neighbour's group while that helps: an early merge may have been wrong."""
+    movers, hosts = np.hstack([ends, ends[::-1]])
+    for _ in group:
+        moved = np.where(np.arange(len(group)) == movers[:, None], group[hosts, None], group)
+        tried = np.vstack([group, moved[group[movers] != group[hosts]]])
+        found = merits(tried)
+        if found.max() <= found[0] + 1e-9:
+            break
+        group = tried[found.argmax()]
+    return group

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtr
 
-from tailcore.arrays import Bools, Floats, Ints
+from tailcore.arrays import Bools, Floats
 from tailcore.parallel import one_blas_thread
 from tailcore.reviewing.following import FEWEST_WITNESSES, WITNESSES, Agreement, Following
 from tailcore.reviewing.record import Record
@@ -121,19 +121,20 @@ def _stopped(following: Following) -> list[Flag]:
     serial = np.clip(serial, 0, _MOST_SERIAL)
 
     lengths = np.unique(np.rint(SHORTEST_MONTHS * _LENGTH_STEP ** np.arange(30)).astype(int))
-    starts, ends = np.triu_indices(count + 1, SHORTEST_MONTHS)
-    scanned = np.isin(ends - starts, lengths)
-    t = _drops(sums[:3], squares, starts[scanned], ends[scanned]).max(axis=1)
-    p_values = (
-        stdtr(sums[2, :, -1] - 2, -t * np.sqrt((1 - serial) / (1 + serial))) * len(rows) * scanned.sum()
-    )
+    lengths = lengths[lengths < count]
+    t = np.max([_drops(sums, squares, length).max(axis=1) for length in lengths], axis=0)
+    tests = len(rows) * (count + 1 - lengths).sum()
+    p_values = tests * stdtr(sums[2, :, -1] - 2, -t * np.sqrt((1 - serial) / (1 + serial)))
     flags = []
     for at in np.flatnonzero((t > 0) & (p_values <= FALSE_FLAG_RATE / 2)):
-        best = _drops(sums[:3, [at]], squares[[at]], starts, ends).argmax()
-        inside = sums[:, at, ends[best]] - sums[:, at, starts[best]]
+        own = sums[:, [at]], squares[[at]]
+        drops = {length: _drops(*own, length)[0] for length in range(SHORTEST_MONTHS, count)}
+        length = max(drops, key=lambda length: drops[length].max())
+        start = drops[length].argmax()
+        inside = sums[:, at, start + length] - sums[:, at, start]
         outside = sums[:, at, -1] - inside
         usual = outside[0] / outside[1] * inside[5] / inside[3]
-        months = following.months[starts[best] + np.flatnonzero(steps[at, starts[best] : ends[best]])]
+        months = following.months[start + np.flatnonzero(steps[at, start : start + length])]
         if usual >= _LEAST_USUAL:
             flags.append(
                 Flag(rows[at], "stopped", months[0], months[-1], inside[4] / inside[3], usual, p_values[at])
@@ -141,10 +142,10 @@ def _stopped(following: Following) -> list[Flag]:
     return flags
 
 
-def _drops(sums: Floats, squares: Floats, starts: Ints, ends: Ints) -> Floats:
-    """The t statistic of each station's loss in each period; 0 where the loss or the period is too small."""
-    inside = sums[..., ends] - sums[..., starts]
-    outside = sums[..., -1:] - inside
+def _drops(sums: Floats, squares: Floats, length: int) -> Floats:
+    """The t statistic of each station's loss in each period of this length; 0 where it is too small."""
+    inside = sums[:3, :, length:] - sums[:3, :, :-length]
+    outside = sums[:3, :, -1:] - inside
     kept, usual = (side[0] / (side[1] + 1e-12) for side in (inside, outside))
     precision = inside[1] * outside[1] / sums[1, :, -1:]
     variance = np.maximum(squares - (usual - kept) ** 2 * precision, 1e-12) / (sums[2, :, -1:] - 2)

@@ -42,17 +42,16 @@ class Links:
         nearest = tree.query(points, count if whole else NEAR_PARTNERS + 1)[1]
         # Among stations at one place, a station need not be its own nearest.
         partner = np.take_along_axis(nearest, np.argsort(nearest == own, axis=1, kind="stable")[:, :-1], 1)
-        codes, pair = np.unique(
-            np.minimum(own, partner) * count + np.maximum(own, partner), return_inverse=True
-        )
-        a, b = np.divmod(codes, count)
+        codes, linked = np.minimum(own, partner) * count + np.maximum(own, partner), np.zeros(count**2, bool)
+        linked[codes] = True
+        (a, b), pair = np.divmod(np.flatnonzero(linked), count), linked.cumsum(dtype=np.int32)[codes] - 1
         strips: list[tuple[Ints, Ints, Ints, Ints]] = []
-        for rows in np.array_split(tree.indices, -(-count // _STRIP)):
+        for rows in [] if whole else np.array_split(tree.indices, -(-count // _STRIP)):
             rows, places = np.sort(rows), np.flatnonzero(np.isin(a, rows))
             columns, column = np.unique(b[places], return_inverse=True)
             strips.append((rows, columns, places, np.searchsorted(rows, a[places]) * len(columns) + column))
         distance = great_circle_km(latitude[a], longitude[a], latitude[b], longitude[b])
-        return cls(a, b, distance, partner, pair.reshape(partner.shape), strips)
+        return cls(a, b, distance, partner, pair, strips)
 
     @property
     def near_only(self) -> bool:

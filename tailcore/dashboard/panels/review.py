@@ -24,6 +24,7 @@ from tailcore.wording import review_tables as tables
 from tailcore.wording.phrases import counted
 
 _MOST_CARDS = 6
+_RIVALS_AT_ONCE = 300  # stations; with more, the other ways to choose are worked out when asked for
 _NAME = st.column_config.TextColumn(width=170)
 _NAMES = dict.fromkeys(["Station", "Best stand-in"], _NAME)
 
@@ -82,9 +83,11 @@ def stand_ins(view: View, found: Review) -> None:
             scale=("Distinct", f"Replaceable: {100 * top:.0f} in 100"),
         )
     with right:
-        st.markdown("**Would a simpler choice do as well?**")
-        caption = "All stations' extremes together, judged in the same way."
-        display.table(found.rivals, "ways", shown=tables.rivals(found.rivals), caption=caption)
+        label, quick = "Would a simpler choice do as well?", len(table) <= _RIVALS_AT_ONCE
+        if (folded := st.expander(label, quick, key="rivals", on_change="rerun")).open:
+            with folded:
+                caption = "All stations' extremes together, judged in the same way."
+                display.table(found.rivals, "ways", shown=tables.rivals(found.rivals), caption=caption)
         st.container(border=True).markdown(words.ONE_INPUT)
 
 
@@ -265,7 +268,7 @@ def pairs(view: View, found: Review) -> None:
     estimates, record = found.estimates, found.estimates.record
     ids, whole = record.stations["station_id"].tolist(), not record.links.near_only
     left, right = st.columns(2, gap="medium", vertical_alignment="bottom")
-    kept = inputs.kept("pairs_of", ids, found.ranking["station_id"].iloc[0])
+    kept = inputs.kept("pairs_of", ids, ids[record.links.a[estimates.columns["chi"].argmax()]])
     chosen = left.selectbox(
         "Station", ids, format_func=view.labels.__getitem__, filter_mode="contains", **kept
     )
