@@ -11,6 +11,7 @@ from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
+from tailcore.plots.theme import Plot
 from tailcore.wording.evidence import BANDS_AND_TEST
 
 view = shell.begin("Compare", "Who shares their extremes more, and when?")
@@ -52,14 +53,14 @@ def pick_groups(fit: Fit) -> tuple[str, str]:
 def difference(name: str, changes: dict[str, Any], **at: Any) -> None:
     """The difference with its band, then where the band puts it, once that is in."""
     about = f"of {first} pairs minus that of {second} pairs"
-    curves.banded_figure(
-        view,
-        lambda fit: plots.difference_figure(fit, first, second, band=band, **at),
-        name,
-        about,
-        band,
-        **changes,
-    )
+
+    def build(fit: Fit) -> Plot:
+        plot = plots.difference_figure(fit, first, second, band=band, **at)
+        if not at and focused and (reach := Focus.of(fit).reach_km):  # as far as the curves above it
+            plot.figure.update_xaxes(range=[0, reach])
+        return plot
+
+    curves.banded_figure(view, build, name, about, band, **changes)
     slot = st.empty()
 
     def write() -> None:
@@ -71,9 +72,7 @@ def difference(name: str, changes: dict[str, Any], **at: Any) -> None:
 
 
 def by_distance() -> None:
-    extras = plots.Extras(
-        band=band, truth=truth, zoom=True, focus=not {first, second} & set(rare), types=(first, second)
-    )
+    extras = plots.Extras(band=band, truth=truth, zoom=True, focus=focused, types=(first, second))
     for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
         with column, display.sentences():
             regime, about = changes["regime"], f"against distance, for {first} and {second} pairs"
@@ -102,7 +101,7 @@ else:
     pooled = view.curves(**results.pooled(settings)[0])
     with controls:
         first, second = pick_groups(pooled)
-    rare, found = Focus.of(pooled).rare_types, pooled.suite.between(first, second).found
+    focused, found = {first, second} <= set(Focus.of(pooled).types), pooled.suite.between(first, second).found
     with st.container(border=True, key="sentence"):
         sentence = display.escape(difference_sentences(pooled, first, second)[0])
         st.markdown(f"{curves.MARKS[found]} **Shared extremes.** {sentence}")

@@ -23,7 +23,7 @@ from tailcore.plots.static_map import static_map
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.wording import evidence as words
-from tailcore.wording.effects import about_curves
+from tailcore.wording.effects import about_curves, spoken
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.phrases import SYMBOLS
 
@@ -115,7 +115,7 @@ def covariates(analysis: Analysis) -> Iterator[str]:
             account(fits[0], own),
             [name for name in analysis.settings.covariates if name != option],
         )
-        yield markup.heading(option, 3)
+        yield markup.heading(f"The effect of {spoken([option])}", 3)
         yield markup.finding("Shared extremes", told.sharing, told.cautions, supported=told.supported)
         yield from map(markup.paragraph, filter(None, [told.levels]))
         clearest = fits[0].suite.effect(own.name).contrasts[:1]

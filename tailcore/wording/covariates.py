@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from tailcore.wording.effects import spoken
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import STEP, and_list, counted, listing, month_text, named
 
@@ -89,7 +90,7 @@ def no_term(name: str, types: Sequence[str]) -> str:
 
 @worded
 def averaged(names: Sequence[str]) -> str:
-    return f"Curves are averaged over {and_list(names)}, unless a value is stated."
+    return f"Curves are averaged over {spoken(names)}, unless a value is stated."
 
 
 @worded
@@ -151,7 +152,7 @@ def no_cause() -> str:
 
 @worded
 def held_still(names: Sequence[str]) -> str:
-    return f"This is the trend that is left after allowing for {and_list(names)}."
+    return f"This is the trend that is left after allowing for {spoken(names)}."
 
 
 def no_curves(name: str, type: str) -> str:
@@ -160,5 +161,5 @@ def no_curves(name: str, type: str) -> str:
 
 def in_force(covariates: Sequence[str], group_by: str | None) -> str:
     """Empty if nothing is."""
-    parts = [f"Allowing for {and_list(covariates)}."] if covariates else []
+    parts = [f"Allowing for {spoken(covariates)}."] if covariates else []
     return " ".join(parts + [f"Stations are grouped by {group_by}."] * bool(group_by))

@@ -16,6 +16,15 @@ def date_text(day: str) -> str:
     return f"{when.day} {month_name[when.month]} {when.year}"
 
 
+def spoken(options: Sequence[str]) -> str:
+    """Covariates in a list, with a step by its date."""
+    steps = (option.partition("after:") for option in options)
+    return and_list(
+        f"the step at {date_text(day)}" if day and not lead else lead + mark + day
+        for lead, mark, day in steps
+    )
+
+
 def side_label(kind: str, name: str, value: object, southern: bool = False) -> str:
     """A covariate's value in a legend. The `name` of a step is its date."""
     if kind == "season":
@@ -145,7 +154,7 @@ def about_curves(kind: str, others: Sequence[str], by_year: bool) -> str:
         "number": ["The two values are a usual low and a usual high one."],
         "difference": ["The two values are a usual small and a usual large gap between two stations."],
     }.get(kind, [])
-    parts += [f"The comparison holds {and_list(others)} still."] if others else []
+    parts += [f"The comparison holds {spoken(others)} still."] if others else []
     return " ".join(
         [*parts, "The sentence counts near pairs' shared extremes. θ follows it within its band; η need not."]
     )

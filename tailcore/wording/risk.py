@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tailcore.wording.effects import spoken
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import STEP, and_list, counted, month_text
 
@@ -212,7 +213,7 @@ def same_link_all_year() -> str:
 
 @worded
 def follows_covariates(names: Sequence[str], year: int) -> str:
-    return f"The figures follow {and_list(names)}, as they were for these two stations in {year}."
+    return f"The figures follow {spoken(names)}, as they were for these two stations in {year}."
 
 
 @worded

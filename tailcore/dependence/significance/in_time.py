@@ -61,12 +61,12 @@ class TimeTests:
 
     @classmethod
     def pooled(cls, each: list["TimeTests"]) -> "TimeTests":
-        """The pairs of several types together."""
+        """The pairs of several types together, under the reach of the commonest: a rare type's may be far."""
         joined: dict[str, Any] = {
             name: np.hstack([getattr(own.near, name) for own in each])
             for name in ("first", "second", "distance_km", "shared", "one", "both")
         }
-        near = NearPairs(max(own.near.reach_km for own in each), gain=np.nan, **joined)
+        near = NearPairs(max(each, key=lambda own: len(own.near.first)).near.reach_km, gain=np.nan, **joined)
         nets = {level: np.hstack([own.nets[level] for own in each]) for level in each[0].nets}
         return replace(each[0], near=near, nets=nets)
 
