@@ -154,7 +154,7 @@ class Borders:
             stages.append(tried[merits(tried).argmax()])
         best = int(merits(np.array(stages)).argmax())
         settled = np.array([_settled(group, ends, merits) for group in [stages[best], *stages[-_RESTARTS:]]])
-        found, sizes = merits(settled), [len(np.unique(group)) for group in settled]
+        found, sizes = merits(settled), np.array([len(np.unique(group)) for group in settled])
         return settled[np.lexsort((-found, sizes, found < min(found.max(), _NEARLY * found.max())))[0]]
 
 

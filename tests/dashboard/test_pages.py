@@ -41,7 +41,7 @@ def shows_something(app):
 @pytest.mark.parametrize("page", TITLES)
 def test_page_opens_and_keeps_names_as_text(open_page, towns, page):
     app = open_page(page)
-    assert app.title[0].value.startswith(TITLES[page])
+    assert app.title[0].value == TITLES[page]
     assert app.sidebar.selectbox("sidebar_dataset").value == "towns"
     assert not app.error
     assert_inert(app)

@@ -8,6 +8,7 @@ from scipy.stats import poisson_binom
 import tailcore as tc
 from tailcore.reviewing import episode_patterns as patterns
 from tailcore.reviewing.episode_days import Rule, limit_episodes, own_episodes
+from tailcore.simulate.days import simulate_days
 
 
 @pytest.mark.parametrize(
@@ -71,3 +72,12 @@ def test_bad_requests_name_their_cause(daily):
     for options in ({"share": 25}, {"limit": np.nan}, {"at_least": 0}, {"events": "months"}):
         with pytest.raises(tc.SettingsError, match=next(iter(options))):
             tc.episodes(daily, **options)
+
+
+def test_ordinary_days_beside_a_lockdown_are_marked_doubtful(daily):
+    fall = ("2008-03-12", "2008-06-20", 0.7)
+    network = simulate_days(stations=daily.stations, years=(2005, 2012), strength=0.3, fall=fall)
+    table = tc.episodes(tc.fit_margins(network, events="days"))
+    beside = table["peak"].between("2008-03-01", "2008-06-30")
+    assert beside[0] and table["doubtful"][beside].all() and table["doubtful"].mean() < 0.5
+    assert "marked doubtful" in table.attrs["findings"][1]

@@ -83,7 +83,7 @@ def _limit(network: Network) -> float:
 def listed(view: View, found: Episodes) -> None:
     table, session = found.table, st.session_state
     starts = table["start"].dt.strftime("%Y-%m-%d").tolist()
-    kept = inputs.kept("episode", starts, starts[0] if starts else None)
+    kept = inputs.kept("episode", starts, starts[table["doubtful"].idxmin()] if starts else None)
     place = starts.index(session["episode"]) if starts else None
     clickable_figure(
         plots.calendar_figure(found.days, table, place),
@@ -103,6 +103,8 @@ def listed(view: View, found: Episodes) -> None:
     st.selectbox(
         "Episode, the widest first", starts, format_func=names.__getitem__, filter_mode="contains", **kept
     )
+    if episode["doubtful"]:
+        st.warning(words.DOUBTFUL, icon=":material/warning:")
     left, right = st.columns(2, gap="medium")
     with left:
         _day_map(found, _pick_day(found, episode), view.network.unit)
