@@ -10,7 +10,7 @@ from tailcore.dashboard import display, inputs
 from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels.maps import show_map
-from tailcore.dashboard.panels.picking import clickable_figure, rows_high
+from tailcore.dashboard.panels.picking import clickable_figure, rows_high, unheeded
 from tailcore.network import Network
 from tailcore.plots import episodes as plots
 from tailcore.plots.maps import value_map
@@ -166,6 +166,7 @@ def _day_map(found: Episodes, day: pd.Timestamp, unit: str) -> None:
         table,
         "episode-day",
         alt="Map of the stations that were extreme on the chosen day",
+        on_click=unheeded,
         caption=f"**{words.day_text(day)}: {table['extreme'].sum()} of {table['value'].count()} stations "
         "extreme** (large dots). Grey ones have no value.",
     )
