@@ -44,7 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.events == "months":
         raise SettingsError(words.not_by_months())
-    settings, rule = replace(settings_from(args), events="days"), Rule(args.limit, args.share, args.at_least)
+    settings, rule = (
+        replace(settings_from(args), events="days", covariates=()),
+        Rule(args.limit, args.share, args.at_least),
+    )
     network = load(args.dataset)
     need_days(network)
     print_notes([f"{network.title}: these data are simulated."] * network.simulated + list(network.notes))

@@ -1,6 +1,7 @@
 """``tailcore review``."""
 
 import argparse
+from dataclasses import replace
 
 from tailcore.commands.options import comma_list, settings_from
 from tailcore.commands.output import print_notes, print_table
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    settings = settings_from(args)
+    settings = replace(settings_from(args), covariates=())
     table = review(margins_for(args, settings), settings, close=args.close, faint_regions=args.faint_regions)
     print_notes([*table.attrs["notes"], *table.attrs["findings"]])
     print_table(table)

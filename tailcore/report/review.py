@@ -1,7 +1,6 @@
 """The report's sections on the network's review and on episodes. Each yields HTML."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 
@@ -22,11 +21,11 @@ from tailcore.wording import review as words
 from tailcore.wording import review_tables as tables
 
 _ROWS = 10  # at each end of a ranking
-_LARGEST_MATRIX = 300  # stations; more would add megabytes, and print as a blur
 
 
 def network_review(analysis: Analysis) -> Iterator[str]:
-    found, labels = Review(estimate_pairs(analysis.margins, analysis.settings)), _labels(analysis)
+    plain = matched(analysis.margins, analysis.settings, {"covariates": ()})
+    found, labels = Review(estimate_pairs(*plain)), _labels(analysis)
     record, ranked = found.estimates.record, found.ranking.dropna(subset="caught")
     if record.events == "months":
         yield markup.paragraph(words.by_months(analysis.margins.network.daily is not None), "aside")
@@ -43,7 +42,7 @@ def network_review(analysis: Analysis) -> Iterator[str]:
         judged = f"Stand-ins are judged on {record.period} that were not used to choose them."
         yield markup.paragraph(f"{which}{judged} {words.ONE_INPUT}", "aside")
         yield _table(tables.rivals(found.rivals))
-    if len(record.stations) <= _LARGEST_MATRIX:
+    if len(record.stations) <= plots.NAMED_UP_TO:  # on paper, a matrix without names says nothing
         chi = clustered(found.estimates)
         caption = (
             "Extremes shared by each pair, in 100. Like stations stand together; columns follow the rows."
@@ -78,7 +77,9 @@ def episodes(analysis: Analysis) -> Iterator[str]:
     if network.daily is None:
         yield markup.paragraph(episode_words.no_days())
         return
-    found = own_episodes(*matched(analysis.margins, replace(analysis.settings, events="days"), {}), Rule())
+    found = own_episodes(
+        *matched(analysis.margins, analysis.settings, {"events": "days", "covariates": ()}), Rule()
+    )
     yield markup.paragraph(" ".join(found.findings(network.unit)))
     yield markup.figure(
         episode_plots.calendar_figure(found.days, found.table),

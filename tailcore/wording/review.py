@@ -110,7 +110,7 @@ def stand_in_summary(typical: float, chance: float, likely: int, sure: int, judg
         f"chance alone would catch {100 * chance:.2g}. "
     )
     if not likely:
-        return text + "None catches half, so no station merely repeats another."
+        return text + "None catches more than half."
     clearly = f"and at {sure:,} clearly so" if sure else "though at none beyond doubt"
     return text + f"At {likely:,} of {counted(judged, 'station')} it catches half or more, {clearly}."
 

@@ -56,7 +56,7 @@ def controls(view: View) -> Episodes:
     rule, settings = replace(_MANY[many], limit=limit), replace(view.settings, events="days")
     if limit is not None:
         return _limited(view.network, settings, rule)
-    margins = view.margins(events="days")
+    margins = view.margins(events="days", covariates=())
     return _own(margins, settings, rule)
 
 

@@ -36,7 +36,7 @@ def _review(margins: Margins, settings: Settings, faint_regions: bool) -> Review
 
 def reviewed(view: View, *, faint_regions: bool = False) -> Review:
     view.need_pair()
-    margins = view.margins()
+    margins = view.margins(covariates=())  # a calm day's extreme is still one to catch
     with st.spinner("Comparing every pair of stations…"):
         return _review(margins, partners.relevant(view.settings), faint_regions)
 
