@@ -23,15 +23,25 @@ def margins():
     return by_day(gaps=0.05, turnover=0.3)
 
 
+@pytest.fixture(scope="module")
+def three(margins):
+    """One network's bands miss in long runs, so its coverage alone says little."""
+    return [margins, *(by_day(gaps=0.05, turnover=0.3, seed=seed) for seed in (1, 2))]
+
+
 @pytest.mark.parametrize("regime", ["ad", "ai", "ims"])
-def test_curves_are_near_the_truth_with_narrow_bands(margins, regime):
-    fit = tc.fit_dependence(margins, regime=regime, model="distance")
-    table = fit.estimates()
-    where = {name: table[name] for name in ("type", "distance_km")}
-    true = true_curve(margins.network.truth, **where, regime=regime, threshold=fit.threshold)
-    assert np.sqrt(((table["estimate"] - true) ** 2).mean()) < 0.02
-    assert (table["upper"] - table["lower"]).mean() < 0.08
-    assert ((table["lower"] <= true) & (true <= table["upper"])).mean() > 0.85
+def test_curves_are_near_the_truth_with_narrow_bands(three, regime):
+    errors, widths, covered = [], [], []
+    for margins in three:
+        fit = tc.fit_dependence(margins, regime=regime, model="distance")
+        table = fit.estimates()
+        where = {name: table[name] for name in ("type", "distance_km")}
+        true = true_curve(margins.network.truth, **where, regime=regime, threshold=fit.threshold)
+        errors.extend(table["estimate"] - true)
+        widths.extend(table["upper"] - table["lower"])
+        covered.extend((table["lower"] <= true) & (true <= table["upper"]))
+    assert np.sqrt(np.mean(np.square(errors))) < 0.02
+    assert np.mean(widths) < 0.08 and np.mean(covered) > 0.85
 
 
 def test_the_share_is_a_direct_count(margins):
