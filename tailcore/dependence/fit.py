@@ -362,9 +362,10 @@ class Fit:
 
     def _table(self, grid: pd.DataFrame, curves: Floats, band: str, difference: bool = False) -> pd.DataFrame:
         estimate, limits = curves[0], np.full((2, len(grid)), np.nan)
-        for name in self.types:
+        for kind, name in enumerate(self.types):
+            further = self.resamples.further[kind] if self.resamples else 1.0
             rows = (grid["type"] == name).to_numpy() & ~np.isnan(estimate)
-            limits[:, rows] = percentile_band(curves[1:, rows], band)
+            limits[:, rows] = percentile_band(curves[1:, rows], band, further)
         low, high = self.scale.limits
         limits = limits.clip(low - high, high - low) if difference else limits.clip(low, high)
         # Only the published method's percentiles can miss their estimate.

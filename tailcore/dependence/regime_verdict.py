@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
 from tailcore.dependence.closed_form import resampled_rates
+from tailcore.dependence.model.allowances import may_last
 from tailcore.dependence.pairs.distance_bands import distance_bands
 from tailcore.dependence.pairs.sums import network_cells, network_pairs
 from tailcore.margins.matching import matched, takes_margins
@@ -33,6 +34,7 @@ _CLEAR_CHI = 0.1
 _HOLDS_UP = 0.85
 _NEAR_ONE = 0.85
 _WELL_BELOW_ONE = 0.8
+_MAY_LAST = 0.5  # halfway between what Gaussian and max-stable networks show
 _MILDER_POWER, _MILDEST = 4, 0.3  # level⁴ leaves about four times as many extremes, but is still a tail
 
 
@@ -73,12 +75,19 @@ def verdict(
     table["chi_milder"] = 2 - 2 * rates(Regime.AD, milder)[0][0]
     table["pair_months"] = (pairs.rows.sum(axis=0) @ bands.member).round().astype(int)
     table["extreme_months"] = extreme_months
-    judged = [_judge(band) for band in table.itertuples()]
+    judged = [_confirmed(*_judge(band), may_last(pairs) >= _MAY_LAST) for band in table.itertuples()]
     table = table.assign(
         verdict=[word for word, _ in judged], reason=[words.verdict_reason(reason) for _, reason in judged]
     )
     table.attrs["notes"] = pairs.notes
     return table
+
+
+def _confirmed(word: str, reason: str, lasting: bool) -> tuple[str, str]:
+    """Near pairs must agree. By itself a weak lasting link seems to fade, and a strong fading one to last."""
+    if word == ("independent" if lasting else "dependent"):
+        return "inconclusive", "near_last" if lasting else "near_fade"
+    return word, reason
 
 
 def _judge(band: Any) -> tuple[str, str]:

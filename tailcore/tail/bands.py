@@ -41,18 +41,20 @@ def percentiles(
     return np.where(count >= max(_LEAST_USABLE * len(replicates), 2), between, np.nan)
 
 
-def percentile_band(replicates: Floats, band: str = "pointwise", tail: float = TAIL) -> tuple[Floats, Floats]:
+def percentile_band(
+    replicates: Floats, band: str = "pointwise", further: float = 1.0
+) -> tuple[Floats, Floats]:
     """Lower and upper limits (n,) from replicates (b, n); NaN if there are none.
 
     A simultaneous band stretches the pointwise one about the median, by the one factor at which it holds
-    the same share of whole replicate curves.
+    the same share of whole replicate curves, and by `further` again.
     """
     check_choice("band", band, BANDS)
-    lower, middle, upper = percentiles(replicates, (tail, 0.5, 1 - tail))
+    lower, middle, upper = percentiles(replicates, (TAIL, 0.5, 1 - TAIL))
     if band == "pointwise" or np.isnan(middle).all():
         return lower, upper
     least = _LEAST_SIDE_HERE * (upper - lower) + _LEAST_SIDE_ANYWHERE * (upper - lower).max() + 1e-12
     below, above = np.maximum(middle - lower, least), np.maximum(upper - middle, least)
     reach = np.fmax.reduce(np.maximum((middle - replicates) / below, (replicates - middle) / above), axis=1)
-    stretch = max(1.0, float(percentiles(reach[:, None], (1 - 2 * tail,))[0, 0]))
+    stretch = further * max(1.0, float(percentiles(reach[:, None], (1 - 2 * TAIL,))[0, 0]))
     return middle - stretch * below, middle + stretch * above

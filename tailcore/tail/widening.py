@@ -40,11 +40,11 @@ class Widening:
         return Widening(self.stronger[columns], self.weaker[columns])
 
 
-def student_factor(by_unit: Floats) -> Floats:
+def student_factor(by_unit: Floats, tail: float = TAIL) -> Floats:
     """Student's quantile over the normal one, on Satterthwaite's degrees of freedom for scores (units, k)."""
     squares = (by_unit - by_unit.mean(axis=0)) ** 2
     freedom = ratio(2 * squares.sum(axis=0) ** 2, (squares**2).sum(axis=0))
-    return stdtrit(np.maximum(freedom, 2), 1 - TAIL) / _Z
+    return stdtrit(np.maximum(freedom, 2), 1 - tail) / ndtri(1 - tail)
 
 
 def exact_reach(rate: Floats, events: Floats, regime: Regime, lowest_rate: float) -> Floats:

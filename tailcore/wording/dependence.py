@@ -21,6 +21,8 @@ _VERDICTS = {
     "fades": "η is clearly below 1, and χ is small or falls as the level rises.",
     "lasts": "η is near 1, and χ is clearly above 0 and holds up as the level rises.",
     "milder_high": "η is below 1 here, but too high at the milder level to be sure.",
+    "near_last": "η is below 1, but near stations suggest a lasting link, which may only be weak here.",
+    "near_fade": "η is near 1, but a very strong link that fades would look the same.",
     "open": "η is not clearly below 1, nor do the data show that χ stays above 0.",
 }
 

@@ -8,6 +8,7 @@ from tailcore.dependence.model.cell_grid import CellGrid
 from tailcore.dependence.pairs.near import NearPairs, near_of_type
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.dependence.pairs.sums import PairSums
+from tailcore.tail.bands import TAIL
 from tailcore.tail.widening import Widening, student_factor
 
 RATES = np.array([0.501, 0.75, 1.0])
@@ -21,6 +22,7 @@ _FADES, _LASTS = 0.07, 0.13
 # max-stable case of benchmarks/calibration.py covers 90%, on seeds under 1,000.
 _STRONGER, _WEAKER = 2.0, 0.5
 
+_WHOLE_CURVE_TAIL = TAIL / 10  # a curve holds about ten independent points
 _MOST_LEVERAGE = 0.75  # a month that is nearly the whole record would otherwise give an endless band
 
 
@@ -31,10 +33,22 @@ def widening(cells: PairSums, by_month: Floats) -> Widening:
         factor = student_factor(by_month)
         return skewed.times(factor, factor)
     # By months, the few big ones may all be missing. Milder levels still show whether there could be any.
-    may_last = _may_last(cells.pairs)
-    # What skewness adds on one side it takes from the other. θ needs that room for a dropped trend.
-    weaker = 1.0 if cells.regime.linked else 1 / skewed.stronger
-    return skewed.times(1 + _STRONGER * may_last, weaker + _WEAKER * may_last)
+    lasting = may_last(cells.pairs)
+    skewed = skewed.times(1 + _STRONGER * lasting, 1)
+    if cells.regime.linked:  # θ is measured so closely that a trend which was dropped matters
+        factor = student_factor(by_month)
+        return skewed.times(factor, factor + _WEAKER * lasting)
+    # What skewness adds on one side it takes from the other.
+    return skewed.times(1, 1 / Widening.for_skewness(by_month).stronger + _WEAKER * lasting)
+
+
+def for_whole_curves(cells: PairSums, by_month: Floats) -> Floats:
+    """A simultaneous band reaches far into the tail, where a scatter from few big months falls short."""
+    return (
+        student_factor(by_month, _WHOLE_CURVE_TAIL)
+        if cells.pairs.events == "months"
+        else np.ones(by_month.shape[1])
+    )
 
 
 def leverage_factors(layout: CellGrid) -> Floats:
@@ -49,7 +63,7 @@ def leverage_factors(layout: CellGrid) -> Floats:
     return 1 / (1 - np.minimum(leverage, _MOST_LEVERAGE))
 
 
-def _may_last(pairs: Pairs) -> float:
+def may_last(pairs: Pairs) -> float:
     """From 0, where the link between near stations is no stronger in the tail than a Gaussian one, to 1."""
     if "may last" not in pairs.memo:
         name = max(dict.fromkeys(pairs.types), key=lambda kind: pairs.pair_counts[pairs.types == kind].sum())

@@ -33,8 +33,8 @@ class Replicates:
 
     Attributes
     ----------
-    widening, noise
-        A factor, and a column of noise, for each type.
+    widening, further, noise
+        For each type: its factors, one more for simultaneous bands, and a column of noise.
     covariance
         Of the log rate's coefficients if rows were independent, which says how many events a point rests on.
     """
@@ -45,6 +45,7 @@ class Replicates:
     regime: Regime
     lowest_rate: float
     widening: Widening
+    further: Floats
     noise: Floats
     covariance: Floats
     most_events: float
@@ -98,6 +99,7 @@ def resample(
         drawn = settings.resampling.draws(months)
         coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, drawn, executor, progress)
         link, widening = response.link, Widening(*np.ones((2, len(names))))
+        further = np.ones(len(names))
     else:
         nodes = np.array([np.interp(rate[0], allowances.RATES, own) for own in np.eye(len(allowances.RATES))])
         scores = month_scores(layout, logged, np.log(rate))
@@ -106,7 +108,9 @@ def resample(
             scores *= allowances.leverage_factors(layout)[:, None]
         steps = (scores - scores.mean(axis=0)) @ covariance
         of_type = np.tile(layout.types == names[:, None], len(layout.years))
-        link, widening = None, allowances.widening(cells, steps @ design.project(weights * of_type).T)
+        by_type = steps @ design.project(weights * of_type).T
+        link, widening = None, allowances.widening(cells, by_type)
+        further = allowances.for_whole_curves(cells, by_type)
         coef = settings.resampling.nudges(months) @ steps
         if progress:
             progress(1, 1)
@@ -114,7 +118,7 @@ def resample(
     noise = even_noise(int(kept.sum()), len(names), settings.seed)
     most = cells.pairs.most_events(settings.level)
     return Replicates(
-        link, coef[kept], kept, response.regime, response.link.low, widening, noise, covariance, most
+        link, coef[kept], kept, response.regime, response.link.low, widening, further, noise, covariance, most
     )
 
 
