@@ -33,11 +33,6 @@ def margins_for(network: Network, settings: Settings) -> Margins:
     return _margins(network, **margin_options(network, settings))
 
 
-def margins(network: Network, kind: str, min_coverage: float) -> Margins:
-    """The margins of monthly maxima."""
-    return margins_for(network, Settings(margins=kind, min_coverage=min_coverage))
-
-
 def has_margins(network: Network, settings: Settings) -> bool:
     return _margins.has(network, **margin_options(network, settings))
 

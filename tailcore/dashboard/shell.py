@@ -60,7 +60,7 @@ def route() -> None:
     for problem in state.synchronise():
         st.toast(display.escape(problem), icon=":material/link_off:", duration="infinite")
     view = View(state.dataset_name(), state.network(), state.settings())
-    sidebar.draw(view)
+    sidebar.draw(view, page.url_path)
     token = _view.set(view)
     try:
         with display.sentences():
@@ -86,6 +86,7 @@ def begin(title: str, question: str, *, about_network: bool = True) -> View:
             if about_network:
                 # st.badge escapes brackets itself, which would undo our escapes.
                 st.markdown(f":gray-badge[{display.escape(view.network.title)}]", width="content")
+                st.badge(sidebar.EVENT_NAMES[view.settings.events], color="blue")
                 if view.network.simulated:
                     st.badge("Simulated data, not measurements", icon=":material/science:", color="violet")
                 if view.settings.method == "published":

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import datasets, display, results, state
+from tailcore.dashboard import display, results, state
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import covariate_controls
 from tailcore.io.export import stations_geojson
@@ -109,7 +109,7 @@ def _data(view: View) -> None:
     st.selectbox(
         "Dataset",
         state.dataset_names(),
-        format_func=lambda name: "Your upload" if name == datasets.UPLOAD else name,
+        format_func=state.dataset_labels().__getitem__,
         key="sidebar_dataset",
         on_change=lambda: state.open_dataset(st.session_state["sidebar_dataset"]),
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -246,6 +247,10 @@ class Fit:
         The unit is ``%``, or the data's own if they go below zero.
         """
         return level_table(self.level_changes)
+
+    def plot(self, kind: str = "distance") -> Any:
+        """A plotly figure for a notebook: by ``distance`` or ``year``, their ``surface``, or ``qq``."""
+        return import_module("tailcore.plots.fits").network_plot(self, kind)
 
     def estimates(self) -> pd.DataFrame:
         """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell.

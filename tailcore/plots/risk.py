@@ -8,11 +8,11 @@ import pandas as pd
 
 from tailcore.plots.curves import add_curve, add_reference
 from tailcore.plots.margins import month_labels
-from tailcore.plots.theme import ACCENT, BLUE, GREY, STRENGTH, Plot, faint, new_figure, plain
+from tailcore.plots.theme import ACCENT, BLUE, GREY, Plot, faint, new_figure, plain
 from tailcore.risk.steps import dates_of
 from tailcore.wording.phrases import STEP, counted
 
-_PERIOD_COLOURS = (STRENGTH[2], BLUE, "#9467BD")
+_PERIOD_COLOURS = ("#3FA9B0", BLUE, "#9467BD")
 MOST_DOTS = 1500  # more would slow the browser, and hide each other far below the curves
 
 

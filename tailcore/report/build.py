@@ -7,7 +7,7 @@ from tailcore.errors import FitError
 from tailcore.margins.matching import matched
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
-from tailcore.report import checks, markup, results
+from tailcore.report import checks, markup, results, review
 from tailcore.report.analysis import Analysis
 from tailcore.settings import Settings
 from tailcore.version import __version__
@@ -23,6 +23,8 @@ _RESULTS = {
     "Cross-sections": results.cross_sections,
     "Comparison of station types": results.comparison,
     _COVARIATES: results.covariates,
+    "Network review": review.network_review,
+    "Episodes": review.episodes,
     "Tests, sizes and the model": results.model_tables,
 }
 _CHECKS = {

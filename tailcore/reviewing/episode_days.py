@@ -1,6 +1,6 @@
 """Episodes: runs of days on which many stations are extreme."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.checks import check_number
-from tailcore.dates import DAYS_A_YEAR, Dates, months_of
+from tailcore.dates import DAYS_A_YEAR, Dates
 from tailcore.errors import DataError, FitError
 from tailcore.margins.grid import usable_grid
 from tailcore.margins.result import Margins
@@ -62,11 +62,7 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Episodes:
-    """The selected stations' `values` and whether each is `extreme`, (stations, consecutive `dates`).
-
-    `fallen` are the first and last months of each network-wide fall that the margins allow for. They do so by
-    whole months, so ordinary days just before a lockdown or after it can look extreme everywhere.
-    """
+    """The selected stations' `values` and whether each is `extreme`, (stations, consecutive `dates`)."""
 
     stations: pd.DataFrame
     dates: Dates
@@ -75,7 +71,6 @@ class Episodes:
     rule: Rule
     settings: Settings
     notes: tuple[str, ...]
-    fallen: tuple[tuple[int, int], ...] = ()
 
     @cached_property
     def present(self) -> Bools:
@@ -116,11 +111,6 @@ class Episodes:
                 "touched": np.array([self.extreme[:, a:b].any(axis=1).sum() for a, b in self.spans], int),
             }
         )
-        table["doubtful"] = False
-        for first, last in self.fallen:
-            table["doubtful"] |= (months_of(self.dates[start]) <= last) & (
-                months_of(self.dates[stop - 1]) >= first
-            )
         order = ["stations", "share", "days", "start"]
         return table.sort_values(order, ascending=[False, False, False, True], ignore_index=True)
 
@@ -180,10 +170,9 @@ def own_episodes(margins: Margins, settings: Settings, rule: Rule) -> Episodes:
     notes += of_kind(margins.notes, falls)
     uniform = margins.uniform[keep, steps]
     values = np.where(np.isnan(uniform), np.nan, margins.values[keep, steps])
-    found = _episodes(
+    return _episodes(
         margins.stations[keep], margins.dates[steps], values, uniform > settings.level, rule, settings, notes
     )
-    return replace(found, fallen=margins.laws[0].terms.falls) if margins.laws else found
 
 
 def limit_episodes(network: Network, settings: Settings, rule: Rule) -> Episodes:

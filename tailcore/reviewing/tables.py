@@ -100,8 +100,7 @@ def episodes(
     -------
     ``start, end, peak, days, stations, share, highest_value, highest_station, reporting, touched``. The
     `peak` is the day with most extreme `stations`, which are that `share` of those `reporting`. `touched`
-    were extreme on any of its days. A last column, `doubtful`, marks those in a network-wide fall such as a
-    lockdown, where ordinary days can look extreme. ``attrs`` has ``findings`` and ``notes``.
+    were extreme on any of its days. ``attrs`` has ``findings`` and ``notes``.
     """
     rule = Rule(limit, share, at_least)
     if options.get("events") == "months":

@@ -5,11 +5,6 @@ import pandas as pd
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list, counted
 
-DOUBTFUL = (
-    "This episode may not be real. It lies in months when levels fell across the network, as in a lockdown, "
-    "and ordinary days then look extreme. Check it against a limit."
-)
-
 
 @worded
 def no_days() -> str:
@@ -62,12 +57,11 @@ def span_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
 def summary(table: pd.DataFrame, years: float) -> str:
     if table.empty:
         return "No day meets this rule. Ask for fewer stations, or a lower level or limit."
-    top, doubtful = table.loc[table["doubtful"].idxmin()], int(table["doubtful"].sum())
-    aside = f" That sets aside {doubtful} in a network-wide fall, marked doubtful." if top.name else ""
+    top = table.iloc[0]
     rate = f", about {rate_text(len(table) / years)} a year" if years >= 2 else ""
     return (
         f"{counted(len(table), 'episode')}{rate}. The widest was {span_text(top['start'], top['end'])}, with "
-        f"{top['stations']:,} of {counted(top['reporting'], 'station')} extreme on one day.{aside}"
+        f"{top['stations']:,} of {counted(top['reporting'], 'station')} extreme on one day."
     )
 
 

@@ -70,7 +70,10 @@ def no_daily_values() -> str:
 @worded
 def falls(runs: Sequence[tuple[int, int]]) -> str:
     spans = listing(month_text(first) + f" to {month_text(last)}" * (last > first) for first, last in runs)
-    return f"Levels fell sharply across the network in {spans}, so the margins give that time its own level."
+    return (
+        f"Levels fell sharply across the network in {spans}. That time is kept out of the trend, and "
+        "holds few extremes."
+    )
 
 
 def daily_model(root: bool, covariates: Sequence[str]) -> str:

@@ -58,9 +58,7 @@ def regions(table: pd.DataFrame, labels: Mapping[str, str], faint: bool = False)
 def episodes(table: pd.DataFrame, labels: Mapping[str, str], unit: str) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "When": [
-                span_text(row.start, row.end) + " (doubtful)" * row.doubtful for row in table.itertuples()
-            ],
+            "When": [span_text(row.start, row.end) for row in table.itertuples()],
             "Stations": table["stations"],
             "Out of": table["reporting"],
             "Days": table["days"],

@@ -10,6 +10,8 @@ import time
 from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
+from tailcore.dashboard.shell import PAGES
+
 PATIENCE_S = 120
 _POLL_MS = 40
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge")
@@ -102,7 +104,12 @@ class App:
 
     def go(self, title):
         """Follow the navigation's link to a page."""
-        self.page.get_by_test_id("stHeader").get_by_role("link", name=title).click()
+        header = self.page.get_by_test_id("stHeader")
+        if group := next(group for group, pages in PAGES.items() if title in pages.values()):
+            header.get_by_role("button", name=group).click()
+            self.page.get_by_role("menuitem", name=title).click()
+        else:
+            header.get_by_role("link", name=title).click()
         self.main.get_by_role("heading", name=title, level=1).wait_for()
         return self.settle()
 

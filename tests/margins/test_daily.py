@@ -110,7 +110,9 @@ def test_a_network_wide_fall_gets_its_own_level(margins):
         ((2010 * 12 + 2, 2010 * 12 + 4),)
     ]
     assert not of_kind(margins.notes, words.falls)
-    assert np.corrcoef(found.uniform.ravel(), margins.uniform.ravel())[0, 1] > 0.99
+    fallen = (found.dates >= np.datetime64("2010-03-01")) & (found.dates <= np.datetime64("2010-05-31"))
+    assert np.abs(found.uniform - margins.uniform)[:, ~fallen].mean() < 0.008
+    assert found.uniform[:, fallen].max() < 0.95
 
 
 def test_what_is_left_out_is_named(network):

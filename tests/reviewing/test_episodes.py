@@ -74,10 +74,9 @@ def test_bad_requests_name_their_cause(daily):
             tc.episodes(daily, **options)
 
 
-def test_ordinary_days_beside_a_lockdown_are_marked_doubtful(daily):
+def test_ordinary_days_beside_a_lockdown_are_no_episodes(daily):
     fall = ("2008-03-12", "2008-06-20", 0.7)
     network = simulate_days(stations=daily.stations, years=(2005, 2012), strength=0.3, fall=fall)
     table = tc.episodes(tc.fit_margins(network, events="days"))
     beside = table["peak"].between("2008-03-01", "2008-06-30")
-    assert beside[0] and table["doubtful"][beside].all() and table["doubtful"].mean() < 0.5
-    assert "marked doubtful" in table.attrs["findings"][1]
+    assert len(table) > 10 and not beside[:5].any() and beside.sum() <= 1

@@ -10,7 +10,7 @@ from tailcore.dashboard import display, inputs
 from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels.maps import show_map
-from tailcore.dashboard.panels.picking import clickable_figure, rows_high, unheeded
+from tailcore.dashboard.panels.picking import clickable_figure, rows_high
 from tailcore.network import Network
 from tailcore.plots import episodes as plots
 from tailcore.plots.maps import value_map
@@ -83,7 +83,7 @@ def _limit(network: Network) -> float:
 def listed(view: View, found: Episodes) -> None:
     table, session = found.table, st.session_state
     starts = table["start"].dt.strftime("%Y-%m-%d").tolist()
-    kept = inputs.kept("episode", starts, starts[table["doubtful"].idxmin()] if starts else None)
+    kept = inputs.kept("episode", starts, starts[0] if starts else None)
     place = starts.index(session["episode"]) if starts else None
     clickable_figure(
         plots.calendar_figure(found.days, table, place),
@@ -103,8 +103,6 @@ def listed(view: View, found: Episodes) -> None:
     st.selectbox(
         "Episode, the widest first", starts, format_func=names.__getitem__, filter_mode="contains", **kept
     )
-    if episode["doubtful"]:
-        st.warning(words.DOUBTFUL, icon=":material/warning:")
     left, right = st.columns(2, gap="medium")
     with left:
         _day_map(found, _pick_day(found, episode), view.network.unit)
@@ -166,7 +164,6 @@ def _day_map(found: Episodes, day: pd.Timestamp, unit: str) -> None:
         table,
         "episode-day",
         alt="Map of the stations that were extreme on the chosen day",
-        on_click=unheeded,
         caption=f"**{words.day_text(day)}: {table['extreme'].sum()} of {table['value'].count()} stations "
         "extreme** (large dots). Grey ones have no value.",
     )

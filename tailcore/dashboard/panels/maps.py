@@ -67,7 +67,8 @@ def show_map(
         add_streets(deck)
     st.html(_SHRINK.format(name=name, width=WIDTH, height=height))
     with st.container(key=f"map-{name}", gap="xsmall"):
-        st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked if on_click else "ignore")
+        # Only a deck that hears clicks gets the class by which it is shrunk to fit a phone.
+        st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked)
         if scale:
             st.html(_SCALE.format(*map(html.escape, scale)))
         display.footer(numbers, name, caption)

@@ -26,10 +26,6 @@ def clickable_figure(
         display.footer(plot.numbers, name, caption)
 
 
-def unheeded(_: object) -> None:
-    """A map's `on_click` that does nothing. Only a map that hears clicks is shrunk to fit a phone."""
-
-
 def rows_high(rows: int, most: int = 460) -> int:
     """The height in pixels of a table with so many rows."""
     return min(most, 38 + 35 * rows)

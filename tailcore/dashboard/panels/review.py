@@ -9,7 +9,7 @@ from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import partners
 from tailcore.dashboard.panels.maps import show_map
-from tailcore.dashboard.panels.picking import clickable_figure, rows_high, unheeded
+from tailcore.dashboard.panels.picking import clickable_figure, rows_high
 from tailcore.margins import Margins
 from tailcore.plots import review as plots
 from tailcore.plots.maps import Click, type_map, value_map
@@ -80,7 +80,6 @@ def stand_ins(view: View, found: Review) -> None:
             table,
             "replaceable",
             alt="Map of the share of each station's extremes that its stand-in catches",
-            on_click=unheeded,
             scale=("Distinct", f"Replaceable: {100 * top:.0f} in 100"),
         )
     with right:

@@ -15,17 +15,25 @@ from tailcore.tail.resampling import Resampling
 
 @dataclass(frozen=True, eq=False)
 class Linearised:
-    """An estimate, and what each month adds to its error."""
+    """An estimate, and what each month adds to its error.
+
+    Where the months weigh unequally, as in a slope, `worth` is how many of equal weight they come to.
+    """
 
     estimate: float
     by_month: Floats
+    worth: float = np.inf
 
     def __sub__(self, other: "Linearised") -> "Linearised":
-        return Linearised(self.estimate - other.estimate, self.by_month - other.by_month)
+        return Linearised(
+            self.estimate - other.estimate, self.by_month - other.by_month, min(self.worth, other.worth)
+        )
 
     def error(self, resampling: Resampling) -> tuple[float, float]:
         """The standard error, and its degrees of freedom: the blocks of months that hold data, less one."""
-        blocks = np.count_nonzero(self.by_month) / resampling.usable_block(len(self.by_month))
+        blocks = min(int(np.count_nonzero(self.by_month)), self.worth) / resampling.usable_block(
+            len(self.by_month)
+        )
         if blocks <= 1:
             return np.inf, 1.0
         return float(

@@ -55,6 +55,7 @@ class Trend:
         mean = Linearised(
             sum(change.estimate * weight for change, weight in changes) / total,
             np.sum([change.by_month * weight for change, weight in changes], axis=0) / total,
+            min(change.worth for change, _ in changes),
         )
         main = max(trends, key=lambda trend: trend.weight)
         return replace(
@@ -89,6 +90,12 @@ def trend_of(
     change, marginal = (slopes.of(counts, settings.level)[0] for counts in (near.net, near.one))
     if split and change and marginal:
         change, marginal = (replace(own, by_month=split.by_month(own.by_month)) for own in (change, marginal))
+    time = covariates[:, 0]
+    weight = (reporting := near.shared.sum(axis=1, dtype=float)) * (
+        time - np.average(time, weights=reporting)
+    ) ** 2
+    weight = split.by_month(weight) if split else weight
+    change = change and replace(change, worth=float(weight.sum() ** 2 / (weight**2).sum()))
     notes = turnover_notes(pairs, name)
     if marginal and marginal.outcome(resampling).p_value < MARGINAL_SIGNIFICANCE:
         notes += (words.marginal_trend(),)

@@ -47,6 +47,10 @@ class CalendarTerms:
         start = 1 + len(self.trend.roughness) + 2 * HARMONICS
         return slice(start - 2 * HARMONICS, start), slice(start, start + 7)
 
+    @property
+    def fall_columns(self) -> slice:
+        return slice(self.spans[1].stop, self.spans[1].stop + len(self.falls))
+
     def holding(self, values: Mapping[str, float]) -> "CalendarTerms":
         """These terms with some covariates, named by their options, at one value on every day."""
         held = (replace(own, held=values.get(own.option, own.held)) for own in self.covariates)

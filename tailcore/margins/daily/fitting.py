@@ -90,6 +90,13 @@ def _fit_piece(terms: CalendarTerms, dates: Dates, values: Floats) -> tuple[list
     log_spread = _log_spread(design, spread_inverse, np.where(tame, np.abs(residual), 0), tame, terms)
     residual *= np.exp(-log_spread @ design.T)
 
+    # A fall seldom fills whole months, and ordinary days beside it would look extreme against its level.
+    # So its days are scored against the level that there would have been.
+    fallen = design[:, terms.fall_columns].any(axis=1)
+    usual = design[fallen]
+    usual[:, terms.fall_columns] = 0
+    unfallen = (scaled[:, fallen] - level @ usual.T) * np.exp(-log_spread @ usual.T)
+
     laws, uniform, outliers = [], np.empty_like(values), np.zeros(len(values))
     tails = np.full((len(values), int(2 * TAIL_SHARE * len(dates))), np.nan)
     for row, (own, z) in enumerate(zip(values, residual, strict=True)):
@@ -105,6 +112,7 @@ def _fit_piece(terms: CalendarTerms, dates: Dates, values: Floats) -> tuple[list
         law = ResidualLaw.fitted(ordered, share)
         record = dates[np.flatnonzero(tame[row])[[0, -1]]]
         laws.append(DailyLaw(terms, record, root[row], level[row], log_spread[row], floor, share, law))
+        z[fallen] = unfallen[row]
         # Days at the floor are tied, and take their middle rank.
         uniform[row] = np.where(at_floor, share / 2, law.cdf(z))
         wild = (~tame[row] & ~np.isnan(own)) | (uniform[row] > 1 - EDGE)
