@@ -99,7 +99,7 @@ def resample(
         drawn = settings.resampling.draws(months)
         coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, drawn, executor, progress)
         link, widening = response.link, Widening(*np.ones((2, len(names))))
-        further = np.ones(len(names))
+        further: Floats = np.ones(len(names))
     else:
         nodes = np.array([np.interp(rate[0], allowances.RATES, own) for own in np.eye(len(allowances.RATES))])
         scores = month_scores(layout, logged, np.log(rate))
