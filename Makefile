@@ -10,8 +10,10 @@ PORT = 8501
 run: $(VENV)/.runtime
 	$(BIN)/tailcore app $(if $(DATASET),"$(DATASET)") --port $(PORT)
 
+# The tests start many processes, which share their bytecode.
 test: $(VENV)/.dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

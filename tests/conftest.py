@@ -1,6 +1,17 @@
+import gc
 from pathlib import Path
 
 import pytest
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files first, so that neither worker is left waiting at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("browser", "dashboard"))
+
+
+def pytest_collection_finish():
+    """Streamlit collects garbage after every run, and need not go through the libraries each time."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """The report's HTML. Every function takes plain text and escapes it; only `document` takes HTML."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -57,7 +58,7 @@ def finding(topic: str, text: str, cautions: Iterable[str], *, supported: bool, 
 
 def table(rows: pd.DataFrame, titles: Mapping[str, str], formats: Mapping[str, str]) -> str:
     """The columns in `titles`. Those in `formats` are numbers, each with its format specification."""
-    formats = {c: "z" * spec.endswith("f") + spec for c, spec in formats.items()}  # never -0.00
+    formats = {c: re.sub(r"^(\+?)(?=.*f$)", r"\1z", spec) for c, spec in formats.items()}  # never -0.00
     texts = [
         {c: "" if pd.isna(row[c]) else format(row[c], formats.get(c, "")) for c in titles}
         for row in rows.to_dict("records")

@@ -28,6 +28,14 @@ def daily_towns():
     return replace(network, maxima=None, daily=network.daily[dates.dt.year < dates.min().year + 4])
 
 
+@pytest.fixture(autouse=True)
+def _no_component_scan(monkeypatch):
+    """Every AppTest would read each installed package's metadata, for components that we do not use."""
+    monkeypatch.setattr(
+        "streamlit.components.v2.manifest_scanner.scan_component_manifests", lambda *_, **__: []
+    )
+
+
 @pytest.fixture
 def open_page(towns, monkeypatch):
     """Runs a page through app.py, on a server started with `network`, from a URL with this query.

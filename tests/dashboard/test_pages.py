@@ -42,7 +42,8 @@ def shows_something(app):
 def test_page_opens_and_keeps_names_as_text(open_page, towns, page):
     app = open_page(page)
     assert app.title[0].value == TITLES[page]
-    assert app.sidebar.selectbox("sidebar_dataset").value == "towns"
+    datasets = [box.value for box in app.sidebar.selectbox if box.key == "sidebar_dataset"]
+    assert datasets == ([] if page in ("learn", "regression") else ["towns"])
     assert not app.error
     assert_inert(app)
     if page in [*NEED_PAIRS, "stations"]:

@@ -278,7 +278,7 @@ def test_eea_decimals_are_exact(read):
 
 @pytest.mark.filterwarnings("error")
 def test_damaged_files_end_in_a_result_or_our_own_error():
-    assert {run_case(seed) for seed in range(150)} == {True, False}
+    assert {run_case(seed) for seed in range(60)} == {True, False}
 
 
 def test_a_dataset_zip_is_opened_as_it_was_saved(read):

@@ -53,7 +53,7 @@ def test_it_has_every_part(report):
         assert part in page.text
     assert "Simulated data, not measurements." in page.text
     assert "Left out (no usable months)" in page.text
-    assert len(page.figures) == 16
+    assert len(page.figures) == 17
     assert Settings.from_json(unescape(re.search("<pre>(.*?)</pre>", report)[1])) == Settings(
         bootstrap=20, level=0.9
     )
@@ -65,7 +65,7 @@ def test_users_text_stays_text_and_nothing_is_fetched(report):
     assert not {tag for tag, _ in page.tags} & {"img", "i", "link", "a", "iframe"}
     assert not any({"src", "href"} & set(attributes) for _, attributes in page.tags)
     for figure in page.figures:
-        assert {trace["type"] for trace in figure["data"]} <= {"scatter", "bar"}
+        assert {trace["type"] for trace in figure["data"]} <= {"scatter", "bar", "heatmap"}
         shown = [
             {key: value for key, value in trace.items() if key != "legendgroup"} for trace in figure["data"]
         ]
