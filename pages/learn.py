@@ -27,6 +27,7 @@ DESIGNS = {
 }
 STUDY_LEVELS = (0.9, 0.95, 0.99)
 STUDY_EXTREMES = 25
+CROWDED = "Where months crowd together, one dot stands for several."
 
 
 def copula() -> None:
@@ -37,7 +38,10 @@ def copula() -> None:
     )
     experiment = lessons.experiment()
     figure = plots.copula_figure(lessons.projected(experiment))
-    display.figure(*figure, "copula", alt="A simulated pair on the uniform and exponential scales")
+    caption = f"On the left are the first {plots.SCORES_DRAWN:,} of {len(figure.numbers):,} months. {CROWDED}"
+    display.figure(
+        *figure, "copula", alt="A simulated pair on the uniform and exponential scales", caption=caption
+    )
     theta, eta = experiment.truth(Regime.AD), experiment.truth(Regime.AI)
     st.markdown(
         "The rarest extremes do one of two things, and each has its own measure.\n"
@@ -67,7 +71,12 @@ def projection() -> None:
     )
     experiment = lessons.experiment(threshold=True)
     sample, scale = lessons.projected(experiment), experiment.scale
-    display.figure(*plots.projection_figure(sample), "projection", alt="Extreme months and their projections")
+    display.figure(
+        *plots.projection_figure(sample),
+        "projection",
+        alt="Extreme months and their projections",
+        caption=CROWDED,
+    )
     rule = {"theta": "θ = 2 × slope", "eta": "η = 1 / (2 × slope)"}.get(scale.name, SYMBOLS[scale.name])
     meaning = "how many extremes stay linked" if experiment.regime.linked else "how slowly they drift apart"
     ends = "smallest" if experiment.regime.linked else "largest"

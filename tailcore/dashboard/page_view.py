@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from threading import Event
@@ -22,6 +23,11 @@ from tailcore.simulate.truth import truth_for
 from tailcore.wording.phrases import STEP
 
 Result = TypeVar("Result")
+
+
+def _spinner(text: str, *, ready: bool) -> AbstractContextManager[object]:
+    """Even a spinner that is never seen costs a thread, and a message to the browser."""
+    return nullcontext() if ready else st.spinner(text)
 
 
 @dataclass(eq=False)
@@ -63,7 +69,11 @@ class View:
 
     def chosen(self, stations: pd.DataFrame | None = None) -> pd.DataFrame:
         """The rows of `stations`, by default the network's, that the sidebar keeps."""
-        return chosen(self.network.stations if stations is None else stations, self.settings)
+        return self._chosen if stations is None else chosen(stations, self.settings)
+
+    @cached_property
+    def _chosen(self) -> pd.DataFrame:
+        return chosen(self.network.stations, self.settings)
 
     def need_pair(self) -> None:
         """Raise FitError unless two stations or more are chosen."""
@@ -74,24 +84,22 @@ class View:
     def margins(self, **changes: Any) -> Margins:
         """The margins of the whole network."""
         asked = (self.network, replace(self.settings, **changes))
-        if results.has_margins(*asked):
-            return results.margins_for(*asked)
-        with st.spinner("Learning what is usual at each station…"):
+        with _spinner("Learning what is usual at each station…", ready=results.has_margins(*asked)):
             return results.margins_for(*asked)
 
     def curves(self, **changes: Any) -> Fit:
         """The fit without bands."""
         self.need_pair()
-        margins = self.margins(**changes)
-        with st.spinner("Fitting…"):
-            return results.curves(margins, replace(self.settings, **changes))
+        asked = (self.margins(**changes), replace(self.settings, **changes))
+        with _spinner("Fitting…", ready=results.has_curves(*asked)):
+            return results.curves(*asked)
 
     def banded(self, **changes: Any) -> Fit:
         """The fit with bands, waited for. To draw curves meanwhile, use `with_bands`."""
         self.need_pair()
-        margins = self.margins(**changes)
-        with st.spinner("Resampling months…"):
-            return results.banded(margins, replace(self.settings, **changes))
+        asked = (self.margins(**changes), replace(self.settings, **changes))
+        with _spinner("Fitting and resampling months…", ready=results.banded.has(*asked)):
+            return results.banded(*asked)
 
     def best(self, **changes: Any) -> Fit:
         """The fit with bands if they are ready, else without."""
@@ -99,9 +107,13 @@ class View:
         return self.banded(**changes) if ready else self.curves(**changes)
 
     def with_bands(self, draw: Callable[[Fit], None], **changes: Any) -> None:
-        """Draw the fit here at once, and again with its bands. See `in_two_steps`."""
-        fit, asked = self.curves(**changes), (self.margins(**changes), replace(self.settings, **changes))
-        ready = not asked[1].bootstrap or results.banded.has(*asked)
+        """Draw the fit with its bands. The published method's are refits, so its curves are drawn first."""
+        settings = replace(self.settings, **changes)
+        if settings.method == "calibrated":
+            draw(self.banded(**changes))
+            return
+        fit, asked = self.curves(**changes), (self.margins(**changes), settings)
+        ready = not settings.bootstrap or results.banded.has(*asked)
         self.in_two_steps(draw, fit, partial(results.banded, *asked), ready=ready)
 
     def in_two_steps(

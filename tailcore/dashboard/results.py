@@ -47,6 +47,10 @@ def curves(fitted: Margins, settings: Settings) -> Fit:
     return _curves(fitted, replace(settings, bootstrap=0))
 
 
+def has_curves(fitted: Margins, settings: Settings) -> bool:
+    return _curves.has(fitted, replace(settings, bootstrap=0))
+
+
 @cached(entries=24)
 def _curves(fitted: Margins, settings: Settings) -> Fit:
     return fit_dependence(fitted, settings)

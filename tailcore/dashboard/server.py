@@ -14,6 +14,10 @@ from tailcore.dashboard import datasets, own_machine
 from tailcore.errors import SettingsError, TailcoreError
 from tailcore.resources import app_script
 
+# A thread that computes keeps the interpreter for 5 ms at a time by default, and the server waits that long
+# again for each piece of the scripts that the first browser is loading.
+_TURN_S = 0.0005
+
 
 def check_address(host: str, port: int) -> None:
     """Raise SettingsError unless a server can listen there."""
@@ -38,6 +42,7 @@ def _cause(error: Exception) -> str:
 def serve(host: str, port: int, *, open_browser: bool) -> None:
     """Run the dashboard on `datasets.launch` until interrupted."""
     own_machine.private = is_private(host)
+    gc.disable()  # until the libraries are loaded: they leave next to no garbage to look for
     threading.Thread(target=_when_listening, args=(host, port, open_browser), daemon=True).start()
 
     from streamlit import net_util
@@ -71,16 +76,20 @@ def is_private(host: str) -> bool:
 
 def _prepare() -> None:
     """Compute what the overview shows. A visitor who comes early waits for the same results."""
-    from tailcore.dashboard import results
+    try:
+        from tailcore.dashboard import results
+    finally:
+        # Streamlit collects garbage after every run, and need not go through the libraries each time.
+        gc.freeze()
+        gc.enable()
 
     settings = datasets.launch.settings
     with contextlib.suppress(TailcoreError):  # the page will meet the same error, and show it
         network = datasets.network(datasets.launch.name)
         margins = results.margins_for(network, settings)
         wanted = [replace(settings, **changes) for changes in results.pooled(settings)]
-        for step in (results.curves, results.banded):
-            for variant in wanted:
-                step(margins, variant)
+        for variant in wanted:
+            results.banded(margins, variant)
         results.found(margins, wanted[0])
 
 
@@ -99,6 +108,9 @@ def _when_listening(host: str, port: int, open_browser: bool) -> None:
         print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    # Streamlit collects garbage after every run, and need not go through the libraries each time.
-    gc.freeze()
-    _prepare()
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_TURN_S)
+    try:
+        _prepare()
+    finally:
+        sys.setswitchinterval(usual)

@@ -28,11 +28,14 @@ _LOGO = (
     'font-family="sans-serif" font-size="22" font-weight="600" fill="#338C96">tailcore</text></svg>'
 )
 # The theme has no option for these: side margins that cost a laptop a seventh of its width, and
-# captions too pale to read.
+# captions too pale to read. Smooth fades and spins would repaint the page all through a wait.
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding-inline: 2.2rem; max-width: 105rem}
 [data-testid=stCaptionContainer] {opacity: 0.76}
 [class*=st-key-csv-] button {min-height: 0}
+[data-stale=true] {transition-duration: 0s !important}
+[data-testid=stSpinner] * {animation-timing-function: steps(8) !important}
+[data-testid=stSkeleton] {animation: none !important}
 </style>"""
 
 _view: ContextVar[View | None] = ContextVar("view", default=None)

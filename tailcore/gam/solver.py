@@ -24,11 +24,15 @@ class Loss(Protocol):
 
 @dataclass(frozen=True)
 class Solution:
-    """Coefficients (b, p), and for each problem its penalised loss and whether it converged."""
+    """Coefficients (b, p), and for each problem its penalised loss and whether it converged.
+
+    `hessian` is that of the penalised loss at `coef`, and NaN for a problem that did not converge.
+    """
 
     coef: Floats
     objective: Floats
     converged: Bools
+    hessian: Floats
 
 
 def minimise(
@@ -63,6 +67,7 @@ def minimise(
 
     objective = penalised(coef, np.arange(len(coef)))
     converged = np.zeros(len(coef), dtype=bool)
+    last = np.full((*coef.shape, coef.shape[1]), np.nan)
     active = np.flatnonzero(np.isfinite(objective))
     for _ in range(max_iterations):
         if not active.size:
@@ -75,7 +80,7 @@ def minimise(
         gain = -(gradient * step).sum(axis=1)
         # Gains under the objective's rounding error cannot be confirmed by a line search.
         done = gain / 2 <= tolerance + 1e-14 * np.abs(objective[active])
-        converged[active[done]] = True
+        converged[active[done]], last[active[done]] = True, hessian[done]
         going = ~done & np.isfinite(gain)
         active, step, gain = active[going], step[going], gain[going]
 
@@ -92,7 +97,7 @@ def minimise(
             waiting = waiting[~better]
             size[waiting] /= 2
         active = np.delete(active, waiting)
-    return Solution(coef, objective, converged)
+    return Solution(coef, objective, converged, last)
 
 
 def _descent_steps(gradient: Floats, hessian: Floats) -> Floats:

@@ -127,9 +127,11 @@ def _fit(loss: GevLoss, forms: Ints, smoothing: Floats, start: Floats) -> _Model
         solution = minimise(
             loss, coef, penalty, tolerance=tolerance, max_iterations=_MAX_ITERATIONS, max_step=_MAX_STEP
         )
-        coef = solution.coef
-        hessian = np.nan_to_num(loss.derivatives(coef, everyone)[1])
-        variance = np.linalg.inv(hessian + penalty[:, None] * np.eye(terms.SIZE)).diagonal(axis1=1, axis2=2)
+        coef, hessian = solution.coef, solution.hessian
+        if (rest := everyone[~solution.converged]).size:
+            hessian[rest] = np.nan_to_num(loss.derivatives(coef[rest], rest)[1])
+            hessian[rest] += penalty[rest, None] * np.eye(terms.SIZE)
+        variance = np.linalg.inv(hessian).diagonal(axis1=1, axis2=2)
         freedom = np.clip(1 - variance * penalty, 0, 1)
         if rounds_left:
             update = freedom @ (terms.PENALTIES > 0).T / (coef**2 @ terms.PENALTIES.T)

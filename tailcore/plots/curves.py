@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from tailcore.plots.quick import add_scatter, set_axes
 from tailcore.plots.theme import GREY, faint, panel, plain
 from tailcore.tail.coefficients import Coefficient
 
@@ -19,6 +20,7 @@ AXIS_TITLES = {
     "year": "Year",
 }
 CHANCE, TOGETHER = "chance alone", "always together"
+_Marks = tuple[list[dict[str, Any]], list[dict[str, Any]]]  # lines and their labels
 
 
 def add_curve(
@@ -46,7 +48,8 @@ def add_curve(
         bounds = table[["lower", "upper"]].to_numpy(np.float32)
         hover += " (%{customdata[0]:.3f} to %{customdata[1]:.3f})"
         for run in _runs(np.isfinite(bounds).all(axis=1)):
-            figure.add_scatter(
+            add_scatter(
+                figure,
                 x=np.r_[along[run], along[run][::-1]],
                 y=np.r_[bounds[run, 0], bounds[run, 1][::-1]],
                 mode="lines",
@@ -60,7 +63,8 @@ def add_curve(
     # A value with no neighbour makes no line, so it gets a dot.
     alone = [run[0] for run in _runs(np.isfinite(estimate)) if len(run) == 1]
     dots = {"size": np.where(np.isin(np.arange(len(along)), alone), 6, 0), "opacity": 1, "line": {"width": 0}}
-    figure.add_scatter(
+    add_scatter(
+        figure,
         x=along,
         y=estimate,
         name=plain(name),
@@ -88,7 +92,8 @@ def add_points(
             "width": 0,
         }
     defaults = {"legendgroup": plain(name), "showlegend": False, "hovertemplate": "%{x:.4~g}: %{y:.3f}"}
-    figure.add_scatter(
+    add_scatter(
+        figure,
         x=table[x].to_numpy(),
         y=estimate,
         name=plain(name),
@@ -103,17 +108,27 @@ def add_reference(
     figure: go.Figure, y: float, label: str = "", *, panels: int = 1, below: bool = False, left: bool = False
 ) -> None:
     """A dotted line across each of the first `panels` panels, labelled in the first."""
+    _add_marks(figure, [_reference(y, label, panels, below=below, left=left)])
+
+
+def _reference(y: float, label: str, panels: int, *, below: bool = False, left: bool = False) -> _Marks:
     lines = []
     for index in reversed(range(panels)):
         xaxis, yaxis = panel(index).values()
         where: dict[str, Any] = {"xref": f"{xaxis} domain", "yref": yaxis}
         style = {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1, "dash": "dot"}}
         lines.append({"x0": 0, "x1": 1, "y0": y, "y1": y} | where | style)
-    figure.layout.shapes += tuple(lines)
-    if label:
-        place = {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
-        place |= {"y": y, "yanchor": "top" if below else "bottom"}
-        figure.add_annotation(text=label, showarrow=False, font={"color": GREY, "size": 12}, **where | place)
+    if not label:
+        return lines, []
+    place = {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
+    place |= {"y": y, "yanchor": "top" if below else "bottom"}
+    return lines, [{"text": label, "showarrow": False, "font": {"color": GREY, "size": 12}} | where | place]
+
+
+def _add_marks(figure: go.Figure, marks: list[_Marks]) -> None:
+    """All at once, since plotly checks the earlier ones again at every addition."""
+    figure.layout.shapes += tuple(line for lines, _ in marks for line in lines)
+    figure.layout.annotations += tuple(label for _, labels in marks for label in labels)
 
 
 def add_limits(
@@ -135,16 +150,18 @@ def add_limits(
     weakest, strongest = np.nanmin([0, *shares]), np.nanmax([0.1 if zoom else 1, *shares])
     pad = (strongest - weakest) * 0.1
     # Curves tend to independence towards the right, where they would cross its label.
-    add_reference(figure, independent, CHANCE, panels=panels, below=True, left=True)
+    marks = [_reference(independent, CHANCE, panels, below=True, left=True)]
     if strongest + pad > 1:
-        add_reference(figure, dependent, TOGETHER, panels=panels)
-    figure.update_yaxes(range=(independent + whole * np.array([weakest - pad, strongest + pad])).tolist())
+        marks.append(_reference(dependent, TOGETHER, panels))
+    _add_marks(figure, marks)
+    set_axes(figure, "y", range=(independent + whole * np.array([weakest - pad, strongest + pad])).tolist())
 
 
 def share_x_title(figure: go.Figure, title: str) -> None:
     """One title under all the panels: on a phone, one for each would overlap."""
     place = {"x": 0.5, "y": 0, "xref": "paper", "yref": "paper", "yanchor": "top", "yshift": -26}
-    figure.update_xaxes(title_text="", tickangle=0).update_layout(margin_b=54)
+    set_axes(figure, "x", title_text="", tickangle=0)
+    figure.layout.margin.b = 60
     figure.add_annotation(text=title, showarrow=False, font={"color": GREY, "size": 14}, **place)
 
 

@@ -13,6 +13,7 @@ from tailcore.arrays import Floats
 from tailcore.dependence.fit import Fit
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference, share_x_title
 from tailcore.plots.focus import Focus
+from tailcore.plots.quick import add_scatter, set_axes
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
 from tailcore.simulate.truth import true_curve
 from tailcore.wording.phrases import SYMBOLS
@@ -113,7 +114,8 @@ def sections_figure(
         # A phone has no room for the type in three titles, so there the legend names it.
         _draw(figure, rows, x, colours[kind], legend=columns > 2 and index < len(types), **panel(index))
         _say_if_empty(figure, rows, index)
-    share_x_title(figure.update_layout(showlegend=True), AXIS_TITLES[x])
+    figure.layout.showlegend = True
+    share_x_title(figure, AXIS_TITLES[x])
     if x == "year":
         _whole_years(figure, fit, columns)
     return _finish(figure, table, fit, extras, x, panels=len(sections))
@@ -234,8 +236,13 @@ def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, x:
         dots = {"mode": "markers", "marker": {"symbol": "circle-open", "color": GREY, "size": 7}}
         line = {"mode": "lines", "line": {"color": GREY, "dash": _dash(series), "width": 1.8}}
         style = dots if series == _OBSERVED else line
-        figure.add_scatter(
-            x=[None], y=[None], name="observed" if series == _OBSERVED else series, showlegend=True, **style
+        add_scatter(
+            figure,
+            x=[None],
+            y=[None],
+            name="observed" if series == _OBSERVED else series,
+            showlegend=True,
+            **style,
         )
     seen = table
     if extras.focus:
@@ -243,7 +250,7 @@ def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, x:
         seen = table[table["type"].isin(focus.types)]
         if focus.reach_km and x == "distance_km":
             seen = seen[seen[x] <= focus.reach_km]
-            figure.update_xaxes(range=[-0.015 * focus.reach_km, focus.reach_km])
+            set_axes(figure, "x", range=[-0.015 * focus.reach_km, focus.reach_km])
     drawn = seen[seen["series"] != _OBSERVED][["estimate", "lower", "upper"]].to_numpy(float).ravel()
     shown = np.r_[drawn, seen["estimate"].to_numpy(float)]
     add_limits(figure, fit.scale, panels=panels, values=shown, zoom=extras.zoom)

@@ -22,6 +22,14 @@ class Focus:
 
     @classmethod
     def of(cls, fit: Fit) -> "Focus":
+        """Kept with the selection, since it depends neither on the level nor on the regime."""
+        memo, key = fit.cells.pairs.memo, (cls, fit.types)
+        if key not in memo:
+            memo[key] = cls._of(fit)
+        return memo[key]
+
+    @classmethod
+    def _of(cls, fit: Fit) -> "Focus":
         pairs, rows = fit.cells.pairs, pd.Series(fit.cells.sums.rows.sum(axis=0))
         shares = (rows.groupby(pairs.types).sum() / rows.sum())[list(fit.types)]
         common = {*shares.drop(MIXED, errors="ignore").nlargest(2).index, *shares.index[shares >= 0.05]}

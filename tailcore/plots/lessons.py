@@ -7,7 +7,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailcore.plots.curves import AXIS_TITLES, CHANCE, TOGETHER, add_curve, add_points
-from tailcore.plots.theme import ACCENT, BLUE, GREY, ORANGE, Plot, faint, new_figure, new_panels, panel
+from tailcore.plots.quick import add_scatter
+from tailcore.plots.theme import (
+    ACCENT,
+    BLUE,
+    GREY,
+    ORANGE,
+    OVER_PANELS,
+    Plot,
+    faint,
+    new_figure,
+    new_panels,
+    panel,
+)
 from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
 from tailcore.study.station_lessons import DaysAndMonths, SeasonEffect
 from tailcore.tail.coefficients import Coefficient
@@ -15,6 +27,9 @@ from tailcore.tail.regimes import Regime
 from tailcore.wording.phrases import SYMBOLS
 
 _HEIGHT = 390
+# A browser takes a second over six thousand dots, most of which would lie under others.
+SCORES_DRAWN = 1000
+_DOTS_ACROSS, _DOTS_UP = 140, 80  # a panel's size, in dots that just overlap
 _RANGES = {"theta": (2.05, 0.95), "eta": (0.45, 1.15)}  # stronger is up
 _MARK = {"color": GREY, "width": 1, "dash": "dot"}
 _SHARED = "Extremes shared, times in 100"
@@ -24,11 +39,12 @@ _EXPONENTIAL = ("First station, stretched", "Second station, stretched")
 def copula_figure(sample: Projected) -> Plot:
     """A sample as uniform scores, and on the exponential scale, which opens up the tail."""
     table = sample.table
-    figure = _pair("Scores, 0 to 1", "High end stretched")
-    for index, scale in enumerate(("uniform", "exponential")):
-        _dots(figure, table[f"{scale}_a"], table[f"{scale}_b"], faint(BLUE, 0.5), index)
+    figure, top = _pair("Scores, 0 to 1", "High end stretched", legend=False), _top(table)
+    first, stretched = table.head(SCORES_DRAWN), _in_sight(table, "exponential_a", "exponential_b", top, top)
+    for index, (scale, rows) in enumerate((("uniform", first), ("exponential", stretched))):
+        _dots(figure, rows[f"{scale}_a"], rows[f"{scale}_b"], BLUE, index, opacity=0.6)
     _axes(figure, 0, "First station's score U", "Second station's score U", range=[0, 1])
-    _axes(figure, 1, "First station, −log(1 − U)", "Second station, −log(1 − U)", range=[0, _top(table)])
+    _axes(figure, 1, "First station, −log(1 − U)", "Second station, −log(1 − U)", range=[0, top])
     return Plot(figure, table.filter(regex="^(uniform|exponential)"))
 
 
@@ -37,10 +53,17 @@ def projection_figure(sample: Projected) -> Plot:
     table, limit, experiment = sample.table, sample.threshold, sample.experiment
     deficits, top = experiment.regime.linked, _top(table)
     figure = _pair("Either is extreme" if deficits else "Both are extreme", "The slope")
-    for name, extreme, colour in (("Ordinary", False, faint(GREY, 0.5)), ("Extreme", True, ACCENT)):
-        rows = table[table["extreme"] == extreme]
-        _dots(figure, rows["exponential_a"], rows["exponential_b"], colour, 0, name)
-        _dots(figure, rows["projection"], rows["rarity"], colour, 1)
+    furthest = 1.5 * limit if deficits else table["projection"].max()
+    ordinary, extreme = table[~table["extreme"]], table[table["extreme"]]
+    for index, (across, up, *reach) in enumerate(
+        (
+            ("exponential_a", "exponential_b", top, top),
+            ("projection", "rarity", furthest, furthest if deficits else table["rarity"].max()),
+        )
+    ):
+        rows = _in_sight(ordinary, across, up, *reach)
+        _dots(figure, rows[across], rows[up], GREY, index, "Ordinary" * (not index), opacity=0.6)
+        _dots(figure, extreme[across], extreme[up], ACCENT, index, "Extreme" * (not index))
 
     corner = limit * np.array([experiment.omega, 1 - experiment.omega])
     a, b = -np.log(-np.expm1(-corner)) if deficits else corner
@@ -49,7 +72,7 @@ def projection_figure(sample: Projected) -> Plot:
     add_curve(figure, edge, "x", name="Threshold", colour=ACCENT, width=1.2, legend=False)
 
     start = (0.0, 0.0) if deficits else (limit, -np.log1p(-experiment.level))
-    x = np.array([start[0], 1.5 * limit if deficits else table["projection"].max()])
+    x = np.array([start[0], furthest])
     for name, rate, colour, dash in (
         ("Fitted", sample.rate, BLUE, "solid"),
         (CHANCE.capitalize(), 1.0, GREY, "dot"),
@@ -98,6 +121,7 @@ def gaussian_figure(table: pd.DataFrame, q: int, rho: float) -> Plot:
     columns = {"approximate": ("Approximation", ORANGE), "exact": ("Exact", BLUE)}
     titles = [title for title, _ in columns.values()]
     figure = new_panels(titles, "Correlation ρ", "θ seen at the level", height=_HEIGHT)
+    figure.layout.margin.t = OVER_PANELS
     for index, own in enumerate(columns):
         faded: dict[str, Any] = {"colour": faint(GREY, 0.55), "width": 1.0, "legend": False}
         for power, rows in table.groupby("q"):
@@ -157,7 +181,7 @@ def season_figure(effect: SeasonEffect) -> Plot:
         add_curve(figure, table.assign(estimate=table[column]), "year", name=name, colour=colour, width=1.4)
         above = table[table["value"] > table[column]]
         dots = {"mode": "markers", "marker": {"color": colour, "size": size}, "hoverinfo": "skip"}
-        figure.add_scatter(x=above["year"], y=above["value"], showlegend=False, legendgroup=name, **dots)
+        add_scatter(figure, x=above["year"], y=above["value"], showlegend=False, legendgroup=name, **dots)
     shares = [100 * effect.shares[key] for key in ("fixed", "seasonal", "truth")]
     bars = {"marker_color": [ORANGE, BLUE, GREY], "texttemplate": "%{y:.0f}", "hoverinfo": "skip"}
     figure.add_bar(x=["One threshold", "Margins", "Truth"], y=shares, showlegend=False, **bars, **panel(1))
@@ -186,25 +210,38 @@ def days_figure(result: DaysAndMonths) -> Plot:
     return Plot(figure.update_layout(xaxis2=sides, yaxis2_range=[-4, 104]), shares)
 
 
-def _pair(*titles: str) -> go.Figure:
+def _pair(*titles: str, legend: bool = True) -> go.Figure:
     figure = new_panels(titles, height=_HEIGHT, shared=False)
+    figure.layout.margin = {"l": 58, "r": 62, "b": 56, "t": OVER_PANELS if legend else figure.layout.margin.t}
     # On a phone, an axis between the panels would run into the first.
-    return figure.update_layout(xaxis_domain=[0, 0.47], xaxis2_domain=[0.53, 1], yaxis2_side="right")
+    layout = figure.layout
+    layout.xaxis.domain, layout.xaxis2.domain, layout.yaxis2.side = [0, 0.47], [0.53, 1], "right"
+    return figure
 
 
 def _axes(figure: go.Figure, index: int, x_title: str, y_title: str, **both: object) -> None:
     for axis, title in zip(panel(index).values(), (x_title, y_title), strict=True):
-        figure.layout[f"{axis[0]}axis{axis[1:]}"].update(title={"text": title, "standoff": 10}, **both)
+        for key, value in {"title": {"text": title, "standoff": 10}, **both}.items():
+            figure.layout[f"{axis[0]}axis{axis[1:]}"][key] = value
 
 
 def _top(table: pd.DataFrame) -> float:
     return 1.05 * float(table[["exponential_a", "exponential_b"]].max(axis=None))
 
 
-def _dots(figure: go.Figure, x: pd.Series, y: pd.Series, colour: str, index: int, name: str = "") -> None:
-    style = {"mode": "markers", "marker": {"color": colour, "size": 4.5}, "hoverinfo": "skip"}
+def _in_sight(table: pd.DataFrame, x: str, y: str, width: float, height: float) -> pd.DataFrame:
+    """One row for each dot's worth of a panel that starts at 0 and reaches `width` and `height`."""
+    places = (table[[x, y]] / [width / _DOTS_ACROSS, height / _DOTS_UP]).round()
+    return table[~places.duplicated() & (table[x] <= width)]
+
+
+def _dots(
+    figure: go.Figure, x: pd.Series, y: pd.Series, colour: str, index: int, name: str = "", opacity: float = 1
+) -> None:
+    marker = {"color": colour, "size": 4.5, "opacity": opacity}
+    style = {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
     points = {"x": x.to_numpy(np.float32), "y": y.to_numpy(np.float32)}
-    figure.add_scatter(**points, name=name, showlegend=bool(name), **style, **panel(index))
+    add_scatter(figure, **points, name=name, showlegend=bool(name), **style, **panel(index))
 
 
 def _truths(figure: go.Figure, rows: pd.DataFrame, x: str, index: int) -> None:

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from tailcore.plots import map_labels
 from tailcore.plots.outlines import Frame, land
+from tailcore.plots.quick import add_scatter
 from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_label
 
 _LEAST_WIDTH = 320  # a phone's: names that are apart there are apart on any page
@@ -27,12 +28,13 @@ def static_map(
     frame, figure = Frame.around(stations), new_figure(height=height)
     _add_surroundings(figure, frame)
     kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
-    groups = [("not selected", faint(GREY, 0.35), stations.drop(kept.index))]
+    groups = [("not selected", GREY, stations.drop(kept.index))]
     for kind in kept["type"].value_counts().index:
-        groups.append((kind, faint(colours[kind], 0.88), kept[kept["type"] == kind]))
+        groups.append((kind, colours[kind], kept[kept["type"] == kind]))
     for rank, (name, colour, rows) in enumerate(groups):
         if len(rows):
-            figure.add_scatter(
+            add_scatter(
+                figure,
                 x=rows["longitude"].to_numpy(float),
                 y=rows["latitude"].to_numpy(float),
                 name=plain(f"{name} ({len(rows)})"),
@@ -41,6 +43,7 @@ def static_map(
                 mode="markers",
                 marker={
                     "color": colour,
+                    "opacity": 0.88 if rank else 0.35,  # not in the colour, which is parsed for every dot
                     "size": 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4,
                 },
                 hoverinfo="text",
@@ -52,7 +55,7 @@ def static_map(
         xaxis={"range": [frame.west, frame.east], "visible": False},
         yaxis={"range": [frame.south, frame.north], "visible": False, **true_shape},
         legend_itemsizing="constant",
-        margin={"l": 0, "r": 0, "b": 4},
+        margin={"l": 0, "r": 0, "b": 4, "t": 44},
         showlegend=True,
     )
     return Plot(figure, kept)
@@ -63,15 +66,16 @@ def _add_surroundings(figure: go.Figure, frame: Frame) -> None:
     if rings := [point for polygon in land(frame) for point in (*polygon[0], [np.nan, np.nan])]:
         x, y = np.array(rings, dtype=np.float32).T
         line = {"color": faint(GREY, 0.6), "width": 0.7}
-        figure.add_scatter(x=x, y=y, fill="toself", fillcolor=faint(GREY, 0.1), line=line, **unlisted)
+        add_scatter(figure, x=x, y=y, fill="toself", fillcolor=faint(GREY, 0.1), line=line, **unlisted)
     km, west, east, south = frame.scale_bar()
-    figure.add_scatter(x=[west, east], y=[south, south], line={"color": GREY, "width": 2}, **unlisted)
+    add_scatter(figure, x=[west, east], y=[south, south], line={"color": GREY, "width": 2}, **unlisted)
     place = {"x": west, "y": south, "xanchor": "left", "yanchor": "bottom"}
     figure.add_annotation(text=f"{km:g} km", showarrow=False, font={"color": GREY, "size": 12}, **place)
 
 
 def _add_names(figure: go.Figure, labels: list[map_labels.Label]) -> None:
-    figure.add_scatter(
+    add_scatter(
+        figure,
         x=[label.longitude for label in labels],
         y=[label.latitude for label in labels],
         text=[plain(label.text) if label.town else f"<b>{plain(label.text)}</b>" for label in labels],

@@ -3,9 +3,10 @@
 from itertools import cycle
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from tailcore.plots.curves import AXIS_TITLES, add_curve
-from tailcore.plots.theme import GREY, SERIES, Plot, new_panels, panel
+from tailcore.plots.theme import GREY, OVER_PANELS, SERIES, Plot, new_panels, panel
 from tailcore.study.run import DUMMY_CASES
 from tailcore.wording.phrases import SYMBOLS
 
@@ -18,7 +19,7 @@ _LABELS = {"inverted-logistic": "Inverted logistic"} | {
 def recovery_figure(curves: pd.DataFrame, panels: str = "method", colours: str = "case") -> Plot:
     """The mean estimate and the middle 95% of estimates at one level, against the truth."""
     y_title = AXIS_TITLES[curves["coefficient"].iloc[0]]
-    figure = new_panels([_label(name) for name in curves[panels].unique()], _COVARIATE, y_title, height=360)
+    figure = _panels(curves[panels], y_title)
     for index, (_, part) in enumerate(curves.groupby(panels, sort=False)):
         for (name, rows), colour in zip(part.groupby(colours, sort=False), cycle(SERIES)):
             table = rows.assign(estimate=rows["mean"])
@@ -33,12 +34,18 @@ def recovery_figure(curves: pd.DataFrame, panels: str = "method", colours: str =
 def error_figure(curves: pd.DataFrame, panels: str = "method") -> Plot:
     """The root mean squared error along the covariate, a line for each level."""
     y_title = f"Error of {SYMBOLS[curves['coefficient'].iloc[0]]} (RMSE)"
-    figure = new_panels([_label(name) for name in curves[panels].unique()], _COVARIATE, y_title, height=360)
+    figure = _panels(curves[panels], y_title)
     for index, (_, part) in enumerate(curves.groupby(panels, sort=False)):
         for (level, rows), colour in zip(part.groupby("level"), cycle(SERIES)):
             table, name = rows[["t"]].assign(estimate=rows["rmse"]), f"Level {100 * level:g}%"
             add_curve(figure, table, "t", name=name, colour=colour, legend=not index, **panel(index))
     return Plot(figure.update_yaxes(rangemode="tozero"), curves)
+
+
+def _panels(names: pd.Series, y_title: str) -> go.Figure:
+    figure = new_panels([_label(name) for name in names.unique()], _COVARIATE, y_title, height=360)
+    figure.layout.margin = {"l": 72, "r": 16, "b": 64, "t": OVER_PANELS}
+    return figure
 
 
 def _label(name: str) -> str:

@@ -35,6 +35,11 @@ _AXIS = {"gridcolor": _GRID, "linecolor": _GRID, "zeroline": False, "automargin"
 # Text and page colours are left to the page, so one figure serves both themes.
 _TEMPLATE = {"layout": {"xaxis": _AXIS, "yaxis": _AXIS, "colorway": SERIES}}
 _CLEAR = "rgba(0,0,0,0)"
+# Pixels for an axis with a title, and for a legend of one line. A margin still grows to fit what it holds,
+# but the browser then draws the whole figure again.
+_LEFT, _BOTTOM, _TOP = 68, 60, 42
+OVER_PANELS = 70
+"""The top margin of panels that have a legend."""
 
 
 class Plot(NamedTuple):
@@ -89,7 +94,10 @@ def station_label(station_id: str, name: object) -> str:
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 340) -> go.Figure:
     """An empty figure in the house style."""
     axes = {"xaxis": {"title": {"text": x_title}}, "yaxis": {"title": {"text": y_title}}}
-    return go.Figure(layout=_layout(height) | axes)
+    layout = _layout(height) | axes
+    if x_title and y_title:
+        layout["margin"] |= {"l": _LEFT, "b": _BOTTOM, "t": _TOP}
+    return go.Figure(layout=layout)
 
 
 def new_panels(
@@ -108,7 +116,7 @@ def new_panels(
     wide, tall = (1 + gap_x) / columns, (1 + gap_y) / rows
     layout = _layout(height * rows)
     layout["legend"] |= {"y": 1 + 30 / (height * rows - 100)}
-    layout["margin"] |= {"t": 28}
+    layout["margin"] |= {"t": 28} | ({"l": _LEFT} if y_title else {}) | ({"b": _BOTTOM} if x_title else {})
     layout["annotations"] = []
     for index, title in enumerate(titles):
         row, column = divmod(index, columns)

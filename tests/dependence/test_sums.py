@@ -1,3 +1,4 @@
+import weakref
 from dataclasses import replace
 from itertools import permutations
 
@@ -35,6 +36,17 @@ def test_kept_cells_are_never_those_of_another_selection(margins):
         assert kept.threshold == fresh.threshold
         np.testing.assert_array_equal(kept.sums.exposure, fresh.sums.exposure)
     assert network_cells(margins, tc.Settings(method="published")) is kept
+
+
+def test_cells_are_kept_while_in_use_and_no_longer(margins):
+    own, settings = replace(margins), tc.Settings(types="traffic")
+    held = network_cells(own, settings)
+    dropped = weakref.ref(network_cells(own, tc.Settings(types="background")))
+    for level in (0.8, 0.85, 0.9, 0.92):
+        network_cells(own, tc.Settings(level=level))
+    assert network_cells(own, settings) is held
+    assert network_cells(own, replace(settings, level=0.9)).pairs is held.pairs
+    assert dropped() is None
 
 
 def listed_rows(margins, settings):

@@ -34,6 +34,14 @@ class Circle:
         """How many partners each station has in each slot."""
         return np.array([self.tally(row) for row in self.slot])
 
+    @cached_property
+    def apart(self) -> tuple[Ints, Floats]:
+        """The stations that are not paired with every other, and among them a 1 for each unused pair."""
+        unused = self.slot == self.slots
+        np.fill_diagonal(unused, False)
+        some = np.flatnonzero(unused.any(axis=0))
+        return some, unused[np.ix_(some, some)].astype(np.float32)
+
     def tally(self, slot: Ints, values: Floats | None = None) -> Floats:
         weights = None if values is None else values.ravel()
         return np.bincount(slot.ravel(), weights, self.slots + 1)[: self.slots].astype(float)
@@ -87,6 +95,12 @@ class Patch:
         absent = self._absent
         return self._with_any(1 - 2 * absent.astype(np.int8)) + self.products(absent, absent)
 
+    def count(self, first: Bools, second: Bools) -> float:
+        """The ordered rows with first_i and second_j, in all slots: every two stations, less unused pairs."""
+        some, unused = self.circle.apart
+        every = first.sum(axis=1) @ second.sum(axis=1) - np.count_nonzero(first & second)
+        return float(every - (first[:, some].astype(np.float32) @ unused * second[:, some]).sum(dtype=float))
+
     def _with_any(self, values: Floats | Ints | Bools) -> Floats:
         return np.array([values[span].sum(axis=0) for span in self._spans]) @ self.circle.partners / 2
 
@@ -94,32 +108,39 @@ class Patch:
         """The count and the sum of min(first_i, second_j), (2, groups, slots), where both are positive."""
         width = self.circle.slots + 1
         sums = np.zeros((2, self.groups * width))
-        for rows in self.listed(first, second):
-            start = rows.group[0]
-            cell = (rows.group - start) * width + rows.slot
-            for total, values in zip(sums, (None, rows.smaller), strict=True):
+        for cell, slot, smaller in self._listed(first, second, self.group * width):
+            cell += slot
+            for total, values in zip(sums, (None, smaller), strict=True):
                 found = np.bincount(cell, values)
-                total[start * width :][: len(found)] += found
+                total[: len(found)] += found
         return sums.reshape(2, self.groups, width)[..., :-1] / (1 if first is second else 2)
 
     def listed(self, first: Floats, second: Floats) -> Iterator[Rows]:
         """The rows in which first_i and second_j are both positive; in one order if they are one array."""
-        step, own = np.nonzero(first > 0)
-        their_step, other = (step, own) if first is second else np.nonzero(second > 0)
+        return self._listed(first, second, self.group)
+
+    def _listed(self, first: Floats, second: Floats, labels: Ints) -> Iterator[Rows]:
+        """The same, with each step's label in place of its group."""
+        step, own = marked(first > 0)
+        their_step, other = (step, own) if first is second else marked(second > 0)
         ends = np.searchsorted(their_step, np.arange(len(first) + 1))
         start = ends[step]
         count = (np.arange(len(step)) if first is second else ends[step + 1]) - start
         before = np.r_[0, np.cumsum(count)]
-        values, their_values, group = first[step, own], second[their_step, other], self.group[step]
+        values, their_values, group = first[step, own], second[their_step, other], labels[step]
         slot, row = self.circle.slot.ravel(), own * len(self.circle.slot)
         cuts = np.unique(np.searchsorted(before, np.r_[0 : before[-1] : _LISTED_AT_ONCE, before[-1]]))
         for low, high in pairwise(cuts):
             times = count[low:high]
-            partner = (start[low:high] - before[low:high]).repeat(times) + np.arange(
-                before[low], before[high]
-            )
-            yield Rows(
-                group[low:high].repeat(times),
-                slot.take(row[low:high].repeat(times) + other.take(partner)),
-                np.minimum(values[low:high].repeat(times), their_values.take(partner)),
-            )
+            partner = (start[low:high] - before[low:high]).repeat(times)
+            partner += np.arange(before[low], before[high])
+            # Every index is in range, and "clip" is the mode that spends least on checking that.
+            pair, smaller = other.take(partner, mode="clip"), their_values.take(partner, mode="clip")
+            pair += row[low:high].repeat(times)
+            np.minimum(smaller, values[low:high].repeat(times), out=smaller)
+            yield Rows(group[low:high].repeat(times), slot.take(pair, mode="clip"), smaller)
+
+
+def marked(marks: Bools) -> tuple[Ints, Ints]:
+    """As ``np.nonzero`` of a matrix, which is several times slower."""
+    return np.divmod(np.flatnonzero(marks), marks.shape[1])

@@ -103,8 +103,14 @@ class Pairs:
 
     def members(self, name: str) -> Ints:
         """The stations that are in pairs of this type."""
-        kinds = MIXED_OF if name == MIXED and name not in set(self.stations["type"]) else (name,)
-        return np.flatnonzero(self.stations["type"].isin(kinds))
+        return self._members.get(name, np.zeros(0, dtype=int))
+
+    @cached_property
+    def _members(self) -> dict[str, Ints]:
+        kinds = self.stations["type"]
+        found: dict[str, Ints] = {MIXED: np.flatnonzero(kinds.isin(MIXED_OF))}
+        found.update((name, np.flatnonzero(kinds == name)) for name in kinds.unique())
+        return found
 
     def map(self, function: Callable[[Patch], Result], executor: Executor | None = None) -> list[Result]:
         """Apply `function` to every patch of the selection."""

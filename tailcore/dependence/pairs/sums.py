@@ -4,10 +4,13 @@ A pair has no order, so it enters once in each order at half weight. At the cent
 """
 
 import threading
+from collections import deque
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from weakref import WeakKeyDictionary
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
@@ -21,6 +24,8 @@ from tailcore.margins.result import Margins
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import Sums
 from tailcore.tail.regimes import Regime
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,42 +41,45 @@ class PairSums:
     finer: "PairSums | None" = None
 
 
-@dataclass(frozen=True, eq=False)
-class _Selection:
-    settings: Settings
-    pairs: Pairs
-    sums: dict[tuple[Regime, float, float], PairSums] = field(default_factory=dict)
-    lock: threading.Lock = field(default_factory=threading.Lock)
+class _Recent:
+    """The results on one Margins that are still in use, as by a visitor's fit, and the latest few."""
+
+    def __init__(self) -> None:
+        self._alive: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+        self._latest: deque[object] = deque(maxlen=_KEPT)
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, make: Callable[[], Result]) -> Result:
+        with self._lock:
+            found = self._alive.get(key)
+        if found is None:
+            found = make()
+            with self._lock:
+                found = self._alive.setdefault(key, found)
+                self._latest.append(found)
+        return found
 
 
-# One page asks for the same pairs and sums several times, so each Margins keeps its latest selection.
-_latest: WeakKeyDictionary[Margins, _Selection] = WeakKeyDictionary()
+# One page asks for the same pairs and sums several times, and a new level needs no new pairs.
+_recent: WeakKeyDictionary[Margins, _Recent] = WeakKeyDictionary()
 _NOT_SELECTING = ("regime", "level", "omega", "model", "method", "smoothing", "bootstrap", "block", "seed")
-_SUMS_KEPT = 4
+_KEPT = 4
 
 
 def network_cells(margins: Margins, settings: Settings, executor: Executor | None = None) -> PairSums:
     """The sums of a selection, at one threshold over all its rows. They are shared, so read-only."""
-    selection, key = _selection(margins, settings), (settings.tail, settings.omega, settings.level)
-    if (found := selection.sums.get(key)) is None:
-        found = (_reduce_split if settings.covariates else reduce_pairs)(selection.pairs, *key, executor)
-        with selection.lock:
-            selection.sums[key] = found
-            if len(selection.sums) > _SUMS_KEPT:
-                del selection.sums[next(iter(selection.sums))]
-    return found
+    pairs, tail = network_pairs(margins, settings), (settings.tail, settings.omega, settings.level)
+    reduce = _reduce_split if settings.covariates else reduce_pairs
+    return _recent[margins].get((_selecting(settings), *tail), lambda: reduce(pairs, *tail, executor))
 
 
 def network_pairs(margins: Margins, settings: Settings) -> Pairs:
-    return _selection(margins, settings).pairs
+    settings = _selecting(settings)
+    return _recent.setdefault(margins, _Recent()).get(settings, lambda: select_pairs(margins, settings))
 
 
-def _selection(margins: Margins, settings: Settings) -> _Selection:
-    settings = replace(settings, **{name: getattr(Settings, name) for name in _NOT_SELECTING})
-    found = _latest.get(margins)
-    if found is None or found.settings != settings:
-        found = _latest[margins] = _Selection(settings, select_pairs(margins, settings))
-    return found
+def _selecting(settings: Settings) -> Settings:
+    return replace(settings, **{name: getattr(Settings, name) for name in _NOT_SELECTING})
 
 
 def reduce_pairs(

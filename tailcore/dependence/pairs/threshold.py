@@ -1,6 +1,6 @@
 """The exact quantile of the projection over all of a network's rows, found without listing them.
 
-A sample of rows brackets it. The rows above the bracket are counted by a matrix product. Each row inside it
+A sample of rows brackets it. The rows above the bracket are counted step by step. Each row inside it
 takes its value from one station's score, so those scores are sorted, weighted by the rows that they own.
 """
 
@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.dependence.pairs.counting import Patch
+from tailcore.dependence.pairs.counting import Patch, marked
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.tail.regimes import Regime
 
@@ -59,15 +59,14 @@ def _bracketed(regime: Regime, omega: float, low: float, high: float, patch: Pat
     """The count of ordered rows above `high`; the scores from `low` to `high`, and the rows each owns."""
     first, second = scaled_scores(patch.uniform, regime, omega)
     linked = patch.circle.slot < patch.circle.slots
-    partners = (first > high).astype(np.float32) @ linked.astype(np.float32)
     inside = [np.zeros((2, 0))]
     # A tie between the two scores of a row goes to the first.
     for own, other, beaten in ((first, second, np.greater_equal), (second, first, np.greater)):
-        steps, stations = np.nonzero((own >= low) & (own <= high))
+        steps, stations = marked((own >= low) & (own <= high))
         for start in range(0, len(steps), _OWNERS_AT_ONCE):
             step, station = (index[start : start + _OWNERS_AT_ONCE] for index in (steps, stations))
             values = own[step, station]
             inside.append(
                 np.array([values, (beaten(other[step], values[:, None]) & linked[station]).sum(axis=1)])
             )
-    return float((partners * (second > high)).sum(dtype=float)), np.hstack(inside)
+    return patch.count(first > high, second > high), np.hstack(inside)
