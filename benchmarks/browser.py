@@ -1,7 +1,8 @@
 """The dashboard's speed in a real browser, and eight visitors at once.
 
 Run from the checkout: ``python -m benchmarks.browser [start] [changes] [lessons] [crowd]``.
-The browser shares the machine with the server and has no GPU, so the times include both.
+``--against FOLDER`` times another checkout too, and ``--events days months`` times both: each gets a column,
+and they take turns. The browser shares the machine with the server and has no GPU, so the times include both.
 """
 
 import argparse
@@ -9,20 +10,23 @@ import itertools
 import statistics
 import tempfile
 import time
-from dataclasses import replace
+from collections import defaultdict
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
+from tailcore.dashboard.url import to_query
 from tailcore.dependence.fit import fit_dependence
 from tailcore.io.dataset import storage
 from tailcore.margins import fit_margins
 from tailcore.plots.dependence import distances
-from tailcore.settings import Settings
+from tailcore.settings import EVENTS, Settings
 from tests.browser import driver
 
 FIGURES = ("distance-ai", "distance-ad")
@@ -44,35 +48,73 @@ st.container(key="figure-a").plotly_chart({"data": [{"type": "scatter", "y": [1,
 """
 
 
+@dataclass(frozen=True)
+class Side:
+    """One column of the comparison. `checkout` is None for this one."""
+
+    dataset: str
+    events: str
+    checkout: Path | None = None
+
+    @property
+    def label(self):
+        return self.checkout.name if self.checkout else f"by {self.events}"
+
+    def serving(self):
+        choice = [] if self.checkout else ["--events", self.events]  # an older one has no such option
+        return driver.serving("app", self.dataset, *choice, cwd=self.checkout)
+
+    def link(self, settings, network, **more):
+        query = to_query(replace(settings, events=self.events), network) | more
+        return "dependence?" + urlencode(query, doseq=True)
+
+
 def report(what, seconds):
-    print(
-        f"{what:<58}{statistics.median(seconds):5.1f} s  ({min(seconds):.1f} to {max(seconds):.1f})",
-        flush=True,
-    )
+    """For each side its median and range, then the first side's median over each other's."""
+    medians = [statistics.median(own) for own in seconds.values()]
+    columns = [
+        f"{side.label} {median:.2f} s ({min(own):.2f} to {max(own):.2f})"
+        for (side, own), median in zip(seconds.items(), medians, strict=True)
+    ]
+    ratios = [f"ratio {medians[0] / other:.2f}" for other in medians[1:]]
+    print(f"{what:<42}" + "   ".join(columns + ratios), flush=True)
 
 
-def start(browser, name, repeats):
+@contextmanager
+def visiting(browser, sides):
+    """A server and a tab for each side."""
+    with ExitStack() as stack:
+        apps = {side: driver.App(browser, stack.enter_context(side.serving())).open() for side in sides}
+        for app in apps.values():
+            stack.callback(app.context.close)
+        yield apps
+
+
+def start(browser, sides, repeats):
     """From the command to a drawn page, in a browser that is open but has nothing cached."""
 
-    def seconds(*command, figures, module="tailcore"):
+    def seconds(server, figures):
         began = time.perf_counter()
-        with driver.serving(*command, module=module) as url:
+        with server as url:
             app = driver.App(browser, url).open()
-            for figure in figures:
-                app.traces(figure)
             elapsed = time.perf_counter() - began
+            assert all(map(app.traces, figures))
             app.context.close()
         return elapsed
 
-    ours, least = [], []
+    ours, least = defaultdict(list), []
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder, "least.py")
         script.write_text(LEAST_APP)
         for _ in range(repeats):
-            ours.append(seconds("app", name, figures=("stations", *FIGURES)))
-            least.append(seconds("run", script, "--server.headless=true", figures=["a"], module="streamlit"))
-    report("tailcore app, to the overview with its bands and findings", ours)
-    report("A Streamlit app of one title and one two-point chart", least)
+            for side in sides:
+                ours[side].append(seconds(side.serving(), ("stations", *FIGURES)))
+            server = driver.serving("run", script, "--server.headless=true", module="streamlit")
+            least.append(seconds(server, ["a"]))
+    report("To the overview, with bands and findings", ours)
+    floor = statistics.median(least)
+    times = ", ".join(f"{side.label} {statistics.median(own) / floor:.2f}" for side, own in ours.items())
+    print(f"A one-chart app: {floor:.2f} s ({min(least):.2f} to {max(least):.2f}). Times that: {times}")
 
 
 def prepared(app, control, key=None):
@@ -84,96 +126,99 @@ def prepared(app, control, key=None):
     return partial(app.page.mouse.click, box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
-def changes(browser, name, repeats):
+def timed(app, act, figure):
+    """Seconds from the act to a new figure, and to the finished page."""
+    with app.redrawing(figure):
+        began = time.perf_counter()
+        act()
+    drawn = time.perf_counter() - began
+    app.settle()
+    return drawn, time.perf_counter() - began
+
+
+def changes(browser, sides, repeats):
     """From a change in the sidebar to new curves, and to their bands. No fit is in the cache."""
-    network = storage.load(name)
+    network = storage.load(sides[0].dataset)
     first, *others = network.stations["station_id"]
-    with driver.serving("app", name) as url:
-        app = driver.App(browser, url)
-        controls = {
-            "level": app.slider("Threshold level"),
-            "omega": app.slider("Direction ω"),
-            "regime": app.sidebar.get_by_text("inverted max-stable"),
-            "station": app.page.get_by_role("option").filter(has_text=first),
-        }
-        for view, figure in (("By distance", "distance-ai"), ("At chosen years", "at-years")):
-            for what, control in controls.items():
-                curves, bands = [], []
-                for _ in range(repeats):
-                    # A new seed makes every fit a new one.
-                    settings = Settings(seed=next(SEEDS), station_ids=others if what == "station" else None)
-                    query = url.to_query(settings, network) | {"view": view}
-                    app.open("dependence?" + urlencode(query, doseq=True))
-                    if what == "station":
-                        app.sidebar.get_by_role("combobox", name="Stations").fill(first)
-                    act = prepared(app, control, key="ArrowLeft" if what in ("level", "omega") else None)
-                    with app.redrawing(figure):
-                        began = time.perf_counter()
-                        act()
-                    curves.append(time.perf_counter() - began)
-                    app.settle()
-                    bands.append(time.perf_counter() - began)
-                report(f"{view}: new {what}, to curves", curves)
-                report("  to bands", bands)
-        app.context.close()
+
+    def change(app, what):
+        if what == "regime":
+            return prepared(app, app.sidebar.get_by_text("inverted max-stable"))
+        if what == "station":
+            app.sidebar.get_by_role("combobox", name="Stations").fill(first)
+            return prepared(app, app.page.get_by_role("option").filter(has_text=first))
+        return prepared(app, app.slider("Threshold level" if what == "level" else "Direction ω"), "ArrowLeft")
+
+    views = {"By distance": "distance-ai", "At chosen years": "at-years"}
+    with visiting(browser, sides) as apps:
+        for view, what in itertools.product(views, ("level", "omega", "regime", "station")):
+            curves, bands = defaultdict(list), defaultdict(list)
+            for _, (side, app) in itertools.product(range(repeats), apps.items()):
+                # A new seed makes every fit a new one.
+                settings = Settings(seed=next(SEEDS), station_ids=others if what == "station" else None)
+                app.open(side.link(settings, network, view=view))
+                drawn, finished = timed(app, change(app, what), views[view])
+                curves[side].append(drawn)
+                bands[side].append(finished)
+            report(f"{view}: new {what}, to curves", curves)
+            report("  to bands, and the page's end", bands)
 
 
-def lessons(browser, name, repeats):
-    """From a change of a Learn step's control to its new figure."""
-    with driver.serving("app", name) as url:
-        app = driver.App(browser, url).open()
-        for step, (figure, role, label) in LESSONS.items():
+def lessons(browser, sides, repeats):
+    """From a change of a Learn step's control to its new figure. Learn uses no dataset: one side does."""
+    with visiting(browser, sides[:1]) as apps:
+        ((side, app),) = apps.items()
+        for step, (figure, role, label) in sorted(LESSONS.items()):
             app.open("learn?" + urlencode({"view": step}))
-            seconds = []
-            for _ in range(repeats):
-                control = app.main.get_by_role(role, name=label).first
-                act = prepared(app, control, key="ArrowUp")
-                with app.redrawing(figure):
-                    began = time.perf_counter()
-                    act()
-                seconds.append(time.perf_counter() - began)
-                app.settle()
-            report(f"Learn, {step}", seconds)
-        app.context.close()
+            control = app.main.get_by_role(role, name=label).first
+            seconds = [timed(app, prepared(app, control, "ArrowUp"), figure)[0] for _ in range(repeats)]
+            report(f"Learn, {step}", {side: seconds})
 
 
-def crowd(browser, name, repeats):
-    """Eight visitors on different settings, each compared with a direct computation."""
-    network = storage.load(name)
-    margins, ids = fit_margins(network), network.stations["station_id"]
+def crowd(browser, sides, repeats):
+    """Eight visitors on different settings move the level together."""
+    report("Eight at once, to all their bands", {side: _crowd(browser, side, repeats) for side in sides})
+
+
+def _crowd(browser, side, repeats):
+    """This checkout's figures are each compared with a direct computation."""
+    network = storage.load(side.dataset)
+    margins, ids = fit_margins(network, events=side.events), network.stations["station_id"]
     visitors = [
         Settings(
             level=0.9, regime=("ai", "ims")[i % 2], omega=(0.5, 0.4)[i // 2 % 2], station_ids=tuple(ids[i:])
         )
         for i in range(8)
     ]
-    with driver.serving("app", name) as url:
+    seconds = []
+    with side.serving() as url:
         server = next(child for child in psutil.Process().children() if "tailcore" in child.cmdline())
         apps = [driver.App(browser, url) for _ in visitors]
         for app, settings in zip(apps, visitors, strict=True):
-            app.page.goto(f"{url}/dependence?" + urlencode(url.to_query(settings, network), doseq=True))
+            app.page.goto(f"{url}/{side.link(settings, network)}")
         for app in apps:
             app.settle()
-        for step in range(1, repeats + 3):
-            level, began = round(0.9 + step / 100, 2), time.perf_counter()
+        for step in range(1, repeats + 1):
+            level = round(0.9 + step / 100, 2)
+            acts = [prepared(app, app.slider("Threshold level"), "ArrowRight") for app in apps]
+            began = time.perf_counter()
+            for act in acts:
+                act()
             for app in apps:
-                app.slide("Threshold level")
-            for app in apps:
-                app.page.wait_for_url(
-                    lambda address, level=level: (
-                        f"level={level}" in address or (level == 0.95 and "level" not in address)
-                    )
-                )
+                app.page.wait_for_url(lambda address, level=level: _level_in(address) == level)
                 app.settle()
-            seconds = time.perf_counter() - began
-            for app, settings in zip(apps, visitors, strict=True):
-                check(app, margins, replace(settings, level=level, model="distance"))
-            memory = server.memory_info().rss / 2**20
-            print(
-                f"Eight at once, change {step}: all right in {seconds:.1f} s; server {memory:.0f} MB",
-                flush=True,
-            )
-        assert not any(app.outside for app in apps)
+            seconds.append(time.perf_counter() - began)
+            for app, settings in zip(apps, visitors, strict=True) if side.checkout is None else ():
+                check(app, margins, replace(settings, level=level, model="distance", events=side.events))
+        print(f"Eight at once, {side.label}: server {server.memory_info().rss / 2**20:.0f} MB", flush=True)
+        for app in apps:
+            assert not app.outside
+            app.context.close()
+    return seconds
+
+
+def _level_in(address):
+    return float(parse_qs(urlsplit(address).query).get("level", [Settings.level])[0])
 
 
 def check(app, margins, settings):
@@ -193,9 +238,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--dataset", default="france-simulated")
+    parser.add_argument("--events", nargs="+", choices=EVENTS, default=["months"])
+    parser.add_argument("--against", type=Path, metavar="FOLDER", help="another checkout, timed by months")
     parser.add_argument("--repeats", type=int, default=3, choices=range(1, 8))
     args = parser.parse_args()
+    dataset = str(Path(args.dataset).resolve()) if Path(args.dataset).exists() else args.dataset
+    sides = [Side(dataset, events) for events in args.events]
+    sides += [Side(dataset, "months", args.against.resolve())] if args.against else []
     with sync_playwright() as playwright:
         chromium = driver.launch(playwright)
         for part in args.parts:
-            parts[part](chromium, args.dataset, args.repeats)
+            parts[part](chromium, sides, args.repeats)

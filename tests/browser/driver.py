@@ -54,12 +54,12 @@ def free_port():
 
 
 @contextmanager
-def serving(*arguments, module="tailcore"):
+def serving(*arguments, module="tailcore", cwd=None):
     """Run ``python -m module arguments`` on a free port, and yield its URL once it listens."""
     port, port_flag = free_port(), "--server.port" if module == "streamlit" else "--port"
     command = [sys.executable, "-m", module, *map(str, arguments), port_flag, str(port)]
     with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log, stdin=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdout=log, stderr=log, stdin=subprocess.DEVNULL, cwd=cwd)
         try:
             deadline = time.monotonic() + PATIENCE_S
             while not _listens(port):
