@@ -14,10 +14,6 @@ from tailcore.dashboard import datasets, own_machine
 from tailcore.errors import SettingsError, TailcoreError
 from tailcore.resources import app_script
 
-# A thread that computes keeps the interpreter for 5 ms at a time by default, and the server waits that long
-# again for each piece of the scripts that the first browser is loading.
-_TURN_S = 0.0005
-
 
 def check_address(host: str, port: int) -> None:
     """Raise SettingsError unless a server can listen there."""
@@ -108,9 +104,4 @@ def _when_listening(host: str, port: int, open_browser: bool) -> None:
         print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_TURN_S)
-    try:
-        _prepare()
-    finally:
-        sys.setswitchinterval(usual)
+    _prepare()
