@@ -50,7 +50,7 @@ def main() -> None:
     )
     args = parser.parse_args()
 
-    print("stations          rows  seconds  margins    fits   bands         ns/row  peak MB")
+    print("stations          rows  seconds  margins    fits   bands         CPU s  peak MB")
     points, counts = [], [int(count) for count in args.stations.split(",")]
     simulate = simulate_days if args.events == "days" else simulate_network
     for count in counts:
@@ -68,13 +68,15 @@ def main() -> None:
         )
         split = "".join(f"{part:8.1f}" for part in parts)
         print(
-            f"{count:8}{rows:16,.0f}{seconds:9.1f} {split}{1e9 * seconds / rows:15.1f}{run['peak_mb']:9.0f}",
+            f"{count:8}{rows:16,.0f}{seconds:9.1f} {split}{run['cpu']:14.1f}{run['peak_mb']:9.0f}",
             flush=True,
         )
-        points.append((rows, seconds))
+        points.append((rows, run["cpu"]))
     if len(points) > 1:
         across, up = np.diff(np.log(points), axis=0).T
-        print("Between sizes, time grows as pairs to the power", ", ".join(f"{p:.2f}" for p in up / across))
+        print(
+            "Between sizes, CPU time grows as pairs to the power", ", ".join(f"{p:.2f}" for p in up / across)
+        )
 
 
 if __name__ == "__main__":

@@ -51,7 +51,8 @@ def job(dataset: str, replicates: int, events: str) -> None:
         pair_months = float(fit.cells.sums.rows.sum())
     # Unlike getrusage, this peak does not start from the parent's.
     peak_kb = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    print(json.dumps({"steps": steps, "peak_mb": peak_kb * 1024 / 1e6, "pair_months": pair_months}))
+    account = {"steps": steps, "peak_mb": peak_kb * 1024 / 1e6, "cpu": time.process_time()}
+    print(json.dumps(account | {"pair_months": pair_months}))
 
 
 def cold_job(dataset: str | Path, replicates: int, events: str = "months") -> dict:
