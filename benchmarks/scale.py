@@ -16,7 +16,7 @@ import pandas as pd
 from speed import cold_job
 
 import tailcore as tc
-from tailcore.commands.cluster import connect
+from tailcore.commands.cluster import executor_from
 from tailcore.io.dataset.storage import save
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import simulate_network, town_layout
@@ -33,7 +33,7 @@ def on_dask(folder: Path, events: str) -> None:
         return tc.fit_dependence(margins, executor=executor).estimates()
 
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
-    with cluster, connect(cluster.scheduler_address) as executor:
+    with cluster, executor_from(argparse.Namespace(scheduler=cluster.scheduler_address)) as executor:
         start = time.perf_counter()
         there, seconds = estimates(executor), time.perf_counter() - start
     print(f"Margins and η on Dask: {seconds:.0f} s; the same as without: {there.equals(estimates(None))}")
