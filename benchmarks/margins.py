@@ -18,6 +18,7 @@ import pandas as pd
 from tailcore.io.dataset.storage import load, save
 from tailcore.margins import fit_margins
 from tailcore.network import Network
+from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import simulate_network, town_layout
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -73,6 +74,8 @@ def main() -> None:
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     print(f"569 stations × 168 months: {wall:.2f} s, {cpu:.2f} s of CPU")
     print(f"  sound margins flagged as a poor fit: {report['poor_fit'].mean():.1%}")
+    report = fit_margins(simulate_days(stations=network.stations), events="days").report
+    print(f"  the same by day: {report['poor_fit'].mean():.1%}")
 
     if not (SHARED.is_dir() and shutil.which("Rscript")):
         raise SystemExit("The rest needs ../shared and Rscript.")

@@ -9,6 +9,9 @@ from scipy.linalg.lapack import dposv
 from tailcore.arrays import Bools, Floats, Ints
 
 _ARMIJO = 1e-4  # the customary share of its promised gain that a step must deliver
+# A loss over billions of rows is a small difference of huge sums. A gain under this that no step can confirm
+# is lost in their rounding, and is far too small to matter to any estimate.
+_LOST_IN_ROUNDING = 1e-4
 _MAX_HALVINGS = 25  # by then a step is 3e-8 of its length, and its gain is lost in rounding
 
 
@@ -85,7 +88,7 @@ def minimise(
         active, step, gain = active[going], step[going], gain[going]
 
         size = np.minimum(1.0, max_step / np.abs(step).max(axis=1))
-        waiting = np.arange(active.size)
+        waiting, before = np.arange(active.size), objective[active]
         for _ in range(_MAX_HALVINGS):
             if not waiting.size:
                 break
@@ -96,7 +99,9 @@ def minimise(
             coef[members[better]], objective[members[better]] = trial[better], value[better]
             waiting = waiting[~better]
             size[waiting] /= 2
-        active = np.delete(active, waiting)
+        lost = (objective[active] >= before) & (gain < _LOST_IN_ROUNDING)
+        converged[active[lost]], last[active[lost]] = True, hessian[np.flatnonzero(going)[lost]]
+        active = np.delete(active, np.union1d(waiting, np.flatnonzero(lost)))
     return Solution(coef, objective, converged, last)
 
 

@@ -38,3 +38,15 @@ def test_a_failed_eigendecomposition_does_not_stop_the_search(monkeypatch):
     monkeypatch.setattr(np.linalg, "eigh", fail)
     solution = minimise(Rosenbrock(), np.tile([0.0, 3.0], (3, 1)), np.zeros(2), tolerance=1e-14)
     assert np.allclose(solution.coef[:, 0], Rosenbrock.a, atol=1e-5)
+
+
+def test_a_minimum_hidden_by_rounding_counts_as_reached():
+    class Coarse:
+        def value(self, coef, members):
+            return (1e10 + np.cosh(coef[:, 0] - 1)) - 1e10
+
+        def derivatives(self, coef, members):
+            return np.sinh(coef - 1), np.cosh(coef - 1)[..., None]
+
+    solution = minimise(Coarse(), np.array([[1.0005], [3.0]]), np.zeros(1), tolerance=1e-12)
+    assert solution.converged.all() and np.allclose(solution.coef, 1, atol=2e-3)

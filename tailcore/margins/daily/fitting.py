@@ -25,8 +25,8 @@ _LEAST_FLOOR_SHARE = 0.02  # from here on, days at the lowest value are a kind o
 _WILD_RANGES = 6
 _SPREAD_STEPS = 4  # Fisher scoring has settled to a fraction of a percent by then
 _MOST_SPREAD_RATIO = 20  # stops one day, in a season that is nearly always dry, from throwing a step
-# Under our fits of true Pareto tails, log A² is near normal with this mean and deviation; see
-# benchmarks/margins.py.
+# A rough normal law for log A² of a fitted Pareto tail. benchmarks/margins.py checks how often it condemns a
+# sound margin.
 _LOG_AD = (-0.95, 0.55)
 
 
