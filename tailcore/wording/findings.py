@@ -34,8 +34,8 @@ def shares(shares: Mapping[str, tuple[Interval, float]], events: str, level: flo
     (name, (size, reach)), *others = shares.items()
     worst = f"its worst {100 * (1 - level):.3g}% of {events}"
     text = (
-        f"When one {name} station has one of {worst} for the time of year, another within {reach:g} km has "
-        f"too {in_100(size, ' times in 100')}."
+        f"When one {name} station has one of {worst} for the time of year, so does another within "
+        f"{reach:g} km, {in_100(size, ' times in 100')}."
     )
     for name, (size, own) in others:
         text += f" For {name} stations{f' within {own:g} km' * (own != reach)} it is {in_100(size)}."
