@@ -30,7 +30,7 @@ from tailcore.settings import EVENTS, Settings
 from tests.browser import driver
 
 FIGURES = ("distance-ai", "distance-ad")
-SEEDS = itertools.count(1)
+LIMITS_KM = itertools.count(30_000)
 LESSONS = {
     "1. Copula": ("copula", "slider", "Strength"),
     "2. Projection": ("projection", "slider", "Strength"),
@@ -154,8 +154,9 @@ def changes(browser, sides, repeats):
         for view, what in itertools.product(views, ("level", "omega", "regime", "station")):
             curves, bands = defaultdict(list), defaultdict(list)
             for _, (side, app) in itertools.product(range(repeats), apps.items()):
-                # A new seed makes every fit a new one.
-                settings = Settings(seed=next(SEEDS), station_ids=others if what == "station" else None)
+                # A new limit, beyond any distance on Earth, makes the pairs, sums and fits all new ones.
+                chosen = others if what == "station" else None
+                settings = Settings(max_distance=next(LIMITS_KM), station_ids=chosen)
                 app.open(side.link(settings, network, view=view))
                 drawn, finished = timed(app, change(app, what), views[view])
                 curves[side].append(drawn)
