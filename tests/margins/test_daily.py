@@ -43,7 +43,7 @@ def test_scores_are_near_the_true_ones(years, error):
 def test_extremes_are_spread_over_seasons_weekdays_and_years(margins):
     table = margins.table()
     extreme, dates = table["uniform"] > 0.9, table["date"].dt
-    for groups in (dates.quarter, dates.weekday, dates.year > 2008):
+    for groups in (dates.quarter, dates.day_of_week, dates.year > 2008):
         assert extreme.groupby(groups).mean().between(0.08, 0.12).all()
 
 
@@ -81,8 +81,8 @@ AWKWARD = {
         value=(d["value"] - d.groupby("station_id")["value"].transform("median")).clip(0)
     ),
     "negative": lambda d: d.assign(value=10 * np.log(d["value"]) - 40),
-    "one in three": lambda d: d[d["date"].dt.dayofyear % 3 == 0],
-    "weekly": lambda d: d[d["date"].dt.weekday == 2],
+    "one in three": lambda d: d[d["date"].dt.day_of_year % 3 == 0],
+    "weekly": lambda d: d[d["date"].dt.day_of_week == 2],
     "summers": lambda d: d[d["date"].dt.month.between(4, 9)],
     "long gap": lambda d: d[~d["date"].dt.year.between(2007, 2010)],
     "9999": lambda d: d.assign(value=d["value"].mask(d.index % 500 == 0, 99999)),
