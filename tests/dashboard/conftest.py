@@ -36,14 +36,18 @@ def _no_component_scan(monkeypatch):
     )
 
 
+@pytest.fixture(autouse=True)
+def _restore_main(monkeypatch):
+    """Streamlit leaves its script as __main__, and any process spawned by a later test would run it."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
 @pytest.fixture
 def open_page(towns, monkeypatch):
     """Runs a page through app.py, on a server started with `network`, from a URL with this query.
 
     For a page by day, pass `daily_towns` and ``events="days"``.
     """
-    # Streamlit leaves app.py as __main__, and any process spawned by a later test would run it.
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
     def run(page="overview", network=towns, launch=None, **query):
         launch = launch or datasets.Launch("towns", network, Settings(bootstrap=20))
