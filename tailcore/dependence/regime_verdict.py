@@ -26,16 +26,16 @@ from tailcore.wording import dependence as words
 
 MIN_EXTREME_MONTHS = 8  # fewer give a resample too few distinct values for a 5% limit
 _MIN_REPLICATES = 100  # five beyond each limit
-_ONE_SIDED = (0.05, 0.95)  # each question is one-sided
+ONE_SIDED = (0.05, 0.95)  # each question is one-sided
 # The cut-offs keep wrong verdicts rare in the cases of benchmarks/calibration.py, at the price of many
 # inconclusive ones.
 _NEGLIGIBLE_CHI = 0.05
-_CLEAR_CHI = 0.1
+CLEAR_CHI = 0.1
 _HOLDS_UP = 0.85
 _NEAR_ONE = 0.85
 _WELL_BELOW_ONE = 0.8
 _MAY_LAST = 0.5  # halfway between what Gaussian and max-stable networks show
-_MILDER_POWER, _MILDEST = 4, 0.3  # level⁴ leaves about four times as many extremes, but is still a tail
+MILDER_POWER, MILDEST = 4, 0.3  # level⁴ leaves about four times as many extremes, but is still a tail
 
 
 @one_blas_thread
@@ -68,14 +68,14 @@ def verdict(
     table = bands.table.assign(verdict="")
     for name, values in (("eta", 1 / (2 * decay)), ("chi", 2 - 2 * rates(Regime.AD, settings.level)[0])):
         table[name] = values[0]
-        table[f"{name}_lower"], table[f"{name}_upper"] = percentiles(values[1:], _ONE_SIDED)
-    milder = max(settings.level**_MILDER_POWER, _MILDEST)
+        table[f"{name}_lower"], table[f"{name}_upper"] = percentiles(values[1:], ONE_SIDED)
+    milder = max(settings.level**MILDER_POWER, MILDEST)
     eta = 1 / (2 * rates(Regime.AI, milder)[0])
-    table["eta_milder"], table["eta_milder_upper"] = eta[0], percentiles(eta[1:], _ONE_SIDED)[1]
+    table["eta_milder"], table["eta_milder_upper"] = eta[0], percentiles(eta[1:], ONE_SIDED)[1]
     table["chi_milder"] = 2 - 2 * rates(Regime.AD, milder)[0][0]
     table["pair_months"] = (pairs.rows.sum(axis=0) @ bands.member).round().astype(int)
     table["extreme_months"] = extreme_months
-    judged = [_confirmed(*_judge(band), may_last(pairs) >= _MAY_LAST) for band in table.itertuples()]
+    judged = [_confirmed(*judge(band), may_last(pairs) >= _MAY_LAST) for band in table.itertuples()]
     table = table.assign(
         verdict=[word for word, _ in judged], reason=[words.verdict_reason(reason) for _, reason in judged]
     )
@@ -90,7 +90,7 @@ def _confirmed(word: str, reason: str, lasting: bool) -> tuple[str, str]:
     return word, reason
 
 
-def _judge(band: Any) -> tuple[str, str]:
+def judge(band: Any) -> tuple[str, str]:
     if band.extreme_months < MIN_EXTREME_MONTHS:
         return "inconclusive", "few"
     if np.isnan([band.eta_upper, band.chi_lower]).any():
@@ -103,7 +103,7 @@ def _judge(band: Any) -> tuple[str, str]:
             return "inconclusive", "chi_holds"
         return "independent", "fades"
     near_one = band.eta_upper >= 1 and min(band.eta, band.eta_milder) > _NEAR_ONE
-    if holds_up and band.chi_lower > _CLEAR_CHI and near_one:
+    if holds_up and band.chi_lower > CLEAR_CHI and near_one:
         return "dependent", "lasts"
     if band.eta_upper < 1:
         return "inconclusive", "milder_high"

@@ -83,14 +83,14 @@ def verdict(fit: Regression) -> pd.DataFrame:
     ``group, verdict``; ``eta`` and ``chi`` (2 − θ), each with one-sided 95% limits; ``events, reason``.
     """
     batches, level, rows = _Batches(fit), fit.options.level, []
-    levels = [level, max(level**rules._MILDER_POWER, rules._MILDEST)]
+    levels = [level, max(level**rules.MILDER_POWER, rules.MILDEST)]
     for name, own, columns in _pairs(fit):
         uniform = fit.sample.uniform[own][:, columns]
         seen: dict[str, float] = {}
         decay, shared = (list(batches.rates(own, uniform, None, r, levels)) for r in (Regime.AI, Regime.AD))
         for suffix, apart, linked in zip(("", "_milder"), decay, shared, strict=True):
             for key, values in ((f"eta{suffix}", 1 / (2 * apart[0])), (f"chi{suffix}", 2 - 2 * linked[0])):
-                lower, upper = percentiles(values[1:, None], rules._ONE_SIDED)[:, 0]
+                lower, upper = percentiles(values[1:, None], rules.ONE_SIDED)[:, 0]
                 seen |= {key: values[0], f"{key}_lower": lower, f"{key}_upper": upper}
         _, events, spread = decay[0]
         word, reason = _judge(SimpleNamespace(**seen, extreme_months=spread))
@@ -103,11 +103,11 @@ def verdict(fit: Regression) -> pd.DataFrame:
 
 def _judge(seen: SimpleNamespace) -> tuple[str, str]:
     """The network's rule was set for many pairs a group. For one pair, the limits must bear it out too."""
-    word, reason = rules._judge(seen)
+    word, reason = rules.judge(seen)
     falls = seen.chi_upper < seen.chi_milder
     if word == "dependent" and seen.eta_lower < _ETA_PARTING:
         return "inconclusive", "eta_open"
-    if word == "independent" and not falls and seen.chi_upper > rules._CLEAR_CHI:
+    if word == "independent" and not falls and seen.chi_upper > rules.CLEAR_CHI:
         return "inconclusive", "chi_open"
     if reason == "milder_high" and falls and seen.eta_upper < _ETA_PARTING:
         return "independent", "fades"

@@ -34,12 +34,12 @@ def widening(cells: PairSums, by_month: Floats) -> Widening:
         return skewed.times(factor, factor)
     # By months, the few big ones may all be missing. Milder levels still show whether there could be any.
     lasting = may_last(cells.pairs)
-    skewed = skewed.times(1 + _STRONGER * lasting, 1)
+    stretched = skewed.times(1 + _STRONGER * lasting, 1)
     if cells.regime.linked:  # θ is measured so closely that a trend which was dropped matters
         factor = student_factor(by_month)
-        return skewed.times(factor, factor + _WEAKER * lasting)
+        return stretched.times(factor, factor + _WEAKER * lasting)
     # What skewness adds on one side it takes from the other.
-    return skewed.times(1, 1 / Widening.for_skewness(by_month).stronger + _WEAKER * lasting)
+    return stretched.times(1, 1 / skewed.stronger + _WEAKER * lasting)
 
 
 def for_whole_curves(cells: PairSums, by_month: Floats) -> Floats:
