@@ -6,6 +6,7 @@ import streamlit as st
 
 from tailcore.dashboard import display, sidebar, state
 from tailcore.dashboard.page_view import View
+from tailcore.parallel import one_blas_thread
 from tailcore.resources import app_script
 
 # Grouped by task. Pages of the unnamed group stand in the bar itself, and the others in menus.
@@ -46,6 +47,7 @@ def script(name: str) -> str:
     return str(app_script().parent / "pages" / f"{name}.py")
 
 
+@one_blas_thread
 def route() -> None:
     """Draw the navigation, the sidebar and the page that the URL asks for."""
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
