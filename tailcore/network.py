@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from tailcore.arrays import digest_of, digest_of_long
+from tailcore.digests import digest_of, digest_of_long
 from tailcore.errors import DataError
 from tailcore.network_checks import checked_maxima, checked_stations, unlisted_stations
 from tailcore.network_days import checked_covariates, checked_daily, maxima_of_checked, of_stations

@@ -1,10 +1,12 @@
 """Where the app script and the built-in data lie, in a checkout or in an installed wheel."""
 
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 
 
+@cache
 def _root() -> Path:
     # The wheel carries app.py, its pages, .streamlit and data inside the package (see pyproject.toml).
     bundled = _PACKAGE / "_bundled"

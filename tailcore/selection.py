@@ -1,5 +1,7 @@
 """Which stations and years a selection keeps."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -13,13 +15,18 @@ MOST_GROUPS = 30  # a country's regions; each has curves of its own to fit
 _STANDARD = ("station_id", "name", "type", "latitude", "longitude")
 
 
+def among(column: pd.Series, wanted: Iterable[str]) -> Bools:
+    """As ``column.isin``, which takes milliseconds over a few hundred strings."""
+    return np.fromiter(map(set(wanted).__contains__, column.tolist()), bool, len(column))
+
+
 def is_chosen(stations: pd.DataFrame, settings: Settings) -> Bools:
     """For each row of a table with ``station_id`` and ``type``, whether the settings keep it."""
     keep = np.ones(len(stations), dtype=bool)
     for column, wanted in (("type", settings.types), ("station_id", settings.station_ids)):
         if wanted is not None:
-            keep &= stations[column].isin(wanted).to_numpy()
-    return keep & ~stations["station_id"].isin(settings.exclude or ()).to_numpy()
+            keep &= among(stations[column], wanted)
+    return keep & ~among(stations["station_id"], settings.exclude or ())
 
 
 def chosen(stations: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -55,7 +62,7 @@ def check_names(stations: pd.DataFrame, settings: Settings) -> None:
     """Refuse a type or a station that the network does not have: it is probably mistyped."""
     ids = (*(settings.station_ids or ()), *(settings.exclude or ()))
     for column, wanted in (("type", settings.types), ("station_id", ids)):
-        known = set(stations[column])
+        known = set(stations[column].tolist())
         if unknown := sorted(set(wanted or ()) - known):
             choices = f" Its types are {listing(sorted(known))}." if column == "type" else ""
             raise SettingsError(f"The network has no {column.replace('_', ' ')} {listing(unknown)}.{choices}")

@@ -14,7 +14,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import digest_of
+from tailcore.digests import digest_of
 
 P = ParamSpec("P")
 R = TypeVar("R")

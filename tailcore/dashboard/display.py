@@ -10,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from tailcore.dashboard import charts
 from tailcore.errors import FitError, TailcoreError
 from tailcore.io.export import spreadsheet_csv
 
@@ -44,11 +45,12 @@ def figure(
         config = {**_PLOTLY, "toImageButtonOptions": {"filename": name, "scale": 2}}
         key = f"chart-{name}{_suffix.get()}"
         if isinstance(chart, go.Figure):
-            st.plotly_chart(chart, config=config, alt=alt, key=key)
+            charts.show(chart, config=config, alt=alt, key=key)
         else:
             places = [place for _ in range(0, len(chart), _IN_A_ROW) for place in st.columns(_IN_A_ROW)]
             for number, (place, part) in enumerate(zip(places, chart, strict=False), 1):
-                place.plotly_chart(part, config=config, alt=f"{alt}, panel {number}", key=f"{key}-{number}")
+                with place:
+                    charts.show(part, config=config, alt=f"{alt}, panel {number}", key=f"{key}-{number}")
         footer(numbers, name, caption, help)
 
 

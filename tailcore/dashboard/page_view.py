@@ -52,10 +52,8 @@ class View:
     @cached_property
     def labels(self) -> dict[str, str]:
         """A plain-text label for each station id, unlike any other."""
-        return {
-            id_: station_label(id_, name)
-            for id_, name in self.network.stations[["station_id", "name"]].to_numpy()
-        }
+        ids, names = (self.network.stations[column].tolist() for column in ("station_id", "name"))
+        return {id_: station_label(id_, name) for id_, name in zip(ids, names, strict=True)}
 
     @property
     def step(self) -> str:

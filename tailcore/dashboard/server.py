@@ -8,11 +8,15 @@ import sys
 import threading
 import time
 import webbrowser
-from dataclasses import replace
+from collections.abc import Callable
 
-from tailcore.dashboard import datasets, own_machine
-from tailcore.errors import SettingsError, TailcoreError
+from tailcore.dashboard import own_machine
+from tailcore.errors import SettingsError
 from tailcore.resources import app_script
+
+ready = threading.Event()
+"""Clear while a new server reads its dataset and loads its libraries. Visitors wait for it."""
+ready.set()
 
 
 def check_address(host: str, port: int) -> None:
@@ -35,20 +39,33 @@ def _cause(error: Exception) -> str:
     return os.strerror(number) if number > 0 else "that is not a known address"
 
 
-def serve(host: str, port: int, *, open_browser: bool) -> None:
-    """Run the dashboard on `datasets.launch` until interrupted."""
+def serve(host: str, port: int, *, open_browser: bool, read: Callable[[], None] | None = None) -> None:
+    """Run the dashboard on `datasets.launch` until interrupted. `read` can set that once it listens."""
+    ready.clear()
     own_machine.private = is_private(host)
     gc.disable()  # until the libraries are loaded: they leave next to no garbage to look for
-    threading.Thread(target=_when_listening, args=(host, port, open_browser), daemon=True).start()
+    threading.Thread(target=_when_listening, args=(host, port, open_browser, read), daemon=True).start()
 
-    from streamlit import net_util
     from streamlit.web import cli
 
-    # Streamlit asks outside hosts for this machine's addresses when it meets an unknown origin.
-    # No option stops that and keeps the check of origins, so pyproject.toml caps Streamlit's version.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    _trim_streamlit()
     command = ["run", str(app_script()), *_options(host, port)]
     cli.main(command, prog_name="streamlit", standalone_mode=False)
+
+
+def _trim_streamlit() -> None:
+    """Switch off what no option does. These are internals, so pyproject.toml caps Streamlit's version."""
+    from starlette.responses import FileResponse
+    from streamlit import env_util, net_util
+    from streamlit.components.v2 import manifest_scanner
+
+    # It asks outside hosts for this machine's addresses when it meets an unknown origin.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    # It reads every package's metadata for components, and every module's path to rule out a Python prompt.
+    manifest_scanner.scan_component_manifests = lambda max_workers=None: []
+    env_util.is_repl = lambda: False
+    # Each piece of a script waits its turn with the fits, and plotly's would be seventy pieces.
+    FileResponse.chunk_size = 2**22
 
 
 def _options(host: str, port: int) -> list[str]:
@@ -70,32 +87,26 @@ def is_private(host: str) -> bool:
     return all(map(own_machine.is_loopback, [host, *_allowed_hosts()]))
 
 
-def _prepare() -> None:
-    """Compute what the overview shows. A visitor who comes early waits for the same results."""
+def _prepare(read: Callable[[], None] | None) -> None:
     try:
-        from tailcore.dashboard import results
+        if read:
+            read()
+        from tailcore.dashboard import warm_up
     finally:
+        ready.set()
         # Streamlit collects garbage after every run, and need not go through the libraries each time.
         gc.freeze()
         gc.enable()
-
-    settings = datasets.launch.settings
-    with contextlib.suppress(TailcoreError):  # the page will meet the same error, and show it
-        network = datasets.network(datasets.launch.name)
-        margins = results.margins_for(network, settings)
-        wanted = [replace(settings, **changes) for changes in results.pooled(settings)]
-        for variant in wanted:
-            results.banded(margins, variant)
-        results.found(margins, wanted[0])
+    warm_up.overview()
 
 
-def _when_listening(host: str, port: int, open_browser: bool) -> None:
+def _when_listening(host: str, port: int, open_browser: bool, read: Callable[[], None] | None) -> None:
     """Announce the server, and only then start fitting: the browser can load its scripts meanwhile."""
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     while True:
         with contextlib.suppress(OSError), socket.create_connection((local, port), timeout=1):
             break
-        time.sleep(0.05)
+        time.sleep(0.02)
     url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
     if base := os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH", "").strip("/"):
         url += f"/{base}"
@@ -104,4 +115,4 @@ def _when_listening(host: str, port: int, open_browser: bool) -> None:
         print("Anyone who can reach this port can use it: there is no sign-in.", file=sys.stderr)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    _prepare()
+    _prepare(read)

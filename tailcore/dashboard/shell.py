@@ -4,7 +4,7 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from tailcore.dashboard import display, sidebar, state
+from tailcore.dashboard import charts, display, server, sidebar, state
 from tailcore.dashboard.page_view import View
 from tailcore.parallel import one_blas_thread
 from tailcore.resources import app_script
@@ -30,14 +30,14 @@ _LOGO = (
 )
 # The theme has no option for these: side margins that cost a laptop a seventh of its width, and
 # captions too pale to read. Smooth fades and spins would repaint the page all through a wait.
-_STYLE = """<style>
+_STYLE = """
 [data-testid=stMainBlockContainer] {padding-inline: 2.2rem; max-width: 105rem}
 [data-testid=stCaptionContainer] {opacity: 0.76}
 [class*=st-key-csv-] button {min-height: 0}
-[data-stale=true] {transition-duration: 0s !important}
+[data-stale=true], [data-testid=stStatusWidget] {transition-duration: 0s !important}
 [data-testid=stSpinner] * {animation-timing-function: steps(8) !important}
 [data-testid=stSkeleton] {animation: none !important}
-</style>"""
+"""
 
 _view: ContextVar[View | None] = ContextVar("view", default=None)
 
@@ -50,6 +50,7 @@ def script(name: str) -> str:
 @one_blas_thread
 def route() -> None:
     """Draw the navigation, the sidebar and the page that the URL asks for."""
+    server.ready.wait()
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
     sections = {
         section: [
@@ -61,7 +62,7 @@ def route() -> None:
     page = st.navigation(sections, position="top")
     st.set_page_config(page_title=f"{page.title} · tailcore")
     st.logo(_LOGO, icon_image=_ICON)
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}{charts.STYLE}</style>")
     for problem in state.synchronise():
         st.toast(display.escape(problem), icon=":material/link_off:", duration="infinite")
     view = View(state.dataset_name(), state.network(), state.settings())

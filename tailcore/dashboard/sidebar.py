@@ -95,12 +95,14 @@ def type_counts(view: View) -> str:
 
 def _type_label(view: View, kind: str) -> str:
     """Markdown for a station type, with its colour."""
-    return f':color[●]{{foreground="{view.colours[kind]}"}} {display.escape(kind)}'
+    # As an entity, since Streamlit loads its list of emoji for any label that is not ASCII.
+    return f':color[&#9679;]{{foreground="{view.colours[kind]}"}} {display.escape(kind)}'
 
 
 def _preset(key: str, value: Any) -> None:
-    # Setting a value that is already there would pull a slider from under the pointer.
-    if st.session_state.get(key, ...) != value:
+    # Setting a value that is already there would pull a slider from under the pointer. A list starts empty,
+    # and setting that would have the browser rebuild its hundreds of options at the next change.
+    if st.session_state.get(key, []) != value:
         st.session_state[key] = value
 
 

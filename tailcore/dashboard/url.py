@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tailcore.network import Network
+from tailcore.selection import among
 from tailcore.settings import Settings
 
 Query = dict[str, list[str]]
@@ -70,11 +71,11 @@ def _parse(name: str, texts: list[str], network: Network) -> dict[str, Any]:
 
 def _fingerprint(network: Network) -> bytes:
     """Bits mean nothing against another list of stations, so a set says which list it was made for."""
-    return zlib.crc32("\n".join(network.stations["station_id"]).encode()).to_bytes(4, "big")
+    return zlib.crc32("\n".join(network.stations["station_id"].tolist()).encode()).to_bytes(4, "big")
 
 
 def _pack(station_ids: tuple[str, ...], network: Network) -> str:
-    bits = np.packbits(network.stations["station_id"].isin(station_ids).to_numpy())
+    bits = np.packbits(among(network.stations["station_id"], station_ids))
     return base64.urlsafe_b64encode(_fingerprint(network) + bits.tobytes()).decode().rstrip("=")
 
 

@@ -367,9 +367,10 @@ class Fit:
 
     def _table(self, grid: pd.DataFrame, curves: Floats, band: str, difference: bool = False) -> pd.DataFrame:
         estimate, limits = curves[0], np.full((2, len(grid)), np.nan)
+        types, years = grid["type"].to_numpy(object), grid["year"].to_numpy(float)
         for kind, name in enumerate(self.types):
             further = self.resamples.further[kind] if self.resamples else 1.0
-            rows = (grid["type"] == name).to_numpy() & ~np.isnan(estimate)
+            rows = (types == name) & ~np.isnan(estimate)
             limits[:, rows] = percentile_band(curves[1:, rows], band, further)
         low, high = self.scale.limits
         limits = limits.clip(low - high, high - low) if difference else limits.clip(low, high)
@@ -378,5 +379,4 @@ class Fit:
         table = grid.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
         last = [own.name for own in self.covariates if own.name in grid]
         table = table[[*table.columns.drop(last), *last]] if last else table
-        whole = (grid["year"].dropna() % 1 == 0).all() and grid["year"].notna().all()
-        return table.astype({"year": int}) if whole else table
+        return table.assign(year=years.astype(int)) if (years % 1 == 0).all() else table

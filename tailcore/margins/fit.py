@@ -8,10 +8,11 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Bools, Floats, digest_of
+from tailcore.arrays import Bools, Floats
 from tailcore.covariates.covariate import Covariate
 from tailcore.covariates.lookup import look_up
 from tailcore.dates import Dates
+from tailcore.digests import digest_of
 from tailcore.errors import DataError, SettingsError
 from tailcore.margins.daily.fitting import daily_scores
 from tailcore.margins.grid import Grid, usable_grid

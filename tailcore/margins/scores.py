@@ -24,7 +24,7 @@ POOR_FIT_LEVEL = 0.01  # strict, since every station is tested
 # Under our fits of true GEV margins, log A² is near normal with this mean and deviation.
 # benchmarks/margins.py checks how often that condemns a sound margin.
 _LOG_AD = (-1.1, 0.45)
-_PIECE = 96
+_PIECE = 288  # stations; with fewer, threads spend their time waiting for each other
 
 
 @dataclass(frozen=True)

@@ -43,9 +43,8 @@ def add_curve(
     """
     along, estimate = table[x].to_numpy(), table["estimate"].to_numpy(float)
     shared: dict[str, Any] = {"legendgroup": plain(group or name), **where}
-    hover, bounds = "%{y:.3f}", None
-    if "lower" in table and table["lower"].notna().any():
-        bounds = table[["lower", "upper"]].to_numpy(np.float32)
+    hover = "%{y:.3f}"
+    if (bounds := _bounds(table)) is not None:
         hover += " (%{customdata[0]:.3f} to %{customdata[1]:.3f})"
         for run in _runs(np.isfinite(bounds).all(axis=1)):
             add_scatter(
@@ -83,10 +82,10 @@ def add_points(
 ) -> None:
     """Draw ``estimate`` as open circles, with whiskers to ``lower`` and ``upper`` if it has them."""
     estimate, whiskers = table["estimate"].to_numpy(float), None
-    if "lower" in table and table["lower"].notna().any():
+    if (bounds := _bounds(table)) is not None:
         whiskers = {
-            "array": table["upper"].to_numpy(float) - estimate,
-            "arrayminus": estimate - table["lower"].to_numpy(float),
+            "array": bounds[:, 1] - estimate,
+            "arrayminus": estimate - bounds[:, 0],
             "color": faint(colour, 0.4),
             "thickness": 1,
             "width": 0,
@@ -163,6 +162,14 @@ def share_x_title(figure: go.Figure, title: str) -> None:
     set_axes(figure, "x", title_text="", tickangle=0)
     figure.layout.margin.b = 60
     figure.add_annotation(text=title, showarrow=False, font={"color": GREY, "size": 14}, **place)
+
+
+def _bounds(table: pd.DataFrame) -> np.ndarray | None:
+    """``lower`` and ``upper`` side by side, if the table has any."""
+    if "lower" not in table:
+        return None
+    bounds = np.column_stack([table["lower"].to_numpy(np.float32), table["upper"].to_numpy(np.float32)])
+    return None if np.isnan(bounds[:, 0]).all() else bounds
 
 
 def _runs(keep: np.ndarray) -> list[np.ndarray]:

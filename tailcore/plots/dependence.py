@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.arrays import Floats
+from tailcore.arrays import Bools, Floats
 from tailcore.dependence.fit import Fit
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference, share_x_title
 from tailcore.plots.focus import Focus
 from tailcore.plots.quick import add_scatter, set_axes
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
+from tailcore.selection import among
 from tailcore.simulate.truth import true_curve
 from tailcore.wording.phrases import SYMBOLS
 
@@ -74,8 +75,9 @@ def distance_figure(
         observed = extras.observed[extras.observed["type"].isin(fit.types)]
         table = pd.concat([table, observed.assign(series=_OBSERVED)], ignore_index=True)
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
+    kinds = table["type"].to_numpy(object)
     for kind in extras.types or fit.types:
-        _draw(figure, table[table["type"] == kind], "distance_km", colours[kind], legend=True)
+        _draw(figure, table, kinds == kind, kind, "distance_km", colours[kind], legend=True)
     for kind in Focus.of(fit).rare_types if extras.focus else ():
         figure.update_traces(visible="legendonly", selector={"legendgroup": plain(kind)})
     # No type's band may dim another's curve.
@@ -109,11 +111,12 @@ def sections_figure(
         columns=columns,
         height=360 if len(sections) <= columns else 235,
     )
+    kinds, holding = table["type"].to_numpy(object), table[held].to_numpy()
     for index, (kind, value) in enumerate(sections):
-        rows = table[(table["type"] == kind) & (table[held] == value)]
+        rows, legend = (kinds == kind) & (holding == value), columns > 2 and index < len(types)
         # A phone has no room for the type in three titles, so there the legend names it.
-        _draw(figure, rows, x, colours[kind], legend=columns > 2 and index < len(types), **panel(index))
-        _say_if_empty(figure, rows, index)
+        _draw(figure, table, rows, kind, x, colours[kind], legend=legend, **panel(index))
+        _say_if_empty(figure, table["estimate"].to_numpy(float)[rows], index)
     figure.layout.showlegend = True
     share_x_title(figure, AXIS_TITLES[x])
     if x == "year":
@@ -180,7 +183,7 @@ def difference_figure(
         share_x_title(figure, AXIS_TITLES[x])
     for index, (_, rows) in enumerate(sections):
         add_curve(figure, rows, x, name=f"{first} − {second}", colour=ACCENT, legend=False, **panel(index))
-        _say_if_empty(figure, rows, index)
+        _say_if_empty(figure, rows["estimate"].to_numpy(float), index)
     add_reference(figure, 0, panels=len(sections))
     reach = 1.3 * np.nanmax([0.02, *table[["estimate", "lower", "upper"]].abs().max()])
     reach *= np.sign(fit.scale.fully_dependent - fit.scale.independent)  # stronger is up, as on every chart
@@ -197,7 +200,7 @@ def difference_figure(
 def _series(fit: Fit, extras: Extras, **at: Any) -> pd.DataFrame:
     """Predictions, and the overlays at the same points, told apart by the column ``series``."""
     table = fit.predict(band=extras.band, **at)
-    parts, bare = [table.assign(series=_FITTED)], table.drop(columns=["lower", "upper"])
+    parts = [table.assign(series=_FITTED)]
     if extras.other is not None:
         other = extras.other.predict(**at).drop(columns=["lower", "upper"])
         parts.append(other.assign(series=f"{extras.other.settings.method} method"))
@@ -207,6 +210,7 @@ def _series(fit: Fit, extras: Extras, **at: Any) -> pd.DataFrame:
         true = true_curve(
             extras.truth, regime=settings.regime, omega=settings.omega, threshold=fit.threshold, **where
         )
+        bare = table.drop(columns=["lower", "upper"])
         parts.append(bare.assign(series=_TRUE, estimate=np.where(table["estimate"].isna(), np.nan, true)))
     return pd.concat(parts, ignore_index=True)
 
@@ -215,10 +219,21 @@ def _dash(series: str) -> str:
     return {_FITTED: "solid", _TRUE: "dot"}.get(series, "dash")
 
 
-def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend: bool, **where: Any) -> None:
-    """One type's series, the fitted curve on top."""
-    for series, part in reversed(list(rows.groupby("series", sort=False))):
-        kind = part["type"].iloc[0]
+def _draw(
+    figure: go.Figure,
+    table: pd.DataFrame,
+    rows: Bools,
+    kind: str,
+    x: str,
+    colour: str,
+    *,
+    legend: bool,
+    **where: Any,
+) -> None:
+    """The series in these `rows`, which are of one type, with the fitted curve on top."""
+    names = table["series"].to_numpy(object)
+    for series in reversed(dict.fromkeys(names[rows])):
+        part = table[rows & (names == series)]
         if series == _FITTED:
             add_curve(figure, part, x, name=kind, colour=colour, legend=legend, **where)
         elif series == _OBSERVED:
@@ -244,21 +259,22 @@ def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, x:
             showlegend=True,
             **style,
         )
-    seen = table
+    seen = np.ones(len(table), dtype=bool)
     if extras.focus:
         focus = Focus.of(fit)
-        seen = table[table["type"].isin(focus.types)]
+        seen = among(table["type"], focus.types)
         if focus.reach_km and x == "distance_km":
-            seen = seen[seen[x] <= focus.reach_km]
+            seen &= table[x].to_numpy() <= focus.reach_km
             set_axes(figure, "x", range=[-0.015 * focus.reach_km, focus.reach_km])
-    drawn = seen[seen["series"] != _OBSERVED][["estimate", "lower", "upper"]].to_numpy(float).ravel()
-    shown = np.r_[drawn, seen["estimate"].to_numpy(float)]
+    banded = seen & ~among(table["series"], [_OBSERVED])
+    estimate, lower, upper = (table[name].to_numpy(float) for name in ("estimate", "lower", "upper"))
+    shown = np.r_[estimate[seen], lower[banded], upper[banded]]
     add_limits(figure, fit.scale, panels=panels, values=shown, zoom=extras.zoom)
     return Plot(figure, table[["series", *table.columns.drop("series")]])
 
 
-def _say_if_empty(figure: go.Figure, rows: pd.DataFrame, index: int) -> None:
-    if rows["estimate"].isna().all():
+def _say_if_empty(figure: go.Figure, estimates: Floats, index: int) -> None:
+    if np.isnan(estimates).all():
         x, y = panel(index).values()
         place = {"x": 0.5, "y": 0.5, "xref": f"{x} domain", "yref": f"{y} domain"}
         figure.add_annotation(

@@ -61,7 +61,7 @@ def colours_for(stations: pd.DataFrame, settings: Settings) -> dict[str, str]:
         sorted(set(grouped(stations, settings)["type"].dropna()) - set(_FIXED)) if settings.group_by else []
     )
     palette = cycle(("#9467BD", GOLD, PINK, SKY, "#A0714F", GREEN, BLUE, ORANGE))
-    return type_colours(stations["type"]) | dict(zip(groups, palette, strict=False))
+    return type_colours(stations["type"].unique()) | dict(zip(groups, palette, strict=False))
 
 
 def rgb(colour: str) -> list[int]:

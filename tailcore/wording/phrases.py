@@ -2,8 +2,10 @@
 
 from calendar import month_name
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:  # every command imports this module, and some start sooner without pandas
+    import pandas as pd
 
 Interval = tuple[float, float, float]
 """An estimate, then its lower and upper limits."""
@@ -18,7 +20,7 @@ def listing(names: Iterable[object], most: int = 40) -> str:
     return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
 
 
-def named(stations: pd.DataFrame, most: int = 40) -> str:
+def named(stations: "pd.DataFrame", most: int = 40) -> str:
     """Stations as "name (id)", or by id alone where that is all the name says."""
     pairs = zip(stations["station_id"], stations["name"].fillna(""), strict=True)
     return listing((f"{name} ({code})" if name and name != code else code for code, name in pairs), most)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from tailcore.dashboard import display
+from tailcore.dashboard import charts, display
 from tailcore.plots.theme import Plot
 
 
@@ -20,9 +20,7 @@ def clickable_figure(
 
     with st.container(key=f"figure-{name}", gap=None):
         config = {"displayModeBar": False}
-        st.plotly_chart(
-            plot.figure, config=config, alt=alt, key=key, on_select=clicked, selection_mode="points"
-        )
+        charts.show(plot.figure, config=config, alt=alt, key=key, on_select=clicked, selection_mode="points")
         display.footer(plot.numbers, name, caption)
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from tailcore.arrays import digest_of
 from tailcore.dashboard.cache import cached
 from tailcore.diagnostics import regression as checks
+from tailcore.digests import digest_of
 from tailcore.parallel import Progress, one_blas_thread
 from tailcore.regression import Regression, directions
 from tailcore.regression.dates import decimal_years

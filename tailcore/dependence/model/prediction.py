@@ -55,9 +55,9 @@ def has_pairs(
     """
     pairs, found = cells.pairs, np.zeros(len(grid), dtype=bool)
     distance = grid["distance_km"].to_numpy(float)
-    groups = grid.assign(year=grid["year"].round().fillna(-1)).groupby(["type", "year"]).indices
-    for (name, year), rows in groups.items():
-        own = pairs.types == name
+    types, years = grid["type"].to_numpy(object), np.nan_to_num(grid["year"].to_numpy(float).round(), nan=-1)
+    for name, year in set(zip(types, years.tolist(), strict=True)):
+        own, rows = pairs.types == name, (types == name) & (years == year)
         months = ((pairs.months // 12 == year) | (year < 0)) & units
         seen = pairs.distance_km[own & slots & cells.sums.rows[months].any(axis=0)]
         if seen.size:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.dependence.pairs.counting import marked
 from tailcore.dependence.pairs.selection import Pairs
 from tailcore.geo import great_circle_km
 
@@ -64,15 +65,17 @@ def _own_reach(pairs: Pairs, name: str) -> float:
 
 def near_of_type(pairs: Pairs, name: str, level: float, unit: Ints | None = None) -> NearPairs:
     """A type's near pairs. `unit` groups the steps, in order; by month unless it is given."""
-    reach = reach_of(pairs, name)
-    near = np.append((pairs.types == name) & (pairs.distance_km < reach), False)
-    first, second = np.nonzero(np.triu(near[pairs.slot]))
+    if (key := ("near", name)) not in pairs.memo:  # the same pairs serve every level
+        reach = reach_of(pairs, name)
+        near = np.append((pairs.types == name) & (pairs.distance_km < reach), False)
+        pairs.memo[key] = (*marked(np.triu(near[pairs.slot])), reach)
+    first, second, reach = pairs.memo[key]
     return counted(pairs, first, second, reach, level, unit)
 
 
 def within(pairs: Pairs, members: Ints, reach_km: float) -> tuple[Ints, Ints]:
     """Every two of these stations that lie within reach, whatever their types."""
-    places = pairs.stations[["latitude", "longitude"]].to_numpy(float)[members].T
+    places = pairs.places[:, members]
     found = []
     for rows in np.array_split(np.arange(len(members)), len(members) ** 2 // _AT_ONCE + 1):
         row, column = np.nonzero(great_circle_km(*places[:, rows, None], *places) <= reach_km)
@@ -91,8 +94,7 @@ def counted(
     def count(own: np.ndarray, other: np.ndarray) -> Ints:
         return np.bitwise_count(own[0] & other[1]).T
 
-    places = pairs.stations[["latitude", "longitude"]].to_numpy(float).T
-    distance = great_circle_km(*places[:, first], *places[:, second])
+    distance = great_circle_km(*pairs.places[:, first], *pairs.places[:, second])
     one, both = (
         (count(extreme, present) + count(present, extreme)) / np.float32(2),
         count(extreme, extreme).astype(np.float32),

@@ -18,7 +18,7 @@ from tailcore.geo import great_circle_km
 from tailcore.margins.fit import checked
 from tailcore.margins.result import Margins
 from tailcore.parallel import map_pieces
-from tailcore.selection import check_names, grouped, in_years, is_chosen
+from tailcore.selection import among, check_names, grouped, in_years, is_chosen
 from tailcore.settings import Settings
 from tailcore.wording import dependence as words
 from tailcore.wording.covariates import stations_without
@@ -34,7 +34,7 @@ _STRIP = 256  # rows of the distance matrix held at once
 # no longer binds once a station has some five extremes.
 _EVENTS_PER_CUBED_EXTREME = 2.5
 _SCORES_A_PIECE = 500_000
-_WORTH_SHARING = 10**7  # ordered rows; fewer are summed before threads could start
+_WORTH_SHARING = 10**8  # ordered rows; with fewer, threads only wait for each other
 
 Result = TypeVar("Result")
 _Piece = tuple[Circle, Floats, Ints, int]
@@ -100,6 +100,11 @@ class Pairs:
         Pairs share their steps. Resampling shows that, but only if there are extreme steps to resample.
         """
         return _EVENTS_PER_CUBED_EXTREME * (len(self.uniform) * (1 - level)) ** 3
+
+    @cached_property
+    def places(self) -> Floats:
+        """Latitudes and longitudes, (2, stations)."""
+        return self.stations[["latitude", "longitude"]].to_numpy(float).T
 
     def members(self, name: str) -> Ints:
         """The stations that are in pairs of this type."""
@@ -236,9 +241,8 @@ def _select_stations(
     check_names(margins.network.stations, settings)
     stations, notes = margins.stations, []
     keep = is_chosen(stations, settings)
-    asked = margins.report[margins.report["station_id"].isin(settings.station_ids or ())]
-    if len(lost := asked[~asked["station_id"].isin(stations["station_id"])]):
-        notes.append(words.left_out("margin", lost))
+    if lost := set(settings.station_ids or ()).difference(stations["station_id"].tolist()):
+        notes.append(words.left_out("margin", margins.report[among(margins.report["station_id"], lost)]))
     for reason, bad in (
         ("place", stations[["latitude", "longitude"]].isna().any(axis=1).to_numpy()),
         ("years", np.isnan(margins.uniform)[:, months].all(axis=1)),

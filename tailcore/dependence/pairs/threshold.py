@@ -14,7 +14,7 @@ from tailcore.dependence.pairs.selection import Pairs
 from tailcore.tail.regimes import Regime
 
 # These bear on speed alone.
-_MOST_SAMPLED, _SAMPLED_SHARE = 200_000, 0.002
+_MOST_SAMPLED, _SAMPLED_SHARE = 200_000, 0.0005
 _BRACKET_ERRORS = 3.5
 _OWNERS_AT_ONCE = 256
 
