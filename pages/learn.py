@@ -25,7 +25,7 @@ DESIGNS = {
     "Gaussian": ("independence", "gaussian"),
     "Inverted logistic": ("independence", "inverted-logistic"),
 }
-STUDY_LEVELS = (0.9, 0.95, 0.99)
+STUDY_LEVELS = (0.9, 0.95, 0.98)
 STUDY_EXTREMES = 25
 CROWDED = "Where months crowd together, one dot stands for several."
 

@@ -49,8 +49,14 @@ def address():
 
 @pytest.fixture(scope="module")
 def network():
-    """Large enough for three pieces of margins."""
-    return simulate_network(stations=town_layout({"background": 150, "traffic": 50}), years=(2001, 2005))
+    return simulate_network(stations=town_layout({"background": 60, "traffic": 30}), years=(2001, 2005))
+
+
+@pytest.fixture(autouse=True)
+def _small_pieces(monkeypatch):
+    """So that a small network's margins and sums are shared out too."""
+    monkeypatch.setattr("tailcore.margins.scores._PIECE", 30)
+    monkeypatch.setattr("tailcore.dependence.pairs.selection._WORTH_SHARING", 0)
 
 
 def test_no_scheduler_means_no_executor():

@@ -1,5 +1,6 @@
 """The Learn page's cached simulations, and its controls, which all keep their values in the URL."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import urlencode
 
@@ -17,10 +18,15 @@ both_regimes = cached(entries=64)(lessons.both_regimes)
 year_effect = cached(entries=64)(lessons.year_effect)
 season_effect = cached(entries=64)(station_lessons.season_effect)
 days_and_months = cached(entries=64)(station_lessons.days_and_months)
-run_study = cached(entries=32)(run.run_study)
 
 _LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99)
 _OMEGAS = tuple(step / 10 for step in range(1, 10))
+
+
+@cached(entries=32)
+def run_study(**options: Any) -> run.Study:
+    with ThreadPoolExecutor(1) as in_turn:  # on samples this small, threads only wait for each other
+        return run.run_study(**options, executor=in_turn)
 
 
 def linked(name: str) -> dict[str, Any]:
