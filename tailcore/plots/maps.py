@@ -162,9 +162,9 @@ def _places(frame: Frame, count: int = 2000) -> pdk.Layer:
     """An unseen grid, since only objects can be clicked."""
     wide, tall = (frame.east - frame.west) * frame.km_per_degree_east, (frame.north - frame.south) * 111.2
     cell_km = math.sqrt(wide * tall / count)
-    east = np.linspace(frame.west, frame.east, math.ceil(wide / cell_km) + 1)
-    north = np.linspace(frame.south, frame.north, math.ceil(tall / cell_km) + 1)
-    points = [{"position": [round(x, 4), round(y, 4)], "tip": "Centre here"} for x in east for y in north]
+    east = np.linspace(frame.west, frame.east, math.ceil(wide / cell_km) + 1).round(4).tolist()
+    north = np.linspace(frame.south, frame.north, math.ceil(tall / cell_km) + 1).round(4).tolist()
+    points = [{"position": [x, y], "tip": "Centre here"} for x in east for y in north]
     unseen = {"get_radius": 760 * cell_km, "get_fill_color": [*_GREY, 0], "pickable": True}
     return pdk.Layer("ScatterplotLayer", points, id="places", get_position="position", **unseen)
 

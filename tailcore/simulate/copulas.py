@@ -17,6 +17,7 @@ from tailcore.arrays import Floats
 from tailcore.errors import SettingsError
 
 _TINY = np.finfo(float).tiny
+_QUADRATURE = np.polynomial.legendre.leggauss(32)
 
 
 def open_unit(u: ArrayLike) -> Floats:
@@ -219,7 +220,7 @@ class Gaussian(Copula):
         first, second = (np.clip(x, _TINY, 1 - 2.0**-53) for x in u)
         h, k, top = ndtri(first), ndtri(second), np.arcsin(self.rho)
         squares, product, integral = (h * h + k * k) / 2, h * k, 0.0
-        for node, weight in zip(*np.polynomial.legendre.leggauss(32), strict=True):
+        for node, weight in zip(*_QUADRATURE, strict=True):
             sine = np.sin(top * (node + 1) / 2)
             integral += weight * np.exp((product * sine - squares) / (1 - sine * sine))
         return np.maximum(first * second + integral * top / (4 * np.pi), 0.0)

@@ -1,10 +1,18 @@
 import os
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
 from tailcore.io.dataset import storage
 from tailcore.simulate.networks import simulate_network, town_layout
 from tests.browser import driver
+
+
+# Without a GPU, a map's shaders take longer to compile than all the rest of a test.
+_NO_WEBGL = """const ask = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind.includes("webgl") ? null : ask.call(this, kind, ...rest);
+};"""
 
 
 def _without(what):
@@ -23,7 +31,8 @@ def browser():
     if not driver.find_chromium():
         _without("no Chromium or Chrome is on PATH or named by TAILCORE_CHROMIUM")
     with sync_playwright() as playwright:
-        yield driver.launch(playwright)
+        # No page lives long enough to repay its scripts' optimisation.
+        yield driver.launch(playwright, "--js-flags=--no-turbofan --no-maglev")
 
 
 @pytest.fixture(scope="session")
@@ -35,29 +44,40 @@ def towns(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def server(browser, towns):
+@pytest.fixture(scope="session")
+def server(towns):
     """The URL of ``tailcore app`` on `towns`."""
     with driver.serving("app", towns) as url:
         yield url
 
 
+@contextmanager
+def _tab(browser, url, *, maps=False, **options):
+    app = driver.App(browser, url, **options)
+    with app.context:
+        if not maps:
+            app.context.add_init_script(_NO_WEBGL)
+        yield app
+    assert app.outside == []
+
+
 @pytest.fixture
 def visit(browser):
     """Opens a new visitor's tab on a URL. The test fails if the tab asks for anything off the machine."""
-    tabs = []
+    with ExitStack() as tabs:
+        yield lambda url, **options: tabs.enter_context(_tab(browser, url, **options))
 
-    def tab(url, **options):
-        tabs.append(driver.App(browser, url, **options))
-        return tabs[-1]
 
-    yield tab
-    for app in tabs:
-        app.context.close()
-    assert [request for app in tabs for request in app.outside] == []
+@pytest.fixture(scope="module")
+def _shared_tab(browser, server):
+    with _tab(browser, server) as app:
+        yield app
 
 
 @pytest.fixture
-def app(visit, server):
-    """A new visitor to `server`; ``app.page`` is the Playwright page."""
-    return visit(server)
+def app(_shared_tab):
+    """A new visitor to `server`, in a tab that has its scripts already. ``app.page`` is Playwright's page."""
+    _shared_tab.context.clear_cookies()
+    _shared_tab.page.set_viewport_size({"width": 1366, "height": 768})
+    _shared_tab.page.emulate_media(color_scheme="light")
+    return _shared_tab

@@ -44,8 +44,8 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+def launch(playwright, *flags):
+    return playwright.chromium.launch(executable_path=find_chromium(), args=[*_FLAGS, *flags])
 
 
 def free_port():
@@ -112,6 +112,12 @@ class App:
             header.get_by_role("link", name=title).click()
         self.main.get_by_role("heading", name=title, level=1).wait_for()
         return self.settle()
+
+    def download(self, button):
+        """Click it, and return the path of the file that comes."""
+        with self.page.expect_download() as started:
+            button.click()
+        return started.value.path()
 
     def settle(self):
         """Wait until the script has ended and every chart is drawn, and fail if it raised."""

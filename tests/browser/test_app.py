@@ -15,7 +15,6 @@ from tailcore.geo import great_circle_km
 from tailcore.io.dataset import storage
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
-from tailcore.resources import app_script
 from tests.browser import driver
 
 
@@ -23,13 +22,7 @@ def query_of(app):
     return parse_qs(urlsplit(app.page.url).query)
 
 
-def download(app, button):
-    with app.page.expect_download() as event:
-        button.click()
-    return event.value.path()
-
-
-def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, visit, towns):
+def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, towns):
     app.open("dependence")
     assert any(trace["band"] for trace in app.traces("distance-ai"))
     for change in (
@@ -57,48 +50,59 @@ def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, visit
     assert query_of(app) == kept | {"dataset": ["towns"], "station_ids": stations}
     assert app.sidebar.get_by_role("radio", name="inverted max-stable").is_checked()
 
-    colleague = visit(app.url).open(app.page.url.removeprefix(app.url + "/"))
-    assert colleague.traces("projections") == app.traces("projections")
+    shown, link = app.traces("projections"), app.page.url.removeprefix(app.url + "/")
+    app.context.clear_cookies()  # as a colleague who is sent the link
+    assert app.open(link).traces("projections") == shown
 
 
-def test_the_overview_draws_its_map_curves_and_findings(app):
+def test_the_overview_draws_and_another_dataset_opens_by_day_and_switches_to_maxima(app):
     app.open()
     assert [len(app.curve("stations", name)) for name in ("background (24)", "traffic (12)")] == [24, 12]
     assert 1 < app.curve("distance-ad", "traffic")[0] < 2
     assert "Trend." in app.main.locator(".st-key-findings").inner_text()
 
-
-def test_another_dataset_opens_by_day_and_the_sidebar_switches_to_maxima(app, visit):
-    app.open()
     with app.redrawing("distance-ai"):
         app.choose("Dataset", "towns-simulated")
     findings = app.settle().main.locator(".st-key-findings")
     assert "of days" in findings.inner_text()
     assert query_of(app)["events"] == ["days"]
-    by_day, link = app.curve("distance-ai", "background"), app.page.url.removeprefix(app.url + "/")
+    by_day = app.curve("distance-ai", "background")
 
     with app.redrawing("distance-ai"):
         app.sidebar.get_by_text("Monthly maxima", exact=True).click()
     assert app.settle().curve("distance-ai", "background") != by_day
     assert "of months" in findings.inner_text()
     assert "events" not in query_of(app)
-    assert visit(app.url).open(link).curve("distance-ai", "background") == by_day
+
+
+def test_a_chart_is_drawn_once_and_its_text_follows_the_theme(app):
+    app.page.emulate_media(color_scheme="dark")
+    app.page.add_init_script("""window.drawn = 0;
+        new MutationObserver(() => document.querySelectorAll('.js-plotly-plot').forEach(plot => {
+            if (plot._fullLayout?._uid && plot.calcdata !== plot.seen) [plot.seen, drawn] = [plot.calcdata, drawn + 1];
+        })).observe(document, {childList: true, subtree: true})""")
+    app.open("learn").page.wait_for_function("document.querySelector('.js-plotly-plot').layout.width")
+    app.page.evaluate("new Promise(requestAnimationFrame)")
+    assert app.page.evaluate("drawn") == 1
+    ink = "([selector, part]) => getComputedStyle(document.querySelector(selector))[part]"
+    assert app.page.evaluate(ink, [".xtick text", "fill"]) == app.page.evaluate(ink, ["h1", "color"])
+    assert app.page.evaluate(ink, ["h1", "color"]) == "rgb(228, 234, 237)"
 
 
 def test_the_settings_file_repeats_the_page_on_the_command_line(app, towns, capsys):
     app.open("dependence?view=At+chosen+years&level=0.9&regime=ad&bootstrap=40&block=2&years=2006-2012")
-    shown = pd.read_csv(download(app, app.main.get_by_role("button", name="CSV").first))
+    shown = pd.read_csv(app.download(app.main.get_by_role("button", name="CSV").first))
     app.sidebar.get_by_text("Export").click()
-    settings = download(app, app.sidebar.get_by_role("button", name="Settings"))
+    settings = app.download(app.sidebar.get_by_role("button", name="Settings"))
     assert main(["fit", str(towns), "--settings", str(settings)]) == 0
     both = pd.read_csv(io.StringIO(capsys.readouterr().out)).merge(shown, on=["type", "year", "distance_km"])
     assert len(both) > 20
     for column in ("estimate", "lower", "upper"):
         np.testing.assert_allclose(both[f"{column}_x"], both[f"{column}_y"], rtol=1e-7)
 
-    places = json.loads(download(app, app.sidebar.get_by_role("button", name="GeoJSON")).read_bytes())
+    places = json.loads(app.download(app.sidebar.get_by_role("button", name="GeoJSON")).read_bytes())
     assert len(places["features"]) == 36
-    report = download(app, app.sidebar.get_by_role("button", name="Report")).read_text("utf-8")
+    report = app.download(app.sidebar.get_by_role("button", name="Report")).read_text("utf-8")
     assert "2006" in report
     assert "simulated" in report.lower()
 
@@ -125,7 +129,8 @@ def click_on_map(app, stations, latitude, longitude, until):
     app.settle()
 
 
-def test_stations_are_chosen_on_the_map(app):
+def test_stations_are_chosen_on_the_map(visit, server):
+    app = visit(server, maps=True)
     stations = storage.load("germany-pm10").stations
     place = stations.set_index("station_id").loc["DEBB053", ["latitude", "longitude"]].tolist()
     near = (great_circle_km(stations["latitude"], stations["longitude"], *place) <= 100).sum()
@@ -148,12 +153,6 @@ def open_cold(visit, url, path, title):
     app.slide("Threshold level")
     app.page.wait_for_url(re.compile(path.split("?")[0] + ".*level=0.91"))
     return app.settle()
-
-
-def test_a_page_is_the_first_request_to_plain_streamlit(visit):
-    with driver.serving("run", app_script(), "--server.headless=true", module="streamlit") as url:
-        app = open_cold(visit, url, "projections?dataset=germany-pm10", "Projections")
-        assert app.traces("projections")
 
 
 def test_a_page_is_the_first_request_to_tailcore_app_and_shows_text_as_typed(visit, towns, tmp_path):

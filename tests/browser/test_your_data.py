@@ -28,13 +28,7 @@ def drop(app, paths, until):
     app.settle()
 
 
-def download(app, button):
-    with app.page.expect_download() as started:
-        button.click()
-    return started.value.path()
-
-
-def test_from_upload_to_curve_to_report(app, files):
+def test_from_upload_to_curve_to_report_through_a_reload_and_for_no_stranger(app, visit, files):
     drop(app.open("data?regime=ad&bootstrap=20"), files, "No coordinates")
     assert "![a](b).pdf: It is not a table" in app.main.inner_text()
 
@@ -53,7 +47,7 @@ def test_from_upload_to_curve_to_report(app, files):
         app.page.keyboard.press("ArrowUp", delay=100)
     app.main.get_by_text("No coordinates").wait_for(state="detached")
 
-    saved = storage.load(download(app, app.main.get_by_role("button", name="Download dataset")))
+    saved = storage.load(app.download(app.main.get_by_role("button", name="Download dataset")))
     assert saved.stations["name"][:3].tolist() == HOSTILE
     assert saved.stations.loc[3, ["latitude", "longitude"]].tolist() == [46.5, 2.5]
 
@@ -65,41 +59,38 @@ def test_from_upload_to_curve_to_report(app, files):
     assert 1 < theta.iloc[0] < theta.iloc[-1] <= 2
 
     app.sidebar.get_by_text("Export").click()
-    report = download(app, app.page.get_by_role("button", name="Report (HTML)")).read_text("utf-8")
+    report = app.download(app.page.get_by_role("button", name="Report (HTML)")).read_text("utf-8")
     assert "Your data" in report and "NO2" in report and HOSTILE[1] not in report
 
-
-@pytest.fixture(params=["tailcore", "streamlit"])
-def started(request):
-    """A server's URL, and whether it counts as the user's own."""
-    if request.param == "tailcore":
-        yield request.getfixturevalue("server"), True
-    else:
-        with driver.serving("run", app_script(), "--server.headless=true", module="streamlit") as url:
-            yield url, False
-
-
-def test_an_upload_outlasts_a_reload_and_a_copied_link_does_not_open_it(visit, files, started):
-    url, own = started
-    app = visit(url)
-    drop(app.open("data?regime=ad&bootstrap=0&margins=rank"), files, "No coordinates")
-    app.main.get_by_role("button", name="Analyse this dataset").click()
-    app.main.get_by_role("heading", name="Overview", level=1).wait_for()
-    curve, link = app.settle().curve("distance-ad", "background"), app.page.url
-
-    app.page.reload()
-    assert "Your data" in app.settle().main.inner_text()
-    assert app.curve("distance-ad", "background") == curve
-    assert not any(cookie["value"] in link for cookie in app.context.cookies())
-
-    stranger = visit(url).open(link.removeprefix(f"{url}/"))
+    link = outlasts_a_reload(app, own=True)
+    stranger = visit(app.url).open(link.removeprefix(f"{app.url}/"))
     assert stranger.main.get_by_role("heading", name="does not have that upload").is_visible()
     assert not stranger.page.get_by_test_id("stPlotlyChart").count()
     stranger.main.get_by_role("link", name="Load its files").click()
     stranger.main.get_by_text("Agency downloads").wait_for()
 
-    assert "No coordinates" in app.go("Your data").main.inner_text()
+
+def outlasts_a_reload(app, *, own):
+    """Reload an upload's overview, and return its link. `own` says whether the server counts as the user's."""
+    curve, link = app.settle().curve("distance-ad", "background"), app.page.url
+    app.page.reload()
+    assert "Your data" in app.settle().main.inner_text()
+    assert app.curve("distance-ad", "background") == curve
+    assert not any(cookie["value"] in link for cookie in app.context.cookies())
+    assert "no2.csv" in app.go("Your data").main.text_content()
     assert bool(app.main.get_by_role("button", name="Save on this computer").count()) == own
+    return link
+
+
+def test_plain_streamlit_opens_on_any_page_and_keeps_an_upload(visit, files):
+    with driver.serving("run", app_script(), "--server.headless=true", module="streamlit") as url:
+        app = visit(url).open("data?regime=ad&bootstrap=0&margins=rank&level=0.9")
+        assert "90%" in app.sidebar.inner_text()
+        assert not app.page.get_by_text("Page not found").count()
+        drop(app, files, "No coordinates")
+        app.main.get_by_role("button", name="Analyse this dataset").click()
+        app.main.get_by_role("heading", name="Overview", level=1).wait_for()
+        outlasts_a_reload(app, own=False)
 
 
 def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):
@@ -112,8 +103,10 @@ def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):
     assert app.settle().main.get_by_test_id("stMetricValue").all_inner_texts()[-3:] == ["daily", "2", "1"]
 
 
-def test_the_header_and_roles_are_changed_beside_the_first_rows(visit, server, tmp_path):
-    app = visit(server, height=1400)  # a list closes if the page has to scroll to it
+def test_the_header_and_roles_are_changed_beside_the_first_rows(app, tmp_path):
+    app.page.set_viewport_size(
+        {"width": 1366, "height": 1400}
+    )  # a list closes if the page has to scroll to it
     (tmp_path / "odd.csv").write_text("site;date;unit\nOrt;Wann;Konz\nA;43831;1\nA;43832;2\nB;43831;3\n")
     drop(app.open("data"), [tmp_path / "odd.csv"], "Header row")
     app.choose("Header row", "Row 2")

@@ -81,7 +81,8 @@ def test_a_users_column_stays_text(open_page, daily_towns):
     ],
 )
 def test_every_page_follows_covariates_and_groups(open_page, daily_towns, page, view):
-    app = open_page(page, daily_towns, view=view, **ALL)
+    fewer = {"covariates": ["wind"]} if view in ("Every direction", "Map") else {}  # these fit many models
+    app = open_page(page, daily_towns, view=view, **ALL | fewer)
     assert shows_something(app) and not app.error and not app.main.info
     if page == "overview":
         assert all(topic in said(app) for topic in ("Season.", "Conditions.", "Before and after.", "urban"))

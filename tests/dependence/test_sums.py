@@ -1,12 +1,13 @@
 import weakref
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import tailcore as tc
+from tailcore.dependence.pairs import counting
 from tailcore.dependence.pairs.sums import network_cells
 from tailcore.geo import great_circle_km
 from tailcore.simulate.days import simulate_days
@@ -104,3 +105,16 @@ def test_constant_model_is_events_over_exposure(margins, regime, omega):
     table = tc.fit_dependence(margins, settings).estimates()
     assert table["estimate"].tolist() == pytest.approx(expected.tolist(), abs=1e-6)
     assert table[["year", "distance_km", "lower", "upper"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("worth", [0, np.inf], ids=["by matrix products", "by listing"])
+def test_products_equal_a_loop_over_pairs(monkeypatch, worth):
+    monkeypatch.setattr(counting, "_WORTH_A_PRODUCT", worth)
+    rng, group = np.random.default_rng(0), np.array([0, 0, 0, 2, 2])
+    slot = np.array([[2, 0, 1, 2], [0, 2, 1, 0], [1, 1, 2, 1], [2, 0, 1, 2]])
+    first, second = rng.random((5, 4)) * (rng.random((5, 4)) < 0.6), rng.random((5, 4)) < 0.6
+    expected = np.zeros((3, 3))
+    for step, (a, b) in product(range(5), permutations(range(4), 2)):
+        expected[group[step], slot[a, b]] += first[step, a] * second[step, b] / 2
+    patch = counting.Patch(counting.Circle(np.arange(4), slot, 2), first, group, 3)
+    np.testing.assert_allclose(patch.products(first, second), expected[:, :2])

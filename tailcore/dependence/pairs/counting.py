@@ -15,6 +15,7 @@ import numpy as np
 from tailcore.arrays import Bools, Floats, Ints
 
 _LISTED_AT_ONCE = 2**16  # rows, few enough for their arrays to stay in the processor's cache
+_WORTH_A_PRODUCT = 5000  # rows in a group; fewer are listed sooner than a matrix product is set up
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,9 @@ class Patch:
         return np.isnan(self.uniform)
 
     def products(self, first: Floats | Ints | Bools, second: Bools) -> Floats:
-        """Σ first_i · second_j."""
+        """Σ first_i · second_j, where `first` is not negative."""
+        if np.count_nonzero(first, axis=1) @ second.sum(axis=1) < _WORTH_A_PRODUCT * self.groups:
+            return self.joint(first.astype(float), np.where(second, np.inf, 0))[1]
         sums, kind = np.zeros((self.groups, self.circle.slots)), np.result_type(first.dtype, np.float32)
         for total, span in zip(sums, self._spans, strict=True):
             rows, columns = np.flatnonzero(first[span].any(axis=0)), np.flatnonzero(second[span].any(axis=0))
