@@ -100,7 +100,7 @@ def surface() -> None:
     if not curves.lacks_years(view, warn=False):
         coefficient_help.heading(settings, settings.tail, lead="each year and distance")
         caption = (
-            "Darker is more dependent; blank means no pairs. See the cross-sections for the uncertainty. "
+            "Red is the most dependent; blank means no pairs. See the cross-sections for the uncertainty. "
         )
         caption += curves.out_of_sight(view, "Choose them alone in the sidebar.", by_distance=False)
         plot = plots.surface_figure(view.curves(), focus=True)

@@ -11,12 +11,14 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from tailcore.plots.theme import GREY, faint
+
 _RGB = "29, 41, 48"
 STYLE = f'.stPlotlyChart text[style*="rgb({_RGB})"] {{fill: currentColor !important}}'
 """Gives the text the page's own colour, light or dark."""
 
 _FONT = '"Source Sans", sans-serif'
-_TICKS = {"tickfont": {"size": 11.5}}
+_TICKS = {"tickfont": {"size": 11.5}, "tickcolor": faint(GREY, 0.3)}
 # Titles stand near enough to fit the margins that figures set: a margin that must grow means a new drawing.
 _AXES = {
     "xaxis": _TICKS | {"showgrid": False, "title": {"standoff": 12, "font": {"size": 13}}},
@@ -28,9 +30,10 @@ _LOOK = {
     "legend": {"valign": "top", "font": {"color": f"rgb({_RGB})"}},
     "hoverlabel": {
         "bgcolor": "#26343B",
-        "bordercolor": "#7F8C93",
+        "bordercolor": GREY,
         "font": {"family": _FONT, "color": "#FFF"},
     },
+    "modebar": {"bgcolor": faint(GREY, 0), "color": faint(GREY, 0.7), "activecolor": GREY},
     "margin": {"pad": 6},
 }
 _MOST_LISTED = 30_000  # values; more cost the browser longer to read as text than to draw again

@@ -125,7 +125,7 @@ def sections_figure(
 
 
 def surface_figure(fit: Fit, *, focus: bool = False) -> Plot:
-    """A heat map over distance and year for each type, on one scale that darkens with dependence."""
+    """A heat map over distance and year for each type, on one scale of dependence."""
     along = distances(fit)
     table = fit.predict(distance_km=along)
     types = Focus.of(fit).types if focus else fit.types

@@ -155,10 +155,13 @@ def not_comparable(first: str, second: str, why: Sequence[str]) -> str:
 
 @worded
 def no_difference(first: str, second: str, size: Interval, p_value: float) -> str:
+    low, high = (
+        f"{count} {way}" if (count := round(abs(100 * end))) else f"no {way}"
+        for end, way in zip(size[1:], ("fewer", "more"), strict=True)
+    )
     return (
         f"The data cannot tell {first} from {second} stations at equal distances ({p_text(p_value)}): near "
-        f"{first} ones could share anything from {abs(100 * size[1]):.0f} fewer to {abs(100 * size[2]):.0f} "
-        "more extremes in 100."
+        f"{first} ones could share anything from {low} to {high} extremes in 100."
     )
 
 

@@ -7,7 +7,6 @@ from tailcore.io.dataset import storage
 from tailcore.simulate.networks import simulate_network, town_layout
 from tests.browser import driver
 
-
 # Without a GPU, a map's shaders take longer to compile than all the rest of a test.
 _NO_WEBGL = """const ask = HTMLCanvasElement.prototype.getContext;
 HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {

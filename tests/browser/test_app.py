@@ -79,7 +79,7 @@ def test_a_chart_is_drawn_once_and_its_text_follows_the_theme(app):
     app.page.emulate_media(color_scheme="dark")
     app.page.add_init_script("""window.drawn = 0;
         new MutationObserver(() => document.querySelectorAll('.js-plotly-plot').forEach(plot => {
-            if (plot._fullLayout?._uid && plot.calcdata !== plot.seen) [plot.seen, drawn] = [plot.calcdata, drawn + 1];
+            if (plot.calcdata !== plot.seen) [plot.seen, drawn] = [plot.calcdata, drawn + 1];
         })).observe(document, {childList: true, subtree: true})""")
     app.open("learn").page.wait_for_function("document.querySelector('.js-plotly-plot').layout.width")
     app.page.evaluate("new Promise(requestAnimationFrame)")

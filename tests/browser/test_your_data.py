@@ -71,7 +71,7 @@ def test_from_upload_to_curve_to_report_through_a_reload_and_for_no_stranger(app
 
 
 def outlasts_a_reload(app, *, own):
-    """Reload an upload's overview, and return its link. `own` says whether the server counts as the user's."""
+    """Reload an upload's overview, and return its link. `own`: the server counts as the user's."""
     curve, link = app.settle().curve("distance-ad", "background"), app.page.url
     app.page.reload()
     assert "Your data" in app.settle().main.inner_text()

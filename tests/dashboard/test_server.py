@@ -1,4 +1,7 @@
 import socket
+import subprocess
+import sys
+import threading
 
 import pytest
 
@@ -32,3 +35,38 @@ def test_a_folder_never_takes_a_built_in_name(towns, tmp_path):
     launch = datasets.launch_with(str(tmp_path / "germany-pm10"), Settings())
     assert launch.name not in storage.examples()
     assert len(launch.network.stations) == len(towns.stations)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name", "later"),
+    [
+        ([], "towns-simulated", True),
+        (["france-simulated", "--events", "months"], "france-simulated", True),
+        (["germany-pm10", "--events", "days"], "germany-pm10", False),
+    ],
+)
+def test_only_what_cannot_be_refused_is_read_after_serving_starts(monkeypatch, arguments, name, later):
+    asked = {}
+    monkeypatch.setattr(server, "check_address", lambda host, port: None)
+    monkeypatch.setattr(server, "serve", lambda host, port, **options: asked.update(options))
+    monkeypatch.setattr(datasets, "launch", None)
+    assert main(["app", *arguments]) == 0
+    assert (datasets.launch is None) == later
+    if later:
+        asked["read"]()
+    assert datasets.launch.name == name
+
+
+def test_a_visitor_who_comes_before_the_dataset_is_read_waits_for_it(open_page, towns, monkeypatch):
+    def read():
+        datasets.launch = datasets.Launch("late", towns, Settings())
+        return True
+
+    monkeypatch.setattr(server, "ready", threading.Event())
+    monkeypatch.setattr(server.ready, "wait", read)
+    assert open_page("stations").sidebar.selectbox("sidebar_dataset").value == "late"
+
+
+def test_the_server_can_listen_before_pandas_is_loaded():
+    code = "import sys, tailcore.cli, tailcore.commands.app; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
