@@ -8,9 +8,11 @@ from tailcore.simulate.networks import simulate_network, town_layout
 from tests.browser import driver
 
 # Without a GPU, a map's shaders take longer to compile than all the rest of a test.
+# So only a test that sets the cookie "webgl" gets maps.
 _NO_WEBGL = """const ask = HTMLCanvasElement.prototype.getContext;
 HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-    return kind.includes("webgl") ? null : ask.call(this, kind, ...rest);
+    return kind.includes("webgl") && !document.cookie.includes("webgl=") ? null
+        : ask.call(this, kind, ...rest);
 };"""
 
 
@@ -51,11 +53,10 @@ def server(towns):
 
 
 @contextmanager
-def _tab(browser, url, *, maps=False, **options):
+def _tab(browser, url, **options):
     app = driver.App(browser, url, **options)
     with app.context:
-        if not maps:
-            app.context.add_init_script(_NO_WEBGL)
+        app.context.add_init_script(_NO_WEBGL)
         yield app
     assert app.outside == []
 

@@ -107,6 +107,22 @@ def test_the_settings_file_repeats_the_page_on_the_command_line(app, towns, caps
     assert "simulated" in report.lower()
 
 
+def click_point(app, figure, place):
+    point = app.page.locator(f".st-key-figure-{figure} .scatterlayer .point").nth(place)
+    point.scroll_into_view_if_needed()
+    box = point.bounding_box()
+    app.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+
+
+def test_the_calendar_and_the_matrix_choose_what_the_map_shows(app):
+    click_point(app.open("episodes?dataset=towns-simulated&events=days"), "calendar", 2)
+    app.page.wait_for_function("() => location.search.includes('episode=20')", timeout=25_000)
+    app.settle().go("Network review")
+    app.main.get_by_role("tab", name="Pairs").click(timeout=25_000)
+    click_point(app.settle(), "pairs", 0)
+    app.page.wait_for_function("() => location.search.includes('pairs_of=SIM')", timeout=25_000)
+
+
 def click_on_map(app, stations, latitude, longitude, until):
     """Click a place. WebGL gives no sign of being ready, but a tooltip does."""
     canvas = app.main.get_by_test_id("stDeckGlJsonChart")
@@ -129,8 +145,8 @@ def click_on_map(app, stations, latitude, longitude, until):
     app.settle()
 
 
-def test_stations_are_chosen_on_the_map(visit, server):
-    app = visit(server, maps=True)
+def test_stations_are_chosen_on_the_map(app):
+    app.context.add_cookies([{"name": "webgl", "value": "on", "url": app.url}])
     stations = storage.load("germany-pm10").stations
     place = stations.set_index("station_id").loc["DEBB053", ["latitude", "longitude"]].tolist()
     near = (great_circle_km(stations["latitude"], stations["longitude"], *place) <= 100).sum()

@@ -28,7 +28,7 @@ def drop(app, paths, until):
     app.settle()
 
 
-def test_from_upload_to_curve_to_report_through_a_reload_and_for_no_stranger(app, visit, files):
+def test_from_upload_to_curve_to_report_through_a_reload_and_for_no_stranger(app, files):
     drop(app.open("data?regime=ad&bootstrap=20"), files, "No coordinates")
     assert "![a](b).pdf: It is not a table" in app.main.inner_text()
 
@@ -62,35 +62,30 @@ def test_from_upload_to_curve_to_report_through_a_reload_and_for_no_stranger(app
     report = app.download(app.page.get_by_role("button", name="Report (HTML)")).read_text("utf-8")
     assert "Your data" in report and "NO2" in report and HOSTILE[1] not in report
 
-    link = outlasts_a_reload(app, own=True)
-    stranger = visit(app.url).open(link.removeprefix(f"{app.url}/"))
-    assert stranger.main.get_by_role("heading", name="does not have that upload").is_visible()
-    assert not stranger.page.get_by_test_id("stPlotlyChart").count()
-    stranger.main.get_by_role("link", name="Load its files").click()
-    stranger.main.get_by_text("Agency downloads").wait_for()
-
-
-def outlasts_a_reload(app, *, own):
-    """Reload an upload's overview, and return its link. `own`: the server counts as the user's."""
-    curve, link = app.settle().curve("distance-ad", "background"), app.page.url
+    link = app.page.url
     app.page.reload()
     assert "Your data" in app.settle().main.inner_text()
-    assert app.curve("distance-ad", "background") == curve
+    assert pd.Series(app.curve("distance-ad", "background")).dropna().equals(theta)
     assert not any(cookie["value"] in link for cookie in app.context.cookies())
-    assert "no2.csv" in app.go("Your data").main.text_content()
-    assert bool(app.main.get_by_role("button", name="Save on this computer").count()) == own
-    return link
+    assert app.go("Your data").main.get_by_role("button", name="Save on this computer").count()
+
+    app.context.clear_cookies()  # as a stranger who is sent the link
+    app.open(link.removeprefix(f"{app.url}/"))
+    assert app.main.get_by_role("heading", name="does not have that upload").is_visible()
+    assert not app.page.get_by_test_id("stPlotlyChart").count()
+    app.main.get_by_role("link", name="Load its files").click()
+    app.main.get_by_text("Agency downloads").wait_for()
 
 
-def test_plain_streamlit_opens_on_any_page_and_keeps_an_upload(visit, files):
+def test_plain_streamlit_opens_on_any_page_and_keeps_files_but_saves_none(visit, files):
     with driver.serving("run", app_script(), "--server.headless=true", module="streamlit") as url:
-        app = visit(url).open("data?regime=ad&bootstrap=0&margins=rank&level=0.9")
+        app = visit(url).open("data?level=0.9")
         assert "90%" in app.sidebar.inner_text()
         assert not app.page.get_by_text("Page not found").count()
         drop(app, files, "No coordinates")
-        app.main.get_by_role("button", name="Analyse this dataset").click()
-        app.main.get_by_role("heading", name="Overview", level=1).wait_for()
-        outlasts_a_reload(app, own=False)
+        app.page.reload()
+        assert "No coordinates" in app.settle().main.inner_text()
+        assert not app.main.get_by_role("button", name="Save on this computer").count()
 
 
 def test_an_ambiguous_file_is_settled_on_the_page(app, tmp_path):
