@@ -43,6 +43,7 @@ def serve(host: str, port: int, *, open_browser: bool, read: Callable[[], None] 
     """Run the dashboard on `datasets.launch` until interrupted. `read` can set that once it listens."""
     ready.clear()
     own_machine.private = is_private(host)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin as SciPy loads
     gc.disable()  # until the libraries are loaded: they leave next to no garbage to look for
     threading.Thread(target=_when_listening, args=(host, port, open_browser, read), daemon=True).start()
 
@@ -58,12 +59,15 @@ def _trim_streamlit() -> None:
     from starlette.responses import FileResponse
     from streamlit import env_util, net_util
     from streamlit.components.v2 import manifest_scanner
+    from streamlit.runtime.pages_manager import PagesManager
 
     # It asks outside hosts for this machine's addresses when it meets an unknown origin.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     # It reads every package's metadata for components, and every module's path to rule out a Python prompt.
     manifest_scanner.scan_component_manifests = lambda max_workers=None: []
     env_util.is_repl = lambda: False
+    # It would run a first visitor's page without app.py, which waits until the server is `ready`.
+    PagesManager.uses_pages_directory = False
     # Each piece of a script waits its turn with the fits, and plotly's would be seventy pieces.
     FileResponse.chunk_size = 2**22
 

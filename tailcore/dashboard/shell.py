@@ -4,7 +4,7 @@ from contextvars import ContextVar
 
 import streamlit as st
 
-from tailcore.dashboard import charts, display, server, sidebar, state
+from tailcore.dashboard import charts, display, sidebar, state
 from tailcore.dashboard.page_view import View
 from tailcore.parallel import one_blas_thread
 from tailcore.resources import app_script
@@ -50,7 +50,6 @@ def script(name: str) -> str:
 @one_blas_thread
 def route() -> None:
     """Draw the navigation, the sidebar and the page that the URL asks for."""
-    server.ready.wait()
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=290)
     sections = {
         section: [

@@ -71,7 +71,7 @@ def add_curve(
         marker=dots if alone else None,
         line={"color": colour, "dash": dash, "width": width},
         customdata=bounds,
-        hovertemplate="%{x}: " + hover,
+        hovertemplate=("%{x:.4~g}: " if along.dtype.kind == "f" else "%{x}: ") + hover,
         showlegend=legend,
         **shared,
     )

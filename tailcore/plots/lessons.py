@@ -28,8 +28,8 @@ from tailcore.wording.phrases import SYMBOLS
 
 _HEIGHT = 390
 # A browser takes a second over six thousand dots, most of which would lie under others.
-SCORES_DRAWN = 1000
-_DOTS_ACROSS, _DOTS_UP = 140, 80  # a panel's size, in dots that just overlap
+SCORES_DRAWN = 600
+_DOTS_ACROSS, _DOTS_UP = 90, 50  # a panel's size, in dots that about touch
 _RANGES = {"theta": (2.05, 0.95), "eta": (0.45, 1.15)}  # stronger is up
 _MARK = {"color": GREY, "width": 1, "dash": "dot"}
 _SHARED = "Extremes shared, times in 100"
@@ -238,7 +238,7 @@ def _in_sight(table: pd.DataFrame, x: str, y: str, width: float, height: float) 
 def _dots(
     figure: go.Figure, x: pd.Series, y: pd.Series, colour: str, index: int, name: str = "", opacity: float = 1
 ) -> None:
-    marker = {"color": colour, "size": 4.5, "opacity": opacity}
+    marker = {"color": colour, "size": 5.5, "opacity": opacity}
     style = {"mode": "markers", "marker": marker, "hoverinfo": "skip"}
     points = {"x": x.to_numpy(np.float32), "y": y.to_numpy(np.float32)}
     add_scatter(figure, **points, name=name, showlegend=bool(name), **style, **panel(index))

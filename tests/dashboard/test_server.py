@@ -4,10 +4,12 @@ import sys
 import threading
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from tailcore.cli import main
 from tailcore.dashboard import datasets, server
 from tailcore.io.dataset import storage
+from tailcore.resources import app_script
 from tailcore.settings import Settings
 
 
@@ -57,14 +59,15 @@ def test_only_what_cannot_be_refused_is_read_after_serving_starts(monkeypatch, a
     assert datasets.launch.name == name
 
 
-def test_a_visitor_who_comes_before_the_dataset_is_read_waits_for_it(open_page, towns, monkeypatch):
+def test_a_visitor_who_comes_before_the_dataset_is_read_waits_for_it(towns, monkeypatch):
     def read():
-        datasets.launch = datasets.Launch("late", towns, Settings())
-        return True
+        datasets.launch = datasets.Launch("late", towns, Settings(margins="rank", bootstrap=0))
 
+    monkeypatch.setattr(datasets, "launch", datasets.launch)
     monkeypatch.setattr(server, "ready", threading.Event())
     monkeypatch.setattr(server.ready, "wait", read)
-    assert open_page("stations").sidebar.selectbox("sidebar_dataset").value == "late"
+    app = AppTest.from_file(str(app_script()), default_timeout=120).run()
+    assert app.sidebar.selectbox("sidebar_dataset").value == "late"
 
 
 def test_the_server_can_listen_before_pandas_is_loaded():
