@@ -204,7 +204,7 @@ def select_pairs(margins: Margins, settings: Settings) -> Pairs:
         notes.append(words.left_out("partner", stations[alone]))
         stations, slot = stations[~alone].reset_index(drop=True), slot[~alone][:, ~alone]
     used_steps = np.flatnonzero(months)[present @ ~alone > 1]
-    uniform = margins.uniform[np.flatnonzero(keep)[~alone]].T.take(used_steps, axis=0)
+    uniform = margins.uniform.T[np.ix_(used_steps, np.flatnonzero(keep)[~alone])]
     fitted_share = 0.0 if margins.kind == "uniform" else float(present.sum(dtype=float) / seen.sum())
     month = margins.months[used_steps]
     types = np.array(groups, dtype=object)[codes % len(groups)]
