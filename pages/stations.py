@@ -75,6 +75,7 @@ def choose() -> None:
         way = st.segmented_control(
             "On the map",
             list(WAYS),
+            wrap=True,
             required=True,
             format_func=WAYS.__getitem__,
             **inputs.kept("way", WAYS, "click"),

@@ -14,8 +14,9 @@ import streamlit as st
 from tailcore.plots.theme import GREY, faint
 
 _RGB = "29, 41, 48"
-STYLE = f'.stPlotlyChart text[style*="rgb({_RGB})"] {{fill: currentColor !important}}'
-"""Gives the text the page's own colour, light or dark."""
+STYLE = f""".stPlotlyChart text[style*="rgb({_RGB})"] {{fill: currentColor !important}}
+@media (max-width: 540px) {{.stPlotlyChart .modebar-container {{display: none}}}}"""
+"""Gives the text the page's own colour, light or dark. On a phone, the tools would cover the titles."""
 
 _FONT = '"Source Sans", sans-serif'
 _TICKS = {"tickfont": {"size": 11.5}, "tickcolor": faint(GREY, 0.3)}
