@@ -73,19 +73,17 @@ def difference(name: str, changes: dict[str, Any], **at: Any) -> None:
 
 def by_distance() -> None:
     extras = plots.Extras(band=band, truth=truth, zoom=True, focus=focused, types=(first, second))
-    for column, changes in zip(st.columns(2, gap="medium"), results.pooled(settings), strict=True):
-        with column, display.sentences():
-            regime, about = changes["regime"], f"against distance, for {first} and {second} pairs"
-            coefficient_help.heading(settings, regime)
-            curves.banded_figure(
-                view,
-                lambda fit: plots.distance_figure(fit, view.colours, extras, height=340),
-                f"sides-{regime.uncensored}",
-                about,
-                band,
-                **changes,
-            )
-            difference(f"difference-{regime.uncensored}", changes)
+    about = f"against distance, for {first} and {second} pairs"
+
+    def build(fit: Fit) -> Plot:
+        return plots.distance_figure(fit, view.colours, extras, height=340)
+
+    def fill(changes: dict[str, Any]) -> None:
+        regime = changes["regime"].uncensored
+        curves.banded_figure(view, build, f"sides-{regime}", about, band, **changes)
+        difference(f"difference-{regime}", changes)
+
+    curves.side_by_side(view, results.pooled(settings), fill)
 
 
 def sections(held: str) -> None:

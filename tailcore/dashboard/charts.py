@@ -25,7 +25,7 @@ _AXES = {
     "xaxis": _TICKS | {"showgrid": False, "title": {"standoff": 12, "font": {"size": 13}}},
     "yaxis": _TICKS | {"title": {"standoff": 14, "font": {"size": 13}}},
 }
-_LOOK = {
+_LOOK = _AXES | {
     "datarevision": 1,
     "font": {"family": _FONT, "color": f"rgba({_RGB}, 0.75)"},
     "legend": {"valign": "top", "font": {"color": f"rgb({_RGB})"}},
@@ -70,7 +70,7 @@ def _shortened(trace: dict[str, Any]) -> dict[str, Any]:
 
 def _layout(chart: go.Figure) -> dict[str, Any]:
     layout = chart.layout.to_plotly_json()
-    usual = _over(_over(_LOOK, _AXES), layout.pop("template", {}).get("layout", {}))
+    usual = _over(_LOOK, layout.pop("template", {}).get("layout", {}))
     further = {name: usual[name[:5]] for name in layout if name[:5] in _AXES}
     return _over(usual | further, layout)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from threading import Event
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -16,7 +15,7 @@ from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.margins import Margins
 from tailcore.network import Network
-from tailcore.plots.theme import colours_for, station_label
+from tailcore.plots.theme import colours_for, station_labels
 from tailcore.selection import chosen
 from tailcore.settings import Settings
 from tailcore.simulate.truth import truth_for
@@ -37,8 +36,7 @@ class View:
     dataset: str
     network: Network
     settings: Settings
-    _waiting: deque[Callable[[], None]] = field(default_factory=deque, repr=False)
-    _finished: Event = field(default_factory=Event, repr=False)  # shared, like the jobs, by `under`
+    _waiting: deque[Callable[[], None]] = field(default_factory=deque, repr=False)  # shared by `under`
 
     @cached_property
     def colours(self) -> dict[str, str]:
@@ -52,8 +50,7 @@ class View:
     @cached_property
     def labels(self) -> dict[str, str]:
         """A plain-text label for each station id, unlike any other."""
-        ids, names = (self.network.stations[column].tolist() for column in ("station_id", "name"))
-        return {id_: station_label(id_, name) for id_, name in zip(ids, names, strict=True)}
+        return station_labels(self.network.stations)
 
     @property
     def step(self) -> str:
@@ -140,14 +137,10 @@ class View:
 
     def later(self, job: Callable[[], None]) -> None:
         """Run a slow `job` when the rest of the page is drawn. It should write into a container."""
-        if self._finished.is_set():  # a fragment is running alone
-            job()
-        else:
-            self._waiting.append(job)
+        self._waiting.append(job)
 
     def finish(self) -> None:
         """Run the jobs that were put off."""
-        self._finished.set()
         while self._waiting:
             with display.sentences():
                 self._waiting.popleft()()

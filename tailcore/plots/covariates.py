@@ -14,11 +14,10 @@ from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.covariate_findings import side_labels
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_reference
-from tailcore.plots.dependence import distances
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_sides
+from tailcore.plots.dependence import distances, true_values
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT, GREY, Plot, new_figure, plain
-from tailcore.simulate.truth import true_curve
 from tailcore.wording.covariates import no_curves
 from tailcore.wording.phrases import SYMBOLS
 
@@ -46,18 +45,8 @@ class Sides:
         if table["estimate"].isna().all():
             raise FitError(no_curves(own.name, self.type))
         if self.truth:
-            place = {name: table[name].to_numpy() for name in ("type", "year", "distance_km")}
             planted = {"after" if own.date is not None else own.name: table[own.name].to_numpy()}
-            settings = fit.settings
-            true = true_curve(
-                self.truth,
-                regime=settings.regime,
-                omega=settings.omega,
-                threshold=fit.threshold,
-                covariates=planted,
-                **place,
-            )
-            table["true"] = np.where(table["estimate"].isna(), np.nan, true)
+            table["true"] = true_values(fit, table, self.truth, covariates=planted)
         return table.dropna(axis="columns", how="all")
 
 
@@ -92,14 +81,8 @@ def effect_figure(fit: Fit, sides: Sides) -> Plot:
     figure = new_figure(AXIS_TITLES["distance_km"], f"Difference in {SYMBOLS[fit.coefficient]}", height=300)
     labels = _labels(fit, sides)
     _draw(figure, table, "distance_km", " − ".join(labels), ACCENT)
-    add_reference(figure, 0)
-    reach = 1.3 * np.nanmax([0.02, *np.abs(_numbers(table))])
-    reach *= np.sign(fit.scale.fully_dependent - fit.scale.independent)  # stronger is up, as on every chart
-    for label, y, arrow in zip(labels, (1, 0), "↑↓", strict=True):
-        place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
-        text = f"{arrow} more dependent: {plain(label)}"
-        figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
-    figure.update_layout(yaxis_range=[-reach, reach])
+    up, down = (f"more dependent: {label}" for label in labels)
+    add_sides(figure, fit.scale, _numbers(table), up, down)
     return _with_key(figure, table.dropna(axis="columns", how="all"))
 
 

@@ -156,6 +156,19 @@ def add_limits(
     set_axes(figure, "y", range=(independent + whole * np.array([weakest - pad, strongest + pad])).tolist())
 
 
+def add_sides(
+    figure: go.Figure, coefficient: Coefficient, values: ArrayLike, up: str, down: str, *, panels: int = 1
+) -> None:
+    """Centre a difference on none, with room for `values`. The plain texts say what `up` and `down` mean."""
+    add_reference(figure, 0, panels=panels)
+    reach = 1.3 * np.nanmax([0.02, *np.abs(values).ravel()])
+    reach *= np.sign(coefficient.fully_dependent - coefficient.independent)  # stronger is up, as everywhere
+    set_axes(figure, "y", range=[-reach, reach])
+    for text, y in ((f"↑ {plain(up)}", 1), (f"↓ {plain(down)}", 0)):
+        place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
+        figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
+
+
 def share_x_title(figure: go.Figure, title: str) -> None:
     """One title under all the panels: on a phone, one for each would overlap."""
     place = {"x": 0.5, "y": 0, "xref": "paper", "yref": "paper", "yanchor": "top", "yshift": -26}

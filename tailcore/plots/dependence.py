@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.arrays import Bools, Floats
+from tailcore.arrays import Floats
 from tailcore.dependence.fit import Fit
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_reference, share_x_title
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, add_sides, share_x_title
 from tailcore.plots.focus import Focus
 from tailcore.plots.quick import add_scatter, set_axes
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, new_panels, panel, plain
@@ -77,7 +77,7 @@ def distance_figure(
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
     kinds = table["type"].to_numpy(object)
     for kind in extras.types or fit.types:
-        _draw(figure, table, kinds == kind, kind, "distance_km", colours[kind], legend=True)
+        _draw(figure, table[kinds == kind], "distance_km", colours[kind], legend=True)
     for kind in Focus.of(fit).rare_types if extras.focus else ():
         figure.update_traces(visible="legendonly", selector={"legendgroup": plain(kind)})
     # No type's band may dim another's curve.
@@ -113,10 +113,10 @@ def sections_figure(
     )
     kinds, holding = table["type"].to_numpy(object), table[held].to_numpy()
     for index, (kind, value) in enumerate(sections):
-        rows, legend = (kinds == kind) & (holding == value), columns > 2 and index < len(types)
+        rows = table[(kinds == kind) & (holding == value)]
         # A phone has no room for the type in three titles, so there the legend names it.
-        _draw(figure, table, rows, kind, x, colours[kind], legend=legend, **panel(index))
-        _say_if_empty(figure, table["estimate"].to_numpy(float)[rows], index)
+        _draw(figure, rows, x, colours[kind], legend=columns > 2 and index < len(types), **panel(index))
+        _say_if_empty(figure, rows, index)
     figure.layout.showlegend = True
     share_x_title(figure, AXIS_TITLES[x])
     if x == "year":
@@ -183,18 +183,21 @@ def difference_figure(
         share_x_title(figure, AXIS_TITLES[x])
     for index, (_, rows) in enumerate(sections):
         add_curve(figure, rows, x, name=f"{first} − {second}", colour=ACCENT, legend=False, **panel(index))
-        _say_if_empty(figure, rows["estimate"].to_numpy(float), index)
-    add_reference(figure, 0, panels=len(sections))
-    reach = 1.3 * np.nanmax([0.02, *table[["estimate", "lower", "upper"]].abs().max()])
-    reach *= np.sign(fit.scale.fully_dependent - fit.scale.independent)  # stronger is up, as on every chart
-    figure.update_yaxes(range=[-reach, reach])
-    for kind, y, arrow in ((first, 1, "↑"), (second, 0, "↓")):
-        text = f"{arrow} {plain(kind)} more dependent"
-        place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
-        figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
+        _say_if_empty(figure, rows, index)
+    values = table[["estimate", "lower", "upper"]].to_numpy(float)
+    up, down = f"{first} more dependent", f"{second} more dependent"
+    add_sides(figure, fit.scale, values, up, down, panels=len(sections))
     if x == "year":
         _whole_years(figure, fit, len(sections))
     return Plot(figure, table.dropna(axis="columns", how="all"))
+
+
+def true_values(fit: Fit, table: pd.DataFrame, truth: Mapping[str, Any], **more: Any) -> Floats:
+    """The truth wherever a table of predictions has an estimate. `more` goes to `true_curve`."""
+    where = {name: table[name].to_numpy() for name in ("type", "year", "distance_km")} | more
+    settings = fit.settings
+    true = true_curve(truth, regime=settings.regime, omega=settings.omega, threshold=fit.threshold, **where)
+    return np.where(table["estimate"].isna(), np.nan, true)
 
 
 def _series(fit: Fit, extras: Extras, **at: Any) -> pd.DataFrame:
@@ -205,13 +208,8 @@ def _series(fit: Fit, extras: Extras, **at: Any) -> pd.DataFrame:
         other = extras.other.predict(**at).drop(columns=["lower", "upper"])
         parts.append(other.assign(series=f"{extras.other.settings.method} method"))
     if extras.truth:
-        where = {name: table[name].to_numpy() for name in ("type", "year", "distance_km")}
-        settings = fit.settings
-        true = true_curve(
-            extras.truth, regime=settings.regime, omega=settings.omega, threshold=fit.threshold, **where
-        )
         bare = table.drop(columns=["lower", "upper"])
-        parts.append(bare.assign(series=_TRUE, estimate=np.where(table["estimate"].isna(), np.nan, true)))
+        parts.append(bare.assign(series=_TRUE, estimate=true_values(fit, table, extras.truth)))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -219,21 +217,11 @@ def _dash(series: str) -> str:
     return {_FITTED: "solid", _TRUE: "dot"}.get(series, "dash")
 
 
-def _draw(
-    figure: go.Figure,
-    table: pd.DataFrame,
-    rows: Bools,
-    kind: str,
-    x: str,
-    colour: str,
-    *,
-    legend: bool,
-    **where: Any,
-) -> None:
-    """The series in these `rows`, which are of one type, with the fitted curve on top."""
-    names = table["series"].to_numpy(object)
-    for series in reversed(dict.fromkeys(names[rows])):
-        part = table[rows & (names == series)]
+def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend: bool, **where: Any) -> None:
+    """One type's series, the fitted curve on top."""
+    names = rows["series"].to_numpy(object)
+    for series in reversed(dict.fromkeys(names)):
+        part, kind = rows[names == series], rows["type"].iloc[0]
         if series == _FITTED:
             add_curve(figure, part, x, name=kind, colour=colour, legend=legend, **where)
         elif series == _OBSERVED:
@@ -273,8 +261,8 @@ def _finish(figure: go.Figure, table: pd.DataFrame, fit: Fit, extras: Extras, x:
     return Plot(figure, table[["series", *table.columns.drop("series")]])
 
 
-def _say_if_empty(figure: go.Figure, estimates: Floats, index: int) -> None:
-    if np.isnan(estimates).all():
+def _say_if_empty(figure: go.Figure, rows: pd.DataFrame, index: int) -> None:
+    if rows["estimate"].isna().all():
         x, y = panel(index).values()
         place = {"x": 0.5, "y": 0.5, "xref": f"{x} domain", "yref": f"{y} domain"}
         figure.add_annotation(

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from tailcore.plots import map_labels
 from tailcore.plots.outlines import Frame, land
 from tailcore.plots.quick import add_scatter
-from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_label
+from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_labels
 
 _LEAST_WIDTH = 320  # a phone's: names that are apart there are apart on any page
 _LEGEND = 50  # pixels of the height that are not map
@@ -39,7 +39,7 @@ def static_map(
                 y=rows["latitude"].to_numpy(float),
                 name=plain(f"{name} ({len(rows)})"),
                 legendrank=rank or len(groups),
-                text=[plain(station_label(*station)) for station in rows[["station_id", "name"]].to_numpy()],
+                text=list(map(plain, station_labels(rows).values())),
                 mode="markers",
                 marker={
                     "color": colour,

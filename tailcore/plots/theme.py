@@ -91,6 +91,12 @@ def station_label(station_id: str, name: object) -> str:
     return f"{name} · {station_id}" if isinstance(name, str) and name not in ("", station_id) else station_id
 
 
+def station_labels(stations: pd.DataFrame) -> dict[str, str]:
+    """Each station's `station_label`, by its id."""
+    ids, names = (stations[column].tolist() for column in ("station_id", "name"))
+    return {id_: station_label(id_, name) for id_, name in zip(ids, names, strict=True)}
+
+
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 340) -> go.Figure:
     """An empty figure in the house style."""
     axes = {"xaxis": {"title": {"text": x_title}}, "yaxis": {"title": {"text": y_title}}}

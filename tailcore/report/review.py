@@ -8,7 +8,7 @@ from tailcore.margins.matching import matched
 from tailcore.plots import episodes as episode_plots
 from tailcore.plots import review as plots
 from tailcore.plots.static_map import static_map
-from tailcore.plots.theme import Plot, station_label
+from tailcore.plots.theme import Plot, station_labels
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.reviewing import episode_patterns as patterns
@@ -25,7 +25,7 @@ _ROWS = 10  # at each end of a ranking
 
 def network_review(analysis: Analysis) -> Iterator[str]:
     plain = matched(analysis.margins, analysis.settings, {"covariates": ()})
-    found, labels = Review(estimate_pairs(*plain)), _labels(analysis)
+    found, labels = Review(estimate_pairs(*plain)), station_labels(analysis.margins.network.stations)
     record, ranked = found.estimates.record, found.ranking.dropna(subset="caught")
     if record.events == "months":
         yield markup.paragraph(words.by_months(analysis.margins.network.daily is not None), "aside")
@@ -87,7 +87,7 @@ def episodes(analysis: Analysis) -> Iterator[str]:
         caption="The share of stations that were extreme on each day.",
     )
     if len(found.table):
-        yield _table(tables.episodes(found.table.head(_ROWS), _labels(analysis), network.unit))
+        yield _table(tables.episodes(found.table.head(_ROWS), station_labels(network.stations), network.unit))
         lengths, types = (
             episode_words.lengths(found.table["days"]),
             episode_words.types_hit(patterns.by_type(found)),
@@ -98,13 +98,6 @@ def episodes(analysis: Analysis) -> Iterator[str]:
     alt = "Days a year with at least a given number of extreme stations"
     yield markup.figure(episode_plots.frequency_figure(table), alt=alt, caption=caption, height=300)
     yield from (markup.paragraph(note, "aside") for note in found.notes)
-
-
-def _labels(analysis: Analysis) -> dict[str, str]:
-    stations = analysis.margins.network.stations
-    return dict(
-        zip(stations["station_id"], map(station_label, stations["station_id"], stations["name"]), strict=True)
-    )
 
 
 def _table(shown: pd.DataFrame) -> str:

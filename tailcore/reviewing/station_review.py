@@ -19,6 +19,7 @@ from tailcore.reviewing.regions import (
 from tailcore.reviewing.stand_ins import FEWEST_JUDGED, REPLACEABLE, rivals, stand_ins
 from tailcore.wording import review as words
 from tailcore.wording.notes import Note
+from tailcore.wording.phrases import iso_month
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class Review:
         last = record.months[-1 - record.present[:, ::-1].argmax(axis=1)]
         flags = pd.DataFrame(
             [
-                (words.flag_text(*flag[1:4]), flag.kind, *map(words.iso_month, flag[2:4]))
+                (words.flag_text(*flag[1:4]), flag.kind, *map(iso_month, flag[2:4]))
                 for flag in self.checks.flags
             ],
             [flag.row for flag in self.checks.flags],

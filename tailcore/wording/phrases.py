@@ -39,6 +39,10 @@ def month_text(month: int) -> str:
     return f"{month_name[month % 12 + 1]} {month // 12}"
 
 
+def iso_month(month: int) -> str:
+    return f"{month // 12:04}-{month % 12 + 1:02}"
+
+
 def and_list(names: Iterable[object]) -> str:
     *first, last = map(str, names)
     return f"{', '.join(first)} and {last}" if first else last

@@ -157,10 +157,6 @@ def flag_summary(flags: int, checked: int, rate: float, events: str) -> str:
     )
 
 
-def iso_month(month: int) -> str:
-    return f"{month // 12:04}-{month % 12 + 1:02}"
-
-
 def flag_text(kind: str, first: int, last: int) -> str:
     what = "never followed" if kind == "never" else "stopped following"
     return f"{what} its neighbours: {month_text(first)} to {month_text(last)}"

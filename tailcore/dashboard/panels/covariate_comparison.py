@@ -1,6 +1,5 @@
 """The Compare page for a covariate: the sentence, both sides' curves, and their difference."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -80,17 +79,9 @@ def _write_account(fit: Fit, own: Covariate, value: float) -> None:
         curves.write_cautions(told)
 
 
-def _in_columns(
-    view: View, variants: list[dict[str, Any]], fill: Callable[[dict[str, Any], str], None]
-) -> None:
-    for column, changes in zip(st.columns(2, gap="medium"), variants, strict=True):
-        with column, display.sentences():
-            coefficient_help.heading(view.settings, changes["regime"])
-            fill(changes, changes["regime"].uncensored)
-
-
 def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides) -> None:
-    def fill(changes: dict[str, Any], regime: str) -> None:
+    def fill(changes: dict[str, Any]) -> None:
+        regime = changes["regime"].uncensored
         labels = side_labels(view.curves(**changes), sides.covariate, (sides.first, sides.second))
         for name, build, joiner in (
             ("sides", partial(plots.sides_figure, sides=sides, colour=view.colours[sides.type]), " and "),
@@ -99,7 +90,7 @@ def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides)
             about = f"against distance: {joiner.join(labels)}"
             curves.banded_figure(view, build, f"{name}-{regime}", about, sides.band, **changes)
 
-    _in_columns(view, variants, fill)
+    curves.side_by_side(view, variants, fill)
 
 
 def _over_range(view: View, variants: list[dict[str, Any]], sides: plots.Sides) -> None:
@@ -111,9 +102,10 @@ def _over_range(view: View, variants: list[dict[str, Any]], sides: plots.Sides) 
     distance = st.selectbox("Distance", seen, format_func="{:g} km".format, width=170, **tie)
     build = partial(plots.range_figure, sides=sides, colour=view.colours[sides.type], distance_km=distance)
 
-    def fill(changes: dict[str, Any], regime: str) -> None:
+    def fill(changes: dict[str, Any]) -> None:
+        regime = changes["regime"].uncensored
         curves.banded_figure(
             view, build, f"range-{regime}", f"against {sides.covariate.name}", sides.band, **changes
         )
 
-    _in_columns(view, variants, fill)
+    curves.side_by_side(view, variants, fill)

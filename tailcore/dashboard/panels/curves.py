@@ -65,15 +65,21 @@ def banded_figure(
     view.with_bands(draw, **changes)
 
 
+def side_by_side(view: View, variants: list[dict[str, Any]], fill: Callable[[dict[str, Any]], None]) -> None:
+    """A headed column for each of two regimes. `fill` is given each one's changes to the settings."""
+    for column, changes in zip(st.columns(2, gap="medium"), variants, strict=True):
+        with column, display.sentences():
+            coefficient_help.heading(view.settings, changes["regime"])
+            fill(changes)
+
+
 def by_distance(
     view: View, extras: Callable[[dict[str, Any]], plots.Extras] = lambda _: plots.Extras(focus=True)
 ) -> None:
     """θ and η against distance, side by side. `extras` is given each one's changes to the settings."""
     view.need_pair()
-    for column, changes in zip(st.columns(2, gap="medium"), results.pooled(view.settings), strict=True):
-        with column, display.sentences():
-            coefficient_help.heading(view.settings, changes["regime"])
-            _distance_figure(view, extras(changes), changes)
+    variants = results.pooled(view.settings)
+    side_by_side(view, variants, lambda changes: _distance_figure(view, extras(changes), changes))
 
 
 def _distance_figure(view: View, extras: plots.Extras, changes: dict[str, Any]) -> None:

@@ -152,7 +152,7 @@ def _gap(first: Floats, second: Floats, terms: int) -> tuple[Floats, Floats, Flo
 
 def _neighbourhoods(pairs: Pairs, members: Ints) -> Ints:
     """Groups of nearby stations with like records, made by halving each group across its longer side."""
-    latitude, longitude = pairs.stations[["latitude", "longitude"]].to_numpy(float)[members].T
+    latitude, longitude = pairs.places[:, members]
     east = np.copysign(great_circle_km(latitude, longitude, latitude, longitude[0]), longitude - longitude[0])
     places = np.column_stack([east, np.copysign(great_circle_km(latitude, 0, 0, 0), latitude)])
     kinds = record_kinds(pairs, members)

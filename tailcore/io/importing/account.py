@@ -14,6 +14,7 @@ from tailcore.settings import Settings
 from tailcore.wording.importing import few, joined, rejection
 from tailcore.wording.importing_days import days_kept
 from tailcore.wording.notes import Note
+from tailcore.wording.phrases import iso_month
 
 MOST_PROBLEMS = 20
 
@@ -67,10 +68,6 @@ def days_summary(network: Network, min_coverage: float = Settings.min_coverage) 
     return [days_kept(len(daily), network.daily_statistic, short, hours)]
 
 
-def _month(number: int) -> str:
-    return f"{number // 12}-{number % 12 + 1:02}"
-
-
 def account(files: list[File], chosen: Selection | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A table with a row per file, and one with a row per file and reason for rejecting values."""
     kept = {}
@@ -98,7 +95,7 @@ def account(files: list[File], chosen: Selection | None) -> tuple[pd.DataFrame, 
             row["unit"] = few(sorted({series.unit for series in found.series if series.unit}))
             row |= kept.get(number, {"kept": 0} if chosen else {})
             if "first" in row:
-                row["period"] = f"{_month(row['first'])} to {_month(row['last'])}"
+                row["period"] = f"{iso_month(row['first'])} to {iso_month(row['last'])}"
         rows.append(row)
     text = {name: "str" for name in ("file", "layout", "pollutants", "unit", "period")}
     kinds = text | dict.fromkeys(("stations", "kept", "rejected"), "Int64")
