@@ -66,13 +66,15 @@ def test_the_overview_draws_and_another_dataset_opens_by_day_and_switches_to_max
     findings = app.settle().main.locator(".st-key-findings")
     assert "of days" in findings.inner_text()
     assert query_of(app)["events"] == ["days"]
-    by_day = app.curve("distance-ai", "background")
+    by_day, link = app.curve("distance-ai", "background"), app.page.url.removeprefix(app.url + "/")
 
     with app.redrawing("distance-ai"):
         app.sidebar.get_by_text("Monthly maxima", exact=True).click()
     assert app.settle().curve("distance-ai", "background") != by_day
     assert "of months" in findings.inner_text()
     assert "events" not in query_of(app)
+    app.context.clear_cookies()
+    assert app.open(link).curve("distance-ai", "background") == by_day
 
 
 def test_a_chart_is_drawn_once_and_its_text_follows_the_theme(app):
