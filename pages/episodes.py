@@ -6,9 +6,9 @@ import streamlit as st
 
 from tailcore.dashboard import display, inputs, shell, state
 from tailcore.dashboard.panels import episodes
-from tailcore.wording.episodes import no_days
+from tailcore.network.fault_wording import far_away, stuck_left_out
+from tailcore.reviewing.wording.episodes import no_days
 from tailcore.wording.notes import of_kind
-from tailcore.wording.review import far_away, stuck_left_out
 
 EXAMPLE = "towns-simulated"
 TABS = {"Episodes": episodes.listed, "Length and types": episodes.lengths_and_types}

@@ -6,7 +6,7 @@ import streamlit as st
 
 from tailcore.dashboard import display, shell, state
 from tailcore.dashboard.panels import closing, review
-from tailcore.wording.review import by_months
+from tailcore.reviewing.wording.stations import by_months
 
 TABS = {
     "Stand-ins": review.stand_ins,

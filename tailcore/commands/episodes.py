@@ -13,8 +13,8 @@ from tailcore.errors import SettingsError
 from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
 from tailcore.reviewing.episode_days import ORDERS, Rule, limit_episodes, need_days, own_episodes
 from tailcore.reviewing.episode_patterns import at_least, by_type, durations
+from tailcore.reviewing.wording import episodes as words
 from tailcore.settings import EVENTS
-from tailcore.wording import episodes as words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,13 +13,13 @@ from tailcore.diagnostics.margins import margin_faults
 from tailcore.inference.outcome import SIGNIFICANCE
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import POOR_FIT_LEVEL
+from tailcore.network.fault_wording import far_away, stuck_values
 from tailcore.network.selection import chosen
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Coefficient
 from tailcore.wording import trust as words
 from tailcore.wording.diagnostics import verdict_advice
 from tailcore.wording.notes import of_kind
-from tailcore.wording.review import far_away, stuck_values
 
 RARER = 10
 """The regimes are set against each other at a level this many times rarer than the threshold's."""

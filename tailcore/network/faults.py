@@ -8,7 +8,7 @@ import pandas as pd
 from tailcore.arrays import Floats, Ints
 from tailcore.dates import Dates
 from tailcore.geo import great_circle_km
-from tailcore.wording import review as words
+from tailcore.network import fault_wording as words
 from tailcore.wording.notes import Note
 
 SHORTEST_RUN = {"days": 7, "months": 4}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailcore.plots.review import colour_bar, error_bars
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, plain
-from tailcore.wording.episodes import span_text
+from tailcore.reviewing.wording.episodes import span_text
 
 MOST_SERIES = 25
 """Lines that can be told apart."""

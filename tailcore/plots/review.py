@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 from tailcore.dates import first_days
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, plain
 from tailcore.reviewing.flags import Flag
-from tailcore.wording.episodes import rate_text
-from tailcore.wording.review import region_name
+from tailcore.reviewing.wording.episodes import rate_text
+from tailcore.reviewing.wording.stations import region_name
 
 # Apart from the station types' colours, and from each other for most kinds of colour blindness.
 _REGIONS = ("#8E5BD9", "#D9A400", "#00A5B5", "#D1437B", "#6B8E23", "#A0714F", "#8FB8FF", "#FF9D8A")

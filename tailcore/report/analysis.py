@@ -13,9 +13,9 @@ from tailcore.network.naming import analysed
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import colours_for
 from tailcore.report import markup
+from tailcore.report.wording import UNCONVERGED
 from tailcore.settings import Settings
 from tailcore.tail.regimes import Regime
-from tailcore.wording.report import UNCONVERGED
 
 
 @dataclass(frozen=True, eq=False)

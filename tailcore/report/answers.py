@@ -21,18 +21,18 @@ from tailcore.plots.review import plan_figure
 from tailcore.plots.risk import alerts_figure
 from tailcore.plots.theme import Plot, station_labels
 from tailcore.report import markup, results
+from tailcore.report import wording as words
 from tailcore.report.analysis import Analysis
 from tailcore.report.markup import Chart
 from tailcore.reviewing.closure import closing
 from tailcore.reviewing.plans import USUAL_COUNT, plan_closing
 from tailcore.reviewing.station_review import Review
+from tailcore.reviewing.wording import stations as review_words
+from tailcore.reviewing.wording import tables
+from tailcore.reviewing.wording.closing import plan_caption
 from tailcore.settings import Settings
 from tailcore.wording import alerts as alert_words
-from tailcore.wording import report as words
-from tailcore.wording import review as review_words
-from tailcore.wording import review_tables as tables
 from tailcore.wording.notes import of_kind
-from tailcore.wording.review_closing import plan_caption
 from tailcore.wording.risk import fall_included
 
 

@@ -7,20 +7,20 @@ from tailcore.dependence.findings import findings
 from tailcore.diagnostics.margins import margin_faults
 from tailcore.diagnostics.trust import margins_check
 from tailcore.errors import FitError
+from tailcore.network.fault_wording import far_away, stuck_values
 from tailcore.plots import chi as chi_plots
 from tailcore.plots.dependence import Extras
 from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
 from tailcore.report import markup, results
+from tailcore.report import wording as words
 from tailcore.report.analysis import Analysis
 from tailcore.report.answers import Answer, Answered
 from tailcore.report.markup import Chart
 from tailcore.version import __version__
-from tailcore.wording import report as words
 from tailcore.wording.covariates import in_force
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import STEP
-from tailcore.wording.review import far_away, stuck_values
 
 _LEFT_TO_THE_FULL_REPORT = ("gap",)
 _MOST_FAR = 2

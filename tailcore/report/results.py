@@ -25,11 +25,11 @@ from tailcore.plots.focus import Focus
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.report.markup import Chart
+from tailcore.report.wording import SIDES, same_caution
 from tailcore.wording import evidence as words
 from tailcore.wording.effects import about_curves, spoken
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.phrases import SYMBOLS, and_list
-from tailcore.wording.report import SIDES, same_caution
 
 _FOCUS = plots.Extras(focus=True)
 

@@ -15,9 +15,9 @@ from tailcore.reviewing import episode_patterns as patterns
 from tailcore.reviewing.episode_days import Rule, own_episodes
 from tailcore.reviewing.matrix import clustered
 from tailcore.reviewing.station_review import Review
-from tailcore.wording import episodes as episode_words
-from tailcore.wording import review as words
-from tailcore.wording import review_tables as tables
+from tailcore.reviewing.wording import episodes as episode_words
+from tailcore.reviewing.wording import stations as words
+from tailcore.reviewing.wording import tables
 
 _ROWS = 5  # at each end of a ranking
 

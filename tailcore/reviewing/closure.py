@@ -19,8 +19,8 @@ from tailcore.reviewing.stand_ins import (
     judge,
     shares,
 )
-from tailcore.wording import review as words
-from tailcore.wording import review_closing as closing_words
+from tailcore.reviewing.wording import closing as closing_words
+from tailcore.reviewing.wording import stations as words
 from tailcore.wording.notes import Note
 
 

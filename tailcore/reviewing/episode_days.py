@@ -17,8 +17,8 @@ from tailcore.network.faults import far_notes, stuck_notes, stuck_runs, without_
 from tailcore.network.selection import check_names, is_chosen
 from tailcore.pairing.selection import chosen_steps, usable_stations
 from tailcore.reviewing.severity import excess_scores
+from tailcore.reviewing.wording import episodes as words
 from tailcore.settings import Settings
-from tailcore.wording import episodes as words
 from tailcore.wording.dependence import left_out
 from tailcore.wording.margins import falls
 from tailcore.wording.notes import of_kind

@@ -18,8 +18,8 @@ from tailcore.pairing.selection import chosen_steps, usable_stations
 from tailcore.reviewing.likeness import Likeness, likenesses
 from tailcore.reviewing.links import ALL_PAIRS_UP_TO
 from tailcore.reviewing.record import period_of, periods_of
+from tailcore.reviewing.wording import stations as words
 from tailcore.settings import Settings
-from tailcore.wording import review as words
 from tailcore.wording.dependence import too_few_stations
 
 SILENT_MONTHS = 12  # a station that runs only in summer is silent for less

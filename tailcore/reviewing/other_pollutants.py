@@ -13,8 +13,8 @@ from tailcore.margins.fit import fit_margins
 from tailcore.margins.result import Margins
 from tailcore.reviewing.open_network import OpenNetwork, open_network
 from tailcore.reviewing.stand_ins import REPLACEABLE, by_station, judge
+from tailcore.reviewing.wording import closing as words
 from tailcore.settings import Settings
-from tailcore.wording import review_closing as words
 from tailcore.wording.notes import Note
 
 

@@ -24,9 +24,9 @@ from tailcore.parallel import one_blas_thread
 from tailcore.reviewing.curve_grid import CurveGrid
 from tailcore.reviewing.record import Record, select_record
 from tailcore.reviewing.shares import scatter
+from tailcore.reviewing.wording import stations as words
 from tailcore.settings import Settings
 from tailcore.tail.widening import even_noise
-from tailcore.wording import review as words
 
 _NEAREST_CLASS = 60  # pairs; each further class of distances has twice as many, since far pairs differ less
 _PAIRS_A_STATION = 4  # pairs share stations and days, so more of them add little to what is known of τ²

@@ -14,7 +14,7 @@ from tailcore.reviewing.closing_order import Search
 from tailcore.reviewing.closure import Closure, closing
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.stand_ins import FEWEST_JUDGED
-from tailcore.wording import review_closing as words
+from tailcore.reviewing.wording import closing as words
 from tailcore.wording.notes import Note
 
 USUAL_COUNT = 3

@@ -12,8 +12,8 @@ from tailcore.errors import FitError, SettingsError
 from tailcore.margins.result import Margins
 from tailcore.pairing.selection import Selection
 from tailcore.reviewing.links import ALL_PAIRS_UP_TO, NEAR_PARTNERS, Links
+from tailcore.reviewing.wording import stations as words
 from tailcore.settings import Settings
-from tailcore.wording import review as words
 
 FEWEST_YEARS = 4  # fewer cannot show how years differ, so quarters are held out instead
 

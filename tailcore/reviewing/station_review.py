@@ -29,11 +29,11 @@ from tailcore.reviewing.regions import (
     region_table,
 )
 from tailcore.reviewing.stand_ins import FEWEST_JUDGED, REPLACEABLE, stand_ins
+from tailcore.reviewing.wording import stations as words
+from tailcore.reviewing.wording.closing import distinct_elsewhere
 from tailcore.settings import Settings
-from tailcore.wording import review as words
 from tailcore.wording.notes import Note
 from tailcore.wording.phrases import iso_month
-from tailcore.wording.review_closing import distinct_elsewhere
 
 _COLUMNS = (
     "station_id region stand_in caught lower upper flag name type last_year extremes false_a_year "

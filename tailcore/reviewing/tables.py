@@ -13,10 +13,10 @@ from tailcore.reviewing.episode_days import Rule, limit_episodes, need_days, own
 from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.reviewing.plans import plan_closing
 from tailcore.reviewing.station_review import Review
+from tailcore.reviewing.wording.closing import keep_needs_plan, nothing_to_close, plan_or_close
+from tailcore.reviewing.wording.episodes import not_by_months
+from tailcore.reviewing.wording.stations import ONE_INPUT, by_months
 from tailcore.settings import Settings
-from tailcore.wording.episodes import not_by_months
-from tailcore.wording.review import ONE_INPUT, by_months
-from tailcore.wording.review_closing import keep_needs_plan, nothing_to_close, plan_or_close
 
 _PAIR_COLUMNS = "station_a station_b distance_km chi lower upper chi_at_distance chi_counted extremes weight"
 

@@ -8,9 +8,9 @@ from scipy.stats import multivariate_normal, norm
 import tailcore as tc
 from tailcore.reviewing import links
 from tailcore.reviewing.pair_estimates import estimate_pairs
+from tailcore.reviewing.wording import stations as words
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
-from tailcore.wording import review as words
 from tailcore.wording.notes import of_kind
 
 

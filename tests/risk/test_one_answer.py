@@ -11,12 +11,12 @@ import tailcore as tc
 from tailcore.chi import panel
 from tailcore.dependence.cells.slots import network_pairs
 from tailcore.reviewing.pair_estimates import estimate_pairs
+from tailcore.reviewing.wording import stations as words
 from tailcore.risk.anchors import slot_counts
 from tailcore.risk.reach import chance_elsewhere
 from tailcore.risk.stations import station_pair
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
-from tailcore.wording import review as words
 
 
 def test_chi_at_distance_is_the_fits_curve(margins):

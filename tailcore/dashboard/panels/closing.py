@@ -19,9 +19,9 @@ from tailcore.reviewing.closure import closing
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.plans import USUAL_COUNT, Plan, plan_closing
 from tailcore.reviewing.station_review import Review
-from tailcore.wording import review_tables as tables
-from tailcore.wording.review import ONE_INPUT
-from tailcore.wording.review_closing import plan_caption
+from tailcore.reviewing.wording import tables
+from tailcore.reviewing.wording.closing import plan_caption
+from tailcore.reviewing.wording.stations import ONE_INPUT
 
 _plan = cached(entries=4)(plan_closing)
 

@@ -25,8 +25,8 @@ from tailcore.reviewing.episode_days import (
     own_episodes,
     round_limit,
 )
-from tailcore.wording import episodes as words
-from tailcore.wording import review_tables as tables
+from tailcore.reviewing.wording import episodes as words
+from tailcore.reviewing.wording import tables
 from tailcore.wording.phrases import counted
 
 _KINDS = {"highest": "Highest values", "own": "Unusual for the season", "limit": "Above a limit"}

@@ -20,9 +20,9 @@ from tailcore.reviewing.flags import Checks
 from tailcore.reviewing.matrix import clustered
 from tailcore.reviewing.record import Record
 from tailcore.reviewing.station_review import Review
+from tailcore.reviewing.wording import stations as words
+from tailcore.reviewing.wording import tables
 from tailcore.settings import Settings
-from tailcore.wording import review as words
-from tailcore.wording import review_tables as tables
 from tailcore.wording.phrases import counted
 
 _MOST_CARDS = 6

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from tailcore.reviewing.wording.closing import MOST_NAMED, station_names
 from tailcore.wording.phrases import and_list, listing
-from tailcore.wording.review_closing import MOST_NAMED, station_names
 
 MARKS = "✓ The data show it. ? They cannot tell. Brackets hold 95% intervals."
 UNCONVERGED = "A fit did not converge: do not rely on this report's curves."

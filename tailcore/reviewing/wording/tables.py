@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tailcore.wording.episodes import span_text
+from tailcore.reviewing.wording.episodes import span_text
+from tailcore.reviewing.wording.stations import STABILITY, region_name
 from tailcore.wording.phrases import in_100
-from tailcore.wording.review import STABILITY, region_name
 
 CAUGHT = "Caught, in 100"
 _RULES = {
