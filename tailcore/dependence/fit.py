@@ -21,8 +21,9 @@ from tailcore.dependence.model.cell_grid import lay_out
 from tailcore.dependence.model.covariate_fit import fit_covariates
 from tailcore.dependence.model.replicates import Replicates, resample
 from tailcore.dependence.model.smoothness import fit_cells, score_covariance
+from tailcore.dependence.model.term_table import calibrated_terms, published_terms
 from tailcore.dependence.pollutants import same_station_counts
-from tailcore.dependence.tables import calibrated_tests, published_tests, size_table, term_table
+from tailcore.dependence.tables import calibrated_tests, published_tests, size_table
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
@@ -202,13 +203,16 @@ class Fit(Curves):
         return replace(self, settings=settings, resamples=drawn, adjusted=adjusted)
 
     def summary(self) -> pd.DataFrame:
-        """The paper's Table 1: ``term, estimate, se, edf, p_value, note``, on the scale of the link."""
+        """The paper's Table 1: ``term, estimate, se, edf, p_value, note``, on the scale of the link.
+
+        Only the published method gives p-values here; `tests` has the calibrated ones.
+        """
         fullest = self.adjusted or self
         gam = fullest.gam
         if self.settings.method == "published":
-            return term_table(gam)
+            return published_terms(gam)
         spread = score_covariance(fullest.layout, fullest.response, self.settings.resampling, gam.coef)
-        return term_table(gam, gam.covariance @ spread @ gam.covariance, self.tests())
+        return calibrated_terms(gam, spread)
 
     def tests(self) -> pd.DataFrame:
         """``effect, type, p_value, direction, note`` for year, distance, type and each covariate.

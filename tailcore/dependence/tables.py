@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Floats
 from tailcore.chi.suite import ByType, Suite, compared
 from tailcore.dependence.model.cell_grid import effects_of
 from tailcore.gam.fitting import GamFit
@@ -57,23 +56,6 @@ def published_tests(gam: GamFit, types: tuple[str, ...], covariates: Sequence[st
             if spans:
                 rows.append((effect, name, gam.wald(np.r_[tuple(spans)]), "", words.assumes_independence()))
     return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def term_table(
-    gam: GamFit, covariance: Floats | None = None, tests: pd.DataFrame | None = None
-) -> pd.DataFrame:
-    """Table 1, with Wald p-values, or with those of the calibrated `tests` in their place."""
-    table = gam.term_table(covariance)
-    if tests is None:
-        return table.assign(note=words.assumes_independence())
-    by_effect = tests.set_index(["effect", "type"])["p_value"]
-    p_values = [
-        by_effect.get((effects[0], "all" if block.level is None else block.level), np.nan)
-        if len(effects := effects_of(block)) == 1
-        else np.nan
-        for block in gam.model.blocks
-    ]
-    return table.assign(p_value=p_values, note=words.calibrated_terms())
 
 
 def size_table(suite: Suite) -> pd.DataFrame:

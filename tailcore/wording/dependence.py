@@ -188,14 +188,6 @@ def assumes_independence() -> str:
 
 
 @worded
-def calibrated_terms() -> str:
-    return (
-        "Errors and p-values take whole months as the units. Each p-value is that of the test for its "
-        "effect in tests.csv."
-    )
-
-
-@worded
 def verdict_reason(reason: str) -> str:
     return _VERDICTS[reason]
 

@@ -78,7 +78,16 @@ def test_table_one_has_the_papers_terms_and_its_warning(margins):
     table = tc.fit_dependence(margins, method="published", bootstrap=0).summary().set_index("term")
     assert len(table) == 8
     assert table.loc["s(year): traffic", "edf"] < 4 and table.loc["ti(year, distance): traffic", "edf"] < 16
-    assert table["note"].str.contains("independent rows").all()
+    assert table["p_value"].notna().all()
+    (note,) = table["note"].dropna()
+    assert "independent rows" in note
+
+
+def test_calibrated_terms_borrow_no_p_values_from_chi(margins):
+    table = tc.fit_dependence(margins, bootstrap=0).summary()
+    assert table["p_value"].isna().all() and table["se"].iloc[0] > 0
+    (note,) = table["note"].dropna()
+    assert "no p-values" in note
 
 
 def test_small_selections_simplify_and_say_so(margins):
