@@ -10,24 +10,16 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from tailcore.alerting.level_error import shift_half_width
-from tailcore.alerting.projection import project
 from tailcore.alerting.rule import Rule, running_least
 from tailcore.alerting.weather import Weather
 from tailcore.arrays import Bools, Floats, Ints, ratio
-from tailcore.inference.estimate import Estimate
-from tailcore.inference.exact import gamma_interval
-from tailcore.inference.resampling import Resampling
-from tailcore.inference.shares import share_limits
 
 FEWEST_SPELLS = 5
 """A rule that is met in fewer spells of the whole replay is rarer than the record can show."""
 NINE_IN_TEN = 0.9
 _REPORTING = 2 / 3  # of the year's stations; on days with fewer, too much would be drawn and not measured
 _WHOLE_YEAR = 0.75  # the share of its days that a year needs to stand as a single year
-_DECIDING_DAYS = 100  # those nearest to meeting the rule, which show whose margins matter
 _SHUFFLED_SCORES, _MOST_SHUFFLES = 1_000_000, 20
-_USUAL_SPELL = 2.0  # days, where the replay has too few spells to say
 
 
 def stations_in(weather: Weather, year: int) -> Ints:
@@ -55,34 +47,34 @@ class Replay:
     chosen: Bools
 
     @cached_property
-    def _days(self) -> Ints:
+    def days(self) -> Ints:
         return self.weather.days_like(self.year)
 
     @cached_property
-    def _in_year(self) -> Bools:
+    def in_year(self) -> Bools:
         return self.weather.years == self.year
 
     @cached_property
     def _year_thresholds(self) -> Floats:
-        return self.thresholds[:, self._in_year][self.stations]
+        return self.thresholds[:, self.in_year][self.stations]
 
     @cached_property
-    def _excess(self) -> Floats:
+    def excess(self) -> Floats:
         """How far each station is above the limit on each day, in normal scores."""
-        days = self._days - self._days.min()
+        days = self.days - self.days.min()
         return self.weather.scores[self.stations] - self._year_thresholds.take(days, axis=1)
 
     @cached_property
-    def _deciding(self) -> Floats:
+    def deciding(self) -> Floats:
         """The k-th highest excess of each day."""
         if self.rule.at_least == 1:
-            return self._excess.max(axis=0)
-        return np.sort(self._excess.T.copy(), axis=1)[:, -self.rule.at_least]
+            return self.excess.max(axis=0)
+        return np.sort(self.excess.T.copy(), axis=1)[:, -self.rule.at_least]
 
     @cached_property
-    def _room(self) -> Floats:
+    def room(self) -> Floats:
         """By how much the rule is met on each day; negative where it is not."""
-        return running_least(self._deciding, self.rule.days, -np.inf)
+        return running_least(self.deciding, self.rule.days, -np.inf)
 
     @cached_property
     def _reporting(self) -> Ints:
@@ -96,9 +88,9 @@ class Replay:
         return running_least(enough, self.rule.days, False)
 
     @cached_property
-    def _weights(self) -> Floats:
+    def weights(self) -> Floats:
         month = self.weather.months % 12
-        lengths = np.bincount(month[self._in_year])
+        lengths = np.bincount(month[self.in_year])
         return ratio(lengths, np.bincount(month, self.replayed))[month] * self.replayed
 
     @property
@@ -113,82 +105,39 @@ class Replay:
 
     @cached_property
     def spells(self) -> int:
-        met = (self._room > 0) & self.replayed
+        met = (self.room > 0) & self.replayed
         return int(np.count_nonzero(met & ~np.r_[False, met[:-1]]))
 
     @property
     def basis(self) -> str:
-        """``replay``; or if rarer than the record, ``projection`` for a rule on all, else ``rare``."""
-        if self.spells >= FEWEST_SPELLS or self._rate() >= FEWEST_SPELLS:
+        """``replay``, or ``rare`` for a rule that is rarer than the record can show."""
+        if self.spells >= FEWEST_SPELLS or self.rate() >= FEWEST_SPELLS:
             return "replay"
-        enough = self.replayed.sum() >= self._in_year.sum() / 2
-        return "projection" if enough and self.rule.at_least == len(self.stations) else "rare"
+        return "rare"
 
-    def _rate(self, shift: float = 0.0) -> float:
-        return float(self._weights @ (self._room > shift))
-
-    def days_a_year(self, resampling: Resampling) -> tuple[float, float, float]:
-        """The rate, and a 95% interval that allows for the weather and for the year's margins."""
-        days = np.flatnonzero(self.replayed)
-        days = days[np.argsort(np.abs(self._deciding[days]), kind="stable")[:_DECIDING_DAYS]]
-        stations = self.stations[(self._excess[:, days] == self._deciding[days]).argmax(axis=0)]
-        scores = self.weather.scores[stations, days].astype(float)
-        shift = shift_half_width(self.weather, stations, self._days[days], self.replayed, scores, resampling)
-        if self.basis == "projection":
-            rate, errors = self._projected(shift)
-        else:
-            rate, errors = self._rate(), [self._sampled(resampling), [self._rate(shift), self._rate(-shift)]]
-        # The errors are all but uncorrelated. They add on the cube root's scale, where counts are normal.
-        down, up = np.linalg.norm(np.cbrt(errors) - np.cbrt(rate), axis=0)
-        lower, upper = max(np.cbrt(rate) - down, 0) ** 3, (np.cbrt(rate) + up) ** 3
-        return rate, min(lower, rate), max(min(upper, self._weights.sum()), rate)
-
-    def _sampled(self, resampling: Resampling) -> list[float]:
-        """The limits that the record's finite weather leaves."""
-        met, month, length = (self._room > 0) & self.replayed, self.weather.months % 12, self._weights.sum()
-        usual = ratio(np.bincount(month, met), np.bincount(month, self.replayed))[month]
-        influence = np.add.reduceat(self._weights * (met - usual), self.weather.month_starts) / length
-        recorded = np.logical_or.reduceat(self.replayed, self.weather.month_starts)
-        influence /= np.sqrt(1 - self.drawn_share)  # a drawn score adds no knowledge
-        share = Estimate(np.array([self._rate() / length]), influence[recorded, None])
-        spell = (met.sum() + _USUAL_SPELL) / (self.spells + 1) if self.spells < FEWEST_SPELLS else 1
-        trials = self.replayed.sum() / min(spell, FEWEST_SPELLS)
-        return (length * share_limits(share.value, share.uncertainty(resampling), trials)[:, 0]).tolist()
-
-    def _projected(self, shift: float) -> tuple[float, list[list[float]]]:
-        """The rate, and its limits from the errors in P(m > u), λ, the levels and the margins' tails."""
-        known, rule = self._in_season[self._in_year], self.rule
-        months, thresholds = self.weather.months[self._in_year][known], self._year_thresholds[:, known]
-        heavy = self.weather.heavy_thresholds(rule.limit / rule.scale, self.stations, self.year)[:, known]
-        fitted = project(self.weather.scores[self.stations], self.replayed, thresholds, months, rule.days)
-        least, most = map(float, gamma_interval(np.array(fitted.events)))
-        rate = fitted.days_a_year(thresholds)
-        return rate, [
-            [rate * least, rate * most],
-            [fitted.days_a_year(thresholds, most), fitted.days_a_year(thresholds, least)],
-            [fitted.days_a_year(thresholds + shift), fitted.days_a_year(thresholds - shift)],
-            [rate, max(fitted.days_a_year(heavy), rate)],
-        ]
+    def rate(self, shift: float = 0.0) -> float:
+        """Days a year, if every station had to pass a score that is higher by `shift`."""
+        return float(self.weights @ (self.room > shift))
 
     def independent(self, seed: int) -> float:
         """Days a year if the stations were unrelated, each with its own runs of bad days."""
         if self.rule.days == 1:
-            known = self._in_season[self._in_year]
+            known = self._in_season[self.in_year]
             above = ndtr(-self._year_thresholds[:, known].astype(float))
             return float(_chance_of_at_least(above, self.rule.at_least).sum())
         # No formula knows the runs, so each station's weather is moved in time by its own number of days.
         rng, scores = np.random.default_rng(seed), self.weather.scores[self.stations]
-        thresholds, rates = scores - self._excess, []
+        thresholds, rates = scores - self.excess, []
         for _ in range(np.clip(_SHUFFLED_SCORES // scores.size, 1, _MOST_SHUFFLES)):
             moved = np.array([np.roll(row, rng.integers(len(row))) for row in scores])
-            rates.append(self._weights @ self.rule.met(moved > thresholds))
+            rates.append(self.weights @ self.rule.met(moved > thresholds))
         return float(np.mean(rates))
 
     @cached_property
     def whole_years(self) -> Bools:
         """Which years of the record can stand as a single year's weather."""
         days = np.add.reduceat(self.replayed, self.weather.year_starts, dtype=int)
-        return days >= _WHOLE_YEAR * min(self._weights.sum(), 365 * self._sampling)
+        return days >= _WHOLE_YEAR * min(self.weights.sum(), 365 * self._sampling)
 
     @property
     def _sampling(self) -> float:
@@ -207,11 +156,11 @@ class Replay:
 
     def single_years(self) -> Ints:
         """The days on which the rule is met in each whole year's weather."""
-        return self._by_year(self._room > 0)
+        return self._by_year(self.room > 0)
 
     def years_within(self, allowed: int) -> Bools:
         """For each whole year's weather, whether no station is above the limit on more days."""
-        return self._by_year(self._excess > 0).max(axis=0) <= allowed
+        return self._by_year(self.excess > 0).max(axis=0) <= allowed
 
     def scale_for_nine_in_ten(self, allowed: int) -> float:
         """The highest factor on the year's levels at which nine years in ten stay within `allowed` days."""

@@ -19,7 +19,7 @@ from tailcore.network import Network
 from tailcore.network.selection import check_names, chosen
 from tailcore.settings import Settings
 from tailcore.wording import alerts as words
-from tailcore.wording.risk import fall_included
+from tailcore.wording.margins import fall_included
 
 BY_DAY: dict[str, Any] = {"events": "days", "margins": "gev", "covariates": ()}
 """The margins that a replay needs, whatever the settings say."""
@@ -36,7 +36,7 @@ class Alerts:
         ``zone, year, observed, expected, lower, upper, low_year, high_year, independent``, in days a year;
         ``within_allowed`` if the rule has allowed days; then ``stations, days_reported, weather_years,
         months, basis``. The rates cover that many `months` of the year. The `basis` is ``replay`` or, for a
-        rule rarer than the record, ``projection`` or ``rare``.
+        rule rarer than the record, ``rare``.
     latest
         Each zone's latest row with a rate, or else its last. With allowed days, ``cut_needed`` is the share
         by which that year's own levels must fall for nine years in ten to stay within them.

@@ -1,6 +1,6 @@
 """A zone's recorded weather as normal scores, and what a limit means on that scale in each year."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,6 @@ from scipy.special import ndtr, ndtri
 from tailcore.alerting.filling import filled
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.dates import Dates, days_of, months_of
-from tailcore.inference.exact import Z
 from tailcore.margins.daily.laws import DailyLaw, rooted
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import EDGE
@@ -68,17 +67,6 @@ class Weather:
             chance = _chance(law, self.design_of(station), np.array(limit))
             thresholds[station] = ndtri(chance).clip(-_FAR, _FAR)
         return thresholds
-
-    def heavy_thresholds(self, limit: float, stations: Ints, year: int) -> Floats:
-        """Those of one year, if each tail were as heavy as its days allow."""
-        chances = []
-        for station in stations:
-            law, tail = self.laws[station], self.laws[station].residuals
-            more = Z / np.sqrt(tail.tail_share * self.seen[station].sum())
-            heavy = replace(tail, shape=tail.shape + more, scale=tail.scale * np.exp(-more))
-            design = law.design(self.dates[self.years == year])
-            chances.append(_chance(replace(law, residuals=heavy), design, np.array(limit)))
-        return ndtri(chances).clip(-_FAR, _FAR)
 
     def values(self, station: int, year: int) -> Floats:
         """What the station would have measured on each recorded day, at the levels of that year."""

@@ -1,12 +1,13 @@
 """One zone's table by year: the days counted, and those of the replay."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailcore.alerting.rate import days_a_year, single_year_range
 from tailcore.alerting.replay import Replay, stations_in
 from tailcore.alerting.rule import Rule
 from tailcore.alerting.weather import weather_of
@@ -17,7 +18,6 @@ from tailcore.settings import Settings
 from tailcore.wording import alerts as words
 
 RATES = ("expected", "lower", "upper", "low_year", "high_year", "independent")
-_LEAST_BLOCK = 3  # months: a season's weather hangs together
 _NOTED_DRAWN_SHARE = 0.005
 
 
@@ -84,12 +84,12 @@ def _counted(grid: Grid, rows: np.ndarray, rule: Rule, settings: Settings) -> pd
 
 def replayed_row(replay: Replay, settings: Settings) -> dict[str, Any]:
     """A year's rates, by their columns in `Alerts.table`."""
-    resampling = replace(settings.resampling, block=max(settings.block, _LEAST_BLOCK))
-    expected, lower, upper = replay.days_a_year(resampling)
+    expected, lower, upper = days_a_year(replay, settings.resampling)
     independent = expected if len(replay.stations) == 1 else replay.independent(settings.seed)
     row = {"expected": expected, "lower": lower, "upper": upper, "independent": independent}
     if len(years := replay.single_years()):
-        row |= {"low_year": years.min(), "high_year": years.max(), "weather_years": len(years)}
+        low_year, high_year = single_year_range(replay, (expected, lower, upper))
+        row |= {"low_year": low_year, "high_year": high_year, "weather_years": len(years)}
         if replay.rule.allowed is not None:
             row["within_allowed"] = replay.years_within(replay.rule.allowed).mean()
     return row | {"months": 12 - len(replay.unseen_months), "basis": replay.basis}

@@ -32,8 +32,8 @@ from tailcore.reviewing.wording import tables
 from tailcore.reviewing.wording.closing import plan_caption
 from tailcore.settings import Settings
 from tailcore.wording import alerts as alert_words
+from tailcore.wording.margins import fall_included
 from tailcore.wording.notes import of_kind
-from tailcore.wording.risk import fall_included
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,14 @@ import pandas as pd
 from tailcore.arrays import Floats
 from tailcore.dates import days_of
 from tailcore.dependence.model.prediction import has_pairs
+from tailcore.risk import wording as say
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import POOLED
 from tailcore.risk.record import PairRecord
 from tailcore.risk.stations import StationPair
 from tailcore.tail.direction_curves import OMEGAS
-from tailcore.wording import risk as say
 from tailcore.wording import two_pollutants
+from tailcore.wording.margins import fall_included
 
 _NEARLY_SURE = 0.8  # with one level this common, the Fréchet bounds leave the direction little to decide
 _FEWEST_DAYS_IN_A_MONTH = 4  # over all years; one-in-six sampling gives five in a single year
@@ -105,7 +106,7 @@ def notes(
         yield say.not_by_groups(settings.group_by)
     for first, last in margins.laws[pair.rows[0]].terms.falls if margins.laws else ():
         if first // 12 <= year <= last // 12:
-            yield say.fall_included(year, first, last)
+            yield fall_included(year, first, last)
 
 
 def warnings(pair: StationPair, record: PairRecord) -> Iterator[str]:

@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import and_list, counted, listing, named
-from tailcore.wording.risk import amount
+from tailcore.wording.phrases import amount, and_list, counted, listing, named
 
 NO_DAYS = (
     "An alert rule needs daily values, and this dataset has only monthly maxima. Import the hourly or daily "
@@ -87,23 +86,18 @@ def observed(years: pd.DataFrame, year: int, scale: float) -> str:
 
 
 def single_years(row: pd.Series) -> str:
-    if row["weather_years"] < 2 or not row["high_year"]:
+    if math.isnan(row["high_year"]) or not row["high_year"]:
         return ""
     return (
-        f"A single year would have {row['low_year']:.0f} to {counted(int(row['high_year']), 'day')}, going "
-        f"by the weather of {row['weather_years']} recorded years."
+        f"Nine years in ten would have {row['low_year']:.0f} to {counted(int(row['high_year']), 'day')}, "
+        f"going by the weather of {row['weather_years']} recorded years."
     )
 
 
 def rarity(row: pd.Series) -> str:
     if row["basis"] == "replay":
         return ""
-    how = (
-        "the rate is extrapolated from milder days and may be too low"
-        if row["basis"] == "projection"
-        else "only a bound is given"
-    )
-    return f"This is rarer than the record can show, so {how}."
+    return "This is rarer than the record can show, so only a bound is given."
 
 
 def independence(row: pd.Series) -> str:

@@ -116,6 +116,14 @@ def about_evenness(events: str, level: float) -> str:
 EVEN_EXTREMES = "No drift or seasonal wave stands out from the weather, for any station type."
 
 
+@worded
+def fall_included(year: int, first: int, last: int) -> str:
+    return (
+        f"Levels fell across the network from {month_text(first)} to {month_text(last)}, and the figures for "
+        f"{year} include that fall."
+    )
+
+
 def daily_model(root: bool, covariates: Sequence[str]) -> str:
     terms = and_list(["trend", "season", "weekday", *covariates])
     return f"{terms} in the {'square root' if root else 'value'}; Pareto tail"

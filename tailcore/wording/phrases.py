@@ -13,6 +13,7 @@ Interval = tuple[float, float, float]
 SYMBOLS = {"chi": "χ", "chi_in_100": "χ", "theta": "θ", "eta": "η", "A": "A(ω)", "lambda": "λ(ω)"}
 STEP = {"months": "month", "days": "day"}
 """One step of each time scale; the key is its plural."""
+_LEAST_AMOUNT = 0.001
 
 
 def listing(names: Iterable[object], most: int = 40) -> str:
@@ -29,6 +30,15 @@ def named(stations: "pd.DataFrame", most: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def amount(count: float) -> str:
+    """An expected count to two significant figures, or whole, and never a nought that rounding made."""
+    if math.isnan(count):
+        return "unknown"
+    if count < _LEAST_AMOUNT:
+        return f"< {_LEAST_AMOUNT}"
+    return f"{count:,.0f}" if count >= 10 else f"{float(f'{count:.2g}'):g}"
 
 
 def p_text(p_value: float) -> str:

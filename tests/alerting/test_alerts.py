@@ -120,9 +120,9 @@ def test_the_needed_cut_keeps_nine_years_in_ten_and_a_smaller_one_does_not(margi
     assert cut > 0.1 and shares[0] >= 0.9 > shares[1]
 
 
-def test_beyond_the_record_all_stations_are_projected_and_others_get_a_bound(margins):
+def test_beyond_the_record_a_rule_gets_a_bound(margins):
     every = tc.alerts(margins, limit=100, at_least=4).latest.iloc[0]
-    assert every["basis"] == "projection" and 0 < every["lower"] < true_rate(100, 4) < every["upper"] < 1
+    assert every["basis"] == "rare" and true_rate(100, 4) < every["upper"] < 2
     some = tc.alerts(margins, limit=300, at_least=2)
     assert some.latest["basis"].item() == "rare" and 0.3 < some.latest["upper"].item() < 2
     assert "fewer than" in some.sentence() and "rarer than the record" in " ".join(some.findings())

@@ -5,7 +5,8 @@ from tailcore.alerting import alerts
 from tailcore.margins import fit_margins
 from tailcore.plots.risk import percent
 from tailcore.risk import joint_risk
-from tailcore.wording.risk import amount, period
+from tailcore.risk.wording import period
+from tailcore.wording.phrases import amount
 
 
 def test_the_page_shows_what_python_computes_and_flags_extrapolation(open_page, towns):

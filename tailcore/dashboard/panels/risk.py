@@ -16,8 +16,9 @@ from tailcore.plots.risk import percent
 from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.stations import StationPair
+from tailcore.risk.wording import answer, in_runs, period, period_span
 from tailcore.settings import Settings
-from tailcore.wording.risk import amount, answer, in_runs, period, period_span
+from tailcore.wording.phrases import amount
 from tailcore.wording.two_pollutants import each_passes
 
 

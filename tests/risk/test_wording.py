@@ -1,4 +1,5 @@
-from tailcore.wording.risk import amount, answer, in_runs, period, period_span
+from tailcore.risk.wording import answer, in_runs, period, period_span
+from tailcore.wording.phrases import amount
 
 
 def test_an_interval_names_a_shared_unit_once():

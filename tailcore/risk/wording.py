@@ -3,14 +3,11 @@
 from calendar import month_name
 from collections.abc import Sequence
 
-import numpy as np
-
 from tailcore.wording.effects import spoken
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import STEP, and_list, counted, month_text
+from tailcore.wording.phrases import STEP, amount, and_list, counted
 
 _LONGEST_YEARS = 10_000
-_LEAST_AMOUNT = 0.001
 _IN_A_YEAR = {"months": 12, "days": 365.25}
 _FEWEST_SPELLS, _MOST_CUT = 5, 0.25  # short of these, a mean length would mislead
 _ASSUMED = {
@@ -42,15 +39,6 @@ def _period_parts(years: float, short: str) -> tuple[str, str, bool]:
     count, unit = (_IN_A_YEAR[short] * years, STEP[short]) if short and years < 1 else (years, "year")
     count = float(f"{count:.2g}")
     return f"{count:,g}", unit, count != 1
-
-
-def amount(count: float) -> str:
-    """An expected count to two significant figures, or whole, and never a nought that rounding made."""
-    if np.isnan(count):
-        return "unknown"
-    if count < _LEAST_AMOUNT:
-        return f"< {_LEAST_AMOUNT}"
-    return f"{count:,.0f}" if count >= 10 else f"{float(f'{count:.2g}'):g}"
 
 
 def answer(
@@ -233,14 +221,6 @@ def borrowed_days(name: str, days: int, year: int) -> str:
 @worded
 def not_by_groups(column: str) -> str:
     return f"Joint risk goes by station type and the pair's own record, and not by {column}."
-
-
-@worded
-def fall_included(year: int, first: int, last: int) -> str:
-    return (
-        f"Levels fell across the network from {month_text(first)} to {month_text(last)}, and the figures for "
-        f"{year} include that fall."
-    )
 
 
 @worded
