@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from tailcore.alerting.filling import filled
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.dates import Dates, days_of, months_of
-from tailcore.margins.daily.laws import DailyLaw, rooted
+from tailcore.margins.daily.laws import DailyLaw
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import EDGE
 from tailcore.memory import remembered
@@ -60,18 +61,26 @@ class Weather:
         design[:first, trend], design[last:, trend] = design[first, trend], design[last, trend]
         return design
 
-    def thresholds(self, limit: float) -> Floats:
-        """The score that each station must pass on each day to be above `limit`."""
+    def thresholds(self, limit: ArrayLike) -> Floats:
+        """The score that each station must pass on each day to be above `limit`, or above its own of them."""
+        limits = np.broadcast_to(limit, len(self.laws))
         thresholds = np.empty_like(self.scores)
         for station, law in enumerate(self.laws):
-            chance = _chance(law, self.design_of(station), np.array(limit))
-            thresholds[station] = ndtri(chance).clip(-_FAR, _FAR)
+            thresholds[station] = threshold_of(law, self.design_of(station), np.array(limits[station]))
         return thresholds
 
     def values(self, station: int, year: int) -> Floats:
         """What the station would have measured on each recorded day, at the levels of that year."""
         chances = ndtr(self.scores[station].astype(float)).clip(EDGE, 1 - EDGE)
         return self.laws[station].quantile(self.dates[self.days_like(year)], chances)
+
+
+def threshold_of(law: DailyLaw, design: Floats, limit: Floats) -> Floats:
+    """The normal score of a limit on each day of a `design`. The two broadcast."""
+    chance = law.cdf_on(design, limit)
+    # `cdf` stays level under the lowest residual, but every day above the floor passes such a limit.
+    chance = np.where(chance == law.residuals.lowest, law.floor_share, chance)
+    return ndtri(chance).clip(-_FAR, _FAR)
 
 
 @remembered(kept=4)
@@ -89,16 +98,6 @@ def weather_of(margins: Margins, rows: tuple[int, ...], seed: int) -> Weather:
     for station, law in enumerate(laws if fallen.size else ()):
         values = margins.values[rows[station], fallen - start]
         above_floor = fallen[values > law.floor]
-        uniform[station, above_floor] = _chance(law, design[above_floor], values[values > law.floor])
+        uniform[station, above_floor] = law.cdf_on(design[above_floor], values[values > law.floor])
     scores = filled(ndtri(uniform.clip(EDGE, 1 - EDGE)), np.random.default_rng(seed))
     return Weather(laws, dates, design, scores, ~np.isnan(uniform))
-
-
-def _chance(law: DailyLaw, design: Floats, values: Floats) -> Floats:
-    """`DailyLaw.cdf` on the days of a `design`, but 0 under the lowest residual, which every day passes."""
-    residual = ((rooted(values) if law.root else values) - design @ law.level) / np.exp(
-        design @ law.log_spread
-    )
-    steady = law.warp.steadied(design.astype(np.float32), residual.astype(np.float32))
-    chance = np.where(steady < law.residuals.knots[0], law.floor_share, law.residuals.cdf(steady))
-    return np.where(values <= law.floor, law.floor_share * (values == law.floor), chance)

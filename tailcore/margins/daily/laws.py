@@ -45,7 +45,12 @@ class DailyLaw:
 
     def cdf(self, dates: Dates, values: Floats) -> Floats:
         """The chance of at most each value on its day. The arguments broadcast."""
-        design, days, level, spread = self._on(dates)
+        distinct, days = np.unique(dates, return_inverse=True)
+        return self.cdf_on(self.design(distinct), values, days)
+
+    def cdf_on(self, design: Floats, values: Floats, days: Ints | slice = slice(None)) -> Floats:
+        """`cdf` on the days of a `design`. `days` picks each value's row, where they do not go row by row."""
+        level, spread = (design @ self.level)[days], np.exp(design @ self.log_spread)[days]
         residual = ((rooted(values) if self.root else values) - level) / spread
         chance = self.residuals.cdf(self.warp.steadied(design, residual, days)).reshape(np.shape(residual))
         return np.where(values <= self.floor, self.floor_share * (values == self.floor), chance)
