@@ -143,7 +143,6 @@ else:
     with st.container(border=True, gap="xsmall", key="sentence"):
         for finding in type_findings(pooled, first, second):
             findings.write(finding)
-    findings.offer_steady(pooled)
     with st.container(horizontal=True):
         band = coefficient_help.band_choice("band")
         truth = covariate_comparison.truth_choice(view) if view.truth and not settings.group_by else None

@@ -47,7 +47,6 @@ with left, display.sentences():
 with summary:
     fit = view.curves(**results.pooled(view.settings)[0])
     findings.write_summary(view)
-    findings.offer_steady(fit)
 
 with right:
     coefficient_help.chi_heading(view.settings, None)

@@ -80,6 +80,10 @@ class ChiModel:
     def curve(self) -> DistanceCurve:
         return fit_curve(self.panel, self.counts, self.level)
 
+    @property
+    def converged(self) -> bool:
+        return self.curve.converged
+
     @cached_property
     def station_covariates(self) -> tuple[list[Covariate], float]:
         return station_covariates(self.selection)

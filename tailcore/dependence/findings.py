@@ -1,24 +1,18 @@
 """What a fit shows. Each finding's words, interval and tick come from one outcome of the model of χ."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from tailcore.chi.model import paired_model
 from tailcore.chi.suite import Suite
-from tailcore.chi.turnover import Steady, changes_at
+from tailcore.chi.turnover import changes_at
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.sides import level_sentence, named, side_phrases
-from tailcore.errors import FitError
 from tailcore.inference.outcome import Outcome, Size, most_telling
-from tailcore.margins.result import Margins
-from tailcore.memory import remembered
-from tailcore.settings import Settings
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
 from tailcore.wording import covariates as cautions
 from tailcore.wording import effects, two_pollutants
@@ -87,7 +81,6 @@ def trend_finding(fit: Fit) -> Finding:
         return _finding("year", words.untested("year", test.notes), test)
     held = [about.option for about in fit.covariates if not about.of_pairs and about.kind != Kind.SEASON]
     notes: tuple[Note, ...] = (cautions.held_still(held),) if held else ()
-    notes += _under_steady(fit, test, lambda steady: steady.year.of(_named_type(suite, test)))
     return _finding(
         "year", words.trend(*suite.years, _named_type(suite, test), test, suite.pollutants), test, notes
     )
@@ -103,11 +96,8 @@ def type_findings(fit: Fit, first: str, second: str, allowance: float = 1.0) -> 
         return [_finding("these_stations", words.not_comparable(first, second, here.notes), here)]
     if here.direction < 0:
         return type_findings(fit, second, first, allowance)
-    notes = _under_steady(fit, here, lambda steady: steady.these_stations(first, second))
     return [
-        _finding(
-            "these_stations", words.these_stations(first, second, here, fit.suite.pollutants), here, notes
-        ),
+        _finding("these_stations", words.these_stations(first, second, here, fit.suite.pollutants), here),
         _finding("type", words.type_itself(first, second, anywhere), anywhere),
     ]
 
@@ -127,9 +117,7 @@ def covariate_finding(
         group, step = _named_type(suite, test), covariate.kind == Kind.STEP
         sides = side_phrases(fit, covariate, value)
         text = effects.effect(about, sides, test, fit.settings.events, group, step, suite.pollutants)
-        notes = test.notes + _under_steady(
-            fit, test, lambda steady: steady.effect(covariate.name, value).of(group)
-        )
+        notes = test.notes
         notes += _about_date(fit, covariate) if step else ()
     else:
         text = effects.untested(about, test.notes)
@@ -183,26 +171,6 @@ def _distance(fit: Fit) -> Finding:
     return _finding(
         "distance", words.distance_effect(_named_type(fit.suite, test), test, fit.suite.pollutants), test
     )
-
-
-def _under_steady(fit: Fit, test: Outcome, ask: Callable[[Suite], Outcome]) -> tuple[Note, ...]:
-    """A caution if the steady years or the steady stations give another answer."""
-    others = {}
-    for choice in fit.steady:
-        # A narrower selection can lack the type, or any pair.
-        with suppress(FitError, KeyError):
-            other = ask(_steady_suite(fit.margins, replace(fit.settings, bootstrap=0), choice, fit.types))
-            if other.tested and other.found * other.direction != test.found * test.direction:
-                others[choice.label] = other
-    return (words.depends_on_turnover(others, test.found),) if others else ()
-
-
-@remembered(kept=4)
-def _steady_suite(margins: Margins, settings: Settings, choice: Steady, types: tuple[str, ...]) -> Suite:
-    model = paired_model(margins, replace(settings, **choice.changes))
-    if not (types := tuple(name for name in types if name in model.panel.reach_km)):
-        raise FitError("No pair is left.")
-    return Suite(model, types, settings.block)
 
 
 def _about_date(fit: Fit, step: Covariate) -> tuple[Note, ...]:

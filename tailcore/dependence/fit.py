@@ -12,7 +12,7 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats
 from tailcore.chi.model import paired_model
 from tailcore.chi.suite import Suite
-from tailcore.chi.turnover import Steady, steady_choices, turnover_notes
+from tailcore.chi.turnover import turnover_notes
 from tailcore.dependence.cells.sums import network_cells
 from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
@@ -130,13 +130,6 @@ class Fit(Curves):
         return True
 
     @cached_property
-    def steady(self) -> list[Steady]:
-        """Where many stations opened or closed, the narrower selections in which few did."""
-        selection = self.cells.pairs.selection
-        changed = any(turnover_notes(selection, name) for name in self.suite.main_types)
-        return steady_choices(selection) if changed else []
-
-    @cached_property
     def below_chance(self) -> tuple[Note, ...]:
         """A note if two pollutants avoid each other, all year or in some seasons."""
         suite, chance = self.suite, 1 - self.settings.level
@@ -160,10 +153,7 @@ class Fit(Curves):
             notes += [
                 note for name in self.types for note in turnover_notes(self.cells.pairs.selection, name)
             ]
-        notes += [
-            words.steady_choice(choice.kind, choice.station_ids, choice.years) for choice in self.steady
-        ]
-        if not self.suite.model.curve.converged:
+        if not self.suite.model.converged:
             notes.append(words.chi_not_converged())
         asked = self.settings.bootstrap
         if not self.converged:

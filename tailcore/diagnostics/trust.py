@@ -41,7 +41,7 @@ class Check:
 
 
 def convergence_check(fit: Fit) -> Check:
-    failed = not (fit.converged and fit.suite.model.curve.converged)
+    failed = not (fit.converged and fit.suite.model.converged)
     return Check("fit", failed, words.convergence(failed))
 
 

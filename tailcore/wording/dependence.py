@@ -131,17 +131,6 @@ def turnover(type: str, staying: float) -> str:
     )
 
 
-def steady_label(kind: str, stations: int, years: tuple[int, int]) -> str:
-    return f"steady years, {years[0]} to {years[1]}" if kind == "years" else f"{stations} steady stations"
-
-
-@worded
-def steady_choice(kind: str, station_ids: Sequence[str], years: tuple[int, int]) -> str:
-    if kind == "years":
-        return f"The stations stay much the same in the years {years[0]}-{years[1]}."
-    return f"These stations report both early and late: {listing(station_ids)}."
-
-
 @worded
 def of_one_type(type: str) -> str:
     return f"This is for {type} pairs, with the allowance for having tested several types."

@@ -149,16 +149,6 @@ def not_comparable(first: str, second: str, why: Sequence[str]) -> str:
 
 
 @worded
-def depends_on_turnover(others: Mapping[str, Tested], shown: bool) -> str:
-    """`others` are the differing outcomes of the same test on the selections with these labels."""
-    changes: dict[str, list[str]] = {}
-    for label, test in reversed(list(others.items())):  # the years' label has a comma, so it goes last
-        change = "is no longer clear" if not test.found else "reverses" if shown else "becomes clear"
-        changes.setdefault(change, []).append(f"the {label}")
-    return " ".join(f"This {change} with only {' or '.join(labels)}." for change, labels in changes.items())
-
-
-@worded
 def where_different(first: str, coefficient: str, year: float | None, higher: Spans, lower: Spans) -> str:
     when = "The" if year is None else f"In {year:.0f}, the"
     parts = [f"{word} at {_spans(at)} km" for word, at in (("higher", higher), ("lower", lower)) if at]

@@ -9,21 +9,16 @@ TOPICS = {
     "fit": "Convergence",
     "records": "Records",
     "margins": "Margins",
-    "turnover": "Turnover",
     "regime": "Regime",
     "tail": "Tail shape",
     "months": "Single months",
 }
 NO_REFITS = "The fit fails when a month is left out. Lower the threshold, or select more data."
-TURNOVER = (
-    "Early and late years describe different places. See whether a finding holds with a steady choice, below."
-)
 OTHER_REGIME = "The chosen regime goes against a verdict."
 UNMOVED = "The shares in 100 and their tests do not depend on the choice."
 STAKES_UNKNOWN = "The undecided pairs have too few extremes to say whether rarer risks do."
 _BEAR_ON = {
     "records": "the stations named",
-    "turnover": "comparing years or types",
     "regime": "rarer extremes",
     "tail": "rarer extremes",
     "months": "θ and η",

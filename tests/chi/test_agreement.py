@@ -80,15 +80,3 @@ def test_rounding_never_makes_a_sentence_contradict_itself():
                 words.type_itself("traffic", "rural", test),
             )
             assert [float(leads[2]), float(leads[1])] == pytest.approx(limits, abs=0.5)
-
-
-def test_madrids_findings_say_that_they_depend_on_its_turnover(shared):
-    margins = margins_of(shared / "data" / "madrid", events="days")
-    fit = quick(margins)
-    years, stations = fit.steady
-    assert years.years[0] in (2010, 2011) and years.years[1] == 2024 and 5 < len(stations.station_ids) < 20
-    trend = next(finding for finding in findings(fit) if finding.topic == "year")
-    assert trend.supported and years.label in trend.cautions[0].facts["others"]
-    assert "no longer clear" in trend.cautions[0] and "This reverses" in findings(fit)[1].cautions[0]
-    steady = quick(margins, **years.changes)
-    assert not steady.steady and not steady.suite.year.overall.found

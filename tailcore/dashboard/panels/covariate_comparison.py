@@ -35,7 +35,6 @@ def draw(view: View, option: str, controls: Any) -> None:
         with st.container(border=True, gap="xsmall", key="sentence"):
             findings.write(covariate_finding(fit, covariate, value=first), "Shared extremes")
         margin_faults.flag(view, option)
-        findings.offer_steady(fit)
     if fit.suite.effect(covariate.name, first).overall.tested:
         with right:
             plot = chi_plots.sides_figure(fit.chi.in_100, covariate, (first, second))

@@ -195,7 +195,6 @@ def trend(view: View) -> None:
     """The near pairs' χ by year, under the sentence that states its change."""
     fit = view.curves()
     findings.write_later(view, lambda: [trend_finding(fit)])
-    findings.offer_steady(fit)
     if fit.suite.year.of(fit.suite.leading).tested:
         coefficient_help.chi_heading(view.settings, "Near pairs, each compared with itself over the years.")
         plot = chi_plots.trend_figure(fit.chi.in_100, view.colours)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from tailcore.dashboard import display, results, state
+from tailcore.dashboard import display, results
 from tailcore.dashboard.page_view import View
 from tailcore.dependence.findings import Finding, strength_finding
 from tailcore.dependence.fit import Fit
@@ -78,18 +78,3 @@ def write(finding: Finding, title: str = "", *, p_value: bool = True) -> None:
         lines.append(f":gray[:material/height:] **Levels.** {display.escape(finding.levels)}")
     tested = p_value and not np.isnan(finding.p_value)
     st.markdown("  \n".join(lines), help=display.escape(p_text(finding.p_value)) if tested else None)
-
-
-def offer_steady(fit: Fit) -> None:
-    """Where many stations opened or closed, a button for each selection in which few did."""
-    if not fit.steady:
-        return
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption("Many stations opened or closed.", width="content")
-        for choice in fit.steady:
-            st.button(
-                f"Use the {choice.label}",
-                key=f"steady-{choice.kind}",
-                on_click=state.update,
-                kwargs=choice.changes,
-            )

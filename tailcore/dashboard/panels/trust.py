@@ -26,13 +26,11 @@ def write_answer(view: View) -> None:
         "fit": lambda: [trust.convergence_check(fit)],
         "records": lambda: [check for side in sides for check in trust.record_checks(side, settings)],
         "margins": lambda: [diagnostics.margins_check(side, settings) for side in sides],
-        "turnover": lambda: [Check("turnover", True, words.TURNOVER)] * bool(fit.steady),
         "regime": lambda: [trust.regime_check(diagnostics.verdict(margins, settings), settings, minor)],
         "tail": lambda: trust.tail_checks(diagnostics.qq(margins, enveloped), rare)[:1],
         "months": lambda: [trust.influence_check(diagnostics.influence(margins, settings), fit.scale, rare)],
     }
     box = st.container(border=True, gap="xsmall", key="answer")
-    findings.offer_steady(fit)
 
     def fill() -> None:
         checks, unchecked = [], []
