@@ -12,10 +12,17 @@ from tailcore.dates import DAYS_A_YEAR, Dates, days_of, months_of, weekdays
 from tailcore.errors import SettingsError
 from tailcore.network import Network
 from tailcore.settings import Settings
-from tailcore.simulate.fields import MAX_STRENGTH, autoregress, sample_field
+from tailcore.simulate.fields import autoregress, sample_field
 from tailcore.simulate.linked import Link
-from tailcore.simulate.networks import Strength, described, ranges_between, reporting, town_layout
-from tailcore.simulate.planted import WIND_LOG_SPREAD, WIND_MEDIAN, season_wave, wind_score
+from tailcore.simulate.networks import (
+    Strength,
+    described,
+    ranges_between,
+    reporting,
+    town_layout,
+    with_effects,
+)
+from tailcore.simulate.planted import WIND_LOG_SPREAD, WIND_MEDIAN, season_wave, wind_effect, wind_score
 from tailcore.simulate.truth import strength_in
 
 _MID_JANUARY = 15  # days into the year
@@ -35,8 +42,10 @@ def simulate_days(
     fall: tuple[str, str, float] | None = None,
     faults: Mapping[str, tuple[str, str]] | None = None,
     season: float = 0.0,
+    season_peaks: tuple[float, ...] = (1,),
     step: tuple[str, float, float] | None = None,
     wind: tuple[float, float] | None = None,
+    wind_bend: float = 0.0,
     skew: tuple[str, float] | None = None,
     second: Link | None = None,
     margins: str = Settings.margins,
@@ -48,10 +57,11 @@ def simulate_days(
     `gaps` are single days. `fall` is a first day, a last day, and the share by which every level falls then.
     `faults` gives stations a first and a last day between which they follow no other station.
 
-    `season` is added to the strength in mid-January, and taken from it in mid-July. `step` is a date, what is
-    added to the strength from then on, and the share by which levels fall. `wind` adds that covariate: what
-    one deviation more of it adds to the strength, and the share by which it lowers levels. The truth is that
-    of margins which allow for both.
+    `season` is added to the strength in the evenly spaced months of `season_peaks`, and taken from it halfway
+    between. `step` is a date, what is added to the strength from then on, and the share by which levels fall.
+    `wind` adds that covariate: what one deviation more of it adds to the strength, and the share by which it
+    lowers levels. A positive `wind_bend` makes the link strongest on both calm and windy days. The truth is
+    that of margins which allow for the step and the wind.
 
     `skew` is ``year`` or ``season``, and how much more skewed values are on the first day, or in mid-January;
     on the last, or in mid-July, they are as much less. It leaves the dependence alone. A city's NO2 has 0.08.
@@ -68,10 +78,13 @@ def simulate_days(
     months = months_of(dates)
     kinds, names = pd.factorize(stations["type"])
     strengths = np.column_stack([strength_in(truth, name, months // 12) for name in names])[:, kinds]
-    added, levels, covariates = _planted(truth, dates, season, step, wind, wind_rng)
-    strengths = strengths + added[:, None]
-    if not 0 <= strengths.min() <= strengths.max() <= MAX_STRENGTH:
-        raise SettingsError(f"With its effects, the strength must stay between 0 and {MAX_STRENGTH}.")
+    shapes: dict[str, Any] = {}
+    if tuple(season_peaks) != (1,):
+        shapes["season_peaks"] = list(season_peaks)
+    if wind_bend:
+        shapes["wind_bend"] = float(wind_bend)
+    added, levels, covariates = _planted(truth, dates, season, step, wind, shapes, wind_rng)
+    strengths = with_effects(strengths, added)
     ranges, traffic = ranges_between(stations, range_km), (stations["type"] == "traffic").to_numpy()
 
     def measured(values: Floats, margin_rng: np.random.Generator, gap_rng: np.random.Generator) -> Network:
@@ -114,11 +127,15 @@ def _planted(
     season: float,
     step: tuple[str, float, float] | None,
     wind: tuple[float, float] | None,
+    shapes: dict[str, Any],
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats, pd.DataFrame | None]:
     """Each day's addition to the strength and factor on the levels, and the covariates. Adds to `truth`."""
-    effects: dict[str, Any] = {"season": float(season)} if season else {}
-    added, levels, covariates = season * season_wave(_time_of_year(dates)), np.ones(len(dates)), None
+    effects = dict(shapes)
+    added, levels, covariates = np.zeros(len(dates)), np.ones(len(dates)), None
+    if season:
+        effects["season"] = float(season)
+        added += season * season_wave(_time_of_year(dates), shapes.get("season_peaks", (1,)))
     if step:
         after = dates >= np.datetime64(step[0])
         effects |= {"date": step[0], "after": float(step[1])}
@@ -128,7 +145,8 @@ def _planted(
         speed = np.round(WIND_MEDIAN * np.exp(WIND_LOG_SPREAD * deviations), 2)
         effects["wind"], covariates = float(wind[0]), pd.DataFrame({"date": dates, "wind": speed})
         # Levels rise steeply on the calmest days, so that no straight line in the wind can take them out.
-        added, levels = added + wind[0] * wind_score(speed), levels * (1 - wind[1]) ** deviations
+        levels = levels * (1 - wind[1]) ** deviations
+        added += wind_effect(effects, wind_score(speed))
     if effects:
         truth["effects"] = effects
     return added, levels, covariates

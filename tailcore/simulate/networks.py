@@ -14,9 +14,10 @@ from tailcore.margins import gev
 from tailcore.network import Network
 from tailcore.simulate.fields import FAMILIES, MAX_STRENGTH, sample_field
 from tailcore.simulate.linked import Link
+from tailcore.simulate.planted import season_wave
 from tailcore.simulate.truth import strength_in
 
-Strength = float | tuple[float, float]
+Strength = float | tuple[float, ...]
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 
 
@@ -56,6 +57,7 @@ def simulate_network(
     gaps: float = 0.0,
     turnover: float = 0.0,
     serial: float = 0.0,
+    season: float = 0.0,
     second: Link | None = None,
     margins: str = "gev",
     seed: int = 0,
@@ -65,9 +67,9 @@ def simulate_network(
     Parameters
     ----------
     family, strength, range_km
-        See `tailcore.simulate.fields`. A pair of strengths is a straight trend from the first year to
-        the last, and a mapping gives each station type its own. The defaults are a Gaussian
-        correlation of 0.6 exp(−d / 300 km), or θ = 1.4 for the logistic family.
+        See `tailcore.simulate.fields`. Several strengths are spread evenly from the first year to the
+        last and joined by straight lines, so two make a trend. A mapping gives each station type its own.
+        The defaults are a Gaussian correlation of 0.6 exp(−d / 300 km), or θ = 1.4 for the logistic family.
     stations
         A station table; ``town_layout()`` by default.
     gaps
@@ -76,6 +78,8 @@ def simulate_network(
         The share of stations touched by a rebuild in mid-period: half of them close, and half open.
     serial
         The dependence between one month and the next, from 0 to 0.99.
+    season
+        Is added to the strength in January, and taken from it in July.
     second
         Adds a pollutant, whose levels have the same kind of season and trend.
     margins
@@ -88,6 +92,9 @@ def simulate_network(
     months = np.arange(years[0] * 12, (years[1] + 1) * 12)
     ranges = ranges_between(stations, range_km)
     strengths = np.column_stack([strength_in(truth, name, months // 12) for name in names])[:, kinds]
+    if season:
+        truth["effects"] = {"season": float(season)}
+        strengths = with_effects(strengths, season * season_wave(months % 12 + 1))
 
     def measured(values: Floats, margin_rng: np.random.Generator, gap_rng: np.random.Generator) -> Network:
         if margins == "gev":
@@ -146,8 +153,16 @@ def described(
         "range_km": float(range_km),
         "years": [int(years[0]), int(years[1])],
         "serial": float(serial),
-        "strength": {name: _trend_ends(strength, name) for name in stations["type"].unique()},
+        "strength": {name: _course(strength, name) for name in stations["type"].unique()},
     }
+
+
+def with_effects(strengths: Floats, added: Floats) -> Floats:
+    """The strengths (times, stations), with what is `added` at each time."""
+    strengths = strengths + added[:, None]
+    if not 0 <= strengths.min() <= strengths.max() <= MAX_STRENGTH:
+        raise SettingsError(f"With its effects, the strength must stay between 0 and {MAX_STRENGTH}.")
+    return strengths
 
 
 def ranges_between(stations: pd.DataFrame, range_km: float) -> Floats:
@@ -155,15 +170,15 @@ def ranges_between(stations: pd.DataFrame, range_km: float) -> Floats:
     return great_circle_km(latitude[:, None], longitude[:, None], latitude, longitude) / range_km
 
 
-def _trend_ends(strength: Strength | Mapping[str, Strength], name: str) -> list[float]:
+def _course(strength: Strength | Mapping[str, Strength], name: str) -> list[float]:
     if isinstance(strength, Mapping):
         if name not in strength:
             raise SettingsError(f"strength has no value for the station type {name!r}.")
         strength = strength[name]
-    ends = [float(end) for end in np.broadcast_to(strength, 2)]
-    for end in ends:
-        check_number("strength", end, 0, MAX_STRENGTH)
-    return ends
+    course = [float(value) for value in np.broadcast_to(strength, max(np.size(strength), 2))]
+    for value in course:
+        check_number("strength", value, 0, MAX_STRENGTH)
+    return course
 
 
 def _margins(traffic: Bools, months: Ints, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:

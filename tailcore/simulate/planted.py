@@ -1,6 +1,6 @@
 """Effects of season, a date and wind on a simulated network's strength, and its law averaged over them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -16,19 +16,24 @@ from tailcore.simulate.copulas import Copula
 
 WIND_MEDIAN, WIND_LOG_SPREAD = 3.0, 0.45  # m/s, as inland
 _MOST_WIND_SCORE = 2.5  # keeps the strength within its range
-# Three-point Gauss rules, for a wave over the year and for a normal score.
-_SEASON_NODES = [(1 / 3, np.cos(np.pi * k / 6)) for k in (1, 3, 5)]
-_WIND_NODES = [(1 / 6, -np.sqrt(3)), (2 / 3, 0.0), (1 / 6, np.sqrt(3))]
+_SEASON_NODES = [(1 / 3, np.cos(np.pi * k / 6)) for k in (1, 3, 5)]  # Gauss's rule for a wave over the year
+_WIND_NODES = [(1 / 6, -np.sqrt(3)), (2 / 3, 0.0), (1 / 6, np.sqrt(3))]  # and for a normal score
 
 
-def season_wave(month: ArrayLike) -> Floats:
-    """1 in January and −1 in July."""
-    return np.cos(2 * np.pi * (np.asarray(month, dtype=float) - 1) / 12)
+def season_wave(month: ArrayLike, peaks: Sequence[float] = (1,)) -> Floats:
+    """From −1 to 1, which it is in the months of its evenly spaced `peaks`: by default in January."""
+    return np.cos(2 * np.pi * len(peaks) * (np.asarray(month, dtype=float) - peaks[0]) / 12)
 
 
 def wind_score(speed: ArrayLike) -> Floats:
     score = np.log(np.maximum(np.asarray(speed, dtype=float), 1e-9) / WIND_MEDIAN) / WIND_LOG_SPREAD
     return score.clip(-_MOST_WIND_SCORE, _MOST_WIND_SCORE)
+
+
+def wind_effect(effects: Mapping[str, Any], score: Floats | float) -> Floats:
+    """What the wind adds to the strength: a line in its score z, and a bend in (z² − 1) / 2."""
+    bend = float(effects.get("wind_bend", 0))
+    return float(effects["wind"]) * np.asarray(score) + bend * (np.square(score) - 1) / 2
 
 
 def holds_for(truth: Mapping[str, Any], covariate: Covariate) -> bool:
@@ -44,11 +49,15 @@ def mixture(
 
     An effect whose covariate is among the `values` has one kind of day.
     """
-    effects, kinds = truth.get("effects", {}), []
-    for name, scale, nodes in (("season", season_wave, _SEASON_NODES), ("wind", wind_score, _WIND_NODES)):
-        if name in effects:
-            own: list[Any] = [(1, scale(values[name]))] if name in values else nodes
-            kinds.append([(share, float(effects[name]) * value) for share, value in own])
+    effects = truth.get("effects", {})
+    kinds: list[list[tuple[Any, Any]]] = []
+    if "season" in effects:
+        peaks = effects.get("season_peaks", (1,))
+        waves = [(1.0, season_wave(values["season"], peaks))] if "season" in values else _SEASON_NODES
+        kinds.append([(share, float(effects["season"]) * wave) for share, wave in waves])
+    if "wind" in effects:
+        scores: list[Any] = [(1.0, wind_score(values["wind"]))] if "wind" in values else _WIND_NODES
+        kinds.append([(share, wind_effect(effects, score)) for share, score in scores])
     if "after" in effects and "after" in values:
         kinds.append([(1, float(effects["after"]) * np.asarray(values["after"], dtype=float))])
     elif "after" in effects:

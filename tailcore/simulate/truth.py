@@ -185,8 +185,9 @@ def truth_for(network: Network, events: str, with_pollutant: str | None = None) 
 
 def strength_in(truth: Mapping[str, Any], type: str, year: ArrayLike) -> Floats:
     """The strength of one station type's dependence in the given years."""
-    ends = truth["years"]
-    return np.interp(np.where(np.isnan(year), np.mean(ends), year), ends, truth["strength"][type])
+    (first, last), course = truth["years"], truth["strength"][type]
+    known = np.where(np.isnan(year), (first + last) / 2, year)
+    return np.interp(known, np.linspace(first, last, len(course)), course)
 
 
 def _pair_strength(truth: Mapping[str, Any], name: str, year: Floats, added: Floats) -> Floats | float:
