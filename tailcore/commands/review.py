@@ -8,7 +8,7 @@ from tailcore.commands.dataset import margins_of, network_from
 from tailcore.commands.options import comma_list, settings_from
 from tailcore.commands.output import print_notes, print_table
 from tailcore.commands.pairs import add_selection
-from tailcore.reviewing.tables import review
+from tailcore.reviewing.tables import goes_by_day, review
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings, network = replace(settings_from(args), covariates=()), network_from(args)
-    if args.limit is not None and network.daily is not None and not getattr(args, "events", None):
+    if args.events is None and goes_by_day(network, args.plan, args.close, args.limit):
         settings = replace(settings, events="days")
     with executor_from(args) as executor:
         margins = margins_of(network, settings, executor)

@@ -8,14 +8,17 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints, ratio
 from tailcore.errors import FitError
+from tailcore.reviewing.last_stations import last_stations
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.stand_ins import (
     ALONE,
     FEWEST_JUDGED,
+    REPLACEABLE,
     TOGETHER,
     WATCHERS,
     Judged,
     by_station,
+    clustering_of,
     judge,
     shares,
 )
@@ -52,8 +55,14 @@ class Closure:
     @cached_property
     def rules(self) -> pd.DataFrame:
         """``rule, watchers`` and `shares` over all closed stations, indexed as the rules of `Judged`."""
-        steps, extremes, hits, false_alarms = (part.sum(axis=-1) for part in self.judged[1:])
-        table = shares(self.network, steps[:, None], extremes[:, None], hits.T, false_alarms.T, pooled=False)
+        judged = self.judged
+        hits, false_alarms = judged.hits.sum(axis=-1).T, judged.false_alarms.sum(axis=-1).T
+        steps = judged.steps.sum(axis=-1, keepdims=True)
+        extremes = np.broadcast_to(judged.extremes.sum(axis=-1, keepdims=True), hits.shape)
+        clustering = clustering_of(hits, extremes, pooled=False)
+        table = shares(self.network, steps, extremes, hits, false_alarms, clustering)
+        if len(self.rows) == 1:  # the station's own row, which has the interval that it has everywhere
+            table.loc[ALONE, ["lower", "upper"]] = self.stations.loc[0, ["lower", "upper"]]
         left = int(self.remaining.sum())
         table.insert(0, "watchers", [1, left, *WATCHERS, left])
         table.insert(0, "rule", ["alone", "together", *["best"] * len(WATCHERS), "any"])
@@ -87,6 +96,27 @@ class Closure:
             return closing_words.above_limit(*counts, *self.shown, caught, what, network.years)
         alone = self.rules.loc[ALONE, "caught"] if self.rule == TOGETHER else None
         return closing_words.still_caught(*counts, caught, alone, best["false_share"], network.events)
+
+    @cached_property
+    def _without_limit(self) -> "Closure":
+        return Closure(self.network.without_limit, self.rows)
+
+    def findings(self) -> list[Note]:
+        """What is lost. Few steps above a limit say little, so the stations' own extremes follow."""
+        if self.network.limit is None or self._without_limit.judged.extremes.sum() < FEWEST_JUDGED:
+            return [self.summary()]
+        return [self.summary(), self._without_limit.summary()]
+
+    def cautions(self) -> list[Note]:
+        """Reasons to keep one of these stations, which the share over all of them hides."""
+        network = self.network
+        table = (self if network.limit is None else self._without_limit).stations
+        distinct = table.loc[table["upper"] < REPLACEABLE, "station_id"]
+        cautions = last_stations(network.stations, ~self.remaining, network.settings.group_by)
+        if len(distinct):
+            stations = network.stations.iloc[network.rows(distinct.tolist())]
+            cautions.append(closing_words.distinct_here(stations, network.events))
+        return cautions
 
     @property
     def notes(self) -> tuple[str, ...]:

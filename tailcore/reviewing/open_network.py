@@ -1,6 +1,6 @@
 """The selected stations that are still open, with their record cut into folds that are held out in turn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,8 @@ class OpenNetwork:
         Every selected station, with its ``last_year`` and whether it is ``open``.
     scores, present, extreme
         (S, T), fold after fold. Scores are normal, and 0 where missing. With a `limit`, extreme is above it.
+    past_level
+        (S, T): extreme for the station itself, whatever the limit.
     period_starts, folds
         The first step of each `period`, and the steps of each fold.
     years
@@ -52,6 +54,7 @@ class OpenNetwork:
     scores: Floats
     present: Bools
     extreme: Bools
+    past_level: Bools
     period: str
     period_starts: Ints
     folds: list[slice]
@@ -65,6 +68,11 @@ class OpenNetwork:
     @cached_property
     def ids(self) -> np.ndarray:
         return self.stations["station_id"].to_numpy(object)
+
+    @cached_property
+    def without_limit(self) -> "OpenNetwork":
+        """The same stations, judged on their own extremes."""
+        return replace(self, limit=None, extreme=self.past_level)
 
     @property
     def steps_a_year(self) -> float:
@@ -130,7 +138,8 @@ def open_network(margins: Margins, settings: Settings, limit: float | None = Non
     shared = present.sum(axis=0) > 1
     if not shared.any():
         raise FitError(words.never_together())
-    extreme = uniform > settings.level if limit is None else present & (values > limit)
+    past_level = uniform > settings.level
+    extreme = past_level if limit is None else present & (values > limit)
     period, spans = period_of(months, shared), periods_of(months, shared)
     if period == "quarters":
         notes.append(words.quarters_held_out())
@@ -139,19 +148,20 @@ def open_network(margins: Margins, settings: Settings, limit: float | None = Non
     in_order = [span for fold in folds for span in fold]
     edges = np.cumsum([0, *(span.stop - span.start for span in in_order)])
     fold_edges = edges[np.cumsum([0, *map(len, folds)])].tolist()
-    scores, present, extreme = (
-        np.hstack([part[:, span] for span in in_order])
-        for part in (_normal_scores(uniform, present), present, extreme)
-    )
+
+    def by_fold(part: np.ndarray) -> np.ndarray:
+        return np.hstack([part[:, span] for span in in_order])
+
     return OpenNetwork(
         settings=settings,
         events=margins.events,
         limit=limit,
         unit=margins.network.unit,
         selected=selected,
-        scores=scores,
-        present=present,
-        extreme=extreme,
+        scores=by_fold(_normal_scores(uniform, present)),
+        present=by_fold(present),
+        extreme=by_fold(extreme),
+        past_level=by_fold(past_level),
         period=period,
         period_starts=edges[:-1],
         folds=list(map(slice, fold_edges, fold_edges[1:])),

@@ -81,7 +81,8 @@ class PairEstimates:
     def columns(self) -> dict[str, Floats]:
         """The fields of `PairChi` for every linked pair."""
         links = self.record.links
-        return self._shrunk(links.a, links.b, links.distance_km, self.both.sum(0), self.extremes.sum(0))
+        both, extremes = self.both.sum(axis=0, dtype=float), self.extremes.sum(axis=0, dtype=float)
+        return self._shrunk(links.a, links.b, links.distance_km, both, extremes)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Ints
+from tailcore.arrays import Bools, Ints
 from tailcore.checks import check_number
 from tailcore.errors import FitError
 from tailcore.parallel import one_blas_thread
-from tailcore.reviewing.closing_order import Search
+from tailcore.reviewing.closing_order import Search, cover_above
 from tailcore.reviewing.closure import Closure, closing
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.stand_ins import FEWEST_JUDGED
@@ -19,13 +19,20 @@ from tailcore.wording.notes import Note
 
 USUAL_COUNT = 3
 _CHARTED = 10  # numbers of stations
+_FEWEST_ABOVE = 20  # steps above a limit at the typical station; fewer leave a share unknown to 20 in 100
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`sets` has the best rows to close for each number from 1, to `count` and somewhat beyond."""
+    """`sets` has the best rows to close for each number from 1, to `count` and somewhat beyond.
+
+    They were chosen on the `network`, from those that are `judgeable`. It lacks the limit that was `asked`
+    for where that is passed too rarely.
+    """
 
     network: OpenNetwork
+    asked: OpenNetwork
+    judgeable: Bools
     count: int
     sets: list[Ints]
 
@@ -46,23 +53,56 @@ class Plan:
             rows, columns=["closed", "missed_a_year", "caught", "lower", "upper", "station_ids"]
         )
 
-    def findings(self) -> tuple[Note, Note]:
-        """Which stations to close, and what that loses."""
-        return words.best_to_close(self.network.stations.iloc[self.closure.rows]), self.closure.summary()
+    def findings(self) -> tuple[Note, ...]:
+        """Which stations to close, then what that loses."""
+        closure = self.closure
+        findings = [words.best_to_close(self.network.stations.iloc[closure.rows]), *closure.findings()]
+        if self.network is not self.asked:
+            findings.append(words.limit_too_rare(self.asked.extremes_text, _typically_above(self.asked)))
+            findings.append(Closure(self.asked, closure.rows).summary())
+        return tuple(findings)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        if self.judgeable.all():
+            return ()
+        left_out = self.network.stations[~self.judgeable]
+        return (words.not_candidates(left_out, len(self.judgeable), self.network.events),)
 
 
 @one_blas_thread
 def plan_closing(network: OpenNetwork, count: int, keep: list[str]) -> Plan:
-    """Raises FitError when fewer than `count` stations may close, beside those to `keep`."""
+    """Raises FitError when fewer than `count` stations may close, beside those to `keep`.
+
+    With a limit, the plan misses the fewest steps above it. That alone would close the cleanest stations
+    however unlike the rest they are, so each must have a stand-in for its own extremes too. Where the limit
+    is passed too rarely to judge by, the two tests change places.
+    """
     check_number("plan", count, 1, 1e6, whole=True)
-    may_close = network.likeness[-1].merit.max(axis=1) >= 0
     if network.limit is None:
-        may_close &= network.extreme.sum(axis=1) >= FEWEST_JUDGED
-    else:  # a few calm months do not show that a station stays under the limit
-        may_close &= network.present.sum(axis=1) >= min(network.steps_a_year, network.present.shape[1] / 2)
+        judged, cover = network, None
+    elif _typically_above(network) < _FEWEST_ABOVE:
+        judged, cover = network.without_limit, cover_above(network)
+    else:
+        judged, cover = network, network.without_limit.likeness[-1].merit
+    judgeable = _judgeable(network)
+    may_close = judgeable.copy()
     may_close[network.rows(keep)] = False
     most = min(int(may_close.sum()), len(may_close) - 1)
     if count > most:
         raise FitError(words.too_many_to_close(most, len(may_close)))
-    sets = Search(network, may_close).sets(min(most, max(_CHARTED, int(count) + 2)))
-    return Plan(network, int(count), list(sets))
+    sets = Search(judged, may_close, cover).sets(min(most, max(_CHARTED, int(count) + 2)))
+    return Plan(judged, network, judgeable, int(count), list(sets))
+
+
+def _typically_above(network: OpenNetwork) -> int:
+    return int(np.median(network.extreme.sum(axis=1)))
+
+
+def _judgeable(network: OpenNetwork) -> Bools:
+    """The stations that have a possible stand-in, and a record to judge it on."""
+    judgeable = network.likeness[-1].merit.max(axis=1) >= 0
+    judgeable &= network.past_level.sum(axis=1) >= FEWEST_JUDGED
+    if network.limit is not None:  # a few calm months do not show that a station stays under the limit
+        judgeable &= network.present.sum(axis=1) >= min(network.steps_a_year, network.present.shape[1] / 2)
+    return judgeable

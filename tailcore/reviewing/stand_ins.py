@@ -3,6 +3,7 @@
 Every share is cross-validated: each fold is judged with stand-ins and weights that the other folds gave.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats, Ints, ratio
 from tailcore.inference.estimate import Uncertainty
 from tailcore.inference.shares import share_limits
+from tailcore.memory import remembered
 from tailcore.parallel import one_blas_thread
 from tailcore.reviewing.likeness import PARTNERS
 from tailcore.reviewing.open_network import OpenNetwork
@@ -24,7 +26,8 @@ ALONE, TOGETHER = 0, 1
 """The first rules of `Judged`: the best stand-in, and a regression that raises as many alarms as it does."""
 
 
-class Judged(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Judged:
     """What stand-ins did for n stations.
 
     `stand_in` is each one's row, or −1. `steps` and `extremes` are (periods, n), over the steps on which
@@ -39,10 +42,22 @@ class Judged(NamedTuple):
     false_alarms: Floats
 
 
+class Clustering(NamedTuple):
+    """The variance of a share over that of independent trials, and the degrees of freedom behind it."""
+
+    factor: Floats
+    freedom: int
+
+
 def stand_ins(network: OpenNetwork) -> pd.DataFrame:
     """`by_station` for every open station, as if it alone closed."""
-    rows = np.arange(len(network.stations))
-    return by_station(network, rows, judge(network, rows, np.ones(len(rows), bool)))
+    return by_station(network, np.arange(len(network.ids)), _each_alone(network))
+
+
+@remembered(kept=1)
+def _each_alone(network: OpenNetwork) -> Judged:
+    count = len(network.ids)
+    return judge(network, np.arange(count), np.ones(count, bool))
 
 
 @one_blas_thread
@@ -98,9 +113,12 @@ def _highest(estimate: Floats, counts: Ints) -> Bools:
 
 def by_station(network: OpenNetwork, rows: Ints, judged: Judged) -> pd.DataFrame:
     """``station_id, stand_in``, then `shares` for that stand-in, then ``together``, which a limit lacks."""
+    # Pooled over the whole network, so that a station's interval does not hang on which others are listed.
+    everyone = _each_alone(network)
+    clustering = clustering_of(everyone.hits[ALONE], everyone.extremes, pooled=True)
     alone, together = (
         shares(
-            network, judged.steps, judged.extremes, judged.hits[rule], judged.false_alarms[rule], pooled=True
+            network, judged.steps, judged.extremes, judged.hits[rule], judged.false_alarms[rule], clustering
         )
         for rule in (ALONE, TOGETHER)
     )
@@ -109,24 +127,31 @@ def by_station(network: OpenNetwork, rows: Ints, judged: Judged) -> pd.DataFrame
     return alone.assign(together=together["caught"] if network.limit is None else np.nan)
 
 
-def shares(
-    network: OpenNetwork, steps: Floats, extremes: Floats, hits: Floats, false_alarms: Floats, *, pooled: bool
-) -> pd.DataFrame:
-    """``extremes, caught, lower, upper, false_share, false_a_year``, from counts (periods, n).
+def clustering_of(hits: Floats, extremes: Floats, *, pooled: bool) -> Clustering:
+    """From the scatter between periods of counts (periods, n): for each column, or `pooled` over them."""
+    caught = ratio(hits.sum(axis=0), extremes.sum(axis=0))
+    squares, room = scatter(hits, extremes)
+    binomial = room * caught * (1 - caught)
+    if pooled:
+        return Clustering(ratio(squares.sum(), binomial.sum(), 1), int(np.count_nonzero(extremes)) - 1)
+    return Clustering(ratio(squares, binomial, 1), len(hits) - 1)
 
-    If `pooled`, the columns share one measure of clustering.
-    """
-    extremes = np.broadcast_to(extremes, hits.shape)
+
+def shares(
+    network: OpenNetwork,
+    steps: Floats,
+    extremes: Floats,
+    hits: Floats,
+    false_alarms: Floats,
+    clustering: Clustering,
+) -> pd.DataFrame:
+    """``extremes, caught, lower, upper, false_share, false_a_year``, from counts (periods, n)."""
     total, false = extremes.sum(axis=0), false_alarms.sum(axis=0)
     caught = ratio(hits.sum(axis=0), total)
-    squares, room = scatter(hits, extremes)
-    room = room * caught * (1 - caught)
-    freedom = (np.count_nonzero(extremes) if pooled else len(hits)) - 1
-    clustering = ratio(squares.sum(), room.sum(), 1) if pooled else ratio(squares, room, 1)
-    effective_size = np.maximum(total, 1) / np.maximum(clustering, 1)
+    effective_size = np.maximum(total, 1) / np.maximum(clustering.factor, 1)
     smoothed = (caught * total + 0.5) / (total + 1)  # so that a share of 0 or 1 still has a variance
     error = np.sqrt(smoothed * (1 - smoothed) / effective_size)
-    lower, upper = share_limits(caught, Uncertainty(error, np.array(max(freedom, 2))), total)
+    lower, upper = share_limits(caught, Uncertainty(error, np.array(max(clustering.freedom, 2))), total)
     table = pd.DataFrame({"caught": caught, "lower": lower, "upper": upper})
     table["false_share"] = ratio(false, false + hits.sum(axis=0), np.nan)
     table["false_a_year"] = ratio(false * network.steps_a_year, steps.sum(axis=0), np.nan)

@@ -1,6 +1,6 @@
 """The public functions, each of which gives the table that its command prints."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from tailcore.errors import SettingsError
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
+from tailcore.network import Network
 from tailcore.reviewing.closure import closing
 from tailcore.reviewing.episode_days import Rule, limit_episodes, need_days, own_episodes
 from tailcore.reviewing.pair_estimates import estimate_pairs
@@ -79,28 +80,34 @@ def review(
         raise SettingsError(plan_or_close())
     if plan is None and kept:
         raise SettingsError(keep_needs_plan())
-    if limit is not None and isinstance(margins, Margins) and margins.network.daily is not None:
+    if isinstance(margins, Margins) and goes_by_day(margins.network, plan, closed, limit):
         options = {"events": "days"} | options
     reviewed = Review(*matched(margins, settings, options), faint_regions, limit)
-    rough = [by_months(reviewed.margins.network.daily is not None)] if reviewed.margins.dates is None else []
-    findings: tuple[str, ...]
+    notes: list[str] = []
+    if reviewed.margins.events == "months":
+        notes.append(by_months(reviewed.margins.network.daily is not None))
+    if plan is None and not closed:
+        findings = [reviewed.on_stand_ins(), reviewed.on_regions(), reviewed.on_flags()]
+        findings += reviewed.on_other_pollutants()
+        return _noted(reviewed.table(), (*notes, *reviewed.notes), *findings, ONE_INPUT)
     if plan is not None:
         planned = plan_closing(reviewed.network, plan, kept)
-        closure, findings = planned.closure, planned.findings()
-    elif closed and not reviewed.network.rows(closed).size:
+        closure, findings = planned.closure, list(planned.findings())
+        notes += planned.notes
+    elif reviewed.network.rows(closed).size:
+        closure = closing(reviewed.network, closed)
+        findings = closure.findings()
+    else:
         table = reviewed.table()
         return _noted(table[table["station_id"].isin(closed)].reset_index(drop=True), (), nothing_to_close())
-    elif closed:
-        closure = closing(reviewed.network, closed)
-        findings = (closure.summary(),)
-    else:
-        findings = reviewed.on_stand_ins(), reviewed.on_regions(), reviewed.on_flags()
-        findings += tuple(reviewed.on_other_pollutants())
-        return _noted(reviewed.table(), (*rough, *reviewed.notes), *findings, ONE_INPUT)
-    notes = (*rough, *reviewed.far, *reviewed.network.notes, *closure.notes)
-    return _noted(
-        reviewed.table(closure), notes, *findings, *reviewed.on_other_pollutants(closure), ONE_INPUT
-    )
+    notes += [*reviewed.far, *reviewed.network.notes, *closure.notes]
+    findings += [*closure.cautions(), *reviewed.on_other_pollutants(closure)]
+    return _noted(reviewed.table(closure), tuple(notes), *findings, ONE_INPUT)
+
+
+def goes_by_day(network: Network, plan: int | None, close: Sequence[str] | None, limit: float | None) -> bool:
+    """Whether a review takes days unasked. Months leave too few extremes to close a station on."""
+    return network.daily is not None and (plan is not None or bool(close) or limit is not None)
 
 
 def _ids(station_ids: Iterable[str] | None) -> list[str]:

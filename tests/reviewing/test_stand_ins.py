@@ -117,7 +117,7 @@ def test_days_above_a_limit_equal_a_direct_count(whole):
     np.testing.assert_allclose(table["caught"], (above[1:] & above[0]).sum(axis=1) / above[1:].sum(axis=1))
     facts = tc.review(whole, limit=0.98, close="SIM0001").attrs["findings"][0].facts
     assert (facts["above"], facts["shown"]) == (above[0].sum(), (above[0] & above[1:].any(axis=0)).sum())
-    assert "had no days above 2" in tc.review(whole, limit=2, plan=2).attrs["findings"][1]
+    assert "had no days above 2" in " ".join(tc.review(whole, limit=2, plan=2).attrs["findings"])
 
 
 def test_stand_ins_need_no_coordinates(whole):

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import Interval, and_list, counted, in_100
+from tailcore.wording.phrases import STEP, Interval, and_list, counted, in_100
 
 MOST_NAMED = 6
 
@@ -14,8 +14,9 @@ def station_names(stations: pd.DataFrame, most: int = MOST_NAMED) -> str:
     """By name, with the id where the name is missing or repeated."""
     names, ids = stations["name"].fillna(""), stations["station_id"]
     names = names.mask(names.duplicated(keep=False), names + " (" + ids + ")").where(names != "", ids)
-    more = [f"{len(names) - most:,} more"] if len(names) > most else []
-    return and_list([*names[:most], *more])
+    if len(names) > most:
+        return and_list([*names[:most], f"{len(names) - most:,} more"])
+    return and_list(names)
 
 
 @worded
@@ -49,9 +50,9 @@ def above_limit(
     closed: int, left: int, above: int, shown: int, caught: Interval, what: str, years: tuple[int, int]
 ) -> str:
     when = f"In {years[0]}" if years[0] == years[1] else f"From {years[0]} to {years[1]}"
-    who = "it" if closed == 1 else "they"
+    who = "the closed station" if closed == 1 else "the closed stations"
     if not above:
-        return f"{when} {who} had no {what}. {counted(left, 'station')} would be left."
+        return f"{when} {who} had no {what}."
     steps, _, limit = what.partition(" ")
     text = (
         f"{when} {who} had {counted(above, steps[:-1])} {limit}{'' if closed == 1 else ' between them'}. "
@@ -60,6 +61,41 @@ def above_limit(
     if math.isnan(caught[0]):
         return text
     return f"{text} The best stand-in alone would show {in_100(caught, ' in 100')}."
+
+
+@worded
+def limit_too_rare(what: str, typical: int) -> str:
+    """`what` is as "days above 200 µg/m³"."""
+    events, _, limit = what.partition(" ")
+    had = counted(typical, STEP[events]) if typical else f"no {STEP[events]}"
+    return (
+        f"The limit is passed too rarely to plan by: a typical station had {had} {limit}. "
+        f"So this plan goes by each station's own extreme {events}."
+    )
+
+
+@worded
+def not_candidates(stations: pd.DataFrame, open_stations: int, events: str) -> str:
+    return (
+        f"The plan chooses among {open_stations - len(stations):,} of the {open_stations:,} open stations. "
+        f"Too few {events} to judge a stand-in for {station_names(stations, 3)}."
+    )
+
+
+@worded
+def last_station(groups: list[str], stations: pd.DataFrame) -> str:
+    """`groups` are as "industrial station" or "station with zone North"."""
+    named = groups if len(groups) <= MOST_NAMED else [*groups[:MOST_NAMED], "others"]
+    return f"Closing {station_names(stations)} leaves the selection with no {', and no '.join(named)}."
+
+
+@worded
+def distinct_here(stations: pd.DataFrame, events: str) -> str:
+    verb, whose = ("is", "its") if len(stations) == 1 else ("are", "their")
+    return (
+        f"{station_names(stations)} {verb} unlike the rest: no remaining station catches half of {whose} "
+        f"extreme {events}."
+    )
 
 
 @worded
