@@ -152,3 +152,4 @@ else:
         + curves.about_years(view) * (showing != "By distance")
     )
     curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))
+work.offer(controls)

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from tailcore.dashboard import display, shell, state
+from tailcore.dashboard import display, shell
 from tailcore.dashboard.panels import closing, review
 from tailcore.reviewing.wording.stations import by_months
 
@@ -20,12 +20,8 @@ view = shell.begin(
     "Network review", "Which stations repeat each other, which could close, and which have gone wrong?"
 )
 found = review.reviewed(view)
-if view.settings.events == "months":
-    has_days = view.network.daily is not None
-    with st.container(horizontal=True, vertical_alignment="center", border=True):
-        st.markdown(by_months(has_days), width="stretch")
-        if has_days:
-            st.button("Review by day", type="primary", on_click=lambda: state.update(events="days"))
+if view.network.daily is None:
+    st.info(by_months(has_days=False), icon=":material/info:")
 for warning in found.far:
     st.warning(display.escape(warning), icon=":material/wrong_location:")
 display.tabs({title: partial(draw, view, found) for title, draw in TABS.items()}, FORMER)

@@ -1,18 +1,22 @@
-"""The comparison, alert rule and closing plan that a report answers.
+"""The comparisons, alert rules and closing plans that a report answers.
 
 They stand beside the Settings and not in them, so that no fit is kept or remade on their account.
 """
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, get_type_hints
+from typing import Any, ClassVar, TypeVar, get_type_hints
 
 from tailcore.errors import FitError, SettingsError
 from tailcore.settings import AFTER, CHOICES, MAX_COVARIATES, Settings, stored_object
 from tailcore.wording.effects import spoken
+from tailcore.wording.phrases import counted
 
 TYPES, POLLUTANTS, DATE, GROUPS, COLUMN = "types", "pollutants", "date", "groups:", "column:"
+OPTIONAL = {"episodes": "Worst episodes", "trend": "Chart over the years"}
+"""What a brief holds unless it is told to `omit` it."""
 Ids = tuple[str, ...]
+Kind = TypeVar("Kind", bound="Choice")
 _KINDS: dict[Any, tuple[Any, str]] = {
     str: (str, "text"),
     int: (int, "a whole number"),
@@ -22,8 +26,20 @@ _KINDS: dict[Any, tuple[Any, str]] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Choice:
+class Choice:
     """Checks the kind of each value. Whether the data can support it is for the report to say."""
+
+    key: ClassVar[str]
+    """Its name in a settings file."""
+
+    @property
+    def title(self) -> str:
+        """Enough to tell it from another of its kind."""
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """Without what is unset."""
+        return {name: value for name, value in asdict(self).items() if value not in (None, ())}
 
     def __post_init__(self) -> None:
         hints = get_type_hints(type(self))
@@ -42,11 +58,13 @@ class _Choice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(_Choice):
+class Comparison(Choice):
     """`by` is ``types``, ``season``, ``weekend``, ``date``, ``pollutants``, ``groups:NAME``, ``column:NAME``.
 
     `first` and `second` are two types, groups or pollutants, and `value` is a label of a text column.
     """
+
+    key = "comparison"
 
     by: str = TYPES
     date: str | None = None
@@ -66,7 +84,9 @@ class Comparison(_Choice):
         if self.by == DATE:
             what = f"before and after {self.date or 'a date'}"
         elif self.covariate is not None:
-            what = spoken([self.covariate])
+            what = spoken([self.covariate]) + (f", {self.value}" if self.value else "")
+        elif self.first and self.second:
+            what = f"{self.first} and {self.second}"
         elif self.by.startswith(GROUPS):
             what = f"groups by {self.by.removeprefix(GROUPS)}"
         else:
@@ -88,8 +108,10 @@ class Comparison(_Choice):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AlertRule(_Choice):
+class AlertRule(Choice):
     """The keywords of `alerts`, the `zone` to show, and the `pollutant` that the limit was meant for."""
+
+    key = "rule"
 
     limit: float | None = None
     preset: str | None = None
@@ -101,12 +123,25 @@ class AlertRule(_Choice):
     zone: str | None = None
     pollutant: str | None = None
 
-    title = "Alert rule"
+    @property
+    def title(self) -> str:
+        parts = [self.pollutant, self.preset if self.limit is None else f"above {self.limit:g}"]
+        if self.at_least > 1:
+            parts.append(counted(self.at_least, "station"))
+        if self.days > 1:
+            parts.append(f"{self.days} days running")
+        if self.zones:
+            parts.append(f"by {self.zones}")
+        if self.scale != 1:
+            parts.append(f"levels at {100 * self.scale:g}%")
+        return _titled("Alert rule", parts)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ClosingPlan(_Choice):
+class ClosingPlan(Choice):
     """The best `count` stations to close apart from those to `keep`, unless `close` names some."""
+
+    key = "plan"
 
     count: int | None = None
     keep: Ids = ()
@@ -114,34 +149,60 @@ class ClosingPlan(_Choice):
     limit: float | None = None
     pollutant: str | None = None
 
-    title = "Closing plan"
+    @property
+    def title(self) -> str:
+        parts = [self.pollutant]
+        if self.close:
+            parts.append(counted(len(self.close), "chosen station"))
+        elif self.count is not None:
+            parts.append(f"the best {self.count} to close")
+        if self.limit is not None:
+            parts.append(f"limit {self.limit:g}")
+        return _titled("Closing plan", parts)
 
 
-_PARTS: dict[str, type[_Choice]] = {"comparison": Comparison, "rule": AlertRule, "plan": ClosingPlan}
+def _titled(kind: str, parts: list[str | None]) -> str:
+    about = ", ".join(part for part in parts if part)
+    return f"{kind}: {about}" if about else kind
 
 
-@dataclass(frozen=True, kw_only=True)
+_BY_KEY: dict[str, type[Choice]] = {kind.key: kind for kind in (Comparison, AlertRule, ClosingPlan)}
+
+
+@dataclass(frozen=True)
 class Choices:
-    comparison: Comparison | None = None
-    rule: AlertRule | None = None
-    plan: ClosingPlan | None = None
+    """The choices that were `made`, and the `OPTIONAL` parts to `omit`."""
 
-    def to_dict(self) -> dict[str, dict[str, Any]]:
-        """As a settings file holds them, without what is unset."""
-        return {
-            name: {key: value for key, value in part.items() if value not in (None, ())}
-            for name, part in asdict(self).items()
-            if part is not None
-        }
+    made: tuple[Choice, ...] = ()
+    omit: tuple[str, ...] = ()
+
+    def of(self, kind: type[Kind]) -> list[Kind]:
+        return [choice for choice in self.made if isinstance(choice, kind)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a settings file holds them: under each key, one object or a list of several."""
+        stored: dict[str, Any] = {}
+        for key, kind in _BY_KEY.items():
+            if parts := [choice.to_dict() for choice in self.of(kind)]:
+                stored[key] = parts[0] if len(parts) == 1 else parts
+        if self.omit:
+            stored["omit"] = list(self.omit)
+        return stored
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any] | None) -> "Choices":
-        parts: dict[str, Any] = {}
-        for name, part in _checked("choices", {} if stored is None else stored, list(_PARTS)).items():
-            if part is not None:
-                keys = [field.name for field in fields(_PARTS[name])]
-                parts[name] = _PARTS[name](**_checked(name, part, keys))
-        return cls(**parts)
+        stored = _checked("choices", {} if stored is None else stored, [*_BY_KEY, "omit"])
+        made = []
+        for key, kind in _BY_KEY.items():
+            parts, names = stored.get(key), [field.name for field in fields(kind)]
+            if parts is None:
+                continue
+            for part in parts if isinstance(parts, list | tuple) else [parts]:
+                made.append(kind(**_checked(key, part, names)))
+        omit = stored.get("omit") or ()
+        if not isinstance(omit, list | tuple) or any(name not in list(OPTIONAL) for name in omit):
+            raise SettingsError(f"omit must be a list with some of {', '.join(OPTIONAL)}, not {omit!r}.")
+        return cls(tuple(dict.fromkeys(made)), tuple(omit))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Choices":

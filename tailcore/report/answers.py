@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from tailcore.alerting.result import BY_DAY, alerts, need_days
 from tailcore.chi.suite import compared
-from tailcore.choices import POLLUTANTS, AlertRule, Choices, ClosingPlan, Comparison
+from tailcore.choices import POLLUTANTS, AlertRule, Choice, Choices, ClosingPlan, Comparison
 from tailcore.dependence import pollutants
 from tailcore.dependence.findings import Finding, covariate_finding, share_finding, type_findings
 from tailcore.dependence.sides import model_for
@@ -56,14 +56,14 @@ class Answered(NamedTuple):
 
 def answered(analysis: Analysis, choices: Choices) -> list[Answered]:
     """One for each choice that was made. Where the data cannot support it, its sentence says why."""
-    questions: list[tuple[Any, Callable[[Analysis, Any], Answer]]] = [
-        (choices.comparison, _comparison),
-        (choices.rule, _rule),
-        (choices.plan, closing_plan),
-    ]
+    questions: dict[type[Choice], Callable[[Analysis, Any], Answer]] = {
+        AlertRule: _rule,
+        Comparison: _comparison,
+        ClosingPlan: closing_plan,
+    }
     answers = []
-    for choice, ask in questions:
-        if choice is not None:
+    for kind, ask in questions.items():
+        for choice in choices.of(kind):
             try:
                 answer = ask(analysis, choice)
             except TailcoreError as error:
@@ -182,7 +182,7 @@ def _rule(analysis: Analysis, choice: AlertRule) -> Answer:
 def closing_plan(analysis: Analysis, choice: ClosingPlan) -> Answer:
     pollutant = choice.pollutant or analysis.settings.pollutant
     has_days = analysis.margins.network.of(pollutant).daily is not None
-    events = "days" if has_days and choice.limit is not None else analysis.settings.events
+    events = "days" if has_days else analysis.settings.events
     analysis = analysis.under(
         events=events, covariates=(), group_by=None, pollutant=pollutant, with_pollutant=None
     )
@@ -192,16 +192,18 @@ def closing_plan(analysis: Analysis, choice: ClosingPlan) -> Answer:
         closure = closing(network, list(choice.close))
         lead, kept = words.own_choice(network.stations.iloc[closure.rows]), ""
         already = [labels[station_id] for station_id in choice.close if station_id not in closure.ids]
+        losses, thin = closure.findings(), []
     else:
         count = min(USUAL_COUNT, len(network.ids) - 1) if choice.count is None else choice.count
         plan = plan_closing(network, count, list(choice.keep))
-        closure, lead, already = plan.closure, plan.findings()[0], []
+        closure, already, thin = plan.closure, [], list(plan.notes)
+        lead, *losses = plan.findings()
         kept = words.must_stay(network.stations.iloc[network.rows(list(choice.keep))])
         chart = Chart(
-            plan_figure(plan.curve, plan.count, network.extremes_text),
-            plan_caption(network.extremes_text, network.period),
+            plan_figure(plan.curve, plan.count, plan.network.extremes_text),
+            plan_caption(plan.network.extremes_text, network.period),
         )
-    cautions = [*review.on_other_pollutants(closure), *closure.notes]
+    cautions = [*closure.cautions(), *review.on_other_pollutants(closure), *closure.notes, *thin]
     cautions += [words.closed_already(already)] if already else []
     cautions += [review_words.by_months(has_days)] if events == "months" else []
 
@@ -211,7 +213,7 @@ def closing_plan(analysis: Analysis, choice: ClosingPlan) -> Answer:
     sentences = [
         lead,
         words.not_named(network.stations.iloc[closure.rows]),
-        closure.summary(),
+        *losses,
         review_words.ONE_INPUT,
     ]
     return Answer(

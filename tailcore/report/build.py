@@ -84,7 +84,7 @@ def _details(
     yield from _section("Comparison of station types", partial(results.comparison, analysis))
     yield from _section("What else drives it", partial(results.covariates, analysis))
     yield from _section("Network review", partial(review.network_review, analysis))
-    if choices.plan is None:
+    if not choices.of(ClosingPlan):
         yield from _section("Which stations could close?", partial(_usual_plan, analysis), 3)
     yield from _section("Episodes", partial(review.episodes, analysis))
     yield from _section("Tests, sizes and the model", partial(results.model_tables, analysis))

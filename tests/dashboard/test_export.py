@@ -51,12 +51,36 @@ def visit(app, page, **query):
     return app
 
 
+def add(app):
+    app.session_state["sidebar_download"] = True
+    app.button("add_to_brief").click().run()
+    assert not app.exception, app.exception[0].stack_trace
+
+
+def test_only_what_is_added_goes_in_and_comparisons_add_up(open_page, folder, downloads):
+    def chosen():
+        return json.loads(downloads["settings.json"]()).get("choices", {})
+
+    app = open_page("risk", launch=datasets.launch_with(str(folder), tc.Settings(events="days", bootstrap=0)))
+    visit(visit(app, "review", view="What if"), "compare", by="weekend")
+    assert chosen() == {}
+    add(app)
+    add(visit(app, "compare", by="season"))
+    assert chosen() == {"comparison": [{"by": "weekend"}, {"by": "season"}]}
+    assert downloads["tailcore-brief.html"]().count("<h2>Comparison") == 2
+    assert app.button("add_to_brief").label == "In the brief"
+    add(app)
+    next(box for box in app.checkbox if box.label == "Worst episodes").uncheck().run()
+    assert chosen() == {"comparison": {"by": "weekend"}, "omit": ["episodes"]}
+
+
 def test_export_holds_the_choices_and_the_command_repeats_it(open_page, folder, downloads, tmp_path):
     launch = datasets.launch_with(str(folder), tc.Settings(events="days", bootstrap=0))
     app = open_page("risk", launch=launch, limit="40", k="3", cut="20", zones="type", zone="traffic")
     on_screen = [text.value for text in app.markdown if "levels cut by" in text.value][:1]
-    visit(app, "compare", by="date", date="2002-07-01")
-    visit(app, "review", view="What if", plan="2", keep="SIM0001")
+    add(app)
+    add(visit(app, "compare", by="date", date="2002-07-01"))
+    add(visit(app, "review", view="What if", plan="2", keep="SIM0001"))
     on_screen += [text.value for text in app.markdown if "can best close" in text.value]
     visit(app, "stations")
 
@@ -75,7 +99,7 @@ def test_export_holds_the_choices_and_the_command_repeats_it(open_page, folder, 
     same = out.read_text(encoding="utf-8") == brief  # too long for pytest to compare in words
     assert same
 
-    app.checkbox("export_rule").uncheck().run()
+    app.checkbox("export_0").uncheck().run()
     assert list(json.loads(downloads["settings.json"]())["choices"]) == ["comparison", "plan"]
 
 
@@ -86,7 +110,8 @@ def test_the_app_reopens_the_choices_of_a_settings_file(open_page, folder, downl
     monkeypatch.setattr(datasets, "launch", datasets.launch)
     app_command._read(Namespace(dataset=str(folder), settings=file, events=None, pollutant=None))
     app = open_page("risk", launch=datasets.launch)
-    # Each page notes what it shows, so a choice that was not reopened would be overwritten.
-    visit(visit(app, "compare"), "review", view="What if")
+    assert app.button("add_to_brief").label == "In the brief"
+    for page, query in (("compare", {}), ("review", {"view": "What if"})):
+        assert visit(app, page, **query).button("add_to_brief").label == "In the brief"
     assert app.multiselect("keep").value == ["SIM0001"]
     assert json.loads(downloads["settings.json"]())["choices"] == CHOICES

@@ -101,11 +101,10 @@ def test_what_if_needs_no_coordinates(open_page, planted):
     assert "can best close" in markdown_of(app) and not app.error
 
 
-def test_months_offer_days_or_say_how_to_get_them(open_page, planted):
+def test_the_review_goes_by_day_or_says_how_to_get_days(open_page, planted):
     assert "tailcore import" in open_page("episodes").info[0].value
-    app = open_page("review", planted, margins="rank", events="months")
-    next(button for button in app.button if button.label == "Review by day").click().run()
-    assert "extreme days" in markdown_of(app)
+    assert "this review is rough" in open_page("review").info[0].value
+    assert "extreme days" in markdown_of(open_page("review", planted, margins="rank", events="months"))
 
 
 def test_learn_is_in_plain_sight():

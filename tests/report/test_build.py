@@ -138,7 +138,17 @@ def test_a_choice_that_the_data_cannot_support_gets_a_sentence(margins, choices,
 
 @pytest.mark.parametrize(
     "choices",
-    [[], {"rules": {}}, {"rule": 5}, {"rule": {"k": 2}}, {"rule": {"limit": "x"}}, {"plan": {"keep": "A"}}],
+    [
+        [],
+        {"rules": {}},
+        {"rule": 5},
+        {"rule": {"k": 2}},
+        {"rule": {"limit": "x"}},
+        {"plan": {"keep": "A"}},
+        {"comparison": [{}, 5]},
+        {"omit": "trend"},
+        {"omit": [{}]},
+    ],
 )
 def test_malformed_choices_are_refused(choices):
     with pytest.raises(SettingsError):

@@ -15,7 +15,7 @@ from tailcore.dashboard.panels.review import legend, other_pollutants, reviewed,
 from tailcore.plots.maps import Click, type_map
 from tailcore.plots.review import plan_figure
 from tailcore.plots.theme import ACCENT, GREY
-from tailcore.reviewing.closure import closing
+from tailcore.reviewing.closure import Closure, closing
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.plans import USUAL_COUNT, Plan, plan_closing
 from tailcore.reviewing.station_review import Review
@@ -33,7 +33,8 @@ def _follow_plan() -> None:
 def what_if(view: View, review: Review) -> None:
     ids = review.network.ids.tolist()
     picker: dict[str, Any] = {"format_func": view.labels.__getitem__, "filter_mode": "contains"}
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
         kept = inputs.kept("plan", range(1, len(ids)), min(USUAL_COUNT, len(ids) - 1))
         count = st.number_input(
             "How many to close", 1, len(ids) - 1, width=150, on_change=_follow_plan, **kept
@@ -45,36 +46,34 @@ def what_if(view: View, review: Review) -> None:
     if limit is not None:
         review = reviewed(view, limit=limit)
     network, plan, planned = review.network, None, []
-    ids = network.ids.tolist()  # a limit goes by day, and days may leave other stations
     with display.sentences():
-        best = _plan(network, count, [station_id for station_id in keep if station_id in ids])
+        best = _plan(network, count, keep)
         plan, planned = best, best.closure.ids
     answer = st.container()
     kept = inputs.kept("close", ids, planned)
     closed = st.multiselect("Or choose your own", ids, placeholder="Choose stations", **picker, **kept)
     own = () if set(closed) == set(planned) else tuple(closed)
-    asked = ClosingPlan(
-        count=count, keep=tuple(keep), close=own, limit=limit, pollutant=work.pollutant_of(view)
-    )
-    work.note(plan=asked if closed else None)
     left, right = st.columns(2, gap="medium")
     if closed:
         with answer, display.sentences():
-            if plan is not None and set(closed) == set(planned):
-                closure = plan.closure
-                which, loss = map(display.escape, plan.findings())
-                st.markdown(f"**{which}**  \n{loss}")
-            else:
+            if plan is None or own:
                 closure = closing(network, closed)
-                st.markdown(f"**Your choice.** {display.escape(closure.summary())}")
+                _write("Your choice.", *closure.findings())
                 if plan is not None:
                     st.button("Back to the best set", on_click=_follow_plan)
+                cautions = closure.cautions()
+            else:
+                closure = plan.closure
+                _write(*plan.findings())
+                cautions = [*closure.cautions(), *plan.notes]
+            if cautions:
+                st.warning("  \n".join(map(display.escape, cautions)), icon=":material/warning:")
             other_pollutants(view, review, closure)
             with left:
-                shown = tables.stand_ins(closure.stations, view.labels)
-                wrapped_table(closure.stations, shown, "closed", display.escape(" ".join(closure.notes)))
-                with st.expander("Other ways to raise an alarm"):
-                    wrapped_table(closure.rules, tables.rules(closure.rules), "closure")
+                _tables(view, closure)
+            pollutant = work.pollutant_of(view)
+            asked = ClosingPlan(count=count, keep=tuple(keep), close=own, limit=limit, pollutant=pollutant)
+            work.offer(controls, asked)
     if plan is not None:
         with left:
             _chart(plan)
@@ -83,6 +82,18 @@ def what_if(view: View, review: Review) -> None:
             _map(network, closed)
     st.caption(ONE_INPUT)
     display.notes(network.notes)
+
+
+def _write(lead: str, *rest: str) -> None:
+    st.markdown("  \n".join([f"**{display.escape(lead)}**", *map(display.escape, rest)]))
+
+
+def _tables(view: View, closure: Closure) -> None:
+    caption = " ".join([f"Of each station's {closure.network.extremes_text}.", *closure.notes])
+    shown = tables.stand_ins(closure.stations, view.labels)
+    wrapped_table(closure.stations, shown, "closed", display.escape(caption))
+    with st.expander("Other ways to raise an alarm"):
+        wrapped_table(closure.rules, tables.rules(closure.rules), "closure")
 
 
 def _chart(plan: Plan) -> None:

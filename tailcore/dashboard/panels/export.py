@@ -1,12 +1,12 @@
 """What the visitor can take away: the reports, the stations and the settings."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from tailcore.choices import OPTIONAL, Choice
 from tailcore.dashboard import display, results, work
 from tailcore.dashboard.page_view import View
 from tailcore.io.export import stations_geojson
@@ -27,8 +27,7 @@ def draw(view: View) -> None:
     def offer(label: str, make: Callable[[], str | bytes], name: str, mime: str, **options: Any) -> None:
         st.download_button(label, make, name, mime, on_click="ignore", width="stretch", **options)
 
-    # The sidebar is drawn before the page, which may have a choice to add.
-    view.later(partial(_contents, done, st.container(gap="xsmall")))
+    _contents(view, done)
     html: dict[str, Any] = {"mime": "text/html", "disabled": len(view.chosen()) < 2}
     offer("Two-page brief (HTML)", partial(report, brief=True), "tailcore-brief.html", **html)
     offer("Full report (HTML)", partial(report, brief=False), "tailcore-report.html", **html)
@@ -42,17 +41,17 @@ def draw(view: View) -> None:
     st.caption("To repeat it: `tailcore report DATASET --settings settings.json --brief --out brief.html`")
 
 
-def _contents(done: work.Work, slot: Any) -> None:
-    made = {
-        field.name: choice for field in fields(done.choices) if (choice := getattr(done.choices, field.name))
-    }
-    slot.caption(
-        "With your latest:"
-        if made
-        else "Make a comparison, an alert rule or a closing plan, and the reports will hold it."
-    )
-    for name, choice in made.items():
-        key = f"export_{name}"
-        st.session_state[key] = name not in done.left_out
-        toggle = partial(done.left_out.symmetric_difference_update, {name})
-        slot.checkbox(display.escape(choice.title), key=key, on_change=toggle)
+def _contents(view: View, done: work.Work) -> None:
+    titles: dict[Choice | str, str] = {choice: choice.title for choice in done.added}
+    for name, title in OPTIONAL.items():
+        if name != "episodes" or view.network.daily is not None:
+            titles[name] = title
+    with st.container(gap="xsmall"):
+        st.caption("In the brief, with the findings, for the stations and years selected now:")
+        for place, (part, title) in enumerate(titles.items()):
+            key = f"export_{place}"
+            st.session_state[key] = part not in done.left_out
+            toggle = partial(done.left_out.symmetric_difference_update, {part})
+            st.checkbox(display.escape(title), key=key, on_change=toggle)
+        if not done.added:
+            st.caption("**Add to brief** puts in a comparison, an alert rule or a closing plan.")

@@ -37,9 +37,8 @@ def _review(margins: Margins, settings: Settings, faint_regions: bool, limit: fl
 
 def reviewed(view: View, *, faint_regions: bool = False, limit: float | None = None) -> Review:
     view.need_pair()
-    by_day = limit is not None and view.network.daily is not None
-    # A calm day's extreme is still one to catch.
-    margins = view.margins(covariates=(), events="days" if by_day else view.settings.events)
+    events = "months" if view.network.daily is None else "days"
+    margins = view.margins(covariates=(), events=events)  # a calm day's extreme is still one to catch
     return _review(margins, partners.relevant(view.settings), faint_regions, limit)
 
 
@@ -221,7 +220,7 @@ def _found_regions(view: View, found: Review, faint: bool) -> None:
         kept = inputs.kept("against", others, others[0])
         second = st.selectbox("Compare it with", others, format_func=name_of.__getitem__, **kept)
     compared, lead = compare_regions(found.estimates, label, first, second)
-    _lead(words.region_lead(name_of[first], name_of[second], tuple(lead), view.settings.events))
+    _lead(words.region_lead(name_of[first], name_of[second], tuple(lead), found.margins.events))
     display.figure(
         *plots.comparison_figure(compared, {"first": name_of[first], "second": name_of[second]}, colours),
         "region-comparison",

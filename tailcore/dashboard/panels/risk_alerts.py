@@ -55,6 +55,7 @@ def alert_rule(view: View) -> None:
         zone = rows[1].selectbox("Zone", answer.zones, width=220, **inputs.kept("zone", answer.zones, zone))
         work.note(rule=replace(asked, zone=zone))
     _answer(answer, zone, from_preset=rule["preset"] is not None)
+    work.offer(rows[1])
     display.notes([*answer.notes, *margins.notes])
 
 
