@@ -17,6 +17,7 @@ MODELS = ("constant", "distance", "full")
 METHODS = ("calibrated", "published")
 MARGINS = ("gev", "rank", "uniform")
 EVENTS = ("months", "days")
+STATISTICS = ("mean", "max", "max8h")
 SMOOTHING = ("reml", "gcv")
 MAX_BOOTSTRAP = 5000
 MAX_COVARIATES = 3
@@ -62,6 +63,10 @@ class Settings:
         Which of a dataset's pollutants to analyse. None keeps the one that was loaded.
     with_pollutant
         A pair is then `pollutant` at one station and this one at another, or at the same.
+    statistic
+        Which of a day's stored statistics of `pollutant` to analyse: its ``mean``, its highest hour (``max``)
+        or its highest 8-hour mean (``max8h``). None keeps the one that was loaded. Monthly maxima do not
+        depend on it, and `with_pollutant` keeps its own.
     """
 
     regime: str = "ai"
@@ -87,6 +92,7 @@ class Settings:
     group_by: str | None = None
     pollutant: str | None = None
     with_pollutant: str | None = None
+    statistic: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -99,6 +105,8 @@ class Settings:
         ):
             check_choice(name, getattr(self, name), choices)
             object.__setattr__(self, name, str(getattr(self, name)))
+        if self.statistic is not None:
+            check_choice("statistic", self.statistic, STATISTICS)
         self._number("level", 0.5, 0.9999)
         self._number("omega", 0.001, 0.999)
         self._number("min_coverage", 0, 1)
@@ -158,8 +166,8 @@ class Settings:
         `choices` are the comparison, rule and plan of a report.
         """
         stored = {"format_version": FORMAT_VERSION, "dataset": dataset, **asdict(self)}
-        for name in ("pollutant", "with_pollutant"):
-            if stored[name] is None:  # so that a release which knows of one pollutant only can read the file
+        for name in ("pollutant", "with_pollutant", "statistic"):
+            if stored[name] is None:  # so that a release without these settings can read the file
                 del stored[name]
         if choices:
             stored[CHOICES] = dict(choices)

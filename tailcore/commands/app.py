@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from tailcore.commands.options import choices_from, settings_from
+from tailcore.commands.options import add_statistic, choices_from, settings_from
 from tailcore.dashboard import server
 from tailcore.settings import EVENTS
 
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a settings file to start from")
     parser.add_argument("--events", choices=EVENTS, help="what to open on (default: days, if there are any)")
     parser.add_argument("--pollutant", metavar="NAME", help="the one to open on (default: the main one)")
+    add_statistic(parser)
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -35,5 +36,5 @@ def _read(args: argparse.Namespace) -> None:
     from tailcore.dashboard import datasets
 
     settings = settings_from(args) if args.settings else None
-    launch = datasets.launch_with(args.dataset, settings, args.events, args.pollutant)
+    launch = datasets.launch_with(args.dataset, settings, args.events, args.pollutant, args.statistic)
     datasets.launch = replace(launch, choices=choices_from(args))

@@ -13,7 +13,8 @@ from tailcore.settings import Settings
 
 
 def network_from(args: argparse.Namespace) -> Network:
-    network = load(args.dataset, pollutant=settings_from(args).pollutant)
+    settings = settings_from(args)
+    network = load(args.dataset, pollutant=settings.pollutant, statistic=settings.statistic)
     if network.simulated:
         print_notes([f"{network.title}: these data are simulated."])
     already_shown = set() if args.notes else stored_notes(args.dataset)
@@ -29,4 +30,6 @@ def margins_of(network: Network, settings: Settings, executor: Executor | None) 
     options = {name: getattr(settings, name) for name in MARGIN_OPTIONS}
     margins = fit_margins(network, **options, executor=executor)
     print_notes(margins.notes)
+    if settings.statistic and settings.events == "months":
+        print_notes(["Monthly maxima do not depend on --statistic. To analyse it, add --events days."])
     return margins

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tailcore.choices import Choices
-from tailcore.settings import EVENTS, MARGINS, METHODS, MODELS, REGIMES, SMOOTHING, Settings
+from tailcore.settings import EVENTS, MARGINS, METHODS, MODELS, REGIMES, SMOOTHING, STATISTICS, Settings
 
 
 def comma_list(text: str) -> tuple[str, ...]:
@@ -68,10 +68,19 @@ def add_settings(parser: argparse.ArgumentParser, *names: str) -> None:
         parser.add_argument("--" + flag, dest=name, **option)
 
 
+def add_statistic(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--statistic",
+        choices=STATISTICS,
+        help="a day's mean, highest hour or highest 8-hour mean (default: the dataset's daily_statistic)",
+    )
+
+
 def add_dataset(parser: argparse.ArgumentParser) -> None:
-    """Add DATASET, ``--pollutant``, ``--settings`` and ``--notes``."""
+    """Add DATASET, ``--pollutant``, ``--statistic``, ``--settings`` and ``--notes``."""
     parser.add_argument("dataset", metavar="DATASET", help="a dataset folder or a built-in example's name")
     parser.add_argument("--pollutant", metavar="NAME", help="one of the dataset's (default: its main one)")
+    add_statistic(parser)
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a settings file; options override it")
     parser.add_argument("--notes", action="store_true", help="also print what was left out at import")
 

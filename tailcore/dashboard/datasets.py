@@ -51,6 +51,7 @@ def launch_with(
     settings: Settings | None,
     events: str | None = None,
     pollutant: str | None = None,
+    statistic: str | None = None,
 ) -> Launch:
     """Read the dataset named on the command line. Unless told otherwise, it opens by day if it can."""
     events, examples = events or (settings.events if settings else None), storage.examples()
@@ -63,8 +64,10 @@ def launch_with(
         name, own = Path(name_or_path).resolve().name, storage.load(name_or_path)
         name += "-local" * (name in ("", UPLOAD, *examples))
     settings = settings or Settings()
-    settings = replace(settings, pollutant=pollutant or settings.pollutant)
-    opened = (own or _example(name)).of(settings.pollutant)
+    settings = replace(
+        settings, pollutant=pollutant or settings.pollutant, statistic=statistic or settings.statistic
+    )
+    opened = (own or _example(name)).of(settings.pollutant).with_statistic(settings.statistic)
     if events == "days" and opened.daily is None:
         raise DataError(no_daily_values())
     return Launch(name, own, replace(settings, events=events or first_events(opened)), linked)

@@ -95,6 +95,7 @@ def size_of(*things: Network | pd.DataFrame | None) -> int:
         if isinstance(thing, Network):
             size += size_of(thing.stations, thing.maxima, thing.daily, thing.covariates)
             size += size_of(*(other.network for other in thing.others if other.in_memory))
+            size += size_of(*(other.daily for other in thing.other_statistics if other.in_memory))
         elif thing is not None:
             size += int(thing.memory_usage(deep=True).sum())
     return size

@@ -5,11 +5,11 @@ from dataclasses import fields
 from tailcore.settings import Settings
 
 _ALL = frozenset(field.name for field in fields(Settings))
-_SELECTION = frozenset({"pollutant", "types", "station_ids", "exclude", "years", "min_coverage"})
+_SELECTION = frozenset({"pollutant", "statistic", "types", "station_ids", "exclude", "years", "min_coverage"})
 _EXTREMES = _SELECTION | {"events", "level", "margins"}
 _FOLLOWED = {
     "learn": frozenset[str](),
-    "data": frozenset({"pollutant", "min_coverage"}),
+    "data": frozenset({"pollutant", "statistic", "min_coverage"}),
     "stations": _EXTREMES | {"covariates"},
     "episodes": _EXTREMES - {"events"} | {"block"},
     "review": _EXTREMES | {"max_distance"},

@@ -11,6 +11,7 @@ from tailcore.dashboard.page_settings import followed
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import covariate_controls, export
 from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
+from tailcore.wording.importing_days import STATISTIC_NAMES
 from tailcore.wording.margins import no_daily_values
 
 _LEVELS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99)
@@ -132,6 +133,8 @@ def _data(view: View, used: Collection[str]) -> None:
         _pollutant(view, paired="with_pollutant" in used)
     if "events" in used:
         _events(view)
+    if view.network.other_statistics:
+        _statistic(view)
     if "station_ids" in used:
         _selection(view)
 
@@ -176,6 +179,17 @@ def _pollutant(view: View, *, paired: bool) -> None:
     if paired and view.settings.with_pollutant:
         others = [name for name in view.network.pollutants if name != view.network.pollutant]
         st.selectbox("Together with", others, None, placeholder="No other", **mirror("with_pollutant"))
+
+
+def _statistic(view: View) -> None:
+    st.selectbox(
+        "A day's value",
+        view.network.statistics,
+        format_func=lambda name: STATISTIC_NAMES[name].capitalize(),
+        help="What stands for a day wherever days are compared. Monthly maxima do not depend on it, and an "
+        "official limit takes its own.",
+        **mirror("statistic", view.network.daily_statistic),
+    )
 
 
 def _events(view: View) -> None:

@@ -41,8 +41,8 @@ def on_own_machine() -> bool:
 
 
 def network() -> Network:
-    """That of the chosen pollutant."""
-    return _dataset().of(settings().pollutant)
+    """That of the chosen pollutant and statistic."""
+    return _dataset().of(settings().pollutant).with_statistic(settings().statistic)
 
 
 def _dataset() -> Network:
@@ -70,7 +70,7 @@ def open_dataset(name: str) -> None:
     """Switch dataset, and reset the settings that belonged to the last one."""
     if name in dataset_names() or _is_saved(name):
         _choose(name)
-        update(pollutant=None, with_pollutant=None)
+        update(pollutant=None, with_pollutant=None, statistic=None)
         update(types=None, station_ids=None, exclude=None, years=None, resolution=None, max_distance=None)
         update(events=datasets.first_events(network()), covariates=(), group_by=None)
         update(mixed_pairs=False, margins="gev" if settings().margins == "uniform" else settings().margins)
@@ -80,12 +80,12 @@ def open_pollutant(name: str) -> None:
     """Switch pollutant, and keep every other setting that suits it. A pair of pollutants is turned round."""
     second = settings().with_pollutant
     update(with_pollutant=network().pollutant if second == name else second)
-    update(pollutant=name)
+    update(pollutant=name, statistic=None)
     st.session_state[_SWITCHED] = True
 
 
 def _settle_pollutants() -> list[str]:
-    """Read the chosen pollutants, and fall back on the main one if they cannot be. Returns why not."""
+    """Read the chosen pollutants and statistic, or fall back on the main ones. Returns why it had to."""
     problems, dataset = [], _dataset()
 
     def spelled(name: str | None, usual: str) -> str | None:
@@ -98,7 +98,14 @@ def _settle_pollutants() -> list[str]:
 
     first = spelled(settings().pollutant, dataset.pollutant)
     second = spelled(settings().with_pollutant, first or dataset.pollutant)
-    st.session_state[_SETTINGS] = replace(settings(), pollutant=first, with_pollutant=second)
+    try:
+        statistic = dataset.of(first).with_statistic(settings().statistic).chosen_statistic
+    except TailcoreError as error:
+        problems.append(str(error))
+        statistic = None
+    st.session_state[_SETTINGS] = replace(
+        settings(), pollutant=first, with_pollutant=second, statistic=statistic
+    )
     return problems
 
 

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from tailcore.errors import DataError, SettingsError
-from tailcore.io.vocabulary import POLLUTANTS, ROLES, limit_statistic, pollutant_key, split_names
+from tailcore.io.vocabulary import ROLES, limit_statistic, pollutant_key, split_names
 
 CHOICES = {
     "frequency": ("hourly", "daily", "monthly"),
@@ -136,11 +136,11 @@ class ImportOptions:
         statistic = by_key.get(pollutant_key(pollutant), by_key.get(""))
         return limit_statistic(pollutant) if statistic == LIMITS else statistic
 
-    def may_need(self, statistic: str, pollutant: str = "") -> bool:
-        """Whether values of this pollutant may come to need a statistic. "" may prove to be any."""
-        names = [pollutant] if pollutant else self.spellings or ["", *POLLUTANTS]
-        by_name = () if pollutant else self.statistics
-        return any(self.statistic_of(name) == statistic for name in (*names, *by_name))
+    def stated_statistic(self, pollutant: str) -> str | None:
+        """What values that come by day are said to be. "limits" says nothing of that."""
+        named = {name: "" if asked == LIMITS else asked for name, asked in self.statistics.items()}
+        by_key = {pollutant_key(name): statistic for name, statistic in named.items()}
+        return by_key.get(pollutant_key(pollutant), by_key.get("")) or None
 
     def _refuse(self, name: str, needed: str) -> SettingsError:
         return SettingsError(f"{name} must be {needed}, not {getattr(self, name)!r:.60}.")

@@ -27,7 +27,7 @@ from tailcore.wording.covariates import needs_fitted_margins
 from tailcore.wording.margins import report_notes
 from tailcore.wording.phrases import named
 
-MARGIN_OPTIONS = ("margins", "min_coverage", "events", "covariates", "pollutant")
+MARGIN_OPTIONS = ("margins", "min_coverage", "events", "covariates", "pollutant", "statistic")
 """The fields of Settings that `fit_margins` takes."""
 MIN_MONTHS = 24  # two of each calendar month, the least from which to tell a season from noise
 MIN_DAYS = 100  # ten for the tail; two years of one-in-six sampling have 121
@@ -51,6 +51,7 @@ def fit_margins(
     covariates: Sequence[str] | str = (),
     covariate: Sequence[str] | str = (),
     pollutant: str | None = None,
+    statistic: str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Margins:
@@ -72,6 +73,8 @@ def fit_margins(
         which it is unknown are left out. Fits to these margins take the same covariates by default.
     pollutant
         Another of the dataset's pollutants than the network's own.
+    statistic
+        Another of the day's stored statistics than the network's own: ``mean``, ``max`` or ``max8h``.
     executor
         Runs the fits. The result does not depend on it.
     progress
@@ -81,7 +84,7 @@ def fit_margins(
     min_coverage = asked.min_coverage
     names = resolve(asked, covariates=covariates, covariate=covariate).covariates
     check_network(network)
-    network = network.of(pollutant)
+    network = network.of(pollutant).with_statistic(statistic)
     grid = usable_grid(network, min_coverage, events)
     added = tuple(own for own in checked(network, names, margins, events, grid.starts) if own.adds_to_margins)
     for own in added:

@@ -46,7 +46,11 @@ def matched(margins: Margins, settings: Settings | None, options: dict[str, Any]
         if name in options or getattr(settings, name) != getattr(Settings, name)
     }
     network = margins.network.of(settings.pollutant)
+    inherited = "statistic" not in options and settings.statistic == margins.options["statistic"]
+    if not inherited:  # one that was chosen for the margins' pollutant does not pass to another
+        network = network.with_statistic(settings.statistic)
     wanted = margins.options | asked | {"pollutant": network.pollutant if network.others else None}
+    wanted["statistic"] = network.chosen_statistic
     have, need = (
         own | {"covariates": in_margins(margins.network, own["covariates"])}
         for own in (margins.options, wanted)

@@ -91,7 +91,8 @@ class Margins:
         """The options of `fit_margins` that gave these margins."""
         fitted = {"margins": self.kind, "min_coverage": self.min_coverage, "events": self.events}
         pollutant = self.network.pollutant if self.network.others else None
-        return fitted | {"covariates": self.covariates, "pollutant": pollutant}
+        chosen = {"pollutant": pollutant, "statistic": self.network.chosen_statistic}
+        return fitted | {"covariates": self.covariates} | chosen
 
     @property
     def starts(self) -> Dates:

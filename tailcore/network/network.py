@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools
+from tailcore.checks import check_choice
 from tailcore.digests import digest_of, digest_of_long
-from tailcore.errors import DataError
+from tailcore.errors import DataError, SettingsError
 from tailcore.network.checks import checked_maxima, checked_stations, unlisted_stations
 from tailcore.network.days import (
     checked_covariates,
@@ -20,7 +21,9 @@ from tailcore.network.days import (
     stations_with_days,
 )
 from tailcore.network.pollutants import UNNAMED, Pollutant, find_pollutant
+from tailcore.network.statistics import Statistic, not_kept
 from tailcore.network.strays import DatedRows, record_of
+from tailcore.settings import STATISTICS
 from tailcore.wording.importing import unlisted_rows
 
 
@@ -60,6 +63,9 @@ class Network:
     others, position
         The dataset's other pollutants, and this one's place among them all. They share `stations` and
         `covariates`. Use `pollutants`, `of` and `with_pollutants`.
+    other_statistics, main_statistic
+        The day's other statistics, and the dataset's own where `daily` is not that. Use `statistics` and
+        `with_statistic`.
     """
 
     stations: pd.DataFrame = field(repr=False)
@@ -77,6 +83,8 @@ class Network:
     daily_statistic: Literal["max", "mean", "max8h"] | None = field(default=None, kw_only=True)
     others: tuple[Pollutant, ...] = field(default=(), repr=False, kw_only=True)
     position: int = field(default=0, repr=False, kw_only=True)
+    other_statistics: tuple[Statistic, ...] = field(default=(), repr=False, kw_only=True)
+    main_statistic: str | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         stations = checked_stations(self.stations)
@@ -95,6 +103,8 @@ class Network:
                 f'daily_statistic must be "max", "mean", "max8h" or None, not {self.daily_statistic!r:.60}.'
             )
         days["daily_statistic"] = None if days["daily"] is None else self.daily_statistic
+        if days["daily_statistic"] is None:
+            days |= {"other_statistics": (), "main_statistic": None}
         if derived:
             frequency = "hourly" if "n_obs" in days["daily"] else "daily"
         if not isinstance(self.truth, Mapping | None):
@@ -166,6 +176,42 @@ class Network:
         """The networks that `of` has made. They share this, so each is made once."""
         return {self.pollutant: self}
 
+    @property
+    def statistics(self) -> tuple[str, ...]:
+        """Which of "mean", "max" and "max8h" the days have. Empty if that is not stated."""
+        kept = {self.daily_statistic, *(other.name for other in self.other_statistics)}
+        return tuple(name for name in STATISTICS if name in kept)
+
+    def with_statistic(self, statistic: str | None) -> "Network":
+        """The network whose `daily` values are one of `statistics`. None stands for this one.
+
+        Its monthly maxima and its other pollutants are the same.
+        """
+        if statistic is None or statistic == self.daily_statistic:
+            return self
+        check_choice("statistic", statistic, STATISTICS)
+        if self.daily is None or self.daily_statistic is None or statistic not in self.statistics:
+            raise SettingsError(not_kept(statistic, self.pollutant, self.statistics, self.daily is not None))
+        if statistic not in self._by_statistic:
+            others = {other.name: other for other in self.other_statistics}
+            others[self.daily_statistic] = Statistic.holding(self.daily_statistic, self.daily)
+            main = self.main_statistic or self.daily_statistic
+            changes: dict[str, Any] = {"daily": others.pop(statistic).daily, "daily_statistic": statistic}
+            changes["other_statistics"] = tuple(others[name] for name in STATISTICS if name in others)
+            changes["main_statistic"] = None if statistic == main else main
+            self._by_statistic.setdefault(statistic, replace(self, **changes))
+        return self._by_statistic[statistic]
+
+    @cached_property
+    def _by_statistic(self) -> dict[str, "Network"]:
+        """The networks that `with_statistic` has made."""
+        return {}
+
+    @property
+    def chosen_statistic(self) -> str | None:
+        """The setting `statistic` that gives this network: None for the dataset's own."""
+        return self.daily_statistic if self.main_statistic else None
+
     def every_pollutant(self) -> list["Network"]:
         """The network of each of `pollutants`, which reads them all."""
         return [self.of(name) for name in self.pollutants]
@@ -206,11 +252,12 @@ class Network:
     def digest(self) -> str:
         """A hash of the whole content, for use as a cache key."""
         others = [(other.name, other.digest) for other in self.others]
+        others += [(other.name, other.digest) for other in self.other_statistics]
         return digest_of(self.own_digest, self.position, *others) if others else self.own_digest
 
     @cached_property
     def own_digest(self) -> str:
-        """As `digest`, without the other pollutants."""
+        """As `digest`, without the other pollutants and statistics."""
         described = (self.title, self.pollutant, self.unit, self.frequency, self.source)
         days = [] if self.daily is None else [digest_of_long(self.daily), self.daily_statistic]
         covariates = [] if self.covariates is None else [self.covariates]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tailcore.digests import digest_of
 from tailcore.errors import SettingsError
 from tailcore.wording import pollutants as words
 
@@ -49,7 +50,10 @@ class Pollutant:
 
     @property
     def digest(self) -> str:
-        return self.stamp or self.network.own_digest
+        if self.stamp:
+            return self.stamp
+        statistics = [other.digest for other in self.network.other_statistics]
+        return digest_of(self.network.own_digest, *statistics) if statistics else self.network.own_digest
 
 
 @dataclass(frozen=True, eq=False)

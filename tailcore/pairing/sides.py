@@ -30,7 +30,7 @@ def margins_of(margins: Margins, pollutant: str | None) -> Margins:
     """Those of a pollutant of the same dataset, fitted with the same options. None means these."""
     if (network := margins.network.of(pollutant)).pollutant == margins.network.pollutant:
         return margins
-    return _fitted(network, tuple((margins.options | {"pollutant": None}).items()))
+    return _fitted(network, tuple((margins.options | {"pollutant": None, "statistic": None}).items()))
 
 
 @remembered(kept=2)

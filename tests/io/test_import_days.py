@@ -47,8 +47,7 @@ def test_a_saved_dataset_keeps_its_days_and_covariates_among_new_files(read):
         "sky",
     ]
     assert len(read(saved, LATER, years=(2021, 2021)).daily) == 1
-    with pytest.raises(DataError, match="each day's max"):
-        read(saved, LATER, daily="mean")
+    assert read(saved, LATER, daily="mean").daily["value"].iloc[-1] == 6
 
 
 def test_months_without_days_are_counted(read):

@@ -87,7 +87,9 @@ def _together(view: View, first: str, second: str) -> None:
         first, second = second, first
     pair: dict[str, Any] = {"pollutant": first, "with_pollutant": second}
     in_use = (view.network.pollutant, view.settings.with_pollutant) == (first, second)
-    view = replace(view, network=view.network.of(first), settings=replace(view.settings, **pair))
+    network = view.network.of(first)
+    settings = replace(view.settings, **pair, statistic=network.chosen_statistic)
+    view = replace(view, network=network, settings=settings)
     variants = results.pooled(view.settings)
     fit = view.curves(**variants[0])
     with st.container(border=True, gap="xsmall", key="sentence"):

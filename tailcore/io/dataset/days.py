@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tailcore.arrays import Ints
 from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.dataset.tables import Unguard, find_columns, respelled, sheet_notes, without_options
@@ -16,7 +17,9 @@ from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.tables import Table, only_table, texts
 from tailcore.io.vocabulary import COLUMN_NAMES, clean
+from tailcore.network import Network
 from tailcore.network.days import DAY, MOST_HOURS, checked_daily
+from tailcore.settings import STATISTICS
 from tailcore.wording.importing import empty_rows, joined
 
 _ROW_GROUP = 1 << 20
@@ -81,11 +84,40 @@ class _Rows:
         return {role: column[present] for role, column in found.items()}
 
 
-def read_daily(source: Source, known: Sequence[str], unguard: Unguard, notes: list[str]) -> pd.DataFrame:
+def count_of(statistic: str) -> str:
+    """The name of the column that counts a statistic's hours or 8-hour means."""
+    return f"n_{statistic}"
+
+
+def _statistics(table: Table) -> list[str]:
+    """Without a column ``value``, one named ``mean`` or ``max`` stands for it."""
+    return [name for name in STATISTICS if name in table.names] if "value" in table.names else []
+
+
+def statistics_in(source: Source) -> list[str]:
+    """The statistics that have a column of their own. No values are read."""
+    with clear_errors(source.name), without_options():
+        return _statistics(only_table(source, COLUMN_NAMES))
+
+
+def _columns(table: Table, statistic: str | None) -> dict[str, int]:
+    if statistic is None:
+        return find_columns(table, ["station", "date", "value"], ["n_obs"])
+    columns = find_columns(table, ["station", "date", "value"], ["n_obs"])
+    columns["value"] = table.names.index(statistic)
+    if count_of(statistic) in table.names:
+        columns["n_obs"] = table.names.index(count_of(statistic))
+    return columns
+
+
+def read_daily(
+    source: Source, known: Sequence[str], unguard: Unguard, notes: list[str], statistic: str | None = None
+) -> pd.DataFrame:
+    """The column ``value``, or that of one of `statistics_in` the file."""
     pa.default_memory_pool().release_unused()  # what reading the maxima took
     with clear_errors(source.name), without_options():
         table = only_table(source, COLUMN_NAMES)
-        columns = find_columns(table, ["station", "date", "value"], ["n_obs"])
+        columns = _columns(table, statistic)
         rows = _Rows(table, columns, known, str if table.sheet.typed else unguard)
         limits.check_count(table.sheet.row_count, limits.MAX_DAILY_ROWS, "rows")
         arrays, count = {role: np.empty(max(table.sheet.row_count, 0), _TYPES[role]) for role in columns}, 0
@@ -110,15 +142,46 @@ def read_daily(source: Source, known: Sequence[str], unguard: Unguard, notes: li
         given = {"station_id": ids, **arrays, "date": arrays["date"].view("M8[s]")}
         daily, remarks = checked_daily(pd.DataFrame(given, copy=False), strict=True)
     notes += sheet_notes(source, table)
-    remarks += [empty_rows(rows.empty)] if rows.empty else []
+    if rows.empty and not _statistics(table):  # there, a day has a row if it has any statistic
+        remarks.append(empty_rows(rows.empty))
     notes += [joined(f"{source.file_name}: ", remark) for remark in remarks]
     return daily
 
 
-def daily_parquet(daily: pd.DataFrame) -> bytes:
-    """With plain text ids and dates, as any program that reads Parquet expects them."""
+def _with_statistics(network: Network, daily: pd.DataFrame) -> pd.DataFrame:
+    """`daily` with a column for each statistic and its count, and a row for any day that it lacks."""
+    found = {name: network.with_statistic(name).daily for name in network.statistics}
+    tables = {name: table for name, table in found.items() if table is not None}
+    keys = {name: _keys(table) for name, table in tables.items()}
+    rows = pd.Index(_keys(daily))
+    for name, table in tables.items():
+        if not rows.equals(pd.Index(keys[name])):
+            lacking = table.loc[rows.get_indexer(keys[name]) < 0, ["station_id", "date"]]
+            if len(lacking):
+                daily = pd.concat([daily, lacking]).sort_values(["station_id", "date"], ignore_index=True)
+                rows = pd.Index(_keys(daily))
+    columns = {}
+    for name, table in tables.items():
+        aligned = table.filter(["value", "n_obs"]).set_axis(keys[name]).reindex(rows)
+        for role in aligned:
+            columns[name if role == "value" else count_of(name)] = aligned[role].to_numpy()
+    return daily.assign(**columns)
+
+
+def _keys(daily: pd.DataFrame) -> Ints:
+    """One number for each station and day of a network's table."""
+    days = daily["date"].to_numpy().view(np.int64) // DAY
+    return np.asarray((daily["station_id"].cat.codes.to_numpy(np.int64) << 32) + days)
+
+
+def daily_parquet(network: Network, daily: pd.DataFrame) -> bytes:
+    """The network's `daily`, with plain text ids and dates, as any program that reads Parquet expects."""
+    if network.other_statistics:
+        daily = _with_statistics(network, daily)
     buffer = io.BytesIO()
     kinds = {"station_id": pa.string(), "date": pa.date32(), "value": pa.float64(), "n_obs": pa.uint8()}
+    for name in STATISTICS:
+        kinds |= {name: pa.float64(), count_of(name): pa.uint8()}
     schema = pa.schema([(name, kinds[name]) for name in daily.columns])
     packing = {"use_dictionary": [name for name in schema.names if name != "date"], "compression": "zstd"}
     with pq.ParquetWriter(buffer, schema, column_encoding={"date": "DELTA_BINARY_PACKED"}, **packing) as file:

@@ -1,11 +1,11 @@
-"""A dataset's files as a Network. Of its pollutants, only those in use are read."""
+"""A dataset's files as a Network. Of its pollutants and statistics, only those in use are read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from tailcore.digests import digest_of
 from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.covariates import read_covariates
-from tailcore.io.dataset.days import read_daily
+from tailcore.io.dataset.days import read_daily, statistics_in
 from tailcore.io.dataset.description import read_description
 from tailcore.io.dataset.layout import (
     ALL_FILES,
@@ -36,10 +36,13 @@ from tailcore.network import Network
 from tailcore.network.checks import UNKNOWN_TYPE, unlisted_stations
 from tailcore.network.days import stations_with_days
 from tailcore.network.pollutants import UNNAMED, Pollutant, find_pollutant
+from tailcore.network.statistics import Statistic
+from tailcore.settings import STATISTICS
 from tailcore.wording.importing import few
 from tailcore.wording.phrases import counted
-from tailcore.wording.pollutants import changed_since_opened
+from tailcore.wording.pollutants import DAILY_VALUES, changed_since_opened
 
+T = TypeVar("T")
 MOST_DAYS = 31  # in a month, so a higher count is one of hours
 _PASSED_ON = ("unit", "source", "simulated", "truth", "daily_statistic")
 
@@ -62,7 +65,9 @@ def is_dataset(sources: Sequence[Source]) -> bool:
     return whole and len(names) == len(main) and names <= set(ALL_FILES)
 
 
-def read(sources: Sequence[Source], title: str, pollutant: str | None = None) -> Network:
+def read(
+    sources: Sequence[Source], title: str, pollutant: str | None = None, statistic: str | None = None
+) -> Network:
     """A dataset from its files, as the network of `pollutant` or of the main one.
 
     `title` serves if the files give none.
@@ -75,7 +80,8 @@ def read(sources: Sequence[Source], title: str, pollutant: str | None = None) ->
     names = list(held)
     name = names[0] if pollutant is None else find_pollutant(pollutant, names)
     others = tuple(_for_later(other, held[other], shared) for other in names if other != name)
-    return _network(name, held[name], shared, others=others, position=names.index(name))
+    network = _network(name, held[name], shared, statistic, others=others, position=names.index(name))
+    return network.with_statistic(statistic)  # which refuses one that the files lack
 
 
 def _about(files: Files) -> dict[str, Any]:
@@ -133,13 +139,22 @@ def _stamp(files: Files) -> str:
 
 def _for_later(name: str, files: Files, shared: _Shared) -> Pollutant:
     stamp, listed = _stamp(files), frozenset(shared.stations["station_id"])
-    return Pollutant(name, partial(_read_later, name, files, shared, stamp), listed, stamp)
+    reader = partial(_network, name, files, replace(shared, covariates=None))
+    return Pollutant(name, partial(_read_later, reader, name, files, stamp), listed, stamp)
 
 
-def _read_later(name: str, files: Files, shared: _Shared, stamp: str) -> Network:
+def _statistic_for_later(
+    name: str, main: str, source: Source, files: Files, known: list[str], unguard: Unguard
+) -> Statistic:
+    stamp = _stamp(files)
+    reader = partial(read_daily, source, known, unguard, [], None if name == main else name)
+    return Statistic(name, partial(_read_later, reader, DAILY_VALUES[name], files, stamp), stamp)
+
+
+def _read_later(reader: Callable[[], T], name: str, files: Files, stamp: str) -> T:
     """The folder's lock is long gone, so this must not mix an old dataset with the one that replaced it."""
     try:
-        return _network(name, files, replace(shared, covariates=None))
+        return reader()
     finally:
         release_archives()
         try:
@@ -159,7 +174,9 @@ def _with_unlisted(stations: pd.DataFrame, unlisted: list[str], file: str, notes
     return pd.concat([stations, added], ignore_index=True)
 
 
-def _network(name: str, files: Files, shared: _Shared, **family: Any) -> Network:
+def _network(
+    name: str, files: Files, shared: _Shared, statistic: str | None = None, **family: Any
+) -> Network:
     about = shared.about | _about(files)
     unguard, stations = _unguard(about), shared.stations
     notes = [*map(str, about.get("notes", ())), *shared.notes]
@@ -170,7 +187,18 @@ def _network(name: str, files: Files, shared: _Shared, **family: Any) -> Network
     if days := [file for file in DAILY_FILES if file in files]:
         if len(days) > 1:
             notes.append(f"{DAILY_CSV} was not read, because there is also {DAILY}.")
-        daily = read_daily(files[days[0]], known := list(stations["station_id"]), unguard, notes)
+        source, known, main = files[days[0]], list(stations["station_id"]), about.get("daily_statistic")
+        further = [other for other in statistics_in(source) if other != main] if main in STATISTICS else []
+        # Maxima that follow from the days are those of the main statistic, so then that is read first.
+        chosen = statistic if statistic in further and maxima is not None else None
+        daily = read_daily(source, known, unguard, notes, chosen)
+        if chosen:
+            about["daily_statistic"], family["main_statistic"] = chosen, main
+        family["other_statistics"] = tuple(
+            _statistic_for_later(other, str(main), source, files, known, unguard)
+            for other in STATISTICS
+            if other in (main, *further) and other != (chosen or main)
+        )
         if not (measured := set(stations_with_days(daily))).isdisjoint(known):
             stations = _with_unlisted(stations, sorted(measured.difference(known)), days[0], notes)
     frequency = about.get("frequency")

@@ -64,7 +64,7 @@ def _check_storable(network: Network) -> None:
 def _contents(network: Network, csv: Callable[[pd.DataFrame], bytes], guarded: bool) -> dict[str, bytes]:
     """The files of the whole dataset, whichever of its pollutants `network` is."""
     check_network(network)
-    networks = network.every_pollutant()
+    networks = [each.with_statistic(each.main_statistic) for each in network.every_pollutant()]
     folders = ["", *(f"{POLLUTANTS}/{name}/" for name in folder_names(network.pollutants[1:]))]
     stations = pd.concat([each.stations for each in networks]).drop_duplicates("station_id")
     files = {STATIONS: csv(stations)}
@@ -73,7 +73,7 @@ def _contents(network: Network, csv: Callable[[pd.DataFrame], bytes], guarded: b
         files[folder + MAXIMA] = csv(each.maxima)
         files[folder + DESCRIPTION] = description_of(each, text_guarded=guarded)
         if each.daily is not None:
-            files[folder + DAILY] = daily_parquet(each.daily)
+            files[folder + DAILY] = daily_parquet(each, each.daily)
     if network.covariates is not None:
         files[COVARIATES] = csv(network.covariates)
     return files
@@ -103,7 +103,9 @@ def _opened(name_or_path: str | os.PathLike[str]) -> Iterator[tuple[Path, list[S
         yield path, sources
 
 
-def load(name_or_path: str | os.PathLike[str], *, pollutant: str | None = None) -> Network:
+def load(
+    name_or_path: str | os.PathLike[str], *, pollutant: str | None = None, statistic: str | None = None
+) -> Network:
     """Read a dataset folder, a dataset zip or a built-in example.
 
     Of several pollutants, this reads `pollutant` or the main one. `Network.of` reads another when asked.
@@ -118,7 +120,7 @@ def load(name_or_path: str | os.PathLike[str], *, pollutant: str | None = None) 
                 f"{path} is not a dataset folder or zip: it has no {' and no '.join(missing)}. "
                 "To read other files, use tailcore import."
             )
-        return read(sources, path.resolve().name if path.is_dir() else path.stem, pollutant)
+        return read(sources, path.resolve().name if path.is_dir() else path.stem, pollutant, statistic)
 
 
 def pollutants_in(folder: Path) -> list[str]:

@@ -6,26 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Ints
 from tailcore.io import limits
 from tailcore.io.dataset.reading import MOST_DAYS
 from tailcore.io.importing.account import problem_notes
 from tailcore.io.importing.checks import SUSPECT_MAXIMA, check_codes
-from tailcore.io.importing.eight_hours import LEAST_HOURS, highest_means
+from tailcore.io.importing.day_tables import day_tables
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
 from tailcore.io.importing.station_details import describe
 from tailcore.io.importing.station_lists import Directory, Entry, identify
 from tailcore.io.importing.stored import Stored, joined_days
-from tailcore.io.importing.sums import merged
-from tailcore.io.importing.tally import FIRST_DAY, Tally, merge
+from tailcore.io.importing.tally import Tally, merge
 from tailcore.io.options import ImportOptions
 from tailcore.io.vocabulary import fold
 from tailcore.network import Network
-from tailcore.network.days import DAY
 from tailcore.wording import importing as wording
 from tailcore.wording.importing import few
-from tailcore.wording.importing_days import days_partial, no_running_mean
+from tailcore.wording.importing_days import days_partial
 from tailcore.wording.phrases import counted
 
 
@@ -47,34 +44,6 @@ def _maxima(tally: Tally, stations: pd.Index, frequency: str, notes: list[str]) 
     if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
         notes.append(wording.suspect_maxima(suspect["value"].unique().tolist(), len(suspect)))
     return table
-
-
-def _daily(
-    chosen: Selection, numbers: Ints, whole: Tally, stations: pd.Index, statistic: str, notes: list[str]
-) -> pd.DataFrame | None:
-    """`numbers` has the station of each row of the chosen tally, and `whole` is that tally by station."""
-    if chosen.frequency == "monthly" or not len(chosen.days):
-        return None
-    by_series = np.zeros(chosen.tally.series.max() + 1, np.int64)
-    by_series[chosen.tally.series] = numbers
-    days = merged([chosen.days.renumbered(by_series)])
-    found: dict[str, Any] = {"station_id": pd.Categorical.from_codes(days.series, stations, validate=False)}
-    found |= {"date": ((days.period + FIRST_DAY) * DAY).view("M8[s]"), "value": days.figures["highest"]}
-    if chosen.frequency == "hourly":
-        if (summarised := chosen.labels["summarised"].to_numpy()).any():
-            whole = merge([replace(chosen.tally, series=numbers)[~summarised]])
-        masks = whole.by_day()
-        found["n_obs"] = np.bitwise_count(masks[masks > 0])  # both are in order of station and date
-        if statistic == "mean":
-            found["value"] = days.mean
-        elif statistic == "max8h":
-            hours = merged([chosen.by_hour.renumbered(by_series)])
-            rows = np.searchsorted(hours.key, days.key)
-            found["value"], found["n_obs"] = (column[rows] for column in highest_means(hours))
-            if not (valid := found["n_obs"] > 0).all():
-                notes.append(no_running_mean(int((~valid).sum()), LEAST_HOURS))
-                found = {name: column[valid] for name, column in found.items()}
-    return pd.DataFrame(found, copy=False)
 
 
 def _identified(
@@ -113,19 +82,17 @@ def assemble(
     limits.check_count(len(names), limits.MAX_STATIONS, "stations")
     index, tally = pd.Index(names, dtype="str"), merge([replace(chosen.tally, series=numbers[codes])])
     maxima = _maxima(tally, index, chosen.frequency, notes)
-    asked = options.statistic_of(chosen.pollutant) or "max"
-    daily = _daily(chosen, numbers[codes], tally, index, asked, notes)
-    check_codes(chosen.days.figures["highest"] if daily is not None else tally.value)
-    statistic = asked if daily is not None and chosen.frequency == "hourly" else None
-    daily, statistic, covered = joined_days(daily, statistic, stored, files, chosen, ids)
-    if daily is not None and (lacking := int((chosen.labels["summarised"] & ~covered).sum())):
+    days = day_tables(chosen, numbers[codes], index, options, notes)
+    check_codes(chosen.days.figures["highest"] if days.tables else tally.value)
+    days, covered = joined_days(days, stored, files, chosen, ids, notes)
+    if days.tables and (lacking := int((chosen.labels["summarised"] & ~covered).sum())):
         notes.append(days_partial(lacking))
     stations, remarks = describe(list(index), entries)
     if empty := sorted(set(ids.values()) - set(index)):
         notes.append(f"{counted(len(empty), 'station')} had no value to keep: {few(empty)}.")
     layouts = [file.layout for file in files if file.measurements]
     described: dict[str, Any] = {"pollutant": chosen.pollutant, "unit": chosen.unit}
-    described |= {"frequency": chosen.frequency, "daily_statistic": statistic}
+    described |= {"frequency": chosen.frequency, **days.as_fields()}
     return Network(
         stations,
         maxima,
@@ -133,6 +100,5 @@ def assemble(
         source=f"Imported from {counted(len(layouts), 'file')} ({', '.join(dict.fromkeys(layouts))})",
         simulated=any(dataset.about.get("simulated") for dataset in stored),
         notes=tuple(notes + remarks),
-        daily=daily,
         **described,
     )

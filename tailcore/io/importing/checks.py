@@ -45,7 +45,7 @@ def _other_numbers(found: Recognised) -> list[str]:
 
 def check_table(found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions) -> None:
     """Finish a whole table's measurements, and raise the question that they leave open, if any."""
-    within_hours = read.settle(options)
+    within_hours = read.settle()
     read.headed_by_stations = plan.headed_by_stations
     if not len(read.tally) or "value" in found.layout.columns:
         return

@@ -22,8 +22,14 @@ from tailcore.io.importing.last_check import check_reading
 from tailcore.io.importing.pollutant_choice import named_by_code, pollutants_to_keep
 from tailcore.io.importing.preview import Preview
 from tailcore.io.importing.series_choice import Selection, select, stacked
-from tailcore.io.importing.stored import Stored, check_statistic, following_stored, label_stored, stored_among
-from tailcore.io.options import LIMITS, ImportOptions, OptionNeeded
+from tailcore.io.importing.stored import (
+    Stored,
+    following_stored,
+    label_stored,
+    stored_among,
+    with_statistics_asked,
+)
+from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, fold, pollutant_key
 from tailcore.network import Network
@@ -224,10 +230,7 @@ def import_sources(
         added = [_covariates(source, options, unguard, asked=False) for source in beside]
         added += [_covariates(source, options, str, asked=True) for source in covariates]
         if whole:
-            read = reading.read(found, title)
-            for each in read.every_pollutant():
-                if options.statistics.get("") != LIMITS:
-                    check_statistic(each.daily_statistic, options.statistic_of(each.pollutant))
+            read = with_statistics_asked(reading.read(found, title), options)
             files = [File(source.name, "dataset") for source in found]
         else:
             tables = [source for source in tables if source not in beside]

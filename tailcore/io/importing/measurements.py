@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailcore.io.importing.eight_hours import hours_by_day
+from tailcore.io.importing.eight_hours import Hours
 from tailcore.io.importing.hour_means import LEAST_SHARE, hour_means
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import EMPTY, FIRST_HOUR, Tally, merge, tally
-from tailcore.io.options import ImportOptions
 from tailcore.io.vocabulary import fold
 from tailcore.wording import importing_checks as wording
 
@@ -29,10 +28,6 @@ class Series(NamedTuple):
     unit: str
     frequency: str
 
-    def needs_hours(self, options: ImportOptions) -> bool:
-        """Whether its hourly values must be kept. A short name from a file's may yet give way to another."""
-        return options.may_need("max8h", "" if self.pollutant in SHORT_NAMES else self.pollutant)
-
 
 @dataclass
 class Measurements:
@@ -43,8 +38,7 @@ class Measurements:
     days: PeriodSums = field(default_factory=PeriodSums)
     hours: PeriodSums = field(default_factory=PeriodSums)
     """Values that may lie less than an hour apart. `settle` moves them to the tally."""
-    by_hour: PeriodSums = field(default_factory=PeriodSums)
-    """Each day's hourly values, for the series that may need running means."""
+    by_hour: Hours = field(default_factory=Hours)
     points: dict[str, str] = field(default_factory=dict)
     """Stations by sampling point, where the table has both."""
     details: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -103,10 +97,10 @@ class Measurements:
         shares = list(zip(parts, numbers, strict=True))
         whole.days = merged([part.days.renumbered(places) for part, places in shares])
         whole.hours = merged([part.hours.renumbered(places) for part, places in shares])
-        whole.by_hour = merged([part.by_hour.renumbered(places) for part, places in shares])
+        whole.by_hour = Hours.joined([part.by_hour.renumbered(places) for part, places in shares])
         return whole
 
-    def settle(self, options: ImportOptions) -> int:
+    def settle(self) -> int:
         """Tally the hourly means, once every share is in. Returns how many values shared their minute."""
         if not len(sums := self.hours):
             return 0
@@ -117,9 +111,8 @@ class Measurements:
                 self.rejected[self.series[number].pollutant, "in an hour with too few values"] += int(count)
         rows = np.repeat(np.arange(len(sums)), enough * np.where(minutes > 1, 1, counts))
         hourly = sums.series[rows], sums.period[rows] + FIRST_HOUR, values[rows]
-        months, days = tally(*hourly, means=options.may_need("mean"))
-        running = np.array([series.needs_hours(options) for series in self.series])[hourly[0]]
-        self.by_hour = merged([self.by_hour, hours_by_day(*(column[running] for column in hourly))])
+        months, days = tally(*hourly)
+        self.by_hour = Hours.joined([self.by_hour, Hours.of(*hourly)])
         self.tally, self.days, self.hours = (
             merge([self.tally, months]),
             merged([self.days, days]),

@@ -12,7 +12,7 @@ from tailcore.arrays import Bools, Floats, Ints
 from tailcore.io import limits
 from tailcore.io.importing.cell_values import ValueReader, mark_of
 from tailcore.io.importing.channels import Arrangement, Channel
-from tailcore.io.importing.eight_hours import hours_by_day
+from tailcore.io.importing.eight_hours import Hours
 from tailcore.io.importing.flags import Flags
 from tailcore.io.importing.hour_means import hour_sums
 from tailcore.io.importing.layouts import UK_AIR
@@ -116,7 +116,6 @@ class _Parser:
         asked = {text: found.pollutant(text) for text in options.spellings}
         self.wanted = [key for key in map(fold, asked.values()) if key]
         self.main = fold(asked[options.pollutants[0]] if options.pollutants else DEFAULT_POLLUTANT)
-        self.means = options.may_need("mean")
         self.result = Measurements(details=dict(plan.sites), pollutants=set(plan.other_pollutants))
         self.result.guessed_pollutant = plan.guessed_pollutant
         self.result.pollutants_asked = asked if found.layout.codes else {}
@@ -126,8 +125,7 @@ class _Parser:
         self.tallies: list[Tally] = []
         self.days: list[PeriodSums] = []
         self.hours: list[PeriodSums] = []
-        self.by_hour: list[PeriodSums] = []
-        self.running: list[bool] = []  # by series, whether it needs `by_hour`
+        self.by_hour: list[Hours] = []
 
     def read(self, part: Part) -> Measurements:
         count = 0
@@ -140,7 +138,9 @@ class _Parser:
         for unclear in filter(None, (flags.unclear for flags in self.flags.values())):
             notes.append(f"Every value has the flag {clean(unclear[0])!r}, which was taken to mean valid")
         found = replace(self.result, series=list(self.index), tally=merge(self.tallies), notes=notes)
-        return replace(found, days=merged(self.days), hours=merged(self.hours), by_hour=merged(self.by_hour))
+        return replace(
+            found, days=merged(self.days), hours=merged(self.hours), by_hour=Hours.joined(self.by_hour)
+        )
 
     def _read_batch(self, batch: Batch) -> None:
         if _PERIOD in self.keys:
@@ -157,7 +157,6 @@ class _Parser:
         _tidy(self.tallies, merge)
         _tidy(self.days, merged)
         _tidy(self.hours, merged)
-        _tidy(self.by_hour, merged)
 
     def _add(self, parts: list[_Rows]) -> None:
         numbers, columns = parts[0]
@@ -171,15 +170,10 @@ class _Parser:
         if "minutes" in columns:
             self.hours.append(hour_sums(**columns).renumbered(numbers))
         else:
-            months, days = tally(**columns, means=self.means)
+            months, days = tally(**columns)
             self.tallies.append(replace(months, series=numbers[months.series]))
             self.days.append(days.renumbered(numbers))
-            if any(self.running):
-                series = numbers[columns["series"]]
-                rows = np.array(self.running)[series]
-                self.by_hour.append(
-                    hours_by_day(series[rows], columns["hours"][rows], columns["values"][rows])
-                )
+            self.by_hour.append(Hours.of(numbers[columns["series"]], columns["hours"], columns["values"]))
 
     def _series(self, channel: Channel, row: dict[int, str]) -> Series:
         """The series to which a row with these labels belongs."""
@@ -260,7 +254,6 @@ class _Parser:
             if not series.station or series.frequency == "other":
                 return _OTHER_PERIOD if series.station else _NO_STATION
             self.index[series] = len(self.index)
-            self.running.append(series.needs_hours(self.options))
         return self.index[series]
 
     def _channel(self, batch: Batch, channel: Channel) -> _Rows | None:

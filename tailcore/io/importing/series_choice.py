@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.errors import DataError
+from tailcore.io.importing.eight_hours import Hours
 from tailcore.io.importing.measurements import Measurements, Series
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import EMPTY, Tally, concatenate, frequencies, merge, month_of
@@ -32,7 +33,7 @@ class Selection:
     frequency: str
     notes: list[str]
     days: PeriodSums
-    by_hour: PeriodSums
+    by_hour: Hours
 
 
 class Stack(NamedTuple):
@@ -41,7 +42,7 @@ class Stack(NamedTuple):
     tally: Tally
     labels: pd.DataFrame
     days: PeriodSums
-    by_hour: PeriodSums
+    by_hour: Hours
 
 
 def _frequencies(found: Measurements) -> tuple[np.ndarray, Ints, Bools]:
@@ -74,7 +75,9 @@ def stacked(files: Sequence[Measurements | None]) -> Stack:
     whole = concatenate(tallies)
     labels = pd.DataFrame(series, columns=list(Series._fields), dtype="category").take(whole.series)
     labels = labels.assign(frequency=np.concatenate(told), file=np.concatenate(numbers))
-    return Stack(whole, labels.assign(summarised=np.concatenate(summarised)), merged(days), merged(by_hour))
+    return Stack(
+        whole, labels.assign(summarised=np.concatenate(summarised)), merged(days), Hours.joined(by_hour)
+    )
 
 
 def _days_of(days: PeriodSums, months: Tally) -> PeriodSums:
@@ -148,5 +151,4 @@ def select(stack: Stack, options: ImportOptions, pollutant: str | None, *, among
     tally, labels = tally[keep], labels[keep]
     if len(by_day := tally[~labels["summarised"].to_numpy()]) < count:
         days = _days_of(days, by_day)
-        by_hour = by_hour[np.isin(by_hour.series, by_day.series)]  # a year's first mean starts in the last
     return Selection(tally, labels, pollutant, unit, frequency, notes, days, by_hour)

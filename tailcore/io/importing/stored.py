@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Bools
+from tailcore.arrays import Bools, Ints
 from tailcore.io.dataset import layout
-from tailcore.io.dataset.days import read_daily
+from tailcore.io.dataset.days import read_daily, statistics_in
 from tailcore.io.dataset.description import read_description
+from tailcore.io.importing.day_tables import DayTables
+from tailcore.io.importing.day_wording import statistics_dropped
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
 from tailcore.io.options import ALL, LIMITS, STATISTICS, ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source
+from tailcore.network import Network
 from tailcore.wording.importing_days import statistics_mixed
 
 
@@ -74,42 +77,81 @@ def following_stored(stored: Sequence[Stored], options: ImportOptions) -> Import
     return options
 
 
-def check_statistic(stored: str | None, asked: str | None) -> None:
+def with_statistics_asked(dataset: Network, options: ImportOptions) -> Network:
+    """A dataset that is imported alone, with the main statistic that `daily` chooses or states."""
+
+    def asked_of(network: Network) -> str | None:
+        statistic = options.statistic_of(network.pollutant)
+        if statistic in network.statistics:
+            return statistic
+        return options.stated_statistic(network.pollutant) if network.daily is not None else None
+
+    def changed(network: Network) -> Network:
+        if (statistic := asked_of(network)) is None:
+            return network
+        if statistic not in network.statistics:
+            _check_statistic(network.daily_statistic, statistic)
+            return replace(network, daily_statistic=statistic)  # type: ignore[arg-type]
+        return replace(network.with_statistic(statistic), main_statistic=None)
+
+    unchanged = all(asked_of(each) in (None, each.daily_statistic) for each in dataset.every_pollutant())
+    return dataset if unchanged else dataset.with_each(changed)
+
+
+def _check_statistic(stored: str | None, asked: str | None) -> None:
     if stored and asked and stored != asked:
         raise OptionNeeded(statistics_mixed(stored, asked), "daily")
 
 
+def _stored_days(source: Source, column: str | None, keys: pd.Series, months: Ints) -> pd.DataFrame:
+    """The days of a stored column that lie in these stations' months."""
+    days = read_daily(source, list(keys.unique()), str, [], column)
+    month = days["date"].to_numpy().astype("M8[M]").astype(np.int64) + 1970 * 12
+    wanted = pd.MultiIndex.from_arrays([keys, months])
+    return days[pd.MultiIndex.from_arrays([days["station_id"], month]).isin(wanted)]
+
+
+def _fullest(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Of two rows for a day, the one with more hours is the fuller account."""
+    if len(parts) == 1:
+        return parts[0]
+    whole = pd.concat(parts, ignore_index=True)
+    ranked = whole.sort_values([name for name in ("n_obs", "value") if name in whole], na_position="first")
+    return ranked.drop_duplicates(["station_id", "date"], keep="last").sort_values(["station_id", "date"])
+
+
 def joined_days(
-    daily: pd.DataFrame | None,
-    statistic: str | None,
+    new: DayTables,
     stored: Sequence[Stored],
     files: Sequence[File],
     chosen: Selection,
     ids: Mapping[str, str],
-) -> tuple[pd.DataFrame | None, str | None, Bools]:
-    """Add the datasets' days in the months that were chosen. Also says which chosen rows they cover."""
-    parts, covered = [] if daily is None else [daily], np.zeros(len(chosen.tally), bool)
+    notes: list[str],
+) -> tuple[DayTables, Bools]:
+    """Add the datasets' days in the months that were chosen. Also says which chosen rows they cover.
+
+    A statistic that one of them lacks is dropped, or it would pass for the whole record's.
+    """
+    main, covered = new.main, np.zeros(len(chosen.tally), bool)
+    parts = {name: [table] for name, table in new.tables.items()}
     for dataset in stored:
         numbers = [number for number, file in enumerate(files) if file.name == dataset.table]
         rows = chosen.labels["file"].isin(numbers).to_numpy()
         if dataset.daily is None or not rows.any():
             continue
-        check_statistic(dataset.about.get("daily_statistic"), statistic)
-        statistic = statistic or dataset.about.get("daily_statistic")
+        own = dataset.about.get("daily_statistic")
+        columns: dict[str | None, str | None] = {name: name for name in statistics_in(dataset.daily) if own}
+        if main is None and own:  # values that state no statistic are taken to be like the dataset's
+            main, parts = own, {own: parts[None]} if parts else {}
+        if main not in columns:
+            _check_statistic(own, main)
+        columns[own or main] = None
+        if parts and (dropped := [name for name in STATISTICS if (name in parts) != (name in columns)]):
+            notes.append(statistics_dropped(dropped))
+        parts = {name: parts.get(name, []) for name in columns if name in parts or not parts}
         keys = chosen.labels["station"][rows].astype(str)
-        days = read_daily(dataset.daily, list(keys.unique()), str, [])
-        months = days["date"].to_numpy().astype("M8[M]").astype(np.int64) + 1970 * 12
-        wanted = pd.MultiIndex.from_arrays([keys, chosen.tally.month[rows]])
-        days = days[pd.MultiIndex.from_arrays([days["station_id"], months]).isin(wanted)]
-        parts.append(days.assign(station_id=days["station_id"].map(ids)))
+        for name, tables in parts.items():
+            days = _stored_days(dataset.daily, columns[name], keys, chosen.tally.month[rows])
+            tables.append(days.assign(station_id=days["station_id"].map(ids)))
         covered |= rows
-    if len(parts) > 1:
-        # Of two rows for a day, the one with more hours is the fuller account.
-        whole = pd.concat(parts, ignore_index=True)
-        ranked = whole.sort_values(
-            [name for name in ("n_obs", "value") if name in whole], na_position="first"
-        )
-        parts = [
-            ranked.drop_duplicates(["station_id", "date"], keep="last").sort_values(["station_id", "date"])
-        ]
-    return parts[0] if parts else None, statistic, covered
+    return DayTables(main, {name: _fullest(tables) for name, tables in parts.items()}), covered

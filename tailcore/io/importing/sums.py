@@ -9,16 +9,14 @@ from tailcore.arrays import Bools, Floats, Ints
 
 _BITS = 22  # enough for every hour of the years that are read
 _COMBINED = {"highest": np.maximum, "total": np.add, "count": np.add, "minutes": np.bitwise_or}
-_COMBINED["by_hour"] = np.maximum
 
 
 @dataclass(frozen=True)
 class PeriodSums:
     """A row per series and period, which `key` packs into one number.
 
-    `figures` has the "highest" value and, where a mean is wanted, the "total" and the "count".
-    Hours also have "minutes", with a bit for each minute that has a value. Where running means are wanted,
-    days have only "by_hour", their 24 values.
+    `figures` has the "highest" value, the "total" and the "count".
+    Hours also have "minutes", with a bit for each minute that has a value.
     """
 
     key: Ints = field(default_factory=lambda: np.zeros(0, np.int64))

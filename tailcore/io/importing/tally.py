@@ -90,29 +90,22 @@ def month_of(days: PeriodSums) -> Ints:
     return _month_of_day().take(days.period + FIRST_DAY) + FIRST_YEAR * 12
 
 
-def _by_day(cell: Ints, size: int, values: Floats, means: bool) -> tuple[Ints, dict[str, np.ndarray]]:
+def _by_day(cell: Ints, size: int, values: Floats) -> tuple[Ints, dict[str, np.ndarray]]:
     """The cells that occur, and their figures for `PeriodSums`."""
     if np.count_nonzero(cell[1:256] != cell[:255][: len(cell) - 1]) < 64:  # a day's rows follow one another
         starts = run_starts(cell)
         figures = {"highest": np.maximum.reduceat(values, starts)}
-        if means:
-            figures |= {"total": np.add.reduceat(values, starts), "count": np.diff(starts, append=len(cell))}
+        figures |= {"total": np.add.reduceat(values, starts), "count": np.diff(starts, append=len(cell))}
         return cell[starts], figures
     used, cell = compact(cell, size) if size > 8 * len(cell) else (np.arange(size), cell)
     figures = {"highest": np.full(len(used), -np.inf)}
     np.maximum.at(figures["highest"], cell, values)
-    if means:
-        figures |= {
-            "total": np.bincount(cell, values, len(used)),
-            "count": np.bincount(cell, None, len(used)),
-        }
+    figures |= {"total": np.bincount(cell, values, len(used)), "count": np.bincount(cell, None, len(used))}
     seen = np.flatnonzero(figures["highest"] > -np.inf)
     return used[seen], {name: column[seen] for name, column in figures.items()}
 
 
-def tally(
-    series: Ints, hours: Ints, values: Floats, stated: Ints | None = None, *, means: bool = False
-) -> tuple[Tally, PeriodSums]:
+def tally(series: Ints, hours: Ints, values: Floats, stated: Ints | None = None) -> tuple[Tally, PeriodSums]:
     """Tally valid values by month and by day. `hours` count from 1970, from FIRST_HOUR up to END_HOUR."""
     if not len(values):
         return EMPTY, PeriodSums()
@@ -135,7 +128,7 @@ def tally(
     if stated is not None:
         np.maximum.at(counts, cell, stated)
     slots += hours
-    cells, figures = _by_day(slots // 24, 32 * len(rows), values, means)
+    cells, figures = _by_day(slots // 24, 32 * len(rows), values)
     row, best = cells >> 5, np.full(len(rows), -np.inf)
     np.maximum.at(best, row, figures["highest"])
     days = PeriodSums.of(series[row], (_MONTH_STARTS[month] // 24 - FIRST_DAY)[row] + (cells & 31), figures)
