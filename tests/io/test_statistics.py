@@ -31,7 +31,7 @@ def hourly(days=130, decimals=1, pollutants=("NO2", "O3"), start="2020-11-01"):
 def by_pandas(table, pollutant, statistic):
     found = []
     for station, rows in table[table["pollutant"] == pollutant].groupby("station"):
-        values = rows.set_index("date")["value"]
+        values = rows.set_index("date")["value"].sort_index()
         measured = values.index.normalize().unique()
         if statistic == "max8h":
             hours = pd.date_range(measured[0], periods=24 * ((measured[-1] - measured[0]).days + 1), freq="h")
