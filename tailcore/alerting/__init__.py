@@ -1,5 +1,6 @@
-"""How often an alert rule is met: counted by year, and replayed at each year's levels."""
+"""Alert rules: each station's days above a limit, and how often a zone meets a rule at each year's levels."""
 
-from tailcore.alerting.result import Alerts, alerts
+from tailcore.alerting.assess import alerts
+from tailcore.alerting.result import Alerts
 
 __all__ = ["Alerts", "alerts"]

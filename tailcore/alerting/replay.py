@@ -16,7 +16,6 @@ from tailcore.arrays import Bools, Floats, Ints, ratio
 
 FEWEST_SPELLS = 5
 """A rule that is met in fewer spells of the whole replay is rarer than the record can show."""
-NINE_IN_TEN = 0.9
 _REPORTING = 2 / 3  # of the year's stations; on days with fewer, too much would be drawn and not measured
 _WHOLE_YEAR = 0.75  # the share of its days that a year needs to stand as a single year
 _SHUFFLED_SCORES, _MOST_SHUFFLES = 1_000_000, 20
@@ -122,7 +121,7 @@ class Replay:
     def independent(self, seed: int) -> float:
         """Days a year if the stations were unrelated, each with its own runs of bad days."""
         if self.rule.days == 1:
-            known = self._in_season[self.in_year]
+            known = self.in_season[self.in_year]
             above = ndtr(-self._year_thresholds[:, known].astype(float))
             return float(_chance_of_at_least(above, self.rule.at_least).sum())
         # No formula knows the runs, so each station's weather is moved in time by its own number of days.
@@ -147,33 +146,17 @@ class Replay:
         return float((np.add.reduceat(self.replayed, starts, dtype=int) / lengths).max())
 
     @cached_property
-    def _in_season(self) -> Bools:
+    def in_season(self) -> Bools:
         return ~np.isin(self.weather.months % 12 + 1, self.unseen_months)
 
-    def _by_year(self, counted: Bools) -> Ints:
-        totals = np.add.reduceat(counted & self._in_season, self.weather.year_starts, axis=-1, dtype=int)
+    def by_year(self, counted: Bools) -> Ints:
+        """The `counted` days, along the last axis, in each whole year."""
+        totals = np.add.reduceat(counted & self.in_season, self.weather.year_starts, axis=-1, dtype=int)
         return totals[..., self.whole_years]
 
     def single_years(self) -> Ints:
         """The days on which the rule is met in each whole year's weather."""
-        return self._by_year(self.room > 0)
-
-    def years_within(self, allowed: int) -> Bools:
-        """For each whole year's weather, whether no station is above the limit on more days."""
-        return self._by_year(self.excess > 0).max(axis=0) <= allowed
-
-    def scale_for_nine_in_ten(self, allowed: int) -> float:
-        """The highest factor on the year's levels at which nine years in ten stay within `allowed` days."""
-        years = np.unique(self.weather.years)[self.whole_years]
-        worst = np.full(len(years), -np.inf)
-        for station in self.stations:
-            values = np.where(self._in_season, self.weather.values(station, self.year), -np.inf)
-            by_year = np.split(values, self.weather.year_starts[1:])
-            deciding = np.array([np.sort(days)[-allowed - 1] for days in by_year])
-            worst = np.maximum(worst, deciding[self.whole_years])
-        # At this plotting position, one more year's weather stays under the quantile that often.
-        level = np.quantile(np.maximum(worst, 0), NINE_IN_TEN, method="weibull")
-        return float(self.rule.limit / level) if level > 0 and self.rule.limit > 0 else np.nan
+        return self.by_year(self.room > 0)
 
 
 def _chance_of_at_least(chances: Floats, count: int) -> Floats:

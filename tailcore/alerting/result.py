@@ -1,4 +1,4 @@
-"""The public function, and its result."""
+"""The answer to an alert rule."""
 
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -7,41 +7,60 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailcore.alerting.presets import NAMES, suitable_preset
-from tailcore.alerting.rule import WHOLE, Rule, Zones, members_of
-from tailcore.alerting.zone import RATES, zone_years
+from tailcore.alerting import preset_wording, verdict_wording
+from tailcore.alerting import wording as words
+from tailcore.alerting.rule import WHOLE, Rule
 from tailcore.checks import check_choice
-from tailcore.errors import DataError, FitError, SettingsError
-from tailcore.margins.grid import usable_grid
-from tailcore.margins.matching import matched, takes_margins
-from tailcore.margins.result import Margins
-from tailcore.network import Network
-from tailcore.network.selection import check_names, chosen
-from tailcore.settings import Settings
-from tailcore.wording import alerts as words
+from tailcore.network.fault_wording import stuck_left_out
 from tailcore.wording.margins import fall_included
+from tailcore.wording.notes import of_kind
 
-BY_DAY: dict[str, Any] = {"events": "days", "margins": "gev", "covariates": ()}
-"""The margins that a replay needs, whatever the settings say."""
 _FEWEST_YEARS = 4  # with fewer, a trend cannot be told from the weather
 
 
 @dataclass(frozen=True, eq=False)
 class Alerts:
-    """How often a rule is met. Treat the frames as read-only.
+    """How often a rule is met, and which stations are above its limit. Treat the frames as read-only.
 
     Attributes
     ----------
+    rule
+        The limit, stations, days running, scale and allowed days that were asked for, or a preset's.
+    unit, values
+        The limit's unit, and what it applies to, such as "Daily means of PM10".
     table
-        ``zone, year, observed, expected, lower, upper, low_year, high_year, independent``, in days a year;
-        ``within_allowed`` if the rule has allowed days; then ``stations, days_reported, weather_years,
-        months, basis``. The rates cover that many `months` of the year. The `basis` is ``replay`` or, for a
-        rule rarer than the record, ``rare``.
+        A row per zone and year. ``zone, year, observed, expected, lower, upper, low_year, high_year,
+        independent`` are in days a year; ``within_allowed`` follows if the rule has allowed days; then
+        ``stations, days_reported, weather_years, months, basis, mostly_reported``. The rates are for that
+        many `stations` and `months` of the year. The `basis` is ``replay`` or, for a rule rarer than the
+        record, ``rare``.
     latest
-        Each zone's latest row with a rate, or else its last. With allowed days, ``cut_needed`` is the share
-        by which that year's own levels must fall for nine years in ten to stay within them.
+        Each zone's row for the last year in which most of its stations reported. With allowed days, the
+        worst zone comes first, ``status`` is that of its worst station, and ``cut_needed`` is the share by
+        which that year's levels must fall for nine years in ten to stay within them.
+    by_station
+        A row per station and year with values: ``zone, station_id, year, observed, expected, allowed,
+        status, name, days_reported, unrounded, averaged, doubt, cut_measured, cut_needed``. `observed` is
+        the station's days above the limit. `status` is ``breach``, ``within`` or ``unknown``; it goes by
+        measurements alone, and is missing if the rule has no allowed days. `doubt` says why it is
+        unknown, or what ``within`` hangs on.
+    latest_by_station
+        The stations of the years in `latest`, the worst first, with those that have dropped out and any
+        breach since. It adds ``last_year, last_breach, type, latitude, longitude``.
     notes
         What was left out or assumed.
+
+    Examples
+    --------
+    >>> import tailcore
+    >>> margins = tailcore.fit_margins(tailcore.load("germany-pm10"), events="days")
+    >>> answer = tailcore.alerts(margins, limit=50, allowed=35, years=(1998, 2003))
+    >>> answer.latest[["zone", "year", "status"]]
+      zone  year  status
+    0  all  2003  breach
+    >>> answer.latest_by_station[["station_id", "observed", "status"]].head(1)
+      station_id  observed  status
+    0    DENI059        50  breach
     """
 
     rule: Rule
@@ -49,121 +68,97 @@ class Alerts:
     table: pd.DataFrame = field(repr=False)
     latest: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
+    by_station: pd.DataFrame = field(repr=False)
+    latest_by_station: pd.DataFrame = field(repr=False)
+    values: str
 
     @property
     def zones(self) -> list[str]:
+        """The zones' names, in the order of `latest`."""
         return self.latest["zone"].tolist()
+
+    def verdict(self, zone: str | None = None) -> list[str]:
+        """Who is in breach, who cannot be judged, and the cut that is needed, in plain sentences.
+
+        By default for every zone: a lead, then a paragraph for each, the worst first. A rule with no allowed
+        days has no breaches, so there the verdict is each zone's rate.
+        """
+        if zone is not None or len(self.zones) == 1:
+            sentences = self._verdict_on(zone)
+        elif self.rule.allowed is None:
+            by_rate = self.latest.sort_values("expected", ascending=False)["zone"]
+            sentences = [" ".join(self._verdict_on(name)) for name in by_rate]
+        else:
+            sentences = [verdict_wording.over_zones(self.latest, self.rule, self.unit)]
+            sentences += [" ".join(self._verdict_on(name)) for name in self.zones]
+        if zone is None:
+            sentences += of_kind(self.notes, words.in_no_zone, words.empty_zone)
+        return sentences
 
     def sentence(self, zone: str | None = None) -> str:
         """The rule and its rate at the latest year's levels, in plain text. By default for the first zone."""
-        row, rule = self._latest(zone), self.rule
+        row, stations, rule = self._latest(zone), self._stations(zone), self.rule
         stated = words.rule(rule.limit, self.unit, rule.at_least, rule.days, row["stations"])
-        return words.headline(None if row["zone"] == WHOLE else row["zone"], stated, row, rule.scale)
+        sentence = words.headline(stated, row, rule.scale)
+        unrated = stations[stations["expected"].isna() & (stations["observed"] > 0)]
+        if len(unrated) and not np.isnan(row["expected"]):
+            sentence += f" {words.outside_the_rate(unrated)}"
+        return self._in_zone(row, sentence)
 
     def findings(self, zone: str | None = None) -> list[str]:
-        """The `sentence`, then those on the count, single years, independence and allowed days."""
+        """A zone's `verdict`, then its `rate_findings`. By default for the first zone."""
+        return list(dict.fromkeys([*self._verdict_on(zone), *self.rate_findings(zone)]))
+
+    def rate_findings(self, zone: str | None = None) -> list[str]:
+        """The `sentence`, then those on the count, single years, independence and other years' weather."""
         row, rule = self._latest(zone), self.rule
-        years = self.table[self.table["zone"] == row["zone"]]
-        findings = [self.sentence(zone), words.observed(years, row["year"], rule.scale)]
+        findings = [self.sentence(zone), words.observed(self._years(zone), row["year"], rule.scale)]
         if not np.isnan(row["expected"]):
             findings += [words.single_years(row), words.rarity(row), words.independence(row)]
             if row["weather_years"] < _FEWEST_YEARS:
                 findings.append(words.short_record())
-            if rule.allowed is not None and row["weather_years"]:
-                findings.append(words.within_allowed(row, rule.allowed, rule.scale))
-                findings.append(words.cut_needed(row))
-        return [finding for finding in findings if finding]
+            if rule.allowed is not None:
+                findings.append(verdict_wording.within_allowed(row, self._stations(zone), rule))
+        return list(filter(None, findings))
+
+    def cautions(self) -> list[str]:
+        """The `notes` that should go wherever the verdict goes."""
+        years = set(self.latest["year"])
+        falls = [note for note in of_kind(self.notes, fall_included) if note.facts["year"] in years]
+        return [*of_kind(self.notes, preset_wording.preset, stuck_left_out, words.unseen_months), *falls]
 
     def plot(self, zone: str | None = None) -> Any:
         """A plotly figure of the zone's days by year: counted, and at each year's levels."""
-        return import_module("tailcore.plots.risk").alerts_figure(self, self._latest(zone)["zone"]).figure
+        return import_module("tailcore.plots.alerts").alerts_figure(self, self._latest(zone)["zone"]).figure
+
+    def _verdict_on(self, zone: str | None) -> list[str]:
+        row, stations, rule = self._latest(zone), self._stations(zone), self.rule
+        year, years = row["year"], self._years(zone)
+        later = years[years["year"] > year]
+        if rule.allowed is None:
+            sentences = [self.sentence(zone)]
+            later = later[~later["mostly_reported"]]  # the others have too few stations for a rate
+        else:
+            headline = self._in_zone(row, verdict_wording.headline(stations, year, rule, self.unit))
+            sentences = [
+                headline,
+                verdict_wording.short_year(row),
+                verdict_wording.cut_needed(row, stations, rule),
+            ]
+        sentences += verdict_wording.exceptions(stations, year, rule)
+        sentences.append(verdict_wording.later_years(later["year"].tolist()))
+        return list(filter(None, sentences))
+
+    def _in_zone(self, row: pd.Series, sentence: str) -> str:
+        return sentence if row["zone"] == WHOLE else words.in_zone(row["zone"], sentence)
 
     def _latest(self, zone: str | None) -> pd.Series:
         if zone is not None:
             check_choice("zone", zone, tuple(self.zones))
         return self.latest.iloc[0 if zone is None else self.zones.index(zone)]
 
+    def _years(self, zone: str | None) -> pd.DataFrame:
+        return self.table[self.table["zone"] == self._latest(zone)["zone"]]
 
-@takes_margins
-def alerts(
-    margins: Margins,
-    settings: Settings | None = None,
-    *,
-    limit: float | None = None,
-    at_least: int = 1,
-    days: int = 1,
-    zones: Zones = None,
-    scale: float = 1.0,
-    allowed: int | None = None,
-    preset: str | None = None,
-    **options: Any,
-) -> Alerts:
-    """How often `at_least` stations of a zone are above `limit`, for `days` days running.
-
-    Other margins than fitted daily ones are refitted. `options` are fields of `Settings`.
-
-    Parameters
-    ----------
-    zones
-        A column of the stations, or station ids by the name of their zone. By default all form one zone.
-    scale
-        A factor on every level: 0.8 is a cut of 20%. The observed days stay as they were.
-    allowed
-        The days a year on which each station may be above the limit.
-    preset
-        ``eu``, ``eu-2030`` or ``who``, in place of `limit`. It sets `allowed` too, unless that is given.
-    """
-    if isinstance(margins, Margins):
-        need_days(margins.network)
-    options.pop("covariate", None)
-    margins, settings = matched(margins, settings, options | BY_DAY)
-    network = margins.network
-    rule, notes = rule_for(network, limit, preset, allowed, at_least=at_least, days=days, scale=scale)
-    check_names(network.stations, settings)
-    selected = chosen(network.stations[network.measuring], settings)
-    members, left_out = members_of(zones, network.stations, selected)
-    notes += left_out
-    if max(map(len, members.values())) < rule.at_least:
-        raise FitError(words.too_few_stations(rule.at_least, max(map(len, members.values()))))
-    grid = usable_grid(network, margins.min_coverage, "days")
-    tables, latest = [], []
-    for name, stations in members.items():
-        zone = zone_years(margins, grid, stations, rule, settings)
-        if zone.table.empty:
-            notes.append(words.empty_zone(name))
-            continue
-        tables.append(table := zone.table.assign(zone=name))
-        rated = table.dropna(subset="expected")
-        latest.append((rated if len(rated) else table).tail(1).assign(cut_needed=1 - zone.scale_needed))
-        notes += zone.notes if zones is None else [words.in_zone(name, note) for note in zone.notes]
-    if not tables:
-        raise FitError(words.no_zone_has_stations())
-    has_allowed = rule.allowed is not None
-    columns = ["zone", "year", "observed", *RATES, *(["within_allowed"] if has_allowed else [])]
-    columns += ["stations", "days_reported", "weather_years", "months", "basis"]
-    table = pd.concat(tables, ignore_index=True)[columns]
-    latest_rows = pd.concat(latest, ignore_index=True)[[*columns, "cut_needed"] if has_allowed else columns]
-    for first, last in margins.laws[0].terms.falls if margins.laws else ():
-        years = sorted(set(range(first // 12, last // 12 + 1)) & set(table["year"]))
-        notes += [fall_included(year, first, last) for year in years]
-    notes += [*grid.notes, words.BY_THE_DAY, words.WHAT_COUNTS]
-    return Alerts(rule, network.unit, table, latest_rows, tuple(notes))
-
-
-def need_days(network: Network) -> None:
-    if network.daily is None:
-        raise DataError(words.NO_DAYS)
-
-
-def rule_for(
-    network: Network, limit: float | None, preset: str | None, allowed: int | None, **parts: Any
-) -> tuple[Rule, list[str]]:
-    """The rule from a limit or a preset, and what is to be said of the preset."""
-    if (limit is None) == (preset is None):
-        raise SettingsError(words.LIMIT_OR_PRESET)
-    if limit is not None:
-        return Rule(limit, allowed=allowed, **parts), []
-    check_choice("preset", preset, tuple(NAMES))
-    standard = suitable_preset(str(preset), network)
-    rule = Rule(standard.limit, allowed=standard.allowed if allowed is None else allowed, **parts)
-    return rule, [words.preset(standard, network.daily_statistic is None)]
+    def _stations(self, zone: str | None) -> pd.DataFrame:
+        return self.latest_by_station[self.latest_by_station["zone"] == self._latest(zone)["zone"]]

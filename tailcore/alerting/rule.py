@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from tailcore.alerting import wording as words
+from tailcore.arrays import Floats
 from tailcore.checks import LARGEST_LIMIT, check_number
 from tailcore.errors import FitError, SettingsError
 from tailcore.network.selection import check_names, grouped
 from tailcore.settings import Settings
-from tailcore.wording import alerts as words
 
 WHOLE = "all"
 """The name of the one zone that all chosen stations form."""
 
 MOST_DAYS = 30
+WHOLE_YEAR = range(1, 13)
+_HALF = 0.5 - 1e-9  # a half rounds up, even where a sum of floats fell just short of it
 Zones = str | Mapping[str, Iterable[str]] | None
 
 
@@ -24,6 +27,8 @@ class Rule:
     """`at_least` stations are above `limit` on each of `days` days running, with levels times `scale`.
 
     A day counts if it ends such a run. `allowed` is the days a year on which each station may be above.
+    A preset sets the rest: whether values are `rounded` to whole numbers, whether `allowed` is `hourly` and
+    so counts hours, over how many `years` it is averaged, and the `season` whose months must be measured.
     """
 
     limit: float
@@ -31,6 +36,10 @@ class Rule:
     days: int = 1
     scale: float = 1.0
     allowed: int | None = None
+    rounded: bool = False
+    hourly: bool = False
+    years: int = 1
+    season: range = WHOLE_YEAR
 
     def __post_init__(self) -> None:
         check_number("limit", self.limit, -LARGEST_LIMIT, LARGEST_LIMIT)
@@ -39,6 +48,15 @@ class Rule:
         check_number("scale", self.scale, 0.01, 100)
         if self.allowed is not None:
             check_number("allowed", self.allowed, 0, 364, whole=True)
+
+    @property
+    def threshold(self) -> float:
+        """What an unrounded value must pass to be above the limit."""
+        return self.limit + _HALF if self.rounded else self.limit
+
+    def cut_from(self, values: Floats) -> Floats:
+        """The share by which each value must fall so as not to be above. NaN unless both are positive."""
+        return 1 - self.threshold / np.where((values > 0) & (self.threshold > 0), values, np.nan)
 
     def met(self, above: np.ndarray) -> np.ndarray:
         """The days that count, from which stations are above the limit on each, (stations, days)."""

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from tailcore.alerting.assess import alerts, margin_options, rule_for
 from tailcore.alerting.presets import NAMES
-from tailcore.alerting.result import BY_DAY, alerts, need_days, rule_for
 from tailcore.alerting.rule import Zones
 from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.dataset import network_from
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_dataset(parser)
     limit = parser.add_mutually_exclusive_group(required=True).add_argument
     limit("--limit", type=float, metavar="X", help="a station counts above this, in measured units")
-    limit("--preset", choices=list(NAMES), help="a published daily limit, with its allowed days")
+    limit("--preset", choices=list(NAMES), help="a published limit, with its statistic and allowed days")
     add = parser.add_argument
     add("--at-least", type=int, default=1, metavar="K", help="stations of a zone above it (default: 1)")
     add("--days", type=int, default=1, metavar="N", help="days running (default: 1)")
@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--scale", type=float, default=1.0, metavar="F", help="a factor on the levels: 0.8 cuts them by 20%%")
     add("--allowed", type=int, metavar="N", help="days a year on which each station may be above the limit")
+    add("--by-station", action="store_true", help="print each station's days and status by year")
     add_settings(parser, "min_coverage", "types", "station_ids", "exclude", "years", "block", "seed")
     add_scheduler(parser)
 
@@ -38,16 +39,19 @@ def run(args: argparse.Namespace) -> None:
     settings, network = settings_from(args), network_from(args)
     rule = {name: getattr(args, name) for name in ("limit", "preset", "allowed", "at_least", "days", "scale")}
     # A mistake is reported before the margins are waited for.
-    need_days(network)
+    options = margin_options(network, args.preset)
     rule_for(network, **rule)
     zones = _areas(args.area, network) if args.area else args.zones
     with executor_from(args) as executor:
-        margins = fit_margins(network, **BY_DAY, min_coverage=settings.min_coverage, executor=executor)
+        margins = fit_margins(network, **options, min_coverage=settings.min_coverage, executor=executor)
     answer = alerts(margins, settings, zones=zones, **rule)
+    verdict = answer.verdict()
     print_notes([*margins.notes, *answer.notes])
-    for zone in answer.zones:
-        print_notes(answer.findings(zone))
-    print_table(answer.table)
+    if not args.by_station:
+        for zone in answer.zones:
+            print_notes(finding for finding in answer.rate_findings(zone) if finding not in verdict)
+    print_notes(verdict)
+    print_table(answer.by_station if args.by_station else answer.table)
 
 
 def _areas(paths: list[Path], network: Network) -> Zones:

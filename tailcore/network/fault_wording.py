@@ -14,8 +14,8 @@ def stuck_left_out(stations: pd.DataFrame, steps: int, events: str) -> str:
 @worded
 def stuck_values(stations: pd.DataFrame, steps: int, events: str) -> str:
     return (
-        f"A sensor looks stuck at one value on {steps:,} {events} at {named(stations, 5)}. Curves and alert "
-        "rules still count them: remove them from the data if they are a fault."
+        f"A sensor looks stuck at one value on {steps:,} {events} at {named(stations, 5)}. Curves still "
+        "count them: remove them from the data if they are a fault."
     )
 
 

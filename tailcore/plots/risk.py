@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tailcore.alerting import Alerts
 from tailcore.plots.curves import add_curve, add_reference
 from tailcore.plots.margins import month_labels
 from tailcore.plots.theme import ACCENT, BLUE, GREY, Plot, faint, new_figure, plain
@@ -24,31 +23,6 @@ def percent(chance: float) -> str:
     if 0 < chance < 1e-5 or 0.995 <= chance < 1:
         return "< 0.001%" if chance < 0.5 else "> 99%"
     return f"{float(f'{100 * chance:.2g}'):g}%"
-
-
-def alerts_figure(alerts: Alerts, zone: str) -> Plot:
-    """The days on which a zone met the rule in each year, and the rate at that year's levels."""
-    table, scale = alerts.table[alerts.table["zone"] == zone], alerts.rule.scale
-    figure = new_figure("", "Days a year", height=380)
-    figure.add_bar(
-        x=table["year"],
-        y=table["observed"],
-        customdata=table[["days_reported", "stations"]],
-        name="observed",
-        marker_color=faint(GREY, 0.45),
-        hovertemplate="%{x}: %{y} of %{customdata[0]} days, %{customdata[1]} stations",
-    )
-    every = table.set_index("year").reindex(range(table["year"].min(), table["year"].max() + 1)).reset_index()
-    name = "at that year's levels" + ("" if scale == 1 else f", {100 * (scale - 1):+.3g}%".replace("-", "−"))
-    add_curve(figure, every.rename(columns={"expected": "estimate"}), "year", name=name, colour=ACCENT)
-    hover = "%{x}: %{y:.3~r} (%{customdata[0]:.2~r} to %{customdata[1]:.3~r})"
-    figure.update_traces(hovertemplate=hover, selector={"name": plain(name)})
-    if table["stations"].max() > 1:
-        alone = every[["year"]].assign(estimate=every["independent"])
-        add_curve(figure, alone, "year", name="if unrelated", colour=GREY, dash="dot", width=1.8)
-        figure.update_traces(hovertemplate="%{x}: %{y:.3~r}", selector={"name": "if unrelated"})
-    figure.update_xaxes(tickformat="d", dtick=max(1, len(every) // 8), showgrid=False)
-    return Plot(figure.update_yaxes(rangemode="tozero"), table)
 
 
 def return_curves_figure(

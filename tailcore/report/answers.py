@@ -5,7 +5,9 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from tailcore.alerting.result import BY_DAY, alerts, need_days
+from tailcore.alerting import wording as alert_words
+from tailcore.alerting.assess import alerts, margin_options
+from tailcore.alerting.tables import zones_table
 from tailcore.chi.suite import compared
 from tailcore.choices import POLLUTANTS, AlertRule, Choice, Choices, ClosingPlan, Comparison
 from tailcore.dependence import pollutants
@@ -15,10 +17,10 @@ from tailcore.diagnostics.margins import margin_faults
 from tailcore.errors import FitError, TailcoreError
 from tailcore.network.naming import analysed
 from tailcore.plots import chi as chi_plots
+from tailcore.plots.alerts import alerts_figure
 from tailcore.plots.dependence import Extras
 from tailcore.plots.pollutants import matrix_figure, reach_figure
 from tailcore.plots.review import plan_figure
-from tailcore.plots.risk import alerts_figure
 from tailcore.plots.theme import Plot, station_labels
 from tailcore.report import markup, results
 from tailcore.report import wording as words
@@ -31,9 +33,6 @@ from tailcore.reviewing.wording import stations as review_words
 from tailcore.reviewing.wording import tables
 from tailcore.reviewing.wording.closing import plan_caption
 from tailcore.settings import Settings
-from tailcore.wording import alerts as alert_words
-from tailcore.wording.margins import fall_included
-from tailcore.wording.notes import of_kind
 
 
 @dataclass(frozen=True)
@@ -158,25 +157,24 @@ def _pollutants(analysis: Analysis, choice: Comparison) -> Answer:
 def _rule(analysis: Analysis, choice: AlertRule) -> Answer:
     rule = asdict(choice)
     zone, pollutant = rule.pop("zone"), rule.pop("pollutant") or analysis.settings.pollutant
-    need_days(analysis.margins.network.of(pollutant))
-    analysis = analysis.under(**BY_DAY, pollutant=pollutant, with_pollutant=None)
+    options = margin_options(analysis.margins.network.of(pollutant), choice.preset)
+    analysis = analysis.under(**options, pollutant=pollutant, with_pollutant=None)
     rates = alerts(analysis.margins, analysis.settings, **rule)
     zone = zone or rates.zones[0]
     if zone not in rates.zones:
         raise FitError(alert_words.empty_zone(zone))
-    year = rates.latest["year"].iloc[rates.zones.index(zone)]
-    cautions = of_kind(rates.notes, alert_words.preset, alert_words.unseen_months)
-    cautions += [note for note in of_kind(rates.notes, fall_included) if note.facts["year"] == year]
 
     def details() -> Iterator[str]:
         if len(rates.zones) > 1:
-            yield markup.whole_table(alert_words.zones_table(rates.latest))
+            yield markup.whole_table(zones_table(rates.latest))
             yield markup.paragraph("Days a year, at the levels of each zone's latest year.", "aside")
 
     zones = f" One of {len(rates.zones)} zones by {choice.zones}." * (len(rates.zones) > 1)
     chart = Chart(alerts_figure(rates, zone), words.REPLAYED)
     notes = [*rates.notes, *analysis.margins.notes]
-    return Answer(f"{analysis.values}.{zones}", (), rates.findings(zone), cautions, chart, details, notes)
+    return Answer(
+        f"{analysis.values}.{zones}", (), rates.findings(zone), rates.cautions(), chart, details, notes
+    )
 
 
 def closing_plan(analysis: Analysis, choice: ClosingPlan) -> Answer:

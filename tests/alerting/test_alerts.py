@@ -9,10 +9,10 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import binom
 
 import tailcore as tc
+from tailcore.alerting import wording as words
 from tailcore.alerting.filling import filled
 from tailcore.cli import main
 from tailcore.simulate.fields import autoregress
-from tailcore.wording import alerts as words
 from tailcore.wording.notes import of_kind
 
 DATES = pd.date_range("2011-01-01", "2020-12-31")
@@ -148,7 +148,7 @@ def test_a_preset_sets_the_limit_and_the_allowed_days(margins):
     [
         ({"daily_statistic": "max"}, {"preset": "eu"}, "highest hour"),
         ({"unit": "ppb"}, {"preset": "who"}, "is in ppb"),
-        ({"pollutant": "NO2"}, {"preset": "eu"}, "holds NO2"),
+        ({"pollutant": "PM2.5"}, {"preset": "eu"}, "holds PM2.5. You can use eu-2030, "),
         ({"pollutant": "O3", "daily_statistic": None}, {"preset": "eu"}, "does not say"),
         ({}, {}, "either a limit or a preset"),
         ({}, {"limit": np.nan}, "limit must be"),

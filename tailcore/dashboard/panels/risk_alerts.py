@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailcore.alerting import Alerts, alerts
+from tailcore.alerting import Alerts, alerts, preset_wording, tables
+from tailcore.alerting import wording as words
+from tailcore.alerting.assess import margin_options
 from tailcore.alerting.presets import NAMES, presets_for, suitable_preset
-from tailcore.alerting.result import BY_DAY, rule_for
 from tailcore.alerting.rule import MOST_DAYS
 from tailcore.choices import AlertRule
 from tailcore.dashboard import display, inputs, state, work
@@ -21,9 +22,8 @@ from tailcore.dashboard.panels.maps import show_map
 from tailcore.errors import SettingsError
 from tailcore.network import Network
 from tailcore.network.selection import groupings
+from tailcore.plots.alerts import alerts_figure
 from tailcore.plots.maps import type_map
-from tailcore.plots.risk import alerts_figure
-from tailcore.wording import alerts as words
 from tailcore.wording.notes import of_kind
 
 _OWN = "own"
@@ -46,8 +46,7 @@ def alert_rule(view: View) -> None:
     work.note(rule=asked)
     if zones == _ON_MAP:
         _zone_on_map(view)
-    rule_for(view.network, **rule)  # a preset that does not suit is refused before any wait
-    margins = view.margins(**BY_DAY)
+    margins = view.margins(**margin_options(view.network, rule["preset"]))
     with st.spinner("Replaying the record's weather…"):
         answer = _alerts(margins, view.settings, zones=column, **rule)
     zone = answer.zones[0]
@@ -154,7 +153,9 @@ def _answer(answer: Alerts, zone: str, *, from_preset: bool) -> None:
     with right:
         display.bullets(findings)
         if from_preset:
-            st.caption(display.escape(" ".join(of_kind(answer.notes, words.preset))))
+            st.caption(display.escape(" ".join(of_kind(answer.notes, preset_wording.preset))))
     if len(answer.zones) > 1:
         caption = "Days a year, at the levels of each zone's latest year."
-        display.table(answer.table, "alerts-by-zone", shown=words.zones_table(answer.latest), caption=caption)
+        display.table(
+            answer.table, "alerts-by-zone", shown=tables.zones_table(answer.latest), caption=caption
+        )

@@ -1,31 +1,23 @@
-"""What is said of an alert rule. A `row` is one of `Alerts.latest`."""
+"""What is said of an alert rule's rate, and the notes on it. A `row` is one of `Alerts.latest`."""
 
 import math
 from calendar import month_name
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
-from tailcore.wording.notes import worded
+from tailcore.wording.notes import Note, worded
 from tailcore.wording.phrases import amount, and_list, counted, listing, named
 
 NO_DAYS = (
     "An alert rule needs daily values, and this dataset has only monthly maxima. Import the hourly or daily "
     "files, or open the example towns-simulated or germany-pm10."
 )
-LIMIT_OR_PRESET = "Give either a limit or a preset (eu, eu-2030 or who)."
 BY_THE_DAY = "A rule on consecutive hours is approximated by the day: each station has one value a day."
 WHAT_COUNTS = (
     "Rates come from this pollutant's fitted daily margins. The threshold level, regime and covariates "
     "play no part."
 )
-_STATISTICS = {
-    "mean": "daily means",
-    "max": "each day's highest hour",
-    "max8h": "each day's highest 8-hour mean",
-}
-_NINE_YEARS = 9  # with fewer, nine in ten lies beyond the worst of them
 
 
 def _days(count: float) -> str:
@@ -33,7 +25,7 @@ def _days(count: float) -> str:
     return f"{text} day{'' if text == '1' else 's'}"
 
 
-def _levels(year: int, scale: float) -> str:
+def at_levels(year: int, scale: float) -> str:
     if scale == 1:
         return f"At {year}'s levels"
     return f"With {year}'s levels {'cut' if scale < 1 else 'raised'} by {abs(100 * (1 - scale)):.3g}%"
@@ -51,23 +43,30 @@ def rule(limit: float, unit: str, at_least: int, days: int, stations: int) -> st
     return f"{who} above {limit:g} {unit}".rstrip() + running
 
 
-def headline(zone: str | None, stated: str, row: pd.Series, scale: float) -> str:
-    where = "" if zone is None else f"Zone {zone}. "
+def headline(stated: str, row: pd.Series, scale: float) -> str:
     if math.isnan(row["expected"]):
-        return f"{where}There are too few stations or days to say how often {stated}."
+        return f"There are too few stations or days to say how often {stated}."
     if amount(row["upper"]).startswith("<"):
         often = "too rarely to put a figure on"
     elif row["basis"] == "rare" or amount(row["expected"]).startswith("<"):
         often = f"on fewer than {_days(row['upper'])} a year"
     else:
-        often = f"on about {_days(row['expected'])} a year (95% interval: {_interval(row)})"
+        often = f"on about {_days(row['expected'])} a year (95% interval: {interval(row)})"
     part = (
         f" Only {counted(row['months'], 'month')} of the year can be counted." if row["months"] < 12 else ""
     )
-    return f"{where}{_levels(row['year'], scale)}, {stated} {often}.{part}"
+    return f"{at_levels(row['year'], scale)}, {stated} {often}.{part}"
 
 
-def _interval(row: pd.Series) -> str:
+def outside_the_rate(stations: pd.DataFrame) -> str:
+    days = "The most was" if len(stations) > 1 else "It was above on"
+    return (
+        f"That leaves out {named(stations.sort_values('observed', ascending=False), 3)}, with too little to "
+        f"go on. {days} {counted(stations['observed'].max(), 'day')}."
+    )
+
+
+def interval(row: pd.Series) -> str:
     lower = "0" if amount(row["lower"]).startswith("<") else amount(row["lower"])
     return f"{lower} to {amount(row['upper']).removeprefix('< ')}"
 
@@ -115,78 +114,6 @@ def short_record() -> str:
     return "Under four years are replayed: too few to tell the levels from the weather. The rate is rough."
 
 
-def within_allowed(row: pd.Series, allowed: int, scale: float) -> str:
-    years = row["weather_years"]
-    return (
-        f"{_levels(row['year'], scale)}, every station stays within its {counted(allowed, 'allowed day')} in "
-        f"{round(row['within_allowed'] * years)} of {counted(years, 'year')} of recorded weather."
-    )
-
-
-def cut_needed(row: pd.Series) -> str:
-    if math.isnan(row["cut_needed"]):
-        return ""
-    rough = " With so few years, that is a rough guide." if row["weather_years"] < _NINE_YEARS else ""
-    if row["cut_needed"] <= 0:
-        room = f"{row['year']}'s levels could rise by about {math.floor(-100 * row['cut_needed'])}%"
-        if rough or row["cut_needed"] > -0.01 or row["cut_needed"] < -0.5:
-            return f"For nine years in ten, {row['year']}'s levels need no cut.{rough}"
-        return f"For nine years in ten, no cut is needed: {room}."
-    cut = math.ceil(100 * row["cut_needed"])
-    return f"For nine years in ten, {row['year']}'s levels must fall by about {cut}%.{rough}"
-
-
-def zones_table(latest: pd.DataFrame) -> pd.DataFrame:
-    """`Alerts.latest` for a reader."""
-
-    def cells(row: pd.Series) -> dict[str, object]:
-        rated = not math.isnan(row["expected"])
-        rate = "too rare to say" if row["basis"] == "rare" else amount(row["expected"])
-        shown = {"Zone": row["zone"], "Year": str(row["year"]), "Stations": row["stations"]}
-        shown |= {"Observed": row["observed"], "At its levels": rate if rated else "too few stations or days"}
-        shown["95% interval"] = _interval(row) if rated else ""
-        if "within_allowed" in row:
-            years = row["weather_years"]
-            shown["Within allowed days"] = (
-                f"{row['within_allowed'] * years:.0f} of {years} years" if years else ""
-            )
-        return shown
-
-    return pd.DataFrame([cells(row) for _, row in latest.iterrows()])
-
-
-@worded
-def preset(standard: Any, statistic_assumed: bool) -> str:
-    averaged = " The law averages the days over three years; here each year stands alone."
-    return (
-        f"{standard.pollutant}: {standard.limit:g} {standard.unit} for {_STATISTICS[standard.statistic]}, "
-        f"with {counted(standard.allowed, 'day')} a year allowed above it ({standard.source})."
-        + (averaged if standard.pollutant == "O3" and standard.name != "who" else "")
-        + (
-            " The dataset does not say what its values are; they are taken as daily means."
-            * statistic_assumed
-        )
-    )
-
-
-def no_preset(name: str, pollutant: str, covered: Sequence[str]) -> str:
-    held = f"this dataset holds {pollutant}" if pollutant else "this dataset names no pollutant"
-    return f"“{name}” has daily limits for {and_list(covered)}, and {held}. Give a limit of your own."
-
-
-def other_unit(name: str, needed: str, unit: str) -> str:
-    held = f"this dataset is in {unit}" if unit else "this dataset names no unit"
-    return f"“{name}” is in {needed}, and {held}. Give the limit in the dataset's unit."
-
-
-def other_statistic(name: str, needed: str, statistic: str | None) -> str:
-    held = f"holds {_STATISTICS[statistic]}" if statistic else "does not say what it holds"
-    return (
-        f"“{name}” is a limit on {_STATISTICS[needed]}, and this dataset {held}. Import the hourly files "
-        f"with that daily statistic ({needed}), or give a limit of your own."
-    )
-
-
 def no_stations() -> str:
     return "No selected station measures this pollutant."
 
@@ -207,8 +134,14 @@ def too_few_stations(at_least: int, largest: int) -> str:
     return f"The rule asks for {at_least} stations, and no zone has more than {largest}."
 
 
-def in_zone(name: str, note: str) -> str:
-    return f"Zone {name}. {note}"
+def in_zone(name: str, sentence: str) -> str:
+    """A Note stays one of its kind."""
+    text = f"Zone {name}. {sentence}"
+    if not isinstance(sentence, Note):
+        return text
+    note = Note(text)
+    note.code, note.facts = sentence.code, sentence.facts
+    return note
 
 
 @worded
@@ -219,6 +152,11 @@ def empty_zone(name: str) -> str:
 @worded
 def in_no_zone(stations: pd.DataFrame) -> str:
     return f"In no zone, and so left out: {named(stations)}."
+
+
+@worded
+def not_in_year(stations: pd.DataFrame, year: int) -> str:
+    return f"Not among the stations of {year}, with no values then or the year before: {named(stations)}."
 
 
 @worded
