@@ -7,6 +7,7 @@ which need daily values. Seeds under 2000 were used for tuning.
 """
 
 import argparse
+import gc
 import subprocess
 import sys
 import tempfile
@@ -465,6 +466,7 @@ def page_seconds(folder, events, page, view):
     app = AppTest.from_file(str(app_script()), default_timeout=600)
     app.switch_page(shell.script("learn")).run()
     app.query_params.update({"dataset": "network", "events": events} | ({"view": view} if view else {}))
+    gc.freeze()  # as the server does
     start = time.process_time()
     app.switch_page(shell.script(page)).run()
     assert not app.exception and not app.error and (app.get("plotly_chart") or app.table)

@@ -11,7 +11,7 @@ from tailcore.commands.output import print_notes, print_table, write_tables
 from tailcore.commands.pairs import add_selection
 from tailcore.errors import SettingsError
 from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
-from tailcore.reviewing.episode_days import ORDERS, Rule, limit_episodes, need_days, own_episodes
+from tailcore.reviewing.episode_days import ORDERS, Rule, measured_episodes, need_days, own_episodes
 from tailcore.reviewing.episode_patterns import at_least, by_type, durations
 from tailcore.reviewing.wording import episodes as words
 from tailcore.settings import EVENTS
@@ -50,20 +50,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.events == "months":
         raise SettingsError(words.not_by_months())
-    settings, rule = (
-        replace(settings_from(args), events="days", covariates=()),
-        Rule(args.limit, args.share, args.at_least, args.order),
-    )
+    settings = replace(settings_from(args), events="days", covariates=())
+    rule = Rule(args.limit, args.share, args.at_least, args.order)
     network = network_from(args)
     need_days(network)
-    if rule.limit is None:
+    if rule.limit is None and settings.margins != "rank":
         with executor_from(args) as executor:
             options = {name: getattr(settings, name) for name in MARGIN_OPTIONS}
             margins = fit_margins(network, **options, executor=executor)
         found = own_episodes(margins, settings, rule)
         print_notes(note for note in margins.notes if note not in found.notes)
     else:
-        found = limit_episodes(network, settings, rule)
+        found = measured_episodes(network, settings, rule)
     print_notes([*found.notes, *found.findings(network.unit)])
     if args.out:
         patterns = {"at_least": at_least(found), "durations": durations(found), "types": by_type(found)}

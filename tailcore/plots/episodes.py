@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from tailcore.plots.quick import add_scatter
 from tailcore.plots.review import colour_bar, error_bars
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, plain
 from tailcore.reviewing.wording.episodes import span_text
@@ -41,14 +42,19 @@ def calendar_figure(days: pd.DataFrame, table: pd.DataFrame, chosen: int | None 
     )
     if len(table):
         picked = np.arange(len(table)) == chosen
-        figure.add_scatter(
+        add_scatter(
+            figure,
             x=_in_leap_year(table["peak"]),
             y=table["peak"].dt.year,
             text=[f"{span_text(row.start, row.end)}: {row.stations} stations" for row in table.itertuples()],
             mode="markers",
             marker={
                 "symbol": "circle-open",
-                "color": np.where(picked, GREY, faint(GREY, 0)),
+                # Numbers on a scale, since plotly would parse a colour for every point.
+                "color": picked.astype(int),
+                "colorscale": [faint(GREY, 0), GREY],
+                "cmin": 0,
+                "cmax": 1,
                 "size": 20,
                 "line": {"width": 3},
             },
@@ -56,6 +62,9 @@ def calendar_figure(days: pd.DataFrame, table: pd.DataFrame, chosen: int | None 
             hovertemplate="%{text}<extra></extra>",
             showlegend=False,
         )
+    for year in rows[np.isnan(grid).all(axis=1)].tolist():
+        gap = {"x": 0.5, "xref": "paper", "y": year, "showarrow": False}
+        figure.add_annotation(text="no data", font={"color": GREY, "size": 11}, **gap)
     span = [f"{_LEAP_YEAR - 1}-12-31 12:00", f"{_LEAP_YEAR}-12-31 12:00"]
     across = {"type": "date", "tickformat": "%b", "range": span, "side": "top", "tickangle": 0}
     down = {"range": [rows[-1] + 0.5, rows[0] - 0.5], "dtick": -(-len(rows) // 16), "tickformat": "d"}
@@ -78,9 +87,10 @@ def series_figure(
     figure, seen = new_figure("", plain(unit) or "Value", height=380), set()
     shown = series[series["station_id"].isin(series["station_id"].unique()[:MOST_SERIES])]
     for (station_id, kind), rows in shown.groupby(["station_id", "type"], sort=False):
-        figure.add_scatter(
-            x=rows["date"],
-            y=rows["value"],
+        add_scatter(
+            figure,
+            x=rows["date"].to_numpy(),
+            y=rows["value"].to_numpy(),
             name=plain(kind),
             legendgroup=plain(kind),
             showlegend=kind not in seen,

@@ -12,7 +12,7 @@ from tailcore.plots.theme import Plot, station_labels
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.reviewing import episode_patterns as patterns
-from tailcore.reviewing.episode_days import Rule, own_episodes
+from tailcore.reviewing.episode_days import Rule, measured_episodes
 from tailcore.reviewing.matrix import clustered
 from tailcore.reviewing.station_review import Review
 from tailcore.reviewing.wording import episodes as episode_words
@@ -78,8 +78,7 @@ def episodes(analysis: Analysis) -> Iterator[str]:
     if network.daily is None:
         yield markup.paragraph(episode_words.no_days())
         return
-    highest = {"events": "days", "margins": "rank", "covariates": ()}
-    worst = own_episodes(*matched(analysis.margins, analysis.settings, highest), Rule(order="severity"))
+    worst = measured_episodes(network, analysis.settings, Rule(order="severity"))
     meaning, summary = worst.findings(network.unit)
     yield markup.paragraph(f"{summary} {meaning}")
     calendar = episode_plots.calendar_figure(worst.days, worst.table)

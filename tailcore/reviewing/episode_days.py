@@ -1,6 +1,6 @@
 """Episodes: runs of days on which many stations are extreme."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,11 @@ from tailcore.arrays import Bools, Floats, Ints, ratio
 from tailcore.checks import LARGEST_LIMIT, check_number
 from tailcore.dates import Dates, months_of
 from tailcore.errors import DataError, FitError, SettingsError
+from tailcore.margins.fit import MIN_DAYS
 from tailcore.margins.grid import usable_grid
 from tailcore.margins.result import Margins
 from tailcore.network import Network
+from tailcore.network.fault_wording import far_away, stuck_values
 from tailcore.network.faults import far_notes, stuck_notes, stuck_runs, without_stuck
 from tailcore.network.selection import check_names, is_chosen
 from tailcore.pairing.selection import chosen_steps, usable_stations
@@ -52,13 +54,12 @@ class Rule:
     def __post_init__(self) -> None:
         if self.order not in ORDERS:
             raise SettingsError(words.unknown_order(self.order))
-        for name, low, high in (
-            ("limit", -LARGEST_LIMIT, LARGEST_LIMIT),
-            ("share", 0, 1),
-            ("at_least", 1, 1e6),
-        ):
-            if (value := getattr(self, name)) is not None:
-                check_number(name, value, low, high, whole=name == "at_least")
+        if self.limit is not None:
+            check_number("limit", self.limit, -LARGEST_LIMIT, LARGEST_LIMIT)
+        if self.share is not None:
+            check_number("share", self.share, 0, 1)
+        if self.at_least is not None:
+            check_number("at_least", self.at_least, 1, 1e6, whole=True)
 
     @property
     def needs(self) -> tuple[float, int]:
@@ -105,7 +106,8 @@ class Episodes:
         """See `tailcore.episodes`."""
         count, share, reporting = (self.days[name].to_numpy() for name in ("stations", "share", "reporting"))
         tops = np.fmax.reduce(self.values, axis=0)
-        peak, top = (np.array([a + by[a:b].argmax() for a, b in self.spans], int) for by in (count, tops))
+        widest, top = self._greatest(count), self._greatest(tops)
+        of_highest_values = self.rule.limit is None and self.settings.margins == "rank"
         start, stop = self.spans.T
         highest = (self.values[:, top] == tops[top]).argmax(axis=0)
         # A few stations are high together more easily than many, so at least half the network is counted.
@@ -114,21 +116,26 @@ class Episodes:
             {
                 "start": self.dates[start],
                 "end": self.dates[stop - 1],
-                "peak": self.dates[peak],
+                "peak": self.dates[top if of_highest_values else widest],
                 "days": stop - start,
-                "stations": count[peak],
-                "share": share[peak],
+                "stations": count[widest],
+                "share": share[widest],
                 "highest_value": tops[top],
                 "highest_station": self.stations["station_id"].array.take(highest),
-                "reporting": reporting[peak],
+                "reporting": reporting[widest],
                 "touched": np.array([self.extreme[:, a:b].any(axis=1).sum() for a, b in self.spans], int),
                 "severity": np.array([severity[a:b].sum() for a, b in self.spans], float),
+                "widest": self.dates[widest],
             }
         )
         order = ["stations", "share", "days"]
         if self.rule.order == "severity":
             order.insert(0, "severity")
         return table.sort_values(order, ascending=False, kind="stable", ignore_index=True)
+
+    def _greatest(self, by_day: np.ndarray) -> Ints:
+        """Each episode's day on which `by_day` is greatest."""
+        return np.array([start + by_day[start:stop].argmax() for start, stop in self.spans], int)
 
     def findings(self, unit: str) -> tuple[str, str]:
         """What counts as an episode, and how many there were."""
@@ -175,28 +182,43 @@ def round_limit(network: Network) -> float:
 def own_episodes(margins: Margins, settings: Settings, rule: Rule) -> Episodes:
     """Episodes of stations that are extreme for themselves, from margins by day."""
     assert margins.dates is not None
+    if margins.kind == "rank":
+        return measured_episodes(margins.network, replace(settings, min_coverage=margins.min_coverage), rule)
     keep, notes = usable_stations(margins, settings, placed=False)
     notes += of_kind(margins.notes, falls)
     uniform = margins.uniform[keep]
     values = np.where(np.isnan(uniform), np.nan, margins.values[keep])
-    past = None if margins.kind == "rank" else uniform > settings.level
+    past = uniform > settings.level
     return _episodes(margins.stations[keep], margins.dates, values, past, rule, settings, notes)
 
 
-def limit_episodes(network: Network, settings: Settings, rule: Rule) -> Episodes:
-    """Episodes of stations above ``rule.limit``. These need no margin, so no record is too short."""
+def measured_episodes(network: Network, settings: Settings, rule: Rule) -> Episodes:
+    """Episodes of stations above ``rule.limit``, or without one, at their highest values.
+
+    Neither needs a margin. With a limit no record is too short.
+    """
     need_days(network)
     check_names(network.stations, settings)
     grid = usable_grid(network, settings.min_coverage, "days")
-    assert grid.dates is not None and rule.limit is not None
-    steps, keep = chosen_steps(grid.months, settings), is_chosen(network.stations, settings)
-    empty = keep & np.isnan(grid.values[:, steps]).all(axis=1)
-    notes = list(grid.notes)
+    assert grid.dates is not None
+    present, steps = ~np.isnan(grid.values), chosen_steps(grid.months, settings)
+    keep = is_chosen(network.stations, settings) & network.measuring
+    # Stuck values are left out here, which `_episodes` says in the grid's place.
+    warnings = of_kind(grid.notes, stuck_values, far_away)
+    notes = [note for note in grid.notes if note not in warnings]
+    empty = keep & ~present[:, steps].any(axis=1)
     if empty.any():
         notes.append(left_out("years", network.stations[empty]))
     keep &= ~empty
-    values = grid.values[keep]
-    return _episodes(network.stations[keep], grid.dates, values, values > rule.limit, rule, settings, notes)
+    if rule.limit is None:
+        settings = replace(settings, margins="rank")
+        short = keep & (present.sum(axis=1) < MIN_DAYS)
+        if short.any():
+            notes.append(words.too_short(MIN_DAYS, network.stations[short]))
+        keep &= ~short
+    values = grid.values if keep.all() else grid.values[keep]
+    past = None if rule.limit is None else values > rule.limit
+    return _episodes(network.stations[keep], grid.dates, values, past, rule, settings, notes)
 
 
 def _episodes(
@@ -216,7 +238,10 @@ def _episodes(
     notes = [*notes, *stuck_notes(stations, stuck, "days"), *far_notes(stations)]
     excess, steps = excess_scores(values, settings.level), chosen_steps(months_of(dates), settings)
     extreme = excess > 0 if past is None else past & ~np.isnan(values)
-    by_id = np.argsort(stations["station_id"].to_numpy(str))  # so that no tie goes by the network's order
-    stations = stations.iloc[by_id].reset_index(drop=True)
-    values, extreme, by_day = values[by_id, steps], extreme[by_id, steps], excess[by_id, steps].sum(axis=0)
+    if not stations["station_id"].is_monotonic_increasing:  # no tie may go by the network's order
+        by_id = np.argsort(stations["station_id"].to_numpy(str))
+        stations, values, extreme = stations.iloc[by_id], values[by_id], extreme[by_id]
+        excess = excess[by_id]
+    stations = stations.reset_index(drop=True)
+    values, extreme, by_day = values[:, steps], extreme[:, steps], excess[:, steps].sum(axis=0)
     return Episodes(stations, dates[steps], values, extreme, by_day, rule, settings, tuple(notes))

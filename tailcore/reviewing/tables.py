@@ -10,7 +10,7 @@ from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.network import Network
 from tailcore.reviewing.closure import closing
-from tailcore.reviewing.episode_days import Rule, limit_episodes, need_days, own_episodes
+from tailcore.reviewing.episode_days import Rule, measured_episodes, need_days, own_episodes
 from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.reviewing.plans import plan_closing
 from tailcore.reviewing.station_review import Review
@@ -26,13 +26,45 @@ _PAIR_COLUMNS = "station_a station_b distance_km chi lower upper chi_at_distance
 def pairs(margins: Margins, settings: Settings | None = None, **options: Any) -> pd.DataFrame:
     """Each pair's χ: the chance that one station is past ``level`` when the other is.
 
-    Pairs are of any types. `options` are fields of `Settings`. ``attrs["notes"]`` says what was left out.
+    A pair's own count is shrunk towards what its distance and types predict. Pairs are of any types.
+
+    Parameters
+    ----------
+    margins : Margins
+        From `fit_margins`.
+    settings : Settings, optional
+        Pairs follow ``level``, ``max_distance``, the selection of stations and years, and the options of
+        the margins.
+    **options
+        Fields of `Settings`, which override it.
 
     Returns
     -------
-    ``station_a, station_b, distance_km, chi, lower, upper, chi_at_distance, chi_counted, extremes, weight``.
-    `chi` gives that `weight` to the pair's own count, which rests on so many `extremes`, and the rest to what
-    its distance and types predict. `lower` and `upper` are a 95% interval.
+    pandas.DataFrame
+        A row for each pair. ``attrs["notes"]`` says what was left out.
+
+        - ``station_a, station_b, distance_km``
+        - ``chi, lower, upper``: the estimate, and its 95% interval
+        - ``chi_at_distance``: what the distance and types predict
+        - ``chi_counted``: the pair's own count, missing if it had no extreme while both reported
+        - ``extremes``: those on which the count rests, the mean of the two stations'
+        - ``weight``: that of the count in ``chi``
+
+    Raises
+    ------
+    FitError
+        If the selection leaves no pair, or no extreme.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("towns-simulated"), events="days", margins="rank")
+    >>> table = tc.pairs(margins, station_ids=["SIM01", "SIM02", "SIM03"])
+    >>> table[["station_a", "station_b", "chi_counted"]].round(1)
+      station_a station_b  chi_counted
+    0     SIM01     SIM02          0.5
+    1     SIM01     SIM03          0.5
+    2     SIM02     SIM03          0.5
     """
     estimates = estimate_pairs(*matched(margins, settings, options))
     return _noted(estimates.table()[_PAIR_COLUMNS.split()], estimates.notes)
@@ -50,30 +82,62 @@ def review(
     limit: float | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Each station's region, best stand-in and flag, from the most replaceable to the most distinct.
-
-    ``attrs["findings"]`` sums it up in sentences, and ``attrs["notes"]`` says what was left out.
+    """Each station's region, best stand-in and flag, or the stations that can best close together.
 
     Parameters
     ----------
-    close
-        What if these stations close: only they are listed, each with its best stand-in among the rest.
-    faint_regions
+    margins : Margins
+        From `fit_margins`. With `close`, `plan` or `limit`, monthly margins are refitted by day where there
+        are days, unless ``events="months"`` is given.
+    settings : Settings, optional
+        The review follows ``level``, ``max_distance``, ``seed``, the selection of stations and years, and
+        the options of the margins.
+    close : iterable of str, optional
+        Ids of stations to close. Only they are listed, each with its best stand-in among the rest.
+    faint_regions : bool, default False
         Number groups even where their borders take too little to make them regions.
-    plan, keep
-        As `close`, for the `plan` stations that can best close together. Those in `keep` must stay.
-    limit
-        Judge stand-ins on days above this value. Monthly margins are refitted by day where there are days,
-        unless ``events="months"`` is given.
+    plan : int, optional
+        As `close`, for so many stations that can best close together.
+    keep : iterable of str, optional
+        Ids of stations that must stay in a `plan`.
+    limit : float, optional
+        Judge stand-ins on days above this value, in measured units. Where it is passed too rarely, a `plan`
+        goes by extreme days and says so.
+    **options
+        Fields of `Settings`, which override it.
 
     Returns
     -------
-    ``station_id, region, stand_in, caught, lower, upper, flag``, then ``name, type, last_year, extremes,
-    false_a_year, region_stays, flag_kind, flag_from, flag_to, open, together, distinct_for``. `caught` is the
-    share of the station's `extremes` at which the stand-in was extreme too, in years that were not used to
-    choose it. `together` is that of a regression on the best stand-ins, with as many alarms. A station that
-    is not `open` has no stand-in and is none. `distinct_for` names other pollutants for which it lacks a good
-    one. `region` is missing where there is none, and `flag` is empty for a sound station.
+    pandas.DataFrame
+        A row for each station, the most replaceable first. ``attrs["findings"]`` sums it up in sentences,
+        with any reasons to keep a station, and ``attrs["notes"]`` says what was left out.
+
+        - ``station_id, name, type, last_year``
+        - ``open``: a station that has closed already has no stand-in, and is none
+        - ``stand_in, caught, lower, upper``: the share of the station's ``extremes`` at which its stand-in
+          was extreme too, in years that were not used to choose it, with a 95% interval
+        - ``false_a_year``: the stand-in's false alarms
+        - ``together``: the share that a regression on the best stand-ins catches, with as many alarms
+        - ``distinct_for``: other pollutants for which the station lacks a good stand-in
+        - ``region, region_stays``: missing where there is no region; the share of resamples that keep it
+        - ``flag, flag_kind, flag_from, flag_to``: empty for a sound station
+
+    Raises
+    ------
+    SettingsError
+        For an unknown station, `plan` with `close`, or `keep` without `plan`.
+    FitError
+        If the selection leaves no pair, or too few stations can close.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("towns-simulated"), events="days", margins="rank")
+    >>> table = tc.review(margins, plan=2, keep=["SIM01"])
+    >>> table[["station_id", "stand_in", "caught"]].round(1)
+      station_id stand_in  caught
+    0      SIM33    SIM35     0.6
+    1      SIM05    SIM01     0.6
     """
     closed, kept = _ids(close), _ids(keep)
     if plan is not None and closed:
@@ -127,25 +191,54 @@ def episodes(
     order: str = "breadth",
     **options: Any,
 ) -> pd.DataFrame:
-    """Runs of days on which many stations are extreme. Monthly margins are refitted by day.
+    """Runs of days on which many stations are extreme.
 
     Parameters
     ----------
-    limit
+    margins : Margins
+        From `fit_margins`. Monthly margins are refitted by day. With ``margins="rank"``, episodes are of the
+        highest values, and otherwise of values that are unusual for the season.
+    settings : Settings, optional
+        Episodes follow ``level``, the selection of stations and years, and the options of the margins.
+    limit : float, optional
         A station is extreme above this value, in measured units. Without one, it is extreme past ``level``.
-    share, at_least
-        The share of the reporting stations, and their number, that must be extreme. With neither, it is a
-        quarter of them and at least two.
-    order
-        ``breadth`` puts the widest first, and ``severity`` the worst. For episodes of the highest values, and
-        not of those that are unusual for the season, add ``margins="rank"``.
+    share : float, optional
+        The share of the reporting stations that must be extreme: 0.25, or 0 if `at_least` is given.
+    at_least : int, optional
+        The number of stations that must be extreme, by default 2.
+    order : {"breadth", "severity"}, default "breadth"
+        The widest first, or the worst.
+    **options
+        Fields of `Settings`, which override it.
 
     Returns
     -------
-    ``start, end, peak, days, stations, share, highest_value, highest_station, reporting, touched,
-    severity``. The `peak` is the day with most extreme `stations`, which are that `share` of those
-    `reporting`. `touched` were extreme on any of its days. `severity` grows with how high the values were,
-    at how many stations and for how long. ``attrs`` has ``findings`` and ``notes``.
+    pandas.DataFrame
+        A row for each episode. ``attrs`` has ``findings`` and ``notes``.
+
+        - ``start, end, days``
+        - ``widest``: the day with most extreme ``stations``, which are that ``share`` of those ``reporting``
+        - ``peak``: in episodes of the highest values, the day of the highest; otherwise the widest day
+        - ``highest_value, highest_station``
+        - ``touched``: the stations that were extreme on any of its days
+        - ``severity``: grows with how high the values were, at how many stations and for how long
+
+    Raises
+    ------
+    DataError
+        If the dataset has no daily values.
+    FitError
+        If fewer stations are selected than must be extreme.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("towns-simulated"), events="days", margins="rank")
+    >>> table = tc.episodes(margins, order="severity")
+    >>> table[["start", "days", "stations"]].head(2)
+           start  days  stations
+    0 2015-12-14     5        39
+    1 2016-01-25     5        35
     """
     rule = Rule(limit, share, at_least, order)
     if options.get("events") == "months":
@@ -153,11 +246,10 @@ def episodes(
     if isinstance(margins, Margins):
         need_days(margins.network)
     margins, settings = matched(margins, settings, options | {"events": "days"})
-    identified = (
-        own_episodes(margins, settings, rule)
-        if limit is None
-        else limit_episodes(margins.network, settings, rule)
-    )
+    if limit is None:
+        identified = own_episodes(margins, settings, rule)
+    else:
+        identified = measured_episodes(margins.network, settings, rule)
     return _noted(identified.table, identified.notes, *identified.findings(margins.network.unit))
 
 

@@ -6,8 +6,9 @@ import pytest
 from scipy.stats import poisson_binom
 
 import tailcore as tc
+from tailcore.plots.episodes import calendar_figure
 from tailcore.reviewing import episode_patterns as patterns
-from tailcore.reviewing.episode_days import Rule, limit_episodes, own_episodes
+from tailcore.reviewing.episode_days import Rule, measured_episodes, own_episodes
 from tailcore.simulate.days import simulate_days
 
 
@@ -47,7 +48,19 @@ def test_severity_equals_its_definition(daily):
         table["severity"], [by_day[a:b].sum() for a, b in table[["start", "end"]].values]
     )
     assert table["severity"].is_monotonic_decreasing
-    assert table["stations"].tolist() == (rank > 0.95).sum(axis=1)[table["peak"]].tolist()
+    assert table["stations"].tolist() == (rank > 0.95).sum(axis=1)[table["widest"]].tolist()
+    highest = values.max(axis=1)
+    assert table["peak"].tolist() == [highest[a:b].idxmax() for a, b in table[["start", "end"]].values]
+    assert (table["peak"] != table["widest"]).any()
+
+
+def test_a_year_with_no_data_is_a_gap_in_the_calendar(daily):
+    days = daily.network.daily
+    network = replace(daily.network, daily=days[days["date"].dt.year != 2007], maxima=None)
+    found = measured_episodes(network, tc.Settings(), Rule())
+    figure = calendar_figure(found.days, found.table).figure
+    assert np.isnan(figure.data[0].z).all(axis=1).tolist() == [year == 2007 for year in range(2005, 2013)]
+    assert [(note.y, note.text) for note in figure.layout.annotations] == [(2007, "no data")]
 
 
 def test_a_year_with_two_stations_does_not_lead(daily):
@@ -81,9 +94,9 @@ def test_the_type_that_is_hit_first_is_found(daily):
 
 def test_a_limit_needs_no_margin_and_may_find_nothing(daily):
     network = replace(daily.network, maxima=None, daily=daily.network.daily.query("date < '2005-01-20'"))
-    found = limit_episodes(network, tc.Settings(), Rule(limit=1))
+    found = measured_episodes(network, tc.Settings(), Rule(limit=1))
     assert patterns.durations(found).iloc[-1].tolist() == [19, 1]
-    none = limit_episodes(network, tc.Settings(), Rule(limit=1e6))
+    none = measured_episodes(network, tc.Settings(), Rule(limit=1e6))
     assert none.table.empty and "No day" in none.findings("")[1] and not patterns.at_least(none)["days"].any()
     assert patterns.by_type(none)["hit"].isna().all() and patterns.durations(none).empty
 

@@ -21,7 +21,7 @@ from tailcore.reviewing.episode_days import (
     USUAL_SHARE,
     Episodes,
     Rule,
-    limit_episodes,
+    measured_episodes,
     own_episodes,
     round_limit,
 )
@@ -36,7 +36,7 @@ _MANY = {str(count): Rule(at_least=count) for count in (1, 2, 3, 5, 10)} | {
 _DAYS_AROUND = 4
 
 _own = cached(entries=4)(own_episodes)
-_limited = cached(entries=4)(limit_episodes)
+_measured = cached(entries=4)(measured_episodes)
 usual_limit = cached(entries=6)(round_limit)
 
 
@@ -66,11 +66,11 @@ def controls(view: View) -> Episodes:
 
 def _episodes(view: View, kind: str, rule: Rule) -> Episodes:
     rule = replace(rule, order="breadth" if kind == "own" else "severity")
-    seasonal = "gev" if view.settings.margins == "rank" else view.settings.margins
-    margins = seasonal if kind == "own" else "rank"
-    settings = replace(view.settings, events="days", covariates=(), margins=margins)
-    if kind == "limit":
-        return _limited(view.network, settings, rule)
+    settings = replace(view.settings, events="days", covariates=())
+    if kind != "own":
+        return _measured(view.network, settings, rule)
+    if settings.margins == "rank":  # ranks know no season
+        settings = replace(settings, margins="gev")
     return _own(view.under(settings).margins(), settings, rule)
 
 
@@ -113,13 +113,13 @@ def listed(view: View, found: Episodes) -> None:
             on_select=picked,
             selection_mode="single-row",
         )
+    caption = "The share of stations that were extreme on each day. Blank days have no value."
     clickable_figure(
         plots.calendar_figure(found.days, table, place),
         "calendar",
         lambda place: session.update(episode=starts[place]),
         alt="Calendar of the share of stations that were extreme on each day",
-        caption="The share of stations that were extreme on each day."
-        + " Click an episode to see it below." * bool(starts),
+        caption=f"{caption} Click an episode to see it below." if starts else caption,
     )
     if place is None:
         return
@@ -167,10 +167,7 @@ def _day_map(found: Episodes, day: pd.Timestamp, unit: str) -> None:
     if table[["latitude", "longitude"]].dropna().empty:
         st.info("The stations have no coordinates, so there is no map.", icon=":material/info:")
         return
-    texts = [
-        "No value" if np.isnan(row.value) else f"{row.value:.4g} {unit}" + ", extreme" * row.extreme
-        for row in table.itertuples()
-    ]
+    texts = [_value_text(row.value, unit, row.extreme) for row in table.itertuples()]
     # Not quite the weak end of the scale, which would hide that a station reported.
     strength = table["extreme"].astype(float).where(table["value"].notna()).clip(0.2)
     show_map(
@@ -181,6 +178,12 @@ def _day_map(found: Episodes, day: pd.Timestamp, unit: str) -> None:
         caption=f"**{words.day_text(day)}: {table['extreme'].sum()} of {table['value'].count()} stations "
         "extreme** (large dots). Grey ones have no value.",
     )
+
+
+def _value_text(value: float, unit: str, extreme: bool) -> str:
+    if np.isnan(value):
+        return "No value"
+    return f"{value:.4g} {unit}, extreme" if extreme else f"{value:.4g} {unit}"
 
 
 def lengths_and_types(view: View, found: Episodes) -> None:

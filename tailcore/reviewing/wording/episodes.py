@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import and_list, counted
+from tailcore.wording.phrases import and_list, counted, named
 
 SEVERITY = "Severity grows with how high the values were, at how many stations, and for how long."
 
@@ -36,14 +36,19 @@ def too_few_for_rule(stations: int, needed: int) -> str:
 
 
 @worded
+def too_short(fewest: int, stations: pd.DataFrame) -> str:
+    return f"Left out, with under {fewest} days from which to tell their highest values: {named(stations)}."
+
+
+@worded
 def definition(share: float, least: int, limit: float | None, unit: str, level: float, seasonal: bool) -> str:
     many = f"at least {counted(least, 'station')} {'is' if least == 1 else 'are'}"
     if share:
-        floor = f" (and at least {least})" * (least > 1)
+        floor = f" (and at least {least})" if least > 1 else ""
         many = f"at least {100 * share:g}% of the reporting stations{floor} are"
-    own = (
-        f"in their own top {100 * (1 - level):.3g}% of days" + ", for the season, weekday and year" * seasonal
-    )
+    own = f"in their own top {100 * (1 - level):.3g}% of days"
+    if seasonal:
+        own += ", for the season, weekday and year"
     extreme = own if limit is None else f"above {limit:g} {unit}".strip()
     return f"An episode is a run of days on which {many} {extreme}."
 
@@ -75,7 +80,9 @@ def summary(table: pd.DataFrame, order: str, unit: str) -> str:
 
 
 def rate_text(rate: float) -> str:
-    return f"{rate:.0f}" if rate >= 9.95 else f"{rate:.1f}" if rate >= 0.095 else f"{rate:.2f}"
+    if rate >= 9.95:
+        return f"{rate:.0f}"
+    return f"{rate:.1f}" if rate >= 0.095 else f"{rate:.2f}"
 
 
 def lengths(days: pd.Series) -> str:
@@ -94,19 +101,11 @@ def types_hit(table: pd.DataFrame) -> str:
     if table["more_lower"].isna().all():
         return "There are too few episodes to compare station types."
     most, first = table[table["more_lower"] > 0], table[table["lead_days_lower"] > 0]
-    shares = (
-        and_list(f"{row.type} ({100 * row.hit:.0f} in 100)" for row in most.itertuples()) if len(most) else ""
-    )
-    hours = (
-        and_list(f"{row.type} (by {24 * row.lead_days:.1f} hours)" for row in first.itertuples())
-        if len(first)
-        else ""
-    )
-    return " ".join(
-        [
-            f"Hit more than the other types on an episode's day: {shares}."
-            if shares
-            else "No type is clearly hit most.",
-            f"Hit earlier on average: {hours}." if hours else "No type is clearly hit first.",
-        ]
-    )
+    on_most, on_first = "No type is clearly hit most.", "No type is clearly hit first."
+    if len(most):
+        shares = and_list(f"{row.type} ({100 * row.hit:.0f} in 100)" for row in most.itertuples())
+        on_most = f"Hit more than the other types on an episode's day: {shares}."
+    if len(first):
+        hours = and_list(f"{row.type} (by {24 * row.lead_days:.1f} hours)" for row in first.itertuples())
+        on_first = f"Hit earlier on average: {hours}."
+    return f"{on_most} {on_first}"
