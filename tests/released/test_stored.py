@@ -1,8 +1,11 @@
 """Files in stored/ were written by a release. They must open whole, so never write them anew."""
 
+import json
+
 import pytest
 
 import tailcore as tc
+from tailcore.choices import Choices
 from tests.released.results import HERE
 
 STORED = HERE / "stored"
@@ -66,3 +69,44 @@ def test_a_version_1_settings_file_with_days_and_covariates_opens_whole():
         **{"years": (2019, 2020), "mixed_pairs": True, "events": "days", "group_by": "area"},
         covariates=["season", "wind", "after:2020-03-15"],
     )
+
+
+@pytest.mark.parametrize("name", ["folder-pollutants-v1", "zip-pollutants-v1.zip"])
+def test_a_version_1_dataset_with_several_pollutants_opens_whole(name):
+    dataset = tc.load(STORED / name)
+    expected = {  # unit, frequency, statistic; the maxima's count, sum and n_obs; the days' count and sum
+        "NO2": ("µg/m³", "hourly", "max", 16, 1446.6, 9103, 448, 18470.8),
+        "CO": ("mg/m³", "hourly", None, 8, 642.9, 4659),
+        "NOX as NO2": ("µg/m³", "daily", None, 12, 1149.9, 347, 347, 14247.3),
+        "O3": ("µg/m³", "hourly", "max8h", 8, 783.7, 4607, 230, 9385.1),
+        "PM2.5": ("µg/m³", "daily", "mean", 12, 1060.8, 347, 347, 14141.0),
+    }
+    assert dataset.pollutants == tuple(expected)
+    for pollutant, figures in expected.items():
+        for network in (dataset.of(pollutant), tc.load(STORED / name, pollutant=pollutant)):
+            maxima, daily, stations = network.maxima, network.daily, network.stations
+            found = [network.unit, network.frequency, network.daily_statistic]
+            found += [len(maxima), round(maxima["value"].sum(), 1), maxima["n_obs"].sum()]
+            found += [] if daily is None else [len(daily), round(daily["value"].sum(), 1)]
+            assert tuple(found) == figures
+            assert (network.title, network.notes) == (f"Simulated {pollutant}", (f"A note on {pollutant}.",))
+            assert network.simulated and network.source.endswith(f"({pollutant}).")
+            assert stations["station_id"].tolist() == ["SIM01", "SIM02", "007", "=SIM04"]
+            assert stations["name"].tolist()[1:3] == ['Zürich, "Nord" (simulated)', "-Simulated 3"]
+            assert stations["area"].fillna("").tolist() == ["urban", "rural", "+urban", ""]
+            assert network.covariates["wind"].sum() == pytest.approx(357.83)
+            assert network.covariates["weather"].value_counts().to_dict() == {"calm": 62, "=windy": 58}
+    assert dataset.truth["range_km"] == 250 and dataset.of("PM2.5").truth == {"family": "gaussian"}
+    assert dataset.of("CO").measuring_stations["station_id"].tolist() == ["007", "=SIM04"]
+
+
+def test_a_version_1_settings_file_with_pollutants_and_choices_opens_whole():
+    text = (STORED / "settings-pollutants-v1.json").read_bytes()
+    assert tc.Settings.from_json(text) == tc.Settings(
+        events="days", level=0.9, pollutant="O3", with_pollutant="PM2.5", covariates=["weather"]
+    )
+    stored, opened = json.loads(text)["choices"], Choices.from_json(text)
+    assert [len(part) for part in stored.values()] == [5, 9, 5]
+    for name, part in stored.items():
+        for key, value in part.items():
+            assert getattr(getattr(opened, name), key) == (tuple(value) if isinstance(value, list) else value)
