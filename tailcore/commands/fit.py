@@ -6,8 +6,9 @@ from pathlib import Path
 from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, settings_from
-from tailcore.commands.output import print_notes, print_table, write_tables
+from tailcore.commands.output import csv_files, print_notes, print_table
 from tailcore.dependence import fit_dependence
+from tailcore.io.results import write_results
 from tailcore.wording.dependence import assumes_independence
 
 
@@ -31,11 +32,14 @@ def run(args: argparse.Namespace) -> None:
     print_notes(fit.notes)
     estimates = fit.estimates()
     if args.out:
-        write_tables(args.out, estimates=estimates, terms=fit.summary(), tests=fit.tests(), sizes=fit.sizes())
-        write_tables(args.out, chi=fit.chi.estimates())
+        files = csv_files(args.out, estimates=estimates, terms=fit.summary(), tests=fit.tests())
+        files |= csv_files(args.out, sizes=fit.sizes(), chi=fit.chi.estimates())
         if len(levels := fit.levels()):
-            write_tables(args.out, levels=levels)
-        (args.out / "settings.json").write_text(fit.settings.to_json(args.dataset), encoding="utf-8")
+            files |= csv_files(args.out, levels=levels)
+        files[args.out / "settings.json"] = fit.settings.to_json(args.dataset).encode()
+        # An earlier fit's levels would pass for this one's. In any other folder, the file is the user's.
+        refitted = (args.out / "estimates.csv").exists()
+        write_results(files, outdated=[args.out / "levels.csv"] if refitted else [])
         if settings.method == "published":
             print_notes([f"terms.csv and tests.csv: {assumes_independence()}"])
     print_table(estimates)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailcore.io.export import spreadsheet_csv
+from tailcore.io.results import write_results
 from tailcore.wording.importing import say
 
 
@@ -20,8 +21,14 @@ def print_notes(notes: Iterable[str]) -> None:
         print(say(note, "command"), file=sys.stderr)
 
 
+def csv_files(folder: Path, **tables: pd.DataFrame) -> dict[Path, bytes]:
+    """Each table as NAME.csv, without the byte-order mark that spoils a column's name in a script."""
+    return {
+        folder / f"{name}.csv": spreadsheet_csv(table).removeprefix(BOM_UTF8)
+        for name, table in tables.items()
+    }
+
+
 def write_tables(folder: Path, **tables: pd.DataFrame) -> None:
-    """Each table as NAME.csv, with no byte-order mark: in a script it would spoil the first column's name."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, table in tables.items():
-        (folder / f"{name}.csv").write_bytes(spreadsheet_csv(table).removeprefix(BOM_UTF8))
+    """All of them or none. With other files beside them, give `csv_files` to `write_results`."""
+    write_results(csv_files(folder, **tables))

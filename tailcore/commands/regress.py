@@ -7,7 +7,8 @@ from pathlib import Path
 
 from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.options import add_settings, number_list
-from tailcore.commands.output import print_notes, print_table, write_tables
+from tailcore.commands.output import csv_files, print_notes, print_table
+from tailcore.io.results import write_results
 from tailcore.io.tabular.tables import read_table
 from tailcore.regression import regress
 from tailcore.regression.options import SHARED, Options
@@ -48,11 +49,12 @@ def run(args: argparse.Namespace) -> None:
         fit = regress(table, args.columns, args.formula, executor=executor, **given)
     print_notes(fit.notes)
     estimates = fit.estimates()
+    files: dict[Path, bytes] = {}
     if args.out:
-        write_tables(args.out, estimates=estimates, terms=fit.summary(), effects=fit.effects())
+        files = csv_files(args.out, estimates=estimates, terms=fit.summary(), effects=fit.effects())
     if args.report:
         from tailcore.report.regression import regression_report
 
-        args.report.parent.mkdir(parents=True, exist_ok=True)
-        args.report.write_text(regression_report(fit, Path(args.table).name), "utf-8")
+        files[args.report] = regression_report(fit, Path(args.table).name).encode()
+    write_results(files)
     print_table(estimates)

@@ -1,7 +1,6 @@
 """``tailcore report``."""
 
 import argparse
-import os
 from pathlib import Path
 
 from tailcore.commands.cluster import add_scheduler, executor_from
@@ -9,6 +8,7 @@ from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, choices_from, settings_from
 from tailcore.commands.output import print_notes
 from tailcore.errors import SettingsError
+from tailcore.io.results import write_results
 from tailcore.report import build_report
 
 
@@ -31,13 +31,5 @@ def run(args: argparse.Namespace) -> None:
     with executor_from(args) as executor:
         margins = margins_from(args, settings, executor)
         text = build_report(margins, settings, brief=args.brief, choices=choices, executor=executor)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    draft = out.with_name(f".tailcore-{os.getpid()}.part")  # so that a failure leaves any older report whole
-    try:
-        draft.write_bytes(text.encode())
-        draft.replace(out)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(args.out)) from error
-    finally:
-        draft.unlink(missing_ok=True)
+    write_results({args.out: text.encode()})
     print_notes([f"Wrote {args.out}."])

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from tailcore.commands.cluster import add_scheduler, executor_from
-from tailcore.commands.output import print_notes, print_table, write_tables
+from tailcore.commands.output import csv_files, print_notes, print_table
+from tailcore.io.results import write_results
 from tailcore.settings import METHODS
 from tailcore.study.conclusions import check_conclusions
 from tailcore.study.run import REPETITIONS, Study, run_study
@@ -47,7 +48,7 @@ def _write(study: Study, folder: Path) -> None:
     from tailcore.report.study import study_page
 
     conclusions = check_conclusions(study)
-    write_tables(
+    files = csv_files(
         folder, summary=study.summary(), curves=study.curves, dummy=study.dummy, conclusions=conclusions
     )
-    (folder / "study.html").write_text(study_page(study), encoding="utf-8")
+    write_results(files | {folder / "study.html": study_page(study).encode()})

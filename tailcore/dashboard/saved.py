@@ -81,7 +81,7 @@ def network(name: str) -> Network:
         raise KeyError(name)
     try:
         files = [*(folder() / name).iterdir(), *(folder() / name).glob(f"{layout.POLLUTANTS}/*/*")]
-        stamps = sorted((str(file), file.stat().st_mtime_ns) for file in files)
+        stamps = sorted((str(file), file.stat().st_mtime_ns) for file in files if file.name[0] != ".")
     except OSError as error:
         raise DataError(f"{folder() / name} cannot be read: {error.strerror}.") from error
     return _load(folder() / name, stamps)

@@ -5,13 +5,16 @@ import itertools
 import os
 import shutil
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
+import filelock
 import pytest
 
 from tailcore.errors import DataError
-from tailcore.io.dataset import layout, storage, transaction
+from tailcore.io.dataset import layout, locking, storage, transaction
 from tests.io.layouts import DATASET
 
 STATIONS, MAXIMA, DESCRIPTION = layout.FILES
@@ -36,7 +39,8 @@ def filled(folder, contents):
 
 
 def on_disk(folder):
-    return {p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file() and not path.name.startswith(locking.LOCK))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 def dataset_in(folder):
@@ -159,8 +163,62 @@ def test_ctrl_c_or_a_fault_at_any_step_leaves_the_old_dataset_or_the_new(tmp_pat
     assert stop > 2 * len(OLD | NEW) and on_disk(folder) == NEW | OTHERS
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows has no lock on folders")
-def test_a_save_waits_for_a_reader(tmp_path):
+@pytest.fixture(params=["as it is", "Windows", "a drive without locks"])
+def system(request, monkeypatch):
+    def refuse(*args):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    if request.param == "Windows":
+        monkeypatch.setattr(locking, "sys", SimpleNamespace(platform="win32"))
+    elif request.param != "as it is":
+        monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+
+
+def test_an_interrupted_save_is_repaired_on_any_system(killed, system):
+    staged = [folder for folder in killed if {".tailcore-ready", ".tailcore-moving"} & {*os.listdir(folder)}]
+    assert len(staged) > len(NEW)
+    for number, folder in enumerate(staged):
+        (dataset_in if number % 2 else lambda path: transaction.recover_under(path, layout.members))(folder)
+        assert on_disk(folder) == NEW | OTHERS
+
+
+def test_a_lock_that_is_never_freed_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(locking, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(locking, "PATIENCE_S", 0.05)
+    with filelock.FileLock(tmp_path / locking.LOCK), ThreadPoolExecutor() as pool:
+        problem = pool.submit(save, tmp_path).exception()
+    assert isinstance(problem, DataError) and f"delete {tmp_path / locking.LOCK}" in str(problem)
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+def test_of_two_first_saves_at_once_the_second_finds_the_first(tmp_path, system, monkeypatch, overwrite):
+    network, both_waiting = storage.load(filled(tmp_path / "source", DATASET)), threading.Barrier(2)
+
+    def locked(folder, exclusive):
+        if folder == tmp_path:
+            both_waiting.wait(10)
+        return locking.locked(folder, exclusive=exclusive)
+
+    monkeypatch.setattr(transaction, "locked", locked)
+    with ThreadPoolExecutor() as pool:
+        saves = [pool.submit(storage.save, network, tmp_path / "new", overwrite=overwrite) for _ in range(2)]
+    problems = [str(save.exception()) for save in saves if save.exception()]
+    assert ["overwrite=True" in problem for problem in problems] == ([] if overwrite else [True])
+    assert storage.load(tmp_path / "new").maxima.equals(network.maxima)
+
+
+@pytest.mark.parametrize("name", ["new", "."])
+def test_a_full_disk_names_the_folder(tmp_path, monkeypatch, name):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="No space") as raised:
+        save(filled(tmp_path, OLD) / name)
+    assert raised.value.filename == str(tmp_path / name) and on_disk(tmp_path) == OLD
+
+
+def test_a_save_waits_for_a_reader(tmp_path, system):
     writer = threading.Thread(target=save, args=[filled(tmp_path, OLD)])
     with transaction.reading(tmp_path, layout.members):
         writer.start()

@@ -105,8 +105,7 @@ def test_a_version_1_settings_file_with_pollutants_and_choices_opens_whole():
     assert tc.Settings.from_json(text) == tc.Settings(
         events="days", level=0.9, pollutant="O3", with_pollutant="PM2.5", covariates=["weather"]
     )
-    stored, opened = json.loads(text)["choices"], Choices.from_json(text)
+    stored, opened = json.loads(text)["choices"], Choices.from_json(text).to_dict()
     assert [len(part) for part in stored.values()] == [5, 9, 5]
     for name, part in stored.items():
-        for key, value in part.items():
-            assert getattr(getattr(opened, name), key) == (tuple(value) if isinstance(value, list) else value)
+        assert part.items() <= json.loads(json.dumps(opened[name])).items()

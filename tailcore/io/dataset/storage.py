@@ -3,8 +3,9 @@
 import io
 import os
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -108,7 +109,40 @@ def load(
 ) -> Network:
     """Read a dataset folder, a dataset zip or a built-in example.
 
-    Of several pollutants, this reads `pollutant` or the main one. `Network.of` reads another when asked.
+    Only one pollutant and one statistic of its days are read. `Network.of` and `Network.with_statistic` read
+    the others when asked, so leave the files in place.
+
+    Parameters
+    ----------
+    name_or_path
+        A folder, a zip, or "france-simulated", "germany-pm10" or "towns-simulated". A dataset folder with
+        an example's name takes precedence.
+    pollutant
+        One of the dataset's, whatever its case or punctuation. By default the main one.
+    statistic
+        "mean", "max" or "max8h": which of the day's stored statistics `Network.daily` holds. By default
+        the dataset's ``daily_statistic``.
+
+    Returns
+    -------
+    Network
+        Its `notes` say what was left out, at import and now.
+
+    Raises
+    ------
+    DataError
+        If there is no dataset there, or a file has a fault. The message names the file and the row.
+    SettingsError
+        If the dataset lacks the pollutant or the statistic.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> network = tc.load("towns-simulated", pollutant="pm10")
+    >>> network.pollutant, network.daily_statistic, len(network.stations)
+    ('PM10', 'mean', 44)
+    >>> network.pollutants
+    ('NO2', 'O3', 'PM10')
     """
     with _opened(name_or_path) as (path, sources):
         names = [source.file_name.lower() for source in by_pollutant(sources)[0]]
@@ -156,15 +190,49 @@ def check_destination(folder: str | os.PathLike[str], *, overwrite: bool = False
         raise DataError(f"{folder} is a file, but a dataset needs a folder.")
     if folder.is_dir():
         with transaction.reading(folder, members) as held:
-            if held and not overwrite:
-                raise DataError(folder_taken(str(folder), min(held)))
+            _check_free(folder, overwrite, held)
+
+
+def _check_free(folder: Path, overwrite: bool, held: Collection[str]) -> None:
+    if held and not overwrite:
+        raise DataError(folder_taken(str(folder), min(held)))
 
 
 def save(network: Network, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write a dataset folder with every pollutant, whole or not at all. Other files in it are left alone."""
+    """Write a dataset folder, whole or not at all.
+
+    Every pollutant and every statistic of its days is written, whichever of them `network` shows.
+
+    Parameters
+    ----------
+    network
+        From `load`, `import_files` or `Network`.
+    folder
+        Made if it does not exist. Files in it that belong to no dataset are left alone.
+    overwrite
+        Replace a dataset that is already there, with all its pollutants.
+
+    Raises
+    ------
+    DataError
+        If the folder holds a dataset and `overwrite` is false, or a date lies outside the years that
+        `load` reads.
+    OSError
+        If the files cannot be written, as on a full disk. Any earlier dataset is then unchanged.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import tailcore as tc
+    >>> network = tc.load("germany-pm10")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     tc.save(network, folder)
+    ...     tc.load(folder).daily.equals(network.daily)
+    True
+    """
     files = _contents(network, _plain_csv, guarded=False)
     check_destination(folder, overwrite=overwrite)
-    transaction.replace_files(Path(folder), files, members)
+    transaction.replace_files(Path(folder), files, members, partial(_check_free, Path(folder), overwrite))
 
 
 def to_zip(network: Network) -> bytes:

@@ -11,12 +11,13 @@ Each stage can be taken up again, and one rename leads to the next.
 
 import os
 import shutil
-import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tailcore.errors import DataError
+from tailcore.io.dataset.locking import locked, opened
+from tailcore.io.results import naming, write_new
 
 _DRAFT, _READY, _MOVING = ".tailcore-draft", ".tailcore-ready", ".tailcore-moving"
 
@@ -28,17 +29,29 @@ nothing of the stages cannot take a part for the whole.
 """
 
 
-def replace_files(folder: Path, contents: Mapping[str, bytes], members: Members) -> None:
-    """Put `contents`, by relative path, in place of the folder's `members`. Other files stay."""
+def replace_files(
+    folder: Path,
+    contents: Mapping[str, bytes],
+    members: Members,
+    check: Callable[[list[str]], None] | None = None,
+) -> None:
+    """Put `contents`, by relative path, in place of the folder's `members`. Other files stay.
+
+    `check` sees the members that would go, once no other process can change them, and may raise.
+    """
     if not folder.is_dir():
         folder.parent.mkdir(parents=True, exist_ok=True)
-        with _locked(folder.parent, exclusive=True):
-            _commit(folder.with_name(f"{_DRAFT}-{folder.name}"), contents, members, folder)
-        return
-    with _locked(folder, exclusive=True):
+        with locked(folder.parent, exclusive=True), naming(folder):
+            if not folder.is_dir():  # another process may have made it while this one waited
+                _commit(folder.with_name(f"{_DRAFT}-{folder.name}"), contents, members, folder)
+                return
+    with locked(folder, exclusive=True):
         _finish(folder, members)
+        if check:
+            check(members(folder))
         try:
-            _commit(folder / _DRAFT, contents, members, folder / _READY)
+            with naming(folder):
+                _commit(folder / _DRAFT, contents, members, folder / _READY)
             _finish(folder, members)
         except KeyboardInterrupt:
             _finish(folder, members)  # a moment's work, which leaves a folder that any program can read
@@ -49,8 +62,8 @@ def recover(folder: Path, members: Members) -> None:
     """Complete a change that was cut short, if there is one and the folder may be written to."""
     if _staged(folder, _READY) or _staged(folder, _MOVING):
         # Without the lock, the change might be one that another process is still making.
-        with _locked(folder, exclusive=True) as locked, suppress(DataError):
-            if locked:
+        with locked(folder, exclusive=True) as held, suppress(DataError):
+            if held:
                 _finish(folder, members)
 
 
@@ -70,7 +83,7 @@ def recover_under(folder: Path, members: Members) -> None:
 def reading(folder: Path, members: Members) -> Iterator[dict[str, Path]]:
     """Where each member is, by its relative path. A change waits until the block ends."""
     recover(folder, members)
-    with _locked(folder, exclusive=False):
+    with locked(folder, exclusive=False):
         if _staged(folder, _READY):
             places = [folder / _READY]
         elif _staged(folder, _MOVING):
@@ -93,10 +106,7 @@ def _commit(draft: Path, contents: Mapping[str, bytes], members: Members, target
         draft.mkdir()
         for name, content in contents.items():
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            with (draft / name).open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+            write_new(draft / name, content)
         if foreign := sorted(set(contents).difference(members(draft))):
             raise DataError(f"{foreign[0]} cannot be a file of a dataset.")
         _sync_folders(draft, list(contents))
@@ -146,29 +156,5 @@ def _delete(folder: Path, name: str) -> None:
 def _sync_folders(folder: Path, names: list[str]) -> None:
     """Keep the stages in order through a power cut, where the system can: Windows opens no folders."""
     for path in {folder, *(folder / parent for name in names for parent in Path(name).parents)}:
-        with suppress(OSError), _opened(path) as descriptor:
+        with suppress(OSError), opened(path) as descriptor:
             os.fsync(descriptor)
-
-
-@contextmanager
-def _opened(folder: Path) -> Iterator[int]:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        yield descriptor
-    finally:
-        os.close(descriptor)
-
-
-@contextmanager
-def _locked(folder: Path, *, exclusive: bool) -> Iterator[bool]:
-    """Wait for the folder, and say if it is locked: Windows and some network drives have no such lock."""
-    with ExitStack() as stack:
-        locked = False
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):
-                descriptor = stack.enter_context(_opened(folder))
-                fcntl.flock(descriptor, fcntl.LOCK_EX if exclusive else fcntl.LOCK_SH)
-                locked = True
-        yield locked
