@@ -1,5 +1,7 @@
 """Checks joint risks against unseen data, their intervals against a known truth, and their speed.
 
+python benchmarks/joint_risk.py replay DATASET ...
+python benchmarks/joint_risk.py agreement DATASET ...
 python benchmarks/joint_risk.py held-out DATASET --events days
 python benchmarks/joint_risk.py coverage --events days --networks 100
 python benchmarks/joint_risk.py speed DATASET --events days
@@ -9,20 +11,25 @@ import argparse
 import time
 from dataclasses import replace
 from functools import cache, partial
+from itertools import islice
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, xlogy
 
+from tailcore.alerting import alerts
 from tailcore.dates import DAYS_A_YEAR, months_of, weekdays
+from tailcore.dependence.findings import findings
+from tailcore.dependence.fit import fit_dependence
 from tailcore.errors import TailcoreError
 from tailcore.geo import great_circle_km
 from tailcore.inference.resampling import Resampling
 from tailcore.io.dataset.storage import load
 from tailcore.margins import fit_margins, gev
 from tailcore.reviewing.pair_estimates import estimate_pairs
+from tailcore.risk.counts import expected_counts
 from tailcore.risk.model import fit_joint_model, model_for
-from tailcore.risk.pair import assess
+from tailcore.risk.pair import assess, joint_risk
 from tailcore.risk.reach import chance_elsewhere
 from tailcore.risk.return_curves import return_curves
 from tailcore.risk.stations import station_pair
@@ -116,6 +123,99 @@ def held_out(args):
         print(pd.DataFrame(rows).T.to_string(float_format="{:.0f}".format), flush=True)
 
 
+def random_pairs(margins, settings, rng):
+    """Endless pairs of stations that have a replay, all with one model."""
+    source, ids = (
+        cache(partial(fit_joint_model, margins, settings)),
+        margins.stations["station_id"].to_numpy(),
+    )
+    while True:
+        pair = station_pair(
+            margins, tuple(rng.choice(ids, 2, replace=False)), settings, source, estimate_pairs
+        )
+        if pair.replay is not None:
+            yield pair
+
+
+def high_levels(pair, year):
+    """From common to very rare. Each is a quantile that holds in the worse part of the year."""
+    for share in (0.9, 0.96, 0.985, 0.995, 0.998):
+        yield tuple(np.quantile(pair.levels(pair.steps_in(year), [share, share]), 0.75, axis=1))
+
+
+def held_out_counts(network, held, pairs, rng):
+    """For so many pairs, the count in one of the `held` years, and what each method expects without them."""
+    values = network.daily.pivot(index="date", columns="station_id", values="value")
+    margins = fit_margins(without(network, np.add.outer(held * 12, np.arange(12)), "days"), events="days")
+    for pair in random_pairs(margins, Settings(events="days", bootstrap=0), rng):
+        shared = values[list(pair.ids)].dropna()
+        days = shared.groupby(shared.index.year).size()
+        years = days.index[1:-1][days.iloc[1:-1] > 300].intersection(held)
+        if years.empty:
+            continue
+        year = int(rng.choice(years))
+        steps = pair.steps_in(year)
+        for levels in high_levels(pair, year):
+            replay = pair.replay.replay(pair.replay.thresholds(levels, year), year)
+            rates = {
+                "model": pair.link(steps)(*pair.chances(steps, levels)).sum(),
+                "replay": replay.rate(),
+                "answer": expected_counts(pair, levels, year, 1).both[0].sum(),
+            }
+            observed = (shared[shared.index.year == year] > list(levels)).all(axis=1).sum()
+            yield {"shown": replay.basis == "replay", "observed": observed} | {
+                name: rate * days[year] / len(steps) for name, rate in rates.items()
+            }
+        pairs -= 1
+        if not pairs:
+            return
+
+
+def replay(args):
+    """Every third year but the first and the last is held out in turn, from margins, replay and model."""
+    methods, rng = ["model", "replay", "answer"], np.random.default_rng(args.seed)
+    for dataset in args.datasets:
+        network = replace(load(dataset), others=(), position=0)
+        years = np.unique(network.daily["date"].dt.year)[1:-1]
+        table = pd.DataFrame(
+            row for fold in range(3) for row in held_out_counts(network, years[fold::3], args.pairs // 3, rng)
+        )
+        observed = table["observed"]
+        for name in methods:
+            expected = table[name].clip(0.001)  # a rate of 0 would make one day's deviance endless
+            table[f"{name}'s deviance"] = 2 * (xlogy(observed, observed / expected) - observed + expected)
+        groups = table.groupby("shown")
+        print(f"\n{network.title}: means, by whether the record shows the rate")
+        print(groups.mean().assign(cases=groups.size()).round(2).to_string(), flush=True)
+
+
+def agreement(args):
+    """With `alerts` at one limit for both; and how far a rate ever rises as one level does, by 1% a step."""
+    rng = np.random.default_rng(args.seed)
+    for dataset in args.datasets:
+        margins = fit_margins(load(dataset), events="days")
+        by_answer, by_model, rises = [], [], []
+        for pair in islice(random_pairs(margins, Settings(events="days", bootstrap=0), rng), args.pairs):
+            year, limit = int(rng.choice(pair.shared["year"])), np.quantile(pair.shared["first"], 0.97)
+            steps, levels = pair.steps_in(year), (limit, limit)
+            rule = alerts(margins, limit=limit, at_least=2, station_ids=pair.ids).table.set_index("year")
+            if rule["basis"][year] == "replay":
+                rate = rule["expected"][year]
+                by_answer.append(expected_counts(pair, levels, year, 1).both[0].sum() / rate - 1)
+                by_model.append(pair.link(steps)(*pair.chances(steps, levels)).sum() / rate - 1)
+            if len(rises) < args.pairs // 4:
+                higher = limit * 1.01 ** np.arange(40)
+                rates = [expected_counts(pair, (x, limit), year, 1).both[0].sum() + 1e-9 for x in higher]
+                rises.append(np.max(rates / np.minimum.accumulate(rates)) - 1)
+        print(
+            f"{margins.network.title}: of {len(by_answer)} rates that the record shows, joint_risk is within "
+            f"10% for {np.mean(np.abs(by_answer) <= 0.1):.0%} (at most {np.abs(by_answer).max():.1%} off), "
+            f"the model alone for {np.mean(np.abs(by_model) <= 0.1):.0%}. The rate rises with the level for "
+            f"{np.sum(np.array(rises) > 0.001)} of {len(rises)} pairs, by at most {max(rises):.0%}.",
+            flush=True,
+        )
+
+
 class MonthlyMargin:
     """A Gumbel law, higher in winter, and falling."""
 
@@ -192,7 +292,7 @@ def intervals_of(case, events, seed, bootstrap):
         tuple(stations["station_id"][[0, partner]]),
         settings,
         source,
-        estimate_pairs(margins, settings),
+        estimate_pairs,
     )
     for chance in margin.chances:
         level = float(margin.quantile(1 - chance, steps[:1])[0])
@@ -205,6 +305,7 @@ def intervals_of(case, events, seed, bootstrap):
         }
         if events == "days":
             truth["first_days_a_year"] = own.sum()
+            truth["second_given_first_all_year"] = both.sum() / own.sum()
         for name, true in truth.items():
             low, high = table.loc[name, ["lower", "upper"]]
             yield (
@@ -243,15 +344,24 @@ def speed(args):
         print(f"{name}: {time.perf_counter() - wall:.2f} s, {time.process_time() - cpu:.2f} s of CPU")
         return result
 
-    margins, settings = fit_margins(load(args.dataset), events=args.events), Settings(events=args.events)
+    network = load(args.dataset)
+    if network.daily is None and args.events == "days":
+        network = simulate_days(stations=network.stations, gaps=0.1)
+    margins, settings = fit_margins(network, events=args.events), Settings(events=args.events)
+    # A copy of the margins has none of the results that are kept with them.
+    timed("for comparison, the Dependence page's fit", lambda: findings(fit_dependence(replace(margins))))
     ids, year = tuple(margins.stations["station_id"][:2]), int(np.median(margins.months)) // 12
-    source = cache(
-        lambda pooled: fit_joint_model(margins, settings, pooled).with_bootstrap(settings.bootstrap)
-    )
-    pair = timed("the model, with replicates", lambda: station_pair(margins, ids, settings, source))
-    for name, p in (("first answer", 0.9), ("other levels", 0.95)):
-        levels = tuple(float(margins.quantile(id_, year, 1, p)) for id_ in ids)
-        timed(name, partial(assess, pair, levels, year, 1))
+
+    def levels_at(p):
+        return tuple(float(margins.quantile(id_, year, 1, p)) for id_ in ids)
+
+    for name, p in (("common", 0.9), ("rare", 0.9995)):
+        levels = dict(zip(ids, levels_at(p), strict=True))
+        timed(
+            f"joint_risk at {name} levels", partial(joint_risk, replace(margins), levels, year=year, month=1)
+        )
+    pair = station_pair(margins, ids, settings, cache(partial(fit_joint_model, margins, settings)))
+    timed("the model, without replicates", lambda: pair.model)
     timed("return curves", lambda: return_curves(pair, year, None))
     timed("map", lambda: chance_elsewhere(estimate_pairs(margins, settings), ids[0]))
 
@@ -274,5 +384,14 @@ if __name__ == "__main__":
             command.add_argument("--bootstrap", type=int, default=100)
         else:
             command.add_argument("dataset")
+    for run, purpose in (
+        (replay, "the replay against the tail model, on held-out years"),
+        (agreement, "joint_risk against alerts"),
+    ):
+        command = commands.add_parser(run.__name__, help=purpose)
+        command.add_argument("datasets", nargs="+")
+        command.add_argument("--pairs", type=int, default=150 if run is replay else 40)
+        command.add_argument("--seed", type=int, default=1000)
+        command.set_defaults(run=run)
     arguments = parser.parse_args()
     arguments.run(arguments)

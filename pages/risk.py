@@ -14,9 +14,8 @@ from tailcore.dashboard.panels.risk_alerts import alert_rule
 from tailcore.dashboard.panels.risk_question import Question
 from tailcore.plots import risk as plots
 from tailcore.plots.maps import value_map
-from tailcore.risk.pair import JointRisk, assess
+from tailcore.risk.pair import JointRisk
 from tailcore.risk.reach import chance_elsewhere
-from tailcore.risk.return_curves import return_curves
 from tailcore.risk.stations import StationPair
 
 RULE, PAIR, FURTHER = "Alert rule", "Two stations", "Return curves and map"
@@ -82,17 +81,19 @@ def years(answer: JointRisk) -> None:
         "years",
         alt="Observed and expected counts by year",
         caption=f"Over the {events} that both report, so a year with gaps has fewer.",
-        help="The model follows the slow trend, and not each year's weather.",
+        help="The expected count follows the slow trend, and not each year's weather.",
     )
 
 
 def two_stations() -> None:
     question = risk_question.ask(view)
     asked = pair, levels, year, month = question.pair, question.levels, question.year, question.month
-    draft = assess(*asked)
+    with st.spinner("Learning how the stations go together…"):
+        draft = risk.draft(*asked)
 
     def answered(draw: Callable[[JointRisk], None]) -> None:
-        view.in_two_steps(draw, draft, partial(risk.with_intervals, *asked), ready=risk.has_intervals(pair))
+        ready = risk.has_intervals(pair, draft)
+        view.in_two_steps(draw, draft, partial(risk.with_intervals, *asked), ready=ready)
 
     answered(partial(risk.headline, pair=pair, levels=levels, year=year, month=month))
     left, right = st.columns(2, gap="medium")
@@ -102,8 +103,11 @@ def two_stations() -> None:
         answered(partial(seasons, question))
     with st.expander("Details", icon=":material/table:"):
         answered(partial(details, question))
+    if draft.basis == "replay":
+        display.notes(pair.margins.notes)
+        return
     display.notes([*pair.margins.notes, *pair.model.notes])
-    with st.expander("The formulas", icon=":material/function:"):
+    with st.expander("The tail model's formulas", icon=":material/function:"):
         st.markdown(FORMULAS)
 
 
@@ -118,7 +122,9 @@ def curves(question: Question) -> None:
     names = pair.labels if pair.settings.with_pollutant else [view.labels[id_] for id_ in pair.ids]
     titles = list(map(risk_question.with_unit, names, pair.sides))
     dots = pair.shared_as_in(year) if moved and len(pair.shared) else pair.shared
-    plot = plots.return_curves_figure(return_curves(pair, year, only), dots, levels, only, titles)
+    with st.spinner("Learning how the stations go together…"):
+        table = risk.curves(pair, year, only)
+    plot = plots.return_curves_figure(table, dots, levels, only, titles)
     which = f"{plots.MOST_DOTS:,} highest" if len(dots) > plots.MOST_DOTS else "observed"
     caption = (
         f"In a year like {year}, the two levels at any point of a curve are passed together that often. "

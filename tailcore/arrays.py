@@ -20,3 +20,9 @@ def totals_by(group: Ints, rows: Floats, groups: int) -> Floats:
     totals = np.zeros((groups, *rows.shape[1:]))
     np.add.at(totals, group, rows)
     return totals
+
+
+def symmetric_root(covariance: Floats) -> Floats:
+    """Of a covariance. Unlike the axes themselves, it is the same however a solver turns them."""
+    variances, axes = np.linalg.eigh(covariance)
+    return (axes * np.sqrt(variances.clip(0))) @ axes.T

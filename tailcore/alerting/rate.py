@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from tailcore.alerting.level_error import shift_half_width
+from tailcore.alerting.margin_error import shift_half_width
 from tailcore.alerting.replay import FEWEST_SPELLS, Replay
 from tailcore.arrays import Floats, ratio
 from tailcore.inference.estimate import Estimate

@@ -15,7 +15,8 @@ from tailcore.margins.result import Margins
 from tailcore.margins.scores import EDGE
 from tailcore.memory import remembered
 
-_FAR = 8.0  # a score that no day reaches
+FAR = 8.0
+"""A score that no day reaches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ def threshold_of(law: DailyLaw, design: Floats, limit: Floats) -> Floats:
     chance = law.cdf_on(design, limit)
     # `cdf` stays level under the lowest residual, but every day above the floor passes such a limit.
     chance = np.where(chance == law.residuals.lowest, law.floor_share, chance)
-    return ndtri(chance).clip(-_FAR, _FAR)
+    return ndtri(chance).clip(-FAR, FAR)
 
 
 @remembered(kept=4)

@@ -2,7 +2,7 @@
 
 Refits of the chosen margins would inherit their shrinkage, and could never show a trend or a season that
 the tests had dropped. By months, the draws therefore come from the normal approximation to a fit with every
-term in. Daily margins drop no term; see `daily_draws`.
+term in. Daily margins drop no term; see `alerting.margin_error`.
 """
 
 from dataclasses import replace
@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, ndtr, ndtri
 
-from tailcore.arrays import Floats
+from tailcore.alerting import margin_error
+from tailcore.arrays import Floats, symmetric_root
 from tailcore.covariates.lookup import in_margins, look_up
 from tailcore.margins import gev, terms
 from tailcore.margins.levels import monthly_steps
@@ -19,7 +20,6 @@ from tailcore.margins.likelihood import shape_of
 from tailcore.margins.result import GevParameters, Margins
 from tailcore.margins.scaling import station_loss
 from tailcore.margins.selection import fit_every_term
-from tailcore.risk.daily_draws import daily_chance_draws
 from tailcore.risk.stations import StationPair
 from tailcore.risk.steps import dates_of
 
@@ -41,47 +41,52 @@ def chance_draws(
     Each of `count` replicates gets several draws, or one from daily laws, which resample the same months.
     None if the margins are given, or if a station's fuller fit fails.
     """
-    margins, asked = pair.margins, list(zip(pair.sides, pair.rows, levels, strict=True))
-    if margins.kind == "uniform" or not count:
+    if pair.margins.kind == "uniform" or not count:
         return None
-    if margins.laws:
-        dates, resampling = dates_of(steps), replace(pair.settings.resampling, replicates=count)
-        by_day = [daily_chance_draws(side, row, dates, level, resampling) for side, row, level in asked]
-        return np.array(by_day)[..., None]
+    if pair.margins.laws:
+        return _daily_draws(pair, levels, steps, count)[..., None]
     covariance = _score_covariance(pair)
     rng = np.random.default_rng([pair.settings.seed, 1])
-    pool = count * _DRAWS_A_REPLICATE
-    order = np.lexsort(([str(side.network.pollutant) for side in pair.sides], pair.ids))
-    independent = rng.standard_normal((2, pool, terms.SIZE))[order]  # whichever is named first
-    noise = np.tensordot(_symmetric_root(covariance), independent, 1)
-    if margins.kind == "rank":
-        # Days come in runs, so many of them count as one. Noise that wide would leave the beta law's range.
-        effective_share = 1 / covariance.diagonal()[:, None, None].clip(1) if margins.events == "days" else 1
-        lengths = np.array([np.isfinite(side.uniform[row]).sum() for side, row, _ in asked])
-        places = effective_share * lengths[:, None, None] + 1
-        chances = pair.chances(steps[:1], levels)[:, None]
-        drawn = betaincinv(
-            places * chances, places * (1 - chances), ndtr(noise[..., :1] * np.sqrt(effective_share))
-        )
-        return _by_replicate(np.broadcast_to(drawn, (2, pool, len(steps))))
+    independent = rng.standard_normal((2, count * _DRAWS_A_REPLICATE, terms.SIZE))[pair.places]
+    noise = np.tensordot(symmetric_root(covariance), independent, 1)
+    if pair.margins.kind == "rank":
+        return _by_replicate(_rank_draws(pair, levels, steps, covariance, noise[..., :1]))
     draws = []
-    for (side, row, level), station_noise in zip(asked, noise, strict=True):
-        if (parameters := _parameter_draws(side, row, station_noise)) is None:
+    for side, row, level, station_noise in zip(pair.sides, pair.rows, levels, noise, strict=True):
+        parameters = _parameter_draws(side, row, station_noise)
+        if parameters is None:
             return None
-        draws.append(
-            1 - gev.cdf(level, *parameters.at(np.arange(pool)[:, None], steps["year"], steps["month"]))
-        )
+        each_draw = np.arange(len(station_noise))[:, None]
+        draws.append(1 - gev.cdf(level, *parameters.at(each_draw, steps["year"], steps["month"])))
     return _by_replicate(np.array(draws))
+
+
+def _daily_draws(pair: StationPair, levels: tuple[float, ...], steps: pd.DataFrame, count: int) -> Floats:
+    resampling = replace(pair.settings.resampling, replicates=count)
+    draws = []
+    for (weather, row), level, place in zip(pair.weathers, levels, pair.places, strict=True):
+        rng = np.random.default_rng([resampling.seed, 2, place])
+        draws.append(margin_error.chance_draws(weather, row, dates_of(steps), level, resampling, rng))
+    return np.array(draws)
+
+
+def _rank_draws(
+    pair: StationPair, levels: tuple[float, ...], steps: pd.DataFrame, covariance: Floats, noise: Floats
+) -> Floats:
+    """From the beta law of an order statistic. A rank margin is the same on every step."""
+    # Days come in runs, so many of them count as one. Noise that wide would leave the beta law's range.
+    effective_share = np.ones((2, 1, 1))
+    if pair.margins.events == "days":
+        effective_share /= covariance.diagonal()[:, None, None].clip(1)
+    lengths = [np.isfinite(side.uniform[row]).sum() for side, row in zip(pair.sides, pair.rows, strict=True)]
+    places = effective_share * np.array(lengths)[:, None, None] + 1
+    chances = pair.chances(steps[:1], levels)[:, None]
+    drawn = betaincinv(places * chances, places * (1 - chances), ndtr(noise * np.sqrt(effective_share)))
+    return np.broadcast_to(drawn, (*noise.shape[:2], len(steps)))
 
 
 def _by_replicate(draws: Floats) -> Floats:
     return draws.reshape(2, -1, _DRAWS_A_REPLICATE, draws.shape[-1]).swapaxes(2, 3)
-
-
-def _symmetric_root(covariance: Floats) -> Floats:
-    """Unlike the axes themselves, it is the same whichever way the solver turns them."""
-    variances, axes = np.linalg.eigh(covariance)
-    return (axes * np.sqrt(variances.clip(0))) @ axes.T
 
 
 def _score_covariance(pair: StationPair) -> Floats:
@@ -98,10 +103,10 @@ def _score_covariance(pair: StationPair) -> Floats:
 def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters | None:
     """One set of parameters for each row of `noise`, where a network's would have one a station."""
     months, values, steps = margins.months, margins.values[[row]], None
-    if names := in_margins(margins.network, margins.covariates):
-        steps = monthly_steps(
-            look_up(margins.network, names, "months", margins.starts), margins.starts, values
-        )
+    names = in_margins(margins.network, margins.covariates)
+    if names:
+        covariates = look_up(margins.network, names, "months", margins.starts)
+        steps = monthly_steps(covariates, margins.starts, values)
         values = (values - steps[0]) / steps[1]
     values = np.pad(values[0], (months[0] % 12, 11 - months[-1] % 12), constant_values=np.nan)
     loss, scaling = station_loss(values.reshape(1, -1, 12))

@@ -1,71 +1,72 @@
 """Joint risk for two stations and two levels in measured units."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Floats, Ints
 from tailcore.checks import check_number
-from tailcore.dependence import pollutants
 from tailcore.errors import FitError, SettingsError
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
-from tailcore.risk import cautions
-from tailcore.risk.margin_draws import chance_draws
+from tailcore.reviewing.pair_estimates import estimate_pairs
+from tailcore.risk import cautions, tables
+from tailcore.risk.counts import Basis, expected_counts
 from tailcore.risk.model import JointModel, fit_joint_model
-from tailcore.risk.pair_shift import pairs_if_any
 from tailcore.risk.record import PairRecord, Runs
 from tailcore.risk.stations import StationPair, station_pair
 from tailcore.settings import Settings
-from tailcore.tail.bands import percentiles
 
-MONTHS = np.arange(1, 13)
 LARGEST_LEVEL = 1e15
-SEASONS = pollutants.SEASONS
 
 
 @dataclass(frozen=True, eq=False)
 class JointRisk:
-    """The answer for one pair, two levels, a year and a month.
+    """What `joint_risk` found for one pair, two levels, a year and a month. Treat the frames as read-only.
 
     Attributes
     ----------
-    table
-        ``estimate, lower, upper, independent``, indexed by quantity. ``first``, ``second``, ``both``,
-        ``second_given_first`` and ``first_given_second`` are chances in the chosen month.
-        ``return_years_this_month`` is the mean number of years between such events in that calendar month,
-        and ``return_years_any_month`` between such months of any season, both under the chosen year's
-        conditions. ``independent`` is the figure for independent stations with the same margins.
+    table : pandas.DataFrame
+        ``estimate, lower, upper, independent``, indexed by quantity. The limits are of a 95% interval, and
+        ``independent`` is the figure for unrelated stations with the same margins. The quantities are:
 
-        By day, a chance is that for a day of the month picked at random. A return period is 1 over the
-        expected number of such days a year; they come in runs, so spells are further apart than that. More
-        rows follow: ``days_a_year`` and ``days_this_month`` for both, ``first_days_a_year``,
-        ``second_days_a_year`` and ``second_given_first_all_year``.
-    by_month
+        - ``first``, ``second``, ``both``, ``second_given_first``, ``first_given_second``: chances in the
+          chosen month or, by day, on a day of it picked at random.
+        - ``return_years_this_month``, ``return_years_any_month``: 1 over the expected number of such months
+          or days a year, counting the chosen calendar month or all twelve. Days come in runs, so spells are
+          further apart than that.
+        - By day, ``days_a_year`` and ``days_this_month`` for both, then ``first_days_a_year``,
+          ``second_days_a_year`` and ``second_given_first_all_year``.
+    by_month : pandas.DataFrame
         The chance of both in each month of the year: ``month, estimate, lower, upper, independent``. By day,
         ``days, days_lower, days_upper, days_independent`` give the same as days in the month.
-    by_season
-        The expected number of such months or days: ``season, estimate, lower, upper, independent``.
-    observed
+    observed : pandas.DataFrame
         Over the months that the two share: ``period, event, months, observed, expected, independent``.
         The period is ``any month``, ``this month`` or ``this year``, and the event ``first``, ``second``
         or ``both``. Each month is expected with its own season and year. By day, read days for months.
-    by_year
-        The same for ``both`` in each year: ``year, months`` or ``days, observed, expected, independent``.
-    runs
-        By day, how the observed days fell into spells: its ``days``, ``spells``, ``longest`` and ``cut``.
-    extrapolations
+    extrapolations : tuple of str
         Why the figures go beyond the data; empty if they do not.
-    warnings
+    warnings : tuple of str
         Faults in the fits behind the figures; empty if none was found.
-    notes
-        How the figures were made and what they assume, as plain sentences.
+    notes : tuple of str
+        How the figures were made and what they assume.
+    by_season : pandas.DataFrame
+        The expected number of such months or days: ``season, estimate, lower, upper, independent``.
+    by_year : pandas.DataFrame
+        `observed` for ``both`` in each year: ``year, months`` or ``days, observed, expected, independent``.
+    runs : Runs or None
+        By day, how the observed days fell into spells: its ``days``, ``spells``, ``longest`` and ``cut``.
+    basis : {"replay", "handover", "model"}
+        Where the figures come from: the pair's own days, as in `alerts`; the tail model, from where those
+        run out; or the network's model alone.
+
+    See Also
+    --------
+    joint_risk : Makes one, and has an example.
     """
 
     table: pd.DataFrame
@@ -77,6 +78,7 @@ class JointRisk:
     by_season: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     by_year: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     runs: Runs | None = None
+    basis: Basis = "model"
 
 
 @takes_margins
@@ -91,21 +93,62 @@ def joint_risk(
     progress: Progress | None = None,
     **options: Any,
 ) -> JointRisk:
-    """The chance that two stations' monthly maxima both exceed their levels, with 95% intervals.
+    """How often two stations pass their levels on the same day, or in the same month.
 
-    On daily margins, or with ``events="days"``, it is the days on which both do.
-
-    Dependence is that of the selected pairs of their types at their distance, moved towards the pair's own
-    count as far as `tailcore.pairs` moves its χ.
+    By day, the days that the two share are replayed at the levels of `year`, which gives the same rate and
+    interval as `alerts`. For levels that the replay passes in under five spells, the network's tail model
+    carries the rate on. The model alone answers by months, for two pollutants, with covariates or rank
+    margins, and where the two share no day in some month of the year.
 
     Parameters
     ----------
-    levels
+    margins : Margins
+        From `fit_margins`. They are refitted if the settings ask for others, as ``events="days"`` may.
+    levels : mapping
         Two station ids, each with its level in measured units: ``{"A": 200, "B": 180}``. Under
         ``with_pollutant`` the second level is that pollutant's, and one station may take both:
         ``{"A": (120, 50)}``.
-    settings, **options, executor, progress
-        As for `fit_dependence`. The levels fix the direction, so ``omega`` plays no part.
+    settings : Settings, optional
+        By default, those that go with the margins.
+    year : int
+        The year whose levels the figures are for. Outside a station's record, its nearest year stands in.
+    month : int
+        From 1 to 12, for the figures that are of one month.
+    executor : concurrent.futures.Executor, optional
+        Runs the model's resamples side by side.
+    progress : callable, optional
+        Called as ``progress(done, total)`` while the model is resampled.
+    **options
+        Fields of `Settings`, which override it. Those that matter most are ``events``, ``years``,
+        ``bootstrap`` (0 for no intervals) and ``seed``; and for the tail model ``regime``, ``level``,
+        ``model`` and ``covariates``. The levels fix the direction, so ``omega`` plays no part.
+
+    Returns
+    -------
+    JointRisk
+        Chances, days a year and return periods with 95% intervals, beside what was observed.
+
+    Raises
+    ------
+    SettingsError
+        If a station is unknown or has no margin, or a level, the year or the month is out of range.
+    FitError
+        If a station has no coordinates, a level lies past a rank margin, or the answer needs a model that
+        the network has too few extremes for.
+
+    See Also
+    --------
+    alerts : One limit at any number of stations, and runs of days.
+
+    Examples
+    --------
+    >>> import tailcore
+    >>> margins = tailcore.fit_margins(tailcore.load("germany-pm10"), events="days")
+    >>> risk = tailcore.joint_risk(margins, {"DEBE032": 50, "DENI060": 50}, year=2009, month=1)
+    >>> risk.basis
+    'replay'
+    >>> print(f"{risk.table.loc['days_a_year', 'estimate']:.0f} days a year")
+    3 days a year
     """
     margins, settings = matched(margins, settings, options)
     ids, values = _two_levels(levels, bool(settings.with_pollutant))
@@ -116,8 +159,8 @@ def joint_risk(
         model = fit_joint_model(margins, settings, pooled)
         return model.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
-    estimates = None if settings.with_pollutant else pairs_if_any(margins, settings)
-    return assess(station_pair(margins, ids, settings, source, estimates), values, year, month)
+    pair = station_pair(margins, ids, settings, source, estimate_pairs)
+    return assess(pair, values, year, month)
 
 
 def _two_levels(levels: object, two_pollutants: bool) -> tuple[tuple[str, str], tuple[float, ...]]:
@@ -134,7 +177,10 @@ def _two_levels(levels: object, two_pollutants: bool) -> tuple[tuple[str, str], 
 
 
 def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> JointRisk:
-    """`joint_risk` for a pair that a caller may keep. It has intervals if the pair's model has replicates."""
+    """`joint_risk` for a pair that a caller may keep.
+
+    An answer that needs the pair's model has intervals only if the model has replicates.
+    """
     _check(levels, year, month)
     for label, level, highest in zip(pair.labels, levels, pair.highest, strict=True):
         if pair.margins.kind == "rank" and level >= highest:
@@ -142,52 +188,21 @@ def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) 
                 f"Rank margins say nothing past the highest value at {label}, which is {highest:g}. "
                 "Choose a lower level, or GEV margins."
             )
-    steps = pair.steps_in(year)
-    law, months = pair.law(steps, replicates=True), steps["month"].to_numpy()
-    marginal = pair.chances(steps, levels)
-    draws = chance_draws(pair, levels, steps, len(law.tail) - 1)
-    chances = np.tile(
-        marginal[:, None, :, None], (1, len(law.tail), 1, 1 if draws is None else draws.shape[-1])
-    )
-    if draws is not None:
-        chances[:, 1:] = draws
-    both = law.both(*chances)
-    whole = ~np.isnan(both + law.tail[..., :1]).any(axis=(1, 2))
-    within = months[:, None] == MONTHS
-
-    def expected(per_step: Floats) -> Floats:
-        """Counts by month: the estimate, then every draw. They add up even if steps depend on each other."""
-        counts = per_step[whole].swapaxes(1, 2) @ within
-        return np.vstack([counts[0, :1], *counts[1:]])
-
-    first, second, joint, alone = map(expected, (*chances, both, chances[0] * chances[1]))
-    lengths, by_day = within.sum(axis=0), pair.margins.events == "days"
-
-    def summary(figures: Callable[[Floats], pd.DataFrame], name: str) -> pd.DataFrame:
-        return _summary(figures(joint)).assign(independent=figures(alone).iloc[0]).rename_axis(name)
-
-    table = summary(lambda counts: _quantities(first, second, counts, month, lengths, by_day), "quantity")
-    if len(joint) > 2:
-        # A chance given an event that many draws rule out may be anything, and must not look exact.
-        vague = table["lower"].isna() & table["estimate"].notna()
-        table.loc[vague, ["lower", "upper"]] = 0.0, 1.0
-    by_month = summary(lambda counts: pd.DataFrame(counts / lengths, columns=MONTHS), "month")
-    if by_day:
-        days = by_month.mul(lengths, axis=0).add_prefix("days_").rename(columns={"days_estimate": "days"})
-        by_month = by_month.join(days)
-    # The cautions speak of the headline: the chosen month or, by day, the days on which both are likely.
-    weights = both[0, :, 0] + 1e-300 if by_day else months == month
-    typical, record = np.average(marginal, axis=1, weights=weights), PairRecord.of(pair, levels)
+    counts = expected_counts(pair, levels, year, month)
+    by_day = pair.margins.events == "days"
+    table = tables.quantities(counts, month, by_day)
+    record = PairRecord.of(pair, levels, counts.basis)
     return JointRisk(
-        table,
-        by_month.reset_index(),
-        record.totals(year, month),
-        tuple(cautions.extrapolations(pair, law, levels, year, month, table["estimate"], typical)),
-        tuple(cautions.warnings(pair, record)),
-        tuple(cautions.notes(pair, law, year, typical, int(whole.sum()) - 1, draws is not None)),
-        summary(_seasons, "season").reset_index(),
-        record.by_year(),
-        record.runs(),
+        table=table,
+        by_month=tables.by_month(counts, by_day),
+        observed=record.totals(year, month),
+        extrapolations=tuple(cautions.extrapolations(pair, counts, levels, year, month)),
+        warnings=tuple(cautions.warnings(pair, counts, record)),
+        notes=tuple(cautions.notes(pair, counts, year)),
+        by_season=tables.by_season(counts),
+        by_year=record.by_year(),
+        runs=record.runs(),
+        basis=counts.basis,
     )
 
 
@@ -196,42 +211,3 @@ def _check(levels: tuple[float, ...], year: int, month: int) -> None:
     check_number("month", month, 1, 12, whole=True)
     for level in levels:
         check_number("A level", level, -LARGEST_LEVEL, LARGEST_LEVEL)
-
-
-def _quantities(
-    first: Floats, second: Floats, both: Floats, month: int, lengths: Ints, by_day: bool
-) -> pd.DataFrame:
-    """A row per replicate, from the expected counts (replicates, 12) in months of these `lengths`."""
-    a, b, joint = (counts[:, month - 1] for counts in (first, second, both))
-    length, yearly = lengths[month - 1], both.sum(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        columns = {
-            "first": a / length,
-            "second": b / length,
-            "both": joint / length,
-            "second_given_first": joint / a,
-            "first_given_second": joint / b,
-            "return_years_this_month": 1 / joint,
-            "return_years_any_month": 1 / yearly,
-        }
-        if by_day:
-            columns |= {
-                "days_a_year": yearly,
-                "days_this_month": joint,
-                "first_days_a_year": first.sum(axis=1),
-                "second_days_a_year": second.sum(axis=1),
-                "second_given_first_all_year": yearly / first.sum(axis=1),
-            }
-    return pd.DataFrame(columns)
-
-
-def _seasons(counts: Floats) -> pd.DataFrame:
-    return pd.DataFrame({name: counts @ np.isin(MONTHS, months) for name, months in SEASONS.items()})
-
-
-def _summary(figures: pd.DataFrame) -> pd.DataFrame:
-    """The estimate in row 0, and percentile limits of the other rows that always hold it."""
-    values = figures.to_numpy()
-    estimate, (lower, upper) = values[0], percentiles(values[1:], outward=True)
-    limits = {"lower": np.minimum(lower, estimate), "upper": np.maximum(upper, estimate)}
-    return pd.DataFrame({"estimate": estimate, **limits}, index=figures.columns)

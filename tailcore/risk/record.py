@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from tailcore.arrays import Floats, ratio
 from tailcore.inference.resampling import Resampling
+from tailcore.risk.counts import Basis
+from tailcore.risk.handover import Handover
+from tailcore.risk.pair_replay import chances_of
 from tailcore.risk.stations import StationPair
-from tailcore.risk.steps import month_numbers
+from tailcore.risk.steps import dates_of, month_numbers, steps_of
 
 _COUNTS = ("observed", "expected", "independent")
 
@@ -34,15 +38,17 @@ class PairRecord:
     counts: pd.DataFrame
 
     @classmethod
-    def of(cls, pair: StationPair, levels: tuple[float, ...]) -> "PairRecord":
+    def of(cls, pair: StationPair, levels: tuple[float, ...], basis: Basis) -> "PairRecord":
         shared = pair.shared
-        first, second = pair.chances(shared, levels) if len(shared) else np.zeros((2, 0))
-        both = pair.law(shared).both(first[:, None], second[:, None])[0, :, 0] if len(shared) else first
-        a, b = shared["first"] > levels[0], shared["second"] > levels[1]
+        first, second, both = np.zeros((3, 0))
+        if len(shared):
+            first, second = pair.chances(shared, levels)
+            both = pair.link(shared)(first, second) if basis == "model" else _replayed(pair, levels, basis)
+        first_passed, second_passed = shared["first"] > levels[0], shared["second"] > levels[1]
         events = {
-            "both": (a & b, both, first * second),
-            "first": (a, first, first),
-            "second": (b, second, second),
+            "both": (first_passed & second_passed, both, first * second),
+            "first": (first_passed, first, first),
+            "second": (second_passed, second, second),
         }
         counts = {
             (event, name): count
@@ -86,3 +92,29 @@ class PairRecord:
         last = np.flatnonzero(~np.isin(days + 1, days))
         cut = np.count_nonzero(~np.isin(days[last] + 1, self.steps.index))
         return Runs(len(days), len(last), int(np.diff(last, prepend=-1).max(initial=0)), int(cut))
+
+
+def _replayed(pair: StationPair, levels: tuple[float, ...], basis: Basis) -> Floats:
+    """The chance of both on each shared day, such that a whole year adds up to its own replay's rate.
+
+    Rare years go over to the tail model only if the answer does, since it is slow to fit.
+    """
+    assert pair.replay is not None
+    weather = pair.replay.weather
+    year_of = weather.years - weather.years[0]
+    thresholds = weather.thresholds(levels)
+    replays = [
+        pair.replay.replay(thresholds[:, weather.years == year], year) for year in np.unique(weather.years)
+    ]
+    link = pair.replay.link if basis == "replay" else pair.link(steps_of(weather.months, weather.dates))
+    both = link(*chances_of(thresholds))
+    modelled = np.bincount(year_of, both).astype(float)
+    if basis == "replay":
+        totals = np.array([replay.rate() for replay in replays])
+    else:
+        handovers = [Handover.of(replay.room, replay.weights) for replay in replays]
+        by_year = Handover(*np.array([(handover.shift, handover.rate) for handover in handovers]).T)
+        lowered = link(*chances_of(thresholds - by_year.shift[year_of]))
+        totals = by_year.days_a_year(modelled, np.bincount(year_of, lowered).astype(float))
+    scaled = both * ratio(totals, modelled)[year_of]
+    return scaled[np.searchsorted(weather.dates, dates_of(pair.shared))]

@@ -1,6 +1,7 @@
 """Two stations, with the model that speaks for them and the months or days that they share."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,8 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tailcore.arrays import Floats
-from tailcore.errors import FitError
+from tailcore.alerting.weather import Weather, weather_of
+from tailcore.arrays import Floats, Ints
+from tailcore.errors import FitError, SettingsError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
 from tailcore.network.selection import in_years
@@ -18,17 +20,22 @@ from tailcore.reviewing.pair_estimates import PairChi, PairEstimates
 from tailcore.risk.conditions import Conditions, in_time, of_pair
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import JointModel, ModelSource, model_for, same_station_model
-from tailcore.risk.pair_shift import matching_shift, odds_shift, pair_chi
+from tailcore.risk.pair_replay import Link, PairReplay, pair_weather
+from tailcore.risk.pair_shift import matching_shift, odds_shift
 from tailcore.risk.steps import moved_to, steps_in, steps_of
 from tailcore.settings import Settings
 from tailcore.wording.phrases import named
 
+Estimator = Callable[[Margins, Settings], PairEstimates]
+"""Gives `estimate_pairs`'s result, perhaps from a cache."""
+
 
 @dataclass(frozen=True, eq=False)
 class StationPair:
-    """`rows` are the two stations' places in their `sides`; `group` is their kind of pair in the model.
+    """`rows` are the two stations' places in their `sides`.
 
-    `estimate` is the pair's χ. Without it, the model's dependence at their distance stands as it is.
+    The network's model and its pairs' χ are slow, so `source` and `estimator` are called only for a question
+    that the `replay` cannot answer. Without an `estimator`, the model at their distance stands as it is.
     """
 
     margins: Margins
@@ -36,10 +43,8 @@ class StationPair:
     ids: tuple[str, str]
     rows: list[int]
     distance_km: float
-    model: JointModel
-    group: str
-    estimate: PairChi | None
-    curve_converged: bool = True
+    source: ModelSource
+    estimator: Estimator | None = None
 
     @property
     def digest(self) -> Hashable:
@@ -54,6 +59,67 @@ class StationPair:
     @cached_property
     def stations(self) -> pd.DataFrame:
         return _stations(self.sides, self.rows)
+
+    @cached_property
+    def places(self) -> Ints:
+        """0 and 1, in an order that does not depend on which station is named first."""
+        return np.lexsort(([str(side.network.pollutant) for side in self.sides], self.ids))
+
+    @cached_property
+    def weathers(self) -> list[tuple[Weather, int]]:
+        """For daily laws: each station's weather, and its row there."""
+        seed = self.settings.seed
+        if self.sides[0] is self.sides[1]:
+            weather = pair_weather(self.margins, self.rows, seed)
+            return [(weather, 0), (weather, 1)]
+        return [(weather_of(side, (row,), seed), 0) for side, row in zip(self.sides, self.rows, strict=True)]
+
+    @cached_property
+    def replay(self) -> PairReplay | None:
+        """None where only the model can answer."""
+        if not self.margins.laws or self.settings.covariates or self.sides[0] is not self.sides[1]:
+            return None
+        weather = self.weathers[0][0]
+        replay = PairReplay(weather, weather.seen.all(axis=0) & in_years(weather.months, self.settings))
+        return replay if replay.has_every_month else None
+
+    @cached_property
+    def _model_and_group(self) -> tuple[JointModel, str]:
+        if self.ids[0] == self.ids[1]:
+            return same_station_model(self.source)
+        return model_for(self.source, *self.stations["type"])
+
+    @property
+    def model(self) -> JointModel:
+        return self._model_and_group[0]
+
+    @property
+    def group(self) -> str:
+        """Their kind of pair in the `model`."""
+        return self._model_and_group[1]
+
+    @cached_property
+    def _estimates(self) -> PairEstimates | None:
+        """They are of one pollutant, so they play no part for two."""
+        if self.estimator is None or self.sides[0] is not self.sides[1]:
+            return None
+        with suppress(FitError):  # the record is too thin for pairs; the notes say what the answer rests on
+            return self.estimator(self.margins, self.settings)
+        return None
+
+    @cached_property
+    def estimate(self) -> PairChi | None:
+        """The pair's χ, or None if the selection does not hold both stations."""
+        with suppress(FitError, SettingsError):
+            return self._estimates.pair(*self.ids) if self._estimates else None
+        return None
+
+    @property
+    def converged(self) -> bool:
+        """Whether the model did, and the curve that the pair's χ is shrunk towards."""
+        return self.model.converged and (
+            self._estimates is None or self._estimates.record.model.curve.converged
+        )
 
     @cached_property
     def scores(self) -> Floats:
@@ -133,6 +199,16 @@ class StationPair:
             law, pair_shift=self._shift + odds_shift(draws, self.estimate.chi, self.settings.level)
         )
 
+    def link(self, steps: pd.DataFrame) -> Link:
+        """The estimate of `law`, for chances (..., steps)."""
+        law = self.law(steps)
+
+        def both(first: Floats, second: Floats) -> Floats:
+            columns = (chances.reshape(-1, len(steps)).T for chances in (first, second))
+            return law.both(*columns)[0].T.reshape(first.shape)
+
+        return both
+
     def _at_distance(self, steps: pd.DataFrame, *, replicates: bool = False) -> JointLaw:
         conditions = in_time(self.model.directions.centre, steps) | self._of_pair
         return self.model.law(
@@ -177,24 +253,18 @@ def station_pair(
     ids: tuple[str, str],
     settings: Settings,
     source: ModelSource,
-    estimates: PairEstimates | None = None,
+    estimator: Estimator | None = None,
 ) -> StationPair:
-    """The `estimates` are those of one pollutant, so they play no part for two."""
     sides = sides_of(margins, settings)
-    if sides[0] is not sides[1]:
-        estimates = None
-    elif ids[0] == ids[1]:
+    if sides[0] is sides[1] and ids[0] == ids[1]:
         raise FitError("Choose two different stations.")
     rows = [side.row(id_) for side, id_ in zip(sides, ids, strict=True)]
     stations = _stations(sides, rows)
     places = stations[["latitude", "longitude"]].to_numpy(float)
-    if (lost := np.isnan(places).any(axis=1)).any():
+    lost = np.isnan(places).any(axis=1)
+    if lost.any():
         raise FitError(
             f"Joint risk goes by distance, and there are no coordinates for {named(stations[lost])}."
         )
     distance = float(great_circle_km(*places[0], *places[1]))
-    model, group = same_station_model(source) if ids[0] == ids[1] else model_for(source, *stations["type"])
-    converged = estimates is None or estimates.record.model.curve.converged
-    return StationPair(
-        margins, settings, ids, rows, distance, model, group, pair_chi(estimates, ids), converged
-    )
+    return StationPair(margins, settings, ids, rows, distance, source, estimator)

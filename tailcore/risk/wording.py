@@ -23,7 +23,7 @@ _ASSUMED = {
 def period(years: float, short: str = "") -> str:
     """A return period to two significant figures. One under a year may be `short`: in months or days."""
     figure, unit, plural = _period_parts(years, short)
-    return f"{figure} {unit}{'s' * plural}"
+    return f"{figure} {unit}s" if plural else f"{figure} {unit}"
 
 
 def period_span(low: float, high: float, short: str = "") -> str:
@@ -36,7 +36,9 @@ def period_span(low: float, high: float, short: str = "") -> str:
 def _period_parts(years: float, short: str) -> tuple[str, str, bool]:
     if years > _LONGEST_YEARS:
         return f"> {_LONGEST_YEARS:,}", "year", True
-    count, unit = (_IN_A_YEAR[short] * years, STEP[short]) if short and years < 1 else (years, "year")
+    count, unit = years, "year"
+    if short and years < 1:
+        count, unit = _IN_A_YEAR[short] * years, STEP[short]
     count = float(f"{count:.2g}")
     return f"{count:,g}", unit, count != 1
 
@@ -54,15 +56,16 @@ def answer(
     `figures` are the estimate, its limits, and the figure for independent stations. `passing` says who
     passes what, where that is not two stations with one pollutant.
     """
-    named = " and ".join(dict.fromkeys(f"{level:g}" for level in levels)) + f" {unit}" * bool(unit)
+    distinct = dict.fromkeys(f"{level:g}" for level in levels)
+    named = f"{' and '.join(distinct)} {unit}".rstrip()
     estimate, lower, upper, alone = (amount(x if month is None else 100 * x) for x in figures)
     interval = f" (95% interval: {lower} to {upper})" if figures[1] <= figures[2] else ""
     about = estimate.replace("<", "under") if estimate.startswith("<") else f"about {estimate}"
-    often = (
-        f"on the same day {about} {'time' if estimate == '1' else 'times'} a year"
-        if month is None
-        else f"in the same {month_name[month]} {about} {'time' if estimate == '1' else 'times'} in 100"
-    )
+    times = f"{about} time" if estimate == "1" else f"{about} times"
+    if month is None:
+        often = f"on the same day {times} a year"
+    else:
+        often = f"in the same {month_name[month]} {times} in 100"
     passing = passing or f"the two stations pass {named}"
     return (
         f"In years like {year}, {passing} {often}{interval}. "
@@ -135,9 +138,44 @@ def never_together(shared: int, events: str) -> str:
 
 @worded
 def rarer_than_record(shared: int, year: int, month: int, events: str) -> str:
+    when = f"a day in {month_name[month]}" if events == "days" else month_name[month]
     return (
-        f"The chance for {'a day in ' * (events == 'days')}{month_name[month]} {year} is under 1 in "
+        f"The chance for {when} {year} is under 1 in "
         f"{shared:,}, rarer than the {counted(shared, STEP[events])} that the two share can confirm."
+    )
+
+
+@worded
+def few_spells(year: int) -> str:
+    return f"At {year}'s levels this is rarer than the record can show, so the tail model gives the rate."
+
+
+@worded
+def replayed(days: int, year: int, spells: int) -> str:
+    return (
+        f"As for an alert rule, the {days:,} days that the two share are replayed at {year}'s levels. Both "
+        f"pass in {counted(spells, 'spell')}, so the tail model, its threshold and its regime play no part."
+    )
+
+
+@worded
+def handed_over(days: int, year: int) -> str:
+    return (
+        f"Replayed at {year}'s levels, the {days:,} days that the two share have too few such spells. The "
+        "figures start from lower levels that have enough, and follow the tail model from there."
+    )
+
+
+@worded
+def months_by_margins() -> str:
+    return "The year's days are shared among its months by each station's own season."
+
+
+@worded
+def replay_intervals() -> str:
+    return (
+        "The 95% intervals cover chance error in the recorded weather and in both stations' margins. They "
+        "leave out a wrong form of margin, and any change after the record ends."
     )
 
 
@@ -157,7 +195,7 @@ def outside_directions() -> str:
 @worded
 def dependence_source(group: str, pooled: bool, distance_km: float, own: tuple[float, float] | None) -> str:
     kind = "pairs of any type" if pooled else f"“{group}” pairs"
-    why = ", since this pair's kind has no fit of its own" * pooled
+    why = ", since this pair's kind has no fit of its own" if pooled else ""
     if own:
         return (
             f"The dependence starts from that of {kind} at {distance_km:.3g} km{why}, and is adjusted "
@@ -236,6 +274,14 @@ def short_record(months: int) -> str:
     return (
         f"One of these stations reported in only {counted(months, 'month')}: too few to tell an unusual "
         "season from the usual one. Go by the intervals, not the estimates."
+    )
+
+
+@worded
+def short_overlap(months: int) -> str:
+    return (
+        f"The two share only {counted(months, 'month')}, and the figures rest on the weather of those. Go by "
+        "the intervals, not the estimates."
     )
 
 

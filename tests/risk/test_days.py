@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailcore.alerting.margin_error import chance_draws
+from tailcore.alerting.weather import weather_of
 from tailcore.inference.resampling import Resampling
 from tailcore.margins import fit_margins
 from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.risk import joint_risk
-from tailcore.risk.daily_draws import daily_chance_draws
 from tailcore.risk.model import fit_joint_model
 from tailcore.risk.pair import assess
 from tailcore.risk.reach import chance_elsewhere
@@ -98,8 +99,9 @@ def test_draws_scatter_as_fits_to_other_records_do():
         network = changed(network, lambda daily: daily.assign(value=-np.log1p(-daily["value"])))
         margins = fit_margins(network, events="days")
         fitted = [1 - law.cdf(dates, np.array(2.5)).mean() for law in margins.laws]
+        weather, rng = weather_of(margins, tuple(range(8)), 0), np.random.default_rng(0)
         drawn = [
-            daily_chance_draws(margins, row, dates, 2.5, Resampling(60, 3, 0)).mean(1).std()
+            chance_draws(weather, row, dates, 2.5, Resampling(60, 3, 0), rng).mean(1).std()
             for row in range(8)
         ]
         assert 0.8 < np.mean(drawn) / np.std(fitted) < 1.5
@@ -130,7 +132,7 @@ def test_dry_days_are_named_and_a_level_of_nought_counts_wet_days(days, pair):
     risk = assess(replace(pair, margins=margins), (0, 5), 2004, 1)
     first = risk.table.loc["first"]
     assert first["estimate"] == pytest.approx(
-        (margins.values[0] > 0).sum() / np.isfinite(margins.values[0]).sum()
+        (margins.values[0] > 0).sum() / np.isfinite(margins.values[0]).sum(), rel=0.02
     )
     assert 0 < first["lower"] < first["estimate"] < first["upper"] < 1
     assert "dry_days" in codes(risk.warnings)
@@ -138,14 +140,23 @@ def test_dry_days_are_named_and_a_level_of_nought_counts_wet_days(days, pair):
 
 def test_a_pair_unlike_its_kind_is_flagged(pair, levels):
     margins = fit_margins(simulated(10, (2001, 2008), strength=0.0), events="days")
-    assert "record_disagrees" in codes(assess(replace(pair, margins=margins), levels, 2004, 1).warnings)
+    unlike = replace(pair, margins=margins)
+    assert assess(unlike, levels, 2004, 1).warnings == ()  # its own days answer
+    ranked = replace(pair, margins=fit_margins(margins.network, margins="rank", events="days"))
+    assert "record_disagrees" in codes(assess(ranked, levels, 2004, 1).warnings)
     assert "never_passed" in codes(assess(pair, tuple(pair.highest + 1), 2004, 1).extrapolations)
 
 
-def test_points_on_a_curve_have_its_days_a_year(pair):
-    for point in return_curves(pair, 2004, None).iloc[30::61].itertuples():
-        table = assess(pair, (point.first, point.second), 2004, 1).table
-        assert table["estimate"]["days_a_year"] == pytest.approx(1 / point.return_years, rel=0.002)
+@pytest.mark.parametrize(("month", "quantity"), [(None, "days_a_year"), (1, "days_this_month")])
+def test_points_on_a_curve_have_its_days_a_year(pair, month, quantity):
+    pair = replace(pair, settings=replace(SETTINGS, bootstrap=0))
+    for point in return_curves(pair, 2004, month).iloc[30::61].itertuples():
+        # A replay moves by whole days, so a point lies at a step.
+        below, above = (
+            assess(pair, (point.first * factor, point.second * factor), 2004, 1).table["estimate"][quantity]
+            for factor in (0.999, 1.001)
+        )
+        assert above <= 1 / point.return_years <= below < 1.25 * above
 
 
 def test_a_moved_day_keeps_its_weekday_and_season():

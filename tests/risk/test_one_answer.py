@@ -43,7 +43,7 @@ def test_joint_risk_and_the_map_give_the_pairs_chi(margins, source):
     reach = chance_elsewhere(estimates, "SIM0001").set_index("station_id").loc[table.index]
     np.testing.assert_allclose(reach[["chance", "chance_at_distance"]], table[["chi", "chi_at_distance"]])
     for partner, chi in table["chi"].items():
-        pair = station_pair(margins, ("SIM0001", partner), tc.Settings(), source, estimates)
+        pair = station_pair(margins, ("SIM0001", partner), tc.Settings(), source, estimate_pairs)
         assert pair.law(pair.shared).both(0.05, 0.05).mean() / 0.05 == pytest.approx(chi, abs=1e-4)
 
 

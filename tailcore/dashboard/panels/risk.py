@@ -15,6 +15,7 @@ from tailcore.parallel import Progress
 from tailcore.plots.risk import percent
 from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
+from tailcore.risk.return_curves import return_curves
 from tailcore.risk.stations import StationPair
 from tailcore.risk.wording import answer, in_runs, period, period_span
 from tailcore.settings import Settings
@@ -37,17 +38,33 @@ def source(margins: Margins, settings: Settings) -> ModelSource:
     return partial(_model, margins, replace(settings, bootstrap=0))
 
 
-def has_intervals(pair: StationPair) -> bool:
+@cached(entries=16)
+def draft(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> JointRisk:
+    """The answer as soon as it can be had: whole from a replay, and without intervals from the model."""
+    return assess(pair, levels, year, month)
+
+
+def has_intervals(pair: StationPair, drafted: JointRisk) -> bool:
     """Whether `with_intervals` would return at once."""
-    return _model.has(pair.margins, pair.settings, pair.group == POOLED)
+    return drafted.basis == "replay" or _model.has(pair.margins, pair.settings, pair.group == POOLED)
 
 
 @cached(entries=16)
 def with_intervals(
     pair: StationPair, levels: tuple[float, ...], year: int, month: int, *, progress: Progress | None = None
 ) -> JointRisk:
-    model = _model(pair.margins, pair.settings, pair.group == POOLED, progress=progress)
-    return assess(replace(pair, model=model), levels, year, month)
+    drafted = draft(pair, levels, year, month)
+    if drafted.basis == "replay":
+        return drafted
+    pooled = pair.group == POOLED
+    resampled = _model(pair.margins, pair.settings, pooled, progress=progress)
+    final = replace(pair, source=lambda asked: resampled if asked == pooled else pair.source(asked))
+    return assess(final, levels, year, month)
+
+
+@cached(entries=8)
+def curves(pair: StationPair, year: int, month: int | None) -> pd.DataFrame:
+    return return_curves(pair, year, month)
 
 
 def _cards(by_day: bool, year: int, month: int) -> list[tuple[str, str, str]]:

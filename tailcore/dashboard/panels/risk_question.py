@@ -12,7 +12,6 @@ from tailcore.dashboard.panels import risk, station_pickers
 from tailcore.dashboard.panels.partners import pair_estimates
 from tailcore.margins import Margins
 from tailcore.risk.pair import LARGEST_LEVEL
-from tailcore.risk.pair_shift import pairs_if_any
 from tailcore.risk.stations import StationPair, station_pair
 
 NAMES = ("station", "partner", "first_level", "second_level", "month", "year")
@@ -41,16 +40,12 @@ def ask(view: View) -> Question:
     else:
         inputs.kept("station", ids, ids[0] if ids else None)
         inputs.kept("partner", set(ids) - {st.session_state.get("station")}, None)
-    chosen, margins, settings = (
-        station_pickers.pick_pair(view),
-        view.margins(),
-        replace(view.settings, omega=0.5),
-    )
-    with st.spinner("Learning how the stations go together…"):
-        estimates = None if settings.with_pollutant else pairs_if_any(margins, settings, pair_estimates)
-        pair = station_pair(margins, chosen, settings, risk.source(margins, settings), estimates)
+    chosen = station_pickers.pick_pair(view)
+    margins, settings = view.margins(), replace(view.settings, omega=0.5)
+    pair = station_pair(margins, chosen, settings, risk.source(margins, settings), pair_estimates)
     usual_year, usual_month, usual_levels, steps = _opening_question(pair)
-    labels, months = ["First level", "Second level"], range(1, 13)
+    labels = ["First level", "Second level"]
+    months = range(1, 13)
     if settings.with_pollutant:
         labels = [f"{side.network.pollutant} level" for side in pair.sides]
     with st.container(horizontal=True):
@@ -93,7 +88,8 @@ def _opening_question(pair: StationPair) -> tuple[int, int, list[float], list[fl
     The month is January, or for two pollutants that in which both are most often high.
     """
     year = int(pair.shared["year"].max()) if len(pair.shared) else pair.years[-1]
-    month, quantile, records = 1, _OPENING_QUANTILE[pair.margins.events], pair.records
+    quantile = _OPENING_QUANTILE[pair.margins.events]
+    month, records = 1, pair.records
     if pair.settings.with_pollutant:
         both_high = (pair.scores > quantile).all(axis=0)
         month += int(np.bincount(pair.margins.months % 12, both_high).argmax())
