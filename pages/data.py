@@ -16,14 +16,13 @@ from tailcore.io.dataset import storage
 from tailcore.io.importing.account import notes_of
 from tailcore.io.importing.importer import Imported
 from tailcore.io.vocabulary import DESCRIBING
-from tailcore.margins.fit import MIN_DAYS, MIN_MONTHS
+from tailcore.margins.record_length import length_problem
 from tailcore.network import Network
 from tailcore.network.checks import UNKNOWN_TYPE
-from tailcore.plots.coverage import coverage, coverage_figure
+from tailcore.plots.coverage import coverage_figure
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
 from tailcore.wording.importing import few
-from tailcore.wording.importing_days import too_short
 from tailcore.wording.phrases import counted
 
 view = shell.begin("Your data", "How do I load my files?", about_network=False)
@@ -132,14 +131,7 @@ def summary(network: Network) -> None:
 
 
 def length_warning(network: Network) -> None:
-    shares = coverage(network)
-    months = shares["station_id"][~(shares["coverage"] < view.settings.min_coverage)].value_counts()
-    if (months >= MIN_MONTHS).sum() < 2:
-        second = int(months.iloc[1]) if len(months) > 1 else 0
-        by_day = (
-            network.daily is not None and (network.daily["station_id"].value_counts() >= MIN_DAYS).sum() > 1
-        )
-        sentence = too_short(len(network.measuring_stations), second, MIN_MONTHS, bool(by_day))
+    if sentence := length_problem(network, view.settings.min_coverage):
         st.warning(
             display.escape(f"{network.pollutant}: {sentence}" if network.others else sentence),
             icon=":material/warning:",

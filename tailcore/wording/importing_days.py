@@ -139,24 +139,3 @@ def year_first_needed(problem_date: str) -> str:
 @worded
 def no_days() -> str:
     return "There are only monthly maxima. To analyse by day, load the hourly or daily values."
-
-
-@worded
-def too_short(stations: int, months: int, needed: int, enough_days: bool) -> str:
-    """`months` are those of the station with the second longest record."""
-    if stations < 2:
-        return "There is only one station, and an analysis compares at least two. Add the others' files."
-    by_day = " By day it may run, but with wide bands." if enough_days else ""
-    return (
-        f"The record is too short: an analysis by month needs two stations with {needed} complete months "
-        f"each, and the second longest has {months}.{by_day} Add more years."
-    )
-
-
-@worded
-def too_few_days(days: int, needed: int) -> str:
-    """`days` are those of the station with the second longest record."""
-    return (
-        f"The record is too short: an analysis by day needs two stations with {needed} complete days each, "
-        f"and the second longest has {days}. Add more days."
-    )

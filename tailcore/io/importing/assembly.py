@@ -6,15 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.dataset.reading import MOST_DAYS
 from tailcore.io.importing.account import problem_notes
 from tailcore.io.importing.checks import SUSPECT_MAXIMA, check_codes
-from tailcore.io.importing.day_tables import day_tables
+from tailcore.io.importing.daily_means import LEAST_HOURS, as_daily, maxima_of_means
+from tailcore.io.importing.day_tables import DayTables, day_tables
+from tailcore.io.importing.day_wording import hourly_months_left_out, no_complete_day, spaced_readings
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
 from tailcore.io.importing.station_details import describe
 from tailcore.io.importing.station_lists import Directory, Entry, identify
+from tailcore.io.importing.steps import hours_apart, hours_covered
 from tailcore.io.importing.stored import Stored, joined_days
 from tailcore.io.importing.tally import Tally, merge
 from tailcore.io.options import ImportOptions
@@ -34,7 +38,8 @@ def _maxima(tally: Tally, stations: pd.Index, frequency: str, notes: list[str]) 
         seen = np.ones(len(tally), int)
         notes.append("The values are monthly, so they were taken to be each month's maximum.")
     else:
-        table["n_obs"] = np.maximum(seen, tally.stated)
+        covered = hours_covered(tally).sum(axis=1, dtype=np.int64) if frequency == "hourly" else seen
+        table["n_obs"] = np.maximum(covered, tally.stated)
     if repeats := int(np.sum(tally.rows - seen)):
         period = {"hourly": "hour", "daily": "day", "monthly": "month"}[frequency]
         notes.append(
@@ -44,6 +49,14 @@ def _maxima(tally: Tally, stations: pd.Index, frequency: str, notes: list[str]) 
     if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
         notes.append(wording.suspect_maxima(suspect["value"].unique().tolist(), len(suspect)))
     return table
+
+
+def _spacing_notes(hourly: Tally, stations: pd.Index) -> list[str]:
+    steps = hours_apart(hourly)
+    return [
+        spaced_readings(step, list(stations.take(np.unique(hourly.series[steps == step]))))
+        for step in np.unique(steps[steps > 1]).tolist()
+    ]
 
 
 def _identified(
@@ -80,12 +93,27 @@ def assemble(
     codes, keys = pd.factorize(chosen.labels["station"])
     names, numbers = np.unique(np.array([ids[key] for key in keys], object), return_inverse=True)
     limits.check_count(len(names), limits.MAX_STATIONS, "stations")
-    index, tally = pd.Index(names, dtype="str"), merge([replace(chosen.tally, series=numbers[codes])])
+    index, by_station = pd.Index(names, dtype="str"), replace(chosen.tally, series=numbers[codes])
+    tally = merge([by_station])
+    to_average = chosen.to_average
+    if chosen.frequency == "hourly":
+        notes += _spacing_notes(tally, index)
+    elif to_average.any():
+        notes += _spacing_notes(merge([by_station[to_average]]), index)
+        tally = merge([by_station[~to_average]])
     maxima = _maxima(tally, index, chosen.frequency, notes)
     days = day_tables(chosen, numbers[codes], index, options, notes)
-    check_codes(chosen.days.figures["highest"] if days.tables else tally.value)
+    check_codes(chosen.days.figures["highest"] if days.tables else chosen.tally.value)
     days, covered = joined_days(days, stored, files, chosen, ids, notes)
-    if days.tables and (lacking := int((chosen.labels["summarised"] & ~covered).sum())):
+    without_days = chosen.labels["summarised"].to_numpy() & ~covered
+    if to_average.any():
+        if not days.tables:
+            raise DataError(no_complete_day(LEAST_HOURS))
+        days = DayTables("mean", {"mean": as_daily(days.tables["mean"], notes)})
+        maxima = maxima_of_means(days.tables["mean"], maxima)
+        if lost := int((without_days & to_average).sum()):
+            notes.append(hourly_months_left_out(lost))
+    if days.tables and (lacking := int((without_days & ~to_average).sum())):
         notes.append(days_partial(lacking))
     stations, remarks = describe(list(index), entries)
     if empty := sorted(set(ids.values()) - set(index)):

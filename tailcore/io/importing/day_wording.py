@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from tailcore.wording.importing import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import and_list
+from tailcore.wording.phrases import and_list, counted
 from tailcore.wording.pollutants import DAILY_VALUES
 
 
@@ -13,3 +14,56 @@ def statistics_dropped(statistics: Sequence[str]) -> str:
         f"The {and_list([DAILY_VALUES[name] for name in statistics])} were not kept, because part of the "
         "record lacks them. To have them, import all the hourly files together."
     )
+
+
+@worded
+def spaced_readings(step: int, stations: Sequence[str]) -> str:
+    return (
+        f"Readings are {step} hours apart at {counted(len(stations), 'station')} ({few(stations)}), so each "
+        f"counts for {step} hours of coverage. A peak between two readings is missed."
+    )
+
+
+@worded
+def hours_to_means(stations: Sequence[str], short_days: int, least: int, replaced: int) -> str:
+    sentences = [
+        f"The hourly values of {counted(len(stations), 'station')} ({few(stations)}) became daily means, so "
+        "monthly maxima are of daily means too."
+    ]
+    if short_days:
+        sentences.append(f"Left out {counted(short_days, 'day')} with fewer than {least} hours.")
+    if replaced:
+        sentences.append(f"On {counted(replaced, 'day')} with both, the station's daily value was kept.")
+    return " ".join(sentences)
+
+
+@worded
+def no_complete_day(least: int) -> str:
+    return f"No day has the {least} hours that a daily mean needs."
+
+
+@worded
+def hourly_months_left_out(months: int) -> str:
+    return f"Left out {counted(months, 'station-month')} of hourly maxima, which give no daily means."
+
+
+def _to_join() -> Message:
+    return joined(
+        "To keep all as daily means, ",
+        Option("frequency", ("daily",)),
+        " and ",
+        Option("daily", ("mean",)),
+        ".",
+    )
+
+
+@advising
+def hourly_and_daily() -> Message:
+    found = "The files hold more than one frequency (daily, hourly). "
+    return joined(found, _to_join(), " To keep one kind alone, ", Option("frequency"), " only.")
+
+
+@advising
+def stations_of_other_step(frequency: str, stations: Sequence[str]) -> Message:
+    found = f"Left out {counted(len(stations), 'station')} with only {frequency} values: {few(stations)}. "
+    return joined(found, _to_join())

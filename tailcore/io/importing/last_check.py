@@ -78,7 +78,8 @@ def _periods(chosen: Selection, comparable: list[int]) -> pd.DataFrame:
     months = months[months.groupby(["station", "month"])["file"].transform("nunique") > 1]
     if not len(months) or not len(chosen.days):
         return months.assign(period=months["month"], value=chosen.tally.value[months.index], hours=1)
-    months = months[~labels["summarised"][months.index]]
+    # A day's highest hour cannot be set against a sampler's mean.
+    months = months[~(labels["summarised"] | chosen.to_average)[months.index]]
     days = merged([chosen.days])
     table = pd.DataFrame({"series": days.series, "month": month_of(days), "period": days.period + FIRST_DAY})
     table = table.assign(value=days.figures["highest"]).merge(

@@ -9,10 +9,12 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.errors import DataError
+from tailcore.io.importing.day_wording import hourly_and_daily, stations_of_other_step
 from tailcore.io.importing.eight_hours import Hours
 from tailcore.io.importing.measurements import Measurements, Series
+from tailcore.io.importing.steps import frequencies
 from tailcore.io.importing.sums import PeriodSums, merged
-from tailcore.io.importing.tally import EMPTY, Tally, concatenate, frequencies, merge, month_of
+from tailcore.io.importing.tally import EMPTY, Tally, concatenate, merge, month_of
 from tailcore.io.limits import LAST_YEAR
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import find_unit, fold, pollutant_of
@@ -34,6 +36,11 @@ class Selection:
     notes: list[str]
     days: PeriodSums
     by_hour: Hours
+
+    @property
+    def to_average(self) -> Bools:
+        """The hourly rows of a daily selection, which are to become daily means."""
+        return np.asarray((self.labels["frequency"] == "hourly") & (self.frequency == "daily"))
 
 
 class Stack(NamedTuple):
@@ -80,7 +87,7 @@ def stacked(files: Sequence[Measurements | None]) -> Stack:
     )
 
 
-def _days_of(days: PeriodSums, months: Tally) -> PeriodSums:
+def days_of(days: PeriodSums, months: Tally) -> PeriodSums:
     """The days that lie in these series and months."""
     span = 12 * (LAST_YEAR + 1)
     return days[np.isin(days.series * span + month_of(days), months.series * span + months.month)]
@@ -104,6 +111,24 @@ def _choose(labels: pd.Series, given: str | None, what: str, notes: list[str]) -
     if key in found and what != "frequency" and (labels == "").any():
         notes.append(f"Values that state no {what} were taken to be {found[key]}, like the others.")
     return found.get(key, wanted), keep
+
+
+def _choose_frequency(
+    labels: pd.DataFrame, given: str | None, statistic: str | None, notes: list[str]
+) -> tuple[str, np.ndarray]:
+    """Hourly values can join daily ones as means, and in no other way."""
+    told = labels["frequency"]
+    both = {"hourly", "daily"} <= set(told.unique())
+    if statistic == "mean" and (given == "daily" or (both and not given)):
+        return _choose(told.replace("hourly", "daily"), given, "frequency", notes)
+    if both and not given:
+        raise OptionNeeded(hourly_and_daily(), "frequency", tuple(sorted(set(told.unique()) - {""})))
+    frequency, keep = _choose(told, given, "frequency", notes)
+    if both and frequency != "monthly":
+        other = "daily" if frequency == "hourly" else "hourly"
+        if lost := set(labels["station"][told == other]) - set(labels["station"][keep]):
+            notes.append(stations_of_other_step(other, sorted(lost)))
+    return frequency, keep
 
 
 def _undecided(tally: Tally, labels: pd.DataFrame) -> str:
@@ -144,11 +169,11 @@ def select(stack: Stack, options: ImportOptions, pollutant: str | None, *, among
     if (labels["frequency"] == "").all() and not frequency:
         labels = labels.assign(frequency=_undecided(tally, labels))
     frequency = _if_held(labels["frequency"], frequency) if among_several else frequency
-    frequency, keep = _choose(labels["frequency"], frequency, "frequency", notes)
+    frequency, keep = _choose_frequency(labels, frequency, options.statistic_of(pollutant), notes)
     tally, labels = tally[keep], labels[keep]
     unit = _if_held(labels["unit"], unit) if among_several else unit
     unit, keep = _choose(labels["unit"], unit, "unit", notes)
     tally, labels = tally[keep], labels[keep]
     if len(by_day := tally[~labels["summarised"].to_numpy()]) < count:
-        days = _days_of(days, by_day)
+        days = days_of(days, by_day)
     return Selection(tally, labels, pollutant, unit, frequency, notes, days, by_hour)

@@ -146,6 +146,8 @@ def joined_days(
         if main not in columns:
             _check_statistic(own, main)
         columns[own or main] = None
+        if chosen.to_average.any():
+            columns = {"mean": columns["mean"]}
         if parts and (dropped := [name for name in STATISTICS if (name in parts) != (name in columns)]):
             notes.append(statistics_dropped(dropped))
         parts = {name: parts.get(name, []) for name in columns if name in parts or not parts}
@@ -154,4 +156,5 @@ def joined_days(
             days = _stored_days(dataset.daily, columns[name], keys, chosen.tally.month[rows])
             tables.append(days.assign(station_id=days["station_id"].map(ids)))
         covered |= rows
-    return DayTables(main, {name: _fullest(tables) for name, tables in parts.items()}), covered
+    join = pd.concat if chosen.to_average.any() else _fullest  # `as_daily` has its own rule for repeats
+    return DayTables(main, {name: join(tables) for name, tables in parts.items()}), covered

@@ -169,22 +169,3 @@ def merge(tallies: Sequence[Tally]) -> Tally:
         np.maximum.reduceat(whole.stated, starts),
         np.bitwise_or.reduceat(whole.hours, starts, axis=0),
     )
-
-
-def frequencies(cells: Tally) -> np.ndarray:
-    """Tell "hourly", "daily" or "monthly" for each row from the observed hours of one file.
-
-    "" means that a lone value per station cannot tell; other files may hold the neighbouring days.
-    """
-    masks = cells.by_day()
-    days, hours = np.count_nonzero(masks, axis=1), cells.hour_count()
-    times_of_day = np.bitwise_count(np.bitwise_or.reduce(masks, axis=1))
-    # Two times of day can be one daily stamp on either side of a clock change.
-    if np.any((hours > days + (days >= 20)) | (times_of_day > 1 + (days >= 20))):
-        return np.where((hours == days) & (times_of_day == 1) & (days >= 7), "daily", "hourly")
-    found = "daily" if np.any(days > 1) else ""
-    if not found and len(cells):
-        longest = np.bincount(cells.series).max()
-        same_day = np.ptp(np.argmax(masks > 0, axis=1)) == 0
-        found = "monthly" if longest >= 6 or (longest > 1 and same_day) or cells.stated.any() else ""
-    return np.full(len(cells), found, "U7")
