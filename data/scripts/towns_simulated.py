@@ -118,6 +118,7 @@ def main() -> None:
         daily=network.daily.round({"value": 1}),
         title="Simulated daily NO2 in ten towns, 2015-2024",
         pollutant="NO2",
+        daily_statistic="mean",
         source=SOURCE,
     )
     network = network.with_pollutants(ozone_and_particles(stations))

@@ -1,10 +1,12 @@
 """``tailcore download``: a country's measurements from the EEA to a dataset folder."""
 
 import argparse
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import fields, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from tailcore.commands.cluster import executor_from
 from tailcore.commands.import_files import add_destination, expanded, progress_lines, write
@@ -12,14 +14,13 @@ from tailcore.commands.options import year_range
 from tailcore.commands.output import print_notes
 from tailcore.errors import DataError, LimitError
 from tailcore.io.dataset import storage
-from tailcore.io.eea import fetching, queries
+from tailcore.io.eea import fetching, queries, wording
 from tailcore.io.eea.listing import NoFiles
 from tailcore.io.importing.importer import import_files
 from tailcore.io.importing.layouts import EEA_POLLUTANTS
 from tailcore.io.options import ALL, ImportOptions, OptionNeeded
-from tailcore.io.vocabulary import DEFAULT_POLLUTANT, pollutant_of
+from tailcore.io.vocabulary import DEFAULT_POLLUTANT, limit_statistic, pollutant_of
 from tailcore.network import Network
-from tailcore.wording import download as wording
 from tailcore.wording.importing import joined
 from tailcore.wording.importing_checks import pollutant_left_out
 from tailcore.wording.notes import of_kind
@@ -37,7 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--years", type=year_range, required=True, metavar="FIRST-LAST", help="years to keep")
     parser.add_argument(
-        "--frequency", choices=("hourly", "daily"), default="hourly", help="values to fetch (default: hourly)"
+        "--frequency",
+        choices=("hourly", "daily"),
+        help="values to fetch (default: hourly, and for daily means also daily)",
     )
     parser.add_argument("--unverified", action="store_true", help="add recent data that is not yet verified")
     parser.add_argument(
@@ -79,6 +82,34 @@ def _gaps(network: Network, years: list[int], eea_list: bool, args: argparse.Nam
     return notes
 
 
+def _frequencies(pollutant: str, given: str | None, options: ImportOptions) -> list[str]:
+    """Both, where the days are to be means. Those of particles are, since many come from filter samplers."""
+    statistic = options.statistic_of(pollutant)
+    if statistic is None and given is None:
+        statistic = limit_statistic(pollutant)
+    return ["hourly", "daily"] if statistic == "mean" and given != "hourly" else [given or "hourly"]
+
+
+def _import_options(
+    asked: list[str], by_day: Collection[str], frequency: str | None, daily: ImportOptions
+) -> dict[str, Any]:
+    """Which pollutants, frequency and statistics to read from the files that were fetched."""
+    statistics = {
+        name: "mean" if name in by_day else daily.statistic_of(pollutant_of(name)) for name in asked
+    }
+    for name in by_day:
+        if (stated := daily.stated_statistic(pollutant_of(name))) not in (None, "mean"):
+            print_notes([wording.daily_files_are_means(name, stated)])
+    options: dict[str, Any] = {"frequency": frequency or (None if by_day else "hourly")}
+    if len(asked) > 1:
+        labels = ((label, name) for name in asked for label in queries.labels_in_files(name))
+        by_label = {label: statistics[name] for label, name in labels if statistics[name]}
+        return options | {"pollutant": ALL, "daily": by_label}
+    if (pollutant := pollutant_of(asked[0])) in EEA_POLLUTANTS.values():  # the others are only numbers
+        options["pollutant"] = pollutant
+    return options | {"daily": statistics[asked[0]]}
+
+
 def _remove(files: list[Path], folder: Path) -> None:
     for path in files:
         path.unlink()
@@ -95,19 +126,10 @@ def run(args: argparse.Namespace) -> None:
     for name in lists:
         fetching.check_station_list(name)
     storage.check_destination(args.out, overwrite=args.overwrite)
-    wanted = queries.queries_for(args.country, args.pollutant, args.years, args.frequency, args.unverified)
-    asked = queries.notations(args.pollutant)
+    asked, daily = queries.notations(args.pollutant), ImportOptions(daily=args.daily)
+    frequencies = {name: _frequencies(pollutant_of(name), args.frequency, daily) for name in asked}
+    wanted = queries.queries_for(args.country, frequencies, args.years, args.unverified)
     names = {label: pollutant_of(name) for name in asked for label in queries.labels_in_files(name)}
-    daily = ImportOptions(daily=args.daily)
-    statistics = {
-        label: statistic for label, name in names.items() if (statistic := daily.statistic_of(name))
-    }
-    if len(asked) > 1:
-        options |= {"pollutant": ALL, "daily": statistics}
-    else:
-        options["daily"] = daily.statistic_of(pollutant := pollutant_of(asked[0]))
-        if pollutant in EEA_POLLUTANTS.values():  # files give the others only as numbers
-            options["pollutant"] = pollutant
     years = list(range(args.years[0], args.years[1] + 1))
     raw = args.raw or Path(f"{args.out.resolve()}.download")
     with executor_from(args) as executor:
@@ -124,6 +146,7 @@ def run(args: argparse.Namespace) -> None:
         except NoFiles as error:
             raise _with_advice(error, years, args) from None
         eea_list = [fetched.metadata] if fetched.metadata else []
+        options |= _import_options(asked, fetched.by_day, args.frequency, daily)
         try:
             network = import_files(
                 fetched.measurements,

@@ -29,13 +29,15 @@ from tailcore.wording.importing import unlisted_rows
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Stations and monthly maxima. Treat the frames as read-only.
+    """A monitoring network's stations, with one pollutant's monthly maxima and daily values.
+
+    Get one from `load` or `import_files`, or build one from DataFrames. Treat the frames as read-only.
 
     The tables are checked like those of a dataset folder, and a fault raises DataError. Rows with no
     value, repeated rows and rows of stations that are not listed are left out, as `notes` then says. Stray
     rows, dated decades from all the others, are kept, but are not in the `record` that is analysed.
 
-    Attributes
+    Parameters
     ----------
     stations
         ``station_id, name, type, latitude, longitude``, a row per station. Ids are text;
@@ -43,8 +45,14 @@ class Network:
     maxima
         ``station_id, year, month, value`` and optionally ``n_obs``, a row per station and month.
         None stands for the `monthly_maxima` of `daily`.
+    title, source
+        What pages and reports call the network, and where its values come from.
+    pollutant, unit
+        Such as "PM10" and "µg/m³". Official limits are offered by these.
     frequency
-        What ``n_obs`` counts, or None when that is unknown.
+        "hourly" or "daily": what the maxima's ``n_obs`` counts. None when that is unknown.
+    simulated
+        Whether the values are invented, which every page and report then says.
     truth
         For a simulated network, the parameters of the dependence it was drawn from.
     notes
@@ -66,6 +74,26 @@ class Network:
     other_statistics, main_statistic
         The day's other statistics, and the dataset's own where `daily` is not that. Use `statistics` and
         `with_statistic`.
+
+    Raises
+    ------
+    DataError
+        If a table lacks a column or has a faulty row, which the message quotes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import tailcore as tc
+    >>> stations = pd.DataFrame({"station_id": ["A"], "latitude": [52.1], "longitude": [5.2]})
+    >>> dates = ["2024-01-30", "2024-01-31", "2024-02-01"]
+    >>> daily = pd.DataFrame({"station_id": "A", "date": dates, "value": [31.0, 58.5, 12.0]})
+    >>> network = tc.Network(stations, None, pollutant="PM10", daily=daily, daily_statistic="mean")
+    >>> network.maxima
+      station_id  year  month  value  n_obs
+    0          A  2024      1   58.5      2
+    1          A  2024      2   12.0      1
+    >>> network.statistics
+    ('mean',)
     """
 
     stations: pd.DataFrame = field(repr=False)

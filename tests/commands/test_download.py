@@ -34,7 +34,8 @@ def drop(service, folder):
 
 def test_the_historical_years_come_from_airbase(service, tmp_path):
     assert download("--pollutant no2 --years 1999-2012") == 0
-    (payload,) = service.payloads
+    payload, for_advice = service.payloads
+    assert for_advice == payload | {"aggregationType": "day"}
     assert (payload["countries"], payload["dataset"], payload["aggregationType"]) == (["FR"], 3, "hour")
     assert payload["pollutants"][0].endswith("/pollutant/8")
     network = storage.load("out")
@@ -238,10 +239,67 @@ def test_several_pollutants_come_in_one_dataset(service):
     service.files["/2/FR/SPO-1-O3.parquet"] = eea_parquet("FR/SPO-1", pollutant=7)
     service.files["/2/FR/SPO-1-C6H6.parquet"] = eea_parquet("FR/SPO-1", pollutant=20)
     assert download("--pollutant o3,C6H6,NO2 --daily c6h6=mean --years 2020") == 0
-    assert [payload["pollutants"][0].rpartition("/")[2] for payload in service.payloads] == ["7", "20", "8"]
+    assert [payload["pollutants"][0].rpartition("/")[2] for payload in service.payloads[:4]] == [
+        "7",
+        "20",
+        "20",
+        "8",
+    ]
     networks = storage.load("out").every_pollutant()
     assert [(each.title, each.daily_statistic, len(each.measuring_stations)) for each in networks] == [
         ("O3 in FR, 2020-2020", "max", 1),
         ("C6H6 in FR, 2020-2020", "mean", 1),
         ("NO2 in FR, 2020-2020", "max", 2),
     ]
+
+
+def with_a_sampler(service, pollutant):
+    days = [row._replace(value=33) for row in OLD if row.start.hour == 0]
+    service.files["/3/FR/SPO-1.parquet"] = eea_parquet("FR/SPO-1", OLD, pollutant=pollutant)
+    service.files["/day/3/FR/SPO-7.parquet"] = eea_parquet(
+        "FR/SPO-7", days, period="day", pollutant=pollutant
+    )
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        (5, "--pollutant PM10"),
+        (5, "--pollutant PM10,O3"),
+        (8, "--daily mean"),
+        (8, "--frequency daily --daily mean"),
+    ],
+)
+def test_hourly_and_daily_stations_come_together_as_means(service, code, words):
+    with_a_sampler(service, code)
+    assert download(f"--years 2012 {words}") == 0
+    network = storage.load("out")
+    means = [fmean(row.value for row in OLD if row.valid and row.start.month == month) for month in (1, 2)]
+    assert network.daily["value"].tolist() == pytest.approx([33, 33, *means])
+    assert (network.frequency, network.daily_statistic) == ("daily", "mean")
+    assert "(XX0001A) became daily means" in notes()
+
+
+@pytest.mark.parametrize(
+    ("code", "words", "said", "statistics"),
+    [
+        (8, "", "only daily NO2 files: SPO-7.", ("mean", "max", "max8h")),
+        (5, "--pollutant PM10 --frequency hourly", "only daily PM10 files: SPO-7.", ("mean", "max", "max8h")),
+        (8, "--frequency daily", "only hourly NO2 files: SPO-1.", ("mean",)),
+    ],
+)
+def test_stations_of_the_other_frequency_are_named(service, code, words, said, statistics):
+    with_a_sampler(service, code)
+    assert download(f"--years 2012 {words}") == 0
+    assert said in notes() and storage.load("out").statistics == statistics
+
+
+def test_particles_stay_hourly_where_there_is_no_sampler(service):
+    service.files["/3/FR/SPO-1.parquet"] = eea_parquet("FR/SPO-1", OLD, pollutant=5)
+    assert download("--years 2012 --pollutant PM10") == 0
+    assert storage.load("out").daily_statistic == "max" and "lists no" not in notes()
+
+
+def test_a_list_that_is_only_for_advice_may_fail(service):
+    service.faults = {LIST: [None, 500]}
+    assert download("--years 2012") == 0 and "could not be listed" in notes()

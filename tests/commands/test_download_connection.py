@@ -70,7 +70,7 @@ def test_every_request_goes_through_the_proxy(start, certified, monkeypatch, var
     service, proxy = start(tls=tls), start(Proxy, tls=tls if scheme == "https://" else None)
     monkeypatch.setenv(variable, f"{scheme}ann:s%40id@{proxy.address}")
     assert download("--years 2012 --ca-file ca.pem") == 0
-    assert proxy.asked == {service.address: 3} and service.asked.total() == 3
+    assert proxy.asked == {service.address: 4} and service.asked.total() == 4
     assert proxy.seen[0]["Proxy-Authorization"] == f"Basic {b64encode(b'ann:s@id').decode()}"
     assert not any("Proxy-Authorization" in headers for headers in service.seen)
     assert download("--years 2012 --overwrite") == 1  # a tunnel does not switch verification off

@@ -1,3 +1,4 @@
+import doctest
 import io
 import zipfile
 from dataclasses import replace
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from tailcore.errors import DataError
 from tailcore.io.dataset import layout, reading, storage
 from tailcore.io.tabular.sources import Source, unpack
+from tailcore.network import Network
 from tests.io.layouts import DATASET
 
 STATIONS, MAXIMA, DESCRIPTION = layout.FILES
@@ -123,3 +125,16 @@ def test_a_dataset_is_replaced_only_when_asked_and_other_files_stay(folder):
     storage.save(other, folder, overwrite=True)
     assert storage.load(folder).title == "Other"
     assert {path.name for path in folder.iterdir()} == {*layout.FILES, "notes.txt"}
+
+
+def test_every_built_in_pollutant_with_days_states_their_statistic():
+    networks = [each for name in storage.examples() for each in storage.load(name).every_pollutant()]
+    assert [each.title for each in networks if each.daily is not None and not each.statistics] == []
+    assert sum(each.daily is not None for each in networks) == 4
+
+
+@pytest.mark.parametrize("documented", [storage.load, storage.save, Network])
+def test_the_examples_in_the_docstrings_run(documented):
+    (examples,) = doctest.DocTestFinder(recurse=False).find(documented)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted and not outcome.failed

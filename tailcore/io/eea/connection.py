@@ -15,9 +15,9 @@ from urllib.request import getproxies, proxy_bypass
 import aiohttp
 
 from tailcore.errors import SettingsError
+from tailcore.io.eea import wording
+from tailcore.io.eea.wording import Fault
 from tailcore.version import __version__
-from tailcore.wording import download as wording
-from tailcore.wording.download import Fault
 
 Result = TypeVar("Result")
 Report = Callable[[str], None]

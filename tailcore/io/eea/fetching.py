@@ -16,14 +16,14 @@ from airbase.parquet_api import client as service
 
 from tailcore.errors import DataError
 from tailcore.io import limits
+from tailcore.io.eea import wording
 from tailcore.io.eea.connection import Connection, Failure, Report, connect
-from tailcore.io.eea.listing import list_files
+from tailcore.io.eea.listing import list_files, listed_name
+from tailcore.io.eea.wording import Fault
 from tailcore.io.importing.files import read_files
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import clear_errors, files_in, release_archives, unpack
 from tailcore.parallel import Progress
-from tailcore.wording import download as wording
-from tailcore.wording.download import Fault
 from tailcore.wording.importing import joined
 
 AT_ONCE = 4  # fills most lines without crowding a public service
@@ -34,11 +34,15 @@ METADATA = "stations-metadata.zip"
 
 @dataclass(frozen=True)
 class Fetched:
-    """`metadata` is the EEA's station list, or None if it could not be had."""
+    """`metadata` is the EEA's station list, or None if it could not be had.
+
+    `by_day` names the pollutants that have daily files.
+    """
 
     measurements: list[Path]
     metadata: Path | None
     notes: tuple[str, ...]
+    by_day: frozenset[str]
 
 
 def check_station_list(path: str | Path) -> None:
@@ -70,13 +74,9 @@ def _is_parquet(path: Path) -> bool:
     return True
 
 
-def _listed_name(url: str) -> str:
-    return url.rpartition("/")[2]
-
-
 def _file_name(url: str) -> str:
     """Safe on any file system, and different for one sampling point's files in different collections."""
-    stem = re.sub(r"[^A-Za-z0-9_.-]", "_", _listed_name(url).removesuffix(".parquet"))[:80].lstrip(".")
+    stem = re.sub(r"[^A-Za-z0-9_.-]", "_", listed_name(url).removesuffix(".parquet"))[:80].lstrip(".")
     return f"{stem}-{hashlib.sha256(url.encode()).hexdigest()[:10]}.parquet"
 
 
@@ -130,7 +130,7 @@ async def _measurements(
         while waiting and len(faults) < MOST_FAILURES:
             url = waiting.pop()
             try:
-                await connection.persist(_listed_name(url), partial(_update, connection, url, paths[url]))
+                await connection.persist(listed_name(url), partial(_update, connection, url, paths[url]))
                 current.add(url)
             except Failure as failure:
                 if failure.fault.code == "status" and failure.fault.detail in GONE:
@@ -146,12 +146,12 @@ async def _measurements(
         raise DataError(wording.files_failed(len(lacking), len(urls), faults[0], str(folder)))
     notes: list[str] = []
     if lost := gone - held:
-        notes.append(wording.files_gone(sorted(map(_listed_name, lost))))
+        notes.append(wording.files_gone(sorted(map(listed_name, lost))))
     if not held:
         raise DataError(notes[0])
     if stale := held - current:
         fault = faults[0] if faults else Fault("status", GONE[0])
-        notes.append(wording.files_not_refreshed(sorted(map(_listed_name, stale)), fault))
+        notes.append(wording.files_not_refreshed(sorted(map(listed_name, stale)), fault))
     return [paths[url] for url in urls if url in held], notes
 
 
@@ -183,10 +183,10 @@ def fetch(
 
     async def run() -> Fetched:
         async with connect(ca_file, timeout_s, report) as connection:
-            urls, empty = await list_files(connection, queries)
+            listing = await list_files(connection, queries)
             folder.mkdir(parents=True, exist_ok=True)
-            measurements, lacking = await _measurements(connection, urls, folder, progress)
+            measurements, lacking = await _measurements(connection, listing.urls, folder, progress)
             metadata, unlisted = await _metadata(connection, folder / METADATA)
-        return Fetched(measurements, metadata, (*empty, *lacking, *unlisted))
+        return Fetched(measurements, metadata, (*listing.notes, *lacking, *unlisted), listing.by_day)
 
     return asyncio.run(run())

@@ -1,5 +1,7 @@
 """Which of the EEA's collections hold a country's years, and the query for each."""
 
+from collections.abc import Mapping, Sequence
+
 from airbase.parquet_api import AggregationType, Dataset, ParquetData
 from airbase.summary import DB
 
@@ -41,9 +43,9 @@ def labels_in_files(name: str) -> set[str]:
 
 
 def queries_for(
-    country: str, pollutant: str, years: tuple[int, int], frequency: str, unverified: bool
+    country: str, frequencies: Mapping[str, Sequence[str]], years: tuple[int, int], unverified: bool
 ) -> list[ParquetData]:
-    """One query for each pollutant and each collection that covers some of the years."""
+    """One query for each pollutant, each of its `frequencies` and each collection with some of the years."""
     if country.upper() not in DB.COUNTRY_CODES:
         known = ", ".join(sorted(DB.COUNTRY_CODES))
         raise SettingsError(f"{country!r} is not one of the EEA's country codes ({known}).")
@@ -52,8 +54,9 @@ def queries_for(
         collections += [Dataset.Verified, Dataset.Unverified] if unverified else [Dataset.Verified]
     return [
         ParquetData(country.upper(), each, frozenset([name]), frequency=PERIODS[frequency])
-        for name in notations(pollutant)
+        for name, wanted in frequencies.items()
         for each in collections
+        for frequency in wanted
     ]
 
 

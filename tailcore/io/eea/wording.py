@@ -95,6 +95,24 @@ def collection_empty(
 
 
 @worded
+def points_not_fetched(pollutant: str, frequency: str, points: Sequence[str]) -> str:
+    return (
+        f"Left out {counted(len(points), 'sampling point')} with only {frequency} {pollutant} files: "
+        f"{few(points)}. To keep all as daily means, give --frequency daily --daily mean."
+    )
+
+
+@worded
+def other_frequency_unknown(pollutant: str, frequency: str) -> str:
+    return f"Stations with only {frequency} {pollutant} files were left out, and could not be listed."
+
+
+@worded
+def daily_files_are_means(pollutant: str, asked: str) -> str:
+    return f"The EEA's daily values of {pollutant} are means, so --daily {asked} does not apply to them."
+
+
+@worded
 def files_failed(count: int, total: int, fault: Fault, folder: str) -> str:
     return (
         f"{count:,} of {counted(total, 'file')} could not be fetched ({cause(fault)}). {_remedy(fault)} "
