@@ -177,7 +177,8 @@ def _scores_under_drawn_tails(
     it does in a fit.
     """
     law, tail = weather.laws[station], weather.laws[station].residuals
-    in_tail = weather.scores[station, weather.seen[station]] > ndtri(1 - tail.tail_share)
+    tail_share = tail.tail_share * (1 - law.floor_share)
+    in_tail = weather.scores[station, weather.seen[station]] > ndtri(1 - tail_share)
     spells = 1 + np.count_nonzero(in_tail[1:] & ~in_tail[:-1])
     chances = []
     for more in _SHAPE_STEPS / np.sqrt(spells):

@@ -80,7 +80,8 @@ def threshold_of(law: DailyLaw, design: Floats, limit: Floats) -> Floats:
     """The normal score of a limit on each day of a `design`. The two broadcast."""
     chance = law.cdf_on(design, limit)
     # `cdf` stays level under the lowest residual, but every day above the floor passes such a limit.
-    chance = np.where(chance == law.residuals.lowest, law.floor_share, chance)
+    on_floor = law.floor_chance(design)
+    chance = np.where(chance == on_floor + (1 - on_floor) * law.residuals.lowest, on_floor, chance)
     return ndtri(chance).clip(-FAR, FAR)
 
 
@@ -100,5 +101,11 @@ def weather_of(margins: Margins, rows: tuple[int, ...], seed: int) -> Weather:
         values = margins.values[rows[station], fallen - start]
         above_floor = fallen[values > law.floor]
         uniform[station, above_floor] = law.cdf_on(design[above_floor], values[values > law.floor])
-    scores = filled(ndtri(uniform.clip(EDGE, 1 - EDGE)), np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    for station, law in enumerate(laws):
+        if law.floor_share:
+            # A tie's middle rank would put all such days on one side of another year's floor.
+            tied = start + np.flatnonzero(margins.values[rows[station]] <= law.floor)
+            uniform[station, tied] = law.floor_chance(design[tied]) * rng.random(len(tied))
+    scores = filled(ndtri(uniform.clip(EDGE, 1 - EDGE)), rng)
     return Weather(laws, dates, design, scores, ~np.isnan(uniform))

@@ -198,6 +198,6 @@ def unseen_months(months: Sequence[int]) -> str:
 @worded
 def tied_days() -> str:
     return (
-        "Some stations often read their lowest value, as on dry days. Their margins give that the same share "
-        "of every season and year, so rates for a limit near it are rough."
+        "Some stations often read their lowest value, as on dry days or under a detection limit. Such days "
+        "hide how the stations move together, so rates are rough for a year with fewer of them."
     )

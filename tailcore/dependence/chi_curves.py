@@ -41,6 +41,10 @@ class ChiCurves(Curves):
         return ChiScale(name, self.out_of * (1 - self.settings.level), self.out_of)
 
     @property
+    def threshold_score(self) -> float:
+        return self.settings.level
+
+    @property
     def in_100(self) -> "ChiCurves":
         return replace(self, out_of=100)
 

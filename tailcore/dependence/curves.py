@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from tailcore.arrays import Bools, Floats
 from tailcore.chi.suite import Suite
 from tailcore.covariates.covariate import Covariate
+from tailcore.dependence.cells.floors import above_floor, floor_notes
 from tailcore.dependence.cells.sums import PairSums
 from tailcore.dependence.model.cell_grid import CellGrid
 from tailcore.dependence.model.covariate_fit import CovariateFit
@@ -19,6 +20,7 @@ from tailcore.dependence.model.prediction import crossed, has_pairs, prediction_
 from tailcore.errors import SettingsError
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Scale
+from tailcore.wording.notes import Note
 
 _ROWS_AT_ONCE = 2048  # of a table with covariates, whose replicates could otherwise fill the memory
 
@@ -81,7 +83,7 @@ class Curves(ABC):
         if not self.adjusted:
             return self._table(grid, self._values(grid, "pointwise", False))
         grid = crossed(grid, self.covariates, dict.fromkeys(self.settings.covariates))
-        seen = grid[self.adjusted.has_pairs(grid, every_term=False)]
+        seen = grid[self.adjusted.has_pairs(grid, every_term=False) & self._above_floor(grid)]
         parts = (
             seen.iloc[start : start + _ROWS_AT_ONCE] for start in range(0, max(len(seen), 1), _ROWS_AT_ONCE)
         )
@@ -159,7 +161,21 @@ class Curves(ABC):
 
     def _has_pairs(self, grid: pd.DataFrame) -> Bools:
         adjusted = self.adjusted_for(grid)
-        return adjusted.has_pairs(grid) if adjusted else has_pairs(self.cells, grid)
+        seen = adjusted.has_pairs(grid) if adjusted else has_pairs(self.cells, grid)
+        return seen & self._above_floor(grid)
+
+    @property
+    def threshold_score(self) -> float:
+        """The uniform score past which a station's values count."""
+        return self.cells.threshold_score
+
+    @property
+    def floor_notes(self) -> list[Note]:
+        """Where the curves are blank because too few values lie above a floor."""
+        return floor_notes(self.cells.pairs, self.threshold_score, self.coefficient)
+
+    def _above_floor(self, grid: pd.DataFrame) -> Bools:
+        return above_floor(self.cells.pairs, self.threshold_score, grid)
 
     def _table(self, grid: pd.DataFrame, values: Floats) -> pd.DataFrame:
         table = grid.assign(

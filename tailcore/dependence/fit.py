@@ -146,6 +146,7 @@ class Fit(Curves):
     def notes(self) -> tuple[str, ...]:
         """What was left out or simplified, and what to be wary of, as plain sentences."""
         notes = [*self.cells.pairs.notes, *self.layout.notes]
+        notes += [*self.floor_notes, *self.chi.floor_notes]
         notes += self.below_chance
         if self.adjusted:
             notes += [*self.adjusted.layout.notes, averaged(self.settings.covariates)]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -86,12 +85,12 @@ def fit_margins(
     check_network(network)
     network = network.of(pollutant).with_statistic(statistic)
     grid = usable_grid(network, min_coverage, events)
-    added = tuple(own for own in checked(network, names, margins, events, grid.starts) if own.adds_to_margins)
-    for own in added:
-        grid = grid.known_for(own)
-    if margins == "uniform" and (outside := ((grid.values < 0) | (grid.values > 1)).any(axis=1)).any():
-        first = named(network.stations[outside].head(1))
-        raise DataError(f"Uniform margins need values from 0 to 1, but {first} has others; use gev or rank.")
+    known = checked(network, names, margins, events, grid.starts)
+    added = tuple(term for term in known if term.adds_to_margins)
+    for term in added:
+        grid = grid.known_for(term)
+    if margins == "uniform":
+        _check_scores(network.stations, grid.values)
 
     report = _screen(network.stations, grid, margins)
     report.loc[~network.measuring, ["status", "reason"]] = NOT_MEASURED, f"no {network.pollutant} is measured"
@@ -102,7 +101,9 @@ def fit_margins(
     elif margins == "gev" and grid.dates is not None:
         scores = daily_scores(values, grid.dates, executor, progress, added)
     elif margins == "gev" and added:
-        scores = _scores_round_steps(values, grid, added, executor, progress)
+        scores = gev_scores(
+            values, grid.months, executor, progress, monthly_steps(added, grid.starts, values)
+        )
     elif margins == "gev":
         scores = gev_scores(values, grid.months, executor, progress)
     else:
@@ -128,6 +129,7 @@ def fit_margins(
         report=report,
         notes=grid.notes + scores.notes + report_notes(report, margins),
         _gev=scores.parameters and scores.parameters.of(kept[tried]),
+        floors=tuple(compress(scores.floors, kept[tried])),
         laws=tuple(compress(scores.laws, kept[tried])),
     )
 
@@ -137,24 +139,17 @@ def checked(
 ) -> tuple[Covariate, ...]:
     """The named covariates, if margins of this kind can allow for them."""
     found = look_up(network, names, events, starts)
-    if kind == "rank" and (in_time := [own.name for own in found if not own.of_pairs]):
+    in_time = [covariate.name for covariate in found if not covariate.of_pairs]
+    if kind == "rank" and in_time:
         raise SettingsError(needs_fitted_margins(in_time))
     return found
 
 
-def _scores_round_steps(
-    values: Floats,
-    grid: Grid,
-    steps: tuple[Covariate, ...],
-    executor: Executor | None,
-    progress: Progress | None,
-) -> Scores:
-    """GEV scores of monthly maxima with each station's steps taken out, and put back into its parameters."""
-    shift, factor = monthly_steps(steps, grid.starts, values)
-    scores = gev_scores((values - shift) / factor, grid.months, executor, progress)
-    return replace(
-        scores, parameters=scores.parameters and scores.parameters.stepped(shift, factor, grid.months)
-    )
+def _check_scores(stations: pd.DataFrame, values: Floats) -> None:
+    outside = ((values < 0) | (values > 1)).any(axis=1)
+    if outside.any():
+        first = named(stations[outside].head(1))
+        raise DataError(f"Uniform margins need values from 0 to 1, but {first} has others; use gev or rank.")
 
 
 def _rows(grid: Floats, kept: Bools) -> Floats:
@@ -164,11 +159,10 @@ def _rows(grid: Floats, kept: Bools) -> Floats:
 
 def _commonest_share(values: Floats) -> float:
     """The share of values that equal the median, which is the commonest one if the share is over half."""
-    return (
-        float(np.mean(values == np.partition(values, len(values) // 2)[len(values) // 2]))
-        if len(values)
-        else 0
-    )
+    if not values.size:
+        return 0.0
+    middle = len(values) // 2
+    return float(np.mean(values == np.partition(values, middle)[middle]))
 
 
 def _screen(stations: pd.DataFrame, grid: Grid, kind: str) -> pd.DataFrame:
@@ -183,13 +177,18 @@ def _screen(stations: pd.DataFrame, grid: Grid, kind: str) -> pd.DataFrame:
         cases["the series is constant"] = ~short & (lowest == np.fmax.reduce(values, axis=1))
         if grid.dates is None:
             low, _, high = quartiles(values)
-            cases["the series is constant half the time or more"] = (low == high) & (kind == "gev")
+            flat = (low == high) & (kind == "gev")
+            cases["too few months lie above its lowest value"] = flat & (low == lowest)
+            cases["the series is constant half the time or more"] = flat
         else:
-            months = np.logical_or.reduceat(seen, np.unique(grid.months, return_index=True)[1], 1).sum(axis=1)
-            same = np.array([_commonest_share(row[own]) for row, own in zip(values, seen, strict=True)])
-            cases[f"the series is constant on over {_MOST_AT_FLOOR:.0%} of days"] = (
-                same > _MOST_AT_FLOOR
-            ) & (kind == "gev")
+            month_starts = np.unique(grid.months, return_index=True)[1]
+            months = np.logical_or.reduceat(seen, month_starts, axis=1).sum(axis=1)
+            same = np.array([_commonest_share(row[known]) for row, known in zip(values, seen, strict=True)])
+            flat = (same > _MOST_AT_FLOOR) & (kind == "gev")
+            floored = flat.copy()
+            floored[flat] = np.nanmedian(values[flat], axis=1) == lowest[flat]
+            cases[f"under {1 - _MOST_AT_FLOOR:.0%} of days lie above its lowest value"] = floored
+            cases[f"the series is constant on over {_MOST_AT_FLOOR:.0%} of days"] = flat
     reason = np.select(list(cases.values()), list(cases), "")
     report = stations[["station_id", "name", "type"]].reset_index(drop=True)
     report = report.assign(months=months, status=np.where(reason == "", "fitted", "left out"), **_NO_MARGIN)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailcore.arrays import Floats, Ints
+from tailcore.arrays import Bools, Floats, Ints
 
 MAX_SHAPE = 0.5  # below −0.5 maximum likelihood is not regular, and above 0.5 the variance is infinite
 STRAY_DENSITY = 1e-5
@@ -34,15 +34,20 @@ class GevLoss:
         (stations, years, a), starting with the constant.
     month_basis
         (12, m).
+    on_floor
+        The values that are censored, and so enter by the distribution function and not the density.
     """
 
     values: Floats
     seen: Floats
     year_basis: Floats
     month_basis: Floats
+    on_floor: Bools | None = None
 
     def subset(self, members: Ints) -> "GevLoss":
-        return GevLoss(self.values[members], self.seen[members], self.year_basis[members], self.month_basis)
+        on_floor = None if self.on_floor is None else self.on_floor[members]
+        years = self.year_basis[members]
+        return GevLoss(self.values[members], self.seen[members], years, self.month_basis, on_floor)
 
     def predictors(self, coef: Floats, members: Ints) -> Floats:
         """Location and log scale, (2, b, years, 12)."""
@@ -64,23 +69,29 @@ class GevLoss:
         density, z, y, e, precision = self._evaluate(coef, members)
         stray = STRAY_DENSITY / (density + STRAY_DENSITY)
         weight = (1 - stray) * self.seen[members]
-        counted = weight > 0  # the others may be off the support, where derivatives overflow
-        z, y, e = z * counted, y * counted, e * counted
         shape = shape_of(coef)
         xi = shape[:, None, None]
+        d: Floats | float = 1.0
+        if self.on_floor is not None:
+            d = np.where(self.on_floor[members], 0.0, 1.0)
+            weight[xi * z <= -1] = 0  # a floor above the support is certain
+        counted = weight > 0  # the others may be off the support, where derivatives overflow
+        z, y, e = z * counted, y * counted, e * counted
 
-        # Derivatives of y, then of l = log scale + (1 + ξ) y + exp(−y), in z and ξ.
+        # Derivatives of y, then of l = d (log scale + (1 + ξ) y) + exp(−y), in z and ξ. At a floor d is 0.
         y_z = 1 / (1 + xi * z)
         zy_z = z * y_z
         y_x = (zy_z - y) / xi
-        l_y = 1 + xi - e
+        l_y = d * (1 + xi) - e
         l_z = l_y * y_z
         l_zz = (e - l_y * xi) * y_z * y_z
-        l_x = y + l_y * y_x
-        l_zx = (1 + e * y_x - l_y * zy_z) * y_z
-        l_xx = (2 + e * y_x) * y_x - l_y * (zy_z * zy_z + 2 * y_x) / xi
+        l_x = d * y + l_y * y_x
+        l_zx = (d + e * y_x - l_y * zy_z) * y_z
+        l_xx = (2 * d + e * y_x) * y_x - l_y * (zy_z * zy_z + 2 * y_x) / xi
         # Then in location (m) and log scale (s). The stray density takes stray × score² off each curvature.
-        l_m, l_s, bend = -l_z * precision, 1 - z * l_z, z * l_zz + l_z
+        l_m = -l_z * precision
+        l_s = d - z * l_z
+        bend = z * l_zz + l_z
         stray_m, stray_s = stray * l_m, stray * l_s
         parts = (
             l_zz * precision * precision - stray_m * l_m,
@@ -110,6 +121,8 @@ class GevLoss:
         e = np.exp(-y)
         density = np.exp(-(1 + xi) * y - e) * precision
         density *= tilt > -1
+        if self.on_floor is not None:
+            density = np.where(self.on_floor[members], np.exp(-e), density)
         return density, z, y, e, precision
 
     def _assemble(self, fields: Floats, years: Floats, shape: Floats) -> tuple[Floats, Floats]:

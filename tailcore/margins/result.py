@@ -1,6 +1,6 @@
 """The fitted margins of a network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from tailcore.dates import Dates, days_in, first_days
 from tailcore.errors import SettingsError
 from tailcore.margins import gev
 from tailcore.margins.daily.laws import DailyLaw
+from tailcore.margins.floor import Floor
 from tailcore.network import Network
 
 NOT_MEASURED = "not measured"
@@ -65,6 +66,8 @@ class Margins:
         ``simplified``, ``left out`` or ``not measured``. By day there is a column ``days`` too.
     laws
         Each station's distribution, where daily margins were fitted.
+    floors
+        Each station's floor, such as a detection limit, or None. Only fitted margins have them.
     covariates
         Those that were asked for. On a day without a value, `cdf` and `quantile` take the nearest year's.
     notes
@@ -84,6 +87,7 @@ class Margins:
     covariates: tuple[str, ...] = ()
     dates: Dates | None = field(default=None, repr=False)
     laws: tuple[DailyLaw, ...] = field(default=(), repr=False)
+    floors: tuple[Floor | None, ...] = field(default=(), repr=False)
     _gev: GevParameters | None = field(default=None, repr=False)
 
     @property
@@ -103,6 +107,11 @@ class Margins:
     def events(self) -> str:
         """``months`` or ``days``."""
         return "months" if self.dates is None else "days"
+
+    def floors_of(self, rows: Ints, steps: slice) -> tuple[Floor | None, ...]:
+        """The floors of these stations, with their chances on these steps alone."""
+        floors = (self.floors[row] if self.floors else None for row in rows)
+        return tuple(floor and replace(floor, chances=floor.chances[steps]) for floor in floors)
 
     def table(self) -> pd.DataFrame:
         """``station_id, year, month, value, location, scale, shape, uniform``, a row per usable month.
@@ -151,7 +160,10 @@ class Margins:
             dates, weights = _days(year, month, day)
             return (self.laws[row].cdf(dates, value[..., None]) * weights).sum(axis=-1)
         if self._gev:
-            return gev.cdf(value, *self._gev.at(row, year, month))
+            parameters = self._gev.at(row, year, month)
+            if floor := self.floors[row]:
+                return np.where(value < floor.value, 0, gev.cdf(np.maximum(value, floor.origin), *parameters))
+            return gev.cdf(value, *parameters)
         if self.kind == "uniform":
             return np.clip(value, 0.0, 1.0)
         return np.interp(value, *self._steps(row))
@@ -173,7 +185,9 @@ class Margins:
         if self.laws:
             return _mixed_quantile(self.laws[row], *_days(year, month, day), p[..., None])
         if self._gev:
-            return gev.quantile(p, *self._gev.at(row, year, month))
+            level = gev.quantile(p, *self._gev.at(row, year, month))
+            floor = self.floors[row]
+            return np.where(level <= floor.origin, floor.value, level) if floor else level
         if self.kind == "uniform":
             return p.copy()
         return np.interp(p, *self._steps(row)[::-1])

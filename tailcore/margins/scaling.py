@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailcore.arrays import Floats
+from tailcore.arrays import Bools, Floats
 from tailcore.margins import terms
 from tailcore.margins.likelihood import GevLoss
 
@@ -37,11 +37,12 @@ class Scaling:
         return self.centre + self.spread * location, self.spread * np.exp(log_scale)
 
 
-def station_loss(values: Floats) -> tuple[GevLoss, Scaling]:
+def station_loss(values: Floats, on_floor: Bools | None = None) -> tuple[GevLoss, Scaling]:
     """The loss of (stations, years, 12) maxima, NaN where missing, and the scaling that it is in."""
     seen = ~np.isnan(values)
     scaling = Scaling.of(*quartiles(values.reshape(len(values), -1))[..., None, None])
     scaled = np.where(seen, scaling.scaled(values), 0.0)
-    return GevLoss(
-        scaled, seen.astype(float), terms.year_basis(seen.sum(axis=2) > 0), terms.MONTH_BASIS
-    ), scaling
+    years = terms.year_basis(seen.any(axis=2))
+    if on_floor is not None and not on_floor.any():
+        on_floor = None
+    return GevLoss(scaled, seen.astype(float), years, terms.MONTH_BASIS, on_floor), scaling

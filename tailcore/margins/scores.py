@@ -1,16 +1,17 @@
 """The three ways from values to uniform scores. Each takes (stations, steps), NaN where missing."""
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from tailcore.arrays import Floats, Ints
+from tailcore.arrays import Bools, Floats, Ints
 from tailcore.margins import gev
 from tailcore.margins.daily.laws import DailyLaw
+from tailcore.margins.floor import Floor, censored, monthly_floors
 from tailcore.margins.result import GevParameters
 from tailcore.margins.selection import FULL_MONTHS, GevFits, fit_stations
 from tailcore.margins.terms import FORM_NAMES
@@ -36,6 +37,7 @@ class Scores:
     parameters: GevParameters | None = None
     laws: tuple[DailyLaw, ...] = ()
     notes: tuple[str, ...] = ()
+    floors: tuple[Floor | None, ...] = ()
 
 
 def rank_scores(values: Floats) -> Scores:
@@ -50,20 +52,50 @@ def given_scores(values: Floats) -> Scores:
     return Scores(np.where(ends, np.clip(values, EDGE, 1 - EDGE), values), {"outliers": ends.sum(axis=1)})
 
 
-def gev_scores(values: Floats, months: Ints, executor: Executor | None, progress: Progress | None) -> Scores:
-    """Scores under each station's fitted GEV."""
-    before, after = months[0] % 12, 11 - months[-1] % 12
-    by_year = np.pad(values, ((0, 0), (before, after)), constant_values=np.nan).reshape(len(values), -1, 12)
-    pieces = [by_year[start : start + _PIECE] for start in range(0, len(values), _PIECE)]
-    parts = map_pieces(fit_stations, pieces, executor=executor, progress=progress)
-    fits = GevFits(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(GevFits)))
+def gev_scores(
+    values: Floats,
+    months: Ints,
+    executor: Executor | None,
+    progress: Progress | None,
+    steps: tuple[Floats, Floats] | None = None,
+) -> Scores:
+    """Scores under each station's fitted GEV. A month at the floor says only that its maximum was no higher.
 
+    `steps` are a shift and a factor (stations, months) to take out first, and put back into the parameters.
+    """
+    floors = monthly_floors(values)
+    values, on_floor = censored(values, floors)
+    if steps:
+        values = (values - steps[0]) / steps[1]
+    ends = (0, 0), (months[0] % 12, 11 - months[-1] % 12)
+    by_year = np.pad(values, ends, constant_values=np.nan).reshape(len(values), -1, 12)
+    on_floor_by_year = np.pad(on_floor, ends).reshape(by_year.shape)
+    pieces = [slice(start, start + _PIECE) for start in range(0, len(values), _PIECE)]
+    parts = map_pieces(
+        _fit_piece,
+        [(by_year[rows], on_floor_by_year[rows]) for rows in pieces],
+        executor=executor,
+        progress=progress,
+    )
+    fits = GevFits(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(GevFits)))
+    parameters = GevParameters(int(months[0]) // 12, fits.location, fits.scale, fits.shape)
+    if steps:
+        parameters = parameters.stepped(*steps, months)
+
+    recorded = slice(ends[1][0], ends[1][0] + len(months))
     with np.errstate(all="ignore"):  # a failed fit may have any parameters
         exact = gev.cdf(by_year, fits.location, fits.scale, fits.shape[:, None, None])
-    wild = (fits.stray | (exact < EDGE) | (exact > 1 - EDGE)).reshape(len(values), -1)
-    uniform = np.clip(exact, EDGE, 1 - EDGE).reshape(len(values), -1)
+        exact = exact.reshape(len(values), -1)[:, recorded]
+        exact[on_floor] /= 2  # tied, so they take their middle rank
+        tested = exact.copy()
+        for row, floor in enumerate(floors):
+            if floor:
+                chances = gev.cdf(floor.origin, *parameters.at(row, months // 12, months % 12 + 1))
+                floors[row] = replace(floor, chances=chances)
+                tested[row] = np.where(on_floor[row], np.nan, (exact[row] - chances) / (1 - chances))
+    wild = fits.stray.reshape(len(values), -1)[:, recorded] | (exact < EDGE) | (exact > 1 - EDGE)
     outliers, counts = wild.sum(axis=1), np.count_nonzero(~np.isnan(values), axis=1)
-    statistic, p_value = anderson_darling(np.where(wild, np.nan, uniform))
+    statistic, p_value = anderson_darling(np.where(wild, np.nan, tested.clip(EDGE, 1 - EDGE)))
 
     cases = (
         (~fits.converged, "left out", "no GEV could be fitted; rank margins may serve"),
@@ -82,8 +114,11 @@ def gev_scores(values: Floats, months: Ints, executor: Executor | None, progress
         "ad_p_value": p_value,
         "poor_fit": (p_value < POOR_FIT_LEVEL) | (outliers > 0),
     }
-    parameters = GevParameters(int(months[0]) // 12, fits.location, fits.scale, fits.shape)
-    return Scores(uniform[:, before : before + len(months)], columns, parameters)
+    return Scores(exact.clip(EDGE, 1 - EDGE), columns, parameters, floors=tuple(floors))
+
+
+def _fit_piece(piece: tuple[Floats, Bools]) -> GevFits:
+    return fit_stations(*piece)
 
 
 def anderson_darling(uniform: Floats, log_law: tuple[float, float] = _LOG_AD) -> tuple[Floats, Floats]:

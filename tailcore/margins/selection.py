@@ -59,11 +59,14 @@ class _Models:
             getattr(self, field.name)[rows[chosen]] = getattr(others, field.name)[chosen]
 
 
-def fit_stations(values: Floats) -> GevFits:
-    """Fit (stations, years, 12) maxima, NaN where missing. Each needs a positive interquartile range."""
+def fit_stations(values: Floats, on_floor: Bools | None = None) -> GevFits:
+    """Fit (stations, years, 12) maxima, NaN where missing. Each needs a positive interquartile range.
+
+    Those `on_floor` are censored: the maximum was at most the value given.
+    """
     n, seen = len(values), ~np.isnan(values)
     with np.errstate(all="ignore"):  # trouble shows as a failed fit
-        loss, scaling = station_loss(values)
+        loss, scaling = station_loss(values, on_floor)
         start = np.zeros((n, terms.SIZE))  # a wide Gumbel law, under which only wild values are stray
         best = _fit(
             loss, np.zeros((n, 2), dtype=int), np.full((n, len(terms.PENALTIES)), _FIRST_SMOOTHING), start

@@ -14,6 +14,12 @@ from tailcore.wording.notes import Note
 SHORTEST_RUN = {"days": 7, "months": 4}
 _BY_CHANCE = 1e-4  # runs as long that a station's whole record may be expected to hold
 _LIKE_VALUES = 0.1  # of a station's values, on either side: rounded low values repeat more than high ones
+# A floor has next to no values under it, and is reached in so many separate spells.
+_MOST_UNDER_FLOOR, _LEAST_SPELLS = 0.01, {"days": 5, "months": 2}
+# A spell there may be so many times the fourth longest; or any length, if as long a time beside it is at the
+# floor this often. A whole month there is far rarer than a day.
+_LONGER_THAN_USUAL, _USUAL_SPELL = 5, 4
+_SHARE_BESIDE = {"days": 0.7, "months": 0.05}
 # A station is far beyond so many times the distance that holds three quarters of them, and so many km.
 _FAR, _FAR_IF_SWAPPED = (5, 300), (3, 100)
 
@@ -37,10 +43,31 @@ def stuck_runs(stations: pd.DataFrame, starts: Dates, values: Floats, events: st
         edges = np.r_[0, np.flatnonzero(np.diff(reported)) + 1, len(reported)]
         lengths = np.diff(edges)
         for run in np.flatnonzero(lengths >= SHORTEST_RUN[events]).tolist():
-            if _expected_runs(reported[edges[:-1]], lengths, run) < _BY_CHANCE:
-                first, last = steps[edges[run]], steps[edges[run + 1] - 1]
-                runs.append(Stuck(station_id, starts[first], starts[last], int(lengths[run]), series[first]))
+            if _expected_runs(reported[edges[:-1]], lengths, run) >= _BY_CHANCE:
+                continue
+            if _rests_on_floor(reported, edges, run, events):
+                continue
+            first, last = steps[edges[run]], steps[edges[run + 1] - 1]
+            runs.append(Stuck(station_id, starts[first], starts[last], int(lengths[run]), series[first]))
     return sorted(runs, key=lambda run: -run.steps)
+
+
+def _rests_on_floor(reported: Floats, edges: Ints, run: int, events: str) -> bool:
+    """Whether the run is at a floor that the station returns to, and is in keeping with its spells there.
+
+    Those grow long in a dry season, or as levels sink under a detection limit, so no one rate describes them.
+    """
+    start, end = edges[run], edges[run + 1]
+    value, length = reported[start], end - start
+    if np.mean(reported < value) > _MOST_UNDER_FLOOR:
+        return False
+    spells = np.sort(np.diff(edges)[reported[edges[:-1]] == value])
+    if len(spells) < _LEAST_SPELLS[events]:
+        return False
+    if length <= _LONGER_THAN_USUAL * spells[-_USUAL_SPELL:][0]:
+        return True
+    beside = reported[max(start - length, 0) : start], reported[end : end + length]
+    return any(np.count_nonzero(side == value) > _SHARE_BESIDE[events] * len(side) for side in beside)
 
 
 def _expected_runs(levels: Floats, lengths: Ints, run: int) -> float:

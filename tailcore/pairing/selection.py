@@ -13,6 +13,7 @@ from tailcore.dates import Dates
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.fit import checked
+from tailcore.margins.floor import Floor
 from tailcore.margins.record_length import check_length
 from tailcore.margins.result import Margins
 from tailcore.memory import remembered
@@ -54,6 +55,8 @@ class Selection:
         Each step's month, as year * 12 + month − 1, and its first day.
     fitted_share
         The selection's share of the record that the margins were fitted to; 0 if the scores were given.
+    floors
+        Each row's floor, if it has one, with its chances on these steps.
     """
 
     stations: pd.DataFrame
@@ -70,6 +73,7 @@ class Selection:
     notes: tuple[str, ...]
     pollutants: tuple[str, ...] = ()
     first_side: int = 0
+    floors: tuple[Floor | None, ...] = ()
 
     @cached_property
     def on_second_side(self) -> Bools:
@@ -185,6 +189,7 @@ def _select(margins: Margins, settings: Settings) -> Selection:
         covariates=covariates,
         fitted_share=0.0 if margins.kind == "uniform" else float(reported[steps].sum() / reported.sum()),
         notes=tuple(notes),
+        floors=margins.floors_of(rows, steps),
     )
 
 

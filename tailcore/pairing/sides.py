@@ -101,6 +101,7 @@ def _select_sides(first: Margins, second: Margins, settings: Settings) -> Select
         notes=tuple(notes),
         pollutants=names,
         first_side=len(rows[0]),
+        floors=first.floors_of(rows[0], steps[0]) + second.floors_of(rows[1], steps[1]),
     )
 
 

@@ -264,8 +264,8 @@ def not_by_groups(column: str) -> str:
 @worded
 def dry_days(station: str, floor: float, share: float) -> str:
     return (
-        f"{station} reads {floor:g} on {share:.0%} of days, as on dry days. Its margin takes that share "
-        "to be the same in every season, and such ties blur the link, so figures for low levels are rough."
+        f"{station} reads {floor:g} on {share:.0%} of days, as on dry days or under a detection limit. "
+        "Such ties blur the link, so figures for low levels are rough."
     )
 
 

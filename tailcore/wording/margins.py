@@ -1,6 +1,7 @@
 """Notes on a network's margins."""
 
-from collections.abc import Sequence
+from calendar import month_name
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -8,6 +9,7 @@ from tailcore.wording.notes import Note, worded
 from tailcore.wording.phrases import STEP, and_list, listing, month_text, named
 
 TOO_MANY_OUTLIERS = "too many values lie far from the rest"
+_SYMBOLS = {"chi": "χ", "theta": "θ", "eta": "η", "lambda": "λ"}
 
 
 @worded
@@ -69,7 +71,7 @@ def no_daily_values() -> str:
 
 @worded
 def falls(runs: Sequence[tuple[int, int]]) -> str:
-    spans = listing(month_text(first) + f" to {month_text(last)}" * (last > first) for first, last in runs)
+    spans = listing(_span(month_text(first), month_text(last)) for first, last in runs)
     return (
         f"Levels fell sharply across the network in {spans}. That time is kept out of the trend, and "
         "holds few extremes."
@@ -104,6 +106,37 @@ def uneven_extremes(
     )
 
 
+@worded
+def floor_hides(
+    coefficient: str, type: str, events: str, score: float, years: Sequence[int], months: Sequence[int]
+) -> str:
+    """In these `years` and `months` (1 to 12), the share at the floor is over the threshold's `score`."""
+    times = []
+    if years:
+        times.append(f"in {_runs(years, str)}")
+    if len(months) == 12:
+        times.append("over the record as a whole")
+    elif months:
+        times.append(f"in {_runs(months, month_name.__getitem__)}")
+    symbol = _SYMBOLS.get(coefficient.split("_")[0], coefficient)
+    return (
+        f"{symbol} for {type} stations is left blank {' and '.join(times)}. Over {score:.0%} of {events} are "
+        "then at a floor, such as a detection limit or no rain, so too few values lie above it for the "
+        "threshold. A higher level needs fewer."
+    )
+
+
+def _runs(numbers: Sequence[int], name: Callable[[int], str]) -> str:
+    """Rising numbers as "2003 and 2010 to 2012"."""
+    firsts = [number for number in numbers if number - 1 not in numbers]
+    lasts = [number for number in numbers if number + 1 not in numbers]
+    return and_list(_span(name(first), name(last)) for first, last in zip(firsts, lasts, strict=True))
+
+
+def _span(first: str, last: str) -> str:
+    return first if first == last else f"{first} to {last}"
+
+
 def about_evenness(events: str, level: float) -> str:
     return (
         f"Under sound margins {100 * (1 - level):.3g}% of {events} are extreme at any time, and their mean "
@@ -124,6 +157,8 @@ def fall_included(year: int, first: int, last: int) -> str:
     )
 
 
-def daily_model(root: bool, covariates: Sequence[str]) -> str:
+def daily_model(root: bool, covariates: Sequence[str], floor: float | None = None) -> str:
     terms = and_list(["trend", "season", "weekday", *covariates])
+    if floor is not None:
+        return f"{terms} in the share at {floor:g}, and in the square root of the excess; Pareto tail"
     return f"{terms} in the {'square root' if root else 'value'}; Pareto tail"

@@ -139,12 +139,6 @@ def test_awkward_records_keep_their_extremes(network, margins, change):
     assert (both["uniform_y"][both["uniform_x"] > 0.95] > 0.85).mean() > 0.9
 
 
-def test_dry_days_have_their_share_and_are_never_extreme(network):
-    found = by_day(network, AWKWARD["mostly dry"](network.daily))
-    assert found.cdf("SIM0001", 2008, 6, [-1, 0]) == pytest.approx([0, 0.5], abs=0.01)
-    assert found.table().query("value == 0")["uniform"].max() < 0.3
-
-
 def test_a_network_wide_fall_gets_its_own_level(margins):
     found = by_day(drawn(fall=("2010-03-01", "2010-05-31", 0.6)))
     assert [note.facts["runs"] for note in of_kind(found.notes, words.falls)] == [
@@ -162,7 +156,9 @@ def test_what_is_left_out_is_named(network):
     daily.loc[(daily["station_id"] == "SIM0002") & (daily.index % 20 > 1), "value"] = 0
     found = by_day(replace(network, frequency="hourly"), daily)
     reasons = found.report.set_index("station_id")["reason"]
-    assert "fewer than 100 usable days" in reasons["SIM0001"] and "constant" in reasons["SIM0002"]
+    assert (
+        "fewer than 100 usable days" in reasons["SIM0001"] and "above its lowest value" in reasons["SIM0002"]
+    )
     assert of_kind(found.notes, words.incomplete)[0].facts["lost"] == (daily["n_obs"] == 17).sum()
 
 

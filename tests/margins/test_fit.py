@@ -57,7 +57,7 @@ def test_awkward_stations_are_named_and_never_stop_the_run():
         "none": "no usable",
         "short": "fewer than 24",
         "flat": "constant",
-        "floor": "half",
+        "floor": "above its lowest value",
         "mixed": "far",
     }
     for code, reason in reasons.items():

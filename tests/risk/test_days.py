@@ -131,9 +131,8 @@ def test_dry_days_are_named_and_a_level_of_nought_counts_wet_days(days, pair):
     margins = fit_margins(rain, events="days")
     risk = assess(replace(pair, margins=margins), (0, 5), 2004, 1)
     first = risk.table.loc["first"]
-    assert first["estimate"] == pytest.approx(
-        (margins.values[0] > 0).sum() / np.isfinite(margins.values[0]).sum(), rel=0.02
-    )
+    januaries = margins.values[0, margins.months % 12 == 0]
+    assert first["estimate"] == pytest.approx((januaries > 0).sum() / np.isfinite(januaries).sum(), abs=0.08)
     assert 0 < first["lower"] < first["estimate"] < first["upper"] < 1
     assert "dry_days" in codes(risk.warnings)
 

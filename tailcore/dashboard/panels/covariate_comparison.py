@@ -35,6 +35,7 @@ def draw(view: View, option: str, controls: Any) -> None:
         with st.container(border=True, gap="xsmall", key="sentence"):
             findings.write(covariate_finding(fit, covariate, value=first), "Shared extremes")
         margin_faults.flag(view, option)
+        margin_faults.explain_blanks(fit)
     if fit.suite.effect(covariate.name, first).overall.tested:
         with right:
             plot = chi_plots.sides_figure(fit.chi.in_100, covariate, (first, second))

@@ -205,6 +205,7 @@ def lacks_years(view: View) -> bool:
     """Whether the fit has no year term, in which case say why."""
     if view.curves().model == "full":
         margin_faults.flag(view, "year")
+        margin_faults.explain_blanks(view.curves())
         return False
     asked = view.settings.model == "full"
     why = "the selection has too few years or extremes" if asked else "choose the full model under Advanced"

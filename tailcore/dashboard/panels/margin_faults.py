@@ -5,6 +5,7 @@ import streamlit as st
 from tailcore.dashboard import display
 from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
+from tailcore.dependence.fit import Fit
 from tailcore.diagnostics import evenness, margins
 from tailcore.plots.margins import evenness_figures
 from tailcore.wording import margins as words
@@ -19,6 +20,12 @@ def flag(view: View, *by: str) -> bool:
     if faults:
         st.warning("\n\n".join(map(display.escape, faults)), icon=":material/warning:")
     return bool(faults)
+
+
+def explain_blanks(fit: Fit) -> None:
+    """Say where the curves are blank because too few values lie above a floor."""
+    if notes := [*fit.floor_notes, *fit.chi.floor_notes]:
+        st.info("\n\n".join(map(display.escape, notes)), icon=":material/info:")
 
 
 def evidence(view: View, rare: tuple[str, ...]) -> None:

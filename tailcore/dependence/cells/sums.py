@@ -12,6 +12,7 @@ import numpy as np
 
 from tailcore.arrays import Floats
 from tailcore.dependence.cells.counting import ScoreBlock
+from tailcore.dependence.cells.floors import measured_from_floor, threshold_score
 from tailcore.dependence.cells.slots import Pairs, network_pairs
 from tailcore.dependence.cells.split import split_of
 from tailcore.dependence.cells.threshold import projection_quantile
@@ -34,6 +35,10 @@ class PairSums:
     threshold: float
     sums: Sums
     finer: "PairSums | None" = None
+
+    @property
+    def threshold_score(self) -> float:
+        return threshold_score(self.regime, self.omega, self.threshold)
 
 
 def network_cells(margins: Margins, settings: Settings, executor: Executor | None = None) -> PairSums:
@@ -71,7 +76,8 @@ def _sums_past(
     pairs: Pairs, regime: Regime, omega: float, limit: float, executor: Executor | None = None
 ) -> PairSums:
     rows = pairs.rows
-    sums = pairs.total(partial(_deficits if regime.linked else _excesses, regime, omega, limit), executor)
+    measured = measured_from_floor(pairs, threshold_score(regime, omega, limit))
+    sums = measured.total(partial(_deficits if regime.linked else _excesses, regime, omega, limit), executor)
     events = sums[0]
     if not events.any():
         raise FitError("No pair lies past the threshold; lower the level or select more data.")

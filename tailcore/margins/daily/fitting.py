@@ -1,19 +1,23 @@
 """Fits daily margins to a batch of stations."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from tailcore.arrays import Bools, Floats
+from tailcore.arrays import Bools, Floats, Ints
 from tailcore.covariates.covariate import Covariate
 from tailcore.dates import Dates, months_of
 from tailcore.margins.daily.calendar_terms import CalendarTerms, inverse_grams, regressed
+from tailcore.margins.daily.floor_odds import floor_log_odds
 from tailcore.margins.daily.laws import DailyLaw, rooted
 from tailcore.margins.daily.residual_law import ResidualLaw, tail_share_of
 from tailcore.margins.daily.warp import Warp
 from tailcore.margins.daily.warp_fitting import NetworkWarp, WarpTerms
+from tailcore.margins.floor import Floor, daily_floor
 from tailcore.margins.scores import EDGE, MAX_OUTLIER_SHARE, POOR_FIT_LEVEL, Scores, anderson_darling
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.wording import margins as words
@@ -22,7 +26,9 @@ _PIECE = 48
 _MOST_POOLED = 64  # stations that fix the network's warp; more share so much weather that they add little
 # A few negative values are an instrument's noise round zero; more mean a scale like temperature's.
 _MOST_NEGATIVE_FOR_ROOT = 0.05
-_LEAST_FLOOR_SHARE = 0.02  # from here on, days at the lowest value are a kind of day and not a coincidence
+# Months near a floor hardly vary, and beside them an ordinary low month would pass for a fall.
+_MOST_FLOOR_FOR_FALLS = 0.1
+_MOST_TAIL_SHARE_ABOVE_FLOOR = 0.7  # the body needs some days too
 # A value this many times the 5-95% range outside that range is kept, but bends no fit. On the root's scale
 # that is some thirty times a bad day.
 _WILD_RANGES = 6
@@ -41,22 +47,32 @@ def daily_scores(
     covariates: tuple[Covariate, ...] = (),
 ) -> Scores:
     """Scores under each station's fitted law. `values` is (stations, days), NaN where missing."""
-    pieces = [values[start : start + _PIECE] for start in range(0, len(values), _PIECE)]
-    starts = np.unique(months_of(dates), return_index=True)[1]
-    means = np.vstack(map_pieces(partial(_monthly_means, starts), pieces))
+    pieces = [slice(start, start + _PIECE) for start in range(0, len(values), _PIECE)]
+    month_starts = np.unique(months_of(dates), return_index=True)[1]
+    surveys = map_pieces(partial(_survey, month_starts), [values[rows] for rows in pieces])
+    means = np.vstack([means for means, _ in surveys])
+    floors = [floor for _, floors in surveys for floor in floors]
     with one_blas_thread:
-        terms = replace(CalendarTerms.over(dates), covariates=covariates).with_falls(dates, means)
-        pooled = _Standardised.of(terms, terms.matrix(dates), values[_spread_out(values, means)])
+        terms = replace(CalendarTerms.over(dates), covariates=covariates)
+        can_fall = [not floor or floor.share < _MOST_FLOOR_FOR_FALLS for floor in floors]
+        terms = terms.with_falls(dates, means[can_fall])
+        rows = _spread_out(values, means)
+        pooled_values = _above_floors(values[rows], [floors[row] for row in rows])
+        pooled = _Standardised.of(terms, terms.matrix(dates), pooled_values)
         shared = NetworkWarp.fitted(WarpTerms.of(terms, dates), pooled.residual, pooled.ordinary)
     parts = map_pieces(
-        partial(_fit_piece, terms, dates, shared), pieces, executor=executor, progress=progress
+        partial(_fit_piece, terms, dates, shared),
+        [(values[rows], floors[rows]) for rows in pieces],
+        executor=executor,
+        progress=progress,
     )
-    laws = [law for part, _, _ in parts for law in part]
-    outliers, statistic, p_value = np.hstack([checks for _, _, checks in parts])
+    laws = [law for part in parts for law in part.laws]
+    outliers, statistic, p_value = np.hstack([part.checks for part in parts])
     lost = outliers > MAX_OUTLIER_SHARE * np.count_nonzero(~np.isnan(values), axis=1)
+    names = [covariate.name for covariate in covariates]
     columns = {
         "status": np.where(lost, "left out", "fitted"),
-        "model": [words.daily_model(law.root, [own.name for own in covariates]) for law in laws],
+        "model": [words.daily_model(law.root, names, law.floor if law.floor_share else None) for law in laws],
         "reason": np.where(lost, words.TOO_MANY_OUTLIERS, ""),
         "shape": [law.residuals.shape for law in laws],
         "outliers": outliers.astype(int),
@@ -65,7 +81,13 @@ def daily_scores(
         "poor_fit": (p_value < POOR_FIT_LEVEL) | (outliers > 0),
     }
     notes = (words.falls(terms.falls),) if terms.falls else ()
-    return Scores(np.vstack([uniform for _, uniform, _ in parts]), columns, laws=tuple(laws), notes=notes)
+    return Scores(
+        np.vstack([part.uniform for part in parts]),
+        columns,
+        laws=tuple(laws),
+        notes=notes,
+        floors=tuple(floor for part in parts for floor in part.floors),
+    )
 
 
 def transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
@@ -79,12 +101,20 @@ def transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
     return scaled, root, np.abs(scaled - (low + high) / 2) <= (_WILD_RANGES + 0.5) * (high - low)
 
 
-def _monthly_means(starts: np.ndarray, values: Floats) -> Floats:
+def _survey(month_starts: Ints, values: Floats) -> tuple[Floats, list[Floor | None]]:
+    """Each station's monthly means on the scale that is fitted, and its floor."""
     scaled, _, tame = transformed(values)
+    totals = np.add.reduceat(np.where(tame, scaled, 0), month_starts, axis=1)
     with np.errstate(invalid="ignore"):
-        return np.add.reduceat(np.where(tame, scaled, 0), starts, axis=1) / np.add.reduceat(
-            tame, starts, 1, int
-        )
+        means = totals / np.add.reduceat(tame, month_starts, axis=1, dtype=int)
+    return means, [daily_floor(series[kept]) for series, kept in zip(values, tame, strict=True)]
+
+
+def _above_floors(values: Floats, floors: Sequence[Floor | None]) -> Floats:
+    """What the level, spread and shape describe: at a station with a floor, only the excesses over it."""
+    if not any(floors):
+        return values
+    return np.array([floor.excess(row) if floor else row for row, floor in zip(values, floors, strict=True)])
 
 
 def _spread_out(values: Floats, means: Floats) -> np.ndarray:
@@ -120,49 +150,84 @@ class _Standardised:
         return cls(scaled, root, tame, ordinary, level, log_spread, residual)
 
 
+class _Piece(NamedTuple):
+    """`checks` is (3, stations): the count of outliers, then A² of the tail and its p-value."""
+
+    laws: list[DailyLaw]
+    uniform: Floats
+    floors: list[Floor | None]
+    checks: Floats
+
+
 def _fit_piece(
-    terms: CalendarTerms, dates: Dates, shared: NetworkWarp, values: Floats
-) -> tuple[list[DailyLaw], Floats, Floats]:
-    """Each station's law, its scores, and (3, stations): outliers, then A² of the tail and its p-value."""
+    terms: CalendarTerms, dates: Dates, shared: NetworkWarp, stations: tuple[Floats, list[Floor | None]]
+) -> _Piece:
+    values, floors = stations
     design = terms.matrix(dates)
-    fit = _Standardised.of(terms, design, values)
-    root, tame = fit.root, fit.tame
+    fit = _Standardised.of(terms, design, _above_floors(values, floors))
     warp, warp_error = shared.of_stations(fit.residual, fit.ordinary)
     steady = warp.steadied(design, fit.residual)
 
     # A fall seldom fills whole months, and ordinary days beside it would look extreme against its level.
     # So its days are scored against the level that there would have been.
     fallen = design[:, terms.fall_columns].any(axis=1)
-    usual = design[fallen]
+    usual = design.copy()
     usual[:, terms.fall_columns] = 0
-    unfallen: Floats = (fit.scaled[:, fallen] - fit.level @ usual.T) * np.exp(-fit.log_spread @ usual.T)
-    unfallen = warp.steadied(usual, unfallen)
+    unfallen: Floats = fit.scaled[:, fallen] - fit.level @ usual[fallen].T
+    unfallen *= np.exp(-fit.log_spread @ usual[fallen].T)
+    unfallen = warp.steadied(usual[fallen], unfallen)
 
     laws, uniform, outliers = [], np.empty_like(values), np.zeros(len(values))
+    fitted_floors = list(floors)
     tails = np.full((len(values), int(tail_share_of(len(dates)) * len(dates)) + 2), np.nan)
-    for row, (own, z) in enumerate(zip(values, steady, strict=True)):
-        floor = np.min(own, where=tame[row], initial=np.inf)
-        at_floor = own == floor
-        if (share := at_floor.sum() / tame[row].sum()) < _LEAST_FLOOR_SHARE:
-            floor, share, at_floor = (
-                0.0 if floor >= 0 and root[row] else -np.inf,
-                0.0,
-                np.zeros_like(at_floor),
-            )
-        ordered = np.sort(z[tame[row] & ~at_floor])
-        law = ResidualLaw.fitted(ordered, share, tail_share_of(tame[row].sum()))
-        record = dates[np.flatnonzero(tame[row])[[0, -1]]]
-        parts = root[row], fit.level[row], fit.log_spread[row], floor, share, law
-        laws.append(DailyLaw(terms, record, *parts, Warp(warp.knots[row], warp.coef[row]), warp_error[row]))
-        z[fallen] = unfallen[row]
-        # Days at the floor are tied, and take their middle rank.
-        uniform[row] = np.where(at_floor, share / 2, law.cdf(z))
-        wild = (~tame[row] & ~np.isnan(own)) | (uniform[row] > 1 - EDGE)
-        # The test is of the residuals that were fitted, so a fall's days count against their own level.
-        chances = law.cdf(ordered[ordered > law.knots[-1]])
-        tail = (chances[chances <= 1 - EDGE] - 1) / law.tail_share + 1
-        outliers[row], tails[row, : len(tail)] = wild.sum(), tail.clip(EDGE)
-    return laws, uniform.clip(EDGE, 1 - EDGE), np.array([outliers, *anderson_darling(tails, _LOG_AD)])
+    for row, (series, floor, residual) in enumerate(zip(values, floors, steady, strict=True)):
+        tame = fit.tame[row]
+        on_floor = series <= floor.value if floor else np.zeros_like(tame)
+        counted = tame | on_floor
+        tail_share = tail_share_of(counted.sum())
+        if floor:  # the tail keeps its number of days
+            tail_share = min(tail_share * counted.sum() / tame.sum(), _MOST_TAIL_SHARE_ABOVE_FLOOR)
+        ordered = np.sort(residual[tame])
+        law = DailyLaw(
+            terms=terms,
+            record=dates[np.flatnonzero(counted)[[0, -1]]],
+            root=fit.root[row],
+            level=fit.level[row],
+            log_spread=fit.log_spread[row],
+            floor=floor.value if floor else _lowest(series[tame], fit.root[row]),
+            residuals=ResidualLaw.fitted(ordered, tail_share),
+            warp=Warp(warp.knots[row], warp.coef[row]),
+            warp_error=warp_error[row],
+        )
+        if floor:
+            log_odds = floor_log_odds(design, terms.penalty(), series, floor)
+            law = replace(law, floor_share=floor.share, origin=floor.origin, floor_log_odds=log_odds)
+        laws.append(law)
+
+        residual[fallen] = unfallen[row]
+        uniform[row] = law.residuals.cdf(residual)
+        if floor:
+            chance = law.floor_chance(usual)
+            fitted_floors[row] = replace(floor, chances=chance)
+            # Days at the floor are tied, and take their middle rank.
+            uniform[row] = np.where(on_floor, chance / 2, chance + (1 - chance) * uniform[row])
+        wild = (~counted & ~np.isnan(series)) | (uniform[row] > 1 - EDGE)
+        outliers[row] = wild.sum()
+        tail = _tail_scores(law.residuals, ordered)
+        tails[row, : len(tail)] = tail
+    checks = np.array([outliers, *anderson_darling(tails, _LOG_AD)])
+    return _Piece(laws, uniform.clip(EDGE, 1 - EDGE), fitted_floors, checks)
+
+
+def _lowest(values: Floats, root: bool) -> float:
+    """A concentration that has never been negative cannot be."""
+    return 0.0 if root and values.min() >= 0 else -np.inf
+
+
+def _tail_scores(law: ResidualLaw, ordered: Floats) -> Floats:
+    """Uniform if the tail fits. These residuals are as fitted, so a fall's are against its own level."""
+    chances = law.cdf(ordered[ordered > law.knots[-1]])
+    return ((chances[chances <= 1 - EDGE] - 1) / law.tail_share + 1).clip(EDGE)
 
 
 def _log_spread(

@@ -29,12 +29,13 @@ class ResidualLaw:
     tail_share: float
 
     @classmethod
-    def fitted(cls, residuals: Floats, floor_share: float, tail_share: float) -> "ResidualLaw":
-        """From ordered residuals, which all lie above the share of days that are at the station's floor."""
-        lowest = floor_share + (1 - floor_share) / (len(residuals) + 1)
-        places = (np.linspace(lowest, 1 - tail_share, _KNOTS) - lowest) / (lowest - floor_share)
+    def fitted(cls, residuals: Floats, tail_share: float) -> "ResidualLaw":
+        """From ordered residuals."""
+        lowest = 1 / (len(residuals) + 1)
+        places = (np.linspace(lowest, 1 - tail_share, _KNOTS) - lowest) / lowest
         knots = np.interp(places, np.arange(len(residuals)), residuals)
-        return cls(lowest, knots, *pareto_fit(residuals[int(places[-1]) + 1 :] - knots[-1]), tail_share)
+        scale, shape = pareto_fit(residuals[int(places[-1]) + 1 :] - knots[-1])
+        return cls(lowest, knots, scale, shape, tail_share)
 
     @cached_property
     def _chances(self) -> Floats:
