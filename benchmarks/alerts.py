@@ -1,7 +1,8 @@
-"""Alert rules: how often the interval holds a known rate, the error one year ahead, and speed.
+"""Alert rules: how often the interval holds a known rate, the error in unseen years, and speed.
 
 python benchmarks/alerts.py coverage [--networks 200] [--seed 1000]
 python benchmarks/alerts.py ahead DATASET ...
+python benchmarks/alerts.py single-years DATASET ... [--seed 1000]
 python benchmarks/alerts.py speed
 """
 
@@ -140,6 +141,65 @@ def ahead(args):
             print(f"| {network.title} | {rule['at_least']} above {rule['limit']:g} | {len(rows)} | {means} |")
 
 
+def ranges_for(network, values, fitted, held, rng):
+    """The count in the year `held`, and the range for it from the `fitted` years alone, for twelve rules.
+
+    The zone is up to eight stations that reported nearly every day of that year, so the count is whole.
+    """
+    reported = values.notna().groupby(values.index.year).mean()
+    ids = values.columns[(reported.loc[held] > 0.95) & (reported.loc[fitted] > 0.6).all()]
+    if len(ids) < 3:
+        return
+    ids = rng.permutation(ids)[:8]
+    daily = network.daily[network.daily["station_id"].isin(ids) & network.daily["date"].dt.year.isin(fitted)]
+    margins = tc.fit_margins(replace(network, maxima=None, daily=daily), events="days")
+    ids, year = margins.stations["station_id"], min(held, max(fitted))
+    weather = weather_of(margins, tuple(range(len(ids))), 0)
+    recent = values.loc[values.index.year.isin(fitted[-3:]), ids].to_numpy()
+    for share in (0.5, 0.8, 0.95, 0.99):
+        limit = np.nanquantile(recent, share)
+        thresholds, every_day = weather.thresholds(limit), np.ones(len(weather.dates), bool)
+        for rule in (Rule(limit), Rule(limit, len(ids) // 2 + 1), Rule(limit, 2, days=2)):
+            replay = Replay(weather, thresholds, rule, year, np.arange(len(ids)), every_day)
+            row = replayed_row(replay, tc.Settings())
+            count = rule.met((values.loc[str(held), ids] > limit).to_numpy().T).sum()
+            years = replay.single_years()
+            if len(years):
+                yield {
+                    "held out": "the next year" if held > year else "a year inside",
+                    "years": len(fitted),
+                    "no range": np.isnan(row["low_year"]),
+                    "in range": row["low_year"] <= count <= row["high_year"],
+                    "under": count < row["low_year"],
+                    "between fewest and most": years.min() <= count <= years.max(),
+                    "width": row["high_year"] - row["low_year"],
+                    "count": count,
+                }
+
+
+def single_years(args):
+    """How often a year that no fit has seen lies between `low_year` and `high_year`, by length of record."""
+    rng, rows = np.random.default_rng(args.seed), []
+    for network in (one for path in args.datasets for one in tc.load(path).every_pollutant()):
+        network = replace(network, others=(), position=0)
+        values = network.daily.pivot(index="date", columns="station_id", values="value").asfreq("D")
+        days = values.notna().any(axis=1).groupby(values.index.year).sum()
+        years = days.index[days >= 350].to_numpy()
+        for length in args.lengths:
+            starts = np.arange(len(years) - length)
+            for start in rng.permutation(starts)[:8]:
+                window = years[start : start + length + 1]
+                for held in (*rng.choice(window[1:-1], 2, replace=False), window[-1]):
+                    found = ranges_for(network, values, window[window != held], int(held), rng)
+                    rows += [row | {"series": network.title} for row in found]
+    table = pd.DataFrame(rows)
+    given = table[~table.pop("no range")]
+    print(f"{len(table) - len(given)} of {len(table)} cases get no range. The others:")
+    for key in (["held out", "years"], ["held out", "series"], ["held out"]):
+        groups = given.groupby(key)
+        print(groups.mean(numeric_only=True).assign(cases=groups.size()).round(3).to_string(), end="\n\n")
+
+
 def speed(_):
     """CPU seconds at 569 stations over 14 years. Both pages wait for the same margins first."""
 
@@ -163,10 +223,13 @@ def speed(_):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["coverage", "ahead", "speed"])
+    parser.add_argument("part", choices=["coverage", "ahead", "single-years", "speed"])
     parser.add_argument("datasets", nargs="*")
     parser.add_argument("--networks", type=int, default=200)
     parser.add_argument("--families", nargs="+", default=["gaussian", "max-stable"])
     parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--lengths", type=int, nargs="+", default=[5, 6, 8, 12])
     arguments = parser.parse_args()
-    {"coverage": coverage, "ahead": ahead, "speed": speed}[arguments.part](arguments)
+    {"coverage": coverage, "ahead": ahead, "single-years": single_years, "speed": speed}[arguments.part](
+        arguments
+    )

@@ -12,12 +12,13 @@ from tailcore.inference.estimate import Estimate
 from tailcore.inference.exact import Z
 from tailcore.inference.resampling import Resampling
 from tailcore.inference.shares import share_limits
+from tailcore.margins.daily.calendar_terms import YEARS_A_KNOT
 from tailcore.wording.phrases import Interval
 
 _LEAST_BLOCK = 3  # months: a season's weather hangs together
 _DECIDING_DAYS = 100  # those nearest to meeting the rule, which show whose margins matter
 _USUAL_SPELL = 2.0  # days, where the replay has too few spells to say
-_FEWEST_YEARS = 5  # with fewer, the trend takes up too much of the difference between years
+_FEWEST_YEARS = 5  # with fewer, a trend leaves too little to show how years differ
 _RANGE_QUANTILE = 0.95  # the upper end of a range for nine years in ten
 
 
@@ -47,8 +48,10 @@ def single_year_range(replay: Replay, rate: Interval) -> tuple[float, float]:
         return np.arcsin(np.sqrt(np.clip(days / length, 0, 1)))
 
     centre, lower, upper = angle(np.array(rate))
-    deviation = max(angle(counts).std(ddof=1), 0.5 / np.sqrt(length))
-    by_weather = stdtrit(len(counts) - 1, _RANGE_QUANTILE) * deviation
+    # The margins' trend has taken up part of the difference between the years.
+    fitted_terms = 1 + round(len(counts) / YEARS_A_KNOT)
+    deviation = max(angle(counts).std(ddof=fitted_terms), 0.5 / np.sqrt(length))
+    by_weather = stdtrit(len(counts) - fitted_terms, _RANGE_QUANTILE) * deviation
     by_rate = np.array([centre - lower, upper - centre]) * ndtri(_RANGE_QUANTILE) / Z
     down, up = np.hypot(by_weather, by_rate)
     low, high = length * np.sin(np.clip([centre - down, centre + up], 0, np.pi / 2)) ** 2
