@@ -88,7 +88,7 @@ def season_figure(by_month: pd.DataFrame, month: int) -> Plot:
         days = by_month.set_index("month").filter(like="days").rename(columns={"days": "estimate"})
         shown = days.rename(columns=lambda name: name.removeprefix("days_")).reset_index()
     figure = new_figure("", "Days on which both pass" if by_day else "Chance that both pass", height=380)
-    add_curve(figure, shown, "month", name="fitted", colour=ACCENT)
+    add_curve(figure, shown, "month", name="expected", colour=ACCENT)
     alone = pd.DataFrame({"month": shown["month"], "estimate": shown["independent"]})
     add_curve(figure, alone, "month", name="if unrelated", colour=GREY, dash="dot", width=1.8)
     hover = "%{y:.2~r} days" if by_day else "%{y:.2~%}"
@@ -99,7 +99,7 @@ def season_figure(by_month: pd.DataFrame, month: int) -> Plot:
 
 
 def years_figure(by_year: pd.DataFrame, events: str) -> Plot:
-    """How often both passed in each year of the shared record, and how often the model expects it."""
+    """How often both passed in each year of the shared record, and how often that is expected."""
     figure = new_figure("", f"{events.capitalize()} on which both passed", height=380)
     figure.add_bar(
         x=by_year["year"],

@@ -129,6 +129,7 @@ def _notes_on_the_model(pair: StationPair, law: JointLaw, typical: Floats) -> It
 
 def warnings(pair: StationPair, counts: Counts, record: PairRecord) -> Iterator[str]:
     """Faults in the fits that the figures rest on."""
+    yield from pair.left_out
     if counts.law is not None:
         if not pair.converged:
             yield say.not_converged()

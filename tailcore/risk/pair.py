@@ -18,7 +18,7 @@ from tailcore.risk import cautions, tables
 from tailcore.risk.counts import Basis, expected_counts
 from tailcore.risk.model import JointModel, fit_joint_model
 from tailcore.risk.record import PairRecord, Runs
-from tailcore.risk.stations import StationPair, station_pair
+from tailcore.risk.stations import StationPair, station_pair, without_stuck_days
 from tailcore.settings import Settings
 
 LARGEST_LEVEL = 1e15
@@ -153,13 +153,14 @@ def joint_risk(
     margins, settings = matched(margins, settings, options)
     ids, values = _two_levels(levels, bool(settings.with_pollutant))
     _check(values, year, month)
+    margins, left_out = without_stuck_days(margins, ids, settings)
 
     @cache
     def source(pooled: bool) -> JointModel:
         model = fit_joint_model(margins, settings, pooled)
         return model.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
-    pair = station_pair(margins, ids, settings, source, estimate_pairs)
+    pair = station_pair(margins, ids, settings, source, estimate_pairs, left_out)
     return assess(pair, values, year, month)
 
 

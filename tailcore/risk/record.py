@@ -1,4 +1,4 @@
-"""What a pair's own record shows at two levels, beside what the model expects of the same months or days."""
+"""What a pair's own record shows at two levels, beside what is expected of the same months or days."""
 
 from dataclasses import dataclass
 

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tailcore.alerting.measured import margins_without
 from tailcore.alerting.weather import Weather, weather_of
 from tailcore.arrays import Floats, Ints
 from tailcore.errors import FitError, SettingsError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
+from tailcore.network.faults import stuck_notes, stuck_runs
 from tailcore.network.selection import in_years
 from tailcore.pairing.sides import sides_of, two_series
 from tailcore.reviewing.pair_estimates import PairChi, PairEstimates
@@ -36,6 +38,7 @@ class StationPair:
 
     The network's model and its pairs' χ are slow, so `source` and `estimator` are called only for a question
     that the `replay` cannot answer. Without an `estimator`, the model at their distance stands as it is.
+    `left_out` has the notes of `without_stuck_days`.
     """
 
     margins: Margins
@@ -45,6 +48,7 @@ class StationPair:
     distance_km: float
     source: ModelSource
     estimator: Estimator | None = None
+    left_out: tuple[str, ...] = ()
 
     @property
     def digest(self) -> Hashable:
@@ -248,12 +252,27 @@ def _stations(sides: tuple[Margins, Margins], rows: list[int]) -> pd.DataFrame:
     return pd.concat([side.stations.iloc[[row]] for side, row in zip(sides, rows, strict=True)])
 
 
+def without_stuck_days(
+    margins: Margins, ids: tuple[str, str], settings: Settings
+) -> tuple[Margins, tuple[str, ...]]:
+    """The margins that an alert rule would replay for these two stations, and a note if they are new."""
+    if not margins.laws or settings.covariates or settings.with_pollutant:
+        return margins, ()
+    rows = [margins.row(id_) for id_ in ids]
+    stations = margins.stations.iloc[rows]
+    stuck = stuck_runs(stations, margins.starts, margins.values[rows], "days")
+    if not stuck:
+        return margins, ()
+    return margins_without(margins, tuple(stuck)), tuple(stuck_notes(stations, stuck, "days"))
+
+
 def station_pair(
     margins: Margins,
     ids: tuple[str, str],
     settings: Settings,
     source: ModelSource,
     estimator: Estimator | None = None,
+    left_out: tuple[str, ...] = (),
 ) -> StationPair:
     sides = sides_of(margins, settings)
     if sides[0] is sides[1] and ids[0] == ids[1]:
@@ -267,4 +286,4 @@ def station_pair(
             f"Joint risk goes by distance, and there are no coordinates for {named(stations[lost])}."
         )
     distance = float(great_circle_km(*places[0], *places[1]))
-    return StationPair(margins, settings, ids, rows, distance, source, estimator)
+    return StationPair(margins, settings, ids, rows, distance, source, estimator, left_out)

@@ -7,6 +7,7 @@ from tailcore.wording.effects import spoken
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import STEP, amount, and_list, counted
 
+FROM_OWN_DAYS = "They come from the pair's own days, so the threshold level and the regime play no part."
 _LONGEST_YEARS = 10_000
 _IN_A_YEAR = {"months": 12, "days": 365.25}
 _FEWEST_SPELLS, _MOST_CUT = 5, 0.25  # short of these, a mean length would mislead
@@ -154,7 +155,7 @@ def few_spells(year: int) -> str:
 def replayed(days: int, year: int, spells: int) -> str:
     return (
         f"As for an alert rule, the {days:,} days that the two share are replayed at {year}'s levels. Both "
-        f"pass in {counted(spells, 'spell')}, so the tail model, its threshold and its regime play no part."
+        f"pass in {counted(spells, 'spell')}, which is enough to show the rate."
     )
 
 

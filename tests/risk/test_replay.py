@@ -54,6 +54,16 @@ def test_the_rate_and_its_interval_are_those_of_alerts_and_need_no_model(
     np.testing.assert_allclose(whole_years.loc[:2007], rule["expected"].loc[:2007], rtol=0.1)
 
 
+def test_a_stuck_sensor_is_left_out_as_it_is_for_alerts(days):
+    stuck = (days.daily["station_id"] == IDS[0]) & days.daily["date"].between("2006-01-01", "2006-03-01")
+    daily = days.daily.assign(value=days.daily["value"].mask(stuck, 90.0))
+    margins = tc.fit_margins(replace(days, maxima=None, daily=daily), events="days")
+    risk = risk_at(margins, 50, 50, bootstrap=0)
+    rule = tc.alerts(margins, limit=50, at_least=2, station_ids=IDS).table.set_index("year")
+    assert risk.table["estimate"]["days_a_year"] == pytest.approx(rule["expected"][2006])
+    assert risk.warnings[0].code == "stuck_left_out"
+
+
 def test_the_replay_is_a_count_of_days_moved_to_the_years_levels(margins):
     pair = station_pair(margins, IDS, SETTINGS, None)
     shared = pair.shared

@@ -17,7 +17,7 @@ from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.return_curves import return_curves
 from tailcore.risk.stations import StationPair
-from tailcore.risk.wording import answer, in_runs, period, period_span
+from tailcore.risk.wording import FROM_OWN_DAYS, answer, in_runs, period, period_span
 from tailcore.settings import Settings
 from tailcore.wording.phrases import amount
 from tailcore.wording.two_pollutants import each_passes
@@ -109,10 +109,12 @@ def _cards(by_day: bool, year: int, month: int) -> list[tuple[str, str, str]]:
 def headline(risk: JointRisk, pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> None:
     """The answer in a sentence, any reason to distrust it, and four figures with their intervals."""
     events, unit = pair.margins.events, pair.margins.network.unit
-    cards, passing = _cards(events == "days", year, month), ""
+    cards = _cards(events == "days", year, month)
+    passing = ""
     if pair.settings.with_pollutant:
         passing = each_passes([(side.network.pollutant, side.network.unit) for side in pair.sides], levels)
-    if (figures := risk.table.loc[cards[0][0]].tolist())[0] > 0:
+    figures = risk.table.loc[cards[0][0]].tolist()
+    if figures[0] > 0:
         sentence = answer(levels, unit, year, None if events == "days" else month, figures, passing)
         st.markdown(f"**{display.escape(sentence)}**")
     _cautions(risk)
@@ -120,8 +122,12 @@ def headline(risk: JointRisk, pair: StationPair, levels: tuple[float, ...], year
         for quantity, label, meaning in cards:
             with st.container(border=True, gap=None, height="stretch", width="stretch"):
                 _card(risk, events, quantity, label, meaning)
-    caption = f"These are averages for years like {year}, not a forecast; single years differ widely. "
-    st.caption(caption + (display.escape(in_runs(*astuple(risk.runs))) if risk.runs else ""))
+    sentences = [f"These are averages for years like {year}, not a forecast; single years differ widely."]
+    if risk.basis == "replay":
+        sentences.append(FROM_OWN_DAYS)
+    if risk.runs:
+        sentences.append(in_runs(*astuple(risk.runs)))
+    st.caption(display.escape(" ".join(sentences)))
 
 
 def _card(risk: JointRisk, events: str, quantity: str, label: str, meaning: str) -> None:

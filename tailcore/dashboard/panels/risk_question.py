@@ -12,7 +12,7 @@ from tailcore.dashboard.panels import risk, station_pickers
 from tailcore.dashboard.panels.partners import pair_estimates
 from tailcore.margins import Margins
 from tailcore.risk.pair import LARGEST_LEVEL
-from tailcore.risk.stations import StationPair, station_pair
+from tailcore.risk.stations import StationPair, station_pair, without_stuck_days
 
 NAMES = ("station", "partner", "first_level", "second_level", "month", "year")
 """Of the inputs, in the URL."""
@@ -41,8 +41,9 @@ def ask(view: View) -> Question:
         inputs.kept("station", ids, ids[0] if ids else None)
         inputs.kept("partner", set(ids) - {st.session_state.get("station")}, None)
     chosen = station_pickers.pick_pair(view)
-    margins, settings = view.margins(), replace(view.settings, omega=0.5)
-    pair = station_pair(margins, chosen, settings, risk.source(margins, settings), pair_estimates)
+    settings = replace(view.settings, omega=0.5)
+    margins, left_out = without_stuck_days(view.margins(), chosen, settings)
+    pair = station_pair(margins, chosen, settings, risk.source(margins, settings), pair_estimates, left_out)
     usual_year, usual_month, usual_levels, steps = _opening_question(pair)
     labels = ["First level", "Second level"]
     months = range(1, 13)
