@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from tailcore.dashboard import display, inputs, shell
+from tailcore.dashboard import display, inputs, shell, sidebar
 from tailcore.dashboard.panels import risk, risk_question
 from tailcore.dashboard.panels.maps import show_map
 from tailcore.dashboard.panels.partners import pair_estimates
@@ -86,6 +86,7 @@ def years(answer: JointRisk) -> None:
 
 
 def two_stations() -> None:
+    sidebar.draw(view, "risk")
     question = risk_question.ask(view)
     asked = pair, levels, year, month = question.pair, question.levels, question.year, question.month
     with st.spinner("Learning how the stations go together…"):
@@ -172,6 +173,7 @@ def elsewhere(pair: StationPair) -> None:
 
 
 def further() -> None:
+    sidebar.draw(view, "risk")
     question = risk_question.ask(view)
     curves(question)
     if not view.settings.with_pollutant:  # the map is of one pollutant
@@ -180,6 +182,7 @@ def further() -> None:
 
 
 def rule() -> None:
+    sidebar.draw(view, "risk/alert-rule")
     shell.name_values(view, by_day=True, paired=False)
     alert_rule(view)
 

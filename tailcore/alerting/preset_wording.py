@@ -62,12 +62,12 @@ def _alert_duration(standard: "Preset") -> str:
     return "An alert needs three hours running, so these days are the most that there can be."
 
 
-def not_usable(standards: Iterable["Preset"], unit_suits: bool) -> str:
+def not_usable(standards: Iterable["Preset"], unit: str | None) -> str:
     """What the presets that are not on offer would need."""
     needs: dict[str, list[str]] = {}
     for standard in standards:
-        need = _STATISTICS[standard.statistic] if unit_suits else f"values in {standard.unit}"
-        needs.setdefault(need, []).append(f"“{label(standard)}”")
+        need = _STATISTICS[standard.statistic] if unit == standard.unit else f"values in {standard.unit}"
+        needs.setdefault(need, []).append(f"“{standard.title}”")
     return " ".join(
         f"{and_list(labels)} {'needs' if len(labels) == 1 else 'need'} {need}, which this dataset lacks."
         for need, labels in needs.items()

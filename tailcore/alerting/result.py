@@ -81,16 +81,16 @@ class Alerts:
         """Who is in breach, who cannot be judged, and the cut that is needed, in plain sentences.
 
         By default for every zone: a lead, then a paragraph for each, the worst first. A rule with no allowed
-        days has no breaches, so there the verdict is each zone's rate.
+        days has no breaches, so there it names the stations most often above.
         """
         if zone is not None or len(self.zones) == 1:
             sentences = self._verdict_on(zone)
-        elif self.rule.allowed is None:
-            by_rate = self.latest.sort_values("expected", ascending=False)["zone"]
-            sentences = [" ".join(self._verdict_on(name)) for name in by_rate]
         else:
-            sentences = [verdict_wording.over_zones(self.latest, self.rule, self.unit)]
-            sentences += [" ".join(self._verdict_on(name)) for name in self.zones]
+            sentences = [
+                verdict_wording.over_zones(self.latest, self.latest_by_station, self.rule, self.unit)
+            ]
+            zones = self.latest_by_station["zone"].unique() if self.rule.allowed is None else self.zones
+            sentences += [" ".join(self._verdict_on(name)) for name in zones]
         if zone is None:
             sentences += of_kind(self.notes, words.in_no_zone, words.empty_zone)
         return sentences
@@ -106,8 +106,10 @@ class Alerts:
         return self._in_zone(row, sentence)
 
     def findings(self, zone: str | None = None) -> list[str]:
-        """A zone's `verdict`, then its `rate_findings`. By default for the first zone."""
-        return list(dict.fromkeys([*self._verdict_on(zone), *self.rate_findings(zone)]))
+        """A zone's `verdict` and `rate_findings`. The verdict leads if the rule has allowed days."""
+        if self.rule.allowed is None:
+            return self.rate_findings(zone) + self._verdict_on(zone)
+        return self._verdict_on(zone) + self.rate_findings(zone)
 
     def rate_findings(self, zone: str | None = None) -> list[str]:
         """The `sentence`, then those on the count, single years, independence and other years' weather."""
@@ -136,7 +138,7 @@ class Alerts:
         year, years = row["year"], self._years(zone)
         later = years[years["year"] > year]
         if rule.allowed is None:
-            sentences = [self.sentence(zone)]
+            sentences = [self._in_zone(row, verdict_wording.stations_above(stations, rule, self.unit))]
             later = later[~later["mostly_reported"]]  # the others have too few stations for a rate
         else:
             headline = self._in_zone(row, verdict_wording.headline(stations, year, rule, self.unit))

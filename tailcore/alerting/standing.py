@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tailcore.alerting.status import BREACH, NO_VALUES, STATUSES, UNKNOWN
+from tailcore.alerting.status import BREACH, NO_VALUES, STATUSES, UNKNOWN, WITHIN
 
 _MOST_MONTHS = 0.75  # of those in the zone's fullest year at a station, since some networks run in one season
 _RECENT_YEARS = 3  # after so long without values, a station is no longer part of its zone
@@ -53,13 +53,20 @@ def standings(by_station: pd.DataFrame, year: int) -> pd.DataFrame:
 
 
 def worst_first(stations: pd.DataFrame) -> pd.DataFrame:
-    """By status, then by days. One that has dropped out goes last, unless it did so in breach."""
-    days = stations["averaged"].fillna(stations["observed"]).fillna(-1)
-    left_in_breach = (stations["last_year"] - stations["last_breach"] <= 1).fillna(False)
-    last = (stations["doubt"] == NO_VALUES) & ~left_in_breach.astype(bool)
-    return stations.iloc[
-        np.lexsort((-stations["expected"].fillna(0), -days, severity(stations["status"]), last))
-    ]
+    """By status, the cut needed and days. One that has dropped out goes last, unless it did so in breach."""
+    keys = {
+        "dropped out": (stations["doubt"] == NO_VALUES) & ~left_in_breach(stations),
+        "status": severity(stations["status"]),
+        "cut": -stations["cut_needed"].where(stations["status"] == WITHIN).clip(lower=0).fillna(0),
+        "days": -stations["averaged"].fillna(stations["observed"]).fillna(-1),
+        "expected": -stations["expected"].fillna(0),
+    }
+    return stations.loc[pd.DataFrame(keys).sort_values(list(keys)).index]
+
+
+def left_in_breach(stations: pd.DataFrame) -> pd.Series:
+    """In their last year or, since that is often cut short, in the one before."""
+    return (stations["last_year"] - stations["last_breach"] <= 1).fillna(False).astype(bool)
 
 
 def _dropped_out(by_station: pd.DataFrame, year: int) -> pd.DataFrame:

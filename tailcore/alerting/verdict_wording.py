@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from tailcore.alerting.rule import Rule
+from tailcore.alerting.standing import left_in_breach
 from tailcore.alerting.status import (
     BREACH,
     FEW_DAYS,
@@ -28,17 +29,19 @@ _NEARLY_WHOLE = 350  # days
 _NINE_YEARS = 9  # with fewer, nine in ten lies beyond the worst of them
 
 
-def _each(stations: pd.DataFrame, detail: Callable[[pd.Series], str] | None = None) -> str:
+def _each(
+    stations: pd.DataFrame, detail: Callable[[pd.Series], str] | None = None, most: int = _MOST_NAMED
+) -> str:
     """As "Hoek (NL1, 40 days), NL2 (38 days)"."""
     names = []
     for _, station in stations.iterrows():
         code, name = station["station_id"], station["name"]
         has_name = isinstance(name, str) and name not in ("", code)
         details = [code] if has_name else []
-        if detail:
+        if detail and detail(station):
             details.append(detail(station))
         names.append((name if has_name else code) + (f" ({', '.join(details)})" if details else ""))
-    return listing(names, _MOST_NAMED)
+    return listing(names, most)
 
 
 def _days(station: pd.Series) -> str:
@@ -79,6 +82,21 @@ def headline(stations: pd.DataFrame, year: int, rule: Rule, unit: str) -> str:
     return f"In {year}, {within} of {total} stations stayed within {allowed}, and {rest}."
 
 
+def stations_above(stations: pd.DataFrame, rule: Rule, unit: str) -> str:
+    """The `headline` where no days are allowed or forbidden."""
+    limit = f"{rule.limit:g} {unit}".rstrip()
+    year = " or ".join(map(str, sorted(set(stations["year"]))))  # zones may differ in their latest
+    reporting = stations[stations["days_reported"] > 0]
+    above = reporting[reporting["observed"] > 0]
+    if above.empty:
+        return f"In {year}, no value was above {limit} at the {counted(len(reporting), 'station')} reporting."
+    days = _each(above.nlargest(3, "observed"), lambda station: counted(station["observed"], "day"))
+    if len(reporting) == 1:
+        return f"In {year}, {days} was above {limit}."
+    count = f"{len(above)} of {len(reporting)} stations {'was' if len(above) == 1 else 'were'}"
+    return f"In {year}, {count} above {limit}{', most often' if len(above) > 3 else ':'} {days}."
+
+
 def _later(breaches: pd.DataFrame) -> str:
     return _each(breaches, lambda station: f"{_days(station)} in {station['year']}")
 
@@ -105,8 +123,9 @@ def exceptions(stations: pd.DataFrame, year: int, rule: Rule) -> list[str]:
 
 
 def _last_heard(station: pd.Series) -> str:
-    recent = pd.notna(station["last_breach"]) and station["last_year"] - station["last_breach"] <= 1
-    return f"in breach in {station['last_breach']}" if recent else f"last in {station['last_year']}"
+    if left_in_breach(station.to_frame().T).item():
+        return f"in breach in {station['last_breach']}"
+    return ""
 
 
 def _unrounded(station: pd.Series) -> str:
@@ -131,6 +150,8 @@ def cut_needed(row: pd.Series, stations: pd.DataFrame, rule: Rule) -> str:
         worst = _each(stations.nlargest(1, "cut_needed"))
         about = "at least" if rule.hourly or not row["weather_years"] else "about"
         aim = "To stay within in nine years of ten" if row["weather_years"] else "To stay within"
+        if row["status"] != BREACH:
+            aim = f"Other years' weather would bring a breach. {aim}"
         most = f", most of all at {worst}" if len(stations) > 1 else ""
         return f"{aim}, {year}'s levels must fall by {about} {math.ceil(100 * cut)}%{most}.{_rough(row)}"
     rated = stations["cut_needed"].notna()
@@ -151,30 +172,34 @@ def within_allowed(row: pd.Series, stations: pd.DataFrame, rule: Rule) -> str:
     years, share = row["weather_years"], row["within_allowed"]
     if not years or rule.hourly or (row["status"] == BREACH and rule.scale >= 1):
         return ""
-    who = "every station stays"
+    who = "every station"
     if row["stations"] < len(stations) and share:
-        who = f"{row['stations']} of the {len(stations)} stations have a rate. They stay"
+        who = f"the {counted(row['stations'], 'station')} with a rate"
     return (
-        f"{at_levels(row['year'], rule.scale)}, {who} within the allowed days under the weather of "
-        f"{round(share * years)} of {counted(years, 'recorded year')}."
+        f"{at_levels(row['year'], rule.scale)}, the weather of {round(share * years)} of "
+        f"{counted(years, 'recorded year')} would keep {who} within the allowed days."
     )
 
 
-def over_zones(latest: pd.DataFrame, rule: Rule, unit: str) -> str:
+def over_zones(latest: pd.DataFrame, stations: pd.DataFrame, rule: Rule, unit: str) -> str:
     """The lead for several zones."""
+    if rule.allowed is None:
+        return stations_above(stations.drop_duplicates("station_id"), rule, unit)
     allowed = allowance(rule, unit)
     breach, unknown = (latest.loc[latest["status"] == status, "zone"] for status in (BREACH, UNKNOWN))
     if len(breach):
-        sentences = [
-            f"A station exceeded {allowed} in {len(breach)} of {len(latest)} zones: {listing(breach)}."
-        ]
+        failing = stations[stations["status"] == BREACH]
+        who = _each(failing, most=3)
+        where = f"{len(breach)} of {len(latest)} zones ({listing(breach, _MOST_NAMED)})"
+        sentences = [f"In {where}, {counted(len(failing), 'station')} exceeded {allowed}: {who}."]
     elif len(unknown):
         sentences = [f"No station is known to have exceeded {allowed} in its zone's latest year."]
     else:
         sentences = [
             f"In their latest year, the stations of all {len(latest)} zones stayed within {allowed}."
         ]
-    if len(to_cut := latest.loc[(latest["cut_needed"] > 0) & (latest["status"] != BREACH), "zone"]):
+    to_cut = latest.loc[(latest["cut_needed"] > 0) & (latest["status"] != BREACH), "zone"]
+    if len(to_cut):
         also = " also" if len(breach) else ""
         sentences.append(
             f"Other years' weather would{also} bring a breach in {listing(to_cut, _MOST_NAMED)}."

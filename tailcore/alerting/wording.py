@@ -76,7 +76,9 @@ def observed(years: pd.DataFrame, year: int, scale: float) -> str:
     row, met = years[years["year"] == year].iloc[0], years[years["observed"] > 0]
     if met.empty:
         first, last = years["year"].iloc[[0, -1]]
-        return f"It was never observed {f'in {first}' if first == last else f'from {first} to {last}'}."
+        span = f"in {first}" if first == last else f"from {first} to {last}"
+        gaps = f", in the {len(years)} years with values" if len(years) <= last - first else ""
+        return f"It was never observed {span}{gaps}."
     count = counted(row["observed"], "day") if row["observed"] else "no day"
     part = f", of the {row['days_reported']} with values" if row["days_reported"] < 350 else ""
     last = met["year"].iloc[-1]

@@ -45,12 +45,10 @@ def run(args: argparse.Namespace) -> None:
     with executor_from(args) as executor:
         margins = fit_margins(network, **options, min_coverage=settings.min_coverage, executor=executor)
     answer = alerts(margins, settings, zones=zones, **rule)
-    verdict = answer.verdict()
-    print_notes([*margins.notes, *answer.notes])
+    print_notes([*margins.notes, *answer.notes, *answer.verdict()])
     if not args.by_station:
         for zone in answer.zones:
-            print_notes(finding for finding in answer.rate_findings(zone) if finding not in verdict)
-    print_notes(verdict)
+            print_notes(answer.rate_findings(zone))
     print_table(answer.by_station if args.by_station else answer.table)
 
 

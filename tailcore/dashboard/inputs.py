@@ -3,7 +3,7 @@
 Streamlit's own binding would put a widget's labels in the URL, and a link would break when one is reworded.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
@@ -11,7 +11,7 @@ import streamlit as st
 
 TAB = "view"
 """The name of a page's open tab."""
-_LAST = "tailcore.inputs"
+_LAST, _OWNED = "tailcore.inputs", "tailcore.owned_inputs"
 
 
 class _Kept(NamedTuple):
@@ -101,6 +101,22 @@ def choose(name: str, value: Any) -> None:
     write({name: _texts(value)})
 
 
+def keep_with(owner: Hashable, names: tuple[str, ...]) -> None:
+    """Give each `owner`, such as a pollutant, its own values of these inputs, before they are drawn."""
+    session = st.session_state
+    last_owner, put_away = session.setdefault(_OWNED, {}).get(names, (owner, {}))
+    session[_OWNED][names] = owner, put_away
+    if owner == last_owner:
+        return
+    put_away[last_owner] = {name: chosen(name) for name in names if chosen(name) != _last(name).default}
+    for name in names:
+        if not is_new(name):  # else a link has brought it along with its owner
+            value = put_away.get(owner, {}).get(name)
+            session[name] = value
+            session[_LAST].pop(name, None)
+            write({name: []})
+
+
 def _keep(name: str, default: Any, read: Callable[[str], Any]) -> dict[str, Any]:
     """`read` turns a text into a value, and raises KeyError or ValueError for one that is not on offer."""
     session, last, linked = st.session_state, _last(name), asked(name)
@@ -122,7 +138,8 @@ def _keep(name: str, default: Any, read: Callable[[str], Any]) -> dict[str, Any]
             value = values[-1]
 
     if value is None:
-        session.pop(name, None)
+        if session.get(name) is not None:  # a None that was set on purpose must reach the browser
+            session.pop(name)
     else:
         session[name] = value  # even if equal: on another page the widget is a new one
     written = [] if value == default else _texts(value)

@@ -15,11 +15,12 @@ _FOLLOWED = {
     "review": _EXTREMES | {"max_distance"},
     "risk": _ALL
     - {"omega", "group_by", "mixed_pairs"},  # the levels fix the direction, and the pair its type
+    "risk/alert-rule": _SELECTION | {"block", "seed"},
     "projections": _EXTREMES | {"with_pollutant", "covariates", "omega", "method"},
     "regression": frozenset({"level", "regime", "omega", "method", "smoothing", "bootstrap"}),
 }
 
 
 def followed(page: str) -> frozenset[str]:
-    """The fields of Settings that change the page at this URL path."""
+    """The fields of Settings that change the page at this URL path, or one of its tabs."""
     return _FOLLOWED.get(page, _ALL)

@@ -5,7 +5,7 @@ from contextvars import ContextVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailcore.dashboard import charts, display, sidebar, state, work
+from tailcore.dashboard import charts, display, inputs, sidebar, state, work
 from tailcore.dashboard.page_settings import followed
 from tailcore.dashboard.page_view import View
 from tailcore.network.naming import analysed
@@ -20,6 +20,8 @@ PAGES = {
     "Decide": {"episodes": "Episodes", "review": "Network review", "risk": "Joint risk"},
     "Method": {"diagnostics": "Diagnostics", "projections": "Projections", "regression": "Regression"},
 }
+
+_SIDEBAR_BY_TAB = ("risk",)  # their tabs follow different settings, so each draws the sidebar itself
 
 # Drawn inline: Streamlit would fetch a named icon from Google.
 _MARK = (
@@ -70,7 +72,9 @@ def route() -> None:
         st.toast(display.escape(problem), icon=":material/link_off:", duration="infinite")
     view = View(state.dataset_name(), state.network(), state.settings())
     work.resume(view)
-    sidebar.draw(view, page.url_path)
+    _keep_limits_apart(view)
+    if page.url_path not in _SIDEBAR_BY_TAB:
+        sidebar.draw(view, page.url_path)
     token = _view.set(view)
     try:
         with display.sentences():
@@ -78,6 +82,14 @@ def route() -> None:
         view.finish()
     finally:
         _view.reset(token)
+
+
+def _keep_limits_apart(view: View) -> None:
+    """A limit that was set for one pollutant or dataset means nothing for another."""
+    pollutant = work.current().dataset, view.network.pollutant
+    inputs.keep_with(pollutant, ("preset", "cut"))
+    levels = ("limit", "allowed", "above", "first_level", "second_level")
+    inputs.keep_with((*pollutant, view.network.daily_statistic), levels)
 
 
 def begin(title: str, question: str, *, about_network: bool = True) -> View:

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import pydeck as pdk
 
 from tailcore.alerting import Alerts
 from tailcore.alerting.status import BREACH, UNKNOWN, WITHIN
 from tailcore.alerting.tables import status_text
 from tailcore.plots.curves import add_curve
+from tailcore.plots.maps import type_map, value_map
 from tailcore.plots.static_map import static_map
 from tailcore.plots.theme import ACCENT, GOLD, GREY, SKY, Plot, faint, new_figure, plain, station_labels
 from tailcore.wording.phrases import counted
@@ -96,6 +98,18 @@ def status_map(alerts: Alerts, *, height: int = 420) -> Plot:
     """The stations by status, as a figure that prints."""
     stations = _kinds(alerts).drop_duplicates("station_id")
     return Plot(static_map(stations, _COLOURS, height=height).figure, alerts.latest_by_station)
+
+
+def stations_deck(alerts: Alerts, *, height: int) -> pdk.Deck:
+    """The stations by status, faint where nothing is amiss; with no allowed days, by their days above."""
+    stations = _kinds(alerts).drop_duplicates("station_id")
+    texts = _tips(stations, alerts)
+    if alerts.rule.allowed is not None:
+        clear = (stations["status"] == WITHIN) & (stations["doubt"] == "") & ~(stations["cut_needed"] > 0)
+        chosen = None if clear.all() else stations["station_id"][~clear]
+        return type_map(stations, STATUS_COLOURS, chosen=chosen, texts=texts, height=height)
+    days = stations["observed"].astype(float)
+    return value_map(stations, days, 0, np.nanmax([1, *days]), texts=texts, height=height)
 
 
 def _kinds(alerts: Alerts) -> pd.DataFrame:

@@ -59,11 +59,12 @@ def type_map(
     places: bool = False,
     height: int = 460,
     area: Any = None,
+    texts: Sequence[str] | None = None,
 ) -> pdk.Deck:
     """Stations coloured by type; those not `chosen` are faint.
 
     `circle` is (latitude, longitude, km). With `places`, the space between stations can be clicked too.
-    `area` is a shapely shape to outline, in degrees.
+    `area` is a shapely shape to outline, in degrees. `texts` take the place of the types in the tooltips.
     """
     frame = Frame.around(stations)
     kept = np.ones(len(stations), bool) if chosen is None else stations["station_id"].isin(chosen).to_numpy()
@@ -76,7 +77,9 @@ def type_map(
     if area is not None:
         under.append(_polygons("area", rings_of(area, frame), [*rgb(ACCENT), 20], rgba(ACCENT), 1.5))
     names = map_labels.labels(stations, frame, WIDTH, height, stations[kept], radius=_radius(stations))
-    return _deck(frame, height, [*under, _dots(stations, fills, list(stations["type"]), order)], names)
+    return _deck(
+        frame, height, [*under, _dots(stations, fills, texts or list(stations["type"]), order)], names
+    )
 
 
 def value_map(

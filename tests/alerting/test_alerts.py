@@ -83,6 +83,15 @@ def test_the_latest_rate_is_that_of_the_latest_levels(margins, at_least, scale):
     assert ("That is more" in " ".join(answer.findings())) == (at_least == 1)
 
 
+@pytest.mark.parametrize("days", [2, 3])
+def test_the_rate_for_days_running_is_that_of_long_simulated_weather(margins, days):
+    roots = pd.DataFrame(level(9.5) + scores(200_000, 5))
+    met = ((roots**2 > 55).sum(axis=1) >= 2).rolling(days).sum() == days
+    one_fewer = tc.alerts(margins, limit=55, at_least=2, days=days - 1).latest["expected"].item()
+    last = tc.alerts(margins, limit=55, at_least=2, days=days).latest.iloc[0]
+    assert last["lower"] < 366 * met.mean() < last["upper"] < one_fewer
+
+
 def test_the_interval_is_wider_at_the_records_end_where_the_trend_is_less_sure(margins):
     def width(year):
         limit = (level(year - 2010.5) + 1) ** 2

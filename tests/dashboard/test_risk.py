@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from tailcore.alerting import alerts
 from tailcore.margins import fit_margins
 from tailcore.plots.risk import percent
 from tailcore.risk import joint_risk
@@ -52,29 +51,6 @@ def test_by_day_a_link_asks_its_question_and_follows_a_change(open_page, daily_t
     assert not app.run().exception and not link.keys() & app.query_params.keys()
     app.session_state["view"] = "Return curves and map"
     assert [box.value for box in app.run().main.number_input] == [55.5, 70]
-
-
-def test_an_alert_rule_comes_from_its_link_and_goes_back_to_it(open_page, daily_towns):
-    link = {
-        "limit": "61.5",
-        "k": "3",
-        "days": "2",
-        "cut": "10",
-        "allowed": "0",
-        "zones": "type",
-        "zone": "traffic",
-    }
-    app = open_page("risk", daily_towns, view="How often", **link)
-    rule = {"limit": 61.5, "at_least": 3, "days": 2, "scale": 0.9, "allowed": 0, "zones": "type"}
-    answer = alerts(fit_margins(daily_towns, events="days"), **rule)
-    said = " ".join(text.value for text in app.main.markdown).replace("\\", "").replace("\u2060", "")
-    assert all(finding in said for finding in answer.findings("traffic"))
-    app.number_input("allowed").set_value(None)
-    app.number_input("limit").set_value(80).run()
-    assert np.ravel(app.query_params["limit"])[0] == "80" and "allowed" not in app.query_params
-    app.selectbox("zones").set_value("latitude")
-    app.selectbox("preset").set_value("who").run()
-    assert app.get("deck_gl_json_chart") and any("WHO" in caption.value for caption in app.main.caption)
 
 
 def test_a_link_that_does_not_suit_says_so(open_page):

@@ -65,6 +65,10 @@ def daily_risk():
     return risk.table.reset_index()
 
 
+def alerts(part, **rule):
+    return getattr(tc.alerts(daily_margins(), limit=55, allowed=75, zones="type", **rule), part)
+
+
 def regression(regime, method):
     rng = np.random.default_rng(5)
     t, g = rng.integers(20, size=6000) / 19, rng.choice(["a", "b"], 6000)
@@ -84,6 +88,8 @@ RESULTS = {
     "curves-ad-off-centre": partial(curves, "ad", "calibrated", 0.3),
 }
 RESULTS["margins-days"] = lambda: daily_margins().table().iloc[::400]
+RESULTS["alerts"] = partial(alerts, "table", at_least=3, days=2)
+RESULTS["alerts-by-station"] = partial(alerts, "by_station", years=(2003, 2005))
 RESULTS["risk-days"] = daily_risk
 RESULTS["sizes-days"] = lambda: tc.fit_dependence(daily_margins(), bootstrap=0).sizes().drop(columns="note")
 RESULTS["sizes-months"] = lambda: fit("ai", "calibrated").sizes().drop(columns="note")
