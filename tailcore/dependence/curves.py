@@ -1,7 +1,7 @@
 """The tables of a coefficient by type, year, distance and covariate. χ, θ and η all give the same ones."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -173,6 +173,11 @@ class Curves(ABC):
     def floor_notes(self) -> list[Note]:
         """Where the curves are blank because too few values lie above a floor."""
         return floor_notes(self.cells.pairs, self.threshold_score, self.coefficient)
+
+    def years_above_floor(self, names: Sequence[str], years: ArrayLike) -> Bools:
+        """The years in which enough values of all these types lie above their floor."""
+        grids = (pd.DataFrame({"type": name, "year": years}) for name in names)
+        return np.all([self._above_floor(grid) for grid in grids], axis=0)
 
     def _above_floor(self, grid: pd.DataFrame) -> Bools:
         return above_floor(self.cells.pairs, self.threshold_score, grid)

@@ -43,6 +43,9 @@ def extremes_by_type(margins: Margins, settings: Settings) -> Iterator[Extremes]
         rows, sums = np.flatnonzero(kept)[(types == kind).to_numpy()], np.zeros((3, len(steps)))
         for row in rows:  # one at a time, since a daily grid is large
             scores = margins.uniform[row]
+            if margins.floors and (floor := margins.floors[row]):
+                # Where the floor hides the level, few extremes are no fault of the margin.
+                scores = np.where(floor.chances > settings.level, np.nan, scores)
             extreme = np.flatnonzero(scores > settings.level)
             sums[0] += ~np.isnan(scores)
             sums[1, extreme] += 1

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tailcore.arrays import Ints
+from tailcore.arrays import Floats, Ints
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.covariates.lookup import look_up
-from tailcore.diagnostics.evenness import equal_ratios_p_value, extremes_by_type, ratios
+from tailcore.diagnostics.evenness import Extremes, equal_ratios_p_value, extremes_by_type, ratios
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import POOR_FIT_LEVEL
 from tailcore.network.selection import chosen, in_years
@@ -75,17 +75,26 @@ def margin_faults(margins: Margins, settings: Settings, by: Sequence[str] | None
         if sums.stations < 2:  # it has no curve
             continue
         for option, (group, labels, about) in splits.items():
-            for measure, (top, bottom) in reversed(sums.measures().items()):
-                top, bottom, known = top * (group >= 0), bottom * (group >= 0), np.maximum(group, 0)
-                sizes = pd.Series(ratios(top, bottom, known))
-                if not sizes.max() > _FAULT_RATIO[measure] * sizes.min():
-                    continue
-                if equal_ratios_p_value(top, bottom, known, sums.months) < _FAULT_LEVEL:
-                    ends = [(labels[int(end)], float(sizes[end])) for end in (sizes.idxmin(), sizes.idxmax())]
-                    facts = margins.events, margins.kind, sums.type, option, about, measure
-                    faults.append(uneven_extremes(*facts, *ends))
-                    break
+            if uneven := _uneven_measure(sums, group):
+                measure, sizes = uneven
+                lowest, highest = (
+                    (labels[end], float(sizes[end])) for end in (np.nanargmin(sizes), np.nanargmax(sizes))
+                )
+                facts = margins.events, margins.kind, sums.type, option, about, measure
+                faults.append(uneven_extremes(*facts, lowest, highest))
     return faults
+
+
+def _uneven_measure(sums: Extremes, group: Ints) -> tuple[str, Floats] | None:
+    """A measure that differs between the groups of steps, the mean excess first, and its size in each."""
+    inside, known = group >= 0, np.maximum(group, 0)
+    for measure, parts in reversed(sums.measures().items()):
+        top, bottom = (np.where(inside, part, 0) for part in parts)
+        sizes = ratios(top, bottom, known)
+        matters = np.fmax.reduce(sizes) > _FAULT_RATIO[measure] * np.fmin.reduce(sizes)
+        if matters and equal_ratios_p_value(top, bottom, known, sums.months) < _FAULT_LEVEL:
+            return measure, sizes
+    return None
 
 
 def _periods(margins: Margins, settings: Settings) -> tuple[Ints, list[str]]:

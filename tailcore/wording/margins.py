@@ -107,22 +107,19 @@ def uneven_extremes(
 
 
 @worded
-def floor_hides(
-    coefficient: str, type: str, events: str, score: float, years: Sequence[int], months: Sequence[int]
-) -> str:
-    """In these `years` and `months` (1 to 12), the share at the floor is over the threshold's `score`."""
+def floor_hides(coefficient: str, type: str, events: str, years: Sequence[int], months: Sequence[int]) -> str:
+    """In these `years` and `months` (1 to 12), the floor is above the threshold."""
     times = []
     if years:
         times.append(f"in {_runs(years, str)}")
     if len(months) == 12:
-        times.append("over the record as a whole")
+        times.append("for all years together")
     elif months:
         times.append(f"in {_runs(months, month_name.__getitem__)}")
     symbol = _SYMBOLS.get(coefficient.split("_")[0], coefficient)
     return (
-        f"{symbol} for {type} stations is left blank {' and '.join(times)}. Over {score:.0%} of {events} are "
-        "then at a floor, such as a detection limit or no rain, so too few values lie above it for the "
-        "threshold. A higher level needs fewer."
+        f"{symbol} for {type} stations is left blank {' and '.join(times)}: too few {events} lie above a "
+        "floor, such as a detection limit or no rain. A higher threshold level needs fewer."
     )
 
 

@@ -11,6 +11,7 @@ from scipy.special import gammainc, gammaincinv, ndtr, ndtri
 
 import tailcore as tc
 from tailcore.alerting.weather import weather_of
+from tailcore.diagnostics.margins import margin_faults
 from tailcore.margins.floor import daily_floor
 from tailcore.margins.scaling import station_loss
 from tailcore.margins.terms import SIZE
@@ -107,6 +108,7 @@ def test_years_at_the_floor_are_blank_and_the_rest_show_no_change():
         assert estimate[true_shares > score + 0.03].isna().all()
         assert estimate[true_shares < score - 0.05].notna().all()
     assert np.isnan(chi[2012])
+    assert fit.chi.years_above_floor(fit.types, chi.index).tolist() == chi.notna().tolist()
     (note,) = of_kind(fit.notes, words.floor_hides)[:1]
     assert note.facts["years"] == eta.index[eta.isna()].tolist()
     assert fit.predict(distance_km=distance, year=2012, extrapolate=True)["estimate"].notna().all()
@@ -118,6 +120,10 @@ def test_hidden_scores_do_not_swell_the_excess():
         for margins in (fitted(0.99), tc.fit_margins(SCORES, events="days", margins="uniform"))
     )
     assert floored == pytest.approx(true, abs=0.04)
+
+
+def test_years_with_nothing_above_the_floor_are_no_fault_of_the_margin():
+    assert not margin_faults(fitted(0.9999), tc.Settings())
 
 
 def test_months_near_a_floor_make_no_fall_of_the_others():

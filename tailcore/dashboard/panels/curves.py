@@ -131,6 +131,8 @@ def by_distance(
         build = partial(plots.distance_figure, colours=view.colours, extras=drawn)
         name, about = "distance-" + changes["regime"].uncensored, "against distance, by station type"
         banded_figure(view, build, name, about, drawn.band, captioned=captions, **changes)
+        if notes := view.curves(**changes).floor_notes:
+            st.caption(display.escape(" ".join(notes)))
 
     view.need_pair()
     side_by_side(view, results.pooled(view.settings), fill, captions=captions)

@@ -68,7 +68,7 @@ def show(view: View) -> None:
         curves = directions.curves(year, distance, band)
         main = {name: curve for name, curve in curves.items() if name in focus.types}
         if not curves:
-            raise FitError("No pairs lie near this distance in this year.")
+            raise FitError(" ".join(centre.floor_notes) or "No pairs lie near this distance in this year.")
         if not directions.converged:
             st.warning("A fit did not converge: do not rely on these curves.", icon=":material/warning:")
         caption = f"{band.capitalize()} 95% bands, from the same resampled months at every ω."

@@ -76,7 +76,7 @@ def floor_notes(pairs: Pairs, score: float, coefficient: str) -> list[Note]:
         years = counts.hidden_periods(months // 12)
         seasons = counts.hidden_periods(months % 12 + 1)
         if years or seasons:
-            notes.append(words.floor_hides(coefficient, name, pairs.events, score, years, seasons))
+            notes.append(words.floor_hides(coefficient, name, pairs.events, years, seasons))
     return notes
 
 
