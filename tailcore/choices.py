@@ -5,6 +5,7 @@ They stand beside the Settings and not in them, so that no fit is kept or remade
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from datetime import date
 from typing import Any, ClassVar, TypeVar, get_type_hints
 
 from tailcore.errors import FitError, SettingsError
@@ -13,7 +14,8 @@ from tailcore.wording.effects import spoken
 from tailcore.wording.phrases import counted
 
 TYPES, POLLUTANTS, DATE, GROUPS, COLUMN = "types", "pollutants", "date", "groups:", "column:"
-OPTIONAL = {"episodes": "Worst episodes", "trend": "Chart over the years"}
+EPISODES = "episodes"
+OPTIONAL = {EPISODES: "Worst episodes"}
 """What a brief holds unless it is told to `omit` it."""
 Ids = tuple[str, ...]
 Kind = TypeVar("Kind", bound="Choice")
@@ -82,7 +84,7 @@ class Comparison(Choice):
     @property
     def title(self) -> str:
         if self.by == DATE:
-            what = f"before and after {self.date or 'a date'}"
+            what = f"before and after {_in_words(self.date)}"
         elif self.covariate is not None:
             what = spoken([self.covariate]) + (f", {self.value}" if self.value else "")
         elif self.first and self.second:
@@ -109,7 +111,7 @@ class Comparison(Choice):
 
 @dataclass(frozen=True, kw_only=True)
 class AlertRule(Choice):
-    """The keywords of `alerts`, the `zone` to show, and the `pollutant` that the limit was meant for."""
+    """The keywords of `alerts`, the `zone` to chart, and the values that the limit was meant for."""
 
     key = "rule"
 
@@ -122,12 +124,13 @@ class AlertRule(Choice):
     allowed: int | None = None
     zone: str | None = None
     pollutant: str | None = None
+    statistic: str | None = None
 
     @property
     def title(self) -> str:
-        parts = [self.pollutant, self.preset if self.limit is None else f"above {self.limit:g}"]
+        parts = [self.pollutant, _preset_name(self.preset) if self.limit is None else f"above {self.limit:g}"]
         if self.at_least > 1:
-            parts.append(counted(self.at_least, "station"))
+            parts.append(f"at {self.at_least} stations or more")
         if self.days > 1:
             parts.append(f"{self.days} days running")
         if self.zones:
@@ -148,6 +151,7 @@ class ClosingPlan(Choice):
     close: Ids = ()
     limit: float | None = None
     pollutant: str | None = None
+    statistic: str | None = None
 
     @property
     def title(self) -> str:
@@ -159,6 +163,22 @@ class ClosingPlan(Choice):
         if self.limit is not None:
             parts.append(f"limit {self.limit:g}")
         return _titled("Closing plan", parts)
+
+
+def _in_words(text: str | None) -> str:
+    try:
+        day = date.fromisoformat(text or "")
+    except ValueError:  # the answer says what is wrong with it
+        return text or "a date"
+    return f"{day.day} {day:%B %Y}"
+
+
+def _preset_name(preset: str | None) -> str | None:
+    """As "EU 2030 hourly", for ``eu-2030-hourly``."""
+    if preset is None:
+        return None
+    source, *rest = preset.split("-")
+    return " ".join([source.upper(), *rest])
 
 
 def _titled(kind: str, parts: list[str | None]) -> str:

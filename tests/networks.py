@@ -6,9 +6,9 @@ import tailcore as tc
 from tailcore.margins.fit import MARGIN_OPTIONS
 
 
-def load(source, *, pollutant=None):
+def load(source, *, pollutant=None, statistic=None):
     """A built-in example, or a folder that no test writes to."""
-    return _load(source, pollutant)
+    return _load(source, pollutant, statistic)
 
 
 def margins_of(source, **options):
@@ -21,8 +21,8 @@ def fit_margins(network, *, executor=None, **options):
 
 
 @cache
-def _load(source, pollutant):
-    return tc.load(source, pollutant=pollutant)
+def _load(source, pollutant, statistic):
+    return tc.load(source, pollutant=pollutant, statistic=statistic)
 
 
 @cache

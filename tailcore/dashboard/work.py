@@ -88,6 +88,11 @@ def pollutant_of(view: View) -> str | None:
     return view.network.pollutant if view.network.others else None
 
 
+def statistic_of(view: View) -> str | None:
+    """As `pollutant_of`, for the statistic of a day."""
+    return view.network.daily_statistic if len(view.network.statistics) > 1 else None
+
+
 def _as_inputs(choices: Choices) -> dict[str, Any]:
     """The first of each kind, by the names under which the pages keep their inputs."""
     values: dict[str, Any] = {}

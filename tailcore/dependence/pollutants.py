@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailcore.chi.model import ChiModel, chi_model, paired_model
 from tailcore.chi.suite import Suite
+from tailcore.dependence.model.cell_grid import MIN_EXTREME_MONTHS
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.pairing.selection import MIXED, SAME_STATION
@@ -22,14 +23,19 @@ _POINTS, _MOST_PAIRS = 40, 0.97  # a curve stops short of the farthest pairs, wh
 
 
 def shared_by_season(margins: Margins, settings: Settings) -> pd.DataFrame:
-    """`same_station_counts` for every two pollutants that the selected stations measure together."""
+    """`same_station_counts` for every two pollutants that overlap for as long as a fit needs."""
     tables = []
     for first, second in combinations(margins.network.pollutants, 2):
         with suppress(FitError):
             two = replace(settings, with_pollutant=second, covariates=(), group_by=None)
-            tables.append(same_station_counts(paired_model(margins_of(margins, first), two), settings.block))
-    if not (tables := [table for table in tables if len(table)]):
-        raise FitError("No selected station measures two pollutants at the same time.")
+            model = paired_model(margins_of(margins, first), two)
+            extremes = model.counts.of(model.panel.of_type(SAME_STATION)).one
+            if extremes.any(axis=0).sum() >= MIN_EXTREME_MONTHS:
+                tables.append(same_station_counts(model, settings.block))
+    if not tables:
+        raise FitError(
+            f"No two pollutants are measured together in {MIN_EXTREME_MONTHS} months or more with an extreme."
+        )
     return pd.concat(tables, ignore_index=True)
 
 

@@ -51,6 +51,7 @@ def labels(
     *,
     radius: float,
     widest: int | None = None,
+    towns_only: bool = False,
 ) -> list[Label]:
     """Names for a map on which `frame` fits a box of that many pixels.
 
@@ -61,7 +62,7 @@ def labels(
     page = _Page(stations, frame, width, height, radius, widest or width)
     groups = [_spread(rows) for rows in (first, stations) if rows is not None and len(rows) <= _FEW]
     written = []
-    if groups:
+    if groups and not towns_only:
         rows = pd.concat(groups).drop_duplicates("station_id")
         names = rows["name"].fillna("").astype(str).str.removesuffix(_SIMULATED)
         rows = rows.assign(name=names.where(names != "", rows["station_id"]))

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailcore.dates import first_days
+from tailcore.plots.static_map import static_map
 from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure, plain
 from tailcore.reviewing.flags import Flag
 from tailcore.reviewing.wording.episodes import rate_text
@@ -15,8 +16,11 @@ from tailcore.reviewing.wording.stations import region_name
 
 # Apart from the station types' colours, and from each other for most kinds of colour blindness.
 _REGIONS = ("#8E5BD9", "#D9A400", "#00A5B5", "#D1437B", "#6B8E23", "#A0714F", "#8FB8FF", "#FF9D8A")
+CLOSING_COLOURS = {"To close": ACCENT, "To keep": GREY}
+MOST_NUMBERED = 12
 NAMED_UP_TO = 40
 """Rows of a matrix that have room for their names."""
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _LONGEST_NAME = 16
 _LEAST_RANGE = 0.15  # of a colour scale, so that noise round chance is not painted as strong
 
@@ -114,6 +118,35 @@ def history_figure(history: pd.DataFrame, flag: Flag | None, colour: str, events
         figure.add_vrect(start, end, fillcolor=faint(ACCENT), line_width=0, layer="below")
     figure.update_yaxes(zeroline=True, zerolinecolor=faint(GREY, 0.6), rangemode="tozero")
     return Plot(figure, table)
+
+
+def closing_marks(stations: pd.DataFrame, closed: list[str]) -> pd.DataFrame:
+    """The stations, with a key of CLOSING_COLOURS as their ``type``."""
+    return stations.assign(type=np.where(stations["station_id"].isin(closed), *CLOSING_COLOURS))
+
+
+def plan_map(stations: pd.DataFrame, closed: list[str], width: int, height: int) -> Plot:
+    """A map that prints. The `closed` stations are numbered in that order, since names seldom all fit."""
+    marked = closing_marks(stations, closed)
+    plot = static_map(marked, CLOSING_COLOURS, width=width, height=height, towns_only=True)
+    if len(closed) <= MOST_NUMBERED:
+        places = stations.set_index("station_id").loc[closed, ["longitude", "latitude"]].to_numpy(float)
+        for number, (longitude, latitude) in enumerate(places, 1):
+            if np.isnan(longitude + latitude):
+                continue
+            angle = _GOLDEN_ANGLE * number  # so that the numbers of near stations point different ways
+            plot.figure.add_annotation(
+                x=longitude,
+                y=latitude,
+                ax=20 * np.cos(angle),
+                ay=20 * np.sin(angle),
+                text=f"<b>{number}</b>",
+                font={"color": "white"},
+                bgcolor=ACCENT,
+                arrowcolor=ACCENT,
+                arrowwidth=1,
+            )
+    return plot
 
 
 def plan_figure(curve: pd.DataFrame, count: int, what: str) -> Plot:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.plots import map_labels
 from tailcore.plots.outlines import Frame, land
 from tailcore.plots.quick import add_scatter
@@ -23,18 +24,28 @@ def static_map(
     *,
     chosen: Collection[str] | None = None,
     height: int = 420,
+    width: int | None = None,
+    towns_only: bool = False,
 ) -> Plot:
-    """Stations by type over coasts and borders. Those not `chosen` are grey, and not among the numbers."""
+    """Stations by type over coasts and borders. Those not `chosen` are grey, and not among the numbers.
+
+    A map that is given a `width` keeps it, and may be drawn taller than `height`. Others follow their page.
+    """
     frame, figure = Frame.around(stations), new_figure(height=height)
     kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
     size = 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4
+    room, widest = _LEAST_WIDTH, _WIDEST
+    if width is not None:  # names that stay within the frame stay within the map as it grows
+        room = int(frame.pixels_per_radian(width, height - _LEGEND) * np.radians(frame.east - frame.west))
+        widest = width
     names = map_labels.labels(
-        stations, frame, _LEAST_WIDTH, height - _LEGEND, kept, radius=size / 2, widest=_WIDEST
+        stations, frame, room, height - _LEGEND, kept, radius=size / 2, widest=widest, towns_only=towns_only
     )
     _add_surroundings(figure, frame, [label for label in names if label.town])
     groups = [("not selected", GREY, stations.drop(kept.index))]
     for kind in kept["type"].value_counts().index:
-        groups.append((kind, colours[kind], kept[kept["type"] == kind]))
+        name = "stations" if kind == UNKNOWN_TYPE and kept["type"].nunique() == 1 else kind
+        groups.append((name, colours[kind], kept[kept["type"] == kind]))
     for rank, (name, colour, rows) in enumerate(groups):
         if len(rows):
             add_scatter(

@@ -34,6 +34,17 @@ class Analysis:
             self if settings == self.settings else Analysis(margins, settings, self.executor, said=self.said)
         )
 
+    def values_of(self, pollutant: str | None, statistic: str | None) -> dict[str, Any]:
+        """The changes that lead to one pollutant alone, by default the report's own."""
+        own = self.margins.network
+        if statistic is None and own.of(pollutant).pollutant == own.pollutant:
+            statistic = self.settings.statistic
+        return {
+            "pollutant": pollutant or self.settings.pollutant,
+            "statistic": statistic,
+            "with_pollutant": None,
+        }
+
     def unsaid(self, sentences: Iterable[str], under: str = "") -> list[str]:
         """Those that the report does not hold yet. From now on it does."""
         new = [sentence for sentence in dict.fromkeys(sentences) if sentence not in self.said]

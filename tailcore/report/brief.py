@@ -1,21 +1,23 @@
 """The brief: two printed pages, with which the full report opens too. Each part yields HTML."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Sequence
 
+from tailcore.choices import EPISODES, Choice, Comparison
 from tailcore.dependence.findings import findings
 from tailcore.diagnostics.margins import margin_faults
 from tailcore.diagnostics.trust import margins_check
 from tailcore.errors import FitError
 from tailcore.network.fault_wording import far_away, stuck_values
+from tailcore.network.naming import analysed
 from tailcore.plots import chi as chi_plots
 from tailcore.plots.dependence import Extras
 from tailcore.plots.focus import Focus
 from tailcore.plots.static_map import static_map
-from tailcore.report import markup, results
+from tailcore.report import episodes, markup, results
 from tailcore.report import wording as words
 from tailcore.report.analysis import Analysis
-from tailcore.report.answers import Answer, Answered
+from tailcore.report.answer import Answer, written
+from tailcore.report.answers import Answered
 from tailcore.report.markup import Chart
 from tailcore.version import __version__
 from tailcore.wording.covariates import in_force
@@ -24,47 +26,60 @@ from tailcore.wording.phrases import STEP
 
 _LEFT_TO_THE_FULL_REPORT = ("gap",)
 _MOST_FAR = 2
-_MAP_HEIGHT, _CHART_HEIGHT = 340, 230
+_MAP_HEIGHT, _TREND_HEIGHT = 250, 190
+_USUAL_MAP_HEIGHT = 330  # once the sheet is filled; names are placed for this
 
 
-def brief(analysis: Analysis, answers: Sequence[Answered], chart: Chart | None) -> Iterator[str]:
-    """`chart` is the one of the answers' charts for which there is room."""
-    fit = analysis.pooled(analysis.settings.tail)
-    yield from _opening(analysis)
+def brief(analysis: Analysis, answers: Sequence[Answered], omit: Collection[str]) -> Iterator[str]:
+    """Its sections. The fewer the answers, the more room there is for charts of the record itself."""
+    comparisons = [each for each in answers if isinstance(each.choice, Comparison)]
+    decisions = [each for each in answers if not isinstance(each.choice, Comparison)]
+    sections = [[*_opening(analysis), *_findings(analysis, answers)]]
+    if len(answers) <= 1:
+        sections[0] += results.trend_chart(analysis, _TREND_HEIGHT)
+    sections += [_answer(analysis, *each) for each in comparisons]
+    if EPISODES not in omit and analysis.margins.network.daily is not None:
+        sections.append(list(_episodes(analysis, len(answers))))
+    sections += [_answer(analysis, *each) for each in decisions]
+    sections[-1].append(_source(analysis))
+    return (markup.block(parts, "section") for parts in sections)
+
+
+def _findings(analysis: Analysis, answers: Sequence[Answered]) -> Iterator[str]:
     yield markup.heading("Findings")
     below = {finding.text for _, answer in answers for finding in answer.findings}
-    headline, *others = findings(fit)
-    if headline.text not in below:
-        yield from results.finding(analysis, headline)
-    # Before the other findings: text can run on to the second page, where a figure would leave a gap.
-    yield _map_and_distance(analysis)
-    for finding in others:
+    for finding in findings(analysis.pooled(analysis.settings.tail)):
         if finding.text not in below and finding.topic not in _LEFT_TO_THE_FULL_REPORT:
             yield from results.finding(analysis, finding)
     yield from analysis.once(_doubts(analysis), "alert")
     yield markup.paragraph(words.MARKS, "aside")
-    for title, answer in answers:
-        drawn = [markup.charts(chart, height=_CHART_HEIGHT)] if chart and answer.chart is chart else []
-        yield markup.block([markup.heading(title), *written(analysis, answer), *drawn], "answer")
+    yield _map_and_distance(analysis)
+
+
+def _answer(analysis: Analysis, choice: Choice, answer: Answer) -> list[str]:
+    return [markup.heading(choice.title, note=answer.about), *written(analysis, answer)]
+
+
+def _episodes(analysis: Analysis, answers: int) -> Iterator[str]:
+    yield markup.heading("The worst episodes", note=analysed(analysis.margins.network, "days"))
+    try:
+        yield from episodes.worst_episodes(analysis, 3 if answers > 2 else 5)
+    except FitError as error:
+        yield markup.paragraph(str(error))
+        return
+    if answers <= 1:
+        yield from episodes.calendar(analysis)
     if not answers:
-        yield from _trend(analysis)
+        yield from episodes.course(analysis)
+
+
+def _source(analysis: Analysis) -> str:
     source = analysis.margins.network.source or "The dataset does not say where it comes from."
-    yield markup.paragraph(
+    return markup.paragraph(
         f"Data source: {source.rstrip('.')}. Made by tailcore {__version__}. The full report has the checks, "
         "and lists what was left out.",
         "aside source",
     )
-
-
-def written(analysis: Analysis, answer: Answer) -> Iterator[str]:
-    if answer.about:
-        yield markup.paragraph(answer.about, "aside")
-    for finding in answer.findings:
-        yield from results.finding(analysis, finding)
-    if answer.sentences:
-        lead, *rest = filter(None, answer.sentences)
-        yield markup.led(lead, " ".join(rest)) if rest else markup.paragraph(lead)
-    yield from analysis.once(answer.cautions, "alert")
 
 
 def _opening(analysis: Analysis) -> Iterator[str]:
@@ -76,24 +91,16 @@ def _opening(analysis: Analysis) -> Iterator[str]:
     sides = network, network.of(settings.with_pollutant)
     listed = len({station for side in sides for station in side.measuring_stations["station_id"]})
     used = fit.cells.pairs.stations["station_id"].nunique()
-    direction = "" if settings.centred else f", in the direction ω = {settings.omega:g}"
-    yield markup.paragraph(
-        f"{analysis.values} at {f'{used} of ' * (used < listed)}the network's {listed} stations, "
-        f"{period}. The fits use the most extreme {100 * (1 - settings.level):.3g}% of "
-        f"pair-{settings.events}{direction}, by the {settings.method} method. "
-        f"{in_force(settings.covariates, settings.group_by)}".strip(),
-        "aside",
-    )
+    stations = f"the network's {listed} stations"
+    if used < listed:
+        stations = f"{used} of {stations}"
+    about = [f"{analysis.values} at {stations}, {period}.", in_force(settings.covariates, settings.group_by)]
+    yield markup.paragraph(" ".join(filter(None, about)), "aside")
     if network.simulated:
-        yield markup.paragraph("Simulated data, not measurements.", "alert")
+        yield markup.paragraph(words.SIMULATED, "alert")
     yield from analysis.once(analysis.failures, "alert")
     if settings.method == "published":
-        yield markup.paragraph(
-            f"The published method takes every pair's every {STEP[settings.events]} as separate evidence. "
-            "Its curves follow chance from year to year, and its p-values are too small. The findings use "
-            "the calibrated tests.",
-            "alert",
-        )
+        yield markup.paragraph(words.published_method(settings.events), "alert")
 
 
 def _doubts(analysis: Analysis) -> list[str]:
@@ -111,14 +118,9 @@ def _map_and_distance(analysis: Analysis) -> str:
     curves = chi_plots.distance_figure(chi, analysis.colours, Extras(focus=True, zoom=True))
     return markup.charts(
         Chart(
-            static_map(stations, analysis.colours, height=_MAP_HEIGHT),
+            static_map(stations, analysis.colours, width=markup.HALF_WIDTH, height=_USUAL_MAP_HEIGHT),
             "The stations in the analysis. Outlines: Natural Earth.",
         ),
         Chart(curves, f"Shared extremes in all years{analysis.bands}. {Focus.of(chi).sentence()}"),
         height=_MAP_HEIGHT,
     )
-
-
-def _trend(analysis: Analysis) -> Iterator[str]:
-    with suppress(FitError):  # the finding on the trend says why
-        yield markup.charts(results.trend_chart(analysis), height=_CHART_HEIGHT)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,12 +10,12 @@ from tailcore.errors import FitError
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
-from tailcore.report import checks, markup, results, review
+from tailcore.report import checks, episodes, markup, results, review
 from tailcore.report.analysis import Analysis
-from tailcore.report.answers import Answer, Answered, answered, closing_plan
+from tailcore.report.answer import Answer, written
+from tailcore.report.answers import Answered, answered
 from tailcore.report.brief import brief as brief_parts
-from tailcore.report.brief import written
-from tailcore.report.markup import Chart
+from tailcore.report.closing_plan import closing_plan
 from tailcore.settings import Settings
 from tailcore.version import __version__
 
@@ -41,52 +40,77 @@ def build_report(
     executor: Executor | None = None,
     **options: Any,
 ) -> str:
-    """The text of an HTML file that opens offline. The same inputs give the same text.
+    r"""The text of an HTML file that opens offline. The same inputs give the same text.
 
-    A section or a choice that the data cannot support says why. `options` are fields of `Settings`.
+    A section or a choice that the data cannot support says why.
 
     Parameters
     ----------
-    brief
-        Only the two pages with which the full report opens.
-    choices
-        A ``comparison``, a ``rule`` and a ``plan`` to answer, each a dict as in a settings file.
+    margins : Margins
+        From `fit_margins`.
+    settings : Settings, optional
+        Those of the fits. Alert rules, plans and episodes go by day wherever there are days.
+    brief : bool, default False
+        Only the brief with which the full report opens: two A4 pages, or more for many `choices`.
+    choices : mapping, optional
+        What to answer, as in a settings file. Each of the first three is a dict, or a list of several.
+
+        - ``comparison``: ``by``, and any of ``date, first, second, value``
+        - ``rule``: the keywords of `alerts`, and any of ``zone, pollutant, statistic``
+        - ``plan``: any of ``count, keep, close, limit, pollutant, statistic``
+        - ``omit``: ``["episodes"]`` leaves the worst episodes out of the brief
+    executor : concurrent.futures.Executor, optional
+        Runs the heavy steps. The result does not depend on it.
+    **options
+        Fields of `Settings`, which override it.
+
+    Returns
+    -------
+    str
+        The whole document, to be written as UTF-8.
 
     Raises
     ------
+    SettingsError
+        If `choices` has an unknown key, or a value of the wrong kind.
     FitError
         If the selection allows no fit at all.
+
+    Examples
+    --------
+    >>> import re
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("towns-simulated"), events="days", margins="rank")
+    >>> html = tc.build_report(margins, brief=True, choices={"plan": {"count": 2}}, bootstrap=0)
+    >>> re.findall(r"<h2>([\w :]*\w)", html)[:3]
+    ['Findings', 'The worst episodes', 'Closing plan: the best 2 to close']
     """
     chosen = Choices.from_dict(choices)
     analysis = Analysis(*matched(margins, settings, options), executor)
     analysis.pooled(analysis.settings.tail)
     answers = answered(analysis, chosen)
-    chart = next((answer.chart for _, answer in answers if answer.chart), None)
-    body = [markup.block(brief_parts(analysis, answers, chart), "brief")]
+    body = [markup.block(brief_parts(analysis, answers, chosen.omit), "brief")]
     if not brief:
-        details = [*_details(analysis, chosen, answers, chart)]
+        details = [*_details(analysis, chosen, answers)]
         body += [*analysis.once(analysis.failures, "alert"), *details, *_closing(analysis, chosen)]
     network = analysis.margins.network
-    return markup.document(
-        f"{network.title}: tail dependence" + " (simulated data)" * network.simulated, body
-    )
+    title = f"{network.title}: tail dependence"
+    return markup.document(f"{title} (simulated data)" if network.simulated else title, body)
 
 
-def _details(
-    analysis: Analysis, choices: Choices, answers: Sequence[Answered], shown: Chart | None
-) -> Iterator[str]:
-    """What follows the brief, whose chart of an answer is the one `shown`."""
+def _details(analysis: Analysis, choices: Choices, answers: Sequence[Answered]) -> Iterator[str]:
+    """What follows the brief."""
     analysis.fit()  # first, so that its notes are not taken for an answer's own
-    for title, answer in answers:
-        yield from _section(f"{title}, in detail", partial(_beyond_the_brief, analysis, answer, shown))
+    for choice, answer in answers:
+        yield from _section(f"{choice.title}, in detail", partial(_beyond_the_brief, analysis, answer))
     yield from _section("θ and η by distance", partial(results.by_distance, analysis))
-    yield from _section("Cross-sections", partial(_over_the_years, analysis, trend=bool(answers)))
+    yield from _section("Cross-sections", partial(_over_the_years, analysis))
     yield from _section("Comparison of station types", partial(results.comparison, analysis))
     yield from _section("What else drives it", partial(results.covariates, analysis))
     yield from _section("Network review", partial(review.network_review, analysis))
     if not choices.of(ClosingPlan):
         yield from _section("Which stations could close?", partial(_usual_plan, analysis), 3)
-    yield from _section("Episodes", partial(review.episodes, analysis))
+    yield from _section("Episodes", partial(episodes.episodes, analysis))
     yield from _section("Tests, sizes and the model", partial(results.model_tables, analysis))
     yield markup.heading("Diagnostics")
     for title, write in _CHECKS.items():
@@ -103,24 +127,20 @@ def _section(title: str, write: Callable[[], Iterable[str]], rank: int = 2) -> l
     return [markup.heading(title, rank), *parts] if parts else []
 
 
-def _beyond_the_brief(analysis: Analysis, answer: Answer, shown: Chart | None) -> Iterator[str]:
-    if answer.chart and answer.chart is not shown:
-        yield markup.charts(answer.chart)
+def _beyond_the_brief(analysis: Analysis, answer: Answer) -> Iterator[str]:
     yield from answer.details()
     yield from analysis.once((note for note in answer.notes if note not in analysis.notes), "aside")
 
 
-def _over_the_years(analysis: Analysis, *, trend: bool) -> Iterator[str]:
-    if trend:  # else the brief has it
-        with suppress(FitError):
-            yield markup.charts(results.trend_chart(analysis))
+def _over_the_years(analysis: Analysis) -> Iterator[str]:
+    yield from results.trend_chart(analysis, 240)
     yield from results.cross_sections(analysis)
 
 
 def _usual_plan(analysis: Analysis) -> Iterator[str]:
     answer = closing_plan(analysis, ClosingPlan())
     yield from written(analysis, answer)
-    yield from _beyond_the_brief(analysis, answer, None)
+    yield from _beyond_the_brief(analysis, answer)
 
 
 def _closing(analysis: Analysis, choices: Choices) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The report's HTML. Functions take plain text and escape it; only `document` and `block` take HTML."""
+"""The report's HTML. Functions take plain text and escape it; only those that arrange parts take HTML."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -12,7 +12,10 @@ from plotly.offline import get_plotlyjs
 from tailcore.plots.theme import Plot
 
 WIDTH = 680
-"""Pixels. Figures are drawn once, to fit A4 and Letter, so that printing needs no redraw."""
+"""Pixels. Figures are drawn once, to fit the paper, so that printing needs no redraw."""
+HALF_WIDTH = WIDTH // 2
+SHEET_HEIGHT = 1012
+"""Pixels of A4 within its margins, less a few for rounding."""
 
 _BELOW_AXIS = 40  # pixels for ticks and a title
 _INK = "#1D2A30"
@@ -36,11 +39,14 @@ def _part(macro: str, *arguments: Any) -> str:
 
 def document(title: str, body: Iterable[str]) -> str:
     page = _TEMPLATES.get_template("page.html")
-    return page.render(title=title, body=body, width=WIDTH, ink=_INK, plotly=get_plotlyjs())
+    return page.render(
+        title=title, body=body, width=WIDTH, sheet_height=SHEET_HEIGHT, ink=_INK, plotly=get_plotlyjs()
+    )
 
 
-def heading(text: str, rank: int = 2) -> str:
-    return _part("heading", text, rank)
+def heading(text: str, rank: int = 2, note: str = "") -> str:
+    """A `note` stands at its right, in small type."""
+    return _part("heading", text, rank, note)
 
 
 def paragraph(text: str, kind: str = "") -> str:
@@ -55,6 +61,12 @@ def led(lead: str, text: str) -> str:
 
 def block(parts: Iterable[str], kind: str) -> str:
     return _part("block_of", parts, kind)
+
+
+def beside(text: Iterable[str], chart: Chart, height: int) -> str:
+    """HTML on the left, and a chart on the right."""
+    drawn = figure(chart.plot, alt=chart.caption, caption=chart.caption, height=height, width=HALF_WIDTH)
+    return block([block(text, "text"), drawn], "row")
 
 
 def preformatted(text: str) -> str:
@@ -95,16 +107,18 @@ def charts(*shown: Chart, height: int = 240) -> str:
 
 
 def figure(*plots: Plot, alt: str, caption: str = "", height: int | None = None, width: int = WIDTH) -> str:
-    """One plot, or several side by side."""
+    """One plot, or several side by side. In the brief, `height` is the least: it grows to fill the sheet."""
     boxes = []
     for chart, _ in plots:
         font = {"color": _INK, "size": 11, "family": "system-ui, Helvetica, Arial, sans-serif"}
         chart.update_layout(width=width // len(plots), height=height or chart.layout.height, font=font)
-        chart.update_layout(legend_font_size=11)
+        chart.update_layout(legend_font_size=10, legend_tracegroupgap=0)
         if chart.layout.xaxis.title.text:
             chart.update_layout(margin_b=_BELOW_AXIS)
+        elif chart.layout.xaxis.visible is not False and chart.layout.xaxis.side != "top":
+            chart.update_layout(margin_b=_BELOW_AXIS // 2)
         for update_axes in (chart.update_xaxes, chart.update_yaxes):
-            update_axes(title_font_size=11, title_standoff=6)
+            update_axes(title_font_size=11, title_standoff=6, tickfont_size=10)
         chart.update_annotations(font_size=10)
         boxes.append((chart.layout.width, chart.layout.height, plotly.io.to_json(chart)))
     return _part("figure", boxes, alt, caption)

@@ -46,10 +46,13 @@ def finding(analysis: Analysis, finding: Finding) -> Iterator[str]:
         yield markup.finding(title, text, cautions, supported=finding.supported, lead=lead)
 
 
-def trend_chart(analysis: Analysis) -> Chart:
+def trend_chart(analysis: Analysis, height: int) -> Iterator[str]:
+    """Nothing if the report holds it already, or if there is no trend to draw: its finding says why."""
     chi = analysis.pooled(analysis.settings.tail).chi.in_100
     caption = f"Shared extremes by year: near pairs, each compared with itself{analysis.bands}."
-    return Chart(chi_plots.trend_figure(chi, analysis.colours), caption)
+    if analysis.unsaid([caption]):
+        with suppress(FitError):
+            yield markup.charts(Chart(chi_plots.trend_figure(chi, analysis.colours), caption), height=height)
 
 
 def by_distance(analysis: Analysis) -> Iterator[str]:
@@ -69,8 +72,9 @@ def by_distance(analysis: Analysis) -> Iterator[str]:
         plot = plots.distance_figure(fit, analysis.colours, replace(_FOCUS, observed=observed))
         charts.append(Chart(plot, f"{SYMBOLS[fit.coefficient]}, {what}. Up is stronger: {ends}."))
     yield markup.charts(*charts, height=280)
+    direction = "" if analysis.settings.centred else f", in the direction ω = {analysis.settings.omega:g}"
     yield markup.paragraph(
-        f"All years; circles are unsmoothed values. {_bands(analysis, fits[0])} "
+        f"All years{direction}; circles are unsmoothed values. {_bands(analysis, fits[0])} "
         f"{Focus.of(fits[0]).sentence()}",
         "aside",
     )
@@ -168,9 +172,8 @@ def model_tables(analysis: Analysis) -> Iterator[str]:
     yield markup.heading("The tests and sizes behind the findings", 3)
     yield markup.table(tests, {title: title for title in tests}, {"Times in 100": "", "p-value": ""})
     yield markup.paragraph(words.CAPTION, "aside")
-    yield markup.heading(
-        f"Model terms for {SYMBOLS[fit.coefficient]}, by the {fit.settings.method} method", 3
-    )
+    method = ", by the published method" if fit.settings.method == "published" else ""
+    yield markup.heading(f"Model terms for {SYMBOLS[fit.coefficient]}{method}", 3)
     titles = {"term": "Term", "estimate": "Estimate", "se": "Standard error", "edf": "edf"}
     formats = {"estimate": ".3f", "se": ".3f", "edf": ".2f", "p_value": ".2g"}
     if fit.settings.method == "published":  # the calibrated p-values stand above

@@ -1,32 +1,37 @@
-"""The report's sections on the network's review and on episodes. Each yields HTML."""
+"""The report's section on the network's review. It yields HTML."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from tailcore.margins.matching import matched
-from tailcore.plots import episodes as episode_plots
+from tailcore.memory import remembered
 from tailcore.plots import review as plots
 from tailcore.plots.static_map import static_map
 from tailcore.plots.theme import Plot, station_labels
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
-from tailcore.reviewing import episode_patterns as patterns
-from tailcore.reviewing.episode_days import Rule, measured_episodes
 from tailcore.reviewing.matrix import clustered
 from tailcore.reviewing.station_review import Review
-from tailcore.reviewing.wording import episodes as episode_words
 from tailcore.reviewing.wording import stations as words
 from tailcore.reviewing.wording import tables
 
 _ROWS = 5  # at each end of a ranking
 
 
+@remembered(kept=2)
+def for_review(analysis: Analysis, pollutant: str | None, statistic: str | None) -> Analysis:
+    """By day wherever there are days, and without covariates: a calm day's extreme is still one to catch."""
+    values = analysis.values_of(pollutant, statistic)
+    events = "months" if analysis.margins.network.of(values["pollutant"]).daily is None else "days"
+    return analysis.under(**values, events=events, covariates=(), group_by=None)
+
+
 def network_review(analysis: Analysis) -> Iterator[str]:
-    review = Review(*matched(analysis.margins, analysis.settings, {"covariates": ()}))
+    analysis = for_review(analysis, None, None)
+    review = Review(analysis.margins, analysis.settings)
     labels = station_labels(analysis.margins.network.stations)
     if review.margins.events == "months":
-        yield from analysis.once([words.by_months(analysis.margins.network.daily is not None)], "aside")
+        yield from analysis.once([words.by_months(has_days=False)], "aside")
     yield markup.heading("Which stations repeat each other?", 3)
     yield from _stand_ins(review, labels)
 
@@ -70,29 +75,3 @@ def _regions(review: Review, labels: dict[str, str]) -> Iterator[str]:
             alt="Matrix of shared extremes",
             caption=caption,
         )
-
-
-def episodes(analysis: Analysis) -> Iterator[str]:
-    """Of the highest values and by day, whatever the rest of the report compares."""
-    network = analysis.margins.network
-    if network.daily is None:
-        yield markup.paragraph(episode_words.no_days())
-        return
-    worst = measured_episodes(network, analysis.settings, Rule(order="severity"))
-    meaning, summary = worst.findings(network.unit)
-    yield markup.paragraph(f"{summary} {meaning}")
-    calendar = episode_plots.calendar_figure(worst.days, worst.table)
-    yield markup.figure(
-        calendar,
-        height=min(calendar.figure.layout.height, 400),
-        alt="Calendar of extreme stations",
-        caption="The share of stations that were extreme on each day.",
-    )
-    if len(worst.table):
-        yield markup.whole_table(
-            tables.episodes(worst.table.head(_ROWS), station_labels(network.stations), network.unit)
-        )
-        yield markup.paragraph(episode_words.SEVERITY, "aside")
-        lengths = episode_words.lengths(worst.table["days"])
-        yield markup.paragraph(f"{lengths} {episode_words.types_hit(patterns.by_type(worst))}")
-    yield from analysis.once(worst.notes, "aside")

@@ -1,21 +1,51 @@
 """What only the report says, of the analyst's comparison, rule and plan."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from tailcore.reviewing.wording.closing import MOST_NAMED, station_names
-from tailcore.wording.phrases import and_list, listing
+from tailcore.wording.phrases import STEP, Interval, and_list, in_100, listing
 
 MARKS = "✓ The data show it. ? They cannot tell. Brackets hold 95% intervals."
 UNCONVERGED = "A fit did not converge: do not rely on this report's curves."
 ONE_GROUP = "The selection has pairs of one type or group, so there is nothing to compare."
 ONE_POLLUTANT = "The dataset has one pollutant."
-SIDES = "The near pairs' shared extremes on each side, with 95% intervals."
-REPLAYED = (
-    "Days on which the rule was met. The line puts all recorded weather through each year's levels, with a "
-    "95% band. It is no forecast."
+NOT_AT_ONE_STATION = "Too few stations measure both at the same time."
+SIDES = "Extremes that near stations share, with 95% intervals."
+STAND_IN = (
+    "A stand-in is an open station whose extremes signal a closed one's. It shares the timing, not the "
+    "concentrations. Legal minimums, the people exposed and a long record count too."
 )
+NONE_ABOVE = "The stations. None was measured above the limit in the latest year."
+SIMULATED = "Simulated data, not measurements."
+
+
+def published_method(events: str) -> str:
+    return (
+        f"The published method takes every pair's every {STEP[events]} as separate evidence. Its curves "
+        "follow chance from year to year, and its p-values are too small. The findings do not rest on it."
+    )
+
+
+def open_stations(*, numbered: bool) -> str:
+    return "The open stations, numbered as they are named." if numbered else "The open stations."
+
+
+def replayed(zone: str | None) -> str:
+    where = "" if zone is None else f" in zone {zone}"
+    return (
+        f"Days on which the rule was met{where}. The line is all recorded weather at each year's levels, "
+        "and no forecast."
+    )
+
+
+def highest_stations(stations: pd.DataFrame, most: int) -> str:
+    """From `Alerts.latest_by_station`."""
+    years = "–".join(map(str, dict.fromkeys(stations["year"].agg(["min", "max"]))))
+    if len(stations) <= most:
+        return f"Each station's days above the limit, {years}."
+    return f"The {most} of {len(stations):,} stations that were most often above the limit, {years}."
 
 
 def same_caution(finding: str) -> str:
@@ -34,16 +64,19 @@ def no_label(column: str, label: str) -> str:
     return f"“{label}” is not among the values of “{column}” that are compared with its commonest."
 
 
-def most_and_least_shared(counts: pd.DataFrame) -> str:
-    """From `shared_by_season`, over all seasons."""
-    totals = counts.groupby(["first", "second"], sort=False)[["both", "extremes"]].sum()
-    shares = (100 * totals["both"] / totals["extremes"]).sort_values(ascending=False, kind="stable")
-    most, least = (and_list(shares.index[end]) for end in (0, -1))
+def not_compared(first: str, second: str, reason: str) -> str:
+    return f"{first} and {second} cannot be compared. {reason}"
+
+
+def most_and_least_shared(shares: Mapping[tuple[str, str], Interval]) -> str:
+    """From what each two pollutants share at one station."""
+    ranked = sorted(shares, key=lambda two: shares[two][0])
+    least, most = ranked[0], ranked[-1]
     if len(shares) == 1:
-        return f"At one station, {most} shared {shares.iloc[0]:.0f} extremes in 100."
+        return f"At one station, {and_list(most)} shared {in_100(shares[most], ' extremes in 100')}."
     return (
-        f"At one station, {most} shared the most extremes: {shares.iloc[0]:.0f} in 100. "
-        f"{least} shared the fewest: {shares.iloc[-1]:.0f} in 100."
+        f"At one station, {and_list(most)} shared the most extremes: {in_100(shares[most], ' in 100')}. "
+        f"{and_list(least)} shared the fewest: {in_100(shares[least], ' in 100')}."
     )
 
 

@@ -10,7 +10,7 @@ QUICK = ["report", "germany-pm10", "--bootstrap", "0", "--model", "constant", "-
 def test_it_writes_one_file(tmp_path, capsys):
     out = tmp_path / "new" / "report.html"
     assert main([*QUICK, str(out), "--level", "0.9"]) == 0
-    assert "most extreme 10%" in out.read_text(encoding="utf-8")
+    assert "worst 10%" in out.read_text(encoding="utf-8")
     assert list(out.parent.iterdir()) == [out]
     assert capsys.readouterr().out == ""
 

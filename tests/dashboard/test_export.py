@@ -108,7 +108,9 @@ def test_the_app_reopens_the_choices_of_a_settings_file(open_page, folder, downl
     file.write_text(settings.to_json(choices=CHOICES), encoding="utf-8")
     assert tc.Settings.from_json(file.read_text(encoding="utf-8")) == settings
     monkeypatch.setattr(datasets, "launch", datasets.launch)
-    app_command._read(Namespace(dataset=str(folder), settings=file, events=None, pollutant=None))
+    app_command._read(
+        Namespace(dataset=str(folder), settings=file, events=None, pollutant=None, statistic=None)
+    )
     app = open_page("risk", launch=datasets.launch)
     assert app.button("add_to_brief").label == "In the brief"
     for page, query in (("compare", {}), ("review", {"view": "What if"})):

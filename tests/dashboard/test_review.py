@@ -7,8 +7,9 @@ import pytest
 
 import tailcore as tc
 from tailcore.dashboard import shell
-from tailcore.report import review as sections
 from tailcore.report.analysis import Analysis
+from tailcore.report.episodes import episodes
+from tailcore.report.review import network_review
 from tailcore.simulate.networks import town_layout
 from tailcore.simulate.regions import planted_regions, simulate_regions
 from tests.dashboard.test_pages import assert_inert, markdown_of, shows_something
@@ -114,9 +115,10 @@ def test_learn_is_in_plain_sight():
 def test_the_report_has_regions_flags_and_episodes(planted, towns):
     settings = tc.Settings(events="days", margins="uniform")
     analysis = Analysis(tc.fit_margins(planted, events="days", margins="uniform"), settings, None)
-    html = "".join([*sections.network_review(analysis), *sections.episodes(analysis)])
-    assert all(text in html for text in ("2 regions", "January 2007", "The worst of"))
+    html = "".join([*network_review(analysis), *episodes(analysis)])
+    assert all(text in html for text in ("2 regions", "January 2007", "Stations at once"))
     assert "<b>x</b>" not in html
     monthly = Analysis(tc.fit_margins(towns, margins="rank"), tc.Settings(margins="rank"), None)
-    assert "this review is rough" in "".join(sections.network_review(monthly))
-    assert "Episodes need daily values" in "".join(sections.episodes(monthly))
+    assert "this review is rough" in "".join(network_review(monthly))
+    with pytest.raises(tc.FitError, match="Episodes need daily values"):
+        list(episodes(monthly))

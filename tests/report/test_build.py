@@ -66,7 +66,7 @@ def test_it_has_every_part(report):
         assert part in page.text
     assert "Simulated data, not measurements." in page.text
     assert "Left out (no usable months)" in page.text
-    assert len(page.figures) == 20
+    assert len(page.figures) == 21
     assert Settings.from_json(unescape(re.search("<pre>(.*?)</pre>", report)[1])) == Settings(
         bootstrap=20, level=0.9
     )

@@ -13,8 +13,7 @@ from tailcore.dashboard.panels.maps import show_map
 from tailcore.dashboard.panels.picking import clickable_figure
 from tailcore.dashboard.panels.review import legend, other_pollutants, reviewed, wrapped_table
 from tailcore.plots.maps import Click, type_map
-from tailcore.plots.review import plan_figure
-from tailcore.plots.theme import ACCENT, GREY
+from tailcore.plots.review import CLOSING_COLOURS, closing_marks, plan_figure
 from tailcore.reviewing.closure import Closure, closing
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.plans import USUAL_COUNT, Plan, plan_closing
@@ -71,8 +70,14 @@ def what_if(view: View, review: Review) -> None:
             other_pollutants(view, review, closure)
             with left:
                 _tables(view, closure)
-            pollutant = work.pollutant_of(view)
-            asked = ClosingPlan(count=count, keep=tuple(keep), close=own, limit=limit, pollutant=pollutant)
+            asked = ClosingPlan(
+                count=count,
+                keep=tuple(keep),
+                close=own,
+                limit=limit,
+                pollutant=work.pollutant_of(view),
+                statistic=work.statistic_of(view),
+            )
             work.offer(controls, asked)
     if plan is not None:
         with left:
@@ -117,11 +122,10 @@ def _map(network: OpenNetwork, closed: list[str]) -> None:
             others = [station_id for station_id in closed if station_id != click.station_id]
             st.session_state["close"] = others if others != closed else [*closed, click.station_id]
 
-    colours, closes = {"Closed": ACCENT, "Kept": GREY}, network.stations["station_id"].isin(closed)
-    stations = network.stations.assign(type=closes.map({True: "Closed", False: "Kept"}))
+    stations, colours = closing_marks(network.stations, closed), CLOSING_COLOURS
     show_map(
         type_map(stations, colours, chosen=closed or None),
-        network.stations.assign(closed=closes),
+        network.stations.assign(closed=network.stations["station_id"].isin(closed)),
         "closing",
         alt="Map of the stations to close and to keep",
         caption=f"{legend(colours)}\u2003Click a station to close or keep it.",

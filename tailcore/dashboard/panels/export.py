@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.choices import OPTIONAL, Choice
+from tailcore.choices import EPISODES, OPTIONAL, Choice
 from tailcore.dashboard import display, results, work
 from tailcore.dashboard.page_view import View
 from tailcore.io.export import stations_geojson
@@ -43,9 +43,8 @@ def draw(view: View) -> None:
 
 def _contents(view: View, done: work.Work) -> None:
     titles: dict[Choice | str, str] = {choice: choice.title for choice in done.added}
-    for name, title in OPTIONAL.items():
-        if name != "episodes" or view.network.daily is not None:
-            titles[name] = title
+    if view.network.daily is not None:
+        titles[EPISODES] = OPTIONAL[EPISODES]
     with st.container(gap="xsmall"):
         st.caption("In the brief, with the findings, for the stations and years selected now:")
         for place, (part, title) in enumerate(titles.items()):

@@ -79,6 +79,10 @@ def summary(table: pd.DataFrame, order: str, unit: str) -> str:
     return f"The {which} was {span_text(top['start'], top['end'])}, with {reach}."
 
 
+def ranked(count: int) -> str:
+    return f"The record has {count:,}, ranked here by how high, how widespread and how long they were."
+
+
 def rate_text(rate: float) -> str:
     if rate >= 9.95:
         return f"{rate:.0f}"

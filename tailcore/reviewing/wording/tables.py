@@ -67,6 +67,21 @@ def episodes(table: pd.DataFrame, labels: Mapping[str, str], unit: str) -> pd.Da
     )
 
 
+def worst_episodes(table: pd.DataFrame, labels: Mapping[str, str], unit: str) -> pd.DataFrame:
+    """As `episodes`, for a reader who needs no score of severity."""
+    return pd.DataFrame(
+        {
+            "When": [span_text(row.start, row.end) for row in table.itertuples()],
+            "Days": table["days"],
+            "Stations at once": [f"{row.stations:,} of {row.reporting:,}" for row in table.itertuples()],
+            "Highest value": [
+                f"{float(f'{value:.3g}'):g} {unit}".strip() for value in table["highest_value"]
+            ],
+            "Measured at": table["highest_station"].map(labels),
+        }
+    )
+
+
 def types(table: pd.DataFrame) -> pd.DataFrame:
     def hours(days: float) -> str:
         return f"{round(24 * days, 1) + 0:.1f}".replace("-", "−")

@@ -1,0 +1,134 @@
+"""The answer to a comparison of types, groups, covariates or pollutants."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+from tailcore.chi.suite import compared
+from tailcore.choices import POLLUTANTS, Comparison
+from tailcore.dependence import pollutants
+from tailcore.dependence.findings import covariate_finding, share_finding, type_findings
+from tailcore.dependence.fit import fit_dependence
+from tailcore.dependence.sides import model_for
+from tailcore.diagnostics.margins import margin_faults
+from tailcore.errors import FitError
+from tailcore.inference.outcome import Size
+from tailcore.network.naming import analysed
+from tailcore.pairing.selection import SAME_STATION
+from tailcore.pairing.sides import margins_of
+from tailcore.plots import chi as chi_plots
+from tailcore.plots.dependence import Extras
+from tailcore.plots.pollutants import matrix_figure, reach_figure
+from tailcore.plots.theme import Plot
+from tailcore.report import markup, results
+from tailcore.report import wording as words
+from tailcore.report.analysis import Analysis
+from tailcore.report.answer import Answer
+from tailcore.report.markup import Chart
+from tailcore.settings import Settings
+
+
+def comparison(analysis: Analysis, choice: Comparison) -> Answer:
+    if choice.by == POLLUTANTS:
+        return _pollutants(analysis, choice)
+    settings = choice.applied_to(analysis.settings)
+    analysis = analysis.under(covariates=settings.covariates, group_by=settings.group_by)
+    if choice.covariate is None:
+        return _with_notes(analysis, _groups(analysis, choice))
+    (option,) = Settings(covariates=(choice.covariate,)).covariates  # a date in the settings' spelling
+    return _with_notes(analysis, _covariate(analysis, option, choice.value))
+
+
+def _with_notes(analysis: Analysis, answer: Answer) -> Answer:
+    return replace(answer, cautions=[*answer.cautions, *analysis.failures], notes=analysis.notes)
+
+
+def _groups(analysis: Analysis, choice: Comparison) -> Answer:
+    fit = analysis.pooled(analysis.settings.tail)
+    named = [name for name in (choice.first, choice.second) if name]
+    if lacking := [name for name in named if name not in fit.types]:
+        raise FitError(words.no_pairs_of(lacking))
+    usual = [name for two in fit.suite.comparisons for name in two]
+    if len(groups := list(dict.fromkeys([*named, *usual]))) < 2:
+        raise FitError(words.ONE_GROUP)
+    first, second = groups[:2]
+    chart = Chart(
+        chi_plots.difference_figure(fit.chi.in_100, first, second),
+        f"Shared extremes of {first} pairs minus those of {second} pairs{analysis.bands}.",
+    )
+    details = partial(results.differences, analysis, first, second)
+    return Answer(findings=type_findings(fit, first, second), charts=[chart], details=details)
+
+
+def _covariate(analysis: Analysis, option: str, label: str | None) -> Answer:
+    fit = analysis.fit(model=model_for(option))
+    covariate = next(known for known in fit.covariates if known.option == option)
+    sides = {str(covariate.public([two[0]])[0]): two for two in compared(covariate)}
+    if label is not None and label not in sides:
+        raise FitError(words.no_label(covariate.name, label))
+    values = sides[label or next(iter(sides))]
+    charts = []
+    if fit.suite.effect(covariate.name, values[0]).overall.tested:
+        charts.append(Chart(chi_plots.sides_figure(fit.chi.in_100, covariate, values), words.SIDES))
+    return Answer(
+        findings=[covariate_finding(fit, covariate, value=values[0])],
+        cautions=margin_faults(analysis.margins, analysis.settings, [option]),
+        charts=charts,
+        details=partial(results.effect_curves, analysis, option, values),
+    )
+
+
+def _pollutants(analysis: Analysis, choice: Comparison) -> Answer:
+    network, events, level = analysis.margins.network, analysis.settings.events, analysis.settings.level
+    names = network.pollutants
+    if len(names) < 2:
+        raise FitError(words.ONE_POLLUTANT)
+    asked = analysis.margins, replace(analysis.settings, with_pollutant=None)
+    answer = Answer(footnote=". ".join(analysed(network.of(name), events) for name in names) + ".")
+    together: list[Plot] = []
+    if choice.first and choice.second:
+        first, second = choice.first, choice.second
+        if first == analysis.settings.with_pollutant:  # ω is the weight of the settings' first pollutant
+            first, second = second, first
+        paired = analysis.under(pollutant=first, with_pollutant=second)
+        fit = paired.pooled(paired.settings.tail)
+        answer = _with_notes(paired, replace(answer, findings=[share_finding(fit)]))
+        together.append(chi_plots.distance_figure(fit.chi.in_100, paired.colours, Extras(focus=True)))
+
+    def details() -> Iterator[str]:
+        for plot in together:
+            yield markup.charts(Chart(plot, f"Extremes shared by {first} and {second}{analysis.bands}."))
+        reach = pollutants.reach_by_distance(*asked)
+        caption = f"How far each pollutant reaches, between {reach['type'].iloc[0]} stations, with 95% bands."
+        yield markup.charts(Chart(reach_figure(reach, names, level), caption))
+
+    shares, refusals = _at_one_station(analysis)
+    answer = replace(answer, cautions=[*answer.cautions, *refusals], details=details)
+    if not shares:
+        return answer
+    seasons = pollutants.shared_by_season(*asked)
+    seasons = seasons[[two in shares for two in zip(seasons["first"], seasons["second"], strict=True)]]
+    caption = f"Extremes shared at one station, in 100. Chance gives {100 * (1 - level):.3g}."
+    chart = Chart(matrix_figure(seasons, names, level), caption)
+    return replace(answer, more=[words.most_and_least_shared(shares)], charts=[chart])
+
+
+def _at_one_station(analysis: Analysis) -> tuple[dict[tuple[str, str], Size], list[str]]:
+    """What each two pollutants share, and why others cannot be compared. Each is fitted, as by ``fit``."""
+    shares, refusals, names = {}, [], analysis.margins.network.pollutants
+    plain = replace(analysis.settings, covariates=(), group_by=None, model="distance", bootstrap=0)
+    for first, second in combinations(names, 2):
+        margins = margins_of(analysis.margins, first)
+        try:
+            fit = fit_dependence(
+                margins, plain, pollutant=first, statistic=margins.options["statistic"], with_pollutant=second
+            )
+        except FitError as error:
+            refusals.append(words.not_compared(first, second, str(error)))
+            continue
+        if SAME_STATION in fit.types:
+            shares[first, second] = fit.suite.share(SAME_STATION)
+        else:
+            refusals.append(words.not_compared(first, second, words.NOT_AT_ONE_STATION))
+    return shares, refusals
