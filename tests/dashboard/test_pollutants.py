@@ -8,6 +8,7 @@ import pytest
 from tailcore.dashboard import saved
 from tailcore.dashboard.uploads import Uploads
 from tailcore.io.dataset import layout, storage
+from tailcore.network.statistics import Statistic
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +51,19 @@ def test_an_upload_keeps_every_pollutant_with_the_statistic_of_its_limits(tmp_pa
         ("Mine", 19.5),
         ("Mine", 11.5),
     ]
+
+
+def test_the_sidebar_and_the_address_choose_a_statistic_that_stays_with_its_pollutant(open_page, daily_towns):
+    peaks = daily_towns.daily.assign(value=2 * daily_towns.daily["value"])
+    network = replace(daily_towns, other_statistics=(Statistic.holding("max", peaks),))
+    query = {"dataset": "towns", "events": "days", "margins": "rank"}
+    app = open_page("stations", network, statistic="max", **query)
+    assert app.selectbox("sidebar_statistic").value == "max" and "Daily maxima of NO2" in text_of(app)
+    app.selectbox("sidebar_statistic").set_value("mean").run()
+    assert "statistic" not in app.query_params and "Daily means of NO2" in text_of(app)
+    app.selectbox("sidebar_statistic").set_value("max").run()
+    assert app.query_params["statistic"] in ("max", ["max"])
+    app.selectbox("sidebar_pollutant").set_value("O3").run()
+    assert "statistic" not in app.query_params and not app.toast and not app.exception
+    assert "sidebar_statistic" not in [box.key for box in app.selectbox]
+    assert "has no daily highest" in open_page("stations", network, statistic="max8h", **query).toast[0].value

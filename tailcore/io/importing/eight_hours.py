@@ -60,8 +60,9 @@ class Hours:
             small = series.astype(np.uint16) if series.max() < 2**16 else series  # which sorts in one pass
             order = np.argsort(small, kind="stable")
             keys, hour, values = keys[order], hour[order], values[order]
-        starts = run_starts(keys)
-        days = PeriodSums(keys[starts], {"count": np.diff(starts, append=len(keys)).astype(np.int32)})
+        starts = run_starts(keys).astype(np.int32)
+        counts = np.diff(starts, append=len(keys)).astype(np.int32)
+        days = PeriodSums(keys[starts], {"start": starts, "count": counts})
         return cls((_Batch(days, hour, *_packed(values)),))
 
     @classmethod
@@ -83,15 +84,17 @@ class Hours:
         """24 values for each of these ordered series and days: the highest of repeats, or −inf for none."""
         table = np.full(24 * len(keys), -np.inf)
         for batch in self.batches:
-            inside = (batch.days.key >= keys[0]) & (batch.days.key <= keys[-1])
-            if not inside.any():
+            runs = np.flatnonzero((batch.days.key >= keys[0]) & (batch.days.key <= keys[-1]))
+            if not len(runs):
                 continue
-            rows = np.searchsorted(keys, batch.days.key[inside])
-            wanted = keys[rows] == batch.days.key[inside]
-            inside[inside] = wanted
-            counts = batch.days.figures["count"]
-            taken = slice(None) if inside.all() else np.repeat(inside, counts)
-            cells = np.repeat(24 * rows[wanted], counts[inside]) + batch.hour[taken]
+            rows = np.searchsorted(keys, batch.days.key[runs])
+            wanted = keys[rows] == batch.days.key[runs]
+            days = batch.days[runs[wanted]]
+            counts = days.figures["count"]
+            taken = np.arange(counts.sum()) + np.repeat(
+                days.figures["start"] - counts.cumsum() + counts, counts
+            )
+            cells = np.repeat(24 * rows[wanted], counts) + batch.hour[taken]
             np.maximum.at(table, cells, batch.values[taken] / batch.divisor)
         return table.reshape(-1, 24)
 
@@ -108,7 +111,8 @@ def highest_means(hours: Hours, keys: Ints) -> tuple[Floats, Ints]:
     highest, valid = np.empty(len(keys)), np.empty(len(keys), np.uint8)
     for start in range(0, len(keys), _DAYS_AT_ONCE):
         days = keys[start : start + _DAYS_AT_ONCE]
-        with_eves = np.union1d(days - 1, days)
+        after_gap = np.flatnonzero(np.diff(days, prepend=days[0] - 2) > 1)
+        with_eves = np.insert(days, after_gap, days[after_gap] - 1)
         table, rows = hours.table(with_eves), np.searchsorted(with_eves, days)
         for first in range(0, len(days), _DAYS_IN_CACHE):
             part = rows[first : first + _DAYS_IN_CACHE]
