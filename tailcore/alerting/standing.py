@@ -1,6 +1,5 @@
 """Which year a zone is judged by, and where each of its stations stands in that year."""
 
-import numpy as np
 import pandas as pd
 
 from tailcore.alerting.status import BREACH, NO_VALUES, STATUSES, UNKNOWN, WITHIN
@@ -76,10 +75,9 @@ def _dropped_out(by_station: pd.DataFrame, year: int) -> pd.DataFrame:
     recent = before[(before["year"] >= year - _RECENT_YEARS) & (before["status"] != UNKNOWN)]
     last_judged = recent.sort_values("year").drop_duplicates("station_id", keep="last")
     stations = pd.concat([previous, last_judged[last_judged["status"] == BREACH]])
-    status = np.where(stations["allowed"].isna(), None, UNKNOWN)
-    return stations[["station_id", "name", "allowed"]].assign(
-        year=year, days_reported=0, status=pd.array(status, dtype="str"), doubt=NO_VALUES
-    )
+    status = stations["status"].mask(stations["status"].notna(), UNKNOWN)
+    kept = stations[["station_id", "name", "allowed"]]
+    return kept.assign(year=year, days_reported=0, status=status.array, doubt=NO_VALUES)
 
 
 def severity(statuses: pd.Series) -> pd.Series:

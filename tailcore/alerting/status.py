@@ -97,7 +97,7 @@ def _averaged(values: Floats, years: Ints, covered: dict[int, Bools], rule: Rule
     """
     assert rule.allowed is not None
     blocks = [values[:, years == year] for year in covered]
-    choices = [[np.isfinite(block).any(axis=1) for block in blocks]]
+    choices = [[np.isfinite(block).sum(axis=1) > 0 for block in blocks]]
     if len(blocks) > 1:
         choices.append(list(covered.values()))
     days, deciding = [], []

@@ -168,7 +168,7 @@ def _expected(replays: _Replays, by_station: pd.DataFrame) -> Floats:
     weather = replays.weather
     month = weather.months % 12
     in_season = np.stack([weather.seen[:, month == each].any(axis=1) for each in range(12)], axis=1)
-    days = {}
+    days: dict[tuple[str, int], float] = {}
     for year in by_station["year"].unique().tolist():
         in_year = weather.years == year
         chances = ndtr(-replays.thresholds[:, in_year].astype(float))

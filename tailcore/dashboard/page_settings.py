@@ -12,7 +12,7 @@ _FOLLOWED = {
     "data": frozenset({"pollutant", "statistic", "min_coverage"}),
     "stations": _EXTREMES | {"covariates"},
     "episodes": _EXTREMES - {"events"} | {"block"},
-    "review": _EXTREMES | {"max_distance"},
+    "review": _EXTREMES - {"events"} | {"max_distance"},
     "risk": _ALL
     - {"omega", "group_by", "mixed_pairs"},  # the levels fix the direction, and the pair its type
     "risk/alert-rule": _SELECTION | {"block", "seed"},

@@ -10,13 +10,12 @@ from tailcore.alerting.tables import status_text
 from tailcore.plots.curves import add_curve
 from tailcore.plots.maps import type_map, value_map
 from tailcore.plots.static_map import static_map
-from tailcore.plots.theme import ACCENT, GOLD, GREY, SKY, Plot, faint, new_figure, plain, station_labels
+from tailcore.plots.theme import ACCENT, GOLD, GREY, SKY, Plot, faint, new_figure, plain, station_label
 from tailcore.wording.phrases import counted
 
 STATUS_COLOURS = {BREACH: ACCENT, UNKNOWN: GOLD, WITHIN: SKY}
 _ABOVE, _NEVER, _SILENT = "above the limit", "never above", "no values"
 _COLOURS = STATUS_COLOURS | {_ABOVE: ACCENT, _NEVER: SKY, _SILENT: GOLD}
-_LONGEST_NAME = 34
 
 
 def alerts_figure(alerts: Alerts, zone: str) -> Plot:
@@ -59,8 +58,11 @@ def alerts_figure(alerts: Alerts, zone: str) -> Plot:
     return Plot(figure, table)
 
 
-def stations_figure(alerts: Alerts, most: int = 15) -> Plot:
-    """The days above the limit at the `most` stations that have the most, against the allowed days."""
+def stations_figure(alerts: Alerts, most: int = 15, *, longest: int = 34) -> Plot:
+    """The days above the limit at the `most` stations that have the most, against the allowed days.
+
+    Their labels are cut to the `longest` number of letters.
+    """
     rule, stations = alerts.rule, _kinds(alerts)
     stations["days"] = stations["averaged"].fillna(stations["observed"].astype(float))
     shown = stations.dropna(subset="days").nlargest(most, "days")
@@ -82,15 +84,16 @@ def stations_figure(alerts: Alerts, most: int = 15) -> Plot:
             hovertext=list(map(plain, _tips(rows, alerts))),
             hoverinfo="text",
         )
+    end = 1.3 * max(shown["days"].max(), rule.allowed or 1)
     if rule.allowed:
         figure.add_vline(rule.allowed, line={"color": GREY, "width": 1.5, "dash": "dot"})
         allowed = f"{counted(rule.allowed, 'hour' if rule.hourly else 'day')} allowed"
-        place = {"x": rule.allowed, "y": 0, "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        side = "right" if rule.allowed > end / 2 else "left"
+        place = {"x": rule.allowed, "y": 0, "yref": "paper", "xanchor": side, "yanchor": "bottom"}
         figure.add_annotation(text=allowed, showarrow=False, font_color=GREY, **place)
-    labels = station_labels(shown)
-    names = [plain(_shortened(labels[station])) for station in shown["station_id"]]
-    figure.update_yaxes(tickvals=places, ticktext=names, autorange="reversed", showgrid=False)
-    figure.update_xaxes(range=[0, 1.3 * max(shown["days"].max(), rule.allowed or 1)])
+    names = [plain(_label(row.station_id, row.name, longest)) for row in shown.itertuples()]
+    figure.update_yaxes(tickvals=places, ticktext=names, range=[len(shown) + 0.5, -0.6], showgrid=False)
+    figure.update_xaxes(range=[0, end])
     return Plot(figure.update_layout(barmode="overlay", showlegend=True), alerts.latest_by_station)
 
 
@@ -130,6 +133,9 @@ def _tips(stations: pd.DataFrame, alerts: Alerts) -> list[str]:
     return tips
 
 
-def _shortened(label: str) -> str:
-    """Keeps the end, which has the id."""
-    return label if len(label) <= _LONGEST_NAME else f"{label[: _LONGEST_NAME - 13]}…{label[-12:]}"
+def _label(station_id: str, name: object, longest: int) -> str:
+    """With the id, if there is room."""
+    label = station_label(station_id, name)
+    if len(label) > longest and isinstance(name, str) and name:
+        label = name
+    return label if len(label) <= longest else f"{label[: longest - 1]}…"
