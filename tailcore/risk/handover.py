@@ -30,13 +30,18 @@ class Handover:
         """From `Replay.room` (..., days), for any number of levels, and `Replay.weights`."""
         room = np.where(weights > 0, room, -np.inf)
         # Peaks stand for spells: unlike spells, they never merge as the levels are lowered.
-        peaks = room.copy()
-        peaks[..., 1:][room[..., 1:] <= room[..., :-1]] = -np.inf
-        peaks[..., :-1][room[..., :-1] < room[..., 1:]] = -np.inf
-        last_peak = np.partition(peaks, -FEWEST_SPELLS)[..., -FEWEST_SPELLS]
-        shown = (last_peak > 0) | ((room > 0) @ weights >= FEWEST_SPELLS)
+        rises = np.ones((*room.shape[:-1], room.shape[-1] + 1), bool)
+        rises[..., 1:-1] = room[..., 1:] > room[..., :-1]
+        rises[..., -1] = False
+        peaks = np.where(rises[..., :-1] & ~rises[..., 1:], room, -np.inf)
+        last_peak = np.sort(peaks)[..., -FEWEST_SPELLS]
+
+        def rate(shift: Floats) -> Floats:
+            return np.einsum("...d,d->...", room > -shift[..., None], weights)
+
+        shown = (last_peak > 0) | (rate(np.zeros_like(last_peak)) >= FEWEST_SPELLS)
         shift = np.where(shown, 0, _JUST_UNDER - last_peak)
-        return cls(shift.astype(float), (room > -shift[..., None]) @ weights)
+        return cls(shift.astype(float), rate(shift))
 
     def days_a_year(self, model: Floats, model_lowered: Floats) -> Floats:
         """From the model's days a year at the levels themselves, and at the lowered ones."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,8 +73,10 @@ class PairReplay:
         """At many pairs of levels at once: `thresholds` are (2, pairs, days)."""
         replay = self.replay(thresholds[:, 0], year)
         days = replay.days - replay.days.min()
-        excess = self.weather.scores[:, None] - thresholds.take(days, axis=-1, mode="clip")
-        return Handover.of(excess[list(who)].min(axis=0), replay.weights)
+        excesses = (
+            self.weather.scores[side] - thresholds[side].take(days, axis=-1, mode="clip") for side in who
+        )
+        return Handover.of(reduce(np.minimum, excesses), replay.weights)
 
     def link(self, first: Floats, second: Floats) -> Floats:
         """An inverted logistic law, exp(−(e₁^(1/α) + e₂^(1/α))^α) for e = −log(chance).
