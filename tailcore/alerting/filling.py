@@ -86,8 +86,9 @@ def _bridged(residual: Floats, days: Ints, gaps: Ints, rng: np.random.Generator)
     miss, after = np.r_[0, residual - free[days], 0], np.searchsorted(days, gaps) + 1
     ends = np.r_[-np.inf, days, np.inf]
     left, right = serial ** (gaps - ends[after - 1]), serial ** (ends[after] - gaps)
-    pull = left * (1 - right**2) * miss[after - 1] + right * (1 - left**2) * miss[after]
-    return free[gaps] + pull / (1 - (left * right) ** 2)
+    # The mean of an autoregression, given its values at both ends of a gap.
+    correction = left * (1 - right**2) * miss[after - 1] + right * (1 - left**2) * miss[after]
+    return free[gaps] + correction / (1 - (left * right) ** 2)
 
 
 def _like(predictions: Floats, residuals: Floats, wanted: Floats, ranks: Floats) -> Floats:
@@ -96,8 +97,9 @@ def _like(predictions: Floats, residuals: Floats, wanted: Floats, ranks: Floats)
     edges = np.sort(predictions)[(shares * len(predictions)).astype(int)]
     edges = np.unique(edges[edges > predictions.min()])  # so that no class is empty
     classes, asked = ((part >= edges[:, None]).sum(axis=0) for part in (predictions, wanted))
-    sizes, apart = np.bincount(classes), np.ptp(residuals) + 1
+    sizes = np.bincount(classes)
+    apart = np.ptp(residuals) + 1
     ordered = np.sort(classes * apart + residuals)  # by class, and by residual within each
-    return (
-        ordered[(sizes.cumsum() - sizes)[asked] + (ranks * (sizes[asked] - 1e-6)).astype(int)] - asked * apart
-    )
+    class_starts = sizes.cumsum() - sizes
+    places = class_starts[asked] + (ranks * (sizes[asked] - 1e-6)).astype(int)
+    return ordered[places] - asked * apart

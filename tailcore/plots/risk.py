@@ -83,7 +83,8 @@ def _how_often(years: float, events: str) -> str:
 
 def season_figure(by_month: pd.DataFrame, month: int) -> Plot:
     """The chance of both in each month of the year, or its days, beside that for unrelated stations."""
-    by_day, shown = "days" in by_month, by_month
+    by_day = "days" in by_month
+    shown = by_month
     if by_day:
         days = by_month.set_index("month").filter(like="days").rename(columns={"days": "estimate"})
         shown = days.rename(columns=lambda name: name.removeprefix("days_")).reset_index()

@@ -30,7 +30,7 @@ from tailcore.tail.widening import Widening, student_factor, widened
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
-    """`chances` are those of passing each level, the smaller first; `steps` (months, p) is how far one
+    """`chances` are those of passing each level, the smaller first; `influence` (months, p) is how far one
     more copy of each month would move the coefficients, and `covariance` is theirs if rows were
     independent."""
 
@@ -38,7 +38,7 @@ class Anchor:
     total: float
     chances: tuple[float, float]
     gam: GamFit
-    steps: Floats
+    influence: Floats
     covariance: Floats
     by_day: bool
     fit: Fit
@@ -48,20 +48,23 @@ class Anchor:
         month as `copies` says.
 
         A weighted fit is one Newton step from the plain one, which is close since the loss is convex. Where
-        the steps scatter less than independent rows would, standard normal `noise` makes up the rest.
+        the draws scatter less than independent rows would, standard normal `noise` makes up the rest.
         """
-        place, adjusted = self.fit.layout.place(grid), self.fit.adjusted
-        matrix = self.gam.model.matrix(adjusted.data(place, grid) if adjusted else place)
+        place = self.fit.layout.place(grid)
+        if self.fit.adjusted:
+            place = self.fit.adjusted.data(place, grid)
+        matrix = self.gam.model.matrix(place)
         logits = (matrix @ self.gam.coef)[None]
         if len(copies):
-            by_month = self.steps @ matrix.T
+            by_month = self.influence @ matrix.T
             factor = student_factor(by_month) if self.by_day else np.ones(len(matrix))
             least = ndtri(1 - TAIL) * np.sqrt(np.vecdot(matrix @ self.covariance, matrix).clip(0))
             moved = widened(copies @ by_month, Widening(factor, factor), np.array([least, least]), noise)
             logits = np.vstack([logits, logits + moved])
         rarer, commoner = self.chances
         both = rarer * np.maximum(expit(logits), commoner)
-        return -np.log(1 - rarer - commoner + both if self.regime.linked else both) / self.total
+        neither = 1 - rarer - commoner + both
+        return -np.log(neither if self.regime.linked else both) / self.total
 
 
 def slot_counts(
@@ -75,8 +78,9 @@ def slot_counts(
     panel = panel_of(selection)
     place = np.full(len(selection.stations), -1)
     place[pairs.kept] = np.arange(len(pairs.kept))
-    a, b = place[panel.first], place[panel.second]
-    used = np.flatnonzero((a >= 0) & (b >= 0) & (pairs.slot[a, b] < slots))
+    rows, columns = place[panel.first], place[panel.second]
+    panel_slots = pairs.slot[rows, columns]
+    used = np.flatnonzero((rows >= 0) & (columns >= 0) & (panel_slots < slots))
     first, second = panel.first[used], panel.second[used]
     counts = count_pairs(
         selection,
@@ -86,7 +90,7 @@ def slot_counts(
         second_level=1 - second_chance,
         units=Units.of(selection, pairs.steps - selection.steps.start, pairs.month_of),
     )
-    slot = np.tile(pairs.slot[a, b][used], len(turns))
+    slot = np.tile(panel_slots[used], len(turns))
     weight = np.tile(panel.represents[used] / len(turns), len(turns))
     by_slot = sparse.csr_array((weight, (slot, np.arange(len(slot)))), (slots, len(slot)))
     return (by_slot @ counts.of_first).T, (by_slot @ counts.both).T
@@ -98,7 +102,9 @@ def fit_anchor(fit: Fit, total: float) -> Anchor:
     scores = total * np.array([settings.omega, 1 - settings.omega])
     chances = settings.tail.chance_of_score(scores)
     rarer, commoner = sorted(chances)
-    turns = (chances[1] < chances[0],) if pairs.ordered and not settings.centred else (False, True)
+    turns: tuple[bool, ...] = (False, True)
+    if pairs.ordered and not settings.centred:
+        turns = (chances[1] < chances[0],)  # the rarer level comes first
     counts = slot_counts((fit.adjusted or fit).cells.pairs, rarer, commoner, turns)
     trials, successes = (by_column(layout.column, count) for count in counts)
 
@@ -115,8 +121,11 @@ def fit_anchor(fit: Fit, total: float) -> Anchor:
     gam = fit_by_units(layout.model, layout.design, response, score_covariance)
     # A trend that was shrunk away is still uncertain, so resampling leaves straight lines free.
     free = np.where(layout.model.straight, 0.0, gam.penalty)
-    covariance, by_day = inverse(gam.information, free), pairs.events == "days"
-    steps = month_scores(gam.coef) @ covariance
+    covariance = inverse(gam.information, free)
+    influence = month_scores(gam.coef) @ covariance
+    by_day = pairs.events == "days"
     if by_day:  # as for the bands of the tail fits
-        steps *= leverage_factors(layout)[:, None]
-    return Anchor(settings.tail, total, (float(rarer), float(commoner)), gam, steps, covariance, by_day, fit)
+        influence *= leverage_factors(layout)[:, None]
+    return Anchor(
+        settings.tail, total, (float(rarer), float(commoner)), gam, influence, covariance, by_day, fit
+    )

@@ -16,9 +16,11 @@ Conditions = dict[str, Floats]
 def in_time(fit: Fit, steps: pd.DataFrame) -> Conditions:
     """Each step's values, to the nearest of the few that were fitted: every one costs a law of its own."""
     binned = fit.adjusted.split.in_time if fit.adjusted else []
-    dates, conditions = dates_of(steps) if "day" in steps else first_days(month_numbers(steps)), {}
+    dates = dates_of(steps) if "day" in steps else first_days(month_numbers(steps))
+    conditions = {}
     for bins in binned:
-        covariate, values = bins.covariate, bins.covariate.filled(dates)
+        covariate = bins.covariate
+        values = covariate.filled(dates)
         if covariate.numeric:
             gaps = np.abs(covariate.line(values)[:, None] - bins.columns[:, 0])
             values = bins.values[gaps.argmin(axis=1)]
@@ -32,7 +34,8 @@ def of_pair(fit: Fit, stations: pd.DataFrame) -> Conditions:
     """For two rows of a station table, without the covariates for which either has no value."""
     conditions = {}
     for covariate in fit.covariates:
-        if covariate.of_pairs and (column := stations[covariate.name]).notna().all():
+        if covariate.of_pairs and stations[covariate.name].notna().all():
+            column = stations[covariate.name]
             values = column.to_numpy(float) if covariate.numeric else pd.factorize(column)[0].astype(float)
             conditions[covariate.name] = covariate.between(values[:1], values[1:])
     return conditions

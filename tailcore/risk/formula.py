@@ -24,7 +24,7 @@ _TINY = 1e-300
 
 @dataclass(frozen=True, eq=False)
 class JointLaw:
-    """Curves over `shapes.GRID`. Chances broadcast against (replicates, rows, n).
+    """Curves over `direction_curves.GRID`. Chances broadcast against (replicates, rows, n).
 
     Attributes
     ----------
@@ -46,10 +46,10 @@ class JointLaw:
 
     def place(self, first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats, Bools]:
         """The direction ω and depth t of two chances, and whether they lie past the threshold."""
-        a, b = map(self.regime.score_of_chance, (first, second))
-        depth = np.maximum(a + b, _TINY)
-        limit = np.interp(a / depth, GRID, self.thresholds)
-        return a / depth, depth, self.regime.is_extreme(depth, limit)
+        first_score, second_score = map(self.regime.score_of_chance, (first, second))
+        depth = np.maximum(first_score + second_score, _TINY)
+        omega = first_score / depth
+        return omega, depth, self.regime.is_extreme(depth, np.interp(omega, GRID, self.thresholds))
 
     def both(self, first: ArrayLike, second: ArrayLike) -> Floats:
         """The chance that both levels are passed: never under independence's, nor over either's own."""

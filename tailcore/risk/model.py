@@ -50,7 +50,8 @@ class JointModel:
     def notes(self) -> list[str]:
         """What the fits left out or simplified. `converged` speaks for their convergence."""
         notes = self.directions.notes
-        return [note for note in notes if note not in of_kind(notes, not_converged, averaged)]
+        told_elsewhere = of_kind(notes, not_converged, averaged)
+        return [note for note in notes if note not in told_elsewhere]
 
     def with_bootstrap(
         self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
@@ -126,10 +127,8 @@ def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) 
     season then takes the place of the years, which would make the fits several times slower.
     """
     measuring = pd.concat([side.stations for side in sides_of(margins, settings)])
-    stations, settings = (
-        chosen(measuring.drop_duplicates("station_id"), settings),
-        replace(settings, group_by=None),
-    )
+    stations = chosen(measuring.drop_duplicates("station_id"), settings)
+    settings = replace(settings, group_by=None)
     if settings.with_pollutant and margins.events == "days" and "season" not in settings.covariates:
         model = "distance" if settings.model == "full" and not settings.covariates else settings.model
         settings = replace(settings, covariates=(*settings.covariates, "season"), model=model)
@@ -142,11 +141,10 @@ def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) 
         settings = replace(settings, mixed_pairs={"traffic", "background"} <= set(stations["type"]))
     directions = fit_directions(margins, settings)
     thresholds = [fit.threshold for fit in directions.fits]
-    depth = (
-        max(_MEDIANS, _CLEAR * max(thresholds))
-        if settings.tail.linked
-        else min(_MEDIANS, min(thresholds) / _CLEAR)
-    )
+    if settings.tail.linked:
+        depth = max(_MEDIANS, _CLEAR * max(thresholds))
+    else:
+        depth = min(_MEDIANS, min(thresholds) / _CLEAR)
     points = [(fit, depth) for fit in directions.fits]
     if not settings.tail.exponential_throughout:
         points += [(fit, fit.threshold) for fit in directions.fits]
@@ -156,7 +154,8 @@ def fit_joint_model(margins: Margins, settings: Settings, pooled: bool = False) 
 
 def same_station_model(source: ModelSource) -> tuple[JointModel, str]:
     """The model and group that speak for two pollutants at one station."""
-    if SAME_STATION not in (model := source(False)).directions.types:
+    model = source(False)
+    if SAME_STATION not in model.directions.types:
         raise FitError("Too few selected stations measure both pollutants at the same time.")
     return model, SAME_STATION
 
@@ -164,9 +163,10 @@ def same_station_model(source: ModelSource) -> tuple[JointModel, str]:
 def model_for(source: ModelSource, first_type: str, second_type: str) -> tuple[JointModel, str]:
     """The model and group that speak for a pair: its own kind where that is fitted, else all pairs."""
     kinds = {first_type, second_type}
-    group = first_type if len(kinds) == 1 else MIXED if kinds == {"traffic", "background"} else None
-    if group is not None:
+    if len(kinds) == 1 or kinds == {"traffic", "background"}:
+        group = first_type if len(kinds) == 1 else MIXED
         with suppress(FitError):  # the pooled fit has more pairs, and says why if it fails too
-            if group in (model := source(False)).directions.types:
+            model = source(False)
+            if group in model.directions.types:
                 return model, group
     return source(True), POOLED

@@ -166,15 +166,18 @@ def joint_risk(
 
 def _two_levels(levels: object, two_pollutants: bool) -> tuple[tuple[str, str], tuple[float, ...]]:
     given = list(levels.items()) if isinstance(levels, Mapping) else []
-    if two_pollutants and len(given) == 1 and isinstance(given[0][1], tuple | list):
-        given = [(given[0][0], level) for level in given[0][1]]
+    if two_pollutants and len(given) == 1:
+        station_id, own_levels = given[0]
+        if isinstance(own_levels, tuple | list):
+            given = [(station_id, level) for level in own_levels]
     if len(given) != 2:
         one_station = ', or one station a level of each pollutant, as in {"A": (120, 50)}'
         raise SettingsError(
             'levels must give two station ids a level each, as in {"A": 200, "B": 180}'
             f"{one_station if two_pollutants else ''}."
         )
-    return (str(given[0][0]), str(given[1][0])), (given[0][1], given[1][1])
+    (first_id, first_level), (second_id, second_level) = given
+    return (str(first_id), str(second_id)), (first_level, second_level)
 
 
 def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> JointRisk:

@@ -21,7 +21,8 @@ def chance_elsewhere(estimates: PairEstimates, station_id: str) -> pd.DataFrame:
     record = estimates.record
     row = record.row(station_id)
     others = np.delete(np.arange(len(record.stations)), row)
-    counts, columns = estimates.counts_with(row, others), estimates.against(row, others)
+    counts = estimates.counts_with(row, others)
+    columns = estimates.against(row, others)
     table = record.stations.iloc[others].assign(
         distance_km=columns["distance_km"],
         chance=columns["chi"],

@@ -16,6 +16,7 @@ from tailcore.risk.stations import StationPair
 PERIODS = {"months": (2, 10, 50), "days": (0.1, 1, 10)}
 _ORIGIN = 0.001  # rays start at or below this quantile, where both levels are all but sure to be passed
 _HALVINGS = 14  # they place a point to 0.006% of its ray
+_SPARE = 4  # rays end this many times rarer than needed, since a replay may give more than the margins do
 _ANGLES = np.linspace(0, np.pi / 2, 61)
 
 
@@ -26,7 +27,7 @@ def return_curves(
 
     Both levels of a point are passed in one month, or on one day, in so many years on average, counting one
     calendar month, or every month if `month` is None. A point is extrapolated where its period is longer
-    than the shared record or a level passes its station's highest value; rank margins leave those out.
+    than the shared record, the replay has too few spells, or a level passes its station's highest value.
     """
     periods = periods or PERIODS[pair.margins.events]
     year_round = pair.steps_in(year)
@@ -39,7 +40,7 @@ def return_curves(
 
     # Rays fan out from levels that are all but sure to be passed, and end where the chance is too small.
     origin = np.minimum(bounds(_ORIGIN).min(axis=1), [np.nanmin(values) for values in pair.records])
-    span = bounds(1 - wanted.min() / len(steps) / 2).max(axis=1) - origin
+    span = bounds(1 - wanted.min() / len(steps) / _SPARE).max(axis=1) - origin
     rays = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
     rays = (span[:, None] * rays / rays.max(axis=0))[:, None]
     low, high = np.zeros((len(wanted), len(_ANGLES))), np.ones((len(wanted), len(_ANGLES)))
@@ -50,13 +51,19 @@ def return_curves(
         low, high = np.where(too_common, middle, low), np.where(too_common, high, middle)
 
     beyond = (levels >= pair.highest[:, None, None]).any(axis=0) | (high == 1)
-    # Where most days are dry, even the lowest levels may not be passed that often.
-    first, second = np.where((beyond & (pair.margins.kind == "rank")) | (low == 0), np.nan, levels)
+    extrapolated = beyond | (wanted * len(pair.shared) / len(year_round) < 1)
+    if pair.replay is not None:
+        handover = pair.replay.handover(pair.replay.thresholds(levels.reshape(2, -1), year), year)
+        extrapolated |= handover.shift.reshape(beyond.shape) > 0
+    unknown = low == 0  # where most days are dry, even the lowest levels may not be passed that often
+    if pair.margins.kind == "rank":
+        unknown |= beyond
+    first, second = np.where(unknown, np.nan, levels)
     columns = {
         "return_years": np.repeat(periods, len(_ANGLES)),
         "first": first.ravel(),
         "second": second.ravel(),
-        "extrapolated": (beyond | (wanted * len(pair.shared) / len(year_round) < 1)).ravel(),
+        "extrapolated": extrapolated.ravel(),
     }
     return pd.DataFrame(columns)
 

@@ -239,7 +239,8 @@ class StationPair:
         """How far the station covariates move the model's χ, as an `odds_shift`."""
         if not self._of_pair:
             return 0.0
-        share, year = 1 - self.settings.level, np.median(self.years)
+        share = 1 - self.settings.level
+        year = np.median(self.years)
         laws = (
             self.model.law(self.group, year, self.distance_km, conditions=given)
             for given in (self._of_pair, {})

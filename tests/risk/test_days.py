@@ -156,6 +156,8 @@ def test_points_on_a_curve_have_its_days_a_year(pair, month, quantity):
             for factor in (0.999, 1.001)
         )
         assert above <= 1 / point.return_years <= below < 1.25 * above
+        if month is None:
+            assert point.extrapolated == (point.return_years == 10)
 
 
 def test_a_moved_day_keeps_its_weekday_and_season():
