@@ -7,20 +7,17 @@ import pandas as pd
 
 from tailcore.covariates.lookup import in_margins
 from tailcore.dashboard.cache import cached
-from tailcore.dependence import closed_form, one_pair
+from tailcore.dependence import closed_form, one_pair, steps
 from tailcore.dependence.findings import Finding, findings
-from tailcore.dependence.fit import Fit, fit_dependence
+from tailcore.dependence.fit import Fit
+from tailcore.dependence.steps import pooled as pooled
 from tailcore.margins import Margins, fit_margins
 from tailcore.margins.fit import MARGIN_OPTIONS
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
 
-
-def pooled(settings: Settings) -> list[dict[str, Any]]:
-    """The changes to the settings that fit θ and η over all years together, the chosen regime first."""
-    model = "constant" if settings.model == "constant" else "distance"
-    return [{"regime": regime, "model": model} for regime in (settings.tail, settings.tail.opposite)]
+_curves = cached(entries=24)(steps.fitted)
 
 
 def margin_options(network: Network, settings: Settings) -> dict[str, Any]:
@@ -52,14 +49,9 @@ def has_curves(fitted: Margins, settings: Settings) -> bool:
 
 
 @cached(entries=24)
-def _curves(fitted: Margins, settings: Settings) -> Fit:
-    return fit_dependence(fitted, settings)
-
-
-@cached(entries=24)
 def banded(fitted: Margins, settings: Settings, *, progress: Progress | None = None) -> Fit:
-    fit = curves(fitted, settings)
-    return fit.with_bootstrap(settings.bootstrap, progress=progress) if settings.bootstrap else fit
+    fit = curves(fitted, settings)  # cached first, for the pages that draw it while they wait
+    return steps.fitted(fit.margins, settings, progress=progress)
 
 
 @cached(entries=32)

@@ -1,4 +1,4 @@
-"""The fits behind a report, each made once, and what it has said already."""
+"""The fits behind a report, and what it has said already."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from tailcore.dependence.fit import Fit, fit_dependence
+from tailcore.dependence import steps
+from tailcore.dependence.fit import Fit
 from tailcore.margins.matching import matched
 from tailcore.margins.result import Margins
 from tailcore.network.naming import analysed
@@ -30,9 +31,9 @@ class Analysis:
     def under(self, **changes: Any) -> "Analysis":
         """The same report's, with other settings and the margins that they need."""
         margins, settings = matched(self.margins, self.settings, changes)
-        return (
-            self if settings == self.settings else Analysis(margins, settings, self.executor, said=self.said)
-        )
+        if settings == self.settings:
+            return self
+        return Analysis(margins, settings, self.executor, said=self.said)
 
     def values_of(self, pollutant: str | None, statistic: str | None) -> dict[str, Any]:
         """The changes that lead to one pollutant alone, by default the report's own."""
@@ -90,10 +91,9 @@ class Analysis:
 
     def fit(self, **changes: Any) -> Fit:
         settings = replace(self.settings, **changes)
-        if settings not in self.fits:
-            self.fits[settings] = fit_dependence(self.margins, settings, executor=self.executor)
+        self.fits[settings] = steps.fitted(self.margins, settings, executor=self.executor)
         return self.fits[settings]
 
     def pooled(self, regime: str) -> Fit:
         """The fit over all years together."""
-        return self.fit(regime=regime, model="constant" if self.settings.model == "constant" else "distance")
+        return self.fit(regime=regime, model=steps.pooled_model(self.settings))

@@ -10,6 +10,7 @@ import tailcore as tc
 from tailcore.cli import main
 from tailcore.commands import app as app_command
 from tailcore.dashboard import datasets, shell
+from tailcore.dependence import steps
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
 
@@ -117,3 +118,10 @@ def test_the_app_reopens_the_choices_of_a_settings_file(open_page, folder, downl
         assert visit(app, page, **query).button("add_to_brief").label == "In the brief"
     assert app.multiselect("keep").value == ["SIM0001"]
     assert json.loads(downloads["settings.json"]())["choices"] == CHOICES
+
+
+def test_the_brief_takes_up_the_fits_of_the_pages(open_page, folder, downloads, monkeypatch):
+    app = open_page(launch=datasets.launch_with(str(folder), tc.Settings(events="days", bootstrap=20)))
+    visit(app, "overview")
+    monkeypatch.setattr(steps, "fit_dependence", lambda *_, **__: pytest.fail("fitted again"))
+    assert "Findings" in downloads["tailcore-brief.html"]()
