@@ -205,6 +205,23 @@ def plans(args):
     print(f"{table['within_5'].sum()}, and off by {error.mean():.1f}, at most {error.max():.1f}.")
 
 
+def limits(args):
+    """Do plans under a limit take the stations that are hardest to replace on their own extreme days?"""
+    rows = []
+    for name, margins in real_margins(args.folders, "days").items():
+        caught = tc.review(margins).set_index("station_id")["caught"].dropna()
+        distinct = set(caught.index[caught <= caught.quantile(0.25)])
+        for quantile in (0.9, 0.97, 0.99, 0.999):
+            limit = float(np.nanquantile(margins.values, quantile))
+            for count in (3, 5):
+                closed = tc.review(margins, plan=count, limit=limit)["station_id"]
+                rows.append(
+                    {"network": name, "closed": count, "distinct": len(distinct.intersection(closed))}
+                )
+    table = pd.DataFrame(rows).groupby("network", sort=False).sum().reset_index()
+    show("Stations closed in eight plans, and those from the least replaceable quarter", table)
+
+
 def coverage(args):
     grid, z = np.linspace(0, 0.75, 16), ndtri(0.05)
     chi = [multivariate_normal(cov=[[1, rho], [rho, 1]]).cdf([z, z]) / 0.05 for rho in grid]
@@ -508,7 +525,7 @@ def pages(args):
 
 
 def main():
-    every = (real, stand_ins, plans, faults, episodes, coverage, regions, sound, flags, pages)
+    every = (real, stand_ins, plans, limits, faults, episodes, coverage, regions, sound, flags, pages)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
@@ -522,7 +539,7 @@ def main():
         parser.error(f"there is no part or folder called {', '.join(unknown)}")
     args.seeds = range(args.seed, args.seed + args.runs)
     for name in [name for name in args.parts if name in parts] or parts:
-        if args.folders or parts[name] not in (real, stand_ins, plans, faults):
+        if args.folders or parts[name] not in (real, stand_ins, plans, limits, faults):
             parts[name](args)
         else:
             print(f"Skipped {name}, which needs a dataset's folder.")

@@ -13,7 +13,7 @@ from tailcore.plots.quick import add_scatter
 from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_labels
 
 _LEAST_WIDTH, _WIDEST = 320, 900  # pixels, on a phone and on a large screen
-_LEGEND = 50  # pixels of the height that are not map
+_LEGEND = 60  # pixels of the height that are not map
 _HALO = ", ".join(["0 0 2px Canvas"] * 4)  # CSS's name for the colour of the page, light or dark
 _ACROSS, _UP = ("left", "center", "right"), ("bottom", "middle", "top")
 
@@ -70,7 +70,7 @@ def static_map(
         xaxis={"range": [frame.west, frame.east], "visible": False},
         yaxis={"range": [frame.south, frame.north], "visible": False, **true_shape},
         legend_itemsizing="constant",
-        margin={"l": 0, "r": 0, "b": 4, "t": 44},
+        margin={"l": 0, "r": 0, "b": 16, "t": 44},
         showlegend=True,
     )
     return Plot(figure, kept)
@@ -106,7 +106,7 @@ def _add_names(figure: go.Figure, labels: list[map_labels.Label]) -> None:
         showlegend=False,
     )
     if any(label.town for label in labels):
-        corner = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+        corner = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "top"}
         figure.add_annotation(
             text=map_labels.CREDIT, showarrow=False, font={"color": GREY, "size": 10}, **corner
         )

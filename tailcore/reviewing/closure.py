@@ -26,6 +26,9 @@ from tailcore.reviewing.wording import closing as closing_words
 from tailcore.reviewing.wording import stations as words
 from tailcore.wording.notes import Note
 
+FEWEST_ABOVE = 20
+"""Steps above a limit to judge by. Fewer leave a share unknown to 20 in 100."""
+
 
 @dataclass(frozen=True, eq=False)
 class Closure:
@@ -92,6 +95,9 @@ class Closure:
         counts = len(self.rows), int(self.remaining.sum())
         caught = best["caught"], best["lower"], best["upper"]
         if network.limit is not None:
+            # Stations pass a limit on the same days, and those days are the evidence.
+            if network.extreme[self.rows].any(axis=0).sum() < FEWEST_ABOVE:
+                caught = np.nan, np.nan, np.nan
             what = network.extremes_text
             return closing_words.above_limit(*counts, *self.shown, caught, what, network.years)
         alone = self.rules.loc[ALONE, "caught"] if self.rule == TOGETHER else None

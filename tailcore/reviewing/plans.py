@@ -11,7 +11,7 @@ from tailcore.checks import check_number
 from tailcore.errors import FitError
 from tailcore.parallel import one_blas_thread
 from tailcore.reviewing.closing_order import Search, cover_above
-from tailcore.reviewing.closure import Closure, closing
+from tailcore.reviewing.closure import FEWEST_ABOVE, Closure, closing
 from tailcore.reviewing.open_network import OpenNetwork
 from tailcore.reviewing.stand_ins import FEWEST_JUDGED
 from tailcore.reviewing.wording import closing as words
@@ -19,7 +19,6 @@ from tailcore.wording.notes import Note
 
 USUAL_COUNT = 3
 _CHARTED = 10  # numbers of stations
-_FEWEST_ABOVE = 20  # steps above a limit at the typical station; fewer leave a share unknown to 20 in 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +55,11 @@ class Plan:
     def findings(self) -> tuple[Note, ...]:
         """Which stations to close, then what that loses."""
         closure = self.closure
-        findings = [words.best_to_close(self.network.stations.iloc[closure.rows]), *closure.findings()]
-        if self.network is not self.asked:
-            findings.append(words.limit_too_rare(self.asked.extremes_text, _typically_above(self.asked)))
-            findings.append(Closure(self.asked, closure.rows).summary())
-        return tuple(findings)
+        which = words.best_to_close(self.network.stations.iloc[closure.rows])
+        if self.network is self.asked:
+            return which, *closure.findings()
+        too_rare = words.limit_too_rare(self.asked.extremes_text, _typically_above(self.asked))
+        return which, too_rare, closure.summary(), Closure(self.asked, closure.rows).summary()
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -81,7 +80,7 @@ def plan_closing(network: OpenNetwork, count: int, keep: list[str]) -> Plan:
     check_number("plan", count, 1, 1e6, whole=True)
     if network.limit is None:
         judged, cover = network, None
-    elif _typically_above(network) < _FEWEST_ABOVE:
+    elif _typically_above(network) < FEWEST_ABOVE:
         judged, cover = network.without_limit, cover_above(network)
     else:
         judged, cover = network, network.without_limit.likeness[-1].merit

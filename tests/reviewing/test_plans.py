@@ -50,6 +50,12 @@ def test_a_rare_limit_gives_way_to_extreme_days_and_says_so(town):
     assert not said(tc.review(town, plan=3, limit=60), words.limit_too_rare)
 
 
+def test_a_few_days_above_are_counted_and_not_made_a_share(town):
+    limit = np.sort(town.values[2])[-9]
+    (note,) = said(tc.review(town, close=["SIM0003"], limit=limit), words.above_limit)
+    assert note.facts["above"] == 8 and "in 100" not in note
+
+
 def test_the_only_station_above_a_rare_limit_stays(town):
     assert tc.review(town, plan=1)["station_id"].tolist() == [HOT_SPOT]
     assert HOT_SPOT not in tc.review(town, plan=4, limit=100)["station_id"].tolist()
