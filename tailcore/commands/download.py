@@ -18,11 +18,11 @@ from tailcore.io.eea import fetching, queries, wording
 from tailcore.io.eea.listing import NoFiles
 from tailcore.io.importing.importer import import_files
 from tailcore.io.importing.layouts import EEA_POLLUTANTS
+from tailcore.io.importing.wording.tables import pollutant_left_out
 from tailcore.io.options import ALL, ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, limit_statistic, pollutant_of
 from tailcore.network import Network
 from tailcore.wording.importing import joined
-from tailcore.wording.importing_checks import pollutant_left_out
 from tailcore.wording.notes import of_kind
 
 TIMEOUT_S = 60  # time for the service to draw up a long list, yet a stall shows within a minute

@@ -113,12 +113,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"what a column holds; may be repeated. Roles: {', '.join(ROLES)}",
     )
     add("--header-row", type=int, metavar="N", help="the row that names the columns")
-    add("--ignore", action="append", metavar="NAME", help="a column to leave out; may be repeated")
+    add("--headers", choices=CHOICES["headers"], help="what the columns of numbers stand for")
+    add(
+        "--ignore",
+        action="append",
+        metavar="NAME",
+        help="a column to leave out, with * for any text; may be repeated",
+    )
     add("--where", action="append", type=_where, metavar="NAME=CELL", help="keep only such rows")
     add("--repeats", choices=CHOICES["repeats"], help="keep the highest of repeats, even if they disagree")
     add("--station-from", choices=CHOICES["station_from"], help="name each file's station after the file")
     add("--valid", type=comma_list, metavar="A,B", help="the flags that mark a valid value")
     add("--stamps", choices=CHOICES["stamps"], help="which end of its hour a stamp marks")
+    add("--date-format", metavar="FORMAT", help='how stamps are written, such as "%%d/%%m/%%Y %%H:%%M"')
     add("--date-order", choices=CHOICES["date_order"], help="how to read 01/02/2024")
     add("--decimal", choices=CHOICES["decimal"], help="how to read 1,234 and 1.234")
     add("--encoding", help="the encoding of text that is not UTF-8, such as cp1250")
@@ -172,7 +179,9 @@ def write(network: Network, args: argparse.Namespace) -> None:
     }
     hints = [limits_use(unlike_limits)] if unlike_limits else []
     notes = [*notes_of(network), *kept, *lacks, *notes_of(network, days_summary), *hints]
-    print_notes([*notes, *(f"Wrote {args.out}: {_content(each)}." for each in networks)])
+    print_notes(notes)
+    for each in networks:
+        print_notes([*each.reading, f"Wrote {args.out}: {_content(each)}."])
 
 
 def _content(network: Network) -> str:

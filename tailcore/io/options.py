@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from tailcore.errors import DataError, SettingsError
+from tailcore.io.date_format import date_format
 from tailcore.io.vocabulary import ROLES, limit_statistic, pollutant_key, split_names
 
 CHOICES = {
@@ -18,12 +19,13 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "repeats": ("highest",),
     "station_from": ("file",),
+    "headers": ("stations", "pollutants", "hours", "days", "months"),
 }
 STATISTICS = ("max", "mean", "max8h")
 LIMITS = "limits"
 """In place of a statistic: the one that each pollutant's limits use."""
 ALL = "all"
-DOUBTS = ("unused", "one-station")
+DOUBTS = ("unused", "one-station", "highest", "dates")
 
 
 class OptionNeeded(DataError):
@@ -72,7 +74,12 @@ class ImportOptions:
     station_from
         "file" names the one station of each file after that file, whatever the table calls it.
     accept
-        Doubts that are not to stop the import: much that goes "unused", or "one-station" from many files.
+        Doubts that are not to stop the import: much that goes "unused", "one-station" from many files,
+        "highest" values that look like none, and "dates" that fit another reading better.
+    date_format
+        A `strptime` pattern for the stamps, such as "%d/%m/%Y %H".
+    headers
+        What the columns of numbers stand for: "stations", "pollutants", "hours", "days" or "months".
     """
 
     pollutant: str | tuple[str, ...] | None = None
@@ -93,6 +100,8 @@ class ImportOptions:
     repeats: str | None = None
     station_from: str | None = None
     accept: tuple[str, ...] = ()
+    date_format: str | None = None
+    headers: str | None = None
 
     @classmethod
     def named(cls, options: Mapping[str, Any]) -> Self:
@@ -155,7 +164,7 @@ class ImportOptions:
         return items
 
     def _check_types(self) -> None:
-        for name in ("unit", "encoding", *CHOICES):
+        for name in ("unit", "encoding", "date_format", *CHOICES):
             if not isinstance(getattr(self, name), str | None):
                 raise self._refuse(name, "text")
         if not isinstance(self.pollutant, str | None):
@@ -200,6 +209,8 @@ class ImportOptions:
             raise SettingsError(f"{unknown[0]!r} is not a column role. The roles are {', '.join(ROLES)}.")
         if self.years and self.years[0] > self.years[1]:
             raise SettingsError(f"The years {self.years[0]}-{self.years[1]} run backwards.")
+        if self.date_format:
+            date_format(self.date_format)
         if self.encoding:
             try:
                 "a".encode(self.encoding)

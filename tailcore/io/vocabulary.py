@@ -7,6 +7,7 @@ from functools import lru_cache
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _SPACE = re.compile(r"[\t-\r\x85\xa0\u2007\u2028\u2029\u202f]+")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_remembered = lru_cache(maxsize=8192)  # a file for each day repeats its thousands of headers
 
 
 def clean(text: str) -> str:
@@ -16,7 +17,13 @@ def clean(text: str) -> str:
     return unicodedata.normalize("NFC", _SPACE.sub(" ", _CONTROL.sub("", text))).strip()
 
 
-@lru_cache(maxsize=4096)
+def clean_all(cells: list[str]) -> list[str]:
+    """`clean` for a whole row, at one look if it is plain."""
+    joined = "".join(cells)
+    return list(map(str.strip if joined.isascii() and joined.isprintable() else clean, cells))
+
+
+@_remembered
 def fold(text: str) -> str:
     """Only the letters and digits, without case or accents, for comparing names."""
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
@@ -66,6 +73,8 @@ _NAMES = {
 ROLES = {role: tuple(names.split()) for role, names in _NAMES.items()}
 COLUMN_NAMES = frozenset(name for names in ROLES.values() for name in names)
 END_NAMES = frozenset({"end", "enddatetime", "datetimeend", "datedefin", "enddate", "hourending", "endtime"})
+EMPTY_FLAG = "empty"
+"""Stands for an empty cell among the valid flags."""
 DESCRIBING = ("name", "type", "latitude", "longitude", "altitude", "area")
 """The roles that describe a station."""
 START_NAMES = frozenset(name for name in COLUMN_NAMES if re.search("start|begin|debut|from", name))
@@ -80,6 +89,21 @@ DATE_PARTS = {
     "minute": ("mm", "mn", "min", *ROLES["minute"]),
 }
 """Short names that mean these roles only side by side and in this order."""
+_MONTHS = (
+    "january janvier janv januar enero ene gennaio gen jan",
+    "february fevrier fevr fev februar febrero febbraio feb",
+    "march mars marz mrz marzo mar",
+    "april avril avr abril abr aprile apr",
+    "may mai mayo maggio mag",
+    "june juin juni junio giugno giu jun",
+    "july juillet juil juli julio luglio lug jul",
+    "august aout agosto ago aug",
+    "september septembre septiembre settembre set sept sep",
+    "october octobre oktober okt octubre ottobre ott oct",
+    "november novembre noviembre nov",
+    "december decembre dezember dez diciembre dicembre dic dec",
+)
+MONTH_NAMES = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
 _QUANTITY = re.compile(
     "discharge|flow|streamflow|runoff|stage|level|waterlevel|rain|rainfall|precipitation|precip|prcp|snow"
     "|temperature|temp|tmax|tmin|tmean|tavg|wind|windspeed|gust|humidity|pressure"
@@ -88,6 +112,7 @@ _QUANTITY = re.compile(
 )
 
 
+@_remembered
 def first_language(header: str) -> str:
     """ "City//Ville" gives "City", and so does a single slash between two names for one role."""
     first, slash, second = header.partition("/")
@@ -95,16 +120,19 @@ def first_language(header: str) -> str:
     return first.strip() if first and (same or second.startswith("/")) else header
 
 
+@_remembered
 def column_key(header: str) -> str:
     """A header folded, in one language and without a remark in brackets: "Value (ppb)" gives "value"."""
     return fold(first_language(_BRACKETS.sub("", header))) or fold(header)
 
 
+@_remembered
 def is_quantity(header: str) -> bool:
     """Whether a header names something that is measured, such as "Discharge (m3/s)", and so no station."""
     return bool(_QUANTITY.fullmatch(column_key(header)))
 
 
+@_remembered
 def plain_name(name: str) -> str:
     """A name without case, accents, spaces or punctuation. Numbers stay apart: S1.1 is not S11."""
     return "-".join(map(fold, re.split(r"(?<=\d)[\W_]+(?=\d)", name)))
@@ -132,12 +160,14 @@ _UNIT_PATTERNS = {
 }
 
 
+@_remembered
 def find_unit(text: str) -> str:
     """The unit that `text` mentions, in our spelling, or ""."""
     text = unicodedata.normalize("NFKC", text)
     return next((unit for unit, pattern in _UNIT_PATTERNS.items() if pattern.search(text)), "")
 
 
+@_remembered
 def without_unit(text: str) -> str:
     for pattern in _UNIT_PATTERNS.values():
         text = pattern.sub("", text)
@@ -162,7 +192,7 @@ _POLLUTANT_PATTERNS = {
     for name, pattern in _POLLUTANTS.items()
 }
 _FILLER = re.compile(
-    "particulatematter|feinstaub|einstundenmittelwert|tagesmittel|concentration|conc|value|hourly|daily"
+    "particulatematter|(?:one|1)hour|feinstaub|einstundenmittelwert|tagesmittel|concentration|conc|value|hourly|daily"
     "|monthly|mean|average|avg|maximum|max|in$|^total010umstp$|^localconditions$|^principal$"
 )
 
@@ -172,9 +202,11 @@ def _plain(text: str) -> str:
 
 
 def pollutants_in(text: str) -> list[str]:
-    return [name for name, pattern in _POLLUTANT_PATTERNS.items() if pattern.search(_plain(text))]
+    plain = _plain(text)
+    return [name for name, pattern in _POLLUTANT_PATTERNS.items() if pattern.search(plain)]
 
 
+@_remembered
 def split_pollutant(text: str) -> tuple[str, str]:
     """The pollutant that `text` mentions, or "", and what else it says: ("NO2", "Centre")."""
     for name in pollutants_in(text):
@@ -184,7 +216,7 @@ def split_pollutant(text: str) -> tuple[str, str]:
     return "", text
 
 
-@lru_cache(maxsize=1024)
+@_remembered
 def pollutant_of(text: str) -> str:
     """Our name for a pollutant. Anything else, such as "Pb in PM10", keeps its own."""
     name, rest = split_pollutant(text)

@@ -57,6 +57,9 @@ class Network:
         For a simulated network, the parameters of the dependence it was drawn from.
     notes
         What was left out or assumed while reading, as plain sentences.
+    reading
+        From `import_files`, a few lines to check it by: the stations, the period, the step, the columns not
+        used, and the three highest values with their cells. It is not saved.
     daily
         ``station_id, date, value`` and optionally ``n_obs``, the day's valid hours; None if not kept.
         A row per station and day, in the order given. ``station_id`` is categorical, and its codes are
@@ -106,6 +109,7 @@ class Network:
     simulated: bool = False
     truth: Mapping[str, Any] | None = None
     notes: tuple[str, ...] = ()
+    reading: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     daily: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
     covariates: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
     daily_statistic: Literal["max", "mean", "max8h"] | None = field(default=None, kw_only=True)

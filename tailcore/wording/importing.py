@@ -33,6 +33,9 @@ CONTROLS = {
     "repeats": "Repeats that disagree",
     "station_from": "Stations are named by",
     "accept": "Go on despite",
+    "date_format": "Format of dates",
+    "headers": "Columns of numbers are",
+    "years": "Years to keep",
 }
 COLUMN_CONTROLS = {
     "station": "Station column",
@@ -67,11 +70,13 @@ class Option(NamedTuple):
     """An option to set, with any values to suggest.
 
     `role` is the key for `columns` and `where`. There, True stands for a name that is not known.
+    `past` is for an option that was given, and so needs no directions.
     """
 
     name: str
     values: tuple[str | float, ...] = ()
     role: str = ""
+    past: bool = False
 
     def phrase(self, voice: Voice) -> str:
         """What to do, to follow "To choose one,"."""
@@ -86,7 +91,10 @@ class Option(NamedTuple):
                 "page": f"set “{label}”{'' if given is True else f' to {choice}'} below",
             }[voice]
         if voice == "page":
-            return f"set “{CONTROLS.get(self.name, self.name)}” below"
+            worth_quoting = self.name in ("date_format", "headers", "valid", "missing", "ignore")
+            values = " or ".join(map(str, self.values)) if worth_quoting else ""
+            to = f" to {values}" if values else ""
+            return f"set “{CONTROLS.get(self.name, self.name)}”{to}{'' if self.past else ' below'}"
         if voice == "python":
             shown = " or ".join(map(repr, self.values))
             return f"pass {self.name}={shown}" if shown else f"pass the argument {self.name}"
@@ -110,7 +118,7 @@ def _parts(item: object) -> tuple[str | Option, ...]:
 
 def options_in(item: object) -> list[Option]:
     """The options that a message or an error suggests."""
-    return [part for part in _parts(item) if isinstance(part, Option)]
+    return [part for part in _parts(item) if isinstance(part, Option) and not part.past]
 
 
 def say(item: object, voice: Voice) -> str:
@@ -146,58 +154,6 @@ def few(items: Iterable[object], most: int = 5) -> str:
     return listing((str(item)[:LONGEST_NAME] for item in items), most)
 
 
-@worded
-def read_as_windows() -> str:
-    return "Text that is not UTF-8 was read as Windows-1252"
-
-
-@advising
-def encoding_assumed() -> Message:
-    return joined(read_as_windows(), "; if names look wrong, ", Option("encoding"))
-
-
-@advising
-def encoding_unknown() -> Message:
-    problem = "Its encoding is neither UTF-8 nor Western European. Save it as UTF-8, or "
-    return joined(problem, Option("encoding", ("cp1250", "cp1251")), ", as fits its language.")
-
-
-@advising
-def encoding_wrong(encoding: str) -> Message:
-    return joined(f"It is not valid {encoding} text. To try another, ", Option("encoding"), ".")
-
-
-@advising
-def decimal_unclear(cell: str) -> Message:
-    problem = f"{cell!r} could have a thousands separator or a decimal mark. Write it without separators, or "
-    return joined(problem, Option("decimal", ("point", "comma")), ".")
-
-
-@advising
-def date_order_unclear(date: str) -> Message:
-    problem = f"The date {date} could be day first or month first. To say which, "
-    return joined(problem, Option("date_order", ("dmy", "mdy")), ".")
-
-
-@advising
-def flags_unclear(column: str, flags: Sequence[str]) -> Message:
-    return joined(
-        f"It is not clear which flags in the column {column} ({few(map(repr, flags))}) mark valid values. ",
-        "To list them, ",
-        Option("valid"),
-        ". To ignore the column, ",
-        Option("columns", role="flag"),
-        ".",
-    )
-
-
-@advising
-def column_needed(problem: str, role: str, columns: Sequence[str], header_unsure: bool = False) -> Message:
-    option = Option("columns", (True,), role)
-    header = (" If those are not the columns' names, ", Option("header_row"), ".") if header_unsure else ()
-    return joined(problem, " To name it, ", option, f"; the columns are {few(columns, 12)}.", *header)
-
-
 @advising
 def kinds_mixed(option: str, found: Sequence[str]) -> Message:
     problem = f"The files hold more than one {option} ({few(found, 12)}), and these cannot be mixed."
@@ -221,40 +177,6 @@ def suspect_maxima(values: Sequence[float], months: int) -> Message:
 def folder_taken(folder: str, file: str) -> Message:
     problem = f"{folder} already holds {file}. Choose another folder, or "
     return joined(problem, Option("overwrite", (True,)), ".")
-
-
-@advising
-def no_such_row(number: int, last: int) -> Message:
-    problem = f"Row {number} is empty or too far down to be the header. To choose a row up to {last}, "
-    return joined(problem, Option("header_row"), ".")
-
-
-@worded
-def workbook_unreadable() -> str:
-    return (
-        "It cannot be opened as a workbook: it is damaged or has a password. Save it again as .xlsx or CSV."
-    )
-
-
-@worded
-def workbook_too_large() -> str:
-    return "The workbook needs more memory or time than the limit allows. Save its sheets as CSV."
-
-
-@worded
-def cells_unplaced(line: str, width: int) -> str:
-    return (
-        f"Its columns are set apart by spaces, but the line {line!r} does not have {width} cells, so they "
-        "cannot be placed. Write NA in empty cells, and quotation marks around cells with spaces."
-    )
-
-
-@worded
-def formulas_unsaved(count: int) -> str:
-    return (
-        f"The workbook has {counted(count, 'formula')} with no saved value. "
-        "Open it in a spreadsheet program and save it, so that they are worked out"
-    )
 
 
 @worded

@@ -17,9 +17,9 @@ from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.tables import Table, only_table, texts, typed_series
 from tailcore.io.tabular.timestamps import month_number
+from tailcore.io.tabular.wording import date_order_unclear, encoding_assumed, read_as_windows
 from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, type_of
 from tailcore.network.checks import checked_maxima, checked_stations
-from tailcore.wording import importing as wording
 from tailcore.wording.dataset import kept_as_text
 from tailcore.wording.importing import few, joined
 from tailcore.wording.importing_days import year_first_needed
@@ -34,7 +34,7 @@ def without_options(applies: bool = True) -> Iterator[None]:
     try:
         yield
     except OptionNeeded as error:
-        if applies and (unclear := of_kind(error.args, wording.date_order_unclear)):
+        if applies and (unclear := of_kind(error.args, date_order_unclear)):
             raise DataError(year_first_needed(unclear[0].facts["date"])) from None
         raise
 
@@ -59,10 +59,7 @@ def find_columns(table: Table, required: Sequence[str], optional: Sequence[str])
 
 def sheet_notes(source: Source, table: Table) -> list[str]:
     # A dataset is read without options, so there is none to advise.
-    plain = (
-        wording.read_as_windows() if of_kind([note], wording.encoding_assumed) else note
-        for note in table.sheet.notes
-    )
+    plain = (read_as_windows() if of_kind([note], encoding_assumed) else note for note in table.sheet.notes)
     return [joined(f"{source.file_name}: ", note, ".") for note in plain]
 
 

@@ -10,7 +10,7 @@ from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.dataset.reading import MOST_DAYS
 from tailcore.io.importing.account import problem_notes
-from tailcore.io.importing.checks import SUSPECT_MAXIMA, check_codes
+from tailcore.io.importing.checks import SUSPECT_MAXIMA
 from tailcore.io.importing.daily_means import LEAST_HOURS, as_daily, maxima_of_means
 from tailcore.io.importing.day_tables import DayTables, day_tables
 from tailcore.io.importing.day_wording import hourly_months_left_out, no_complete_day, spaced_readings
@@ -103,7 +103,6 @@ def assemble(
         tally = merge([by_station[~to_average]])
     maxima = _maxima(tally, index, chosen.frequency, notes)
     days = day_tables(chosen, numbers[codes], index, options, notes)
-    check_codes(chosen.days.figures["highest"] if days.tables else chosen.tally.value)
     days, covered = joined_days(days, stored, files, chosen, ids, notes)
     without_days = chosen.labels["summarised"].to_numpy() & ~covered
     if to_average.any():

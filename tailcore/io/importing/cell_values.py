@@ -9,10 +9,10 @@ import pyarrow as pa
 from tailcore.arrays import Floats
 from tailcore.io.importing.channels import Arrangement
 from tailcore.io.importing.roles import Recognised
+from tailcore.io.importing.wording import tables as wording
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import parsing
 from tailcore.io.vocabulary import clean, find_unit, without_unit
-from tailcore.wording import importing_checks as wording
 
 SHARE_OF_LIMIT = 0.5  # what a value below the detection limit counts as, by the EEA's convention
 _BELOW = re.compile(r"(?:<=?|≤) ?(\d[\d.,]*|[.,]\d+)")
@@ -46,6 +46,11 @@ class ValueReader:
             lambda: map(self._bare, table.scan(columns)), table.sheet.delimiter, options.decimal
         )
         self.notes: list[str] = []
+        self.marks_used = False
+
+    @property
+    def decimal_used(self) -> bool:
+        return self._numbers.mark_needed
 
     def _bare(self, column: pa.Array) -> pa.Array:
         if not self._units_beside:
@@ -65,6 +70,7 @@ class ValueReader:
             self.note(wording.traces())
             return 0.0
         if (mark := mark_of(cell)) and mark in self._valid_marks:
+            self.marks_used = True
             return self._numbers.one(cell.removesuffix(mark))
         return math.inf
 

@@ -1,10 +1,10 @@
 """A column of values with what qualifies it, and a table's set of them."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Channel:
+class Channel(NamedTuple):
     """A column of values, the columns that qualify it, and what its header says about every value."""
 
     column: int

@@ -19,12 +19,13 @@ from tailcore.io.importing.roles import Recognised, recognise
 from tailcore.io.importing.station_lists import Entry, read_station_list
 from tailcore.io.importing.value_columns import arrange
 from tailcore.io.options import ImportOptions
-from tailcore.io.tabular import workbooks
+from tailcore.io.tabular import netcdf, workbooks
 from tailcore.io.tabular.file_formats import WHOLE, Part, Sheet, open_sheets
 from tailcore.io.tabular.sources import Source, clear_errors
+from tailcore.io.tabular.wording import formulas_unsaved
 from tailcore.io.vocabulary import POLLUTANTS
 from tailcore.parallel import Progress, map_pieces
-from tailcore.wording.importing import formulas_unsaved, joined
+from tailcore.wording.importing import joined
 from tailcore.wording.notes import of_kind
 
 SHARE_BYTES = 32 * 10**6
@@ -50,6 +51,7 @@ class File:
     """Whether it is a table of measurements, read or not, and no stray file."""
     from_agency: bool = False
     """Whether it has a known layout, with a column for the station."""
+    encoding: str = ""
 
     def refuse(self, problem: DataError) -> None:
         # Without its traceback, which would keep the file's content alive.
@@ -93,12 +95,15 @@ def _read_sheet(sheet: Sheet, file_name: str, piece: _Piece, options: ImportOpti
                 file.has_dates = bool(found.roles.keys() & {"date", "year"})
                 file.from_agency = found.layout is not GENERIC and bool(found.station_columns)
                 plan = arrange(found, options, file_name)
-                file.measurements = piece.shares_read or read_measurements(found, plan, options, piece.part)
+                file.measurements = piece.shares_read or read_measurements(
+                    found, plan, options, piece.part, piece.previewed
+                )
                 if whole:
                     check_table(found, plan, file.measurements, options)
             elif piece.part[0] == 0:
                 file.entries, file.notes = read_station_list(found), sheet.notes
             file.layout = _layout_name(found)
+            file.encoding = sheet.encoding
     except DataError as error:
         for note in of_kind(sheet.notes, formulas_unsaved):
             error.args = (joined(error, " ", note, "."),)
@@ -137,7 +142,7 @@ def _share_count(source: Source) -> int:
     if not isinstance(source.origin, Path) or source.size < SHARE_BYTES:
         return 1
     with suppress(OSError):  # reading it will say what is wrong
-        if source.start(4) not in (workbooks.ZIP, workbooks.OLD_OFFICE):
+        if source.start(4) not in (workbooks.ZIP, workbooks.OLD_OFFICE, *netcdf.MAGIC):
             return min(source.size // SHARE_BYTES + 1, MOST_SHARES)
     return 1
 

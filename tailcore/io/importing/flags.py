@@ -2,18 +2,20 @@
 
 import math
 import re
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 
 from tailcore.arrays import Bools
+from tailcore.io.importing.channels import Arrangement
+from tailcore.io.importing.column_checks import name_pattern, unused_columns
 from tailcore.io.importing.layouts import GENERIC, Layout
-from tailcore.io.importing.roles import Recognised
+from tailcore.io.importing.roles import Recognised, column_named
+from tailcore.io.importing.wording import tables as wording
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing
-from tailcore.io.vocabulary import clean, fold, words_of
-from tailcore.wording import importing_checks as wording
-from tailcore.wording.importing import flags_unclear
+from tailcore.io.vocabulary import EMPTY_FLAG, TIME_NAMES, clean, fold, words_of
 
 _GOOD = {"v", "valid", "valide", "valido", "gultig", "ok", "good", "validated", "verified", "ratified"}
 _GOOD |= {"p", "provisional", "preliminary", "unverified", "va", "bereinigt", "provisorisch"}
@@ -22,6 +24,7 @@ _YES = {"true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "si", "verdadero",
 _NO = {"false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso"}
 _FLAG_WORDS = {"flag", "flags", "qc", "qa", "qaqc", "status", "validity", "validation", "qflag", "vlag"}
 _OF_THE_AIR = {"aqi", "index", "category", "air", "band"}  # "good" and "bad" are then no verdict on the value
+_MOST_LOOKED_AT, _MOST_SHARED = 2000, 20  # unused columns
 _MOST_FLAGS = 12  # different cells among a column's first
 # NOAA's attributes are a measurement flag, a quality flag that is empty if all is well, and the source.
 _ATTRIBUTES = re.compile(r"[A-Z ]?,([A-Z ]?),\w?(?:,\d*)?")
@@ -41,7 +44,7 @@ def qualifies(found: Recognised, column: int, values: int) -> bool:
 def find_flags(found: Recognised, values: list[int], notes: list[str]) -> int | None:
     """The flags of these columns of values, under a name that is not a usual one."""
     table, certain, possible = found.table, [], []
-    free = [column for column in found.unused() if column not in values][:200]
+    free = sorted(set(found.unused()).difference(values))[:200]
     if len(values) == 1 and (own := [column for column in free if qualifies(found, column, values[0])]):
         return own[0]
     numeric = [column for column in free if any(map(parsing.is_number, table.sample(column)[:5]))]
@@ -69,6 +72,41 @@ def find_flags(found: Recognised, values: list[int], notes: list[str]) -> int | 
     return found.roles.get("flag")
 
 
+def own_flags(found: Recognised, values: int, pattern: str) -> int | None:
+    """Of several columns of flags, that which is named after these values, or else stands next to them."""
+    keys = found.table.keys
+    named = fold(pattern.replace("*", keys[values], 1))
+    beside = (column for column in (values + 1, values + 2) if column in found.flag_columns)
+    nearest = next(beside, None)
+    if nearest == values + 2 and any(map(parsing.is_number, found.table.sample(values + 1))):
+        nearest = None
+    return next((column for column in found.flag_columns if keys[column] == named), nearest)
+
+
+def code_columns(found: Recognised, plan: Arrangement, options: ImportOptions) -> dict[int, dict[str, int]]:
+    """By column of values, the unused columns that may qualify it, by the name that an option would use."""
+    table = found.table
+    if found.layout is not GENERIC:
+        return {}
+    settled = {column_named(table, name) for name in options.where}
+    free = [
+        column
+        for column in unused_columns(found, plan)[:_MOST_LOOKED_AT]
+        if table.names[column] and column not in settled and table.keys[column] not in TIME_NAMES
+        if len(set(table.sample(column))) <= _MOST_FLAGS
+        and _OF_THE_AIR.isdisjoint(words_of(table.names[column]))
+    ]
+    values = [channel.column for channel in plan.channels]
+    followers = sorted({column + 1 for column in values}.intersection(free))
+    pattern = name_pattern([table.names[column] for column in followers]) if len(followers) > 1 else ""
+    shared = {table.names[column]: column for column in free if not pattern or column not in followers}
+    shared = dict(islice(shared.items(), _MOST_SHARED))
+    return {
+        column: shared | {pattern: column + 1} if pattern and column + 1 in free else shared
+        for column in values
+    }
+
+
 def _spelling(cell: str) -> str:
     value = parsing.number(cell)
     return repr(value) if math.isfinite(value) else "" if math.isnan(value) else clean(cell).casefold()
@@ -84,6 +122,7 @@ class Flags:
     def __init__(self, name: str, layout: Layout, options: ImportOptions) -> None:
         self._name, self._agency = name, layout is not GENERIC
         self._listed = {_spelling(flag) for flag in (layout.valid if self._agency else options.valid)}
+        self._listed |= {""} if EMPTY_FLAG in self._listed else set()
         self._inverted = "invalid" in fold(name)
         self._says_valid = self._agency or "valid" in fold(name) or "gultig" in fold(name)
         self._signed = False
@@ -114,7 +153,7 @@ class Flags:
         if None in meanings or not self._says_valid:
             self._seen.update(flags[code] for code in np.flatnonzero(np.bincount(codes[has_value])))
             if len(self._seen) > 1 and self.unclear:  # the same flag on every row tells nothing apart
-                raise OptionNeeded(flags_unclear(self._name, sorted(self._seen)), "valid")
+                raise OptionNeeded(wording.flags_unclear(self._name, sorted(self._seen)), "valid")
         return np.array([meaning is not False for meaning in meanings], bool)[codes]
 
     @property

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 
+from tailcore.io.date_format import date_format
+from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Sheet
 from tailcore.io.tabular.headers import cell_of
@@ -13,10 +15,10 @@ _LOOKED_AT = 6  # columns, among which the date must start
 _PARTS = re.compile(r"(18|19|20|21)\d\d (0?[1-9]|1[0-2]) (0?[1-9]|[12]\d|3[01])")
 
 
-def _date_in(row: list[str]) -> tuple[int, int] | None:
+def _date_in(row: list[str], pattern: str | None) -> tuple[int, int] | None:
     """The first column of a row's date, and how many it takes."""
     for column, cell in enumerate(row[:_LOOKED_AT]):
-        if timestamps.is_stamp(cell):
+        if timestamps.is_stamp(cell) or (pattern and date_format(pattern).read(cell)):
             return column, 1
         if _PARTS.fullmatch(" ".join(row[column : column + 3])):
             return column, 3
@@ -51,14 +53,15 @@ def _only_titles(above: list[list[str]], width: int) -> bool:
     return all(labelled) and not any(above[-1][1:])
 
 
-def headerless(sheet: Sheet) -> Table | None:
+def headerless(sheet: Sheet, options: ImportOptions) -> Table | None:
     """The table, if its rows of dates and numbers have nothing above them but titles."""
-    head = sheet.head
-    if sheet.typed or len(head) < 2 or (place := _date_in(middle := head[len(head) * 3 // 4])) is None:
+    head, pattern = sheet.head, options.date_format
+    middle = head[len(head) * 3 // 4]
+    if sheet.typed or len(head) < 2 or (place := _date_in(middle, pattern)) is None:
         return None
     if not any(map(parsing.is_number, middle[sum(place) :])):
         return None
-    start = next(index for index, row in enumerate(head) if _date_in(row) == place)
+    start = next(index for index, row in enumerate(head) if _date_in(row, pattern) == place)
     if not _only_titles(head[:start], Counter(map(len, head[start:])).most_common(1)[0][0]):
         return None
     if any(map(timestamps.is_stamp, head[start][sum(place) :][1:3])):

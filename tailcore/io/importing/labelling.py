@@ -7,9 +7,9 @@ import numpy as np
 from tailcore.io.importing.file_names import pollutants_named, undated_path
 from tailcore.io.importing.files import File
 from tailcore.io.importing.measurements import SHORT_NAMES, Measurements
+from tailcore.io.importing.wording import tables as checks
 from tailcore.io.options import ImportOptions
 from tailcore.io.vocabulary import fold, plain_name, pollutant_key
-from tailcore.wording import importing_checks as checks
 from tailcore.wording.notes import of_kind
 
 

@@ -1,10 +1,11 @@
 """The last check before a dataset is made, for the signs of a misreading that any layout would show.
 
-Files that disagree about a station, many files that give one station, and much that goes unused.
+Much that goes unused, stamps that fit another reading, files that disagree about a station, stations that
+are lost or are none, and highest values that look like no measurements.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,37 +14,45 @@ from tailcore.io.importing.cell_values import mark_of
 from tailcore.io.importing.file_names import undated_path
 from tailcore.io.importing.files import File
 from tailcore.io.importing.measurements import FLAGGED, NO_DATE, NO_STATION, NOT_A_NUMBER, Measurements
+from tailcore.io.importing.peak_checks import Located, rare_codes, repeated_top
 from tailcore.io.importing.repeats import DISAGREEING_SHARE, DISAGREEMENT, FEWEST_DISAGREEING
 from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.stamp_order import Stamps, better_formats, formats_for
+from tailcore.io.importing.station_lists import Directory
 from tailcore.io.importing.sums import merged
 from tailcore.io.importing.tally import FIRST_DAY, month_of
+from tailcore.io.importing.wording import doubts as wording
 from tailcore.io.options import ImportOptions, OptionNeeded
-from tailcore.io.vocabulary import fold
-from tailcore.wording import importing_last_check as wording
+from tailcore.io.tabular.timestamps import BAD, DAY
+from tailcore.io.vocabulary import POLLUTANTS, fold, pollutant_of
+from tailcore.wording.importing import joined
 from tailcore.wording.phrases import iso_month
 
 LARGE_SHARE = 0.25  # of the values or files; totals, footers and slips come to far less
 MOSTLY_FLAGGED = 0.5  # a poor year can lose a quarter to real flags
 FEWEST_UNUSED = 10  # values; fewer may be the footer of a short file
 MANY_FILES = 3
-MANY_COLUMNS = 3  # of numbers beside the one that was read, from which they may be the stations
+_OVERLAPPING = 1.5  # stations a day, from which files are different places
 _SAME_HOURS = 0.75  # the share of a day's hours that two files must both have for their peaks to compare
 _OF_THE_SPREAD = 0.5  # standard deviations: different sites can have levels within a tenth of each other
 _MANY_DAYS = 30  # on which one station's files disagree, however well the others' agree
 
 
-def _read(files: Sequence[File]) -> list[tuple[File, Measurements]]:
+Read = list[tuple[File, Measurements]]
+
+
+def _read(files: Sequence[File]) -> Read:
     return [(file, file.measurements) for file in files if file.measurements]
 
 
-def _check_left_out(files: Sequence[File]) -> None:
+def _files_left_out(files: Sequence[File]) -> Iterator[OptionNeeded]:
     refused = [file for file in files if file.problem and file.has_dates]
     if refused and len(refused) >= LARGE_SHARE * (total := len(refused) + len(_read(files))):
         first = min(refused, key=lambda file: not isinstance(file.problem, OptionNeeded))
-        raise OptionNeeded(wording.files_unused(len(refused), total, first.name, first.problem), "accept")
+        yield OptionNeeded(wording.files_unused(len(refused), total, first.name, first.problem), "accept")
 
 
-def _check_unused(read: Sequence[tuple[File, Measurements]], pollutant: str, options: ImportOptions) -> None:
+def _values_left_out(read: Read, pollutant: str, options: ImportOptions) -> Iterator[OptionNeeded]:
     """Values that could not be placed or understood, among those of the chosen pollutant."""
     lost: Counter[str] = Counter()
     worst: dict[str, tuple[int, File, Measurements]] = {}
@@ -66,8 +75,11 @@ def _check_unused(read: Sequence[tuple[File, Measurements]], pollutant: str, opt
             example = measured.unread_example if reason == NOT_A_NUMBER else measured.examples.get(reason, "")
             remedy = {NO_DATE: "date", NO_STATION: "station", FLAGGED: "flag"}.get(reason, "value")
             mark = mark_of(example) if reason == NOT_A_NUMBER else ""
-            message = wording.values_unused(count, count + kept, reason, example, file.name, remedy, mark)
-            raise OptionNeeded(message, "accept")
+            formats = formats_for(measured.stamps) if reason == NO_DATE else []
+            message = wording.values_unused(
+                count, count + kept, reason, example, file.name, remedy, mark, formats
+            )
+            yield OptionNeeded(message, "accept")
 
 
 def _periods(chosen: Selection, comparable: list[int]) -> pd.DataFrame:
@@ -139,31 +151,85 @@ def _check_agreement(
     raise OptionNeeded(message, remedy or "repeats", ("value",) if remedy == "columns" else ())
 
 
-def _check_one_station(used: Sequence[File], station: str, overlapping: bool, options: ImportOptions) -> None:
-    read = _read(used)
-    for file, measured in read:
-        if len(measured.other_numbers) >= MANY_COLUMNS and "value" not in options.columns:
-            message = wording.columns_unused(file.name, measured.value_column, measured.other_numbers)
-            raise OptionNeeded(message, "ignore")
+def _in_file(file: File, question: OptionNeeded) -> OptionNeeded:
+    return OptionNeeded(joined(f"{file.name}: ", question), question.option, question.choices)
+
+
+def _one_station(
+    read: Read, station: str, overlapping: bool, options: ImportOptions
+) -> Iterator[OptionNeeded]:
     if len(read) >= MANY_FILES and not options.station_from and not options.repeats:
         names = {undated_path(file.name, measured.years) for file, measured in read}
         guessed = all(measured.headed_by_stations for _, measured in read)
         if overlapping or (guessed and len(names) >= MANY_FILES):
-            raise OptionNeeded(wording.one_station(len(read), station), "station_from")
+            yield OptionNeeded(wording.one_station(len(read), station), "station_from")
 
 
-def check_reading(files: Sequence[File], chosen: Selection, options: ImportOptions) -> None:
-    """Raise the question that the files leave open when they are taken together, if there is one."""
+def _lost_stations(read: Read, chosen: Selection) -> Iterator[OptionNeeded]:
+    """Files that cover the same days under their own names are each a station, whatever else they hold."""
+    questions = [(file, measured.lost_stations) for file, measured in read if measured.lost_stations]
+    if not questions:
+        return
+    stations = chosen.labels["station"].unique()
+    periods = chosen.days.period if len(chosen.days) else chosen.tally.month
+    side_by_side = len(stations) > 1 and len(periods) >= _OVERLAPPING * len(np.unique(periods))
+    if not side_by_side or any(pollutant_of(station) in POLLUTANTS for station in stations):
+        yield _in_file(*questions[0])
+
+
+def _check_places(files: Sequence[File], read: Read) -> None:
+    """Headers that a station list has are stations, whatever place the rows name."""
+    for file, measured in read:
+        if measured.one_place:
+            lists = (Directory(each.entries) for each in files if each.entries)
+            if not any(listed.find(series.station)[1] for listed in lists for series in measured.series):
+                raise _in_file(file, measured.one_place)
+            return
+
+
+def _other_dates(read: Read) -> Iterator[OptionNeeded]:
+    dated = [(file, measured.stamps) for file, measured in read if measured.stamps and measured.stamps.cells]
+    # A file that holds one day shows nothing by itself.
+    days = {stamps.cells[0]: stamps.seconds[0] for _, stamps in dated if np.ptp(stamps.seconds) <= DAY}
+    if days:
+        dated.append((dated[0][0], Stamps(list(days), np.array(list(days.values())), dated[0][1].with_hours)))
+    for file, stamps in dated:
+        if formats := better_formats(stamps):
+            first, last = (
+                np.sort(stamps.seconds[stamps.seconds > BAD // 2])[[0, -1]].astype("M8[s]").astype("M8[D]")
+            )
+            message = wording.other_dates(stamps.cells[0], str(first), str(last), formats)
+            yield _in_file(file, OptionNeeded(message, "date_format"))
+
+
+def check_reading(
+    files: Sequence[File], chosen: Selection, peaks: Sequence[Located], options: ImportOptions
+) -> set[str]:
+    """Raise the question that the result leaves open, if any. Returns the doubts that were accepted."""
+    accepted = set()
+
+    def ask(doubt: str, questions: Iterator[OptionNeeded]) -> None:
+        if question := next(questions, None):
+            if doubt not in options.accept:
+                raise question
+            accepted.add(doubt)
+
     # An agency's own columns name the station and the pollutant, so its repeats are one series.
     numbers = [number for number in chosen.labels["file"].unique().tolist() if not files[number].from_agency]
-    if "unused" not in options.accept:
-        _check_left_out(files)
-        read = [(file, measured) for file, measured in _read(files) if measured.may_hold(chosen.pollutant)]
-        _check_unused(read, chosen.pollutant, options)
+    used = _read([files[number] for number in numbers])
+    may_hold = [(file, measured) for file, measured in _read(files) if measured.may_hold(chosen.pollutant)]
+    ask("dates", _other_dates(used))
+    ask("unused", _files_left_out(files))
+    ask("unused", _values_left_out(may_hold, chosen.pollutant, options))
+    ask("one-station", _lost_stations(used, chosen))
+    _check_places(files, used)
     pairs = pd.DataFrame()
     if len(numbers) > 1 and not options.repeats:
         pairs = _compared(_periods(chosen, numbers))
         _check_agreement(files, chosen, pairs, options)
-    if len(stations := chosen.labels["station"].unique()) == 1 and "one-station" not in options.accept:
+    if len(stations := chosen.labels["station"].unique()) == 1:
         overlapping = len(pairs) > LARGE_SHARE * (len(chosen.days) or len(chosen.tally))
-        _check_one_station([files[number] for number in numbers], str(stations[0]), overlapping, options)
+        ask("one-station", _one_station(used, str(stations[0]), overlapping, options))
+    ask("highest", rare_codes(files, peaks))
+    ask("highest", repeated_top(chosen, peaks))
+    return accepted

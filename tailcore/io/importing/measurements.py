@@ -9,10 +9,13 @@ import numpy as np
 
 from tailcore.io.importing.eight_hours import Hours
 from tailcore.io.importing.hour_means import LEAST_SHARE, hour_means
+from tailcore.io.importing.peaks import Peak, Spans, add_spans, highest
+from tailcore.io.importing.stamp_order import Stamps
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import EMPTY, FIRST_HOUR, Tally, merge, tally
+from tailcore.io.importing.wording import tables as wording
+from tailcore.io.options import OptionNeeded
 from tailcore.io.vocabulary import fold
-from tailcore.wording import importing_checks as wording
 
 MISSING_CODES = (-99, -99.9, -999, -999.9, -9999, -99999)
 NO_DATE, NO_STATION = "without a readable date or time", "without a station"
@@ -51,9 +54,19 @@ class Measurements:
     unread_example: str = ""
     headed_by_stations: bool = False
     """Whether columns were taken for stations only because nothing else explains them."""
-    value_column: str = ""
-    other_numbers: list[str] = field(default_factory=list)
-    """Unexplained columns of numbers beside `value_column`, in a table that names no station."""
+    names: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    """The names of all the table's columns, and of those that were not read."""
+    has_flags: bool = False
+    peaks: list[Peak] = field(default_factory=list)
+    spans: Spans = field(default_factory=dict)
+    rows_passed: int = 0
+    """What to add to the rows of the next share."""
+    stamps: Stamps | None = None
+    lost_stations: OptionNeeded | None = None
+    one_place: OptionNeeded | None = None
+    """Questions that the table raises, and that the other files may answer."""
+    options_used: set[str] = field(default_factory=set)
     pollutants_asked: dict[str, str] = field(default_factory=dict)
     """The names of the user's pollutants, in a layout that has codes for them."""
     pollutants: set[str] = field(default_factory=set)
@@ -80,6 +93,16 @@ class Measurements:
             return parts[0]
         for part in parts:
             tallies.append(replace(part.tally, series=part.tally.series + len(whole.series)))
+            whole.peaks += [
+                peak._replace(
+                    series=peak.series + len(whole.series), row=peak.row and peak.row + whole.rows_passed
+                )
+                for peak in part.peaks
+            ]
+            whole.rows_passed += part.rows_passed
+            add_spans(whole.spans, part.spans)
+            whole.stamps = whole.stamps or part.stamps
+            whole.options_used |= part.options_used
             whole.series += part.series
             whole.rejected.update(part.rejected)
             whole.details, whole.examples = part.details | whole.details, part.examples | whole.examples
@@ -92,6 +115,7 @@ class Measurements:
         index: dict[Series, int] = {}
         codes = np.array([index.setdefault(series, len(index)) for series in whole.series], np.int64)
         whole.series = list(index)
+        whole.peaks = [peak._replace(series=int(codes[peak.series])) for peak in highest(whole.peaks)]
         whole.tally = merge([replace(part, series=codes[part.series]) for part in tallies])
         numbers = np.split(codes, np.cumsum([len(part.series) for part in parts])[:-1])
         shares = list(zip(parts, numbers, strict=True))

@@ -10,12 +10,14 @@ from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.flags import qualifies
 from tailcore.io.importing.layouts import GENERIC, UK_AIR
 from tailcore.io.importing.roles import Recognised, mostly
+from tailcore.io.importing.wording import tables as wording
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing
 from tailcore.io.vocabulary import (
     COLUMN_NAMES,
     DEFAULT_POLLUTANT,
     POLLUTANTS,
+    TIME_NAMES,
     find_unit,
     fold,
     is_quantity,
@@ -26,7 +28,6 @@ from tailcore.io.vocabulary import (
     without_unit,
     words_of,
 )
-from tailcore.wording import importing_checks as wording
 from tailcore.wording.importing import few
 from tailcore.wording.notes import of_kind
 
@@ -39,6 +40,9 @@ _NOT_VALUES = COLUMN_NAMES | {
     "weekday",
 }
 _ROW_NUMBERS = {"no", "nr", "n", "num", "lp", "sno", "srno", "slno", "rowid", "rownumber", "objectid", "fid"}
+PERIODS = {"hours": range(24, 25), "days": range(28, 32), "months": range(12, 13)}
+"""How many columns a table has that are headed by each."""
+_FEW_CODES = 5  # different numbers, which a column of flags may have
 _FEWEST_COUNTED = 8  # values that rise by one each time, from which it is no chance
 _AVERAGING = re.compile(
     r"\s+(?:1 ?h(?:our|r)?|hourly|24 ?h|daily|monthly)\s+(?:average|mean|avg)(?= *(?:\[.*\])?$)",
@@ -56,14 +60,19 @@ def _counts_rows(found: Recognised, column: int, fewest: int = _FEWEST_COUNTED) 
 
 def _is_text(cells: list[str]) -> bool:
     """Whether a column holds words. Among numbers, a trace or one word again and again is not text."""
+    if all(map(parsing.is_number, filter(None, cells))):
+        return False
     words = {cell for cell in cells if math.isinf(parsing.number(cell)) and not is_value(cell)}
     if any(map(is_value, cells)) and len({word for word in words if not is_trace(word)}) <= 1:
         return False
     return mostly(cells, words.__contains__) and not mostly(cells, is_value)
 
 
-def _named_columns(found: Recognised, notes: list[str]) -> list[Channel]:
-    """The other columns of numbers, each with the flag and unit columns that follow it."""
+def named_columns(found: Recognised, notes: list[str], any_name: bool = False) -> list[Channel]:
+    """The other columns of numbers, each with the flag and unit columns that follow it.
+
+    With `any_name`, a column whose numbers vary is one of values whatever it is called.
+    """
     table, text = found.table, []
     channels: list[Channel] = []
     for column in found.unused():
@@ -71,11 +80,20 @@ def _named_columns(found: Recognised, notes: list[str]) -> list[Channel]:
         flag = key.endswith(("flag", "status", "valid", "validity", "qc"))
         flag = flag or bool(channels and qualifies(found, column, channels[-1].column))
         unit = key.endswith(("unit", "units"))
-        if flag or unit:
+        if (
+            any_name
+            and key
+            and len(set(filter(parsing.is_number, sample))) > min(_FEW_CODES, len(sample) // 2)
+        ):
+            if not _counts_rows(found, column) and (
+                key not in TIME_NAMES or "." in "".join(sample).replace(",", ".")
+            ):
+                channels.append(Channel(column))
+        elif flag or unit:
             if channels and (unit or found.layout is UK_AIR):
-                channels[-1] = replace(channels[-1], unit_column=column)
+                channels[-1] = channels[-1]._replace(unit_column=column)
             elif channels:
-                channels[-1] = replace(channels[-1], flag_column=column)
+                channels[-1] = channels[-1]._replace(flag_column=column)
         elif key in _NOT_VALUES:
             continue
         elif key in _ROW_NUMBERS and _counts_rows(found, column, 3):
@@ -118,8 +136,16 @@ def _stacked(
             pollutant = pollutant_of(name) if several else split_pollutant(name)[0]
         if known and (station or not known.keys() & {"station", "name"}):
             result.sites.setdefault(station or name, {k: cell for k, cell in known.items() if k != "station"})
-        described.append(replace(channel, station=station, pollutant=pollutant, unit=find_unit(unit) or unit))
+        described.append(channel._replace(station=station, pollutant=pollutant, unit=find_unit(unit) or unit))
     return described
+
+
+def _hint(found: Recognised, channels: list[Channel]) -> object:
+    """What several columns of numbers may stand for."""
+    cells = found.table.sample(found.roles["station"]) if "station" in found.roles else []
+    kinds = ["stations"] if not cells or any(parsing.number(cell) % 1 > 0 for cell in cells) else []
+    kinds += [kind for kind, counts in PERIODS.items() if len(channels) in counts and kind != "months"]
+    return wording.headers_hint(*kinds, "pollutants") if len(channels) > 1 else ""
 
 
 def _only_values(found: Recognised, channels: list[Channel]) -> Channel:
@@ -136,7 +162,7 @@ def _only_values(found: Recognised, channels: list[Channel]) -> Channel:
         named = [channel for channel in channels if pollutants_in(table.names[channel.column])]
         channels = named or [channel for channel in channels if not is_id(channel.column)]
     if len(channels) != 1:
-        raise found.ask("It is not clear which column holds the values.", "value")
+        raise found.ask("It is not clear which column holds the values.", "value", _hint(found, channels))
     return channels[0]
 
 
@@ -169,7 +195,7 @@ def _as_stations(found: Recognised, channels: list[Channel], result: Arrangement
             other.append(names[channel.column])
         else:
             station = _AVERAGING.sub("", station) if pollutant else station
-            result.channels.append(replace(channel, station=station, pollutant=pollutant))
+            result.channels.append(channel._replace(station=station, pollutant=pollutant))
     if not result.channels:
         raise found.ask("No column of values was recognised.", "value")
     headers = few((names[channel.column] for channel in result.channels), 3)
@@ -178,10 +204,29 @@ def _as_stations(found: Recognised, channels: list[Channel], result: Arrangement
     result.station_assumed = result.headed_by_stations = True
 
 
+def _as_stated_stations(found: Recognised, channels: list[Channel], result: Arrangement) -> Arrangement:
+    """Each header is a station's name, even NO2. Where all add a pollutant to a name, that is kept apart."""
+    names = [without_unit(found.table.names[channel.column]) for channel in channels]
+    split = list(map(split_pollutant, names))
+    if not all(pollutant and station for pollutant, station in split):
+        split = [(channel.pollutant, name) for channel, name in zip(channels, names, strict=True)]
+    result.channels = [
+        channel._replace(station=station, pollutant=pollutant)
+        for channel, (pollutant, station) in zip(channels, split, strict=True)
+    ]
+    result.station_assumed = result.headed_by_stations = True
+    return result
+
+
+def _without_measure(name: str) -> str:
+    """A pollutant's name without a unit in brackets."""
+    return re.sub(r"\s*(\([^()]*\)|\[[^\[\]]*\])$", "", name) or name
+
+
 def by_name(found: Recognised, options: ImportOptions, titled_station: bool) -> Arrangement:
     """Columns headed by pollutants or by stations."""
     result, names = Arrangement([]), found.table.names
-    channels = _named_columns(found, result.notes)
+    channels = named_columns(found, result.notes, options.headers == "stations")
     if not channels:
         raise found.ask("No column of values was recognised.", "value")
     if found.layout.one_series:
@@ -190,10 +235,22 @@ def by_name(found: Recognised, options: ImportOptions, titled_station: bool) -> 
         channels = _stacked(found, channels, result, titled_station)
     if found.layout is GENERIC and all(channel.station for channel in channels):
         return replace(result, channels=channels, station_assumed=True)
-    labelled = [replace(c, pollutant=c.pollutant or pollutant_of(names[c.column])) for c in channels]
+    if options.headers == "stations" and found.layout is GENERIC and "station" not in found.roles:
+        return _as_stated_stations(found, channels, result)
+    labelled = [c._replace(pollutant=c.pollutant or pollutant_of(names[c.column])) for c in channels]
     wanted = [] if options.keeps_all else list(map(pollutant_key, options.spellings or [DEFAULT_POLLUTANT]))
     chosen = [channel for channel in labelled if fold(channel.pollutant) in wanted]
     known = [channel for channel in labelled if channel.pollutant in POLLUTANTS]
+    if options.headers == "pollutants":
+        known = [channel._replace(pollutant=_without_measure(channel.pollutant)) for channel in labelled]
+        chosen = [channel for channel in known if fold(channel.pollutant) in wanted]
+        chosen += [channel for channel in labelled if fold(channel.pollutant) in wanted and not chosen]
+    for channel in labelled if known and not chosen and not options.headers else ():
+        mentioned = [name for name in pollutants_in(names[channel.column]) if fold(name) in wanted]
+        if mentioned:
+            others = list(dict.fromkeys(each.pollutant for each in known))
+            question = wording.pollutant_in_doubt(names[channel.column], mentioned[0], others)
+            raise OptionNeeded(question, "columns", ("value",))
     trusted = "station" in options.columns
     quantities = sum(is_quantity(names[channel.column]) for channel in channels)
     one_station = titled_station or 2 * quantities >= len(channels) or not found.table.has_header
@@ -207,7 +264,7 @@ def by_name(found: Recognised, options: ImportOptions, titled_station: bool) -> 
         name = names[channel.column]
         if found.layout is not GENERIC or (pollutants_in(name) and len(channels) == 1):
             channel = labelled[channels.index(channel)]
-        result.channels = [replace(channel, pollutant=channel.pollutant or split_pollutant(name)[0])]
+        result.channels = [channel._replace(pollutant=channel.pollutant or split_pollutant(name)[0])]
         result.notes.append(f"The column {name} was taken for the values")
     elif len(channels) == 1 and of_kind(result.notes, wording.text_unused) and not trusted:
         # With a column of text beside it, this is more likely a long table with unusual names.

@@ -1,7 +1,7 @@
 """The parser that all layouts share: a table of measurements, batch by batch, to tallies."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -13,9 +13,9 @@ from tailcore.io import limits
 from tailcore.io.importing.cell_values import ValueReader, mark_of
 from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.eight_hours import Hours
-from tailcore.io.importing.flags import Flags
+from tailcore.io.importing.flags import Flags, code_columns
 from tailcore.io.importing.hour_means import hour_sums
-from tailcore.io.importing.layouts import UK_AIR
+from tailcore.io.importing.layouts import GENERIC, UK_AIR
 from tailcore.io.importing.measurements import (
     FLAGGED,
     MISSING_CODES,
@@ -26,14 +26,16 @@ from tailcore.io.importing.measurements import (
     Measurements,
     Series,
 )
+from tailcore.io.importing.peaks import COLUMN, Kind, PeakFinder, Values
 from tailcore.io.importing.roles import Recognised, column_named
 from tailcore.io.importing.station_lists import id_text, loose
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import EMPTY, END_HOUR, FIRST_HOUR, Tally, compact, merge, tally
 from tailcore.io.importing.times import Times
+from tailcore.io.importing.wording.tables import marked_numbers
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import parsing
-from tailcore.io.tabular.file_formats import Batch, Part
+from tailcore.io.tabular.file_formats import ROW, Batch, Part
 from tailcore.io.vocabulary import (
     DEFAULT_POLLUTANT,
     DESCRIBING,
@@ -42,12 +44,14 @@ from tailcore.io.vocabulary import (
     fold,
     frequency_of,
 )
-from tailcore.wording.importing_checks import marked_numbers
 
 T = TypeVar("T", Tally, PeriodSums)
 NO_VALUE = "empty"
 _ELSEWHERE, _NO_STATION, _OTHER_PERIOD, _UNWANTED = -1, -2, -3, -4
 _PERIOD = -1  # the place in a batch of the frequencies that follow from starts and ends
+_STATION, _VALUES = -4, -5  # the places of the stations and the values of stacked columns
+_FEWEST_STACKED, _MOST_STACKED_ROWS = 8, 3000  # longer columns are read faster one by one
+_CELLS_SHOWN = 12  # of the row of a high value
 _ROWS_AT_ONCE = 1 << 20  # of the channels of a wide table
 
 
@@ -57,6 +61,8 @@ class _Groups(NamedTuple):
     signature: object
     series: dict[int, Series]
     numbers: Ints
+    kinds: dict[Kind, list[int]]
+    """The codes of the series that are kept."""
 
 
 def _tidy(pile: list[T], combine: Callable[[list[T]], T]) -> None:
@@ -93,7 +99,7 @@ def _combined(encoded: list[tuple[Ints, list[str]]], rows: int) -> tuple[Ints, i
 
 
 class _Parser:
-    def __init__(self, found: Recognised, plan: Arrangement, options: ImportOptions) -> None:
+    def __init__(self, found: Recognised, plan: Arrangement, options: ImportOptions, previewed: bool) -> None:
         self.found, self.options, self.roles, self.plan = found, options, dict(found.roles), plan
         self.times = Times(found, plan.channels, options)
         values = [channel.column for channel in plan.channels]
@@ -108,7 +114,13 @@ class _Parser:
         self.details = {role: self.roles[role] for role in DESCRIBING if role in self.roles}
         self.labels = {*self.keys, *units, *flags, *self.details.values()}
         counts = [self.roles["n_obs"]] if "n_obs" in self.roles else []
-        self.columns = [*self.labels, *values, *self.times.columns, *counts]
+        self.coded_by = code_columns(found, plan, options)
+        coded = {column for columns in self.coded_by.values() for column in columns.values()}
+        self.labels |= coded
+        shown = list(range(min(len(table.names), _CELLS_SHOWN))) if previewed else []
+        self.peaks = PeakFinder(shown, table.sheet.numbered)
+        self.columns = [*self.labels, *values, *self.times.columns, *counts, *shown, ROW]
+        self.bundles = self._bundles()
         if "frequency" not in self.roles and self.times.usual_period:
             self.roles["frequency"] = _PERIOD
             self.keys.append(_PERIOD)
@@ -121,7 +133,7 @@ class _Parser:
         self.result.pollutants_asked = asked if found.layout.codes else {}
         self.index: dict[Series, int] = {}
         self.known: dict[tuple[object, ...], tuple[Series, bool]] = {}
-        self.latest = _Groups(None, {}, EMPTY.series)
+        self.latest = _Groups(None, {}, EMPTY.series, {})
         self.tallies: list[Tally] = []
         self.days: list[PeriodSums] = []
         self.hours: list[PeriodSums] = []
@@ -133,27 +145,86 @@ class _Parser:
             count += len(batch[self.columns[0]])
             limits.check_count(count * part[1], limits.MAX_ROWS, "rows")
             if len(batch[self.columns[0]]):
+                if count == len(batch[self.columns[0]]) and part[0] == 0:
+                    self.result.stamps = self.times.stamps(batch)
                 self._read_batch(batch)
         notes = self.found.table.sheet.notes + self.plan.notes + self.times.notes + self.numbers.notes
         for unclear in filter(None, (flags.unclear for flags in self.flags.values())):
             notes.append(f"Every value has the flag {clean(unclear[0])!r}, which was taken to mean valid")
+        self.result.peaks, self.result.spans = self.peaks.result()
+        self.result.rows_passed = self.found.table.sheet.rows_passed
+        self.result.options_used |= self._options_used()
         found = replace(self.result, series=list(self.index), tally=merge(self.tallies), notes=notes)
         return replace(
             found, days=merged(self.days), hours=merged(self.hours), by_hour=Hours.joined(self.by_hour)
         )
+
+    def _options_used(self) -> set[str]:
+        generic = self.found.layout is GENERIC
+        used = {
+            "valid": (generic and bool(self.flags)) or self.numbers.marks_used,
+            "decimal": self.numbers.decimal_used or self.options.decimal == "point",
+            "header_row": generic and not self.found.table.sheet.typed,
+            "headers": generic and "value" not in self.roles,
+        }
+        return {name for name, mattered in used.items() if mattered} | self.times.options_used
+
+    def _bundles(self) -> list[list[Channel]]:
+        """The channels, with those together that differ only in their station."""
+        apart = self.details or self.found.station_columns or not self.times.in_rows
+        bundles: dict[object, list[Channel]] = {}
+        for channel in self.plan.channels:
+            alike = (
+                channel.flag_column,
+                channel.unit_column,
+                channel.pollutant,
+                channel.unit,
+                channel.seconds,
+                channel.month,
+                channel.day,
+                *self.coded_by.get(channel.column, {}).values(),
+            )
+            bundles.setdefault(channel if apart else alike, []).append(channel)
+        return list(bundles.values())
+
+    def _stacked(self, batch: Batch, bundle: list[Channel]) -> Iterator[tuple[Batch, Channel]]:
+        """Many short columns as one long one. Rows of pollutants that are not wanted are dropped first."""
+        arrays = [batch[channel.column] for channel in bundle]
+        length = len(arrays[0])
+        one_type = all(array.type == arrays[0].type for array in arrays)
+        if len(bundle) < _FEWEST_STACKED or length > _MOST_STACKED_ROWS or not one_type:
+            yield from ((batch, channel) for channel in bundle)
+            return
+        dated = _dated(self.times.hours(batch, bundle[0]))
+        codes, groups = self._groups(batch, bundle[0], dated)
+        wanted = groups.numbers[codes] != _ELSEWHERE
+        rows = np.flatnonzero(wanted if dated is None else wanted | ~dated)
+        if not len(rows):
+            return
+        places = np.repeat(np.arange(len(bundle), dtype=np.int32), len(rows))
+        tiled = pa.array(np.tile(rows, len(bundle)))
+        values = {channel.column for channel in self.plan.channels}
+        stack = {c: column.take(tiled) for c, column in batch.items() if c not in values}
+        stack[_VALUES] = pa.concat_arrays(arrays).take(places * length + tiled.to_numpy())
+        stack[_STATION] = pa.DictionaryArray.from_arrays(places, [channel.station for channel in bundle])
+        stack[COLUMN] = pa.array(np.array([channel.column for channel in bundle])[places])
+        self.coded_by[_VALUES] = self.coded_by.get(bundle[0].column, {})
+        yield stack, bundle[0]._replace(column=_VALUES, station="")
 
     def _read_batch(self, batch: Batch) -> None:
         if _PERIOD in self.keys:
             batch[_PERIOD] = self.times.periods(batch)
         waiting: list[_Rows] = []
         count = 0
-        for channel in self.plan.channels:
-            if rows := self._channel(batch, channel):
+        for part, channel in (each for bundle in self.bundles for each in self._stacked(batch, bundle)):
+            if rows := self._channel(part, channel):
                 waiting.append(rows)
                 count += len(rows.columns["values"])
-            if waiting and (count > _ROWS_AT_ONCE or channel is self.plan.channels[-1]):
+            if count > _ROWS_AT_ONCE:
                 self._add(waiting)
                 waiting, count = [], 0
+        if waiting:
+            self._add(waiting)
         _tidy(self.tallies, merge)
         _tidy(self.days, merged)
         _tidy(self.hours, merged)
@@ -178,7 +249,11 @@ class _Parser:
     def _series(self, channel: Channel, row: dict[int, str]) -> Series:
         """The series to which a row with these labels belongs."""
         found, layout = self.found, self.found.layout
-        station, pollutant, unit = channel.station, channel.pollutant, channel.unit or layout.unit
+        station, pollutant, unit = (
+            row.get(_STATION, channel.station),
+            channel.pollutant,
+            channel.unit or layout.unit,
+        )
         frequency = self.plan.frequency or layout.frequency
         if found.station_columns:
             station = layout.station_id(tuple(id_text(row[column]) for column in found.station_columns))
@@ -199,6 +274,7 @@ class _Parser:
     def _groups(self, batch: Batch, channel: Channel, dated: Bools | None) -> tuple[Ints, _Groups]:
         """A code for each row's combination of labels, and what the codes of dated rows stand for."""
         columns = self.keys if channel.unit_column is None else [*self.keys, channel.unit_column]
+        columns = [*columns, _STATION] if _STATION in batch else columns
         encoded = [parsing.distinct(batch[column]) for column in columns]
         codes, size = _combined(encoded, len(batch[channel.column]))
         rows = np.arange(len(codes)) if dated is None else np.flatnonzero(dated)
@@ -214,19 +290,25 @@ class _Parser:
             picked,
         )
         if signature != self.latest.signature:
-            self.latest = _Groups(signature, {}, np.full(size, _ELSEWHERE))
+            self.latest = _Groups(signature, {}, np.full(size, _ELSEWHERE), {})
             spelled = ([labels[position] for position in positions] for positions, labels in picked)
-            for code, *labels in zip(used.tolist(), *spelled, strict=True):
-                if (key := (signature[0], *labels)) not in self.known:
-                    row = dict(zip(columns, labels, strict=True))
+            keys = {
+                code: (signature[0], *labels) for code, *labels in zip(used.tolist(), *spelled, strict=True)
+            }
+            for code, key in keys.items():
+                if key not in self.known:
+                    row = dict(zip(columns, key[1:], strict=True))
                     wanted = all(loose(row[column]) == cell for column, cell in self.where.items())
                     self.known[key] = self._series(channel, row), wanted
                     if wanted:
                         first = int(np.argmax(codes == code)) if self.details else 0
                         self._first_sight(self.known[key][0], batch, first)
+            for code, key in keys.items():  # only now is it known whether the default pollutant is there
                 series, wanted = self.known[key]
                 self.latest.series[code] = series
-                self.latest.numbers[code] = self._number_of(series) if wanted else _UNWANTED
+                self.latest.numbers[code] = number = self._number_of(series) if wanted else _UNWANTED
+                if number >= 0:
+                    self.latest.kinds.setdefault(series[1:], []).append(code)
         return codes, self.latest
 
     def _first_sight(self, series: Series, batch: Batch, row: int) -> None:
@@ -258,10 +340,8 @@ class _Parser:
 
     def _channel(self, batch: Batch, channel: Channel) -> _Rows | None:
         hours = self.times.hours(batch, channel)
-        dated = None
-        if hours.min() < FIRST_HOUR or hours.max() >= END_HOUR:
-            dated = (hours >= FIRST_HOUR) & (hours < END_HOUR)
-        codes, (_, groups, numbers) = self._groups(batch, channel, dated)
+        dated = _dated(hours)
+        codes, (_, groups, numbers, kinds) = self._groups(batch, channel, dated)
         if dated is None and np.all(numbers == _ELSEWHERE):
             return None
         values = self.numbers(batch[channel.column])
@@ -309,10 +389,26 @@ class _Parser:
         elif "n_obs" in self.roles:
             counts = parsing.read_each(batch[self.roles["n_obs"]], parsing.whole_number)
             columns["stated"] = np.where((counts > 0) & (counts < 10**6), counts, 0).astype(np.int64)
-        if not keep.all():
-            rows = np.flatnonzero(keep)
+        rows = np.flatnonzero(keep)
+        if len(rows) < len(keep):
             columns = {name: column.take(rows) for name, column in columns.items()}
+        self._follow_peaks(batch, channel, rows, _Rows(numbers, columns), kinds)
         return _Rows(numbers, columns)
+
+    def _follow_peaks(
+        self, batch: Batch, channel: Channel, rows: Ints, kept: _Rows, kinds: dict[Kind, list[int]]
+    ) -> None:
+        codes, hours, values = (kept.columns[name] for name in ("series", "hours", "values"))
+        for kind, own in kinds.items():
+            chosen = np.isin(codes, own) if len(kinds) > 1 else None
+            if years := self.options.years:
+                first, end = np.array([years[0] - 1970, years[1] - 1969], "M8[Y]").astype("M8[h]").astype(int)
+                within = (hours >= first) & (hours < end)
+                chosen = within if chosen is None else chosen & within
+            some = slice(None) if chosen is None else chosen
+            found = Values(kind, kept.numbers, rows[some], codes[some], hours[some], values[some])
+            if len(found.rows):
+                self.peaks.add(batch, channel.column, self.coded_by.get(channel.column, {}), found)
 
     def _count_unread(self, column: pa.Array, unread: Bools) -> None:
         if unread.any():
@@ -327,8 +423,17 @@ class _Parser:
 
     def _coded(self, values: Floats) -> Bools | None:
         if self.options.missing or (values <= max(MISSING_CODES)).any():
+            if self.options.missing and np.isin(values, self.options.missing).any():
+                self.result.options_used.add("missing")
             return np.isin(values, MISSING_CODES + self.options.missing)
         return None
+
+
+def _dated(hours: Ints) -> Bools | None:
+    """The rows that have a readable stamp, or None if all have."""
+    if hours.min() < FIRST_HOUR or hours.max() >= END_HOUR:
+        return (hours >= FIRST_HOUR) & (hours < END_HOUR)
+    return None
 
 
 def _cell(column: pa.Array, row: int) -> str:
@@ -336,7 +441,7 @@ def _cell(column: pa.Array, row: int) -> str:
 
 
 def read_measurements(
-    found: Recognised, plan: Arrangement, options: ImportOptions, part: Part
+    found: Recognised, plan: Arrangement, options: ImportOptions, part: Part, previewed: bool
 ) -> Measurements:
     """Stream one share of a table."""
-    return _Parser(found, plan, options).read(part)
+    return _Parser(found, plan, options, previewed).read(part)

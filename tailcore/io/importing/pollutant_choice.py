@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tailcore.io.importing.files import File
+from tailcore.io.importing.wording import tables as checks
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import (
     DEFAULT_POLLUTANT,
@@ -16,7 +17,6 @@ from tailcore.io.vocabulary import (
     pollutant_key,
     pollutant_of,
 )
-from tailcore.wording import importing_checks as checks
 from tailcore.wording.importing import kind_absent
 
 MOST_POLLUTANTS = 100

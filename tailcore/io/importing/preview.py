@@ -39,6 +39,7 @@ def preview(sheet: Sheet, found: Recognised | None, plan: Arrangement | None) ->
         header = numbers[len(table.titles)] if table.skip and table.has_header else None
         roles = {column: role for role, column in found.roles.items()}
         roles |= dict.fromkeys(found.station_columns, "station")
+        roles |= dict.fromkeys(found.stated_dates.columns if found.stated_dates else (), "date")
         if found.is_station_list:
             roles |= dict.fromkeys(further_of(found), "kept")
         if sheet.typed:

@@ -11,11 +11,11 @@ from tailcore.io.importing.measurements import MISSING_CODES, Measurements
 from tailcore.io.importing.parser import wanted_cells
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.importing.station_lists import loose
+from tailcore.io.importing.wording import tables as wording
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.tables import texts
 from tailcore.io.vocabulary import DESCRIBING, pollutants_in
-from tailcore.wording import importing_checks as wording
 
 DISAGREEMENT = 0.1  # of the larger value: more than rounding or a revision explains
 DISAGREEING_SHARE, FEWEST_DISAGREEING = 0.25, 5  # of the repeats, from which it is no accident
@@ -35,7 +35,7 @@ def _sample(
     """Some of the rows that were used, with all their repeats. "key" stands for the series and the time."""
     roles, values = found.roles, [channel.column for channel in plan.channels[:_MOST_COLUMNS]]
     labels = [*found.station_columns, *(roles[r] for r in ("pollutant", "unit", "frequency") if r in roles)]
-    times = [roles[role] for role in _TIME_ROLES if role in roles]
+    times = sorted({*found.time_columns, *(roles[role] for role in _TIME_ROLES if role in roles)})
     numbers, where = ValueReader(found, plan, options), wanted_cells(found, options)
     pollutants = {series.pollutant for series in read.series}
     stride = np.uint64(read.tally.rows.sum() // len(plan.channels) // _SAMPLE_ROWS + 1)
@@ -93,7 +93,7 @@ def _likely_role(found: Recognised, cells: list[str], station_assumed: bool) -> 
 def check_repeats(
     found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions, *, any_repeats: bool
 ) -> None:
-    """Ask what to do if the repeats are different series. With `any_repeats`, also if they agree."""
+    """Ask if the repeats are different series. With `any_repeats`, also if a column parts equal ones."""
     values = [channel.column for channel in plan.channels[:_MOST_COLUMNS]]
     taken = {c for channel in plan.channels for c in (channel.column, channel.flag_column)}
     details = [found.roles[role] for role in DESCRIBING if role in found.roles]
@@ -113,17 +113,17 @@ def check_repeats(
         # Words are likelier to name a series than numbers, which may be a second quantity.
         column = min(kinds or splitters, key=lambda c: parsing.is_number(rows[c].iloc[0]))
         name, cells = found.table.names[column], list(dict.fromkeys(rows[column]))
-        role = _likely_role(found, cells, plan.station_assumed and not plan.headed_by_stations)
+        role = _likely_role(found, cells, plan.station_assumed)
         choices = (role,) if role else tuple(f"{name}={cell}" for cell in cells[:50])
         raise OptionNeeded(wording.repeats_split(name, cells, role), "columns" if role else "where", choices)
-    if any_repeats:
+    if not disagree:
+        return
+    if any_repeats and not plan.headed_by_stations:
         raise found.ask("Its times repeat, but no column of stations was recognised.", "station")
     if not splitters:
         row, place = np.argwhere(differing.to_numpy())[0]
         example = rows[rows["key"] == differing.index[row]]
-        when = " ".join(
-            example[found.roles[role]].iloc[0] for role in _TIME_ROLES[:-1] if role in found.roles
-        )
+        when = " ".join(example[column].iloc[0] for column in found.time_columns)
         raise OptionNeeded(
             wording.repeats_disagree(when, example[values[place]].dropna().tolist()), "repeats"
         )

@@ -4,10 +4,14 @@ import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 from tailcore.errors import DataError
+from tailcore.io.date_format import date_format
 from tailcore.io.importing.headerless import headerless
 from tailcore.io.importing.layouts import AIRBASE, GENERIC, MEASUREMENTS, STATION_LISTS, Layout
+from tailcore.io.importing.stated_dates import StatedDates
+from tailcore.io.importing.wording.tables import column_needed, filled_down, no_header
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Sheet
@@ -17,9 +21,11 @@ from tailcore.io.vocabulary import (
     COLUMN_NAMES,
     DATE_PARTS,
     END_NAMES,
+    MONTH_NAMES,
     PERIOD_NAMES,
     POLLUTANTS,
     ROLES,
+    TIME_NAMES,
     clean,
     column_key,
     described_by,
@@ -28,8 +34,6 @@ from tailcore.io.vocabulary import (
     pollutant_of,
     without_unit,
 )
-from tailcore.wording.importing import column_needed
-from tailcore.wording.importing_checks import filled_down, no_header
 
 KNOWN_NAMES = COLUMN_NAMES.union(
     map(fold, POLLUTANTS),
@@ -50,19 +54,36 @@ class Recognised:
     station_columns: tuple[int, ...]
     is_station_list: bool
     ignored: frozenset[int] = frozenset()
+    flag_columns: tuple[int, ...] = ()
+    """Where the user named several."""
+    stated_dates: StatedDates | None = None
+
+    @property
+    def time_columns(self) -> list[int]:
+        """The columns that the stamps are read from."""
+        parts = ("date",) if "date" in self.roles else ("year", "month", "day")
+        columns = [self.roles[role] for role in (*parts, "time", "minute") if role in self.roles]
+        return sorted({*columns, *(self.stated_dates.columns if self.stated_dates else ())})
 
     def unused(self) -> list[int]:
         """The columns that have no role, and that the user has not left out."""
-        taken = {*self.roles.values(), *self.station_columns, *self.ignored}
+        taken = {
+            *self.roles.values(),
+            *self.station_columns,
+            *self.ignored,
+            *self.flag_columns,
+            *self.time_columns,
+        }
         return [column for column in range(len(self.table.names)) if column not in taken]
 
-    def ask(self, problem: str, role: str) -> OptionNeeded:
+    def ask(self, problem: str, role: str, hint: object = "") -> OptionNeeded:
         return OptionNeeded(
             column_needed(
                 problem,
                 role,
                 list(filter(None, self.table.names)),
                 role == "date" and not self.table.sheet.typed,
+                hint,
             ),
             "columns",
             ("station", "latitude", "longitude") if self.is_station_list else ("station", "date", "value"),
@@ -80,7 +101,7 @@ def mostly(sample: list[str], test: Callable[[str], object]) -> bool:
     for place, cell in enumerate(cells):
         if abs(lead) > len(cells) - place:  # the rest cannot change it
             break
-        if not math.isnan(parsing.number(cell)):
+        if parsing.is_number(cell) or not math.isnan(parsing.number(cell)):
             lead, filled = lead + (1 if test(cell) else -1), True
     return filled and lead >= 0
 
@@ -191,7 +212,7 @@ def _is_station_list(table: Table, roles: dict[str, int]) -> bool:
         return False
     if any(timestamps.is_date(name) for name in table.names) or _is_record(table, roles):
         return False
-    if not roles.keys() & {"date", "month"} and not any(key in timestamps.MONTH_NAMES for key in table.keys):
+    if not roles.keys() & {"date", "month"} and not any(key in MONTH_NAMES for key in table.keys):
         return True
     # The date may be the day on which each station opened.
     ids = table.sample(roles["station"]) if "station" in roles else ["", ""]
@@ -204,6 +225,54 @@ def column_named(table: Table, name: str) -> int | None:
         return table.names.index(clean(name))
     folded = [fold(header) for header in table.names]
     return folded.index(fold(name)) if fold(name) and fold(name) in folded else None
+
+
+def columns_named(table: Table, name: str) -> list[int]:
+    """All the columns of this name, in which a star may stand for any text."""
+    if (column := column_named(table, name)) is not None and "*" not in name:
+        return [other for other, header in enumerate(table.names) if header == table.names[column]]
+    if name and name in table.names:
+        return [table.names.index(name)]
+    return [column for column, header in enumerate(table.names) if "*" in name and fits(header, name)]
+
+
+def fits(header: str, pattern: str) -> bool:
+    """Only the star is special: brackets and question marks are common in headers."""
+    return fnmatchcase(header.casefold(), re.sub(r"[\[?]", r"[\g<0>]", pattern.casefold()))
+
+
+def _stated_dates(table: Table, roles: dict[str, int], options: ImportOptions) -> StatedDates | None:
+    """Where the user's pattern fits. Its columns then have no other role."""
+    named = "date" in roles and re.search(r"(?<!y)yymmdd", fold(table.names[roles["date"]]))
+    if options.date_format:
+        likeliest = [roles["date"]] if "date" in roles else []
+        starts = (
+            likeliest if likeliest and "date" in options.columns else [*likeliest, *range(len(table.names))]
+        )
+        if stated := StatedDates.find(table, date_format(options.date_format), starts):
+            for role in [role for role, column in roles.items() if column in stated.columns]:
+                del roles[role]
+            roles.update({"date": stated.columns[0]} if stated.columns else {})
+            return stated
+    return StatedDates.find(table, date_format("%y%m%d"), [roles["date"]]) if named else None
+
+
+def _without_measured_names(table: Table, options: ImportOptions) -> Table:
+    """Where the user has said that columns of numbers are stations, their names mean nothing else."""
+
+    def is_measured(column: int) -> bool:
+        cells = table.sample(column)
+        if table.keys[column] not in KNOWN_NAMES or not mostly(cells, parsing.is_number):
+            return False
+        if table.keys[column] in TIME_NAMES:
+            return not mostly(cells, timestamps.is_date) and any(
+                parsing.number(cell) % 1 > 0 for cell in cells
+            )
+        return len(set(cells)) > 1
+
+    if options.headers != "stations":
+        return table
+    return replace(table, names=["" if is_measured(c) else name for c, name in enumerate(table.names)])
 
 
 def _mapped(table: Table, options: ImportOptions) -> dict[str, int]:
@@ -245,10 +314,15 @@ def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = Fals
     known = KNOWN_NAMES.union(map(column_key, filter(None, options.columns.values())))
     table = Table.find(sheet, known) if station_list else Table.find_dated(sheet, known)
     table = _with_date_named(table, options.columns.get("date", ""))
-    wanted = {fold(name) for name in options.columns.values()} - {""}
+    wanted = {fold(name) for name in options.columns.values() if "*" not in name} - {""}
     # Earlier programs may name a column by its first cell, which was once taken for the header.
     by_first_cell = not wanted.isdisjoint(map(fold, table.names))
-    if not station_list and not options.header_row and not by_first_cell and (bare := headerless(sheet)):
+    if (
+        not station_list
+        and not options.header_row
+        and not by_first_cell
+        and (bare := headerless(sheet, options))
+    ):
         table = bare
         sheet.notes.append(no_header(table.names))
     if wanted and wanted.isdisjoint(map(fold, table.names)) and not station_list:
@@ -275,20 +349,29 @@ def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = Fals
 
 
 def _recognised(named: Table, options: ImportOptions, station_list: bool) -> Recognised:
-    ignored = frozenset(c for name in options.ignore if (c := column_named(named, name)) is not None)
-    table = replace(named, names=["" if c in ignored else name for c, name in enumerate(named.names)])
+    ignored = frozenset(column for name in options.ignore for column in columns_named(named, name))
+    flags = columns_named(named, options.columns.get("flag", ""))
+    apart = ignored.union(flags if len(flags) > 1 else ())
+    table = named
+    if apart:
+        table = replace(named, names=["" if c in apart else name for c, name in enumerate(named.names)])
     candidates = STATION_LISTS if station_list else MEASUREMENTS + STATION_LISTS
     layout = next((layout for layout in candidates if layout.matches(table)), GENERIC)
     off = {role for role, name in options.columns.items() if not name}
     roles = _mapped(table, options)
-    station_columns = []
+    roles |= {"flag": flags[0]} if len(flags) == 1 else {}
+    off |= {"flag"} if len(flags) > 1 else set()
+    off |= {"pollutant", "value"} - roles.keys() if options.headers == "pollutants" else set()
+    station_columns, stated = [], None
     if layout is GENERIC:
-        roles_by_name(table, roles, off)
+        roles_by_name(table if station_list else _without_measured_names(table, options), roles, off)
+        stated = None if station_list else _stated_dates(table, roles, options)
         if "station" not in roles and "name" in roles and "station" not in off:
             roles["station"] = roles["name"]
-        station_list = station_list or _is_station_list(table, roles)
+        if not stated or stated.columns:
+            station_list = station_list or _is_station_list(table, roles)
         if not station_list:
-            roles_by_content(table, roles, off, ignored)
+            roles_by_content(table, roles, off, apart.union(stated.columns if stated else ()))
         else:
             roles_by_content(table, roles, off | {"date", "time", "year", "unit"}, ignored)
     else:
@@ -299,8 +382,8 @@ def _recognised(named: Table, options: ImportOptions, station_list: bool) -> Rec
         for role, spellings in layout.columns.items():
             if role not in off and (column := table.position(*spellings.split())) is not None:
                 roles.setdefault(role, column)
+        stated = _stated_dates(table, roles, options) if "date" in roles else None
     if "station" in roles and not station_columns:
         station_columns = [roles["station"]]
-    return Recognised(
-        named if ignored else table, layout, roles, tuple(station_columns), station_list, ignored
-    )
+    several = tuple(flags) if len(flags) > 1 else ()
+    return Recognised(named, layout, roles, tuple(station_columns), station_list, ignored, several, stated)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
+from tailcore.io.importing.wording import tables as wording
 from tailcore.io.tabular.tables import texts
 from tailcore.io.vocabulary import (
     COLUMN_NAMES,
@@ -17,7 +18,6 @@ from tailcore.io.vocabulary import (
     fold,
     plain_name,
 )
-from tailcore.wording import importing_checks as wording
 
 MOST_FURTHER = 12  # columns; a table with more is an agency's register, and not the user's own choice
 _POINT = re.compile(r"(?:[A-Z]{2}/)?SPO?[-_.:]", re.IGNORECASE)

@@ -15,16 +15,19 @@ from tailcore.io.importing import titles
 from tailcore.io.importing.channels import Channel
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.roles import Recognised
+from tailcore.io.importing.stamp_order import MOST_STAMPS, Stamps
+from tailcore.io.importing.stated_dates import StatedReader, years_of
+from tailcore.io.importing.wording import tables as wording
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.timestamps import DAY, HOUR
-from tailcore.io.vocabulary import END_NAMES, START_NAMES, fold
-from tailcore.wording import importing_checks as wording
+from tailcore.io.vocabulary import END_NAMES, START_NAMES, clean
 
 # The longest period that counts as each frequency. A change of the clocks adds an hour.
 _LIMITS = np.array([0, 2, 22, 25, 27 * 24 - 1, 31 * 24 + 1]) * HOUR
 _FREQUENCIES = ("", "hourly", "other", "daily", "other", "monthly", "other")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _STRIDE = 97  # a prime, so that a sample of a batch meets every minute of a regular pattern
 
 
@@ -38,19 +41,63 @@ class Times:
         )
         names += ("minute",) if "time" in found.roles else ()
         self._roles = {role: found.roles[role] for role in names if role in found.roles}
-        self._in_headers = not self._roles.keys() & {"date", "year"}
+        self._in_headers = not self._roles.keys() & {"date", "year", "month"}
         self._headers = pa.array([self._table.names[channel.column] for channel in channels])
         self._dates = timestamps.Dates(self._scan, options.date_order, found.layout.date_order)
         self._batch: Batch | None = None
         self.columns = list(self._roles.values())
         self.notes: list[str] = []
         self._whole_days = any(channel.seconds for channel in channels)
-        self._short_years = "date" in self._roles and bool(
-            re.search(r"(?<!y)yymmdd", fold(self._table.names[self._roles["date"]]))
-        )
+        self._year: int | None = None
+        self._stated = self._stated_reader(options)
+        self._options = options
         self._minutes_met: set[int] = set()
         self.minutes: Ints | None = None
         """For the latest batch, each row's minute, once stamps have been met that differ in it."""
+
+    def _stated_reader(self, options: ImportOptions) -> StatedReader | None:
+        """Also finds the year, where no column has it."""
+        stated, roles, years = self._found.stated_dates, self._found.roles, None
+        yearless = not stated.form.has_year if stated else "month" in self._roles
+        if yearless and "year" not in roles:
+            years = years_of(self._table, options)
+            self._year = years.first
+            self.notes.append(years.note)
+        if stated is None:
+            return None
+        reader = StatedReader(stated, self._table, roles.get("year") if yearless else None, years)
+        self.columns += [column for column in reader.columns if column not in self.columns]
+        return reader
+
+    @property
+    def in_rows(self) -> bool:
+        """Whether all the values of a row have one stamp."""
+        return not self._in_headers
+
+    @property
+    def options_used(self) -> set[str]:
+        options, stated = self._options, self._found.stated_dates
+        used = {
+            "date_format": stated is not None and stated.form.pattern == options.date_format,
+            "date_order": self._dates.order_used == options.date_order,
+            "stamps": self._found.layout is GENERIC
+            and (self._stamps == "start" or ("_ending" in vars(self) and self._ending)),
+        }
+        return {name for name, mattered in used.items() if mattered}
+
+    def stamps(self, batch: Batch) -> Stamps | None:
+        """The batch's first stamps, unless they have been stated or can be read in one way only."""
+        if self._stated or "date" not in self._roles or self._found.layout is not GENERIC:
+            return None
+        column = parsing.plain(batch[self._roles["date"]])
+        if not parsing.is_text(column) and not pa.types.is_integer(column.type):
+            return None
+        if _ISO.match(str(column[len(column) // 2])) and timestamps.is_date(str(column[-1])):
+            return None
+        cells = pc.unique(column.drop_null())[:MOST_STAMPS].cast(pa.string())
+        ticks, rate = self._dates(cells)
+        with_hours = "time" not in self._roles and not self._whole_days
+        return Stamps([clean(cell) for cell in cells.to_pylist()], ticks // rate, with_hours)
 
     def _scan(self) -> Iterator[pa.Array]:
         return iter([self._headers]) if self._in_headers else self._table.scan([self._roles["date"]])
@@ -58,7 +105,10 @@ class Times:
     def hours(self, batch: Batch, channel: Channel) -> Ints:
         """Unreadable stamps give hours far outside any real date."""
         if self._in_headers:
-            seconds = timestamps.stamp(self._table.names[channel.column], self._dates.day_first)
+            name = self._table.names[channel.column]
+            seconds = (
+                self._stated.seconds(name) if self._stated else timestamps.stamp(name, self._dates.day_first)
+            )
             return np.full(len(batch[channel.column]), seconds // HOUR)
         if channel.month or channel.day is not None:
             return self._from_parts(batch, channel) // HOUR
@@ -108,12 +158,12 @@ class Times:
             return parsing.read_each(batch[self._roles[role]], read)
 
         return timestamps.from_parts(
-            part("year", None), part("month", channel.month), part("day", channel.day)
+            part("year", self._year), part("month", channel.month), part("day", channel.day)
         )
 
     def _ticks(self, batch: Batch) -> tuple[Ints, int]:
-        if self._short_years:
-            ticks, rate = parsing.read_each(batch[self._roles["date"]], timestamps.short_date, np.int64), 1
+        if self._stated:
+            ticks, rate = parsing.read_each(self._stated.cells(batch), self._stated.seconds, np.int64), 1
         elif "date" in self._roles:
             ticks, rate = self._dates(batch[self._roles["date"]])
         else:
@@ -140,6 +190,8 @@ class Times:
         if layout.ending or self._stamps == "end" or self._table.keys[column] in END_NAMES or titled:
             if "time" in self._roles:
                 return True
+            if self._found.stated_dates:
+                return self._found.stated_dates.form.has_hour
             starts = ((self._dates(chunk), chunk) for chunk in islice(self._scan(), 3))
             return any(
                 np.any(ticks[ticks > timestamps.BAD // 2] % (DAY * rate))
@@ -178,6 +230,9 @@ class Times:
         return bool(0 < opens % DAY <= HOUR and closes % DAY == 0 and len(np.unique(seconds % DAY)) >= 12)
 
     def _runs_to_24(self, column: int) -> bool:
+        if self._stated and "time" not in self._roles:
+            batch = next(self._table.batches(self._stated.columns))
+            return self._stated.has_hour_24(batch)
         for chunk in islice(self._table.scan([column]), 3):
             if "time" in self._roles:
                 times = set(map(timestamps.clock, parsing.distinct(chunk)[1]))

@@ -1,40 +1,45 @@
 """The columns of values in a table: one if it is long; one per hour, month, pollutant or station if wide."""
 
 import re
-from dataclasses import replace
+from itertools import filterfalse
 from pathlib import PurePosixPath
 
 from tailcore.errors import DataError
 from tailcore.io.importing import titles
 from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.file_names import pollutants_named
-from tailcore.io.importing.flags import find_flags
+from tailcore.io.importing.flags import find_flags, own_flags
 from tailcore.io.importing.layouts import AIRBASE, GENERIC, UK_AIR
-from tailcore.io.importing.named_columns import by_name
+from tailcore.io.importing.named_columns import PERIODS, by_name, named_columns
 from tailcore.io.importing.roles import Recognised
-from tailcore.io.options import ImportOptions
-from tailcore.io.tabular import timestamps
+from tailcore.io.importing.stamp_order import FEWEST_STAMPS, likely_formats
+from tailcore.io.importing.wording import tables as wording
+from tailcore.io.options import ImportOptions, OptionNeeded
+from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.headers import cell_of
+from tailcore.io.tabular.tables import texts
 from tailcore.io.vocabulary import (
     DESCRIBING,
+    MONTH_NAMES,
     find_unit,
     first_language,
     pollutants_in,
     split_pollutant,
 )
-from tailcore.wording import importing_checks as wording
+from tailcore.wording.importing import joined
 
+_LOOKED_AT, _MOST_DATE_COLUMNS, _SCANNED_ROWS = 8, 4, 5000
 _AIRBASE_NAME = re.compile(r"([A-Z]{2}\w{5})(\d{5})\d{5}([a-z]+\d*)", re.IGNORECASE)
 
 
 def _numbered(found: Recognised, pattern: str) -> dict[int, int]:
-    matches = (re.fullmatch(pattern, first_language(name), re.IGNORECASE) for name in found.table.names)
+    matches = map(re.compile(pattern, re.IGNORECASE).fullmatch, map(first_language, found.table.names))
     return {int(match[1]): column for column, match in enumerate(matches) if match}
 
 
 def _by_time(found: Recognised) -> Arrangement | None:
     """Columns headed by hours, days, months or dates."""
-    roles, names = found.roles, found.table.names
+    roles = found.roles
     flags = _numbered(found, r"(?:v|f|flag)[ _]?(\d\d?)")
     hours = _numbered(found, r"(?:h|hr|hour|hora)[ _]?(\d\d?)") or _numbered(found, r"(\d\d?):00(?::00)?")
     if not hours and "station" in roles:  # without a station column, bare numbers are station ids
@@ -46,17 +51,78 @@ def _by_time(found: Recognised) -> Arrangement | None:
     days = _numbered(found, r"(?:d|day|dia)[ _]?(\d\d?)")
     if len(days) >= 28 and {"year", "month"} <= roles.keys():
         return Arrangement([Channel(c, flags.get(day), day=day) for day, c in days.items()], "daily")
-    months = {
-        c: timestamps.MONTH_NAMES[key]
-        for c, key in enumerate(found.table.keys)
-        if key in timestamps.MONTH_NAMES
-    }
+    months = {c: MONTH_NAMES[key] for c, key in enumerate(found.table.keys) if key in MONTH_NAMES}
     if len(months) > 1 and "year" in roles and "month" not in roles:
         return Arrangement([Channel(c, month=month) for c, month in months.items()], "monthly")
     if not roles.keys() & {"date", "year"} and "station" in roles:
-        dated = [c for c, name in enumerate(names) if timestamps.is_date(name)]
-        return Arrangement([Channel(column) for column in dated]) if dated else None
+        return Arrangement([Channel(column) for column in dated]) if (dated := _dated(found)) else None
     return None
+
+
+def _dated(found: Recognised) -> list[int]:
+    """The columns that are headed by dates."""
+    is_date = found.stated_dates.form.read if found.stated_dates else timestamps.is_date
+    return [column for column, name in enumerate(found.table.names) if is_date(name)]
+
+
+def _by_stated_time(found: Recognised, kind: str) -> Arrangement:
+    """The columns of numbers in their order, as the user's "hours", "days" or "months"."""
+    channels, counts = named_columns(found, []), PERIODS[kind]
+    if len(channels) not in counts:
+        names = [found.table.names[channel.column] for channel in channels]
+        needed = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else f"{counts[0]}"
+        raise OptionNeeded(wording.too_few_columns(kind, needed, names), "ignore")
+    if kind == "hours":
+        _check_dates(found)
+        return Arrangement(
+            [c._replace(seconds=h * timestamps.HOUR) for h, c in enumerate(channels)], "hourly"
+        )
+    if kind == "days":
+        _check_dates(found, "year", "month")
+        return Arrangement([c._replace(day=day) for day, c in enumerate(channels, 1)], "daily")
+    _check_dates(found, "year")
+    return Arrangement([c._replace(month=month) for month, c in enumerate(channels, 1)], "monthly")
+
+
+def _check_dates(found: Recognised, *parts: str) -> None:
+    """Ask for the columns that say when, unless there are some. `parts` are the only ones that will do."""
+    roles = found.roles
+    for part in parts:
+        if part not in roles:
+            raise found.ask(f"No column of {part}s was recognised.", part)
+    if parts or "date" in roles or {"year", "month"} <= roles.keys() or {"month", "day"} <= roles.keys():
+        return
+    if (
+        sum(timestamps.is_stamp(found.table.names[column]) for column in _dated(found)) > 1
+        or found.stated_dates
+    ):
+        raise found.ask(
+            "Its columns are headed by dates, but no column of stations was recognised.", "station"
+        )
+    raise found.ask("No column of dates was recognised.", "date", _date_hint(found))
+
+
+def _date_hint(found: Recognised) -> object:
+    """The patterns under which some column, a few side by side, or the headers run in order."""
+    table = found.table
+    starts = range(min(len(table.names), _LOOKED_AT))
+    batch = next(table.batches(starts), {})
+    cells = [texts(column[:_SCANNED_ROWS]) for column in batch.values()]
+    for count in range(1, _MOST_DATE_COLUMNS + 1):
+        for start in range(len(cells) - count + 1):
+            rows = zip(*cells[start : start + count], strict=True)
+            stamps = list(dict.fromkeys(" ".join(row) for row in rows if all(row)))
+            if len(stamps) > 2 and (formats := likely_formats(stamps)):
+                # The next column may hold the hour.
+                longer = zip(*cells[start : start + count + 1], strict=True)
+                finer = list(dict.fromkeys(" ".join(row) for row in longer if all(row)))
+                if len(finer) > len(stamps) and (with_hours := likely_formats(finer)):
+                    stamps, formats = finer, with_hours
+                return wording.format_hint(formats, stamps[0])
+    headers = table.names[len(table.names) // 4 :]
+    formats = likely_formats(headers) if len(headers) >= FEWEST_STAMPS else []
+    months = wording.headers_hint("months") if "year" in found.roles and len(table.names) > 12 else ""
+    return joined(wording.format_hint(formats, headers[0]), months)
 
 
 def _unstated(found: Recognised, file_name: str, site: titles.Facts, result: Arrangement) -> tuple[str, str]:
@@ -88,7 +154,8 @@ def _unit_column(found: Recognised, channel: Channel) -> int | None:
     if channel.unit_column is not None:
         return channel.unit_column
     cells = found.table.sample(channel.column)[:30] if found.layout is GENERIC else ()
-    beside = any(cell[:1].isdigit() and cell[-1:] not in "012456789" and find_unit(cell) for cell in cells)
+    worded = filterfalse(parsing.is_number, cells)
+    beside = any(cell[:1].isdigit() and find_unit(cell) for cell in worded)
     return channel.column if beside else found.roles.get("unit")
 
 
@@ -96,12 +163,15 @@ def arrange(found: Recognised, options: ImportOptions, file_name: str) -> Arrang
     """Find the channels of a table of measurements."""
     table, roles = found.table, found.roles
     site = {} if "station" in roles else titles.of_file(table)
-    result = None if "value" in roles else _by_time(found)
+    result = None
+    if "value" not in roles and options.headers in PERIODS and found.layout is GENERIC:
+        result = _by_stated_time(found, options.headers)
+    elif "value" not in roles and (not options.headers or found.layout is not GENERIC):
+        result = _by_time(found)
     if result is not None and found.layout is UK_AIR and (name := titles.site_before_pollutant(table)):
         site.setdefault("name", name)
     if result is None:
-        if "date" not in roles and not {"year", "month"} <= roles.keys():
-            raise found.ask("No column of dates was recognised.", "date")
+        _check_dates(found)
         if "value" in roles:
             name = table.names[roles["value"]]
             result = Arrangement([Channel(roles["value"], pollutant=split_pollutant(name)[0])])
@@ -118,10 +188,14 @@ def arrange(found: Recognised, options: ImportOptions, file_name: str) -> Arrang
     flags, chosen = roles.get("flag"), "flag" in options.columns
     if found.layout is GENERIC and not chosen and all(c.flag_column is None for c in result.channels):
         flags = find_flags(found, [channel.column for channel in result.channels], result.notes)
+    if found.flag_columns:
+        pattern = options.columns["flag"]
+        result.channels = [
+            c._replace(flag_column=own_flags(found, c.column, pattern)) for c in result.channels
+        ]
     unit = find_unit(titles.text_of(table))
     result.channels = [
-        replace(
-            channel,
+        channel._replace(
             flag_column=flags
             if channel.flag_column is None or options.columns.get("flag") == ""
             else channel.flag_column,

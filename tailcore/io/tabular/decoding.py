@@ -10,10 +10,13 @@ from typing import IO
 
 import numpy as np
 
+from tailcore.arrays import Ints
 from tailcore.errors import DataError
 from tailcore.io import limits
 from tailcore.io.options import OptionNeeded
-from tailcore.wording import importing as wording
+from tailcore.io.tabular import wording
+from tailcore.io.tabular.encodings import likely_encodings
+from tailcore.wording.notes import of_kind
 
 FIRST_BLOCK, BLOCK = 1 << 19, 1 << 22
 _MARKS = (
@@ -27,7 +30,9 @@ _MARKS = (
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Western languages hardly ever put three accented letters in a row. Other scripts always do.
 _OTHER_SCRIPT = re.compile("[\udc80-\udc9f\udca1-\udcff][^\x00-\x7f\udca0]{2}")
-WINDOWS_NOTE = wording.encoding_assumed()
+# As ð, ý, þ, £, ¹ and the like, these bytes are rare in words. In Turkish and Polish they are common letters.
+_HARDLY_WESTERN = re.compile(rb"[A-Za-z][\xd0\xdd\xde\xf0\xfd\xfe\xb9\xbf]|[\xa3\xb3\xdd\xde][a-z\xe0-\xff]")
+_LOOKED_AT, _FEWEST_LINES = 100_000, 20  # characters and lines, to tell how cells are set apart
 
 
 def encoding_of(start: bytes, given: str | None) -> str:
@@ -40,7 +45,7 @@ def encoding_of(start: bytes, given: str | None) -> str:
     if start[::2].count(0) > len(start) / 4 > 4 * start[1::2].count(0):
         return "utf-16-be"
     if len(re.findall(rb"[\x00-\x08\x0e-\x1a]", start)) > 2 + len(start) / 25:
-        raise DataError("It is not a table. CSV, workbooks and Parquet are read, alone or in zip or gzip.")
+        raise DataError("It is not a table. CSV, workbooks, Parquet and NetCDF are read, zipped or not.")
     if given and codecs.lookup(given).name not in ("utf-8", "utf-8-sig"):
         try:  # one option serves a whole folder, in which other files may well be UTF-8
             if start.isascii() or not codecs.getincrementaldecoder("utf-8")().decode(start):
@@ -58,9 +63,11 @@ def _as_utf8(block: bytes, notes: list[str]) -> bytes:
     except UnicodeDecodeError:
         text = block.decode(errors="surrogateescape")
         if _OTHER_SCRIPT.search(text):
-            raise OptionNeeded(wording.encoding_unknown(), "encoding") from None
-        if WINDOWS_NOTE not in notes:
-            notes.append(WINDOWS_NOTE)
+            raise OptionNeeded(wording.encoding_unknown(likely_encodings(block)), "encoding") from None
+        if not of_kind(notes, wording.encoding_assumed):
+            likeliest = likely_encodings(block)[:1] if _HARDLY_WESTERN.search(block) else []
+            others = (guess for guess in likeliest if guess.encoding != "cp1252")
+            notes.append(wording.encoding_assumed(next(others, None)))
         return text.translate(_WINDOWS).encode()
     return block
 
@@ -117,11 +124,32 @@ def rows_of(text: str, delimiter: str) -> Iterator[tuple[list[str], int]]:
         raise DataError("A cell is far too long. Look for a quotation mark that is never closed.") from None
 
 
+def first_lines(text: str, most: int) -> list[str]:
+    """Those that are not empty; fewer where they are very long."""
+    lines: list[str] = []
+    for line in re.finditer(r"[^\r\n]+", text):
+        if len(lines) == most or (line.start() > _LOOKED_AT and len(lines) >= _FEWEST_LINES):
+            break
+        lines.append(line[0])
+    return lines
+
+
+def row_places(block: bytes, count: int, delimiter: str) -> tuple[Ints, int]:
+    """Where the `count` rows that are not empty stand among all the block's rows, and how many those are."""
+    breaks = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+    if breaks + (not block.endswith(b"\n")) == count:
+        return np.arange(count), count
+    filled = list(map(bool, block.splitlines()))
+    if sum(filled) != count:  # a cell has a line break of its own
+        filled = [bool(row) for row, _ in rows_of(block.decode(), delimiter)]
+    return np.resize(np.flatnonzero(filled), count), len(filled)
+
+
 def delimiter_of(text: str) -> str:
     """The separator that gives the most rows of equal length. Commas lose ties: they may be decimal."""
     if stated := re.match(r'\ufeff?"?sep=([,;\t|])', text, re.IGNORECASE):
         return stated[1]
-    lines = re.split(r"[\r\n]+", text, maxsplit=150)[:150]
+    lines = first_lines(text, 150)
     plain = [line for line in lines if line and not line.startswith("#")]  # comments have their own marks
     start = "\n".join((plain if len(plain) > 1 else lines)[:100])
 

@@ -1,21 +1,24 @@
-"""Text files, workbooks and Parquet files behind one interface: first rows, then batches of columns."""
+"""Text, workbooks, Parquet and NetCDF behind one interface: first rows, then batches of columns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import IO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from tailcore.errors import DataError
 from tailcore.io import limits
-from tailcore.io.tabular import decoding, spaced, workbooks
+from tailcore.io.tabular import decoding, netcdf, spaced, workbooks
+from tailcore.io.tabular.frames import frame_source
 from tailcore.io.tabular.sources import Source
-from tailcore.io.vocabulary import clean
+from tailcore.io.vocabulary import clean, clean_all
 
 HEAD_ROWS = 100
+_HEAD_CELLS, _FEWEST_HEAD_ROWS = 30_000, 20  # a very wide table shows its layout in fewer rows
 _FEWEST_LINES = 10  # to look at, however long they are
 BATCH_ROWS, BATCH_CELLS = 1 << 17, 1 << 23
 Batch = dict[int, pa.Array]
@@ -23,6 +26,8 @@ Batch = dict[int, pa.Array]
 Part = tuple[int, int]
 """Which share of a large file to read: (index, number of shares)."""
 WHOLE = (0, 1)
+ROW = -2
+"""A column that every sheet has: each row's number, as a spreadsheet would count it."""
 
 
 class Sheet(ABC):
@@ -33,9 +38,13 @@ class Sheet(ABC):
     row_numbers: list[int]
     """Of the rows in `head`, as a spreadsheet would count them."""
     notes: list[str]
-    delimiter = ""
+    delimiter = encoding = ""
     row_count = 0
     """How many rows there are, if the file says."""
+    rows_passed = 0
+    """Where `ROW` counts from the start of a share, how many rows the last one read had."""
+    numbered = True
+    """Whether `ROW` means anything to the user."""
     typed = False
     """Whether the first row is certainly the header, and columns have their own types."""
 
@@ -52,6 +61,15 @@ class Sheet(ABC):
 
 def _columns_of(rows: Sequence[Sequence[str]], columns: Sequence[int]) -> Batch:
     return {c: pa.array([row[c] if c < len(row) else "" for row in rows], pa.string()) for c in columns}
+
+
+def _head(rows: Iterable[tuple[list[str], int, int]]) -> Iterator[tuple[list[str], int, int]]:
+    cells = 0
+    for count, row in enumerate(islice(rows, HEAD_ROWS), 1):
+        yield row
+        cells += len(row[0])
+        if cells > _HEAD_CELLS and count >= _FEWEST_HEAD_ROWS:
+            return
 
 
 def _without_rule(rows: list[tuple[list[str], int, int]]) -> list[tuple[list[str], int, int]]:
@@ -86,17 +104,21 @@ class TextSheet(Sheet):
             for number, (row, end) in enumerate(self._rows(start[mark:]), 1)
             if any(map(clean, row)) and not row[0].lower().startswith(("sep=", "```"))
         )
-        first = _without_rule(list(islice(rows, HEAD_ROWS)))
-        self.head = [[clean(cell) for cell in row] for row, _, _ in first]
+        ruled = list(_head(rows))
+        first = _without_rule(ruled)
+        self.head = [clean_all(row) for row, _, _ in first]
+        numbers = {end: number for _, end, number in ruled}
+        self._rows_above = [0, *(numbers[end] for _, end, _ in first)]
         self.row_numbers = [number for _, _, number in first]
-        self._offsets = [len(start[:end].encode()) for end in (mark, *(end for _, end, _ in first))]
+        ends = (mark, *(end for _, end, _ in first))
+        self._offsets = list(ends) if start.isascii() else [len(start[:end].encode()) for end in ends]
         self._spaced_quotes = f'{self.delimiter} "' in start
         # A share starts at a line break, which must therefore be one byte and never inside a cell.
         self._divisible = (
             isinstance(source.origin, Path)
             and self.encoding == "utf-8"
             and "\n" in start
-            and not any("\n" in cell for row, _, _ in first for cell in row)
+            and not any("\n" in "".join(row) for row, _, _ in first)
         )
 
     def _rows(self, text: str) -> Iterator[tuple[list[str], int]]:
@@ -123,16 +145,21 @@ class TextSheet(Sheet):
             if shares > 1 and self._divisible:
                 size = self._line_start(stream, index + 1, shares) - self._line_start(stream, index, shares)
             above = 0 if index else self._offsets[skip]
+            passed = 0 if index else self._rows_above[skip]
+            real = [column for column in columns if column != ROW]
             for block in decoding.blocks(stream, self.encoding, self.notes, size):
                 if rows := block[above:]:
-                    yield from self._parse(rows, width, columns, labels)
+                    batch = self._parse(rows, width, real, labels)
+                    if ROW in columns:
+                        places, count = decoding.row_places(rows, len(batch[real[0]]), self.delimiter)
+                        batch[ROW] = pa.array(places + passed + 1)
+                        self.rows_passed = passed = passed + count
+                    yield batch
                 above = max(above - len(block), 0)
 
-    def _parse(
-        self, block: bytes, width: int, columns: Sequence[int], labels: Collection[int]
-    ) -> list[Batch]:
+    def _parse(self, block: bytes, width: int, columns: Sequence[int], labels: Collection[int]) -> Batch:
         if self._spacing:
-            return [_columns_of([row for row, _ in self._rows(block.decode()) if row], columns)]
+            return _columns_of([row for row, _ in self._rows(block.decode()) if row], columns)
         open_quote = decoding.quotes_in(block) % 2 == 1
         if not open_quote and not self._spaced_quotes:
             types = {
@@ -158,7 +185,8 @@ class TextSheet(Sheet):
                         include_columns=list(types),
                     ),
                 )
-                return [dict(zip(columns, batch.columns, strict=True)) for batch in table.to_batches()]
+                if batches := table.combine_chunks().to_batches():
+                    return dict(zip(columns, batches[0].columns, strict=True))
             except pa.ArrowInvalid:
                 pass  # rows of unequal length, which only the slower parser can pad
         rows = [row for row, _ in decoding.rows_of(block.decode(), self.delimiter) if row]
@@ -170,17 +198,18 @@ class TextSheet(Sheet):
                     f"The row {self.delimiter.join(row)[:80]!r} has more cells than the header's {width}. "
                     f"Put quotation marks around cells that contain {self.delimiter!r}."
                 )
-        return [_columns_of(rows, columns)]
+        return _columns_of(rows, columns)
 
 
 class ParquetSheet(Sheet):
     typed = True
 
-    def __init__(self, source: Source) -> None:
-        import pyarrow.parquet
+    def __init__(self, source: Source, *, numbered: bool = True) -> None:
+        import pyarrow.parquet as pq
 
+        self.numbered = numbered
         self.name, self.notes, self._content = source.name, [], source.whole()
-        file = pyarrow.parquet.ParquetFile(self._input())
+        file = pq.ParquetFile(self._input())
         self._metadata, self._names = file.metadata, file.schema_arrow.names
         self._nested = {c for c, kind in enumerate(file.schema_arrow.types) if pa.types.is_nested(kind)}
         limits.check_count(self._metadata.num_rows, limits.MAX_ROWS, "rows")
@@ -200,13 +229,13 @@ class ParquetSheet(Sheet):
     def batches(
         self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
     ) -> Iterator[Batch]:
-        import pyarrow.parquet
+        import pyarrow.parquet as pq
 
         (index, shares), count = part, self._metadata.num_row_groups
-        flat = {c: self._names[c] for c in columns if c not in self._nested}
+        flat = {c: self._names[c] for c in columns if c not in self._nested and c != ROW}
         rows = min(BATCH_ROWS, BATCH_CELLS // max(len(flat), 1))
         with self._input() as stream:
-            file = pyarrow.parquet.ParquetFile(
+            file = pq.ParquetFile(
                 stream,
                 metadata=self._metadata,
                 read_dictionary=[flat[c] for c in labels if c in flat],
@@ -214,10 +243,16 @@ class ParquetSheet(Sheet):
                 pre_buffer=False,
                 coerce_int96_timestamp_unit="ms",
             )
-            for group in range(count * index // shares, count * (index + 1) // shares):
+            groups = range(count * index // shares, count * (index + 1) // shares)
+            first = 2 + sum(self._metadata.row_group(group).num_rows for group in range(groups.start))
+            for group in groups:
                 for batch in file.iter_batches(rows, [group], list(flat.values()), use_threads=False):
                     batch.validate()
-                    yield {c: batch[flat[c]] if c in flat else pa.nulls(len(batch)) for c in columns}
+                    read = {c: batch[flat[c]] if c in flat else pa.nulls(len(batch)) for c in columns}
+                    if ROW in columns:
+                        read[ROW] = pa.array(np.arange(first, first + len(batch)))
+                    first += len(batch)
+                    yield read
 
 
 class WorkbookSheet(Sheet):
@@ -225,13 +260,15 @@ class WorkbookSheet(Sheet):
         rows = [(number, row) for number, row in rows if any(map(clean, row))]
         self.name, self.rows, self.notes = name, [row for _, row in rows], list(notes)
         self.head = [[clean(cell) for cell in row] for row in self.rows[:HEAD_ROWS]]
-        self.row_numbers = [number for number, _ in rows[:HEAD_ROWS]]
+        self._numbers = [number for number, _ in rows]
+        self.row_numbers = self._numbers[:HEAD_ROWS]
 
     def batches(
         self, skip: int, width: int, columns: Sequence[int], labels: Collection[int] = (), part: Part = WHOLE
     ) -> Iterator[Batch]:
         if part[0] == 0 and self.rows[skip:]:
-            yield _columns_of(self.rows[skip:], columns)
+            batch = _columns_of(self.rows[skip:], [column for column in columns if column != ROW])
+            yield batch | {ROW: pa.array(self._numbers[skip:])} if ROW in columns else batch
 
 
 def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
@@ -245,6 +282,12 @@ def open_sheets(source: Source, encoding: str | None = None) -> list[Sheet]:
         sheets = [
             WorkbookSheet(f"{source.name}/{title}" if len(found) > 1 else source.name, rows, notes)
             for title, rows in found.items()
+        ]
+    elif magic in netcdf.MAGIC:
+        tables = netcdf.read_netcdf(source).items()
+        sheets = [
+            ParquetSheet(frame_source(table, f"{source.name}/{title}"), numbered=False)
+            for title, table in tables
         ]
     else:
         sheets = [ParquetSheet(source) if magic == b"PAR1" else TextSheet(source, encoding)]

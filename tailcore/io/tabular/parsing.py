@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,8 @@ import pyarrow.compute as pc
 from tailcore.arrays import Floats, Ints
 from tailcore.errors import DataError
 from tailcore.io.options import OptionNeeded
+from tailcore.io.tabular.wording import decimal_unclear
 from tailcore.io.vocabulary import clean
-from tailcore.wording.importing import decimal_unclear
 
 UNREADABLE = math.inf
 """Stands for a cell that is neither a finite number nor a usual way of saying "missing" (NaN)."""
@@ -114,6 +114,7 @@ def number(cell: str, decimal_mark: Callable[[str], str] = lambda cell: ".") -> 
     return math.nan if cell.lower() in _MISSING_WORDS else UNREADABLE
 
 
+@lru_cache(maxsize=1 << 14)  # the first rows are looked at again and again
 def is_number(cell: str) -> bool:
     return math.isfinite(number(cell))
 
@@ -163,6 +164,8 @@ class Numbers:
     def __init__(self, scan: Callable[[], Iterable[pa.Array]], delimiter: str, decimal: str | None = None):
         self._scan, self._delimiter = scan, delimiter
         self._has_words = False
+        self.mark_needed = False
+        """Whether a cell could hold either thousands or decimals."""
         self._given = {"point": ".", "comma": ",", None: ""}[decimal]
 
     @cached_property
@@ -191,6 +194,7 @@ class Numbers:
         return "" if "," in unsure or (self._delimiter == ";" and whole) else "."
 
     def _mark_for(self, cell: str) -> str:
+        self.mark_needed = True
         if not self._mark:
             raise OptionNeeded(decimal_unclear(cell), "decimal")
         return self._mark

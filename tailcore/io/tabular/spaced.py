@@ -9,7 +9,8 @@ from statistics import median_low
 
 from tailcore.errors import DataError
 from tailcore.io.tabular import parsing
-from tailcore.wording.importing import cells_unplaced
+from tailcore.io.tabular.decoding import first_lines
+from tailcore.io.tabular.wording import cells_unplaced
 
 Span = tuple[int, int]
 _WORD = re.compile(r'"[^"]*"|\S+')
@@ -217,7 +218,7 @@ def _header(above: list[str], body: list[str], width: int) -> tuple[int, list[st
 
 def spacing_of(text: str, delimiter: str) -> Spacing | None:
     """How the text is spaced, or None if it is no such table. `delimiter` is the likeliest other one."""
-    lines = [line for line in re.split(r"[\r\n]+", text, maxsplit=_LINES)[:_LINES] if line.strip()]
+    lines = [line for line in first_lines(text, _LINES) if line.strip()]
     if len(lines) < 2 or max(map(len, lines)) > _LONGEST_LINE:
         return None
     last = lines[len(lines) // 2 :]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -17,8 +18,9 @@ from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import headers, parsing
 from tailcore.io.tabular.file_formats import HEAD_ROWS, WHOLE, Batch, Part, Sheet, open_sheets
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
+from tailcore.io.tabular.wording import no_such_row
 from tailcore.io.vocabulary import ROLES, clean, column_key, find_unit
-from tailcore.wording.importing import few, joined, no_such_row
+from tailcore.wording.importing import few, joined
 
 _STRAY_WORDS = 0.1  # words per number, up to which they are remarks in a column of numbers
 _FEWEST_NUMBERS = 3  # from here on, one word does not make a short column text
@@ -115,10 +117,15 @@ class Table:
         """A column's first cells."""
         if self.sheet.typed:
             return self._typed_samples.get(column, [])
-        cells = [row[column] if column < len(row) else "" for row in self.sheet.head[self.skip :]]
+        columns = self._first_cells
+        cells = list(columns[column]) if column < len(columns) else [""] * (len(self.sheet.head) - self.skip)
         for row in range(1, len(cells)) if column in self.filled_down else ():
             cells[row] = cells[row] or cells[row - 1]
         return cells
+
+    @cached_property
+    def _first_cells(self) -> list[tuple[str, ...]]:
+        return list(zip_longest(*self.sheet.head[self.skip :], fillvalue=""))
 
     @cached_property
     def _typed_samples(self) -> dict[int, list[str]]:

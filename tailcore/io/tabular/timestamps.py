@@ -1,5 +1,6 @@
 """Dates and times, as they are written, to hours since 1970 on the file's own clock."""
 
+import calendar
 import datetime as dt
 import math
 import re
@@ -13,11 +14,12 @@ import pyarrow.compute as pc
 
 from tailcore.arrays import Ints
 from tailcore.errors import DataError
+from tailcore.io.date_format import Moment
 from tailcore.io.limits import FIRST_YEAR, LAST_YEAR
 from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import parsing
-from tailcore.io.vocabulary import clean, fold
-from tailcore.wording.importing import date_order_unclear
+from tailcore.io.tabular.wording import date_order_unclear
+from tailcore.io.vocabulary import MONTH_NAMES, clean, fold
 
 HOUR, DAY = 3600, 86400
 BAD = -(2**61)
@@ -28,30 +30,15 @@ FIRST_SECOND, END_SECOND = (
     (dt.date(y, 1, 1).toordinal() - _EPOCH) * DAY for y in (FIRST_YEAR, LAST_YEAR + 1)
 )
 
-_MONTHS = (
-    "january janvier janv januar enero ene gennaio gen jan",
-    "february fevrier fevr fev februar febrero febbraio feb",
-    "march mars marz mrz marzo mar",
-    "april avril avr abril abr aprile apr",
-    "may mai mayo maggio mag",
-    "june juin juni junio giugno giu jun",
-    "july juillet juil juli julio luglio lug jul",
-    "august aout agosto ago aug",
-    "september septembre septiembre settembre set sept sep",
-    "october octobre oktober okt octubre ottobre ott oct",
-    "november novembre noviembre nov",
-    "december decembre dezember dez diciembre dicembre dic dec",
-)
-MONTH_NAMES = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
 _CLOCK = r"(\d\d?)(?:[:h](\d\d)?(?::(\d\d)(?:[.,]\d+)?)?|(?= ?[ap]m))(?: ?([ap])\.?m\.?)?"
 _ZONE = r"(?: ?(?:z|utc|gmt|[cmwe]es?[tz]|bst))?(?: ?[-+]\d\d?(?::?\d\d)?)?"
 _STAMP = re.compile(rf"(.*?)(?:(?:t|,? +|_){_CLOCK}{_ZONE})?")
-_DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(?:\d{4}|\d\d)(?!\d)")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)([-/. ])(\d\d?)\2(?:\d{4}|\d\d)(?!\d)")
 _DATE_WORDS = "|".join(sorted([*MONTH_NAMES, "utc", "gmt", "bst", "[cmwe]es?[tz]"], key=len, reverse=True))
 _MANY_CELLS = 1000
 
 
-def _plain(cell: str) -> str:
+def plain_stamp(cell: str) -> str:
     return unicodedata.normalize("NFKC", clean(cell)).strip("'\"# ").lower()
 
 
@@ -63,7 +50,7 @@ def _seconds(hour: str, minute: str | None, second: str | None, half: str | None
 
 def clock(cell: str) -> int:
     """Seconds after midnight, from 13:00, 1 PM, 13, 1300 or a spreadsheet's fraction of a day."""
-    text = _plain(cell)
+    text = plain_stamp(cell)
     if match := re.fullmatch(rf"(?:1899-12-3[01] )?{_CLOCK}{_ZONE}", text):
         return _seconds(*match.groups())
     if match := re.fullmatch(r"(?:([012]\d)([0-5]\d)|([1-9])([0-5]\d))(?: ?(?:utc|gmt|z))?", text):
@@ -117,7 +104,7 @@ def _date(text: str, day_first: Callable[[str], bool]) -> int:
 
 def stamp(cell: str, day_first: Callable[[str], bool]) -> int:
     """Seconds since 1970. A zone is ignored; `day_first` is asked about dates like 01/02/2024."""
-    text = _plain(cell)
+    text = plain_stamp(cell)
     if len(text) > 60:
         return BAD
     if math.isfinite(value := parsing.number(text)):
@@ -140,11 +127,14 @@ def is_stamp(cell: str) -> bool:
     return len(cell) > 5 and not parsing.is_number(cell) and is_date(cell)
 
 
-def short_date(cell: str) -> int:
-    """Seconds since 1970 of a date written YYMMDD, which may have lost its first zeros."""
-    if not re.fullmatch(r"[0-9]{3,6}", digits := clean(cell)):
-        return stamp(cell, lambda text: True)
-    return _from_number(int(digits) + (19_000_000 if int(digits) >= 690_000 else 20_000_000))
+def seconds_of(moment: Moment | None, year: int | None = None) -> int:
+    """Seconds since 1970 of what a pattern read. `year` stands in for one that it lacks."""
+    if moment is None or moment.seconds > DAY or not (year := moment.year or year):
+        return BAD
+    if moment.month == 1 and 31 < moment.day <= 365 + calendar.isleap(year):  # a day of the year
+        return max(_day(year, 1, 1) + (moment.day - 1) * DAY + moment.seconds, BAD)
+    day = _day(year, moment.month, moment.day)
+    return BAD if day == BAD else day + moment.seconds
 
 
 def month_number(cell: str) -> float:
@@ -178,7 +168,7 @@ class Dates:
         for column in self._scan():
             shown = {}
             for cell in parsing.distinct(_without_prose(parsing.plain(column)))[1]:
-                if match := _DAY_AND_MONTH.match(_plain(cell)):
+                if match := _DAY_AND_MONTH.match(plain_stamp(cell)):
                     first, second = int(match[1]), int(match[3])
                     usual = usual or ("dmy" if match[2] == "." else None)
                     if min(first, second) <= 12 < max(first, second) <= 31:
@@ -188,6 +178,11 @@ class Dates:
             if len(shown) == 1:
                 return next(iter(shown))
         return self._given or usual
+
+    @property
+    def order_used(self) -> str | None:
+        """The order of day and month, if any date has needed it."""
+        return self.__dict__.get("_order")
 
     def day_first(self, text: str) -> bool:
         if not self._order:

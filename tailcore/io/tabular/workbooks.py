@@ -10,9 +10,8 @@ from typing import IO, Any
 
 from tailcore.errors import DataError, LimitError
 from tailcore.io import limits
-from tailcore.io.tabular import calamine_process
+from tailcore.io.tabular import calamine_process, wording
 from tailcore.io.tabular.sources import Source
-from tailcore.wording import importing as wording
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 Numbered = list[tuple[int, list[str]]]

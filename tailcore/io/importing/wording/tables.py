@@ -116,7 +116,7 @@ def not_a_station(column: str, constant: str | None) -> Message:
         Option("ignore", (column,)),
         *as_ids,
         ". If every column is a station, ",
-        Option("columns", role="station"),
+        Option("headers", ("stations",)),
         ".",
     )
 
@@ -154,12 +154,6 @@ def repeats_disagree(when: str, values: Sequence[float]) -> Message:
         Option("repeats", ("highest",)),
         ". Otherwise put each series in a file of its own.",
     )
-
-
-@advising
-def codes_as_maxima(code: float, count: int) -> Message:
-    found = f"The value {code:g} is the highest {count:,} times, and far above all others. As it stands for "
-    return joined(found, "no value, ", Option("missing", (code,)), ".")
 
 
 @advising
@@ -236,3 +230,82 @@ def pollutant_left_out(name: str, problem: object) -> Message:
 @worded
 def statistic_unused(name: str, kept: Sequence[str]) -> str:
     return f"A daily statistic was given for {name}, but the pollutants kept are {few(kept, 12)}."
+
+
+@advising
+def flags_unclear(column: str, flags: Sequence[str]) -> Message:
+    return joined(
+        f"It is not clear which flags in the column {column} ({few(map(repr, flags))}) mark valid values. ",
+        "To list them, ",
+        Option("valid"),
+        ". To ignore the column, ",
+        Option("columns", role="flag"),
+        ".",
+    )
+
+
+@advising
+def column_needed(
+    problem: str, role: str, columns: Sequence[str], header_unsure: bool = False, hint: object = ""
+) -> Message:
+    option = Option("columns", (True,), role)
+    header = (" If those are not the columns' names, ", Option("header_row"), ".") if header_unsure else ()
+    return joined(problem, " To name it, ", option, f"; the columns are {few(columns, 12)}.", hint, *header)
+
+
+_EACH = {
+    "stations": "a station",
+    "pollutants": "a pollutant of its own",
+    "hours": "an hour of the day",
+    "days": "a day of the month",
+    "months": "a month",
+}
+
+
+def headers_hint(*kinds: str) -> Message:
+    hints = (
+        joined(f" If each column of numbers is {_EACH[k]}, ", Option("headers", (k,)), ".") for k in kinds
+    )
+    return joined(*hints)
+
+
+def format_hint(formats: Sequence[str], example: str = "") -> Message:
+    """`formats` are those under which the rows run in order."""
+    if formats:
+        lead = f" To read {example!r} as a date, " if example else " To read them as dates, "
+        return joined(lead, Option("date_format", tuple(formats)), ".")
+    return joined(" To say how dates are written, as in %d/%m/%Y %H:%M, ", Option("date_format"), ".")
+
+
+@advising
+def too_few_columns(kind: str, needed: str, names: Sequence[str]) -> Message:
+    found = f"A table of {kind} has {needed} columns of numbers, and this has {len(names)} ({few(names)}). "
+    return joined(found, "To leave some out, ", Option("ignore"), ".")
+
+
+@advising
+def pollutant_in_doubt(column: str, pollutant: str, others: Sequence[str]) -> Message:
+    return joined(
+        f"The column {column} mentions {pollutant}, but may hold something else. If it holds {pollutant}, ",
+        Option("columns", (column,), "value"),
+        ". To read another pollutant, ",
+        Option("pollutant", tuple(others)),
+        ".",
+    )
+
+
+@advising
+def series_unread(columns: Sequence[str]) -> Message:
+    found = f"Left out {few(columns, 20)}: no known pollutant has such a name. To read every column, "
+    return joined(found, Option("headers", ("pollutants",)))
+
+
+@worded
+def year_supplied(source: str) -> str:
+    return f"Its stamps have no year, so that is taken from {source}"
+
+
+@advising
+def year_needed() -> Message:
+    found = "Its stamps have no year, and neither has its name or title. Put the year in its name, or "
+    return joined(found, Option("years"), ", as in 2021-2021.")
