@@ -2,8 +2,8 @@
 
     python benchmarks/review.py [PART ...] [FOLDER ...] [--runs 40] [--seed 2000]
 
-`real`, `stand_ins`, `plans`, `faults` and `episodes` take every pollutant of the datasets in the FOLDERs,
-which need daily values. Seeds under 2000 were used for tuning.
+`real`, `stand_ins`, `plans`, `limits`, `faults` and `episodes` take every pollutant of the datasets in the
+FOLDERs, which need daily values. Seeds under 2000 were used for tuning.
 """
 
 import argparse

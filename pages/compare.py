@@ -26,7 +26,7 @@ from tailcore.plots.theme import Plot
 
 view = shell.begin("Compare", "Who shares their extremes more, and when?")
 view.need_pair()
-controls = st.container(horizontal=True)
+controls = st.container(horizontal=True, vertical_alignment="bottom")
 with controls:
     choice = comparison_choice.choose(view)
     settings, covariate = comparison_choice.settings_for(view, choice)

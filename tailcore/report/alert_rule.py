@@ -16,7 +16,7 @@ from tailcore.report.analysis import Analysis
 from tailcore.report.answer import Answer
 from tailcore.report.markup import Chart
 
-_MOST_BARS, _MOST_TICKS = 7, 6  # in half a page's width
+_MOST_BARS, _MOST_TICKS, _LONGEST_NAME = 7, 6, 22  # in half a page's width
 _CHART_HEIGHT = 195
 _USUAL_MAP_HEIGHT = 300  # once the sheet is filled; names are placed for this
 
@@ -48,7 +48,10 @@ def alert_rule(analysis: Analysis, choice: AlertRule) -> Answer:
     stations = answer.latest_by_station
     if (stations["observed"] > 0).any():
         charts.append(
-            Chart(stations_figure(answer, _MOST_BARS), words.highest_stations(stations, _MOST_BARS))
+            Chart(
+                stations_figure(answer, _MOST_BARS, longest=_LONGEST_NAME),
+                words.highest_stations(stations, _MOST_BARS),
+            )
         )
     elif stations["latitude"].notna().any():
         charts.append(Chart(status_map(answer, height=_USUAL_MAP_HEIGHT), words.NONE_ABOVE))
