@@ -1,4 +1,4 @@
-"""χ by distance and group over the whole period: a penalised logistic regression of the pairs' counts.
+"""χ by distance and group over a period: a penalised logistic regression of the pairs' counts.
 
 logit χ = a curve in log distance that all groups share + a smaller one for each group. Two pollutants
 at one station have a level of their own instead: they share a place's own air, as no two stations do.
@@ -60,7 +60,8 @@ class DistanceCurve:
     """`coefficients` are those of logit χ − logit `chance`.
 
     `fitted` is χ for each pair of the panel, and `sensitivity` (P, p) is how far one more joint extreme of
-    each would move the coefficients. With other pairs, they would vary by `overdispersion` times their
+    each would move the coefficients. `extremes` are each pair's single ones, and `residuals` its joint ones
+    beyond the curve. With other pairs, they would vary by `overdispersion` times their
     covariance.
     """
 
@@ -71,6 +72,8 @@ class DistanceCurve:
     coefficients: Coefficients
     fitted: Floats
     sensitivity: Floats
+    extremes: Floats
+    residuals: Floats
     converged: bool
     overdispersion: float
 
@@ -94,14 +97,14 @@ class DistanceCurve:
         return Estimate(chi, linear.influence, linear.least_variance)
 
 
-def fit_curve(panel: Panel, counts: Counts, level: float) -> DistanceCurve:
-    """Fit to the panel's counts by month."""
+def fit_curve(panel: Panel, counts: Counts, level: float, weights: Floats | float = 1.0) -> DistanceCurve:
+    """Fit to the panel's counts by month, with `weights` (P, months) on them."""
     apart, groups = panel.distance_km[panel.group != panel.same_station], panel.groups
     basis = LogDistance.over(apart if len(apart) else panel.distance_km)
     design = _design(basis, groups, panel.same_station, panel.group, panel.distance_km)
     penalty = np.r_[basis.penalty(*_SHARED), np.tile(basis.penalty(*_DEPARTURE)[:_GROUP_TERMS], groups)]
-    by_month = counts.one.astype(float)
-    one, both = by_month.sum(axis=1), counts.both.sum(axis=1, dtype=float)
+    one_by_month, both_by_month = counts.one * weights, counts.both * weights
+    one, both = one_by_month.sum(axis=1, dtype=float), both_by_month.sum(axis=1, dtype=float)
     overdispersion = float(1 + ratio(one @ one, one.sum()) / _MOST_TRIALS)
     penalty *= overdispersion
 
@@ -109,14 +112,12 @@ def fit_curve(panel: Panel, counts: Counts, level: float) -> DistanceCurve:
     shifted = _Offset(design, offset)
     solution = solve(shifted, response, np.zeros((1, len(penalty))), penalty)
     predictor = shifted.predict(solution.coef)
-    fitted, covariance = (
-        expit(predictor[0]),
-        inverse(shifted.gram(response.information(predictor))[0], penalty),
-    )
+    fitted = expit(predictor[0])
+    covariance = inverse(shifted.gram(response.information(predictor))[0], penalty)
     sensitivity = design @ covariance
     # Each pair is held against its own χ: how it differs from the curve is no doing of the months.
-    influence = (counts.both - by_month * ratio(both, one)[:, None]).T @ sensitivity
-    influence *= jackknife_factor(ratio(by_month.sum(axis=0), one.sum()))[:, None]
+    influence = (both_by_month - one_by_month * ratio(both, one)[:, None]).T @ sensitivity
+    influence *= jackknife_factor(ratio(one_by_month.sum(axis=0, dtype=float), one.sum()))[:, None]
     coefficients = Coefficients(solution.coef[0], influence, covariance)
     return DistanceCurve(
         basis,
@@ -126,6 +127,8 @@ def fit_curve(panel: Panel, counts: Counts, level: float) -> DistanceCurve:
         coefficients,
         fitted,
         sensitivity,
+        one,
+        both - one * fitted,
         bool(solution.converged[0]),
         overdispersion,
     )

@@ -1,20 +1,22 @@
-"""The model of χ: a curve by distance, plus effects of time and of the stations' columns.
+"""The model of χ: a curve by distance in the same months for every type, plus effects of time and of columns.
 
 χ = P(both pass the level | one does), counted as joint extremes over the mean of the two stations' own, on
 the steps when both report. Every curve, size and test of χ comes from this model.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import cached_property
 
 import numpy as np
 
-from tailcore.arrays import Bools, Floats, Ints, ratio, totals_by
+from tailcore.arrays import Bools, Floats, Ints
 from tailcore.chi import gaussian
 from tailcore.chi.distance_curve import DistanceCurve, fit_curve
 from tailcore.chi.fading import Fading, crossed
 from tailcore.chi.pair_effects import AcrossPairs, variance_per_extreme
 from tailcore.chi.panel import Panel, panel_of
+from tailcore.chi.standard import Standard, Standards
 from tailcore.chi.time_effects import WithinPairs
 from tailcore.chi.time_terms import Stated, TimeTerms, time_terms
 from tailcore.covariates.covariate import Covariate
@@ -34,6 +36,13 @@ For 0.95 they are 0.90, 0.81 and 0.66. The level alone finds the benchmarks' ste
 their trend by months eight times.
 """
 _MILDEST = 0.5  # below the median there are no extremes
+
+
+class Trend(Enum):
+    """The straight trend gives the overall rise or fall. Everything else lets the years bend."""
+
+    STRAIGHT = "straight"
+    BENDING = "bending"
 
 
 def chi_model(margins: Margins, settings: Settings) -> "ChiModel":
@@ -78,11 +87,21 @@ class ChiModel:
 
     @cached_property
     def curve(self) -> DistanceCurve:
+        """With each pair in its own months: what a single pair's count is held against."""
         return fit_curve(self.panel, self.counts, self.level)
+
+    @cached_property
+    def standards(self) -> Standards:
+        return Standards(self.selection, self.panel, self.counts, self.level)
+
+    @property
+    def standard(self) -> Standard:
+        """That of the main types, on which every curve and share is given."""
+        return self.standards.main
 
     @property
     def converged(self) -> bool:
-        return self.curve.converged
+        return self.standard.curve.converged
 
     @cached_property
     def station_covariates(self) -> tuple[list[Covariate], float]:
@@ -98,11 +117,20 @@ class ChiModel:
             self.selection, self.panel.first[pairs], self.panel.second[pairs], level, units=units
         )
 
-    def counted(self, pairs: Ints, level: float | None = None, months: Bools | None = None) -> Estimate:
-        """χ of these pairs of the panel together, counted in all or some `months`. NaN without extremes."""
-        counts, weights = self.count(pairs, level or self.level), self.panel.represents[pairs]
-        singles, joint = (count if months is None else count * months for count in (counts.one, counts.both))
-        one, both, trials = weights @ singles, weights @ joint, singles.sum(dtype=float)
+    def counted(
+        self, pairs: Ints, level: float | None = None, months: Bools | Floats | None = None
+    ) -> Estimate:
+        """χ of these pairs of the panel together, as counted. NaN without extremes.
+
+        `months` marks or weights the months, for all the pairs or for each.
+        """
+        counts = self.count(pairs, level or self.level)
+        singles, joint = counts.one, counts.both
+        if months is not None:
+            singles, joint = singles * months, joint * months
+        represents = self.panel.represents[pairs]
+        one, both = represents @ singles, represents @ joint
+        trials = singles.sum(dtype=float)
         if not trials:
             return Estimate(np.full(1, np.nan), np.zeros((len(one), 1)))
         chi = both.sum() / one.sum()
@@ -110,17 +138,42 @@ class ChiModel:
         smoothed = (chi * trials + 0.5) / (trials + 1)  # so that a count of 0 still has a variance
         return Estimate(np.array([chi]), influence[:, None], smoothed * (1 - smoothed) / trials)
 
-    def at(self, name: str, distance_km: Floats, year: Floats, stated: Stated) -> Estimate:
-        """χ at n distances and years. NaN stands for all the type's pairs, or for the whole period."""
+    def counted_in_same_months(self, pairs: Ints) -> Estimate:
+        return self.counted(pairs, months=self.standard.months.weights[pairs])
+
+    def share(self, name: str) -> Estimate:
+        """The near pairs' χ. Types that are compared get the same months and distances."""
+        if name in self.standard.types and len(self.standard.types) > 1:
+            return self.standard.share(self.panel.names.index(name))
+        return self.counted_in_same_months(self.panel.near(name))
+
+    def at(
+        self,
+        name: str,
+        distance_km: Floats,
+        year: Floats,
+        stated: Stated,
+        trend: Trend = Trend.BENDING,
+        standard: Standard | None = None,
+    ) -> Estimate:
+        """χ at n distances and years. NaN stands for all the type's pairs, or for the standard's months."""
+        curve = (standard or self.standard).curve
         group, pairs = self.panel.names.index(name), self.panel.of_type(name)
         if np.isnan(distance_km).all():
-            pooled = self.curve.mean(group, self.panel.distance_km[pairs], self.extremes[pairs] + 1e-9)
+            usual = curve.mean(group, self.panel.distance_km[pairs], self.extremes[pairs] + 1e-9)
         else:
-            pooled = self.curve.at(group, distance_km)
-        return pooled + self.effects(name, distance_km, year, stated)
+            usual = curve.at(group, distance_km)
+        return usual + self.effects(name, distance_km, year, stated, trend, standard)
 
     def effects(
-        self, name: str, distance_km: Floats, year: Floats, stated: Stated, minus: Stated | None = None
+        self,
+        name: str,
+        distance_km: Floats,
+        year: Floats,
+        stated: Stated,
+        trend: Trend = Trend.BENDING,
+        standard: Standard | None = None,
+        minus: Stated | None = None,
     ) -> Estimate:
         """What the year and the stated covariates add to the curve by distance; less what `minus` would."""
         pairs, total = self.panel.of_type(name), self.nothing(len(year))
@@ -129,11 +182,11 @@ class ChiModel:
             distance_km = np.full(len(year), np.average(roots, weights=self.extremes[pairs] + 1e-9) ** 2)
         in_time = any(binned.covariate.name in stated for binned in self.terms.binned)
         if in_time or not np.isnan(year).all():
-            design = self.within_pairs(name)
-            departure = self.terms.departure(design.usual, year, stated)
+            departure = self.departure(name, year, stated, trend, standard)
             if minus is not None:
-                departure -= self.terms.departure(design.usual, year, minus)
-            total += self.in_time(name).combined(crossed(departure, design.fading(distance_km)))
+                departure -= self.departure(name, year, minus, trend, standard)
+            fading = self.within_pairs(name, trend).fading(distance_km)
+            total += self.in_time(name, trend).combined(crossed(departure, fading))
         if any(covariate.name in stated for covariate in self.station_covariates[0]):
             across = self.across_pairs(name)
             gradient = across.gradient(distance_km, stated)
@@ -142,57 +195,59 @@ class ChiModel:
             total += across.coefficients.combined(gradient)
         return total
 
-    def near(self, name: str, year: Floats, stated: Stated) -> Estimate:
+    def near(self, name: str, year: Floats, stated: Stated, trend: Trend = Trend.BENDING) -> Estimate:
         """The near pairs' χ in each year, at the stated time covariates."""
-        departure = self.terms.departure(self.within_pairs(name).usual, year, stated)
-        return self.counted(self.panel.near(name)) + self.near_change(name, departure)
+        gradient = self.within_pairs(name, trend).near_gradient(self.departure(name, year, stated, trend))
+        return self.share(name) + self.in_time(name, trend).combined(gradient)
 
-    def near_change(self, name: str, departure: Floats, coefficients: Coefficients | None = None) -> Estimate:
-        """What a departure in the time terms adds to χ, as a mean over the near pairs."""
-        design = self.within_pairs(name)
-        steps = design.shared.sum(axis=1) * design.near
-        weights = steps[None] @ design.weights / steps.sum()
-        return (coefficients or self.in_time(name)).combined(crossed(departure, weights))
+    def departure(
+        self, name: str, year: Floats, stated: Stated, trend: Trend, standard: Standard | None = None
+    ) -> Floats:
+        """The time terms in each year, less their mean over the standard's months."""
+        design = self.within_pairs(name, trend)
+        weights = (standard or self.standard).months.weights[self.panel.near(name)]
+        return design.terms.departure(design.usual(weights), year, stated)
 
     def nothing(self, count: int) -> Estimate:
         return Estimate(np.zeros(count), np.zeros((len(self.selection.calendar), count)))
 
-    def levels(self, *, in_time: bool = False) -> list[float]:
-        """Those at which a difference is measured. Milder ones lend power to months and covariates.
+    def levels(self, *, in_time: bool = False, bends: bool = False) -> tuple[float, ...]:
+        """Those at which a difference is measured. Milder ones lend power to months, covariates and bends.
 
         By day, two pollutants borrow none: their link can be quite another in the tail than below it.
         """
-        by_covariate = in_time and bool(self.terms.binned) and not self.selection.pollutants
-        lent = by_covariate or self.selection.events == "months"
-        milder = [self.level**power for power in MILDER_POWERS] if lent else []
-        return [self.level, *(level for level in milder if level >= _MILDEST)]
+        thin = bends or (in_time and bool(self.terms.binned))
+        if self.selection.events == "days" and (self.selection.pollutants or not thin):
+            return (self.level,)
+        milder = (self.level**power for power in MILDER_POWERS)
+        return (self.level, *(level for level in milder if level >= _MILDEST))
 
-    @remembered(kept=32)
-    def within_pairs(self, name: str) -> WithinPairs:
+    @remembered(kept=64)
+    def within_pairs(self, name: str, trend: Trend) -> WithinPairs:
+        if trend is Trend.BENDING:
+            straight = self.within_pairs(name, Trend.STRAIGHT)
+            return replace(straight, terms=self.terms.bending(straight.reporting > 0))
         distance, reach = self.panel.distance_km[self.panel.of_type(name)], self.panel.reach_km[name]
-        fading, shared = Fading.over(distance, reach), self._by_unit(name, self.level).shared.astype(float)
-        months = len(self.selection.calendar)
-        return WithinPairs(self.terms, fading, fading(distance), shared, distance < reach, months)
+        fading = Fading.over(distance, reach)
+        shared = self._by_unit(name, self.level).shared.astype(float)
+        near = distance < reach
+        return WithinPairs(self.terms, fading, fading(distance), shared, near, self.selection.calendar)
 
-    @remembered(kept=32)
-    def in_time(self, name: str) -> Coefficients:
-        curve, levels = self.curve.fitted[self.panel.of_type(name)], self.levels(in_time=True)
-        correlation = gaussian.tetrachoric(curve, self.level)[:, None]
-        response = np.zeros(self.within_pairs(name).shared.shape)
-        for level in levels:
-            counts = self._by_unit(name, level)
-            net = counts.one * -gaussian.joint_per_single(correlation, level)
-            net += counts.both
-            net *= gaussian.joint_at_level(correlation, self.level, level)
-            response += net
-        scale = len(levels) * (1 - self.level)
-        return self.within_pairs(name).fit(response / scale, variance_per_extreme(curve) / scale)
+    def in_time(self, name: str, trend: Trend) -> Coefficients:
+        return self.in_time_at(name, trend, self.levels(in_time=True))
 
-    @remembered(kept=32)
-    def singles_in_time(self, name: str) -> Coefficients:
+    @remembered(kept=96)
+    def in_time_at(self, name: str, trend: Trend, levels: tuple[float, ...]) -> Coefficients:
+        chi = self.standard.curve.fitted[self.panel.of_type(name)]
+        variance = variance_per_extreme(chi) / (len(levels) * (1 - self.level))
+        return self.within_pairs(name, trend).fit(self._net_joint(name, levels), variance)
+
+    @remembered(kept=64)
+    def singles_in_time(self, name: str, trend: Trend) -> Coefficients:
         """The same for each station's own extremes, which sound margins leave level."""
         one = self._by_unit(name, self.level).one.astype(float)
-        return self.within_pairs(name).fit(one / (1 - self.level), np.full(len(one), 0.5 / (1 - self.level)))
+        variance = np.full(len(one), 0.5 / (1 - self.level))
+        return self.within_pairs(name, trend).fit(one / (1 - self.level), variance)
 
     @remembered(kept=32)
     def across_pairs(self, name: str) -> AcrossPairs:
@@ -204,23 +259,25 @@ class ChiModel:
             )
             for covariate in covariates
         }
-        distance, curve = panel.distance_km[pairs], self.curve
+        distance, curve = panel.distance_km[pairs], self.standard.curve
         fading = Fading.over(distance, reach)
         return AcrossPairs.fit(
             columns, distance, self.counts.of(pairs), curve.fitted[pairs], curve.basis, fading
         )
 
-    def residuals(self) -> Floats:
-        """Each pair's joint extremes beyond the curve by distance."""
-        one, both = (count.sum(axis=1, dtype=float) for count in (self.counts.one, self.counts.both))
-        return both - one * self.curve.fitted
-
-    def counted_by_year(self, names: tuple[str, ...]) -> tuple[Ints, Floats]:
-        """The years in which these types' near pairs have an extreme, and their counted χ in each."""
-        counts = self.counts.of(np.concatenate([self.panel.near(name) for name in names]))
-        years, year = np.unique(self.selection.calendar // 12, return_inverse=True)
-        one, both = (totals_by(year, count.sum(axis=0), len(years)) for count in (counts.one, counts.both))
-        return years[one > 0], ratio(both, one)[one > 0]
+    @remembered(kept=3)
+    def _net_joint(self, name: str, levels: tuple[float, ...]) -> Floats:
+        """Joint extremes net of single ones, (pairs, units), scaled so that their mean a step moves as χ."""
+        chi = self.standard.curve.fitted[self.panel.of_type(name)]
+        correlation = gaussian.tetrachoric(chi, self.level)[:, None]
+        total = np.zeros((len(chi), len(self.terms.time)))
+        for level in levels:
+            counts = self._by_unit(name, level)
+            net = counts.one * -gaussian.joint_per_single(correlation, level)
+            net += counts.both
+            net *= gaussian.joint_at_level(correlation, self.level, level)
+            total += net
+        return total / (len(levels) * (1 - self.level))
 
     def _by_unit(self, name: str, level: float) -> Counts:
         return self.count(self.panel.of_type(name), level, self.terms.units)

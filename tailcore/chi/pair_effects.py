@@ -1,6 +1,10 @@
-"""How one group's χ follows the stations' own columns at equal distances: least squares across its pairs."""
+"""How one group's χ follows the stations' own columns at equal distances: least squares across its pairs.
+
+Each month has its own curve by distance, so pairs are compared in the same months only.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +28,7 @@ class AcrossPairs:
     by_distance
         The regression of the columns on the first functions of the `basis`: what is usual at a distance.
     information
-        On the columns, beyond what distance explains.
+        On the columns, beyond what distance and the month explain.
     sensitivity, residuals
         How far one more joint extreme of each pair would move the coefficients, (P, p), and how many it has
         beyond the fit.
@@ -52,18 +56,29 @@ class AcrossPairs:
         """From the pairs' counts by month, and the `curve` by distance at each."""
         one, both = counts.one.sum(axis=1, dtype=float), counts.both.sum(axis=1, dtype=float)
         held = basis(distance_km)[:, : len(one) // _PAIRS_A_TERM + 2]
-        projection = np.linalg.pinv(held.T * one @ held, rcond=1e-10, hermitian=True) @ held.T * one
         given = np.hstack(list(columns.values()))
-        by_distance = projection @ given
+        by_distance = np.linalg.pinv(held.T * one @ held, rcond=1e-10, hermitian=True) @ held.T * one @ given
         design = crossed(given - held @ by_distance, fading(distance_km))
-        design -= held @ (projection @ design)
-        information = design.T * one @ design
-        sensitivity = design @ fading.inverse(information, len(one))
 
-        excess = both - one * curve
-        coef = excess @ sensitivity
-        residuals = excess - one * (held @ (projection @ ratio(excess, one)) + design @ coef)
-        influence = (counts.both - counts.one * ratio(both, one)[:, None]).T @ sensitivity
+        # Weights go by who reports, since a pair's own extremes in a month are part of what is compared.
+        expected = counts.shared * (one.sum() / counts.shared.sum(dtype=float))
+        months = _MonthlyCurves(held, expected.astype(float))
+        usual = months.of_columns(design)
+        information = design.T * months.totals @ design - np.einsum(
+            "mkp,mkq->pq", months.cross_products(design), usual
+        )
+        inverse = fading.inverse(information, len(one))
+
+        def scores(by_month: Floats) -> Floats:
+            """Σ over pairs of the values (P, months) times the design less its month's curve."""
+            return by_month.T @ design - np.einsum("mk,mkp->mp", by_month.T @ held, usual)
+
+        excess = counts.both - counts.one * curve[:, None]
+        coef = scores(excess).sum(axis=0) @ inverse
+        influence = scores(counts.both - counts.one * ratio(both, one)[:, None]) @ inverse
+        unexplained = excess - months.weights * (design @ coef)[:, None]
+        residuals = unexplained.sum(axis=1) - months.fitted_totals(months.of_values(unexplained))[:, 0]
+        sensitivity = (design - ratio(months.fitted_totals(usual), months.totals[:, None])) @ inverse
         covariance = sensitivity.T * (one * variance_per_extreme(curve)) @ sensitivity
         coefficients = Coefficients(coef, influence, covariance)
         pooled = fading.pooled(information)
@@ -80,6 +95,40 @@ class AcrossPairs:
 
     def gradient(self, distance_km: Floats, stated: Stated) -> Floats:
         return crossed(self.departure(distance_km, stated), self.fading(distance_km))
+
+
+@dataclass(frozen=True, eq=False)
+class _MonthlyCurves:
+    """For each month, a least squares curve in the distance terms `held` (P, k), by `weights` (P, months)."""
+
+    held: Floats
+    weights: Floats
+
+    @cached_property
+    def totals(self) -> Floats:
+        return self.weights.sum(axis=1)
+
+    def cross_products(self, columns: Floats) -> Floats:
+        """(months, k, p) for columns (P, p)."""
+        products = self.weights.T @ crossed(self.held, columns)
+        return products.reshape(-1, self.held.shape[1], columns.shape[1])
+
+    def of_columns(self, columns: Floats) -> Floats:
+        """The curves' coefficients (months, k, p) for columns (P, p) that are the same in every month."""
+        return self._inverse @ self.cross_products(columns)
+
+    def of_values(self, totals: Floats) -> Floats:
+        """The curves' coefficients (months, k, 1) for the rates `totals` / `weights`."""
+        return self._inverse @ (totals.T @ self.held)[:, :, None]
+
+    def fitted_totals(self, coef: Floats) -> Floats:
+        """Each pair's weighted sum over the months of the curves with these coefficients, (P, p)."""
+        by_pair = (self.weights @ coef.reshape(len(coef), -1)).reshape(-1, *coef.shape[1:])
+        return np.einsum("nk,nkp->np", self.held, by_pair)
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        return np.linalg.pinv(self.cross_products(self.held), rcond=1e-10, hermitian=True)
 
 
 def variance_per_extreme(chi: Floats) -> Floats:

@@ -22,7 +22,8 @@ _FAR_WEIGHT = 0.02
 class WithinPairs:
     """The design for P pairs, with the `weights` of the knots of the `fading` at each one's distance.
 
-    `shared` (P, units) counts the steps on which both stations report, and `months` is the calendar's length.
+    `shared` (P, units) counts the steps on which both stations report, and `calendar` has the months.
+    There is a coefficient for each of the terms at each knot.
     """
 
     terms: TimeTerms
@@ -30,51 +31,76 @@ class WithinPairs:
     weights: Floats
     shared: Floats
     near: Bools
-    months: int
+    calendar: Ints
 
     @cached_property
-    def usual(self) -> Floats:
-        """The terms' mean over the near pairs' rows."""
-        reporting = self.shared[self.near].sum(axis=0)
-        return reporting @ self.terms.columns / reporting.sum()
+    def reporting(self) -> Floats:
+        """The near pairs' steps in each unit."""
+        return self.shared[self.near].sum(axis=0)
+
+    @cached_property
+    def years(self) -> Ints:
+        """Those in which near pairs report."""
+        return np.unique(self.terms.time[self.reporting > 0].astype(int))
+
+    def usual(self, month_weights: Floats) -> Floats:
+        """The terms' mean over the near pairs' steps, with these weights (near pairs, months)."""
+        steps = (self.shared[self.near] * month_weights[:, self.terms.units.month]).sum(axis=0)
+        if not steps.any():
+            steps = self.reporting
+        return steps @ self.terms.columns / steps.sum()
+
+    def near_gradient(self, departure: Floats) -> Floats:
+        """The weights on the coefficients that give a departure's mean effect on the near pairs."""
+        steps = self._steps * self.near
+        return crossed(departure, steps[None] @ self.weights / steps.sum())
 
     def fit(self, response: Floats, variance: Floats) -> Coefficients:
         """From totals (P, units) whose mean a step is χ, and whose `variance` a step is given by pair."""
-        columns, months = self._columns, self.terms.units.month
-        weighted, rates = self.weights * self._by_pair[:, None], ratio(response.sum(axis=1), self._steps)
+        columns = self._columns
+        weighted = self.weights * self._pair_weights[:, None]
+        rates = ratio(response.sum(axis=1), self._steps)
         centred = response.T @ weighted - self.shared.T @ (weighted * rates[:, None])
         coef = self._inverse @ (columns.T @ centred).ravel()
+
         slopes = self.weights @ coef.reshape(columns.shape[1], -1).T
         intercepts = rates - np.vecdot(slopes, self._pair_means)
         fitted = np.column_stack([slopes, intercepts]) @ np.column_stack([columns, np.ones(len(columns))]).T
         fitted *= self.shared
         residuals = np.subtract(response, fitted, out=fitted).T
+
         scores = crossed(columns, residuals @ weighted) - residuals @ crossed(self._pair_means, weighted)
-        influence = totals_by(months, scores, self.months) @ self._inverse * self._jackknife[:, None]
-        spread = self._information(variance * self._by_pair**2)
+        influence = self._by_month(scores) @ self._inverse * self._jackknife[:, None]
+        spread = self._information(variance * self._pair_weights**2)
         return Coefficients(coef, influence, self._inverse @ spread @ self._inverse)
 
-    def by_year(self, influence: Floats, calendar: Ints) -> Floats:
-        """Each whole year's influence on a slow change, over the root of 1 − its leverage."""
-        year = calendar // 12 - calendar[0] // 12
-        of_unit, years, reporting = (
-            year[self.terms.units.month],
-            int(year[-1]) + 1,
-            self.shared[self.near].sum(axis=0),
-        )
-        weights = totals_by(of_unit, reporting, years)
-        means = ratio(totals_by(of_unit, self.terms.slow * reporting[:, None], years), weights[:, None])
-        return totals_by(year, influence, years) * np.sqrt(jackknife_factor(leverage(weights, means)))
+    def by_year(self, influence: Floats) -> Floats:
+        """From (months, n), each whole year's influence on a slow change, over √(1 − its leverage)."""
+        year = self.calendar // 12 - self.calendar[0] // 12
+        return totals_by(year, influence, int(year[-1]) + 1) * self._year_factors[:, None]
 
     def separates(self, contrast: Floats) -> bool:
-        return estimable(self.fading.pooled(self._information(self.near * 1.0)), contrast)
+        """Whether the near pairs show this contrast of the terms, apart from the other terms."""
+        return estimable(self._near_information, contrast)
+
+    @cached_property
+    def _near_information(self) -> Floats:
+        return self.fading.pooled(self._information(self.near.astype(float)))
+
+    @cached_property
+    def _year_factors(self) -> Floats:
+        year = self.calendar // 12 - self.calendar[0] // 12
+        year_of_unit, years = year[self.terms.units.month], int(year[-1]) + 1
+        steps = totals_by(year_of_unit, self.reporting, years)
+        totals = totals_by(year_of_unit, self.terms.slow * self.reporting[:, None], years)
+        return np.sqrt(jackknife_factor(leverage(steps, ratio(totals, steps[:, None]))))
 
     @cached_property
     def _columns(self) -> Floats:
-        return self.terms.columns - self.usual
+        return self.terms.columns - self.reporting @ self.terms.columns / self.reporting.sum()
 
     @cached_property
-    def _by_pair(self) -> Floats:
+    def _pair_weights(self) -> Floats:
         return np.where(self.near, 1.0, _FAR_WEIGHT)
 
     @cached_property
@@ -87,19 +113,20 @@ class WithinPairs:
 
     @cached_property
     def _inverse(self) -> Floats:
-        return self.fading.inverse(self._information(self._by_pair), len(self.shared) / _FAR_WEIGHT)
+        return self.fading.inverse(self._information(self._pair_weights), len(self.shared) / _FAR_WEIGHT)
 
     @cached_property
     def _jackknife(self) -> Floats:
-        by_unit = leverage(self.shared[self.near].sum(axis=0), self._columns)
-        return jackknife_factor(totals_by(self.terms.units.month, by_unit, self.months))
+        return jackknife_factor(self._by_month(leverage(self.reporting, self._columns)))
+
+    def _by_month(self, by_unit: Floats) -> Floats:
+        return totals_by(self.terms.units.month, by_unit, len(self.calendar))
 
     def _information(self, by_pair: Floats) -> Floats:
         """Σ by_pair × shared × z zᵀ, where z is the terms less the pair's mean of them, at each knot."""
         terms, knots = self._columns.shape[1], self.weights.shape[1]
         by_unit = self.shared.T @ crossed(self.weights * by_pair[:, None], self.weights)
-        whole = (crossed(self._columns, self._columns).T @ by_unit).reshape(terms, terms, knots, knots)
+        products = (crossed(self._columns, self._columns).T @ by_unit).reshape(terms, terms, knots, knots)
+        uncentred = products.transpose(0, 2, 1, 3).reshape(terms * knots, -1)
         means = crossed(self._pair_means, self.weights)
-        return (
-            whole.transpose(0, 2, 1, 3).reshape(terms * knots, -1) - means.T * (by_pair * self._steps) @ means
-        )
+        return uncentred - means.T * (by_pair * self._steps) @ means

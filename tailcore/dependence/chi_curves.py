@@ -1,7 +1,8 @@
 """The model of χ, on the cells of a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -11,16 +12,19 @@ from scipy.special import ndtr
 
 from tailcore.arrays import Floats, ratio
 from tailcore.checks import check_choice
-from tailcore.chi.contrasts import weighted_mean
+from tailcore.chi.contrasts import held_still, weighted_mean
+from tailcore.chi.model import Trend
 from tailcore.chi.suite import compared
 from tailcore.chi.time_terms import Stated
-from tailcore.covariates.covariate import Covariate
+from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.cells.distance_bands import distance_bands
 from tailcore.dependence.curves import Curves
 from tailcore.errors import FitError
 from tailcore.inference.estimate import TAIL, Estimate
 from tailcore.pairing.selection import NEAREST_STEPS
 from tailcore.tail.bands import BANDS
+from tailcore.wording.dependence import never_together
+from tailcore.wording.notes import Note
 
 
 class ChiScale(NamedTuple):
@@ -53,19 +57,46 @@ class ChiCurves(Curves):
         return import_module("tailcore.plots.fits").curves_plot(self.in_100, kind)
 
     def near_by_year(self, names: Sequence[str]) -> pd.DataFrame:
-        """``year, estimate, lower, upper, counted`` for these types' near pairs together."""
-        model, years = self.suite.model, np.arange(self.suite.years[0], self.suite.years[1] + 1)
-        weights = np.array([model.extremes[model.panel.near(name)].sum() for name in names])
-        chi = weighted_mean([model.near(name, years.astype(float), {}) for name in names], weights)
-        estimate, lower, upper = self.out_of * np.vstack(
-            [chi.value.clip(0, 1), self.suite.limits(chi, in_time=True)]
+        """These types' near pairs together, a row for each ``year`` from their first to their last.
+
+        ``estimate, lower, upper`` are the fitted curve's, and ``straight`` is the straight trend.
+        ``counted, counted_lower, counted_upper`` are from the year's own extremes.
+        """
+        model, suite = self.suite.model, self.suite
+        seen = np.concatenate([model.within_pairs(name, Trend.BENDING).years for name in names])
+        years = np.arange(seen.min(), seen.max() + 1)
+        fits = [self._bent(name, partial(model.near, name, years.astype(float), {})) for name in names]
+        weights = self._near_weights(names)
+        free = weighted_mean([fit for _, fit in fits], weights)
+        shown = weighted_mean([value for value, _ in fits], weights)
+        held = held_still(model)
+        straight = [model.near(name, years.astype(float), held, Trend.STRAIGHT) for name in names]
+
+        estimate, lower, upper = _holding(shown.clip(0, 1), suite.limits(free, slow=True))
+        counted, counted_lower, counted_upper = suite.counted_by_year(names, years)
+        shares = pd.DataFrame(
+            {
+                "estimate": estimate,
+                "lower": lower,
+                "upper": upper,
+                "counted": counted,
+                "counted_lower": counted_lower,
+                "counted_upper": counted_upper,
+                "straight": weighted_mean(straight, weights).value.clip(0, 1),
+            },
+            index=pd.Index(years, name="year"),
         )
-        counted = (
-            pd.Series(*model.counted_by_year(tuple(names))[::-1]).reindex(years).to_numpy() * self.out_of
-        )
-        return pd.DataFrame(
-            {"year": years, "estimate": estimate, "lower": lower, "upper": upper, "counted": counted}
-        )
+        shares.loc[~np.isin(years, seen), ["estimate", "lower", "upper"]] = np.nan
+        return (self.out_of * shares).reset_index()
+
+    def near_by_value(self, names: Sequence[str], covariate: Covariate) -> pd.DataFrame:
+        """``value, estimate, lower, upper``: the near pairs in each month, or at a number's usual values."""
+        values = np.arange(1.0, 13.0) if covariate.kind == Kind.SEASON else np.array(covariate.shown)
+        year, stated = np.full(len(values), np.nan), {covariate.name: covariate.columns(values)}
+        fits = [self.suite.model.near(name, year, stated) for name in names]
+        chi = weighted_mean(fits, self._near_weights(names))
+        shares = self.out_of * _holding(chi.value.clip(0, 1), self.suite.limits(chi, in_time=True))
+        return pd.DataFrame({"value": values, "estimate": shares[0], "lower": shares[1], "upper": shares[2]})
 
     def sides(self, covariate: Covariate, value: float) -> pd.DataFrame:
         """``type, value, estimate, lower, upper``: the shares that are compared. No type means all."""
@@ -84,10 +115,10 @@ class ChiCurves(Curves):
         return pd.DataFrame(rows, columns=["type", "value", "estimate", "lower", "upper"])
 
     def by_band(self) -> pd.DataFrame:
-        """``type, distance_km, coefficient, estimate, lower, upper``: the counts in bands of distance."""
+        """``type, distance_km, coefficient, estimate, lower, upper``: counts in the curves' months."""
         model, bands = self.suite.model, distance_bands(self.cells.pairs)
         in_band = bands.in_panel(model.panel, self.resolution)
-        chi = Estimate.joined([model.counted(pairs) for pairs in in_band])
+        chi = Estimate.joined([model.counted_in_same_months(pairs) for pairs in in_band])
         weights = model.extremes + 1e-9
         middle = [
             ratio(model.panel.distance_km[pairs] @ weights[pairs], weights[pairs].sum()) for pairs in in_band
@@ -97,16 +128,21 @@ class ChiCurves(Curves):
 
     def _values(self, grid: pd.DataFrame, band: str, extrapolate: bool) -> Floats:
         check_choice("band", band, BANDS)
-        values, known = np.full((3, len(grid)), np.nan), extrapolate or self._has_pairs(grid)
+        values = np.full((3, len(grid)), np.nan)
+        known = extrapolate or self._has_pairs(grid)
         for name in self.types:
-            if (rows := known & (grid["type"] == name).to_numpy()).any():
-                distance, year, stated = self._place(grid[rows])
-                chi, in_time = self.suite.model.at(name, distance, year, stated), self._in_time(year, stated)
-                values[0, rows] = chi.value.clip(0, 1)
-                if self.settings.bootstrap:
-                    values[1:, rows] = self.suite.limits(
-                        chi, in_time=in_time, tail=self._tail(chi, band, in_time)
-                    )
+            rows = known & (grid["type"] == name).to_numpy()
+            if not rows.any():
+                continue
+            distance, year, stated = self._place(grid[rows])
+            slow, in_time = not np.isnan(year).all(), self._in_time(year, stated)
+            shown, chi = self._bent(name, partial(self.suite.model.at, name, distance, year, stated), slow)
+            values[0, rows] = shown.clip(0, 1)
+            if self.settings.bootstrap:
+                limits = self.suite.limits(
+                    chi, in_time=in_time, slow=slow, tail=self._tail(chi, band, in_time)
+                )
+                values[:, rows] = _holding(values[0, rows], limits)
         return self.out_of * values
 
     def _differences(self, first: pd.DataFrame, second: pd.DataFrame, band: str) -> Floats:
@@ -114,19 +150,46 @@ class ChiCurves(Curves):
         model, values = self.suite.model, np.full((3, len(first)), np.nan)
         known = self._has_pairs(first) & self._has_pairs(second)
         for name in self.types:
-            if not (rows := known & (first["type"] == name).to_numpy()).any():
+            rows = known & (first["type"] == name).to_numpy()
+            if not rows.any():
                 continue
-            (distance, year, stated), other = self._place(first[rows]), second[rows]
-            if (partner := other["type"].iloc[0]) == name:
-                gap = model.effects(name, distance, year, stated, minus=self._place(other)[2])
+            distance, year, stated = self._place(first[rows])
+            slow, in_time = not np.isnan(year).all(), self._in_time(year, stated)
+            partner = second["type"][rows].iloc[0]
+            if partner == name:
+                gap = model.effects(name, distance, year, stated, minus=self._place(second[rows])[2])
+                shown = gap.value
             else:
-                gap = model.at(name, distance, year, stated) - model.at(partner, distance, year, stated)
-            values[0, rows], in_time = gap.value, self._in_time(year, stated)
+                standard = model.standards.between(name, partner)
+                if isinstance(standard, Note):
+                    if standard.code == never_together.__name__:
+                        continue
+                    standard = model.standard
+                (shown_one, one), (shown_other, other) = (
+                    self._bent(kind, partial(model.at, kind, distance, year, stated, standard=standard), slow)
+                    for kind in (name, partner)
+                )
+                shown, gap = shown_one - shown_other, one - other
+            values[0, rows] = shown
             if self.settings.bootstrap:
-                uncertainty = gap.uncertainty(self.suite.resampling(in_time=in_time))
+                uncertainty = self.suite.uncertainty(gap, in_time=in_time, slow=slow)
                 half = uncertainty.half_width(self._tail(gap, band, in_time))
-                values[1:, rows] = gap.value - half, gap.value + half
+                values[:, rows] = _holding(shown, np.array([gap.value - half, gap.value + half]))
         return self.out_of * values.clip(-1, 1)
+
+    def _bent(
+        self, name: str, fit: Callable[[Trend], Estimate], by_year: bool = True
+    ) -> tuple[Floats, Estimate]:
+        """The values to show, and the free fit that gives their band. Unproven bends are shrunk away."""
+        free = fit(Trend.BENDING)
+        kept = self.suite.bend_shown(name) if by_year else 1.0
+        if kept == 1:
+            return free.value, free
+        return kept * free.value + (1 - kept) * fit(Trend.STRAIGHT).value, free
+
+    def _near_weights(self, names: Sequence[str]) -> Floats:
+        model = self.suite.model
+        return np.array([model.extremes[model.panel.near(name)].sum() for name in names])
 
     def _place(self, grid: pd.DataFrame) -> tuple[Floats, Floats, Stated]:
         """The distances, years and covariates of a grid. What the fit's model lacks is averaged over."""
@@ -157,3 +220,8 @@ class ChiCurves(Curves):
         ) @ estimate.influence
         widest = np.abs(ratio(moves, np.sqrt((moves**2).mean(axis=0)))).max(axis=1)
         return min(float(ndtr(-np.quantile(widest, 1 - 2 * TAIL))), TAIL)
+
+
+def _holding(estimate: Floats, limits: Floats) -> Floats:
+    """(3, n): the estimate and its limits, which are stretched if they miss it."""
+    return np.array([estimate, np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)])

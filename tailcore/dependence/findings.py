@@ -6,12 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from tailcore.chi import profile
+from tailcore.chi import wording as shapes
+from tailcore.chi.contrasts import far_from_km
 from tailcore.chi.suite import Suite
 from tailcore.chi.turnover import changes_at
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.sides import level_sentence, named, side_phrases
+from tailcore.inference.joint import JointOutcome
 from tailcore.inference.outcome import Outcome, Size, most_telling
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
 from tailcore.wording import covariates as cautions
@@ -20,6 +24,7 @@ from tailcore.wording import findings as words
 from tailcore.wording.notes import Note
 
 _WHOLE_YEAR = 12  # months; a shorter side of a step has not seen every season
+_MOST_MONTHS = 0.8  # a comparison on less of the record says which part it is
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,9 @@ def share_finding(fit: Fit) -> Finding:
         notes = (two_pollutants.ranked_together(),) if ranked else ()
         return Finding("share", text, next(iter(shares.values()))[0].lower > 1 - settings.level, notes)
     clear = any(size.lower > 1 - settings.level for size, _ in shares.values())
-    return Finding("share", words.shares(shares, settings.events, settings.level), clear)
+    alike = suite.model.standard.types
+    text = words.shares(shares, settings.events, settings.level, alike)
+    return Finding("share", text, clear, _common_period(suite, *alike[:2]) if len(alike) > 1 else ())
 
 
 def strength_finding(fit: Fit) -> Finding:
@@ -76,11 +83,20 @@ def strength_finding(fit: Fit) -> Finding:
 
 
 def trend_finding(fit: Fit) -> Finding:
-    suite, test = fit.suite, fit.suite.year.of(fit.suite.leading)
-    if not test.tested:
-        return _finding("year", words.untested("year", test.notes), test)
+    """A bend is worded where there is one, and else the straight trend."""
+    suite = fit.suite
+    test, bend = suite.year.of(suite.leading), suite.bend.of(suite.leading)
     held = [about.option for about in fit.covariates if not about.of_pairs and about.kind != Kind.SEASON]
     notes: tuple[Note, ...] = (cautions.held_still(held),) if held else ()
+    if isinstance(bend, JointOutcome) and bend.found:
+        table = fit.chi.in_100.near_by_year(bend.types)
+        curve, legs = profile.legs_by_year(table)
+        who = two_pollutants.sharers(_named_type(suite, bend), suite.pollutants)
+        overall = test if test.type == bend.type else Outcome()  # only if it is about the same pairs
+        text = shapes.bend(who, legs, table["year"].tolist(), curve.tolist(), overall)
+        return _finding("year", text, bend, notes)
+    if not test.tested:
+        return _finding("year", words.untested("year", test.notes), test)
     return _finding(
         "year", words.trend(*suite.years, _named_type(suite, test), test, suite.pollutants), test, notes
     )
@@ -96,8 +112,12 @@ def type_findings(fit: Fit, first: str, second: str, allowance: float = 1.0) -> 
         return [_finding("these_stations", words.not_comparable(first, second, here.notes), here)]
     if here.direction < 0:
         return type_findings(fit, second, first, allowance)
+    halves = fit.suite.by_halves(first, second) if here.found else {}
+    if any(half.found and half.direction != here.direction for half in halves.values()):
+        return [Finding("these_stations", shapes.depends_on_years(first, second, halves), False)]
+    text = words.these_stations(first, second, here, fit.suite.pollutants)
     return [
-        _finding("these_stations", words.these_stations(first, second, here, fit.suite.pollutants), here),
+        _finding("these_stations", text, here, _common_period(fit.suite, first, second)),
         _finding("type", words.type_itself(first, second, anywhere), anywhere),
     ]
 
@@ -112,8 +132,11 @@ def covariate_finding(
         name = None  # one station has no two values of a column
     value = suite.clearest(covariate, name)[0] if value is None else value
     test = suite.effect(covariate.name, value).of(name)
+    shape = suite.shape(covariate.name).of(name)
     notes: tuple[Note, ...] = ()
-    if test.tested:
+    if isinstance(shape, JointOutcome) and shape.found:
+        test, text = shape, _shape_sentence(fit, covariate, shape)
+    elif test.tested:
         group, step = _named_type(suite, test), covariate.kind == Kind.STEP
         sides = side_phrases(fit, covariate, value)
         text = effects.effect(about, sides, test, fit.settings.events, group, step, suite.pollutants)
@@ -139,6 +162,29 @@ def where_types_differ(fit: Fit, first: str, second: str, years: Sequence[float]
 
 def _finding(topic: str, text: Note, test: Outcome, notes: tuple[Note, ...] = ()) -> Finding:
     return Finding(topic, text, test.found, notes, p_value=test.p_value)
+
+
+def _shape_sentence(fit: Fit, covariate: Covariate, test: JointOutcome) -> Note:
+    curve = fit.chi.in_100.near_by_value(test.types, covariate)
+    values, shares = curve["value"].tolist(), curve["estimate"].to_numpy()
+    who = two_pollutants.sharers(_named_type(fit.suite, test), fit.suite.pollutants)
+    if covariate.kind != Kind.SEASON:
+        return shapes.number_shape(who, fit.settings.events, covariate.name, values, shares.tolist())
+    peaks = {int(values[peak]): float(shares[peak]) for peak in profile.cyclic_peaks(shares)}
+    lowest = int(values[shares.argmin()]), float(shares.min())
+    return shapes.season_shape(who, fit.settings.events, peaks, lowest)
+
+
+def _common_period(suite: Suite, first: str, second: str) -> tuple[Note, ...]:
+    standards = suite.model.standards
+    standard = standards.between(first, second)
+    if isinstance(standard, Note):
+        return ()
+    one, other = (standards.reporting(name, standard.reach_km) > 0 for name in (first, second))
+    share = float((one & other).sum() / (one | other).sum())
+    years = suite.model.selection.calendar[one & other] // 12
+    span = int(years[0]), int(years[-1])
+    return (shapes.common_period(first, second, span, share),) if share < _MOST_MONTHS else ()
 
 
 def _named_type(suite: Suite, test: Outcome) -> str | None:
@@ -168,9 +214,10 @@ def _distance(fit: Fit) -> Finding:
     test = fit.suite.distance.overall
     if not test.tested:
         return _finding("distance", words.untested("distance", test.notes), test)
-    return _finding(
-        "distance", words.distance_effect(_named_type(fit.suite, test), test, fit.suite.pollutants), test
-    )
+    suite = fit.suite
+    far_km = far_from_km(suite.model, test.type or suite.model.standards.main_types(suite.types)[0])
+    text = words.distance_effect(_named_type(suite, test), test, far_km, suite.pollutants)
+    return _finding("distance", text, test)
 
 
 def _about_date(fit: Fit, step: Covariate) -> tuple[Note, ...]:

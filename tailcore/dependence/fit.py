@@ -206,10 +206,11 @@ class Fit(Curves):
         return calibrated_terms(gam, spread)
 
     def tests(self) -> pd.DataFrame:
-        """``effect, type, p_value, direction, note`` for year, distance, type and each covariate.
+        """``effect, type, p_value, direction, note`` for year, distance, type, each covariate and bend.
 
         `direction` says whether dependence grows ``stronger`` or ``weaker`` with the year or distance. For
-        a covariate, it is that of the first side of the comparison in `sizes`.
+        a covariate, it is that of the first side of the comparison in `sizes`. ``bend`` asks whether the
+        change over the years is other than a straight line.
         """
         if self.settings.method == "published":
             return published_tests(

@@ -25,10 +25,11 @@ def calibrated_tests(suite: Suite) -> pd.DataFrame:
             least = min(outcomes, key=lambda outcome: outcome.p_value if outcome.tested else np.inf)
             rows.append((effect, "all", least.p_value, "", " ".join(least.notes)))
     rows += [
-        _test_row(covariate.name, name or "all", suite.clearest(covariate, name)[1])
+        _test_row(covariate.name, name or "all", suite.any_change(covariate, name))
         for covariate in suite.model.covariates
         for name in (*suite.types, None)
     ]
+    rows += [_test_row(*test) for test in _by_type("bend", suite.bend)]
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

@@ -79,6 +79,19 @@ class Coefficients:
     influence: Floats
     covariance: Floats
 
+    def __add__(self, other: "Coefficients") -> "Coefficients":
+        return Coefficients(
+            self.value + other.value, self.influence + other.influence, self.covariance + other.covariance
+        )
+
+    def __mul__(self, factor: float) -> "Coefficients":
+        return Coefficients(self.value * factor, self.influence * factor, self.covariance * factor**2)
+
+    def mapped(self, gradient: Floats) -> "Coefficients":
+        """`combined`, with the whole covariance of the n combinations."""
+        covariance = gradient @ self.covariance @ gradient.T
+        return Coefficients(gradient @ self.value, self.influence @ gradient.T, covariance)
+
     def combined(self, gradient: Floats) -> Estimate:
         """The linear combinations with these weights, (n, p)."""
         least = np.vecdot(gradient @ self.covariance, gradient)

@@ -54,11 +54,16 @@ class Outcome:
         return bool(self.uncertainties)
 
     @property
+    def single_p_value(self) -> float:
+        """Without the allowance."""
+        return max(way.p_value(np.array(self.difference)).item() for way in self.uncertainties)
+
+    @property
     def p_value(self) -> float:
+        """1 − (1 − p) to the power of the allowance."""
         if not self.tested:
             return np.nan
-        p_values = (way.p_value(np.array(self.difference)).item() for way in self.uncertainties)
-        return -math.expm1(self.allowance * math.log1p(-min(max(p_values), 1 - 1e-12)))
+        return -math.expm1(self.allowance * math.log1p(-min(self.single_p_value, 1 - 1e-12)))
 
     @property
     def size(self) -> Size | None:

@@ -70,7 +70,7 @@ def _covariate(analysis: Analysis, option: str, label: str | None) -> Answer:
     values = sides[label or next(iter(sides))]
     charts = []
     if fit.suite.effect(covariate.name, values[0]).overall.tested:
-        charts.append(Chart(chi_plots.sides_figure(fit.chi.in_100, covariate, values), words.SIDES))
+        charts.append(Chart(chi_plots.covariate_figure(fit.chi.in_100, covariate, values), words.SIDES))
     return Answer(
         findings=[covariate_finding(fit, covariate, value=values[0])],
         cautions=margin_faults(analysis.margins, analysis.settings, [option]),

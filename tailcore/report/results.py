@@ -134,7 +134,7 @@ def covariates(analysis: Analysis) -> Iterator[str]:
         yield from finding(analysis, covariate_finding(fit, covariate))
         if test.tested:
             yield markup.charts(
-                Chart(chi_plots.sides_figure(fit.chi.in_100, covariate, values), SIDES), height=210
+                Chart(chi_plots.covariate_figure(fit.chi.in_100, covariate, values), SIDES), height=210
             )
         yield from effect_curves(analysis, option, values)
 

@@ -165,6 +165,24 @@ def no_far_pairs() -> str:
 
 
 @worded
+def never_together(first: str, second: str) -> str:
+    return f"The {first} pairs never report in the same month as {second} ones."
+
+
+@worded
+def marginal_bend() -> str:
+    return (
+        "Each station's own extremes bend in the same way, which can pass for a change in dependence; "
+        "try fitted margins."
+    )
+
+
+@worded
+def of_the_shape() -> str:
+    return "The two sides in sizes.csv do not differ clearly, but the curve between them has another shape."
+
+
+@worded
 def no_common_distances() -> str:
     return "The types share no range of distances."
 

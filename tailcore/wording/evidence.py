@@ -18,7 +18,11 @@ TERMS = (
     "effective degrees of freedom (edf) has vanished; the more it has, the more it bends."
 )
 _READINGS = {"": "", "shown": "Shown", "not_shown": "Not shown", "untested": "Not tested"}
-_QUESTIONS = {"year": "Last year minus first", "distance": "Far pairs minus near ones"}
+_QUESTIONS = {
+    "year": "Last year minus first, on a straight line",
+    "bend": "A bend over the years",
+    "distance": "Far pairs minus near ones",
+}
 
 
 def evidence_in_words(table: pd.DataFrame) -> pd.DataFrame:
@@ -37,16 +41,22 @@ def evidence_in_words(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _question(row: Any) -> str:
-    if getattr(row, "at", ""):
-        return f"{row.at[:1].upper()}{row.at[1:]} minus {row.minus}"
-    return _QUESTIONS.get(row.effect) or TOPICS[row.effect]
+    if at := _side(row):
+        return f"{at[:1].upper()}{at[1:]} minus {row.minus}"
+    return _QUESTIONS.get(row.effect) or TOPICS.get(row.effect) or f"Another shape in {row.effect}"
+
+
+def _side(row: Any) -> str:
+    at = getattr(row, "at", "")
+    return at if isinstance(at, str) else ""
 
 
 def _pairs(row: Any) -> str:
     if row.type == "all":
         return "all types"
     within = f", within {row.within_km:g} km" if pd.notna(row.estimate) and row.within_km > 0 else ""
-    return row.type + f" minus {row.minus}" * bool(row.minus and not getattr(row, "at", "")) + within
+    minus = f" minus {row.minus}" if row.minus and not _side(row) else ""
+    return f"{row.type}{minus}{within}"
 
 
 def _size(row: Any) -> str:

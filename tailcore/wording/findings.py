@@ -10,8 +10,8 @@ from tailcore.wording.two_pollutants import between, sharers
 Spans = Sequence[tuple[float, float]]
 TOPICS = {
     "share": "Shared extremes",
-    "these_stations": "Type, here",
-    "type": "Type, elsewhere",
+    "these_stations": "Do the types differ?",
+    "type": "Is the type the reason?",
     "year": "Trend",
     "gap": "Gap between types",
     "distance": "Distance",
@@ -24,7 +24,14 @@ TOPICS = {
     "difference": "Like stations",
     "same": "Like stations",
 }
+_ALIKE = "the same months and distances"
 _UNTESTED = {"distance": "Distance cannot be tested.", "year": "A trend cannot be tested."}
+
+
+def heading(topic: str, title: str = "") -> str:
+    """What stands before a finding, with its full stop or question mark."""
+    title = title or TOPICS[topic]
+    return title if title.endswith("?") else f"{title}."
 
 
 @worded
@@ -33,15 +40,24 @@ def no_extreme(events: str) -> str:
 
 
 @worded
-def shares(shares: Mapping[str, tuple[Interval, float]], events: str, level: float) -> str:
+def shares(
+    shares: Mapping[str, tuple[Interval, float]], events: str, level: float, alike: Sequence[str]
+) -> str:
+    """The types that are `alike` have their shares for the same months and distances."""
     (name, (size, reach)), *others = shares.items()
     worst = f"its worst {100 * (1 - level):.3g}% of {events}"
     text = (
         f"When one {name} station has one of {worst} for the time of year, so does another within "
         f"{reach:g} km, {in_100(size, ' times in 100')}."
     )
-    for name, (size, own) in others:
-        text += f" For {name} stations{f' within {own:g} km' * (own != reach)} it is {in_100(size)}."
+    for name, (size, own_reach) in others:
+        if name in alike:
+            text += f" For {name} stations it is {in_100(size)}."
+        else:
+            text += (
+                f" For {name} stations within {own_reach:g} km it is {in_100(size)}, "
+                "but in other months or at other distances."
+            )
     return f"{text} Chance alone would give {100 * (1 - level):.3g}."
 
 
@@ -81,23 +97,27 @@ def untested(effect: str, why: Sequence[str]) -> str:
 
 
 @worded
-def distance_effect(type: str | None, test: Tested, pollutants: Sequence[str] = ()) -> str:
-    said, pairs = figures(test), f"{type} pairs" if type else "pairs"
-    pairs += between(pollutants)
+def distance_effect(type: str | None, test: Tested, far_km: float, pollutants: Sequence[str] = ()) -> str:
+    said = figures(test, sides=False)
+    pairs = (
+        f"{f'Pairs of {type} stations' if type else 'Pairs'}{between(pollutants)} over {far_km:g} km apart"
+    )
+    near = f"those within {test.reach_km:g} km"
     if not test.found:
         fewer, more = said.reach
-        return f"No clear change with distance. Far {pairs} could share {fewer} fewer in 100, or {more} more."
-    return (
-        f"Far {pairs} share {said.amount(' in 100')} than near ones: {said.first:g} against {said.second:g}."
-    )
+        return (
+            "No clear change with distance. "
+            f"{pairs} could share {fewer} fewer in 100 than {near}, or {more} more."
+        )
+    return f"{pairs} share {said.amount(' in 100')} than {near}."
 
 
 @worded
 def trend(first: int, last: int, type: str | None, test: Tested, pollutants: Sequence[str] = ()) -> str:
-    said, who = figures(test), sharers(type, pollutants, opening=test.found)
+    said, who = figures(test), sharers(type, pollutants)
     if test.found:
         return (
-            f"{who} shared {said.second:g} extremes in 100 in {first}, "
+            f"On a fitted straight line, {who} shared {said.second:g} extremes in 100 in {first}, "
             f"and {said.first:g} in {last}. That is {said.amount()}."
         )
     (fall, rise), whose = said.reach, f" for {who}" if type or pollutants else ""
@@ -122,20 +142,21 @@ def gap_trend(first: str, second: str, test: Tested) -> str:
 
 @worded
 def these_stations(first: str, second: str, test: Tested, pollutants: Sequence[str] = ()) -> str:
-    said = figures(test, sides=False)
+    """The difference is that of the two rounded shares, which the headline gives."""
+    said = figures(test)
     if test.found:
         leader, other = (first, second) if said.difference > 0 else (second, first)
         more = said.size(f" more extremes{between(pollutants)}" if pollutants else " more")
-        return f"At equal distances, {leader} stations share {more} than {other} ones."
-    return f"No clear gap at equal distances: {_either_leads(first, second, said)}."
+        return f"Over {_ALIKE}, {leader} stations share {more} than {other} ones."
+    return f"No clear gap over {_ALIKE}: {_either_leads(first, second, said)}."
 
 
 @worded
 def type_itself(first: str, second: str, test: Tested) -> str:
-    said = figures(test, sides=False)
+    said = figures(test)
     if test.found:
-        return f"At other sites, expect {first if said.difference > 0 else second} to lead by {said.size()}."
-    return f"Not settled: {_either_leads(first, second, said)}."
+        return f"Yes. At other sites, expect {first if said.difference > 0 else second} to lead by {said.size()}."
+    return f"Not settled. At other sites, {_either_leads(first, second, said)}."
 
 
 def _either_leads(first: str, second: str, said: Figures) -> str:
@@ -145,7 +166,7 @@ def _either_leads(first: str, second: str, said: Figures) -> str:
 
 @worded
 def not_comparable(first: str, second: str, why: Sequence[str]) -> str:
-    return " ".join([f"The {first} and {second} pairs cannot be compared.", *why])
+    return " ".join([f"The {first} and {second} stations cannot be compared.", *why])
 
 
 @worded

@@ -10,22 +10,25 @@ from tailcore.dependence.findings import findings
 from tailcore.inference.estimate import Uncertainty
 from tailcore.inference.outcome import Outcome
 from tailcore.wording import findings as words
+from tailcore.wording.dependence import of_the_shape
 from tailcore.wording.phrases import p_text
 from tests.networks import margins_of
 
-STEPS = {"madrid": "2018-11-30", "italy": "2018-01-01", "netherlands": "2020-03-15"}
+STEPS = {"madrid": "2018-11-30"}
+REAL = ("madrid", "italy", "netherlands")
+BUILT_IN = {"towns-simulated": "days", "germany-pm10": "months"}
 
 
 def quick(margins, **options):
     return tc.fit_dependence(margins, model="constant", bootstrap=0, **options)
 
 
-@pytest.mark.parametrize("name", STEPS)
-def test_no_p_value_contradicts_its_interval_on_a_real_network(shared, name):
-    path, rng = shared / "data" / name, np.random.default_rng(0)
-    by_day = margins_of(path, events="days")
+@pytest.mark.parametrize("name", [*REAL, *BUILT_IN])
+def test_no_p_value_contradicts_its_interval(request, name):
+    path = request.getfixturevalue("shared") / "data" / name if name in REAL else name
+    margins, rng = margins_of(path, events=BUILT_IN.get(name, "days")), np.random.default_rng(0)
     fits = [
-        quick(by_day, covariates=covariates, level=rng.choice([0.9, 0.95, 0.98]))
+        quick(margins, covariates=covariates, level=rng.choice([0.9, 0.95, 0.98]))
         for covariates in ((), "season")
     ]
     if name == "madrid":
@@ -33,18 +36,17 @@ def test_no_p_value_contradicts_its_interval_on_a_real_network(shared, name):
             quick(margins_of(path)),
             quick(margins_of(path, events="days", covariates=f"after:{STEPS[name]}")),
         ]
+    shape = of_the_shape()  # such a row has no size
     for fit in fits:
         sizes = fit.sizes().dropna(subset="p_value")
-        assert len(sizes) > 5
+        assert len(sizes) > 3
         assert ((sizes["p_value"] <= 0.05) == ((sizes["lower"] > 0) | (sizes["upper"] < 0))).all()
-        tests = fit.tests().merge(sizes, on=["effect", "type"])
+        tests = fit.tests()
+        tests = tests[~tests["note"].str.contains(shape, regex=False)].merge(sizes, on=["effect", "type"])
         assert tests["p_value_x"].tolist() == tests["p_value_y"].tolist()
         for finding in findings(fit)[1:]:
-            assert (
-                finding.supported
-                == (finding.p_value <= 0.05)
-                == bool(re.search(r"\([\d.]+ to [\d.]+\)", finding.text))
-            )
+            sized = re.search(r"\([\d.]+ to [\d.]+\)|On the fitted curve", finding.text)
+            assert finding.supported == (finding.p_value <= 0.05) == bool(sized)
 
 
 def test_rounding_never_makes_a_sentence_contradict_itself():

@@ -10,7 +10,8 @@ from scipy.stats import multivariate_normal, norm
 
 import tailcore as tc
 from tailcore.chi import gaussian, panel
-from tailcore.chi.model import chi_model
+from tailcore.chi.model import Trend, chi_model
+from tailcore.inference.estimate import Estimate
 from tailcore.pairing.counts import count_pairs
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
@@ -61,10 +62,10 @@ def test_gaussian_slopes_are_those_of_the_bivariate_normal():
 def test_time_effects_equal_least_squares_with_a_dummy_for_each_pair(monkeypatch):
     monkeypatch.setattr("tailcore.chi.fading._TIE", 0)
     model = chi_model(scores(stations=STATIONS.head(9), years=(2001, 2004), turnover=0.6), DAYS)
-    design = model.within_pairs("background")
+    design = model.within_pairs("background", Trend.BENDING)
     response = np.random.default_rng(0).normal(size=design.shared.shape) * design.shared
     pair, unit = np.nonzero(design.shared)
-    terms = (model.terms.columns[unit, :, None] * design.weights[pair, None]).reshape(len(pair), -1)
+    terms = (design.terms.columns[unit, :, None] * design.weights[pair, None]).reshape(len(pair), -1)
     root = np.sqrt(design.shared[pair, unit] * np.where(design.near, 1, 0.02)[pair])
     dense = np.hstack([terms, np.eye(len(design.shared))[pair]]) * root[:, None]
     direct = np.linalg.lstsq(dense, root * response[pair, unit] / design.shared[pair, unit])[0]
@@ -84,7 +85,8 @@ def test_curves_by_year_distance_and_season_hold_the_truth(fit):
     assert 1.1 < (whole / fit.chi.predict(year=2004).eval("upper - lower")).median() < 2
 
 
-def test_the_sizes_can_be_read_off_the_curves(fit):
+def test_the_sizes_can_be_read_off_the_curves(fit, monkeypatch):
+    monkeypatch.setattr(type(fit.suite), "bend_shown", lambda self, name: 0.0)  # `year` is the straight trend
     sizes, model = fit.sizes().set_index(["effect", "type"]), fit.suite.model
     for name in fit.types:
         near = model.panel.near(name)
@@ -94,8 +96,12 @@ def test_the_sizes_can_be_read_off_the_curves(fit):
             fit.chi.predict(year=year, **at)["estimate"] @ steps / steps.sum() for year in (2001, 2008)
         )
         assert last - first == pytest.approx(sizes.loc[("year", name), "estimate"], abs=1e-3)
-        assert (first + last) / 2 == pytest.approx(sizes.loc[("share", name), "estimate"], abs=0.015)
-        line = fit.chi.near_by_year([name])["estimate"]
+        standard = model.standard
+        curve = fit.chi.predict(**at | {"distance_km": standard.distance_km}, year=[2001, 2008])
+        middle = curve["estimate"].to_numpy().reshape(2, -1).mean(axis=0)
+        share = np.average(middle, weights=standard.weights)
+        assert share == pytest.approx(sizes.loc[("share", name), "estimate"], abs=0.015)
+        line = fit.chi.near_by_year([name])["straight"]
         assert line.iloc[-1] - line.iloc[0] == pytest.approx(sizes.loc[("year", name), "estimate"])
 
 
@@ -147,3 +153,15 @@ def test_the_verdicts_chi_is_a_count_in_each_band(margins):
         one, both = one + extreme.sum() / 2, both + extreme.all(axis=0).sum()
     assert row["chi"] == pytest.approx(both / one) and row["chi_lower"] < row["chi"] < row["chi_upper"]
     assert 0.03 < row["chi"] - row["two_minus_theta"] < 0.12
+
+
+def test_a_slow_change_takes_the_larger_of_the_variances_from_months_and_from_years(fit):
+    suite, months = fit.suite, len(fit.suite.model.selection.calendar)
+    whole_years = np.repeat(np.tile([1.0, -1.0], months // 24), 12)[:, None]
+    within_years = np.tile(np.repeat([1.0, -1.0], 6), months // 12)[:, None]
+    for influence, least in ((whole_years, 12 * np.sqrt(months / 12)), (within_years, np.sqrt(months))):
+        assert suite.uncertainty(Estimate(np.zeros(1), influence), slow=True).error >= least
+    trend = suite.trends["background"]
+    errors = [suite.uncertainty(trend.difference, in_time=True).error.item(), np.linalg.norm(trend.by_year)]
+    assert min(errors) < 0.99 * max(errors)
+    assert suite.year.each["background"].uncertainties[0].error.item() == pytest.approx(max(errors))

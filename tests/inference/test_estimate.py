@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from tailcore.inference.estimate import Estimate, Uncertainty, jackknife_factor, leverage
+from tailcore.inference.estimate import Estimate, Uncertainty, degrees_of_freedom, jackknife_factor, leverage
 from tailcore.inference.resampling import Resampling
 from tailcore.inference.shares import share_limits
 from tailcore.inference.stations import station_jackknife
@@ -44,3 +44,13 @@ def test_the_station_jackknife_matches_the_scatter_over_networks():
         )
         variances.append(jackknife.error**2)
     assert 0.85 < np.mean(variances) / np.var(means) < 1.3
+
+
+def test_degrees_of_freedom_count_the_months_that_carry_the_variance():
+    """Satterthwaite's 2 (Σ s²)² / Σ s⁴ is 2 n for n equal squares, and about 2 n / 3 for normal ones."""
+    equal = np.r_[np.tile([1.0, -1.0], 5), np.zeros(90)]
+    normal = np.random.default_rng(0).normal(size=30_000)
+    assert degrees_of_freedom(equal[:, None]) == pytest.approx([20])
+    assert degrees_of_freedom(normal[:, None]) == pytest.approx([20_000], rel=0.03)
+    half = Estimate(np.zeros(1), equal[:, None]).uncertainty(Resampling(0, 1, 0)).half_width()
+    assert half == pytest.approx([np.sqrt(10) * 2.085963], rel=1e-6)  # Student's t(20) at 0.975

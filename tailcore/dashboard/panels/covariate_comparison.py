@@ -38,7 +38,7 @@ def draw(view: View, option: str, controls: Any) -> None:
         margin_faults.explain_blanks(fit)
     if fit.suite.effect(covariate.name, first).overall.tested:
         with right:
-            plot = chi_plots.sides_figure(fit.chi.in_100, covariate, (first, second))
+            plot = chi_plots.covariate_figure(fit.chi.in_100, covariate, (first, second))
             display.figure(*plot, "near-sides", alt="The near pairs' shared extremes on each side")
 
     ranged = covariate.kind == Kind.SEASON or len(covariate.points) > len(covariate.shown)

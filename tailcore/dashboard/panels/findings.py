@@ -14,7 +14,7 @@ from tailcore.dependence.fit import Fit
 from tailcore.diagnostics.evidence import evidence
 from tailcore.wording.covariates import held_still, no_cause
 from tailcore.wording.evidence import CAPTION, evidence_in_words
-from tailcore.wording.findings import TOPICS
+from tailcore.wording.findings import heading
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import p_text
 
@@ -68,9 +68,7 @@ def write_later(view: View, find: Callable[[], Sequence[Finding]], *, p_values: 
 
 def write(finding: Finding, title: str = "", *, p_value: bool = True) -> None:
     """Cautions that always hold are set in grey, so that the others stand out."""
-    lines = [
-        f"{MARKS[finding.supported]} **{title or TOPICS[finding.topic]}.** {display.escape(finding.text)}"
-    ]
+    lines = [f"{MARKS[finding.supported]} **{heading(finding.topic, title)}** {display.escape(finding.text)}"]
     for note in finding.cautions:
         usual = note in of_kind(finding.cautions, no_cause, held_still)
         lines.append(f":gray[{display.escape(note)}]" if usual else f"{DOUBT} {display.escape(note)}")

@@ -1,0 +1,114 @@
+"""The part of a change in time that the plain contrast misses.
+
+For the years it is every bend of the trend. For the season it is all but the wave from winter to summer, and
+for a number all but the straight line.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailcore.arrays import Floats
+from tailcore.chi.contrasts import Linear, weighted_mean
+from tailcore.chi.model import ChiModel, Trend
+from tailcore.chi.standard import MIN_JOINT_MONTHS, joint_months
+from tailcore.chi.time_effects import WithinPairs
+from tailcore.covariates.covariate import Covariate, Kind
+from tailcore.inference.estimate import Coefficients
+from tailcore.inference.joint import JointOutcome, wald_test
+from tailcore.inference.resampling import Resampling
+from tailcore.wording import covariates as covariate_words
+from tailcore.wording import dependence as words
+from tailcore.wording.notes import Note
+
+_SPARE_YEARS = 2  # beyond one for each knot: the least that can show the years' own scatter
+_LEAST_AT_LEVEL = 0.5  # of a bend at the milder levels. With less, it may be no bend in the extremes.
+
+
+@dataclass(frozen=True, eq=False)
+class Bend:
+    """The coefficients of these `columns` of the time terms, for the near pairs of the type `name`.
+
+    `span` is that of a trend's knots, and None for a covariate. Only bends of one span can be pooled.
+    """
+
+    model: ChiModel
+    name: str
+    columns: range
+    span: tuple[float, float] | None = None
+
+    @property
+    def weight(self) -> float:
+        return float(self.model.extremes[self.model.panel.near(self.name)].sum())
+
+    @property
+    def design(self) -> WithinPairs:
+        return self.model.within_pairs(self.name, Trend.BENDING)
+
+    @property
+    def contrasts(self) -> Floats:
+        return np.eye(self.design.terms.columns.shape[1])[self.columns]
+
+    def measured_at(self, levels: tuple[float, ...]) -> Coefficients:
+        fit = self.model.in_time_at(self.name, Trend.BENDING, levels)
+        return fit.mapped(self.design.near_gradient(self.contrasts))
+
+    def in_singles(self) -> Coefficients:
+        """The same in each station's own extremes."""
+        fit = self.model.singles_in_time(self.name, Trend.BENDING)
+        return fit.mapped(self.design.near_gradient(self.contrasts))
+
+
+def can_bend(covariate: Covariate) -> bool:
+    return covariate.kind in (Kind.SEASON, Kind.NUMBER) and len(covariate.roughness) > 1
+
+
+def in_years(model: ChiModel, name: str) -> Bend | Note:
+    design = model.within_pairs(name, Trend.BENDING)
+    terms, years = design.terms, len(design.years)
+    if terms.trend is None or terms.knots < 3 or years < terms.knots + _SPARE_YEARS:
+        return words.too_few_years(years, max(terms.knots + _SPARE_YEARS, terms.years_to_bend, years + 1))
+    return _checked(Bend(model, name, range(1, terms.knots - 1), (terms.trend.low, terms.trend.high)))
+
+
+def in_covariate(model: ChiModel, name: str, covariate: Covariate) -> Bend | Note:
+    columns = model.within_pairs(name, Trend.BENDING).terms.columns_of(covariate)
+    return _checked(Bend(model, name, columns[1:]))
+
+
+def _checked(bend: Bend) -> Bend | Note:
+    model = bend.model
+    if joint_months(model.counts, model.panel.near(bend.name)) < MIN_JOINT_MONTHS:
+        return words.too_few_joint(MIN_JOINT_MONTHS)
+    if not all(map(bend.design.separates, bend.contrasts)):
+        return covariate_words.not_separable(model.selection.events)
+    return bend
+
+
+def in_sharing(bends: Sequence[Bend], resampling: Resampling) -> JointOutcome:
+    """The test of these types' mean bend. Milder levels lend power, if the curve itself bends their way."""
+    model = bends[0].model
+    drawn = [bend.measured_at(model.levels(in_time=True)) for bend in bends]
+    lent = [bend.measured_at(model.levels(bends=True)) for bend in bends]
+    own, mild = _mean(bends, drawn), _mean(bends, lent)
+    direction = np.linalg.pinv(mild.covariance, hermitian=True) @ mild.value
+    agrees = own.value @ direction >= _LEAST_AT_LEVEL * (mild.value @ direction)
+    return _tested(bends, lent if agrees else drawn, resampling)
+
+
+def in_singles(bends: Sequence[Bend], resampling: Resampling) -> JointOutcome:
+    return _tested(bends, [bend.in_singles() for bend in bends], resampling)
+
+
+def _tested(bends: Sequence[Bend], each: Sequence[Coefficients], resampling: Resampling) -> JointOutcome:
+    """A trend is judged by whole years too, since a year can be unusual."""
+    if bends[0].span is None:
+        return wald_test(_mean(bends, each), resampling)
+    by_year = [bend.design.by_year(part.influence) for bend, part in zip(bends, each, strict=True)]
+    spare_years = max(len(bend.design.years) - bend.design.terms.knots for bend in bends)
+    return wald_test(_mean(bends, each), resampling, _mean(bends, by_year), spare_years)
+
+
+def _mean(bends: Sequence[Bend], each: Sequence[Linear]) -> Linear:
+    return weighted_mean(each, np.array([bend.weight for bend in bends]))
