@@ -24,7 +24,7 @@ class Leg(NamedTuple):
 
 def legs_by_year(table: pd.DataFrame) -> tuple[Floats, list[Leg]]:
     """From ``estimate, lower, upper`` a year: the curve with any gap bridged, and its legs."""
-    curve = table["estimate"].interpolate().to_numpy()
+    curve = table["estimate"].interpolate(limit_direction="both").to_numpy()
     return curve, legs(curve, float((table["upper"] - table["lower"]).median()) / 2)
 
 

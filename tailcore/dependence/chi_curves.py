@@ -87,6 +87,7 @@ class ChiCurves(Curves):
             index=pd.Index(years, name="year"),
         )
         shares.loc[~np.isin(years, seen), ["estimate", "lower", "upper"]] = np.nan
+        shares[~self.years_above_floor(names, years)] = np.nan
         return (self.out_of * shares).reset_index()
 
     def near_by_value(self, names: Sequence[str], covariate: Covariate) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from tailcore.dependence.fit import Fit
 from tailcore.dependence.sides import level_sentence, named, side_phrases
 from tailcore.inference.joint import JointOutcome
 from tailcore.inference.outcome import Outcome, Size, most_telling
+from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
 from tailcore.wording import covariates as cautions
 from tailcore.wording import effects, two_pollutants
@@ -63,7 +64,7 @@ def share_finding(fit: Fit) -> Finding:
         return Finding("share", text, next(iter(shares.values()))[0].lower > 1 - settings.level, notes)
     clear = any(size.lower > 1 - settings.level for size, _ in shares.values())
     alike = suite.model.standard.types
-    text = words.shares(shares, settings.events, settings.level, alike)
+    text = words.shares(shares, settings.events, settings.level, alike, list(shares) != [UNKNOWN_TYPE])
     return Finding("share", text, clear, _common_period(suite, *alike[:2]) if len(alike) > 1 else ())
 
 
@@ -85,6 +86,8 @@ def strength_finding(fit: Fit) -> Finding:
 def trend_finding(fit: Fit) -> Finding:
     """A bend is worded where there is one, and else the straight trend."""
     suite = fit.suite
+    if not fit.chi.years_above_floor(suite.main_types[:1], fit.years).all():
+        return Finding("year", words.untested("year", fit.chi.floor_notes), False)
     test, bend = suite.year.of(suite.leading), suite.bend.of(suite.leading)
     held = [about.option for about in fit.covariates if not about.of_pairs and about.kind != Kind.SEASON]
     notes: tuple[Note, ...] = (cautions.held_still(held),) if held else ()

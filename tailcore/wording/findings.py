@@ -41,18 +41,19 @@ def no_extreme(events: str) -> str:
 
 @worded
 def shares(
-    shares: Mapping[str, tuple[Interval, float]], events: str, level: float, alike: Sequence[str]
+    shares: Mapping[str, tuple[Interval, float]], events: str, level: float, alike: Sequence[str], typed: bool
 ) -> str:
-    """The types that are `alike` have their shares for the same months and distances."""
+    """The types that are `alike` have their shares for the same months and distances. Stations may not be `typed`."""
     (name, (size, reach)), *others = shares.items()
     worst = f"its worst {100 * (1 - level):.3g}% of {events}"
+    station = f"{name} station" if typed else "station"
     text = (
-        f"When one {name} station has one of {worst} for the time of year, so does another within "
+        f"When one {station} has one of {worst} for the time of year, so does another within "
         f"{reach:g} km, {in_100(size, ' times in 100')}."
     )
     for name, (size, own_reach) in others:
         if name in alike:
-            text += f" For {name} stations it is {in_100(size)}."
+            text += f" For {name} stations as far apart it is {in_100(size)}."
         else:
             text += (
                 f" For {name} stations within {own_reach:g} km it is {in_100(size)}, "
@@ -155,7 +156,8 @@ def these_stations(first: str, second: str, test: Tested, pollutants: Sequence[s
 def type_itself(first: str, second: str, test: Tested) -> str:
     said = figures(test)
     if test.found:
-        return f"Yes. At other sites, expect {first if said.difference > 0 else second} to lead by {said.size()}."
+        leader = first if said.difference > 0 else second
+        return f"Yes. At other sites, expect {leader} to lead by {said.size()}."
     return f"Not settled. At other sites, {_either_leads(first, second, said)}."
 
 

@@ -27,7 +27,7 @@ def traces(app, chart=0):
 @pytest.mark.parametrize(
     ("query", "words", "curves"),
     [
-        ({}, "equal distances", ["background", "traffic"]),
+        ({}, "same months and distances", ["background", "traffic"]),
         ({"by": "season", "truth": "true"}, "in winter", ["winter", "summer", "winter, true"]),
         ({"by": "date", "date": "2017-03-01"}, "at 1 March 2017", ["after", "before"]),
         ({"by": "groups:area"}, "rural", ["rural", "urban"]),

@@ -11,7 +11,12 @@ from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
 
 TICK, QUESTION = "check_circle", "help"
-PLANTED = {"Shared extremes": True, "Type, elsewhere": True, "Trend": False, "Gap between types": False}
+PLANTED = {
+    "Shared extremes": True,
+    "Is the type the reason": True,
+    "Trend": False,
+    "Gap between types": False,
+}
 
 
 @cache
@@ -26,7 +31,7 @@ def planted():
 
 
 def marks_on(app):
-    lines = (re.match(r":\w+\[:material/(\w+):\] \*\*(.+?)\.\*\*", text.value) for text in app.markdown)
+    lines = (re.match(r":\w+\[:material/(\w+):\] \*\*(.+?)[.?]\*\*", text.value) for text in app.markdown)
     return {line[2]: line[1] for line in lines if line}
 
 
@@ -50,7 +55,7 @@ def test_a_comparison_is_ticked_only_if_it_was_planted(open_page, by, mark):
 def test_the_report_ticks_only_what_was_planted():
     settings = tc.Settings(events="days", model="constant", bootstrap=0)
     report = build_report(tc.fit_margins(planted(), events="days"), settings)
-    found = re.findall(r'<span class="(mark[^"]*)">(.)</span>\s*<p><b>(.+?)\.</b>', report)
+    found = re.findall(r'<span class="(mark[^"]*)">(.)</span>\s*<p><b>(.+?)[.?]</b>', report)
     marks = {topic: (style, sign) for style, sign, topic in found}
     assert {topic: marks[topic] for topic in PLANTED} == {
         topic: ("mark shown", "✓") if real else ("mark", "?") for topic, real in PLANTED.items()

@@ -65,7 +65,8 @@ def test_intervals_in_time_widen_when_each_month_lasts_a_season():
 
     # Blocks of three months recover √(19/9) = 1.45 of the true √3, and single months nothing.
     ratio = widths(in_runs) / widths(apart)
-    assert (ratio > 1.15).all() and (ratio < 2.3).all()
+    # A year's own value is judged by whole years too, which are the same in both orders.
+    assert ratio[0] > 1 and (ratio[1:] > 1.15).all() and (ratio < 2.3).all()
 
 
 @pytest.fixture(scope="module")

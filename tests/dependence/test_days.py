@@ -44,9 +44,9 @@ def test_curves_are_near_the_truth_with_narrow_bands(three, regime):
     assert np.mean(widths) < 0.08 and np.mean(covered) > 0.85
 
 
-def test_the_share_is_a_direct_count(margins):
+def test_one_types_share_is_a_direct_count(margins):
     row = (
-        tc.fit_dependence(margins, bootstrap=0)
+        tc.fit_dependence(margins, bootstrap=0, types="traffic")
         .sizes()
         .query("effect == 'share' and type == 'traffic'")
         .iloc[0]
@@ -79,7 +79,9 @@ def test_a_three_station_type_does_not_drown_the_main_comparison():
     strength = {"background": 0.65, "traffic": 0.5, "a": 0.6, "b": 0.6}
     margins = tc.fit_margins(simulate_days(stations=stations, strength=strength), events="days")
     among, alone = (
-        tc.fit_dependence(margins, model="constant", bootstrap=0, types=types).tests()["p_value"].iloc[-1]
+        tc.fit_dependence(margins, model="constant", bootstrap=0, types=types)
+        .tests()
+        .set_index("effect")["p_value"]["these_stations"]
         for types in (None, ["background", "traffic"])
     )
     assert among < 0.01 and alone < 0.01
