@@ -2,7 +2,7 @@
 
     python benchmarks/real_records.py DATASET... [--shuffles 100] [--curves 30]
 
-Whole years of the scores are shuffled, for all stations alike. That leaves no trend and no step, while
+Whole years of the scores are shuffled, for all stations alike. That leaves no trend, bend or step, while
 seasons and episodes stay real. A placebo date is drawn from the middle three fifths of that record. Types are
 shuffled among the traffic and background stations of the record as it is.
 
@@ -72,6 +72,7 @@ def one_shuffle(margins: tc.Margins, seed: int, curves: bool) -> dict[str, float
     years, types = suite_of(by_year), suite_of(by_type)
     tests = {
         "trend": years.year.overall,
+        "bend": years.bend.overall,
         "gap": years.gap_trend(*TYPES),
         "step": suite_of(stepped).effect("after").overall,
         "type": types.between(*TYPES),

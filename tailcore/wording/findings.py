@@ -43,7 +43,7 @@ def no_extreme(events: str) -> str:
 def shares(
     shares: Mapping[str, tuple[Interval, float]], events: str, level: float, alike: Sequence[str], typed: bool
 ) -> str:
-    """The types that are `alike` have their shares for the same months and distances. Stations may not be `typed`."""
+    """The types that are `alike` have their shares for the same months and distances."""
     (name, (size, reach)), *others = shares.items()
     worst = f"its worst {100 * (1 - level):.3g}% of {events}"
     station = f"{name} station" if typed else "station"
