@@ -17,6 +17,7 @@ _NEAREST = 40  # partners among which references are sought
 _LEAST_CORRELATION = 0.1  # a reference with less adds only noise
 _FEWEST_SHARED = {"days": 90, "months": 24}  # steps for a correlation that is good to about 0.2
 _FEWEST_DAYS = 4  # in a month; sampling one day in six gives five
+_MOST_AT_FLOOR = 0.7  # a station that lies on its floor more often can follow no one, and is not at fault
 _LEAST_FACTOR = 0.2  # a season or a shared dip lowers what is expected, but never to nothing
 
 
@@ -108,9 +109,13 @@ class Agreement:
 
 def _standardised(record: Record) -> tuple[Floats, Bools]:
     """By day, each month has mean 0 and variance 1, so a drift or a quiet month is not taken for a fault."""
+    present = record.present.copy()
+    for row, floor in enumerate(record.selection.floors):
+        if floor:
+            present[row] &= floor.chances <= _MOST_AT_FLOOR
     if record.events == "months":  # bounded scores, so that no one month makes a correlation
-        return np.nan_to_num((record.uniform - 0.5) * np.sqrt(12)).astype(np.float32), record.present
-    scores, present = np.zeros(record.uniform.shape, np.float32), record.present.copy()
+        return np.where(present, (record.uniform - 0.5) * np.sqrt(12), 0).astype(np.float32), present
+    scores = np.zeros(record.uniform.shape, np.float32)
     for month in runs_of(record.months):
         days = present[:, month].sum(axis=1, keepdims=True)
         present[:, month] &= days >= _FEWEST_DAYS

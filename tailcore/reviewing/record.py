@@ -115,9 +115,10 @@ def select_record(margins: Margins, settings: Settings) -> Record:
     by_id = np.argsort(selection.stations["station_id"].to_numpy(str))
     if (np.diff(by_id) < 0).any():
         stations = selection.stations.iloc[by_id].reset_index(drop=True)
-        selection = replace(
-            selection, stations=stations, rows=selection.rows[by_id], uniform=selection.uniform[by_id]
-        )
+        rows = selection.rows[by_id]
+        floors = margins.floors_of(rows, selection.steps)
+        uniform = selection.uniform[by_id]
+        selection = replace(selection, stations=stations, rows=rows, uniform=uniform, floors=floors)
     links = Links.among(selection.stations)
     notes = selection.notes
     if links.near_only:

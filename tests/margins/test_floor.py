@@ -16,6 +16,8 @@ from tailcore.margins.floor import daily_floor
 from tailcore.margins.scaling import station_loss
 from tailcore.margins.terms import SIZE
 from tailcore.network.faults import stuck_runs
+from tailcore.reviewing.flags import check_stations
+from tailcore.reviewing.record import select_record
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
 from tailcore.wording import margins as words
@@ -175,6 +177,10 @@ def test_the_censored_likelihood_is_scipys_and_has_its_derivatives():
 @pytest.mark.parametrize("values", [RAIN, sinking(0.91), sinking(0.9999)], ids=["rain", "limit", "gone"])
 def test_a_station_on_its_floor_is_not_stuck(values):
     assert not stuck_runs(STATIONS, DATES, values, "days")
+
+
+def test_a_station_that_sinks_under_its_limit_has_not_stopped_following_its_neighbours():
+    assert not check_stations(select_record(fitted(0.9999), tc.Settings(events="days"))).flags
 
 
 def test_a_gauge_that_reads_nought_for_a_year_is_stuck():
