@@ -29,6 +29,7 @@ NEAREST_STEPS = 1 / 3  # pairs rounded to 0 km lie about this many steps of the 
 SAME_STATION = two_pollutants.SAME_STATION
 # (extent below which, step), in km: round steps that give a network 50 to 200 distances.
 _RESOLUTIONS = ((4, 0.1), (80, 1), (160, 2), (350, 5), (2000, 10), (5000, 20), (np.inf, 50))
+_NOTABLE_SHARE = 0.05  # of the readings: one station on its floor among dozens is not
 _STRIP = 256  # rows of a station × station matrix computed at once
 _NOT_SELECTING = ("regime", "level", "omega", "model", "method", "smoothing", "bootstrap", "block", "seed")
 # Set by the thin cases of benchmarks/calibration.py: it leaves two years of months about four events, and
@@ -87,6 +88,15 @@ class Selection:
     @cached_property
     def present(self) -> Bools:
         return ~np.isnan(self.uniform)
+
+    @cached_property
+    def floor_score(self) -> float:
+        """The score under which floors hide the readings of a notable part of the selection; 0 with none."""
+        chances = [floor.chances[self.present[row]] for row, floor in enumerate(self.floors) if floor]
+        notable = int(_NOTABLE_SHARE * np.count_nonzero(self.present)) if chances else 0
+        if sum(map(len, chances)) <= notable:
+            return 0.0
+        return float(np.sort(np.concatenate(chances))[-1 - notable])
 
     @cached_property
     def shared_steps(self) -> Bools:

@@ -11,6 +11,7 @@ from scipy.special import gammainc, gammaincinv, ndtr, ndtri
 
 import tailcore as tc
 from tailcore.alerting.weather import weather_of
+from tailcore.chi.model import chi_model
 from tailcore.diagnostics.margins import margin_faults
 from tailcore.margins.floor import daily_floor
 from tailcore.margins.scaling import station_loss
@@ -135,6 +136,11 @@ def test_months_near_a_floor_make_no_fall_of_the_others():
     values = np.exp(0.5 * np.maximum(normal - limit_score(0.99), 0))
     network = replace(scores, maxima=None, daily=scores.daily.assign(value=values.ravel()))
     assert not of_kind(tc.fit_margins(network, events="days").notes, words.falls)
+
+
+def test_chi_borrows_from_no_level_that_the_floor_hides():
+    model = chi_model(fitted(), tc.Settings(events="days"))
+    assert model.selection.floor_score == pytest.approx(DRY.max(), abs=0.04)
 
 
 def test_only_the_dry_season_is_blank():
