@@ -23,7 +23,7 @@ class Work:
     dataset: str
     added: list[Choice] = field(default_factory=list)
     left_out: set[Choice | str] = field(default_factory=set)
-    on_screen: Choice | None = None
+    on_screen: Comparison | None = None
 
     @property
     def exported(self) -> Choices:
@@ -57,19 +57,19 @@ def resume(view: View) -> None:
     current().on_screen = None
 
 
-def note(*, comparison: Comparison | None = None, rule: AlertRule | None = None) -> None:
+def note(*, comparison: Comparison) -> None:
     """Say what is on screen, for `offer`. This adds nothing to the brief."""
-    current().on_screen = comparison or rule
+    current().on_screen = comparison
 
 
 def note_sides(**sides: str) -> None:
     """Add ``first`` and ``second``, or ``value``, to the comparison on screen."""
-    if isinstance(comparison := current().on_screen, Comparison):
+    if comparison := current().on_screen:
         note(comparison=replace(comparison, **sides))
 
 
 def offer(place: DeltaGenerator, choice: Choice | None = None) -> None:
-    """A button that adds a choice to the brief, by default the one on screen. Draw its answer first."""
+    """A button that adds a choice to the brief, by default the comparison on screen. Call it last."""
     done = current()
     choice = choice or done.on_screen
     if choice is None:

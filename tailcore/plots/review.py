@@ -47,7 +47,8 @@ def matrix_figure(
 ) -> go.Figure:
     """The `marked` station's row is framed. A heatmap hears no click, so the diagonal has points."""
     names, count = [plain(labels[station_id]) for station_id in chi.index], len(chi)
-    figure, named = new_figure(height=min(540, 250 + 30 * count) + 110 * (count > 28)), count <= NAMED_UP_TO
+    figure = new_figure(height=650 if count > 28 else min(540, 250 + 30 * count))
+    named = count <= NAMED_UP_TO
     top = strongest(chi, chance) if named else strongest(pd.Series([np.nanquantile(chi, 0.995)]), chance)
     hover = "%{y}<br>%{x}<br>%{z:.0f} in 100<extra></extra>"
     figure.add_heatmap(
@@ -175,7 +176,8 @@ def error_bars(table: pd.DataFrame, middle: str, scale: float = 1, prefix: str =
 
 def comparison_figure(table: pd.DataFrame, names: Mapping[str, str], colours: Mapping[str, str]) -> Plot:
     """From `compare_regions`. `names` gives those of the ``first`` and ``second`` regions."""
-    figure, table = new_figure("Distance (km)", "Extremes shared, in 100"), table.replace({"pairs_of": names})
+    figure = new_figure("Distance (km)", "Extremes shared, in 100")
+    table = table.replace({"pairs_of": names})
     for name, rows in table.groupby("pairs_of", sort=False):
         figure.add_scatter(
             x=rows["distance_km"],

@@ -107,8 +107,10 @@ def _doubts(analysis: Analysis) -> list[str]:
     """About the data and the margins, on which every finding rests."""
     margins, settings = analysis.margins, analysis.settings
     doubts: list[str] = [*margin_faults(margins, settings, ["year", *settings.covariates])]
-    if not doubts and (check := margins_check(margins, settings)).doubtful:
-        doubts.append(check.text)
+    if not doubts:
+        check = margins_check(margins, settings)
+        if check.doubtful:
+            doubts.append(check.text)
     return doubts + of_kind(margins.notes, stuck_values) + of_kind(margins.notes, far_away)[:_MOST_FAR]
 
 

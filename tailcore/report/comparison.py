@@ -50,7 +50,8 @@ def _groups(analysis: Analysis, choice: Comparison) -> Answer:
     if lacking := [name for name in named if name not in fit.types]:
         raise FitError(words.no_pairs_of(lacking))
     usual = [name for two in fit.suite.comparisons for name in two]
-    if len(groups := list(dict.fromkeys([*named, *usual]))) < 2:
+    groups = list(dict.fromkeys([*named, *usual]))
+    if len(groups) < 2:
         raise FitError(words.ONE_GROUP)
     first, second = groups[:2]
     chart = Chart(

@@ -11,6 +11,7 @@ from tailcore.plots import regression as plots
 from tailcore.regression import Regression
 from tailcore.regression.partial_effects import describe, typical_values
 from tailcore.report import markup
+from tailcore.report.wording import SIMULATED
 from tailcore.version import __version__
 from tailcore.wording import diagnostics
 from tailcore.wording import regression as say
@@ -30,7 +31,7 @@ _TERMS = {
 def regression_report(fit: Regression, name: str = "A table", *, simulated: bool = False) -> str:
     """The text of an HTML file that opens offline. `name` says which table was fitted."""
     sample, verdicts = fit.sample, checks.verdict(fit)
-    alerts = ["Simulated data, not measurements."] * simulated
+    alerts = [SIMULATED] if simulated else []
     alerts += filter(None, [say.wrong_regime(verdicts["verdict"], fit.tally.regime.linked), *fit.warnings])
     shown = say.verdicts_shown(verdicts)
     body = [

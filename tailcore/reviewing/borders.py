@@ -148,7 +148,8 @@ class Borders:
         shared = ratio(total(term * (residual + self.trust * self.excess)), total(term * self.trust))
         ends = np.array([first, second])[:, touching & (shared >= _LINKED)]
         stages = [np.arange(count)]
-        while len(np.unique(group := stages[-1])) > 2:
+        while len(np.unique(stages[-1])) > 2:
+            group = stages[-1]
             joins = np.unique(np.sort(group[ends], axis=0), axis=1)
             kept, gone = joins[:, joins[0] != joins[1], None]
             if not kept.size:

@@ -69,8 +69,9 @@ class Closure:
         left = int(self.remaining.sum())
         table.insert(0, "watchers", [1, left, *WATCHERS, left])
         table.insert(0, "rule", ["alone", "together", *["best"] * len(WATCHERS), "any"])
-        regression = self.network.limit is None
-        return table[[True, left > 1 and regression, *(count < left for count in WATCHERS), left > 1]]
+        has_regression = left > 1 and self.network.limit is None
+        fewer_than_all = [count < left for count in WATCHERS]
+        return table[[True, has_regression, *fewer_than_all, left > 1]]
 
     @cached_property
     def rule(self) -> int:

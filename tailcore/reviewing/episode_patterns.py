@@ -26,10 +26,10 @@ def at_least(episodes: Episodes) -> pd.DataFrame:
     count, reported = episodes.days["stations"].to_numpy(), episodes.days["reporting"].to_numpy() > 0
     months, size = months_of(episodes.dates), len(episodes.stations) + 1
     months -= months[0]
-    exactly = np.bincount((months * size + count)[reported], minlength=(months[-1] + 1) * size).reshape(
-        -1, size
-    )
-    days, hits = exactly.sum(axis=1, keepdims=True), exactly[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    cell = (months * size + count)[reported]
+    exactly = np.bincount(cell, minlength=(months[-1] + 1) * size).reshape(-1, size)  # (months, k)
+    days = exactly.sum(axis=1, keepdims=True)
+    hits = exactly[:, :0:-1].cumsum(axis=1)[:, ::-1]  # days with at least 1, 2, ...
     share = hits.sum(axis=0) / days.sum()
     estimate = Estimate(share, (hits - share * days) / days.sum(), share * (1 - share) / days.sum())
     limits = share_limits(share, estimate.uncertainty(episodes.settings.resampling), days.sum())
@@ -43,7 +43,9 @@ def _independent(episodes: Episodes) -> Floats:
 
     Each keeps its own rate: for a limit, that of the calendar month, since a shared season is no link.
     """
-    season = months_of(episodes.dates) % 12 * (episodes.rule.limit is not None)
+    season = months_of(episodes.dates) % 12
+    if episodes.rule.limit is None:
+        season = np.zeros_like(season)
     size = len(episodes.stations) + 1 | 1  # odd, so that no factor of the characteristic function is 0
     turns, total = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size), np.zeros(size // 2 + 1, complex)
     reported = episodes.present.any(axis=0)
@@ -78,12 +80,10 @@ def by_type(episodes: Episodes) -> pd.DataFrame:
     types, rows = episodes.stations["type"], []
     for kind in types.value_counts().index:
         of_type = (types == kind).to_numpy()
-        (hit, when), (their_hit, their_when) = (
-            _share_and_time(episodes, side) for side in (of_type, ~of_type)
-        )
-        rows.append(
-            (kind, of_type.sum(), *_mean(hit).clip(0, 1), *_mean(hit - their_hit), *_mean(their_when - when))
-        )
+        hit, when = _share_and_time(episodes, of_type)
+        their_hit, their_when = _share_and_time(episodes, ~of_type)
+        more, lead = _mean(hit - their_hit), _mean(their_when - when)
+        rows.append((kind, of_type.sum(), *_mean(hit).clip(0, 1), *more, *lead))
     names = [name + end for name in ("hit", "more", "lead_days") for end in ("", "_lower", "_upper")]
     return pd.DataFrame(rows, columns=["type", "stations", *names])
 

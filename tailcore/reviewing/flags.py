@@ -172,7 +172,8 @@ def _never(agreement: Agreement) -> list[Flag]:
     for row in np.flatnonzero(known.any(axis=1)):
         near = np.flatnonzero(known[row])[: 2 * REFERENCES]
         # To follow even one neighbour is to be on the other side of a border, not to be broken.
-        if (closest := correlation[row, near].max()) > _MOST_WITH_ONE:
+        closest = correlation[row, near].max()
+        if closest > _MOST_WITH_ONE:
             continue
         compared, usual = [], []
         for place, other in zip(near[:REFERENCES], partner[row, near], strict=False):

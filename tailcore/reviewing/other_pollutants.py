@@ -32,7 +32,8 @@ class OtherPollutants:
             chosen = network.stations["station_id"].isin(station_ids).to_numpy()
             if not chosen.any():
                 continue
-            rows, remaining = np.flatnonzero(chosen), ~chosen if closed_together else np.ones_like(chosen)
+            rows = np.flatnonzero(chosen)
+            remaining = ~chosen if closed_together else np.ones_like(chosen)
             table = by_station(network, rows, judge(network, rows, remaining))
             distinct = ((table["upper"] < REPLACEABLE) | (table["stand_in"] == "")).to_numpy()
             if distinct.any():

@@ -228,8 +228,12 @@ class Review:
             return (words.no_coordinates(),)
         unplaced = self.network.selected[["latitude", "longitude"]].isna().any(axis=1)
         unchecked = self.record.stations[~self.checks.checked]
-        notes = [words.unplaced(self.network.selected[unplaced])] if unplaced.any() else []
-        return (*notes, words.not_checked(FEWEST_MONTHS, unchecked)) if len(unchecked) else tuple(notes)
+        notes = []
+        if unplaced.any():
+            notes.append(words.unplaced(self.network.selected[unplaced]))
+        if len(unchecked):
+            notes.append(words.not_checked(FEWEST_MONTHS, unchecked))
+        return tuple(notes)
 
     @property
     def notes(self) -> tuple[str, ...]:

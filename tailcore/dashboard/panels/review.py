@@ -153,12 +153,14 @@ def _following(view: View, record: Record, checks: Checks) -> None:
         row = record.row(chosen)
         colour = view.colours[record.stations["type"][row]]
         each = "Each month's days" if record.events == "days" else "Twelve monthly maxima at a time"
+        caption = f"{each}, against five neighbours. 1 is in step, and 0 is no link."
+        if chosen in by_id:
+            caption += " The flagged period is shaded."
         display.figure(
             *plots.history_figure(checks.history(row), by_id.get(chosen), colour, record.events),
             "following",
             alt="The station's correlation with its neighbours over time, beside what is expected",
-            caption=f"{each}, against five neighbours. 1 is in step, and 0 is no link."
-            + " The flagged period is shaded." * (chosen in by_id),
+            caption=caption,
         )
 
 
@@ -184,13 +186,12 @@ def _found_regions(view: View, found: Review, faint: bool) -> None:
     stations, label, table = found.estimates.record.stations, found.regions.label, found.region_table
     colours = plots.region_colours(len(table), faint)
     names = pd.Series([words.region_name(number, faint) for number in label])
-    numbers, name_of = (
-        table["region"].tolist(),
-        {number: words.region_name(number, faint) for number in np.unique(label).tolist()},
-    )
+    numbers = table["region"].tolist()
+    name_of = {number: words.region_name(number, faint) for number in np.unique(label).tolist()}
 
     def pick(click: Click) -> None:
-        if click.station_id and (number := label[found.estimates.record.row(click.station_id)]):
+        number = label[found.estimates.record.row(click.station_id)] if click.station_id else 0
+        if number:
             st.session_state["region"] = int(number)
 
     left, right = st.columns([5, 4], gap="medium")

@@ -155,7 +155,8 @@ def regions_found(count: int, unstable: int, within: float, across: float, event
     if not count:
         return f"No distinct regions, only faint groups. {sizes}"
     shaky = f" Resampling finds {unstable} unstable." if unstable else ""
-    return f"{counted(count, 'region')} stand{'s' * (count == 1)} out. {sizes}{shaky}"
+    verb = "stands" if count == 1 else "stand"
+    return f"{counted(count, 'region')} {verb} out. {sizes}{shaky}"
 
 
 @worded
@@ -164,7 +165,7 @@ def no_regions(outcome: str, fewest: int, events: str, period: str) -> str:
         return f"Regions were not looked for: that takes at least {fewest} stations."
     if outcome == "too short":
         return "Regions were not looked for: that takes at least a year of data."
-    blunt = " Monthly maxima show only very sharp borders; days show more." * (events == "months")
+    blunt = " Monthly maxima show only very sharp borders; days show more." if events == "months" else ""
     return (
         "No regions were found. Near stations may share more extremes than far ones, but no border drawn "
         f"on some {period} clearly holds in the others.{blunt}"
