@@ -9,7 +9,7 @@ from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list
 
 _VERBS = {1: "rose", 0: "held level", -1: "fell"}
-_BACK = {1: "rose again", -1: "fell back"}
+_BACK = {1: "rose", -1: "fell back"}
 
 
 @worded
