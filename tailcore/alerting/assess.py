@@ -12,7 +12,7 @@ from tailcore.alerting.presets import suitable_preset
 from tailcore.alerting.result import Alerts
 from tailcore.alerting.rule import Rule, Zones, members_of
 from tailcore.alerting.standing import severity, worst_first
-from tailcore.alerting.status import BREACH
+from tailcore.alerting.status import BREACH, UNKNOWN, WITHIN
 from tailcore.alerting.zone import RATES, Zone, assess_zone
 from tailcore.errors import DataError, FitError, SettingsError
 from tailcore.margins.matching import matched, takes_margins
@@ -141,6 +141,8 @@ def _tables(zones: dict[str, Zone], network: Network, rule: Rule) -> dict[str, p
     columns += ["stations", "days_reported", "weather_years", "months", "basis", "mostly_reported"]
     latest = joined("latest")[[*columns, "cut_needed", "status"] if judged else columns]
     if judged:
+        out_of_date = (latest["year"] < latest["year"].max()) & (latest["status"] == WITHIN)
+        latest = latest.assign(status=latest["status"].mask(out_of_date, UNKNOWN))
         cut = latest["cut_needed"].fillna(0).clip(lower=0)
         latest = latest.iloc[np.lexsort((severity(latest["status"]), -cut, latest["status"] != BREACH))]
     stations = worst_first(joined("latest_by_station"))[[*_STATION_COLUMNS, "last_year", "last_breach"]]

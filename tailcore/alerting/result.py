@@ -135,11 +135,10 @@ class Alerts:
 
     def _verdict_on(self, zone: str | None) -> list[str]:
         row, stations, rule = self._latest(zone), self._stations(zone), self.rule
-        year, years = row["year"], self._years(zone)
-        later = years[years["year"] > year]
+        year = row["year"]
         if rule.allowed is None:
+            year = stations["year"].iloc[0]  # the rate may be an earlier one
             sentences = [self._in_zone(row, verdict_wording.stations_above(stations, rule, self.unit))]
-            later = later[~later["mostly_reported"]]  # the others have too few stations for a rate
         else:
             headline = self._in_zone(row, verdict_wording.headline(stations, year, rule, self.unit))
             sentences = [
@@ -148,7 +147,9 @@ class Alerts:
                 verdict_wording.cut_needed(row, stations, rule),
             ]
         sentences += verdict_wording.exceptions(stations, year, rule)
-        sentences.append(verdict_wording.later_years(later["year"].tolist()))
+        own_years = self.by_station.loc[self.by_station["zone"] == row["zone"], "year"]
+        later = sorted(other for other in {*own_years, self.latest["year"].max()} if other > year)
+        sentences.append(verdict_wording.later_years(later))
         return list(filter(None, sentences))
 
     def _in_zone(self, row: pd.Series, sentence: str) -> str:

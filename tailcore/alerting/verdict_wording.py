@@ -51,6 +51,8 @@ def _days(station: pd.Series) -> str:
 
 
 def _of_measured(station: pd.Series) -> str:
+    if not station["days_reported"]:
+        return "stuck throughout"
     return f"above on {station['observed']} of {counted(station['days_reported'], 'day')}"
 
 
@@ -154,9 +156,11 @@ def cut_needed(row: pd.Series, stations: pd.DataFrame, rule: Rule) -> str:
             aim = f"Other years' weather would bring a breach. {aim}"
         most = f", most of all at {worst}" if len(stations) > 1 else ""
         return f"{aim}, {year}'s levels must fall by {about} {math.ceil(100 * cut)}%{most}.{_rough(row)}"
+    if row["weather_years"] < 2:  # no other year's weather has been tried
+        return ""
     rated = stations["cut_needed"].notna()
     where = "" if rated.all() else f" at {rated.sum()} of the {len(stations)} stations"
-    unrated = stations[~rated & (stations["doubt"] != NO_VALUES)]
+    unrated = stations[~rated & (stations["status"] == WITHIN)]  # `exceptions` names the others
     rest = f" There is no such figure for {_each(unrated)}." if len(unrated) else ""
     return f"To stay within in nine years of ten, {year}'s levels need no cut{where}.{_rough(row)}{rest}"
 
@@ -171,6 +175,8 @@ def within_allowed(row: pd.Series, stations: pd.DataFrame, rule: Rule) -> str:
     """What other years' weather would do. It is not said of a zone with a measured breach, unless cut."""
     years, share = row["weather_years"], row["within_allowed"]
     if not years or rule.hourly or (row["status"] == BREACH and rule.scale >= 1):
+        return ""
+    if share and row["months"] < len(rule.season):  # the other months could hold a breach
         return ""
     who = "every station"
     if row["stations"] < len(stations) and share:
@@ -195,9 +201,7 @@ def over_zones(latest: pd.DataFrame, stations: pd.DataFrame, rule: Rule, unit: s
     elif len(unknown):
         sentences = [f"No station is known to have exceeded {allowed} in its zone's latest year."]
     else:
-        sentences = [
-            f"In their latest year, the stations of all {len(latest)} zones stayed within {allowed}."
-        ]
+        sentences = [f"In {latest['year'].max()}, the stations of every zone stayed within {allowed}."]
     to_cut = latest.loc[(latest["cut_needed"] > 0) & (latest["status"] != BREACH), "zone"]
     if len(to_cut):
         also = " also" if len(breach) else ""

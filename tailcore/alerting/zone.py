@@ -15,7 +15,7 @@ from tailcore.alerting.rate import days_a_year, single_year_range
 from tailcore.alerting.replay import Replay, stations_in
 from tailcore.alerting.rule import Rule
 from tailcore.alerting.standing import reported_years, severity, standings, verdict_year
-from tailcore.alerting.status import BREACH, STATUSES, station_years
+from tailcore.alerting.status import BREACH, STATUSES, WITHIN, station_years
 from tailcore.alerting.weather import Weather, weather_of
 from tailcore.arrays import Floats
 from tailcore.margins.result import Margins
@@ -73,20 +73,19 @@ def assess_zone(
     if without := table.loc[table["expected"].isna(), "year"].tolist():
         notes.append(words.no_rate(without, rule.at_least, rule.days))
     rated = table.loc[table["expected"].notna() & (table["year"] <= year), "year"]
-    if rule.allowed is None and len(rated):
-        year = int(rated.iloc[-1])
+    rate_year = int(rated.iloc[-1]) if rule.allowed is None and len(rated) else year
 
     by_station["expected"] = by_station["cut_needed"] = cut = np.nan
     if replays is not None:
         by_station["expected"] = _expected(replays, by_station)
-        notes += _notes_on(replays, rule, year, by_station)
+        notes += _notes_on(replays, rule, rate_year, by_station)
     if rule.allowed is not None:
         by_station["cut_needed"], cut = _cuts(replays, by_station, rule, year)
     stations = standings(by_station, year)
     if len(absent := members[~among(members["station_id"], stations["station_id"])]):
         notes.append(words.not_in_year(absent, year))
     status = STATUSES[severity(stations["status"]).min()]
-    latest = table[table["year"] == year].assign(cut_needed=cut, status=status)
+    latest = table[table["year"] == rate_year].assign(cut_needed=cut, status=status)
     return Zone(table, latest, by_station, stations, notes)
 
 
@@ -191,9 +190,10 @@ def _cuts(
         by_id = pd.Series(replayed, replays.ids[replay.stations])
         cuts = np.fmax(cuts, by_station["station_id"].map(by_id).where(by_station["year"] == year))
     zone_cut = float(np.fmax(zone_cut, cuts.max()))
-    if rule.hourly:  # days cannot show that the hours need no cut
-        return cuts.where(cuts > 0), zone_cut if zone_cut > 0 else np.nan
-    return cuts, zone_cut
+    # Only a measured all-clear can need no cut, and days cannot give one for hours.
+    may_need_none = (by_station["status"] == WITHIN) & (not rule.hourly)
+    cuts = cuts.where((cuts > 0) | may_need_none)
+    return cuts, zone_cut if zone_cut > 0 or cuts.notna().any() else np.nan
 
 
 def _notes_on(replays: _Replays, rule: Rule, year: int, by_station: pd.DataFrame) -> list[str]:

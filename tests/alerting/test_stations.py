@@ -126,6 +126,23 @@ def test_stuck_values_count_as_missing_in_the_days_and_in_the_rate(value, days, 
     assert f"stuck at one value: {days} days at a" in answer.cautions()[0]
 
 
+def test_half_a_year_of_clean_air_is_not_said_to_need_no_cut():
+    answer = answer_for(clean_days().loc[:"2017-06-30"], **RULE)
+    assert answer.latest["status"].item() == "unknown" and answer.latest["cut_needed"].isna().all()
+    assert "no cut" not in " ".join(answer.findings()) and "would keep" not in " ".join(answer.findings())
+
+
+def test_a_zone_that_stopped_reporting_gets_no_all_clear_for_today():
+    values = clean_days()
+    values.loc["2019":, "c"] = np.nan
+    answer = answer_for(values, {"zones": ["east", "east", "west"]}, zones="side", **RULE)
+    assert answer.latest[["zone", "year", "status"]].values.tolist() == [
+        ["west", 2018, "unknown"],
+        ["east", 2020, "within"],
+    ]
+    assert "can be judged in west" in answer.verdict()[0] and "Too little of 2020" in answer.verdict()[1]
+
+
 def test_within_is_marked_where_the_missing_days_could_tip_it():
     values = clean_days()
     raise_days(values, "a", "2020-01-01", 34)

@@ -65,7 +65,11 @@ def alert_rule(view: View) -> None:
         kept = inputs.kept("zone", answer.zones, answer.zones[0])
         zone = rule_row.selectbox("Zone", answer.zones, width=220, **kept)
     _rates(answer, zone or answer.zones[0])
-    work.offer(limit_row, AlertRule(**rule, zones=column, zone=zone, pollutant=work.pollutant_of(view)))
+    statistic = None if rule["preset"] else work.statistic_of(view)
+    choice = AlertRule(
+        **rule, zones=column, zone=zone, pollutant=work.pollutant_of(view), statistic=statistic
+    )
+    work.offer(limit_row, choice)
     display.notes([*answer.notes, *margins.notes])
 
 
