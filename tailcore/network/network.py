@@ -76,7 +76,7 @@ class Network:
         `covariates`. Use `pollutants`, `of` and `with_pollutants`.
     other_statistics, main_statistic
         The day's other statistics, and the dataset's own where `daily` is not that. Use `statistics` and
-        `with_statistic`.
+        `with_statistic`. They do not follow a new `daily`: with one, pass ``other_statistics=()``.
 
     Raises
     ------

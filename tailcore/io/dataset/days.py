@@ -16,7 +16,7 @@ from tailcore.io.tabular import parsing, timestamps
 from tailcore.io.tabular.file_formats import Batch
 from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.tables import Table, only_table, texts
-from tailcore.io.vocabulary import COLUMN_NAMES, clean
+from tailcore.io.vocabulary import COLUMN_NAMES, clean, fold
 from tailcore.network import Network
 from tailcore.network.days import DAY, MOST_HOURS, checked_daily
 from tailcore.settings import STATISTICS
@@ -91,7 +91,7 @@ def count_of(statistic: str) -> str:
 
 def _statistics(table: Table) -> list[str]:
     """Without a column ``value``, one named ``mean`` or ``max`` stands for it."""
-    return [name for name in STATISTICS if name in table.names] if "value" in table.names else []
+    return [name for name in STATISTICS if name in table.keys] if "value" in table.keys else []
 
 
 def statistics_in(source: Source) -> list[str]:
@@ -104,9 +104,9 @@ def _columns(table: Table, statistic: str | None) -> dict[str, int]:
     if statistic is None:
         return find_columns(table, ["station", "date", "value"], ["n_obs"])
     columns = find_columns(table, ["station", "date", "value"], ["n_obs"])
-    columns["value"] = table.names.index(statistic)
-    if count_of(statistic) in table.names:
-        columns["n_obs"] = table.names.index(count_of(statistic))
+    columns["value"] = table.keys.index(statistic)
+    if (count := fold(count_of(statistic))) in table.keys:
+        columns["n_obs"] = table.keys.index(count)
     return columns
 
 
