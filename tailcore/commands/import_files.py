@@ -18,12 +18,12 @@ from tailcore.io.importing.account import days_summary, notes_of
 from tailcore.io.importing.importer import import_files
 from tailcore.io.options import CHOICES, DOUBTS, ImportOptions
 from tailcore.io.tabular.sources import Source
-from tailcore.io.vocabulary import ROLES, limit_statistic
+from tailcore.io.vocabulary import ROLES
 from tailcore.network import Network
 from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
 from tailcore.wording.importing import few, say
-from tailcore.wording.importing_days import covariates_kept, limits_use
+from tailcore.wording.importing_days import covariates_kept
 from tailcore.wording.phrases import counted
 from tailcore.wording.pollutants import pollutants_replaced
 
@@ -80,8 +80,8 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
         "--daily",
         type=_daily,
         metavar="STATISTIC",
-        help="a day's value, for hourly data: max (the default), mean, max8h, limits (what each pollutant's "
-        "limits use), or by pollutant, as PM10=mean,O3=max8h",
+        help="the main one of a day's statistics: max (the default), mean, max8h, limits (what each "
+        "pollutant's limits use), or by pollutant, as PM10=mean,O3=max8h; for daily data, what it is",
     )
     parser.add_argument("--missing", type=_numbers, metavar="A,B", help="numbers that stand for no value")
     parser.add_argument(
@@ -101,7 +101,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B|all",
         help="those to keep, the main one first (default: NO2, or else the only one)",
     )
-    parser.add_argument("--frequency", choices=CHOICES["frequency"], help="the values to keep, if mixed")
+    parser.add_argument(
+        "--frequency",
+        choices=CHOICES["frequency"],
+        help="the values to keep, if mixed; daily with --daily mean keeps hourly ones too",
+    )
     parser.add_argument("--years", type=year_range, metavar="FIRST-LAST", help="years to keep")
     add = parser.add_argument_group("when a table does not speak for itself").add_argument
     add(
@@ -170,17 +174,9 @@ def write(network: Network, args: argparse.Namespace) -> None:
                 f"No {what} for {counted(rows.sum(), 'station')} ({few(stations['station_id'][rows])}): "
                 f"give --stations, or edit {args.out / layout.STATIONS}."
             )
-    networks, options = network.every_pollutant(), ImportOptions(daily=args.daily)
-    unlike_limits = {
-        each.pollutant: usual
-        for each in networks
-        if each.daily_statistic == "max" and each.frequency == "hourly" and network.others
-        if (usual := limit_statistic(each.pollutant)) != "max" and not options.statistic_of(each.pollutant)
-    }
-    hints = [limits_use(unlike_limits)] if unlike_limits else []
-    notes = [*notes_of(network), *kept, *lacks, *notes_of(network, days_summary), *hints]
+    notes = [*notes_of(network), *kept, *lacks, *notes_of(network, days_summary)]
     print_notes(notes)
-    for each in networks:
+    for each in network.every_pollutant():
         print_notes([*each.reading, f"Wrote {args.out}: {_content(each)}."])
 
 

@@ -2,11 +2,11 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from tailcore.wording.importing import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import and_list, counted
+from tailcore.wording.phrases import counted
 
 STATISTIC_NAMES = {"max": "highest hour", "mean": "mean", "max8h": "highest 8-hour mean"}
 
@@ -110,14 +110,6 @@ def days_kept(days: int, statistic: str | None, short: int | None, hours: int) -
 @worded
 def no_running_mean(days: int, least: int) -> str:
     return f"Left out {counted(days, 'day')} on which no 8-hour mean has the {least} hours that it needs."
-
-
-@advising
-def limits_use(statistics: Mapping[str, str]) -> Message:
-    used = and_list(
-        f"the day's {STATISTIC_NAMES[name]} for {pollutant}" for pollutant, name in statistics.items()
-    )
-    return joined(f"Limits go by {used}. To do the same, ", Option("daily", ("limits",)), ".")
 
 
 @worded

@@ -74,3 +74,16 @@ def test_covariates_join_the_open_dataset(open_page):
     app.session_state["tailcore.uploads"].set_covariates(("w.csv", b"date,wind\n2006-01-30,4"))
     next(button for button in app.run().button if button.label == "Analyse this dataset").click().run()
     assert app.session_state["tailcore.upload"].covariates["wind"].tolist() == [4]
+
+
+def test_hourly_and_daily_stations_are_joined_and_daily_values_are_stated(open_page):
+    app = open_page("data")
+    mine = app.session_state["tailcore.uploads"]
+    mine.add([("b.csv", b"station,date,NO2\nB,2020-01-01,1\nB,2020-01-02,3")])
+    assert app.run().main.selectbox[0].value is None
+    app.main.selectbox[0].set_value("max").run()
+    assert mine.outcome().network.daily_statistic == "max"
+    hours = "".join(f"\nA,2020-01-01 {hour:02}:00,{hour}" for hour in range(24))
+    mine.add([("a.csv", f"station,date,NO2{hours}".encode())])
+    next(button for button in app.run().button if button.label == "Keep all as daily means").click().run()
+    assert mine.outcome().network.daily["value"].tolist() == [11.5, 1, 3] and not app.exception

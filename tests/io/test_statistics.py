@@ -92,7 +92,9 @@ def test_the_columns_are_as_documented(folder):
 
 def test_only_the_statistic_in_use_is_read(folder, monkeypatch):
     columns, read_daily = [], reading.read_daily
-    monkeypatch.setattr(reading, "read_daily", lambda *args: columns.append(args[4]) or read_daily(*args))
+    monkeypatch.setattr(
+        reading, "read_daily", lambda *args, **more: columns.append(args[4]) or read_daily(*args, **more)
+    )
     network = tc.load(folder, statistic="mean")
     assert network.statistics == STATISTICS and network.digest and columns == ["mean"]
     assert network.with_statistic("max8h") is network.with_statistic("max8h") and columns == ["mean", "max8h"]
@@ -164,3 +166,13 @@ def test_new_hours_join_every_stored_statistic_and_one_that_part_lacks_is_droppe
     assert any("means were not kept" in note for note in network.notes)
     with pytest.raises(DataError, match="each day's max"):
         read(maxima_only, new, daily="mean")
+
+
+def test_a_table_saved_by_a_spreadsheet_keeps_its_statistics_and_a_lost_value_is_noted(tmp_path):
+    (tmp_path / "stations.csv").write_text("station_id\nA\n")
+    (tmp_path / "dataset.toml").write_text('daily_statistic = "max"')
+    rows = "Station_ID;Date;Value;N_Obs;Mean;N_Mean\nA;2021-01-13;50,5;24;20,25;23\nA;2021-01-14;;24;9;24\n"
+    (tmp_path / "daily_values.csv").write_text(rows)
+    network = tc.load(tmp_path, statistic="mean")
+    assert network.daily[["value", "n_obs"]].to_numpy().tolist() == [[20.25, 23], [9, 24]]
+    assert network.maxima["value"].tolist() == [50.5] and "1 row with no value" in network.notes[0]

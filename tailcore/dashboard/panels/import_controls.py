@@ -1,6 +1,7 @@
 """The controls with which a visitor settles what their files leave open."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -124,19 +125,22 @@ def _pollutants(uploads: Uploads) -> None:
 def daily_control(uploads: Uploads, network: Network) -> None:
     """One pollutant's statistic. Kept in sight, since it changes what every analysis by day means."""
     name = network.pollutant
-    suggested = limit_statistic(name) if name in POLLUTANTS else None
+    suggested = limit_statistic(name) if name in POLLUTANTS and network.frequency == "hourly" else None
 
     def words(statistic: str) -> str:
         return f"its {STATISTIC_NAMES[statistic]}" + " (suggested)" * (statistic == suggested)
 
-    bound = _bound(
-        uploads, f"daily-{name}", lambda choice: {"daily": uploads.options.statistics | {name: choice}}
-    )
+    def chosen(statistic: str | None) -> dict[str, Any]:
+        return {"daily": uploads.options.statistics | {name: statistic or LIMITS}}
+
+    bound = _bound(uploads, f"daily-{name}", chosen)
     st.session_state[bound["key"]] = network.daily_statistic
     st.selectbox(
         CONTROLS["daily"] + f" of {display.escape(name)}" * bool(name),
         STATISTICS,
+        index=0 if network.frequency == "hourly" else None,
         format_func=words,
+        placeholder="Not stated",
         help="Limits go by the mean for particles, the highest hour for NO2, and the highest running 8-hour "
         "mean for ozone and CO.",
         width=300,
@@ -144,9 +148,16 @@ def daily_control(uploads: Uploads, network: Network) -> None:
     )
 
 
+def _as_daily_means(uploads: Uploads) -> None:
+    uploads.read_with(frequency="daily", daily="mean")
+    uploads.revision += 1  # so that the controls show it
+
+
 def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
     if name.endswith(" column"):
         _column(uploads, name.removesuffix(" column"), outcome.columns)
+    elif name == "daily" and "frequency" in outcome.needed:
+        st.button("Keep all as daily means", on_click=partial(_as_daily_means, uploads))
     elif name == "daily":
         st.button("Keep the dataset's daily values", on_click=lambda: uploads.read_with(daily=LIMITS))
     elif name == "pollutant":

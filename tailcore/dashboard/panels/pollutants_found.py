@@ -33,17 +33,16 @@ def _row(network: Network) -> dict[str, object]:
 
 def draw(uploads: Uploads, outcome: Imported, network: Network, min_coverage: float) -> None:
     networks = network.every_pollutant()
-    # A saved dataset has no hours left to choose from.
-    hourly = [
-        each for each in networks if each.daily_statistic and each.frequency == "hourly" and outcome.previews
-    ]
+    # A saved dataset's statistic is chosen in the sidebar.
+    by_day = [each for each in networks if each.daily is not None and outcome.previews]
+    hourly = any(each.frequency == "hourly" for each in by_day)
     if network.others:
         counts = {
             name: st.column_config.NumberColumn(format="%,d") for name in ("Daily values", "Monthly maxima")
         }
         display.table(pd.DataFrame(map(_row, networks)), "pollutants", column_config=counts)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        for each in hourly:
+        for each in by_day:
             import_controls.daily_control(uploads, each)
         if network.others and hourly:
             st.caption(day_rule(min_coverage))

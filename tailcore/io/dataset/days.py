@@ -111,9 +111,18 @@ def _columns(table: Table, statistic: str | None) -> dict[str, int]:
 
 
 def read_daily(
-    source: Source, known: Sequence[str], unguard: Unguard, notes: list[str], statistic: str | None = None
+    source: Source,
+    known: Sequence[str],
+    unguard: Unguard,
+    notes: list[str],
+    statistic: str | None = None,
+    *,
+    has_gaps: bool = False,
 ) -> pd.DataFrame:
-    """The column ``value``, or that of one of `statistics_in` the file."""
+    """The column ``value``, or that of one of `statistics_in` the file.
+
+    With `has_gaps`, empty cells are no fault beside other statistics: a day can lack an 8-hour mean.
+    """
     pa.default_memory_pool().release_unused()  # what reading the maxima took
     with clear_errors(source.name), without_options():
         table = only_table(source, COLUMN_NAMES)
@@ -142,7 +151,7 @@ def read_daily(
         given = {"station_id": ids, **arrays, "date": arrays["date"].view("M8[s]")}
         daily, remarks = checked_daily(pd.DataFrame(given, copy=False), strict=True)
     notes += sheet_notes(source, table)
-    if rows.empty and not _statistics(table):  # there, a day has a row if it has any statistic
+    if rows.empty and not (has_gaps and _statistics(table)):
         remarks.append(empty_rows(rows.empty))
     notes += [joined(f"{source.file_name}: ", remark) for remark in remarks]
     return daily

@@ -191,7 +191,7 @@ def _network(
         further = [other for other in statistics_in(source) if other != main] if main in STATISTICS else []
         # Maxima that follow from the days are those of the main statistic, so then that is read first.
         chosen = statistic if statistic in further and maxima is not None else None
-        daily = read_daily(source, known, unguard, notes, chosen)
+        daily = read_daily(source, known, unguard, notes, chosen, has_gaps=(chosen or main) == "max8h")
         if chosen:
             about["daily_statistic"], family["main_statistic"] = chosen, main
         family["other_statistics"] = tuple(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.wording.days import also_kept
 from tailcore.io.importing.wording.tables import no_pollutant_stated
 from tailcore.io.vocabulary import fold
 from tailcore.network import Network
@@ -89,7 +90,10 @@ def days_summary(network: Network, min_coverage: float = Settings.min_coverage) 
         return []
     hours = hours_needed(min_coverage)
     short = int((daily["n_obs"] < hours).sum()) if "n_obs" in daily else None
-    return [days_kept(len(daily), network.daily_statistic, short, hours)]
+    sentences = [days_kept(len(daily), network.daily_statistic, short, hours)]
+    if others := [other.name for other in network.other_statistics]:
+        sentences.append(also_kept(others))
+    return sentences
 
 
 def account(files: list[File], chosen: Sequence[Selection]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -13,7 +13,6 @@ from tailcore.io.importing.account import problem_notes
 from tailcore.io.importing.checks import SUSPECT_MAXIMA
 from tailcore.io.importing.daily_means import LEAST_HOURS, as_daily, maxima_of_means
 from tailcore.io.importing.day_tables import DayTables, day_tables
-from tailcore.io.importing.day_wording import hourly_months_left_out, no_complete_day, spaced_readings
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
 from tailcore.io.importing.station_details import describe
@@ -21,6 +20,7 @@ from tailcore.io.importing.station_lists import Directory, Entry, identify
 from tailcore.io.importing.steps import hours_apart, hours_covered
 from tailcore.io.importing.stored import Stored, joined_days
 from tailcore.io.importing.tally import Tally, merge
+from tailcore.io.importing.wording.days import hourly_months_left_out, no_complete_day, spaced_readings
 from tailcore.io.options import ImportOptions
 from tailcore.io.vocabulary import fold
 from tailcore.network import Network

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tailcore.errors import DataError
-from tailcore.io.importing.day_wording import hours_to_means, no_complete_day
+from tailcore.io.importing.wording.days import hours_to_means, no_complete_day
 from tailcore.network.days import monthly_maxima
 
 LEAST_HOURS = 18  # 75% of the day, as the EU's rules ask of a 24-hour value

@@ -9,12 +9,12 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.errors import DataError
-from tailcore.io.importing.day_wording import hourly_and_daily, stations_of_other_step
 from tailcore.io.importing.eight_hours import Hours
 from tailcore.io.importing.measurements import Measurements, Series
 from tailcore.io.importing.steps import frequencies
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import EMPTY, Tally, concatenate, merge, month_of
+from tailcore.io.importing.wording.days import hourly_and_daily, stations_of_other_step
 from tailcore.io.limits import LAST_YEAR
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import find_unit, fold, pollutant_of

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tailcore.wording.importing import Message, Option, advising, few, joined
+from tailcore.wording.importing_days import STATISTIC_NAMES
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list, counted
 from tailcore.wording.pollutants import DAILY_VALUES
@@ -67,3 +68,8 @@ def hourly_and_daily() -> Message:
 def stations_of_other_step(frequency: str, stations: Sequence[str]) -> Message:
     found = f"Left out {counted(len(stations), 'station')} with only {frequency} values: {few(stations)}. "
     return joined(found, _to_join())
+
+
+@worded
+def also_kept(statistics: Sequence[str]) -> str:
+    return f"The day's {and_list([STATISTIC_NAMES[name] for name in statistics])} can be analysed too."
