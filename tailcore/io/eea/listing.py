@@ -66,7 +66,7 @@ def _twin(query: ParquetData) -> ParquetData:
 
 def _empty_notes(queries: list[ParquetData], found: Found) -> list[str]:
     """The other frequency is advised only once it is known to have files."""
-    notes = []
+    notes: list[str] = []
     for query in queries:
         twin, others = _twin(query), found.get(_twin(query))
         if found[query] or (twin in queries and (others or _frequency(query) == "daily")):
@@ -79,7 +79,7 @@ def _empty_notes(queries: list[ParquetData], found: Found) -> list[str]:
 
 def _unfetched_notes(queries: list[ParquetData], found: Found) -> list[str]:
     """On the sampling points that have only the frequency which is not fetched. A file is named after one."""
-    notes = []
+    notes: list[str] = []
     for pollutant in dict.fromkeys(map(_pollutant, queries)):
         own = [query for query in queries if _pollutant(query) == pollutant]
         twins = [_twin(query) for query in own if _twin(query) not in queries]

@@ -90,7 +90,7 @@ def days_summary(network: Network, min_coverage: float = Settings.min_coverage) 
         return []
     hours = hours_needed(min_coverage)
     short = int((daily["n_obs"] < hours).sum()) if "n_obs" in daily else None
-    sentences = [days_kept(len(daily), network.daily_statistic, short, hours)]
+    sentences: list[str] = [days_kept(len(daily), network.daily_statistic, short, hours)]
     if others := [other.name for other in network.other_statistics]:
         sentences.append(also_kept(others))
     return sentences
