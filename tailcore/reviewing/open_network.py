@@ -94,7 +94,10 @@ class OpenNetwork:
     def likeness(self) -> list[Likeness]:
         """With each fold left out, and last with none."""
         steps = self.by_period(self.present).astype(np.float32)
-        due = _LEAST_ATTENDANCE * steps.T @ (steps > 0)
+        while_running = steps.T @ (steps > 0)
+        # A few weeks together, as when one opens just before the other stops, would win by luck.
+        a_year = np.minimum(steps.sum(axis=0), self.steps_a_year)[:, None]
+        due = _LEAST_ATTENDANCE * np.maximum(while_running, a_year)
         if self.settings.max_distance:
             places = self.stations[["latitude", "longitude"]].to_numpy(float).T
             due[great_circle_km(*places[:, :, None], *places) > self.settings.max_distance] = np.inf

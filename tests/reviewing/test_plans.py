@@ -86,6 +86,14 @@ def test_the_last_station_of_a_type_or_zone_is_named(town, close, groups):
     assert [group for note in notes for group in note.facts["groups"]] == groups
 
 
+def test_three_weeks_together_make_no_stand_in(town):
+    uniform, last_year = town.uniform.copy(), town.dates >= np.datetime64("2010-01-01")
+    uniform[7] = np.where(last_year, uniform[0], np.nan)
+    uniform[0, town.dates > np.datetime64("2010-01-21")] = np.nan
+    table = tc.review(replace(town, uniform=uniform)).set_index("station_id")
+    assert table.loc[LONER, "open"] and table.loc[LONER, "stand_in"] != "SIM0008"
+
+
 def test_a_station_has_one_interval_whichever_others_close(daily):
     columns = ["station_id", "stand_in", "caught", "lower", "upper"]
     everyone = tc.review(daily)[columns]
