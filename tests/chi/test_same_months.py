@@ -98,7 +98,7 @@ def test_a_gap_that_reverses_gets_no_tick():
 
 
 def test_a_station_column_is_not_credited_with_the_trend():
-    maker = np.where(TRAFFIC, "old", np.where(np.arange(40) % 2, "a", "b"))
+    maker = np.where(TRAFFIC, "old", np.arange(40).astype(str))
     stations = STATIONS.assign(type="background", maker=maker)
     margins = scores(
         lambda days: MOST[:, None] & TRAFFIC[:, None] & (days.year > 2003), stations, strength=(0.3, 0.9)
@@ -107,14 +107,17 @@ def test_a_station_column_is_not_credited_with_the_trend():
 
 
 def test_near_and_far_pairs_are_compared_in_the_same_months():
-    """With no effect of distance, and all but a few towns' second stations opening late."""
-    towns = town_layout({"background": 30}, towns=10, size_km=(900, 900))
-    town = towns.groupby([towns["latitude"].round(), towns["longitude"].round()]).ngroup().to_numpy()
-    late = pd.Series(town).duplicated().to_numpy() & (town > 1)
-    margins = scores(
-        lambda days: late[:, None] & (days.year <= 2006), towns, strength=(0.2, 0.9), range_km=30_000
+    """Distance has no effect, but most stations get their near neighbours only in the late years."""
+    place = np.arange(30)
+    towns = STATIONS.head(30).assign(
+        type="background", latitude=45 + place // 5 + 0.01 * (place % 5), longitude=3.0
     )
-    assert abs(quick(margins).suite.distance.overall.difference) < 0.03
+    opens_late = (place % 5 > 0) & (place >= 2)
+    margins = scores(
+        lambda days: opens_late[:, None] & (days.year <= 2008), towns, strength=(0.1, 0.9), range_km=30_000
+    )
+    fit = quick(margins)
+    assert abs(fit.suite.distance.overall.difference) < 0.02
 
 
 @pytest.mark.parametrize("source", ["madrid", "towns-simulated"])
