@@ -220,7 +220,8 @@ class ChiModel:
         if self.selection.events == "days" and (self.selection.pollutants or not thin):
             return (self.level,)
         milder = (self.level**power for power in MILDER_POWERS)
-        return (self.level, *(level for level in milder if level >= _MILDEST))
+        mildest = max(_MILDEST, self.selection.floor_score)  # scores under a floor are only drawn by lot
+        return (self.level, *(level for level in milder if level >= mildest))
 
     @remembered(kept=64)
     def within_pairs(self, name: str, trend: Trend) -> WithinPairs:
