@@ -91,7 +91,8 @@ def weather_of(margins: Margins, rows: tuple[int, ...], seed: int) -> Weather:
     assert margins.dates is not None
     laws = tuple(margins.laws[row] for row in rows)
     dates = days_of(margins.months[0] // 12 * 12, margins.months[-1] // 12 * 12 + 11)
-    terms, start = laws[0].terms, np.searchsorted(dates, margins.dates[0])
+    terms = laws[0].terms
+    start = np.searchsorted(dates, margins.dates[0])
     design = terms.matrix(dates, np.clip(dates, margins.dates[0], margins.dates[-1]))
     uniform = np.full((len(rows), len(dates)), np.nan)
     uniform[:, start : start + len(margins.dates)] = margins.uniform[list(rows)]
@@ -101,11 +102,15 @@ def weather_of(margins: Margins, rows: tuple[int, ...], seed: int) -> Weather:
         values = margins.values[rows[station], fallen - start]
         above_floor = fallen[values > law.floor]
         uniform[station, above_floor] = law.cdf_on(design[above_floor], values[values > law.floor])
-    rng = np.random.default_rng(seed)
+    ids = margins.stations["station_id"]
     for station, law in enumerate(laws):
         if law.floor_share:
             # A tie's middle rank would put all such days on one side of another year's floor.
             tied = start + np.flatnonzero(margins.values[rows[station]] <= law.floor)
+            name = str(
+                ids.iloc[rows[station]]
+            ).encode()  # so that the draws are the same in any zone or order
+            rng = np.random.default_rng([seed, *name])
             uniform[station, tied] = law.floor_chance(design[tied]) * rng.random(len(tied))
-    scores = filled(ndtri(uniform.clip(EDGE, 1 - EDGE)), rng)
+    scores = filled(ndtri(uniform.clip(EDGE, 1 - EDGE)), np.random.default_rng(seed))
     return Weather(laws, dates, design, scores, ~np.isnan(uniform))
