@@ -199,7 +199,7 @@ class Network:
                 others=tuple(members),
                 position=position,
             )
-            vars(network)["_family"] = self._family
+            object.__setattr__(network, "_family", self._family)  # so that the way back makes no copy
             self._family.setdefault(name, network)
         return self._family[name]
 

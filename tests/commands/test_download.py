@@ -1,5 +1,6 @@
 """The download, against a server on loopback that stands in for the EEA."""
 
+import errno
 import time
 from datetime import date
 from statistics import fmean
@@ -303,3 +304,12 @@ def test_particles_stay_hourly_where_there_is_no_sampler(service):
 def test_a_list_that_is_only_for_advice_may_fail(service):
     service.faults = {LIST: [None, 500]}
     assert download("--years 2012") == 0 and "could not be listed" in notes()
+
+
+def test_a_full_disk_names_the_file(monkeypatch, capsys):
+    def full(*args):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("tailcore.io.eea.fetching.limits.check_size", full)  # as each piece is written
+    assert download("--years 2012") == 1
+    assert ".parquet: No space left on device" in capsys.readouterr().err

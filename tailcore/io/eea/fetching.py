@@ -22,6 +22,7 @@ from tailcore.io.eea.listing import list_files, listed_name
 from tailcore.io.eea.wording import Fault
 from tailcore.io.importing.files import read_files
 from tailcore.io.options import ImportOptions
+from tailcore.io.results import naming
 from tailcore.io.tabular.sources import clear_errors, files_in, release_archives, unpack
 from tailcore.parallel import Progress
 from tailcore.wording.importing import joined
@@ -84,8 +85,9 @@ async def _save(connection: Connection, url: str, path: Path, is_whole: Callable
     """A file gets its name only once it is known to be whole, so a bad answer never replaces a good copy."""
     draft = path.with_name(f".{path.name}.part")
     try:
-        async with connection.request("GET", url) as answer:
-            with draft.open("wb") as file:
+        # Faults of the connection have become a Failure by the time that they reach `naming`.
+        with naming(path), draft.open("wb") as file:
+            async with connection.request("GET", url) as answer:
                 async for chunk in answer.content.iter_any():
                     file.write(chunk)
                     limits.check_size(file.tell(), limits.MAX_FILE_BYTES, path.name)
