@@ -45,7 +45,7 @@ def rain(uniform: Floats, time: Floats, angle: Floats) -> Floats:
 
 
 def halved(uniform: Floats, time: Floats, angle: Floats) -> Floats:
-    """Not tuned on. Skewed levels with a season fall and level off; each station has its own. They are
+    """Skewed levels with a season fall and level off; each station has its own. They are
     rounded, and those under the limit of 2 are stored as 1."""
     own = np.linspace(0.7, 1.4, len(uniform))[:, None]
     level = own * (0.7 + 4 * ndtr((0.45 - time) / 0.18)) * np.exp(0.3 * np.cos(angle))

@@ -42,7 +42,7 @@ def station_loss(values: Floats, on_floor: Bools | None = None) -> tuple[GevLoss
     seen = ~np.isnan(values)
     scaling = Scaling.of(*quartiles(values.reshape(len(values), -1))[..., None, None])
     scaled = np.where(seen, scaling.scaled(values), 0.0)
-    years = terms.year_basis(seen.any(axis=2))
+    years = terms.year_basis(seen.sum(axis=2) > 0)
     if on_floor is not None and not on_floor.any():
         on_floor = None
     return GevLoss(scaled, seen.astype(float), years, terms.MONTH_BASIS, on_floor), scaling

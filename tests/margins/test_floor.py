@@ -111,6 +111,7 @@ def test_years_at_the_floor_are_blank_and_the_rest_show_no_change():
         assert estimate[true_shares > score + 0.03].isna().all()
         assert estimate[true_shares < score - 0.05].notna().all()
     assert np.isnan(chi[2012])
+    assert not fit.cells.sums.events[-12:].any()
     assert fit.chi.years_above_floor(fit.types, chi.index).tolist() == chi.notna().tolist()
     (note,) = of_kind(fit.notes, words.floor_hides)[:1]
     assert note.facts["years"] == eta.index[eta.isna()].tolist()

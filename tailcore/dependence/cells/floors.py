@@ -20,6 +20,7 @@ from tailcore.wording import margins as words
 from tailcore.wording.notes import Note
 
 _MOST_HIDDEN = 0.5  # of the readings behind a point of a curve; with more, the point is blank
+_MOST_DROPPED = 0.75  # of a type's readings; with more, too few excesses may be left to fit
 
 
 def threshold_score(regime: Regime, omega: float, threshold: float) -> float:
@@ -28,19 +29,28 @@ def threshold_score(regime: Regime, omega: float, threshold: float) -> float:
     return float(1 - regime.chance_of_score(scores).min())
 
 
-def measured_from_floor(pairs: Pairs, score: float) -> Pairs:
-    """The pairs, with each excess measured from the floor wherever that is above the threshold `score`.
+def without_hidden(pairs: Pairs, regime: Regime, score: float) -> Pairs:
+    """The pairs, with readings made harmless wherever the floor is above the threshold `score`.
 
-    1 − U becomes (1 − U)(1 − score) / (1 − p), so the same readings pass, and by a unit exponential again.
+    Where the likelihood has excesses alone, those readings give none. Otherwise, or if a type would have next
+    to none left, the excess is measured from the floor: 1 − U becomes (1 − U)(1 − score) / (1 − p). That
+    overstates the link between stations with unlike floors.
     """
     high = [(station, chances) for station, chances in _floor_chances(pairs) if chances.max() > score]
     if not high:
         return pairs
+    hidden = _hidden(pairs, score)
+    by_type = pd.DataFrame({"hidden": hidden.sum(axis=0), "reported": pairs.present.sum(axis=0)})
+    by_type = by_type.groupby([pairs.stations["type"].to_numpy(), pairs.on_second_side]).transform("sum")
+    dropped = (by_type["hidden"] <= _MOST_DROPPED * by_type["reported"]).to_numpy()
     uniform = pairs.uniform.copy()
     for station, chances in high:
-        steps = chances > score
-        stretch = (1 - score) / np.maximum(1 - chances[steps], EDGE)
-        uniform[steps, station] = np.maximum(1 - (1 - uniform[steps, station]) * stretch, EDGE)
+        steps = hidden[:, station]
+        if regime is Regime.AI and dropped[station]:
+            uniform[steps, station] = EDGE
+        else:
+            stretch = (1 - score) / np.maximum(1 - chances[steps], EDGE)
+            uniform[steps, station] = np.maximum(1 - (1 - uniform[steps, station]) * stretch, EDGE)
     return replace(pairs, uniform=uniform)
 
 
@@ -88,6 +98,14 @@ def _floor_chances(pairs: Pairs) -> Iterator[tuple[int, Floats]]:
             yield station, floor.chances[steps]
 
 
+def _hidden(pairs: Pairs, score: float) -> Bools:
+    """(steps, stations): the readings whose floor is above the `score`."""
+    hidden = np.zeros_like(pairs.present)
+    for station, chances in _floor_chances(pairs):
+        hidden[:, station] = pairs.present[:, station] & (chances > score)
+    return hidden
+
+
 @dataclass(frozen=True, eq=False)
 class _Counts:
     """How many stations `reported`, and at how many the threshold is `hidden`: (pollutants, steps)."""
@@ -108,9 +126,7 @@ class _Counts:
 @remembered(kept=16)
 def _counts(pairs: Pairs, score: float, name: str) -> _Counts:
     """Over the stations that can be in pairs of this type."""
-    hidden = np.zeros_like(pairs.present)
-    for station, chances in _floor_chances(pairs):
-        hidden[:, station] = pairs.present[:, station] & (chances > score)
+    hidden = _hidden(pairs, score)
     members = np.isin(pairs.kept, pairs.selection.members(name))
     sides = [members & ~pairs.on_second_side, members & pairs.on_second_side]
     return _Counts(

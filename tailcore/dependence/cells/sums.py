@@ -12,7 +12,7 @@ import numpy as np
 
 from tailcore.arrays import Floats
 from tailcore.dependence.cells.counting import ScoreBlock
-from tailcore.dependence.cells.floors import measured_from_floor, threshold_score
+from tailcore.dependence.cells.floors import threshold_score, without_hidden
 from tailcore.dependence.cells.slots import Pairs, network_pairs
 from tailcore.dependence.cells.split import split_of
 from tailcore.dependence.cells.threshold import projection_quantile
@@ -76,7 +76,7 @@ def _sums_past(
     pairs: Pairs, regime: Regime, omega: float, limit: float, executor: Executor | None = None
 ) -> PairSums:
     rows = pairs.rows
-    measured = measured_from_floor(pairs, threshold_score(regime, omega, limit))
+    measured = without_hidden(pairs, regime, threshold_score(regime, omega, limit))
     sums = measured.total(partial(_deficits if regime.linked else _excesses, regime, omega, limit), executor)
     events = sums[0]
     if not events.any():
