@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from tailcore.alerting.result import Alerts
 
 _DOUBTS = {
-    FEW_DAYS: "too few days",
-    HOURS: "needs the hours",
+    FEW_DAYS: "few days",
+    HOURS: "needs hours",
     NO_VALUES: "no values",
     ROUNDING: "by rounding",
-    STUCK: "without stuck values",
-    GAPS: "with days missing",
+    STUCK: "stuck left out",
+    GAPS: "days missing",
 }
 
 
@@ -44,18 +44,18 @@ def stations_table(answer: "Alerts") -> pd.DataFrame:
     stations, rule = answer.latest_by_station, answer.rule
     shown = {"Station": [named(stations.iloc[[row]]) for row in range(len(stations))]}
     table = pd.DataFrame(shown)
-    if len(answer.zones) > 1:
-        table["Zone"] = stations["zone"]
-    if stations["year"].nunique() > 1:
-        table["Year"] = stations["year"].astype(str)
     if rule.allowed is not None:
         table["Status"] = [status_text(row.status, row.doubt) for row in stations.itertuples()]
     table["Days above"] = stations["observed"]
     if rule.years > 1:
         table[f"{rule.years}-year mean"] = stations["averaged"].round(1)
     if rule.allowed is not None:
-        table["Allowed hours" if rule.hourly else "Allowed"] = rule.allowed
+        table["Allowed"] = f"{rule.allowed} h" if rule.hourly else rule.allowed
         table["Cut needed"] = [_cut(cut, at_least=rule.hourly) for cut in stations["cut_needed"]]
+    if len(answer.zones) > 1:
+        table["Zone"] = stations["zone"]
+    if stations["year"].nunique() > 1:
+        table["Year"] = stations["year"].astype(str)
     table["Expected"] = stations["expected"].round(1)
     table["Days measured"] = stations["days_reported"]
     if rule.allowed is not None and (stations["last_breach"].notna() & (stations["status"] != BREACH)).any():

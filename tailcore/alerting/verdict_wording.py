@@ -44,6 +44,11 @@ def _each(
     return listing(names, most)
 
 
+def _years(rows: pd.DataFrame) -> str:
+    """As "2019 or 2020", since zones may differ in their latest."""
+    return " or ".join(map(str, sorted(set(rows["year"]))))
+
+
 def _days(station: pd.Series) -> str:
     if station["averaged"] == station["observed"]:
         return counted(int(station["observed"]), "day")
@@ -87,7 +92,7 @@ def headline(stations: pd.DataFrame, year: int, rule: Rule, unit: str) -> str:
 def stations_above(stations: pd.DataFrame, rule: Rule, unit: str) -> str:
     """The `headline` where no days are allowed or forbidden."""
     limit = f"{rule.limit:g} {unit}".rstrip()
-    year = " or ".join(map(str, sorted(set(stations["year"]))))  # zones may differ in their latest
+    year = _years(stations)
     reporting = stations[stations["days_reported"] > 0]
     above = reporting[reporting["observed"] > 0]
     if above.empty:
@@ -197,11 +202,12 @@ def over_zones(latest: pd.DataFrame, stations: pd.DataFrame, rule: Rule, unit: s
         failing = stations[stations["status"] == BREACH]
         who = _each(failing, most=3)
         where = f"{len(breach)} of {len(latest)} zones ({listing(breach, _MOST_NAMED)})"
-        sentences = [f"In {where}, {counted(len(failing), 'station')} exceeded {allowed}: {who}."]
+        count = counted(len(failing), "station")
+        sentences = [f"In {_years(failing)}, {count} exceeded {allowed}, in {where}: {who}."]
     elif len(unknown):
-        sentences = [f"No station is known to have exceeded {allowed} in its zone's latest year."]
+        sentences = [f"No station is known to have exceeded {allowed} in {_years(latest)}."]
     else:
-        sentences = [f"In {latest['year'].max()}, the stations of every zone stayed within {allowed}."]
+        sentences = [f"In {_years(latest)}, the stations of every zone stayed within {allowed}."]
     to_cut = latest.loc[(latest["cut_needed"] > 0) & (latest["status"] != BREACH), "zone"]
     if len(to_cut):
         also = " also" if len(breach) else ""

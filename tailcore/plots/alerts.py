@@ -25,7 +25,7 @@ def alerts_figure(alerts: Alerts, zone: str) -> Plot:
     whole = table["mostly_reported"]
     for name, rows, pattern in (
         ("observed", table[whole], ""),
-        ("observed, part reported", table[~whole], "/"),
+        ("part reported", table[~whole], "/"),
     ):
         if len(rows):
             figure.add_bar(

@@ -102,11 +102,7 @@ def test_every_zone_is_in_the_verdict_and_the_worst_comes_first():
     raise_days(values, "c", "2020-01-01", 40)
     answer = answer_for(values, {"zones": ["east", "east", "west", None]}, zones="side", **RULE)
     lead, west, east, outside = answer.verdict()
-    assert (
-        answer.zones == ["west", "east"]
-        and lead.startswith("In 1 of 2 zones (west)")
-        and lead.endswith(": c.")
-    )
+    assert answer.zones == ["west", "east"] and lead.endswith("in 1 of 2 zones (west): c.")
     assert "c (40 days)" in west and "both stations stayed within" in east and outside.endswith(": d.")
     assert [bar.name for bar in stations_figure(answer).figure.data] == ["breach", "within"]
     assert {"breach (1)", "within (2)"} <= {trace.name for trace in status_map(answer).figure.data}

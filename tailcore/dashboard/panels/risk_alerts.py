@@ -168,7 +168,8 @@ def _stations(answer: Alerts) -> None:
     left, right = st.columns([5, 4], gap="medium")
     with left:
         columns = {
-            "Station": st.column_config.TextColumn(width=200),
+            "Station": st.column_config.TextColumn(width=180),
+            "Status": st.column_config.TextColumn(width=145),
             "Cut needed": st.column_config.TextColumn(help="For nine years in ten to stay within."),
             "Expected": st.column_config.NumberColumn(help="Days above in usual weather, after any cut."),
         }
@@ -176,7 +177,7 @@ def _stations(answer: Alerts) -> None:
             answer.by_station,
             "stations-by-year",
             shown=tables.stations_table(answer),
-            caption="The worst first. The CSV has every year.",
+            caption="The worst first, with more columns to the right. The CSV has every year.",
             height=min(38 + 35 * len(stations), _MAP_HEIGHT + 48),
             column_config=columns,
         )
@@ -193,7 +194,7 @@ def _stations(answer: Alerts) -> None:
             stations,
             "stations",
             alt="Map of the stations by their " + ("status" if judged else "days above the limit"),
-            caption=" ".join(legend),
+            caption=" ".join(legend) + (". Faint dots need no attention." if judged else ""),
             scale=None if judged else ("No day", counted(most, "day")),
             height=_MAP_HEIGHT,
         )
