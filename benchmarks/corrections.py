@@ -37,8 +37,8 @@ DAYS, MONTHS, BOTH = ("days",), ("months",), ("days", "months")
 draws, widening = Resampling.draws, allowances.widening
 
 
-def student_for_whole_curves_only(by_month: Floats, tail: float = TAIL) -> Floats:
-    return np.ones(by_month.shape[1]) if tail == TAIL else student_factor(by_month, tail)
+def student_for_whole_curves_only(by_month: Floats, tail: float = TAIL, share: float = 1.0) -> Floats:
+    return np.ones(by_month.shape[1]) if tail == TAIL else student_factor(by_month, tail, share)
 
 
 def sign_flipped(resampling: Resampling, units: int) -> Floats:
@@ -46,8 +46,8 @@ def sign_flipped(resampling: Resampling, units: int) -> Floats:
     return 1 + (draws(resampling, units) - 1) * (-1) ** np.arange(resampling.replicates)[:, None]
 
 
-def weaker_side_too(cells: PairSums, by_month: Floats) -> Widening:
-    return widening(cells, by_month).times(1, 1 + allowances.may_last(cells.pairs) / 2)
+def weaker_side_too(cells: PairSums, by_month: Floats, bends: int) -> Widening:
+    return widening(cells, by_month, bends).times(1, 1 + allowances.may_last(cells.pairs) / 2)
 
 
 def with_margin_shift(fit: Fit) -> AbstractContextManager[Any]:
@@ -72,20 +72,20 @@ SWITCHES: dict[str, tuple[tuple[str, ...], Callable[[Fit], AbstractContextManage
         DAYS,
         swap(allowances, "margin_shifts", lambda cells, _: np.zeros((len(cells.pairs.months), 3))),
     ),
-    "leverage": (DAYS, swap(allowances, "leverage_factors", lambda layout: np.ones(layout.months))),
-    "zero-distance": (DAYS, swap(CellGrid, "if_still_falling", lambda *_: 1.0)),
+    "leverage": (DAYS, swap(allowances, "leverage_factors", lambda layout, _: np.ones(layout.months))),
+    "zero-distance": (DAYS, swap(CellGrid, "factor_below_nearest", lambda *_: 1.0)),
     "lasting-link": (MONTHS, swap(allowances, "may_last", lambda pairs: 0.0)),
-    "skewness": (BOTH, swap(Widening, "for_skewness", lambda by_month: Widening.none(by_month.shape[1]))),
+    "skewness": (BOTH, swap(Widening, "for_skewness", lambda by_month, _: Widening.none(by_month.shape[1]))),
     "student": (BOTH, swap(allowances, "student_factor", student_for_whole_curves_only)),
     "whole-curve": (
         BOTH,
-        swap(allowances, "for_whole_curves", lambda _, by_month: np.ones(by_month.shape[1])),
+        swap(allowances, "for_whole_curves", lambda cells, by_month, bends: np.ones(by_month.shape[1])),
     ),
     "exact-floor": (BOTH, swap(replicates, "exact_reach", lambda rate, *_: np.zeros((2, len(rate))))),
     "event-cap": (BOTH, swap(Pairs, "most_events", lambda *_: np.inf)),
     "+sign-flips": (BOTH, swap(Resampling, "draws", sign_flipped)),
     "+margin-shift": (MONTHS, with_margin_shift),
-    "+big-months": (MONTHS, swap(allowances, "_allows_for_big_months", lambda cells: True)),
+    "+big-months": (MONTHS, swap(allowances, "_allows_for_big_months", lambda *_: True)),
     "+weaker-side": (MONTHS, swap(allowances, "widening", weaker_side_too)),
 }
 

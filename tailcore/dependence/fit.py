@@ -20,7 +20,8 @@ from tailcore.dependence.level_changes import LevelChange, level_changes, level_
 from tailcore.dependence.model.cell_grid import lay_out
 from tailcore.dependence.model.covariate_fit import fit_covariates
 from tailcore.dependence.model.replicates import Replicates, resample
-from tailcore.dependence.model.smoothness import fit_cells, score_covariance
+from tailcore.dependence.model.scores import score_covariance
+from tailcore.dependence.model.smoothness import fit_cells
 from tailcore.dependence.model.term_table import calibrated_terms, published_terms
 from tailcore.dependence.pollutants import same_station_counts
 from tailcore.dependence.tables import calibrated_tests, published_tests, size_table
@@ -74,9 +75,8 @@ def fit_dependence(
     link = Coefficient.of(settings.tail, settings.omega).link
     response = RateResponse(layout.totals(), settings.tail, cells.threshold, link)
     suite = Suite(paired_model(margins, settings), layout.type_names, settings.block)
-    trending = suite.trending if settings.method == "calibrated" and layout.name == "full" else []
-    gam = fit_cells(layout, response, settings, trending)
-    adjusted = fit_covariates(cells, layout, response, settings, trending) if settings.covariates else None
+    adjusted = fit_covariates(cells, layout, response, settings, suite) if settings.covariates else None
+    layout, response, gam = fit_cells(layout, response, settings, suite, cells.pairs.months // 12)
     fit = Fit(replace(settings, bootstrap=0), cells, layout, suite, adjusted, margins, response, gam)
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
@@ -267,7 +267,9 @@ class Fit(Curves):
         if resamples := (adjusted or self).resamples:
             resamples = replace(resamples, noise=resamples.noise[::-1]) if turned else resamples
             drawn = resamples.rates(estimate, matrix, pd.Index(self.types).get_indexer(types), raw)
-            drawn[::2] *= self.layout.if_still_falling(grid, self.gam.coef, self.response.link)
+            # Below the nearest cell the rate may level off or go on falling: half the replicates do each.
+            still_falling = np.arange(len(drawn)) % 2 == 0
+            drawn[still_falling] *= self.layout.factor_below_nearest(grid, self.gam.coef, self.response.link)
             rates = np.vstack([rates, drawn if raw else drawn.clip(self.scale.lowest_rate, 1)])
         values = self.scale.from_rate(rates)
         return values if extrapolate else np.where(self._has_pairs(grid), values, np.nan)
@@ -278,6 +280,8 @@ class Fit(Curves):
     def _differences(self, first: pd.DataFrame, second: pd.DataFrame, band: str) -> Floats:
         one_type = np.array_equal(first["type"], second["type"])
         gaps = self.curves(first, raw=True) - self.curves(second, raw=True, turned=one_type)
+        if not (one_type or self.layout.report_together(first["type"].iloc[0], second["type"].iloc[0])):
+            gaps[:] = np.nan
         span = float(np.ptp(self.scale.limits))
         return self._banded(first, gaps, band, (-span, span))
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailcore.arrays import Bools, Floats
+from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import FitError
 from tailcore.gam.bases import SplineBasis, spline_basis
 from tailcore.gam.terms import Factor, Linear, Smooth, Spline, Term
@@ -72,6 +72,16 @@ class Block:
     straight: Bools
     unit: float = 1.0
     level: object = None
+
+    @property
+    def bases(self) -> list[SplineBasis | _Given]:
+        return [basis for _, basis in self.parts if isinstance(basis, SplineBasis | _Given)]
+
+    @property
+    def orders(self) -> Ints:
+        """For each of the `bases`, which of its functions each column holds, from 0 for the smoothest."""
+        sizes = [len(basis.roughness) for basis in self.bases]
+        return np.indices(sizes).reshape(len(sizes), -1)
 
 
 @dataclass(frozen=True, eq=False)

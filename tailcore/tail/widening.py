@@ -12,6 +12,7 @@ from tailcore.tail.regimes import Regime
 
 # The first Edgeworth term of a studentised mean, for each unit of skewness (Hall 1992): about 0.74.
 _PER_SKEWNESS = (2 * Z**2 + 1) / (6 * Z)
+_LEAST_FREEDOM = 2.0  # as for the whole record
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +27,14 @@ class Widening:
         return cls(np.ones(columns), np.ones(columns))
 
     @classmethod
-    def for_skewness(cls, by_unit: Floats) -> "Widening":
-        """From each unit's score (units, k).
+    def for_skewness(cls, by_unit: Floats, share: float = 1.0) -> "Widening":
+        """From each unit's score (units, k), for an estimate that rests on a `share` of the units.
 
         Joint extremes come in a few big units. A record that happens to lack them understates both the
         dependence and its spread, and the skewness of the scores shows how much hangs on such units.
         """
         centred = by_unit - by_unit.mean(axis=0)
-        skewness = ratio(-(centred**3).sum(axis=0), (centred**2).sum(axis=0) ** 1.5)
+        skewness = ratio(-(centred**3).sum(axis=0), (centred**2).sum(axis=0) ** 1.5) / np.sqrt(share)
         return cls(1 + _PER_SKEWNESS * np.maximum(skewness, 0), np.ones(len(skewness)))
 
     def times(self, stronger: Floats | float, weaker: Floats | float) -> "Widening":
@@ -43,9 +44,13 @@ class Widening:
         return Widening(self.stronger[columns], self.weaker[columns])
 
 
-def student_factor(by_unit: Floats, tail: float = TAIL) -> Floats:
-    """Student's quantile over the normal one, on Satterthwaite's degrees of freedom for scores (units, k)."""
-    return stdtrit(degrees_of_freedom(by_unit), 1 - tail) / ndtri(1 - tail)
+def student_factor(by_unit: Floats, tail: float = TAIL, share: float = 1.0) -> Floats:
+    """Student's quantile over the normal one, on Satterthwaite's degrees of freedom for scores (units, k).
+
+    The estimate rests on a `share` of the units.
+    """
+    freedom = np.maximum(share * degrees_of_freedom(by_unit), _LEAST_FREEDOM)
+    return stdtrit(freedom, 1 - tail) / ndtri(1 - tail)
 
 
 def exact_reach(rate: Floats, events: Floats, regime: Regime, lowest_rate: float) -> Floats:

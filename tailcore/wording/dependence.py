@@ -58,12 +58,12 @@ def no_distance_term(type: str) -> str:
 
 @worded
 def too_short_for_year_term(type: str, years: int, needed: int) -> str:
-    return f"No year term for “{type}” pairs: it needs {needed} years, and they have {years}."
+    return f"No year term of their own for “{type}” pairs: it needs {needed} years, and they have {years}."
 
 
 @worded
 def too_sparse_for_year_term(type: str, needed: int) -> str:
-    return f"No year term for “{type}” pairs: it needs {needed} months with an extreme."
+    return f"No year term of their own for “{type}” pairs: it needs {needed} months with an extreme."
 
 
 @worded

@@ -8,6 +8,7 @@ from tailcore.chi.panel import panel_of
 from tailcore.dependence.cells.slots import Pairs
 from tailcore.dependence.cells.sums import PairSums
 from tailcore.dependence.model.cell_grid import CellGrid
+from tailcore.gam.bases import spline_basis
 from tailcore.inference.estimate import TAIL, jackknife_factor, leverage
 from tailcore.pairing.counts import count_pairs
 from tailcore.tail.widening import Widening, student_factor
@@ -26,35 +27,47 @@ _LASTING_STRETCH = 2.0
 _WHOLE_CURVE_TAIL = TAIL / 10  # a curve holds about ten independent points
 
 
-def widening(cells: PairSums, by_month: Floats) -> Widening:
-    """For estimates whose scores are `by_month` (months, k)."""
+def widening(cells: PairSums, by_month: Floats, bends: int = 0) -> Widening:
+    """For estimates whose scores are `by_month` (months, k), on a curve that kept this many `bends`."""
     factors = Widening.none(by_month.shape[1])
-    if _allows_for_big_months(cells):
-        student = student_factor(by_month)
-        factors = Widening.for_skewness(by_month).times(student, student)
+    if _allows_for_big_months(cells, bends):
+        share = _share_of_months(bends)
+        student = student_factor(by_month, share=share)
+        factors = Widening.for_skewness(by_month, share).times(student, student)
     if cells.pairs.events == "months":
         # The few big months may all be missing. Milder levels still show whether there could be any.
         factors = factors.times(1 + _LASTING_STRETCH * may_last(cells.pairs), 1)
     return factors
 
 
-def for_whole_curves(cells: PairSums, by_month: Floats) -> Floats:
+def for_whole_curves(cells: PairSums, by_month: Floats, bends: int = 0) -> Floats:
     """What takes Student's factor from a pointwise band's tail to the farther one of a simultaneous band."""
-    pointwise = student_factor(by_month) if _allows_for_big_months(cells) else 1.0
-    return student_factor(by_month, _WHOLE_CURVE_TAIL) / pointwise
+    share = _share_of_months(bends)
+    pointwise = student_factor(by_month, share=share) if _allows_for_big_months(cells, bends) else 1.0
+    return student_factor(by_month, _WHOLE_CURVE_TAIL, share) / pointwise
 
 
-def _allows_for_big_months(cells: PairSums) -> bool:
-    """η by months needs no allowance: its scatter keeps the part that refitted margins would take back."""
-    return cells.pairs.events == "days" or cells.regime.linked
+def _allows_for_big_months(cells: PairSums, bends: int) -> bool:
+    """A straight η by months needs no allowance: its scatter keeps what refitted margins would take back."""
+    return cells.pairs.events == "days" or cells.regime.linked or bends > 0
 
 
-def leverage_factors(layout: CellGrid) -> Floats:
-    """1 / (1 − leverage) for each month: a big month draws the fit to itself, and hides its residual."""
+def _share_of_months(bends: int) -> float:
+    """On which one year's estimate rests, against a straight line with its two coefficients."""
+    return 2 / (2 + bends)
+
+
+def leverage_factors(layout: CellGrid, bends: int = 0) -> Floats:
+    """1 / (1 − leverage) for each month: a big month draws the fit to itself, and hides its residual.
+
+    The fit has a trend with this many `bends`, and the time covariates.
+    """
     monthly = layout.monthly
     exposure = monthly.exposure if monthly.marginal_events is None else monthly.marginal_events
-    year = np.nan_to_num(layout.years[layout.period])
-    terms = np.column_stack([year, *(columns[layout.period] for columns in layout.when.values())])
+    year = np.nan_to_num(layout.years)
+    knots = min(bends + 2, len(np.unique(year)))
+    trend = spline_basis(year, knots)(year) if knots > 2 else year
+    terms = np.column_stack([trend, *layout.when.values()])[layout.period]
     return jackknife_factor(layout.by_month(leverage(exposure.sum(axis=1), terms)))
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +24,8 @@ from tailcore.wording.notes import Note
 MIN_EXTREME_MONTHS = 3  # fewer leave over one resample in twenty with no extreme at all
 FEW_EXTREME_MONTHS = 15  # three for each knot of a year spline
 MIN_YEARS = 3  # two would give a trend no error
+# Knots this close show over 80% of a bump that lasts some six years, wherever in the record it falls.
+_YEARS_A_KNOT, _MOST_YEAR_KNOTS = 2.5, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,8 @@ class CellGrid:
         Each slot's column, or −1 if its type is not fitted.
     nearest_km
         Shorter distances count as this one.
+    reference
+        Under ``calibrated``, the type whose year terms all types share; the others' own depart from them.
     month, when, where
         With covariates, `monthly` and `period` go by parts of months, and `month` says of which. `when` has
         the covariates' columns for each period, and `where` those for each column of the grid.
@@ -60,6 +66,7 @@ class CellGrid:
     notes: tuple[str, ...]
     column: Ints
     nearest_km: float = 0.0
+    reference: str = ""
     month: Ints | None = None
     when: Data = field(default_factory=dict)
     where: Data = field(default_factory=dict)
@@ -68,6 +75,11 @@ class CellGrid:
     def months(self) -> int:
         return len(self.period) if self.month is None else int(self.month[-1]) + 1
 
+    @property
+    def month_of_unit(self) -> Ints:
+        """The month of each row of `monthly`."""
+        return np.arange(self.months) if self.month is None else self.month
+
     def by_month(self, rows: Floats) -> Floats:
         """Totals by month of rows like those of `monthly`."""
         return rows if self.month is None else totals_by(self.month, rows, self.months)
@@ -75,6 +87,12 @@ class CellGrid:
     @property
     def type_names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.types))
+
+    def report_together(self, first: str, second: str) -> bool:
+        """Whether two types have pairs in enough of the same months to be compared."""
+        rows = self.by_month(self.monthly.rows)
+        in_first, in_second = (rows[:, self.types == name].any(axis=1) for name in (first, second))
+        return bool((in_first & in_second).sum() >= MIN_EXTREME_MONTHS)
 
     @cached_property
     def design(self) -> GridDesign:
@@ -108,11 +126,10 @@ class CellGrid:
         year, distance = (grid[name].to_numpy(float) for name in ("year", "distance_km"))
         return covariates(grid["type"].to_numpy(object), year, distance, self.nearest_km)
 
-    def if_still_falling(self, grid: pd.DataFrame, coef: Floats, link: Link) -> Floats:
+    def factor_below_nearest(self, grid: pd.DataFrame, coef: Floats, link: Link) -> Floats:
         """The factor on each row's rate if it went on falling below `nearest_km`, where it is held level.
 
-        No cell lies there to say which it does: a Gaussian link levels off, and a max-stable one goes on as
-        the root of distance. So half of a band's replicates take this factor.
+        A Gaussian link levels off there, and a max-stable one goes on as the root of distance.
         """
         factors, nearer = np.ones(len(grid)), grid["distance_km"].to_numpy(float) < self.nearest_km
         if nearer.any():
@@ -146,65 +163,102 @@ def covariates(types: np.ndarray, year: Floats | float, distance_km: Floats, nea
     return {"type": types, "year": years, "distance": distance_km, "root_distance": root}
 
 
+class _Support(NamedTuple):
+    """The types that can be fitted at all, by distance and by year, and notes on the rest."""
+
+    kept: list[str]
+    with_distance: list[str]
+    with_year: list[str]
+    notes: list[Note]
+
+
 def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
-    pairs, sums = cells.pairs, cells.sums
-    year = pairs.months // 12
-    kept, with_distance, with_year, notes = _support(cells, settings.model)
-    name = "full" if with_year else "distance" if with_distance else "constant"
-
-    if settings.method == "published":
-        sums = sums.uncalibrated()
+    pairs, support = cells.pairs, _support(cells, settings.model)
+    name = "full" if support.with_year else "distance" if support.with_distance else "constant"
     if name == "constant":
-        types, distance = np.array(kept, dtype=object), np.full(len(kept), np.nan)
-        column = pd.Index(kept).get_indexer(pairs.types)
+        types, distance = np.array(support.kept, dtype=object), np.full(len(support.kept), np.nan)
+        column = pd.Index(support.kept).get_indexer(pairs.types)
     else:
-        used = np.isin(pairs.types, kept)
-        types, distance, column = (
-            pairs.types[used],
-            pairs.distance_km[used],
-            np.where(used, used.cumsum() - 1, -1),
-        )
-    monthly = sums.map(partial(by_column, column))
-    years, period = np.unique(year if with_year else np.full(len(year), np.nan), return_inverse=True)
-    observed = np.array([monthly.rows[period == i].any(axis=0) for i in range(len(years))])
+        used = np.isin(pairs.types, support.kept)
+        types, distance = pairs.types[used], pairs.distance_km[used]
+        column = np.where(used, used.cumsum() - 1, -1)
 
-    i, j = np.nonzero(observed)
-    terms = _terms(with_distance, with_year, settings)
+    published = settings.method == "published"
+    sums = cells.sums.uncalibrated() if published else cells.sums
+    monthly = sums.map(partial(by_column, column))
+    year = pairs.months // 12 if name == "full" else np.full(len(pairs.months), np.nan)
+    years, period = np.unique(year, return_inverse=True)
+    observed = totals_by(period, monthly.rows, len(years)) > 0
+
+    if published:
+        reference, terms = "", _published_terms(support)
+    else:
+        reference = _reference(cells, support)
+        terms = _calibrated_terms(support, reference, int(observed.any(axis=1).sum()), pairs.events)
     # Days are sharp enough for the root's steep start to bias the pairs rounded to 0 km.
     nearest = NEAREST_STEPS * pairs.resolution if pairs.events == "days" else 0.0
-    model = build_model(terms, covariates(types[j], years[i], distance[j], nearest))
+    i, j = np.nonzero(observed)
     return CellGrid(
-        name,
-        years.astype(float),
-        period,
-        types,
-        distance,
-        monthly,
-        observed,
-        model,
-        tuple(notes),
-        column,
-        nearest,
+        name=name,
+        years=years.astype(float),
+        period=period,
+        types=types,
+        distance_km=distance,
+        monthly=monthly,
+        observed=observed,
+        model=build_model(terms, covariates(types[j], years[i], distance[j], nearest)),
+        notes=tuple(support.notes),
+        column=column,
+        nearest_km=nearest,
+        reference=reference,
     )
 
 
-def _terms(with_distance: list[str], with_year: list[str], settings: Settings) -> list[Term]:
-    calibrated = settings.method == "calibrated"
-    # Months leave a trend so unsure that it is better dropped unless proven. Days pin it down.
-    shrink = calibrated and settings.events == "months"
-    year = Spline("year")
-    # Dependence falls fastest over the first kilometres, so `calibrated` puts more of its knots there.
-    distance = Spline("root_distance", label="distance") if calibrated else Spline("distance")
-    smooths = [
-        Smooth((year,), "type", tuple(with_year), shrink=shrink),
-        Smooth((distance,), "type", tuple(with_distance)),
-        Smooth((year, distance), "type", tuple(t for t in with_year if t in with_distance), shrink=shrink),
+def _published_terms(support: _Support) -> list[Term]:
+    year, distance = Spline("year"), Spline("distance")
+    with_both = [name for name in support.with_year if name in support.with_distance]
+    return [
+        Factor("type"),
+        *_by_type((year,), support.with_year),
+        *_by_type((distance,), support.with_distance),
+        *_by_type((year, distance), with_both),
     ]
-    return [Factor("type"), *(smooth for smooth in smooths if smooth.levels)]
 
 
-def _support(cells: PairSums, model: str) -> tuple[list[str], list[str], list[str], list[Note]]:
-    """The types that can be fitted at all, by distance and by year, and notes on the rest."""
+def _calibrated_terms(support: _Support, reference: str, years: int, events: str) -> list[Term]:
+    """Types share the year terms, so one whose own are shrunk away still changes with the others."""
+    # Months leave a trend so unsure that it is better dropped unless proven. Days pin it down.
+    shrink = events == "months"
+    year = Spline("year", k=min(max(ceil(years / _YEARS_A_KNOT) + 1, Spline.k), _MOST_YEAR_KNOTS))
+    # Dependence falls fastest over the first kilometres, so more of the knots go there.
+    distance = Spline("root_distance", label="distance")
+    others = [name for name in support.with_year if name != reference]
+
+    terms: list[Term] = [Factor("type")]
+    if reference:
+        terms += [Smooth((year,), shrink=shrink), *_by_type((year,), others, shrink)]
+    terms += _by_type((distance,), support.with_distance)
+    if reference in support.with_distance:
+        with_both = [name for name in others if name in support.with_distance]
+        terms += [Smooth((year, distance), shrink=shrink), *_by_type((year, distance), with_both, shrink)]
+    return terms
+
+
+def _by_type(splines: tuple[Spline, ...], types: list[str], shrink: bool = False) -> list[Term]:
+    return [Smooth(splines, "type", tuple(types), shrink)] if types else []
+
+
+def _reference(cells: PairSums, support: _Support) -> str:
+    """Of the types with year terms, and distance terms if any has both, the one that reports longest."""
+
+    def rank(name: str) -> tuple[bool, int, float]:
+        rows = cells.sums.rows[:, cells.pairs.types == name].sum(axis=1)
+        return name in support.with_distance, len(np.unique(cells.pairs.months[rows > 0] // 12)), rows.sum()
+
+    return max(support.with_year, key=rank, default="")
+
+
+def _support(cells: PairSums, model: str) -> _Support:
     pairs, sums = cells.pairs, cells.sums
     kept, with_distance, with_year, dropped, notes = [], [], [], [], []
     for name in dict.fromkeys(pairs.types):
@@ -234,7 +288,7 @@ def _support(cells: PairSums, model: str) -> tuple[list[str], list[str], list[st
         raise FitError(f"The selection has {too_few}; lower the level or select more stations or years.")
     if dropped:
         notes.append(words.types_left_out(dropped, MIN_EXTREME_MONTHS))
-    return kept, with_distance, with_year, notes
+    return _Support(kept, with_distance, with_year, notes)
 
 
 def effects_of(block: Block) -> list[str]:

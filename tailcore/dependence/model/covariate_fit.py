@@ -1,6 +1,6 @@
 """The model with covariates. It stands beside the one without, whose curves are their average."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints, totals_by
+from tailcore.chi.suite import Suite
 from tailcore.covariates.covariate import Covariate
 from tailcore.dependence.cells.split import Split, split_of
 from tailcore.dependence.cells.sums import PairSums
@@ -126,16 +127,15 @@ def _coded(binned: Binned, column: pd.Series) -> Floats:
 
 
 def fit_covariates(
-    cells: PairSums, base: CellGrid, response: RateResponse, settings: Settings, trending: Collection[str]
+    cells: PairSums, base: CellGrid, response: RateResponse, settings: Settings, suite: Suite
 ) -> CovariateFit:
     """Add the selection's covariates to the model that `base` lays out."""
     split, finer = split_of(cells.pairs), cells.finer
     assert finer is not None
     layout, types = _lay_out(split, finer, base, settings)
     response = replace(response, sums=layout.totals())
-    return CovariateFit(
-        split, finer, layout, types, response, fit_cells(layout, response, settings, trending)
-    )
+    fitted = fit_cells(layout, response, settings, suite, cells.pairs.months // 12)
+    return CovariateFit(split, finer, fitted.layout, types, fitted.response, fitted.gam)
 
 
 def _lay_out(
@@ -171,12 +171,22 @@ def _lay_out(
     # Knots and centring go by the cells without covariates, which are far fewer.
     i, j = np.nonzero(base.observed)
     model = build_model(terms, covariates(base.types[j], base.years[i], base.distance_km[j], base.nearest_km))
-    layout = CellGrid(
-        base.name, years, period, types, distance, monthly, observed, model, tuple(notes), column
+    layout = replace(
+        base,
+        years=years,
+        period=period,
+        types=types,
+        distance_km=distance,
+        monthly=monthly,
+        observed=observed,
+        model=model,
+        notes=tuple(notes),
+        column=column,
+        month=split.month,
+        when={variable(binned.covariate): binned.centred[unit] for binned in split.in_time},
+        where={variable(binned.covariate): binned.centred[slot] for binned in split.of_pairs},
     )
-    when = {variable(binned.covariate): binned.centred[unit] for binned in split.in_time}
-    where = {variable(binned.covariate): binned.centred[slot] for binned in split.of_pairs}
-    return replace(layout, nearest_km=base.nearest_km, month=split.month, when=when, where=where), supported
+    return layout, supported
 
 
 def _supports(

@@ -11,7 +11,8 @@ from tailcore.dependence.cells.sums import PairSums
 from tailcore.dependence.model import allowances
 from tailcore.dependence.model.cell_grid import CellGrid, effects_of
 from tailcore.dependence.model.refits import refit_replicates
-from tailcore.dependence.model.smoothness import month_scores
+from tailcore.dependence.model.same_months import MonthEffects
+from tailcore.dependence.model.scores import month_scores
 from tailcore.gam.fitting import GamFit, inverse
 from tailcore.gam.links import BoundedLink, Link, LogLink
 from tailcore.parallel import Progress
@@ -23,6 +24,9 @@ from tailcore.tail.widening import Widening, even_noise, exact_reach, widened
 
 # Stops a refit from sharpening a step between the link's two ends long after the curve has ceased to move.
 _RIDGE = 1e-4
+# Bands leave at least this many of the year spline's gentlest bends free, whether or not the fit kept them.
+# They are the fewest with which a hump that goes unfound is covered 90% of the time: see benchmarks/bends.py.
+LEAST_BENDS = {"days": 2, "months": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +86,8 @@ def resample(
     """Refits to resampled months under ``published``; under ``calibrated``, steps of a freer model.
 
     Refits inherit the model's shrinkage: they could never show a trend that it had smoothed away, nor leave
-    the link's boundary. The freer model has a log link, and no penalty on distance or on straight trends.
-    Each replicate is its Newton step from the estimate.
+    the link's boundary. The freer model has a log link, and no penalty on distance, on covariates, or on
+    trends and gentle bends over the years. Each replicate is its Newton step from the estimate.
     """
     assert isinstance(response.link, BoundedLink)
     design, names, months = layout.design, np.array(layout.type_names), layout.months
@@ -91,8 +95,11 @@ def resample(
     logged = replace(response, link=LogLink())
     weights = logged.information(np.log(rate))
     information = design.gram(weights)[0]
-    covariance = inverse(information, _free_penalty(layout, gam, information) + _RIDGE)
-    if settings.method == "published":
+    published = settings.method == "published"
+    kept_bends = _kept_bends(gam)
+    bends = 0 if published else max(kept_bends, LEAST_BENDS[settings.events])
+    covariance = inverse(information, _free_penalty(layout, gam, information, bends) + _RIDGE)
+    if published:
         respond = partial(
             RateResponse, regime=response.regime, threshold=response.threshold, link=response.link
         )
@@ -102,16 +109,17 @@ def resample(
         further: Floats = np.ones(len(names))
     else:
         scores = month_scores(layout, logged, np.log(rate))
+        scores -= MonthEffects.of(layout, response, gam.coef, cells.pairs.months // 12).taken_from_scores()
         if settings.events == "days":
-            scores += allowances.margin_shifts(cells, settings.level) @ design.project(
-                weights * _hats(rate[0])
-            )
-            scores *= allowances.leverage_factors(layout)[:, None]
+            shifts = allowances.margin_shifts(cells, settings.level)
+            scores += shifts @ design.project(weights * _hats(rate[0]))
+        if settings.events == "days" or kept_bends:
+            scores *= allowances.leverage_factors(layout, bends)[:, None]
         influence = (scores - scores.mean(axis=0)) @ covariance
         of_type = np.tile(layout.types == names[:, None], len(layout.years))
         by_type = influence @ design.project(weights * of_type).T
-        link, widening = None, allowances.widening(cells, by_type)
-        further = allowances.for_whole_curves(cells, by_type)
+        link, widening = None, allowances.widening(cells, by_type, kept_bends)
+        further = allowances.for_whole_curves(cells, by_type, kept_bends)
         coef = (settings.resampling.draws(months) - 1) @ influence
         if progress:
             progress(1, 1)
@@ -128,12 +136,28 @@ def _hats(rate: Floats) -> Floats:
     return np.array([np.interp(rate, allowances.RATES, unit) for unit in np.eye(len(allowances.RATES))])
 
 
-def _free_penalty(layout: CellGrid, gam: GamFit, information: Floats) -> Floats:
-    """Only bends in the year stay penalised, as heavily against this `information` as in the fit."""
+def _kept_bends(gam: GamFit) -> int:
+    """The most degrees of freedom that any year term has beyond its line."""
+    model, edf = gam.model, gam.edf
+    kept = [
+        round(edf[span].sum()) - 1
+        for block, span in zip(model.blocks, model.columns, strict=True)
+        if effects_of(block) == ["year"]
+    ]
+    return max([0, *kept])
+
+
+def _free_penalty(layout: CellGrid, gam: GamFit, information: Floats, bends: int) -> Floats:
+    """Only year terms stay penalised, as heavily against this `information` as in the fit.
+
+    Of those, the line and the first `bends` are free, as is their straight change with distance.
+    """
     model = layout.model
-    free = model.straight.copy()
+    free = np.ones(model.size, dtype=bool)
     for block, span in zip(model.blocks, model.columns, strict=True):
-        free[span] |= "year" not in effects_of(block)
+        if "year" in effects_of(block):
+            in_year, *in_distance = block.orders
+            free[span] = (in_year <= bends) & (sum(in_distance) == 0)
     return np.where(free, 0.0, gam.penalty * information.diagonal() / (gam.information.diagonal() + 1e-12))
 
 

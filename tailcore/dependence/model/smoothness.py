@@ -1,58 +1,96 @@
 """Fits the rate's GAM to a layout's cells, by either method."""
 
-from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from tailcore.arrays import Floats
+from tailcore.arrays import Floats, Ints
+from tailcore.chi.suite import Suite
 from tailcore.dependence.model.cell_grid import CellGrid, effects_of
-from tailcore.gam.fitting import GamFit
+from tailcore.dependence.model.same_months import MonthEffects
+from tailcore.dependence.model.scores import score_covariance
+from tailcore.gam.fitting import GamFit, fit_at, warm_start
+from tailcore.gam.model import Block
 from tailcore.gam.smoothing import fit_by_criterion, fit_by_units
-from tailcore.inference.resampling import Resampling
 from tailcore.settings import Settings
-from tailcore.tail.likelihood import RateResponse, Sums, rate_scores
+from tailcore.tail.likelihood import RateResponse
 
-# What a term must gain on held-out months, in units of the gain that noise alone would give it.
-# At 1 a noise term is kept one time in three. Year terms, of which a model has many, need far more where the
-# trend test sees nothing; benchmarks/calibration.py shows the error that results with and without a trend.
-_STRICTNESS = 2.0
-_STRICTNESS_WITHOUT_TREND = 8.0
+# What a term must gain on held-out months, in units of the gain that noise alone would give it. At 1 a noise
+# term is kept one time in three. A term of z standard errors keeps about 1 − strictness / z² of its size.
+# χ's tests are sharper than this criterion, so they say which applies. benchmarks/bends.py shows the result.
+_SHOWN = 0.0
+_USUAL = 2.0
+_DOUBTED = 8.0
+# Where a bend is shown, the penalty on the year spline's roughest function, against its information.
+_ROUGHEST_PENALTY = 0.5
+_STANDARDISING_ROUNDS = 2  # how far a month moves a type depends on its level, which the first round corrects
+
+
+class CellFit(NamedTuple):
+    """Under ``calibrated``, `layout` and `response` are standardised to the same months."""
+
+    layout: CellGrid
+    response: RateResponse
+    gam: GamFit
 
 
 def fit_cells(
-    layout: CellGrid, response: RateResponse, settings: Settings, trending: Collection[str]
-) -> GamFit:
-    """Under ``calibrated``, year terms of types that are not `trending` need far more evidence to stay."""
-    model = layout.model
+    layout: CellGrid, response: RateResponse, settings: Settings, suite: Suite, year: Ints
+) -> CellFit:
+    """Choose the smoothness and fit. `year` is that of each month."""
+    model, design = layout.model, layout.design
     if settings.method == "published":
-        return fit_by_criterion(model, layout.design, response, settings.smoothing, steady=True)
-    strictness = np.full(model.size, _STRICTNESS)
-    for block, span in zip(model.blocks, model.columns, strict=True):
-        if "year" in effects_of(block) and block.level not in trending:
-            strictness[span] = _STRICTNESS_WITHOUT_TREND
+        gam = fit_by_criterion(model, design, response, settings.smoothing, steady=True)
+        return CellFit(layout, response, gam)
+
+    by_block = [_strictness(block, layout, suite) for block in model.blocks]
+    strictness = np.repeat(by_block, [len(block.straight) for block in model.blocks])
     spread = partial(score_covariance, layout, response, settings.resampling)
-    return fit_by_units(model, layout.design, response, spread, strictness)
+    pooled = fit_by_units(model, design, response, spread, strictness)
+    penalty = pooled.penalty.copy()
+    for block, span in zip(model.blocks, model.columns, strict=True):
+        if "year" in effects_of(block) and _holds_a_bend(block, layout, suite):
+            penalty[span] = _light_penalty(block, pooled.information.diagonal()[span], penalty[span])
+
+    gam = pooled
+    for _ in range(_STANDARDISING_ROUNDS):
+        standard = MonthEffects.of(layout, response, gam.coef, year).standardised()
+        in_same_months = replace(response, sums=standard.totals())
+        gam = fit_at(model, design, in_same_months, penalty, warm_start(design, gam.coef))
+    return CellFit(standard, in_same_months, gam)
 
 
-def rate_residuals(layout: CellGrid, response: RateResponse, rate: Floats) -> Floats:
-    """Each month's share of the log-likelihood's derivative in the cells' rates, (months, columns)."""
-    monthly = layout.monthly
-    exposure = monthly.exposure_shares(monthly.map(lambda part: part.sum(axis=0)))
-    by_month = rate.reshape(layout.observed.shape)[layout.period]
-    return rate_scores(
-        Sums(monthly.rows, monthly.events, exposure), by_month, response.regime, response.threshold
-    )
+def _strictness(block: Block, layout: CellGrid, suite: Suite) -> float:
+    effects = effects_of(block)
+    if effects == ["year"] and _holds_a_bend(block, layout, suite):
+        return _SHOWN
+    if "year" in effects:
+        changing = [*suite.trending, *suite.bending]
+        return _DOUBTED if _types_of(block, layout).isdisjoint(changing) else _USUAL
+    for covariate in suite.model.covariates:
+        if effects == [covariate.name] and block.level in suite.shape(covariate.name).shown_for:
+            return _SHOWN
+    return _USUAL
 
 
-def month_scores(layout: CellGrid, response: RateResponse, predictor: Floats) -> Floats:
-    """Each month's share of the log-likelihood's gradient in the coefficients, (months, p)."""
-    rate, slope, _ = response.link.derivatives(predictor)
-    scores = rate_residuals(layout, response, rate) * slope.reshape(layout.observed.shape)[layout.period]
-    return layout.by_month(layout.design.project_within(scores, layout.period))
+def _types_of(block: Block, layout: CellGrid) -> set[str]:
+    """A year term without a level is the reference type's, and one with a level departs from that."""
+    return {layout.reference} if block.level is None else {layout.reference, str(block.level)}
 
 
-def score_covariance(
-    layout: CellGrid, response: RateResponse, resampling: Resampling, coef: Floats
-) -> Floats:
-    return resampling.covariance(month_scores(layout, response, layout.design.predict(coef[None])))
+def _holds_a_bend(block: Block, layout: CellGrid, suite: Suite) -> bool:
+    """Whether a bend that χ shows needs this year term. Two types that both bend may well bend alike."""
+    return len(_types_of(block, layout).intersection(suite.bending)) == 1
+
+
+def _light_penalty(block: Block, information: Floats, chosen: Floats) -> Floats:
+    """Frees a term's gentle bends in the year, where it is straight in distance. The rest stays as `chosen`.
+
+    The criterion has one weight for all bends, so the noise in rough ones would cost it the gentle ones too.
+    """
+    in_year, *in_distance = block.orders
+    roughness = block.bases[0].roughness
+    light = _ROUGHEST_PENALTY * information * roughness[in_year] / roughness.max()
+    return np.where(sum(in_distance) == 0, light, chosen)

@@ -1,0 +1,115 @@
+"""Compares types and distances in the same months, though their pairs may report in different ones.
+
+What a fit leaves over is given a fixed effect β for each month, which all columns share. A cell whose months
+are not the usual mix has a log rate that is off by δ = g Σ (its share of a month − the usual share) β, and
+its exposure is scaled to take that out. Where every pair reports in every month, δ is all but 0.
+This is indirect standardisation (Breslow and Day 1987, chapter 4).
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailcore.arrays import Floats, Ints, ratio, totals_by
+from tailcore.dependence.model.cell_grid import CellGrid
+from tailcore.dependence.model.scores import rate_residuals
+from tailcore.gam.links import LogLink
+from tailcore.tail.likelihood import RateResponse
+
+# In units of a usual month's information. It settles β where two sets of months have hardly a pair in common.
+_RIDGE = 0.002
+_MOST_SHIFT = 0.7  # log 2, the whole range of a rate at the centre
+
+
+@dataclass(frozen=True, eq=False)
+class MonthEffects:
+    """The months' effects on a fit's residuals. A unit is a row of `layout.monthly`.
+
+    Attributes
+    ----------
+    sensitivity
+        g: how far a step in the predictor moves each column's log rate. It is 0 on the link's boundary.
+    information
+        About each cell's log rate, (periods, columns).
+    influence
+        What the residuals of each month add to β, (months, months).
+    usual
+        Each unit's weight in the usual mix of months.
+    """
+
+    layout: CellGrid
+    rate: Floats
+    sensitivity: Floats
+    information: Floats
+    influence: Floats
+    usual: Floats
+
+    @classmethod
+    def of(cls, layout: CellGrid, response: RateResponse, coef: Floats, year: Ints) -> "MonthEffects":
+        """For the fit with these coefficients. `year` is that of each month."""
+        shape, rows = layout.observed.shape, layout.by_month(layout.monthly.rows)
+        rate, slope, _ = response.link.derivatives(layout.design.predict(coef[None]))
+        information = replace(response, link=LogLink()).information(np.log(rate)).reshape(shape)
+        total = information.sum(axis=0)
+        sensitivity = ratio((information * (slope / rate).reshape(shape)).sum(axis=0), total)
+
+        # Least squares with a level for each column. Weights go by rows, since a month's events are noise.
+        share = ratio(rows, rows.sum(axis=0))
+        weight = share * total * sensitivity**2
+        normal = np.diag(weight.sum(axis=1)) - weight @ share.T
+        normal += (_RIDGE * weight.sum() / len(rows) + 1e-12) * np.eye(len(rows))
+        by_unit = rate_residuals(layout, response, rate) * rate.reshape(shape)[layout.period]
+        residuals = layout.by_month(by_unit) * sensitivity
+        scores = np.diag(residuals.sum(axis=1)) - residuals @ share.T
+        influence = np.linalg.solve(normal, scores.T).T
+        return cls(layout, rate.reshape(shape), sensitivity, information, influence, _usual_mix(layout, year))
+
+    def standardised(self) -> CellGrid:
+        """The layout as if each cell's pairs had reported in the usual mix of months."""
+        layout, monthly = self.layout, self.layout.monthly
+        # Under ims the exposure holds only a part of the information, so it must move further.
+        exposure = layout.totals().exposure.reshape(self.rate.shape)
+        reach = ratio(self.information.sum(axis=0), (self.rate * exposure).sum(axis=0))
+        factor = np.exp(reach * self.shifts().clip(-_MOST_SHIFT, _MOST_SHIFT))[layout.period]
+        if monthly.marginal_events is None:
+            return replace(layout, monthly=replace(monthly, exposure=monthly.exposure * factor))
+        # Calibrated exposure is shared out in proportion to these.
+        return replace(layout, monthly=replace(monthly, marginal_events=monthly.marginal_events * factor))
+
+    def shifts(self) -> Floats:
+        """δ, (periods, columns): for the months within a cell's period, and for the periods of its column."""
+        layout = self.layout
+        effect = self.influence.sum(axis=0)[layout.month_of_unit]
+        within = self._by_period(self._surplus() * effect[:, None])
+
+        rows, usual = self._by_period(layout.monthly.rows), self._by_period(self.usual)
+        of_period = ratio(self._by_period(self.usual * effect), usual)
+        between = of_period @ (ratio(rows, rows.sum(axis=0)) - usual[:, None] / usual.sum())
+        return self.sensitivity * (within + between)
+
+    def taken_from_scores(self) -> Floats:
+        """How much of each month's score for the log rate's coefficients δ takes back, (months, p).
+
+        Bands leave the periods free, so only the part within them counts.
+        """
+        layout = self.layout
+        by_unit = self._surplus() * (self.information * self.sensitivity)[layout.period]
+        return self.influence @ layout.by_month(layout.design.project_within(by_unit, layout.period))
+
+    def _surplus(self) -> Floats:
+        """Each unit's share of its cell's rows, less its usual share of the period, (units, columns)."""
+        rows, period = self.layout.monthly.rows, self.layout.period
+        in_cell = self._by_period(rows)[period]
+        usual = ratio(self.usual, self._by_period(self.usual)[period])
+        return np.where(in_cell > 0, ratio(rows, in_cell) - usual[:, None], 0.0)
+
+    def _by_period(self, by_unit: Floats) -> Floats:
+        return totals_by(self.layout.period, by_unit, len(self.layout.years))
+
+
+def _usual_mix(layout: CellGrid, year: Ints) -> Floats:
+    """Years count by their rows, and the months of a year alike: a type's short season is not the usual."""
+    by_unit = layout.monthly.rows.sum(axis=1)
+    by_month, place = layout.by_month(by_unit), year - year.min()
+    usual = ratio(np.bincount(place, by_month), np.bincount(place, by_month > 0))[place]
+    return by_unit * ratio(usual, by_month)[layout.month_of_unit]
