@@ -31,8 +31,9 @@ class MonthEffects:
         g: how far a step in the predictor moves each column's log rate. It is 0 on the link's boundary.
     information
         About each cell's log rate, (periods, columns).
-    influence
-        What the residuals of each month add to β, (months, months).
+    share, weight, residuals
+        Of each month in each column, (months, columns): its share of the rows, its information about β,
+        and its score for β.
     usual
         Each unit's weight in the usual mix of months.
     """
@@ -41,7 +42,9 @@ class MonthEffects:
     rate: Floats
     sensitivity: Floats
     information: Floats
-    influence: Floats
+    share: Floats
+    weight: Floats
+    residuals: Floats
     usual: Floats
 
     @classmethod
@@ -53,16 +56,18 @@ class MonthEffects:
         total = information.sum(axis=0)
         sensitivity = ratio((information * (slope / rate).reshape(shape)).sum(axis=0), total)
 
-        # Least squares with a level for each column. Weights go by rows, since a month's events are noise.
         share = ratio(rows, rows.sum(axis=0))
-        weight = share * total * sensitivity**2
-        normal = np.diag(weight.sum(axis=1)) - weight @ share.T
-        normal += (_RIDGE * weight.sum() / len(rows) + 1e-12) * np.eye(len(rows))
         by_unit = rate_residuals(layout, response, rate) * rate.reshape(shape)[layout.period]
-        residuals = layout.by_month(by_unit) * sensitivity
-        scores = np.diag(residuals.sum(axis=1)) - residuals @ share.T
-        influence = np.linalg.solve(normal, scores.T).T
-        return cls(layout, rate.reshape(shape), sensitivity, information, influence, _usual_mix(layout, year))
+        return cls(
+            layout=layout,
+            rate=rate.reshape(shape),
+            sensitivity=sensitivity,
+            information=information,
+            share=share,
+            weight=share * total * sensitivity**2,  # by rows, since a month's own events are noise
+            residuals=layout.by_month(by_unit) * sensitivity,
+            usual=_usual_mix(layout, year),
+        )
 
     def standardised(self) -> CellGrid:
         """The layout as if each cell's pairs had reported in the usual mix of months."""
@@ -79,7 +84,8 @@ class MonthEffects:
     def shifts(self) -> Floats:
         """δ, (periods, columns): for the months within a cell's period, and for the periods of its column."""
         layout = self.layout
-        effect = self.influence.sum(axis=0)[layout.month_of_unit]
+        scores = self.residuals.sum(axis=1) - self.share @ self.residuals.sum(axis=0)
+        effect = self._solved(scores[:, None])[layout.month_of_unit, 0]
         within = self._by_period(self._surplus() * effect[:, None])
 
         rows, usual = self._by_period(layout.monthly.rows), self._by_period(self.usual)
@@ -94,7 +100,18 @@ class MonthEffects:
         """
         layout = self.layout
         by_unit = self._surplus() * (self.information * self.sensitivity)[layout.period]
-        return self.influence @ layout.by_month(layout.design.project_within(by_unit, layout.period))
+        taken = self._solved(layout.by_month(layout.design.project_within(by_unit, layout.period)))
+        return self.residuals.sum(axis=1, keepdims=True) * taken - self.residuals @ (self.share.T @ taken)
+
+    def _solved(self, scores: Floats) -> Floats:
+        """N⁻¹ `scores`, (months, k), where N is β's normal matrix beside a level for each column."""
+        months, columns = self.share.shape
+        diagonal = self.weight.sum(axis=1) + _RIDGE * self.weight.sum() / months + 1e-12
+        if months <= columns:
+            return np.linalg.solve(np.diag(diagonal) - self.weight @ self.share.T, scores)
+        # Woodbury's identity spares a long record a system as large as its months.
+        plain, weight = scores / diagonal[:, None], self.weight / diagonal[:, None]
+        return plain + weight @ np.linalg.solve(np.eye(columns) - self.share.T @ weight, self.share.T @ plain)
 
     def _surplus(self) -> Floats:
         """Each unit's share of its cell's rows, less its usual share of the period, (units, columns)."""
