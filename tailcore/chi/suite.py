@@ -237,7 +237,10 @@ class Suite:
         by_year = one.by_year - other.by_year
         error, freedom = _by_years(self.uncertainty(gap, in_time=True), by_year)
         # The weather that the types share drops out, and what is left can hang on a single odd year.
-        uncertainty = Uncertainty(error, np.minimum(freedom, degrees_of_freedom(by_year)))
+        spare_years = max(np.count_nonzero(by_year) - 2, 1)
+        uncertainty = Uncertainty(
+            error, np.minimum(freedom, degrees_of_freedom(by_year)).clip(max=spare_years)
+        )
         reach = max(one.reach_km, other.reach_km)
         return Outcome(gap.value.item(), (uncertainty,), sides=(last, earliest), reach_km=reach)
 
