@@ -83,3 +83,8 @@ def test_stations_left_out_are_named(daily):
     assert "SIM0001" in table.attrs["notes"][0]
     with pytest.raises(tc.FitError, match="one usable station"):
         tc.pairs(daily, station_ids=["SIM0001"])
+
+
+def test_every_number_has_double_precision(daily):
+    table = tc.pairs(daily).drop(columns=["station_a", "station_b"])
+    assert (table.dtypes == "float64").all()
