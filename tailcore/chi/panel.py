@@ -82,7 +82,7 @@ def panel_of(selection: Selection) -> Panel:
         selection.stations["type"].to_numpy(object), return_inverse=True, return_counts=True
     )
     names, group_of_kinds = _groups(types.tolist(), sizes, bool(selection.pollutants))
-    first, second = _in_order(selection)
+    first, second = selection.in_order(selection.overlapping, slice(None))
     if not len(first):
         raise FitError("No two selected stations report at the same time.")
     distance, group = selection.distance_km[first, second], group_of_kinds[kind[first], kind[second]]
@@ -110,15 +110,6 @@ def panel_of(selection: Selection) -> Panel:
         kind=kind,
         group_of_kinds=group_of_kinds,
     )
-
-
-def _in_order(selection: Selection) -> tuple[Ints, Ints]:
-    """Every pair, by its stations' ids. Swapping two pollutants turns each pair, and leaves the order."""
-    ids, pollutants = selection.stations["station_id"].to_numpy(str), selection.pollutants
-    later_name = selection.on_second_side == (pollutants == tuple(sorted(pollutants)))
-    by_id = np.lexsort((later_name, ids)).astype(np.int32)
-    first, second = (by_id[end] for end in np.nonzero(np.triu(selection.overlapping[by_id][:, by_id])))
-    return (np.minimum(first, second), np.maximum(first, second)) if pollutants else (first, second)
 
 
 def _groups(types: list[str], sizes: Ints, two_pollutants: bool) -> tuple[tuple[str, ...], Ints]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
-from tailcore.dependence.cells.counting import Rows, ScoreBlock
+from tailcore.dependence.cells.counting import Entries, Rows, ScoreBlock
 from tailcore.dependence.cells.slots import Pairs
 from tailcore.dependence.cells.sums import past_threshold
 from tailcore.dependence.cells.threshold import scaled_scores
@@ -109,7 +109,8 @@ def _tail_rows(block: ScoreBlock, regime: Regime, omega: float, limit: float) ->
     if not regime.linked:
         return block.listed(*past_threshold(block, regime, omega, limit))
     first, second = scaled_scores(block, regime, omega)
-    low, high = first * (first < limit), first * (first >= limit)
+    low, high = Entries.of(first * (first < limit)), Entries.of(first * (first >= limit))
     if first is second:
         return chain(block.listed(low, high), block.listed(low, low))
-    return chain(block.listed(low, second), block.listed(high, second * (second < limit)))
+    second_low = Entries.of(second * (second < limit))
+    return chain(block.listed(low, Entries.of(second)), block.listed(high, second_low))

@@ -141,6 +141,17 @@ class Selection:
     def strips(self) -> list[slice]:
         return [slice(start, start + _STRIP) for start in range(0, len(self.stations), _STRIP)]
 
+    def in_order(self, paired: Bools, rows: Ints | slice) -> tuple[Ints, Ints]:
+        """The pairs marked among these `rows`, by their stations' ids.
+
+        Swapping two pollutants turns each pair, and leaves the order.
+        """
+        ids, pollutants = self.stations["station_id"].to_numpy(str)[rows], self.pollutants
+        later_name = self.on_second_side[rows] == (pollutants == tuple(sorted(pollutants)))
+        by_id = np.lexsort((later_name, ids)).astype(np.int32)
+        first, second = (by_id[end] for end in np.nonzero(np.triu(paired[by_id][:, by_id])))
+        return (np.minimum(first, second), np.maximum(first, second)) if pollutants else (first, second)
+
     def in_range(self, distance_km: Floats) -> Bools:
         return distance_km <= self.max_distance * (1 + 1e-9)
 

@@ -66,6 +66,32 @@ class Cohort:
         return np.bincount(slot.ravel(), weights, self.slots + 1)[: self.slots].astype(float)
 
 
+class Entries(NamedTuple):
+    """The positive entries of a matrix (steps, stations), step by step."""
+
+    step: Ints
+    station: Ints
+    value: Floats
+
+    @classmethod
+    def of(cls, matrix: np.ndarray) -> "Entries":
+        places = np.flatnonzero(matrix > 0)
+        return cls(*np.divmod(places, matrix.shape[1]), matrix.take(places))
+
+    @property
+    def key(self) -> Floats:
+        """Rises with the step, and within it falls with the value. Values within 1e-9 may tie."""
+        return self.step + 1 / (2 + self.value)
+
+    def descending(self) -> "Entries":
+        order = np.argsort(self.key)
+        return Entries(self.step, self.station[order], self.value[order])
+
+    def begins(self, steps: int) -> Ints:
+        """Where each step's entries begin, and the last one's end."""
+        return np.searchsorted(self.step, np.arange(steps + 1))
+
+
 class Rows(NamedTuple):
     """Listed rows: the group of each, its slot, and the smaller of its two values."""
 
@@ -108,10 +134,14 @@ class ScoreBlock:
     def _partner_absent(self) -> Bools:
         return self._absent if self.second_side is None else np.isnan(self.second_side)
 
+    @cached_property
+    def _absent_partners(self) -> Entries:
+        return Entries.of(self._partner_absent)
+
     def products(self, first: Floats | Ints | Bools, second: Bools) -> Floats:
         """Σ first_i · second_j, where `first` is not negative."""
         if np.count_nonzero(first, axis=1) @ second.sum(axis=1) < _LEAST_ROWS_FOR_PRODUCT * self.groups:
-            return self.joint(first.astype(float), np.where(second, np.inf, 0))[1]
+            return self.joint(Entries.of(first.astype(float)), Entries.of(np.where(second, np.inf, 0)))[1]
         sums, kind = np.zeros((self.groups, self.cohort.slots)), np.result_type(first.dtype, np.float32)
         for total, span in zip(sums, self._spans, strict=True):
             rows, columns = np.flatnonzero(first[span].any(axis=0)), np.flatnonzero(second[span].any(axis=0))
@@ -120,17 +150,20 @@ class ScoreBlock:
                 total[:] = self.cohort.tally(self.cohort.slot[rows].take(columns, axis=1), met)
         return sums / self.cohort.orders
 
-    def with_partner(self, values: Floats) -> Floats:
-        """The count and the sum of positive values_i, over the rows whose other station reports.
+    def with_partner(self, ours: Entries) -> Floats:
+        """The count and the sum of these values, over the rows whose other station reports.
 
         Few are absent, so it subtracts those.
         """
-        ours, absent = _Entries.of(values), _Entries.of(self._partner_absent)
-        count = np.diff(absent.begins(len(values)))[ours.step]
+        absent, stations = self._absent_partners, len(self.cohort.members)
+        count = np.diff(absent.begins(len(self.group)))[ours.step]
         with_absent = self._totals(self._listed(ours, absent, count, self.cohort.slot, self._cell))
-        return (
-            np.array([self._with_any(values > 0), self._with_any(values)]) - with_absent / self.cohort.orders
+        place = self.group[ours.step] * stations + ours.station
+        by_station = np.array(
+            [np.bincount(place, part, self.groups * stations) for part in (None, ours.value)]
         )
+        with_any = by_station.reshape(2, self.groups, stations) @ self.cohort.partners
+        return (with_any - with_absent) / self.cohort.orders
 
     def rows(self) -> Floats:
         """How many pairs report."""
@@ -142,7 +175,7 @@ class ScoreBlock:
     def count(self, first: Bools, second: Bools) -> float:
         """The ordered rows with first_i and second_j, in all slots: every two stations, less unused pairs."""
         rows, columns, unused = self.cohort.apart
-        every = first.sum(axis=1) @ second.sum(axis=1)
+        every = count_by_row(first) @ count_by_row(second)
         if not self.cohort.ordered:
             every -= np.count_nonzero(first & second)
         not_paired = first[:, rows].astype(np.float32) @ unused * second[:, columns]
@@ -152,14 +185,14 @@ class ScoreBlock:
         by_group = np.array([values[span].sum(axis=0) for span in self._spans])
         return by_group @ self.cohort.partners / self.cohort.orders
 
-    def joint(self, first: Floats, second: Floats) -> Floats:
+    def joint(self, first: Entries, second: Entries) -> Floats:
         """The count and the sum of min(first_i, second_j), (2, groups, slots), where both are positive."""
         return self._totals(self._joint(first, second, self._cell)) / (
             1 if first is second else self.cohort.orders
         )
 
-    def listed(self, first: Floats, second: Floats) -> Iterator[Rows]:
-        """The rows in which first_i and second_j are both positive; in one order if they are one array."""
+    def listed(self, first: Entries, second: Entries) -> Iterator[Rows]:
+        """The rows in which first_i and second_j are both positive; in one order if they are one object."""
         return self._joint(first, second, self.group)
 
     @property
@@ -176,23 +209,23 @@ class ScoreBlock:
                 total[: len(counts)] += counts
         return sums.reshape(2, self.groups, -1)[..., :-1]
 
-    def _joint(self, first: Floats, second: Floats, labels: Ints) -> Iterator[Rows]:
+    def _joint(self, first: Entries, second: Entries, labels: Ints) -> Iterator[Rows]:
         """Each row is listed from its smaller value, whose partners are then the first few of their step."""
-        ours = _Entries.of(first).descending()
-        begins = ours.begins(len(first))[ours.step]
+        ours, steps = first.descending(), len(self.group)
+        begins = ours.begins(steps)[ours.step]
         if first is second:
             yield from self._listed(ours, ours, np.arange(len(begins)) - begins, self.cohort.slot, labels)
             return
-        theirs = _Entries.of(second).descending()
+        theirs = second.descending()
         order = np.argsort(np.r_[theirs.key, ours.key], kind="stable")
         from_ours = order >= len(theirs.step)
-        larger_theirs = np.cumsum(~from_ours)[from_ours] - theirs.begins(len(first))[ours.step]
-        larger_ours = np.cumsum(from_ours)[~from_ours] - ours.begins(len(first))[theirs.step]
+        larger_theirs = np.cumsum(~from_ours)[from_ours] - theirs.begins(steps)[ours.step]
+        larger_ours = np.cumsum(from_ours)[~from_ours] - ours.begins(steps)[theirs.step]
         yield from self._listed(ours, theirs, larger_theirs, self.cohort.slot, labels)
         yield from self._listed(theirs, ours, larger_ours, self.turned.cohort.slot, labels)
 
     def _listed(
-        self, ours: "_Entries", theirs: "_Entries", count: Ints, slots: Ints, labels: Ints
+        self, ours: Entries, theirs: Entries, count: Ints, slots: Ints, labels: Ints
     ) -> Iterator[Rows]:
         """Each of our entries with the first `count` of theirs on its step, under the step's label."""
         start, before = theirs.begins(len(labels))[ours.step], np.r_[0, np.cumsum(count)]
@@ -212,32 +245,6 @@ class ScoreBlock:
             )
 
 
-class _Entries(NamedTuple):
-    """The positive entries of a matrix (steps, stations), step by step."""
-
-    step: Ints
-    station: Ints
-    value: Floats
-
-    @classmethod
-    def of(cls, matrix: np.ndarray) -> "_Entries":
-        places = np.flatnonzero(matrix > 0)
-        return cls(*np.divmod(places, matrix.shape[1]), matrix.take(places))
-
-    @property
-    def key(self) -> Floats:
-        """Rises with the step, and within it falls with the value. Values within 1e-9 may tie."""
-        return self.step + 1 / (2 + self.value)
-
-    def descending(self) -> "_Entries":
-        order = np.argsort(self.key)
-        return _Entries(self.step, self.station[order], self.value[order])
-
-    def begins(self, steps: int) -> Ints:
-        """Where each step's entries begin, and the last one's end."""
-        return np.searchsorted(self.step, np.arange(steps + 1))
-
-
-def marked(marks: Bools) -> tuple[Ints, Ints]:
-    """As ``np.nonzero`` of a matrix, which is several times slower."""
-    return np.divmod(np.flatnonzero(marks), marks.shape[1])
+def count_by_row(marks: Bools) -> Ints:
+    """As ``marks.sum(axis=1)``, which is several times slower."""
+    return np.bitwise_count(np.packbits(marks, axis=1)).sum(axis=1, dtype=int)

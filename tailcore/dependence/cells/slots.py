@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -20,9 +21,11 @@ from tailcore.pairing.selection import MIXED, MIXED_OF, SAME_STATION, Selection,
 from tailcore.pairing.sides import select_sides
 from tailcore.parallel import map_pieces
 from tailcore.settings import Settings
+from tailcore.tail.regimes import Regime
 from tailcore.wording import dependence as words
 
 MAX_DISTANCES = 2500  # bounds the memory of the sums
+MONTH_WIDTH = 32  # holds a month's days, and makes their marks the bits of one number
 _SCORES_A_PIECE = 500_000
 _LEAST_ROWS_FOR_THREADS = 10**8  # ordered rows; with fewer, threads only wait for each other
 
@@ -100,6 +103,19 @@ class Pairs:
     def pair_counts(self) -> Floats:
         """How many pairs each slot has."""
         return np.sum([cohort.partners.sum(axis=0) / cohort.orders for cohort in self._cohorts], axis=0)
+
+    @cached_property
+    def exponential_by_month(self) -> Floats:
+        """η's scores in single precision, laid out `by_month`; 0 where missing."""
+        return self.by_month(np.fmax(Regime.AI.scores(self.uniform), 0, dtype=np.float32))
+
+    def by_month(self, values: np.ndarray) -> np.ndarray:
+        """From (steps, stations) to (months, stations, MONTH_WIDTH), filled up with zeros."""
+        laid_out = np.zeros((len(self.months), values.shape[1], MONTH_WIDTH), values.dtype)
+        ends = np.searchsorted(self.month_of, np.arange(len(self.months) + 1))
+        for month, (start, end) in zip(laid_out, pairwise(ends), strict=True):
+            month[:, : end - start] = values[start:end].T
+        return laid_out
 
     def most_events(self, level: float) -> float:
         return most_events(len(self.uniform), level)

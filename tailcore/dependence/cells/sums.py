@@ -11,8 +11,9 @@ from functools import partial
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.dependence.cells.counting import ScoreBlock
+from tailcore.dependence.cells.counting import Entries, ScoreBlock
 from tailcore.dependence.cells.floors import threshold_score, without_hidden
+from tailcore.dependence.cells.sample import Sample, sample_of, worth_sampling
 from tailcore.dependence.cells.slots import Pairs, network_pairs
 from tailcore.dependence.cells.split import split_of
 from tailcore.dependence.cells.threshold import projection_quantile
@@ -42,23 +43,42 @@ class PairSums:
 
 
 def network_cells(margins: Margins, settings: Settings, executor: Executor | None = None) -> PairSums:
-    """The sums of a selection, at one threshold over all its rows. They are shared, so read-only."""
-    tail = settings.tail, settings.omega, settings.level
-    return _cells(margins, network_pairs(margins, settings), *tail, executor=executor)
+    """The sums of a selection, at one threshold over all its rows. They are shared, so read-only.
+
+    Under ``calibrated``, η's sums over a large daily network's far pairs are estimated from a sample. θ has
+    few joint extremes to list, and needs none.
+    """
+    pairs, regime = network_pairs(margins, settings), settings.tail
+    sampled = settings.method == "calibrated" and not regime.linked and worth_sampling(pairs, settings.level)
+    return _cells(margins, pairs, regime, settings.omega, settings.level, sampled, executor=executor)
 
 
 @remembered(kept=4)  # one page asks for the same sums several times
 def _cells(
-    margins: Margins, pairs: Pairs, regime: Regime, omega: float, level: float, *, executor: Executor | None
+    margins: Margins,
+    pairs: Pairs,
+    regime: Regime,
+    omega: float,
+    level: float,
+    sampled: bool,
+    *,
+    executor: Executor | None,
 ) -> PairSums:
-    return (_reduce_split if pairs.covariates else reduce_pairs)(pairs, regime, omega, level, executor)
+    if pairs.covariates:
+        return _reduce_split(pairs, regime, omega, level, executor)
+    return reduce_pairs(pairs, regime, omega, level, executor, sample_of(pairs) if sampled else None)
 
 
 def reduce_pairs(
-    pairs: Pairs, regime: Regime, omega: float, level: float, executor: Executor | None = None
+    pairs: Pairs,
+    regime: Regime,
+    omega: float,
+    level: float,
+    executor: Executor | None = None,
+    sample: Sample | None = None,
 ) -> PairSums:
     limit = projection_quantile(pairs, pairs.rows.sum(), regime, omega, regime.threshold_probability(level))
-    return _sums_past(pairs, regime, omega, limit, executor)
+    return _sums_past(pairs, regime, omega, limit, executor, sample)
 
 
 def _reduce_split(
@@ -73,11 +93,20 @@ def _reduce_split(
 
 
 def _sums_past(
-    pairs: Pairs, regime: Regime, omega: float, limit: float, executor: Executor | None = None
+    pairs: Pairs,
+    regime: Regime,
+    omega: float,
+    limit: float,
+    executor: Executor | None = None,
+    sample: Sample | None = None,
 ) -> PairSums:
     rows = pairs.rows
     measured = without_hidden(pairs, regime, threshold_score(regime, omega, limit))
-    sums = measured.total(partial(_deficits if regime.linked else _excesses, regime, omega, limit), executor)
+    if sample:
+        sums = sample.excesses(measured, omega, limit)
+    else:
+        reduce = _deficits if regime.linked else _excesses
+        sums = measured.total(partial(reduce, regime, omega, limit), executor)
     events = sums[0]
     if not events.any():
         raise FitError("No pair lies past the threshold; lower the level or select more data.")
@@ -88,15 +117,15 @@ def _sums_past(
     return PairSums(pairs, regime, omega, limit, total)
 
 
-def past_threshold(block: ScoreBlock, regime: Regime, omega: float, limit: float) -> tuple[Floats, Floats]:
-    """How far each of the `scaled_scores` lies on the extreme side of the threshold, or 0."""
+def past_threshold(block: ScoreBlock, regime: Regime, omega: float, limit: float) -> tuple[Entries, Entries]:
+    """The `scaled_scores` on the extreme side of the threshold, and how far past it they lie."""
 
-    def past(uniform: Floats, weight: float) -> Floats:
+    def past(uniform: Floats, weight: float) -> Entries:
         # Few scores lie near the threshold or past it, so only those are worked out.
         near = np.flatnonzero(uniform > 1 - 1.001 * regime.chance_of_score(np.array(limit * weight)))
-        scores, beyond = regime.scores(uniform.take(near)) / weight, np.zeros(uniform.size)
-        beyond[near] = np.maximum(limit - scores if regime.linked else scores - limit, 0)
-        return beyond.reshape(uniform.shape)
+        scores = regime.scores(uniform.take(near)) / weight
+        beyond = limit - scores if regime.linked else scores - limit
+        return Entries(*np.divmod(near[beyond > 0], uniform.shape[1]), beyond[beyond > 0])
 
     first = past(block.uniform, omega)
     if omega == 0.5 and block.second_side is None:
