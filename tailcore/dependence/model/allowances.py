@@ -1,5 +1,7 @@
 """What a network's bands allow for beyond resampled months: fitted margins, and months that it lacks."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tailcore.arrays import Floats
@@ -99,17 +101,19 @@ def margin_shifts(cells: PairSums, level: float) -> Floats:
     if cells.regime.linked or cells.omega != 0.5 or not pairs.fitted_share:
         return shifts
     limit = cells.threshold / 2
-    place = np.flatnonzero(pairs.uniform > -np.expm1(-limit))
-    excess = cells.regime.scores(pairs.uniform.take(place)) - limit
-    month = pairs.month_of[place // pairs.uniform.shape[1]]
-    reporting = np.bincount(pairs.month_of, pairs.present.sum(axis=1))
+    ends = np.searchsorted(pairs.month_of, np.arange(len(shifts) + 1))
+    powers, passing, reporting = np.zeros_like(shifts), np.zeros(len(shifts)), np.zeros(len(shifts))
+    for month, (start, end) in enumerate(pairwise(ends)):
+        uniform = pairs.uniform[start:end].ravel()
+        excess = cells.regime.scores(uniform.compress(uniform > -np.expm1(-limit))) - limit
+        powers[month] = np.expm1(np.outer(1 - 2 * RATES, excess)).sum(axis=1)
+        passing[month], reporting[month] = len(excess), np.count_nonzero(pairs.present[start:end])
     # Under ims, most of the information lies in how many rows pass the threshold.
     in_count = np.log1p(-level) ** 2 / level if cells.regime.censored else 0.0
     counted = in_count / (1 + in_count)
     for column, decay in enumerate(2 * RATES):
-        by_excess = -decay * (1 + decay * np.expm1((1 - decay) * excess) / (decay - 1))
-        by_score = (1 - counted) * by_excess + counted / limit
-        total = np.exp(limit) * np.bincount(month, by_score, len(shifts))
+        by_excess = -decay * (passing + decay * powers[:, column] / (decay - 1))
+        total = np.exp(limit) * ((1 - counted) * by_excess + counted * passing / limit)
         shifts[:, column] = (total - reporting * total.sum() / reporting.sum()) / reporting.sum()
     # Margins that were fitted to other years as well take back less.
     return shifts * (1 - np.sqrt(1 - pairs.fitted_share))
