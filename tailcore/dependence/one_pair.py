@@ -1,6 +1,6 @@
 """One pair of stations as the method sees it: both scales and both projections."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,8 @@ from tailcore.dependence.cells.slots import network_pairs
 from tailcore.errors import FitError
 from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
-from tailcore.memory import remembered
 from tailcore.network.selection import in_years
-from tailcore.pairing.selection import MIXED, SAME_STATION, selecting
+from tailcore.pairing.selection import MIXED, SAME_STATION
 from tailcore.pairing.sides import sides_of, two_series
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Coefficient
@@ -110,20 +109,7 @@ def typical_pair(margins: Margins, settings: Settings) -> tuple[str, str]:
 
     It goes by the default level and direction, so that moving those shows the same pair in another light.
     """
-    chosen = _typical_pair(margins, selecting(settings))
-    return chosen.first, chosen.second
-
-
-@dataclass(frozen=True)
-class _Chosen:
-    """Unlike a tuple, this can be remembered."""
-
-    first: str
-    second: str
-
-
-@remembered(kept=8)
-def _typical_pair(margins: Margins, settings: Settings) -> _Chosen:
+    settings = replace(settings, level=Settings.level, omega=Settings.omega, method=Settings.method)
     types, model = set(network_pairs(margins, settings).types) - {MIXED}, paired_model(margins, settings)
     selection, panel = model.selection, model.panel
     commonest = max(sorted(types) or [MIXED], key=lambda name: len(selection.members(name)))
@@ -139,4 +125,5 @@ def _typical_pair(margins: Margins, settings: Settings) -> _Chosen:
             span = np.ptp(Coefficient.of(regime, settings.omega).limits)
             place[index] = np.nan_to_num(closed_form(uniform, limit, regime, settings)[0] / span)
     best = np.abs(places - np.median(places, axis=0)).sum(axis=1).argmin()
-    return _Chosen(*selection.stations["station_id"].iloc[candidates[best]])
+    first, second = selection.stations["station_id"].iloc[candidates[best]]
+    return first, second
