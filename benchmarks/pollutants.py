@@ -65,6 +65,7 @@ def measure(case: str, seed: int) -> dict[str, float]:
     theta, eta = (tc.fit_dependence(margins, regime=regime, **options) for regime in ("ad", "ai"))
     figures = {
         "called linked": float(share_finding(eta).supported),
+        "leads with seasons": float(bool(share_finding(eta).title)),
         "trend found": float(eta.suite.year.of("same-station").found),
         "converged": float(theta.converged and eta.converged),
     }

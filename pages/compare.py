@@ -86,11 +86,13 @@ def by_distance() -> None:
     about = f"against distance, for {first} and {second} pairs"
 
     variants, minus = results.pooled(settings), f"of {first} pairs minus that of {second} pairs"
-    coefficient_help.chi_heading(settings)
     left, right = st.columns(2, gap="medium")
     with left:
         curves.chi_by_distance(view, extras, height=340)
     with right:
+        coefficient_help.chi_heading(
+            settings, None, found[0].title or f"The gap between {first} and {second}"
+        )
         curves.chi_figure(
             view,
             lambda chi: within_focus(chi_plots.difference_figure(chi, first, second, band)),
@@ -140,8 +142,9 @@ else:
     with controls:
         first, second = pick_groups(pooled)
     focused = {first, second} <= set(Focus.of(pooled).types)
+    found = type_findings(pooled, first, second)
     with st.container(border=True, gap="xsmall", key="sentence"):
-        for finding in type_findings(pooled, first, second):
+        for finding in found:
             findings.write(finding)
     with st.container(horizontal=True):
         band = coefficient_help.band_choice("band")

@@ -12,20 +12,24 @@ _VERBS = {1: "rose", 0: "held level", -1: "fell"}
 _BACK = {1: "rose", -1: "fell back"}
 
 
-@worded
-def bend(
-    who: str, legs: Sequence[Leg], years: Sequence[int], shares: Sequence[float], overall: Tested
-) -> str:
-    """`overall` is the test of the straight trend."""
+def story(legs: Sequence[Leg], years: Sequence[int]) -> str:
+    """As "rose until about 2006, then fell back"."""
     steps, moves = [], set[int]()
     for leg in legs:
         verb = _BACK[leg.direction] if leg.direction and -leg.direction in moves else _VERBS[leg.direction]
         steps.append(verb if leg is legs[-1] else f"{verb} until about {years[leg.end]}")
         moves.add(leg.direction)
-    story = ", then ".join(steps) if len(legs) > 1 else f"{steps[0]} at an uneven pace"
+    return ", then ".join(steps) if len(legs) > 1 else f"{steps[0]} at an uneven pace"
+
+
+@worded
+def bend(
+    who: str, legs: Sequence[Leg], years: Sequence[int], shares: Sequence[float], overall: Tested
+) -> str:
+    """`overall` is the test of the straight trend."""
     later = [f"{shares[leg.end]:.0f} in {years[leg.end]}" for leg in legs]
     text = (
-        f"Sharing {story}. On the fitted curve, {who} shared "
+        f"Sharing {story(legs, years)}. On the fitted curve, {who} shared "
         f"{and_list([f'{shares[0]:.0f} extremes in 100 in {years[0]}', *later])}."
     )
     if overall.found:

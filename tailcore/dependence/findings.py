@@ -1,6 +1,6 @@
 """What a fit shows. Each finding's words, interval and tick come from one outcome of the model of χ."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,13 +14,14 @@ from tailcore.chi.turnover import changes_at
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.fit import Fit
-from tailcore.dependence.sides import level_sentence, named, side_phrases
+from tailcore.dependence.pollutants import SEASONS, unlike_seasons
+from tailcore.dependence.sides import level_sentence, named, season_name, side_phrases
 from tailcore.inference.joint import JointOutcome
 from tailcore.inference.outcome import Outcome, Size, most_telling
 from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
 from tailcore.wording import covariates as cautions
-from tailcore.wording import effects, two_pollutants
+from tailcore.wording import effects, titles, two_pollutants
 from tailcore.wording import findings as words
 from tailcore.wording.notes import Note
 
@@ -34,6 +35,7 @@ class Finding:
 
     `topic` is ``share``, ``these_stations``, ``type``, ``year``, ``gap``, ``distance``, ``strength``, or the
     kind of the `covariate` that it is about. `levels` then says how the stations' levels follow that.
+    `title` is the finding in a few words, for its chart; it is empty where there is nothing to state.
     """
 
     topic: str
@@ -43,11 +45,12 @@ class Finding:
     covariate: str | None = None
     p_value: float = np.nan
     levels: Note | None = None
+    title: str = ""
 
 
 def findings(fit: Fit) -> list[Finding]:
     """The summary, in the order in which to read it. None of it depends on the regime or the model."""
-    summary = [share_finding(fit), *_types(fit), trend_finding(fit), *_gap(fit), _distance(fit)]
+    summary = [share_finding(fit), *_types(fit), trend_finding(fit), *_gap(fit), distance_finding(fit)]
     return summary + [covariate_finding(fit, covariate) for covariate in fit.covariates]
 
 
@@ -58,14 +61,28 @@ def share_finding(fit: Fit) -> Finding:
     if not shares:
         return Finding("share", words.no_extreme(settings.events), False)
     if suite.pollutants:
-        ranked = settings.margins == "rank"
-        text = two_pollutants.linked(suite.pollutants, shares, settings.events, settings.level, ranked)
-        notes = (two_pollutants.ranked_together(),) if ranked else ()
-        return Finding("share", text, next(iter(shares.values()))[0].lower > 1 - settings.level, notes)
+        return _two_pollutants(fit, shares)
     clear = any(size.lower > 1 - settings.level for size, _ in shares.values())
     alike = suite.model.standard.types
     text = words.shares(shares, settings.events, settings.level, alike, list(shares) != [UNKNOWN_TYPE])
     return Finding("share", text, clear, _common_period(suite, *alike[:2]) if len(alike) > 1 else ())
+
+
+def _two_pollutants(fit: Fit, shares: Mapping[str, tuple[Size, float]]) -> Finding:
+    """It leads with the seasons where they differ so much that the year's figure describes neither."""
+    suite, settings = fit.suite, fit.settings
+    ranked = settings.margins == "rank"  # a season's extremes are then mostly its usual level
+    said = suite.pollutants, shares, settings.events, settings.level, ranked
+    if suite.leading in shares and not ranked and (seasons := unlike_seasons(suite)):
+        most, least = (
+            two_pollutants.Season(season_name(fit, SEASONS[name][1]), SEASONS[name], share)
+            for name, share in seasons.items()
+        )
+        title = two_pollutants.by_season(suite.pollutants, most, least)
+        return Finding("share", two_pollutants.linked(*said, (most, least)), True, title=title)
+    notes = (two_pollutants.ranked_together(),) if ranked else ()
+    linked = next(iter(shares.values()))[0].lower > 1 - settings.level
+    return Finding("share", two_pollutants.linked(*said), linked, notes)
 
 
 def strength_finding(fit: Fit) -> Finding:
@@ -96,13 +113,25 @@ def trend_finding(fit: Fit) -> Finding:
         curve, legs = profile.legs_by_year(table)
         who = two_pollutants.sharers(_named_type(suite, bend), suite.pollutants)
         overall = test if test.type == bend.type else Outcome()  # only if it is about the same pairs
-        text = shapes.bend(who, legs, table["year"].tolist(), curve.tolist(), overall)
-        return _finding("year", text, bend, notes)
+        years = table["year"].tolist()
+        text = shapes.bend(who, legs, years, curve.tolist(), overall)
+        return _finding("year", text, bend, notes, titles.bend(shapes.story(legs, years), who))
     if not test.tested:
         return _finding("year", words.untested("year", test.notes), test)
-    return _finding(
-        "year", words.trend(*suite.years, _named_type(suite, test), test, suite.pollutants), test, notes
-    )
+    name = _named_type(suite, test)
+    title = titles.trend(test, two_pollutants.sharers(name, suite.pollutants), *suite.years)
+    return _finding("year", words.trend(*suite.years, name, test, suite.pollutants), test, notes, title)
+
+
+def distance_finding(fit: Fit) -> Finding:
+    suite = fit.suite
+    test = suite.distance.overall
+    if not test.tested:
+        return _finding("distance", words.untested("distance", test.notes), test)
+    name = _named_type(suite, test)
+    far_km = far_from_km(suite.model, test.type or suite.model.standards.main_types(suite.types)[0])
+    text = words.distance_effect(name, test, far_km, suite.pollutants)
+    return _finding("distance", text, test, title=titles.distance(test, name, fit.settings.events))
 
 
 def type_findings(fit: Fit, first: str, second: str, allowance: float = 1.0) -> list[Finding]:
@@ -119,8 +148,9 @@ def type_findings(fit: Fit, first: str, second: str, allowance: float = 1.0) -> 
     if any(half.found and half.direction != here.direction for half in halves.values()):
         return [Finding("these_stations", shapes.depends_on_years(first, second, halves), False)]
     text = words.these_stations(first, second, here, fit.suite.pollutants)
+    title = titles.these_stations(here, first, second)
     return [
-        _finding("these_stations", text, here, _common_period(fit.suite, first, second)),
+        _finding("these_stations", text, here, _common_period(fit.suite, first, second), title),
         _finding("type", words.type_itself(first, second, anywhere), anywhere),
     ]
 
@@ -138,16 +168,18 @@ def covariate_finding(
     shape = suite.shape(covariate.name).of(name)
     notes: tuple[Note, ...] = ()
     if isinstance(shape, JointOutcome) and shape.found:
-        test, text = shape, _shape_sentence(fit, covariate, shape)
+        test = shape
+        text, title = _shape_in_words(fit, covariate, shape)
     elif test.tested:
         group, step = _named_type(suite, test), covariate.kind == Kind.STEP
         sides = side_phrases(fit, covariate, value)
         text = effects.effect(about, sides, test, fit.settings.events, group, step, suite.pollutants)
+        title = titles.effect(test, group, about, sides, step)
         notes = test.notes
         notes += _about_date(fit, covariate) if step else ()
     else:
-        text = effects.untested(about, test.notes)
-    finding = _finding(str(covariate.kind), text, test, notes)
+        text, title = effects.untested(about, test.notes), ""
+    finding = _finding(str(covariate.kind), text, test, notes, title)
     return replace(finding, covariate=covariate.name, levels=level_sentence(fit, covariate, name, value))
 
 
@@ -163,19 +195,22 @@ def where_types_differ(fit: Fit, first: str, second: str, years: Sequence[float]
     return sentences
 
 
-def _finding(topic: str, text: Note, test: Outcome, notes: tuple[Note, ...] = ()) -> Finding:
-    return Finding(topic, text, test.found, notes, p_value=test.p_value)
+def _finding(topic: str, text: Note, test: Outcome, notes: tuple[Note, ...] = (), title: str = "") -> Finding:
+    return Finding(topic, text, test.found, notes, p_value=test.p_value, title=title)
 
 
-def _shape_sentence(fit: Fit, covariate: Covariate, test: JointOutcome) -> Note:
+def _shape_in_words(fit: Fit, covariate: Covariate, test: JointOutcome) -> tuple[Note, str]:
+    """The sentence and the title."""
     curve = fit.chi.in_100.near_by_value(test.types, covariate)
     values, shares = curve["value"].tolist(), curve["estimate"].to_numpy()
-    who = two_pollutants.sharers(_named_type(fit.suite, test), fit.suite.pollutants)
+    name = _named_type(fit.suite, test)
+    who = two_pollutants.sharers(name, fit.suite.pollutants)
     if covariate.kind != Kind.SEASON:
-        return shapes.number_shape(who, fit.settings.events, covariate.name, values, shares.tolist())
+        text = shapes.number_shape(who, fit.settings.events, covariate.name, values, shares.tolist())
+        return text, titles.number_shape(name, covariate.name)
     peaks = {int(values[peak]): float(shares[peak]) for peak in profile.cyclic_peaks(shares)}
     lowest = int(values[shares.argmin()]), float(shares.min())
-    return shapes.season_shape(who, fit.settings.events, peaks, lowest)
+    return shapes.season_shape(who, fit.settings.events, peaks, lowest), titles.season_peaks(name, peaks)
 
 
 def _common_period(suite: Suite, first: str, second: str) -> tuple[Note, ...]:
@@ -211,16 +246,6 @@ def _gap(fit: Fit) -> list[Finding]:
     """Nothing without a test: the finding on the trend says why."""
     tests = {two: fit.suite.gap_trend(*two) for two in fit.suite.comparisons[:1]}
     return [_finding("gap", words.gap_trend(*two, test), test) for two, test in tests.items() if test.tested]
-
-
-def _distance(fit: Fit) -> Finding:
-    test = fit.suite.distance.overall
-    if not test.tested:
-        return _finding("distance", words.untested("distance", test.notes), test)
-    suite = fit.suite
-    far_km = far_from_km(suite.model, test.type or suite.model.standards.main_types(suite.types)[0])
-    text = words.distance_effect(_named_type(suite, test), test, far_km, suite.pollutants)
-    return _finding("distance", text, test)
 
 
 def _about_date(fit: Fit, step: Covariate) -> tuple[Note, ...]:

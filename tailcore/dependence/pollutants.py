@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
+from math import comb
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from tailcore.chi.model import ChiModel, chi_model, paired_model
 from tailcore.chi.suite import Suite
 from tailcore.dependence.model.cell_grid import MIN_EXTREME_MONTHS
 from tailcore.errors import FitError
+from tailcore.inference.outcome import Outcome, Size
 from tailcore.margins.result import Margins
 from tailcore.pairing.selection import MIXED, SAME_STATION
 from tailcore.pairing.sides import margins_of
@@ -19,6 +21,8 @@ from tailcore.settings import Settings
 SEASONS = {"Dec-Feb": (12, 1, 2), "Mar-May": (3, 4, 5), "Jun-Aug": (6, 7, 8), "Sep-Nov": (9, 10, 11)}
 """Named by their months, which holds in either hemisphere."""
 _COLUMNS = ["first", "second", "season", "stations", "extremes", "both", "estimate", "lower", "upper"]
+_FAR_MORE = 2
+_FEWEST_YEARS = 3  # with fewer, one odd summer would pass for the season
 _POINTS, _MOST_PAIRS = 40, 0.97  # a curve stops short of the farthest pairs, whose band would hide the rest
 
 
@@ -54,6 +58,33 @@ def same_station_counts(model: ChiModel, block: int) -> pd.DataFrame:
             shares = chi.value.item(), *suite.limits(chi)[:, 0]
             rows.append((*model.selection.pollutants, season, stations, extremes, both, *shares))
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def unlike_seasons(suite: Suite) -> dict[str, Size]:
+    """The seasons in which two pollutants share the most and the least at one station, or nothing.
+
+    They are given only if the year's figure would hide them: the first lies above chance and is at least
+    twice the second, and they differ by a test that allows for every two seasons having been looked at.
+    """
+    model, pairs = suite.model, suite.model.panel.of_type(SAME_STATION)
+    month, year = model.selection.calendar % 12 + 1, model.selection.calendar // 12
+    has_extreme = model.counts.one[pairs].any(axis=0)
+    chi = {}
+    for season, months in SEASONS.items():
+        within = np.isin(month, months)
+        if len(np.unique(year[within & has_extreme])) >= _FEWEST_YEARS:
+            chi[season] = model.counted(pairs, months=within)
+    if len(chi) < 2:
+        return {}
+    least, *_, most = sorted(chi, key=lambda season: chi[season].value.item())
+    gap = chi[most] - chi[least]
+    test = Outcome(gap.value.item(), (suite.uncertainty(gap, in_time=True),), allowance=comb(len(chi), 2))
+    high, low = (
+        Size(chi[name].value.item(), *suite.limits(chi[name])[:, 0].tolist()) for name in (most, least)
+    )
+    if test.found and high.lower > 1 - model.level and high.estimate >= _FAR_MORE * low.estimate:
+        return {most: high, least: low}
+    return {}
 
 
 def reach_by_distance(margins: Margins, settings: Settings) -> pd.DataFrame:

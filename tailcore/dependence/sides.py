@@ -30,6 +30,11 @@ def side_phrases(fit: Curves, covariate: Covariate, value: float) -> tuple[str, 
     return one, other
 
 
+def season_name(fit: Curves, month: int) -> str:
+    """Summer for July, or winter south of the equator."""
+    return words.side_label(Kind.SEASON, "season", month, _southern(fit))
+
+
 def level_sentence(fit: Fit, covariate: Covariate, name: str | None, value: float) -> Note | None:
     for change in fit.level_changes:
         if (change.covariate.name, change.type, change.first) == (covariate.name, name, value):

@@ -1,14 +1,13 @@
 """The figures from which the findings' sentences can be read, in times in 100."""
 
 from calendar import month_abbr
-from collections.abc import Mapping, Sequence
-from itertools import chain, repeat
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailcore.arrays import Floats
+from tailcore.arrays import Floats, Ints
 from tailcore.chi.profile import legs_by_year
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.chi_curves import ChiCurves
@@ -16,37 +15,52 @@ from tailcore.dependence.sides import side_labels
 from tailcore.errors import FitError
 from tailcore.inference.joint import JointOutcome
 from tailcore.plots import dependence
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points
+from tailcore.plots.callouts import Callout, add_callouts, on_curve
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, mark_missing_years
+from tailcore.plots.focus import Focus
 from tailcore.plots.quick import add_scatter, set_axes
-from tailcore.plots.theme import ACCENT, GREY, Plot, new_figure, plain
+from tailcore.plots.theme import ACCENT, GREY, HALO, Plot, new_figure, plain
 from tailcore.wording.differences import figures
 
 ALL = "all types"
+_MOST_YEAR_TICKS = 7  # that a phone has room for
 
 
 def distance_figure(
     chi: ChiCurves, colours: Mapping[str, str], extras: dependence.Extras, *, height: int = 380
 ) -> Plot:
-    """The curves by distance, with a bar across each main type's near pairs at their share."""
-    plot = dependence.distance_figure(chi, colours, extras, height=height)
+    """The curves by distance, with a dot where each main type's curve takes its near pairs' share."""
+    figure, table = dependence.distance_figure(chi, colours, extras, height=height)
+    fitted = table[table["series"] == dependence.FITTED].dropna(subset="estimate")
+    if extras.focus:
+        fitted = Focus.of(chi).from_starts(fitted)
     headline = chi.suite.main_types[:2] if chi.suite.pollutants else chi.suite.main_types
-    shares = {name: 100 * chi.suite.share(name).estimate for name in extras.types or headline}
-    ranked = sorted((name for name in shares if not np.isnan(shares[name])), key=shares.__getitem__)
-    # Curves fall to the right, so a label beside its dot is clear of them; the highest two must not meet.
-    for name, side in zip(ranked[::-1], chain(["top", "middle"], repeat("bottom")), strict=False):
-        _add_near(
-            plot.figure, shares[name], f"{shares[name]:.0f}", chi.suite.reach_km(name), colours[name], side
-        )
-    return plot
+    shares = pd.Series({name: 100 * chi.suite.share(name).estimate for name in extras.types or headline})
+    callouts, said = [], set()
+    for name in shares.dropna().sort_values(ascending=False).index:
+        curve, reach = fitted[fitted["type"] == name], chi.suite.reach_km(name)
+        if len(curve):
+            text = f"<b>{shares[name]:.0f}</b>" + ("" if reach in said else _where(reach))
+            callouts.append(Callout(*on_curve(curve, shares[name], reach), text, colours[name], name))
+            said.add(reach)
+    add_callouts(figure, callouts, lines=(chi.scale.independent, chi.scale.fully_dependent))
+    return Plot(figure, table)
 
 
 def difference_figure(chi: ChiCurves, first: str, second: str, band: str = "pointwise") -> Plot:
-    """`first` minus `second` by distance, with a bar at the near pairs' difference."""
-    plot = dependence.difference_figure(chi, first, second, band=band)
-    if (test := chi.suite.these_stations(first, second)).tested:
-        text = f"{figures(test).difference:+g}".replace("-", "−")
-        _add_near(plot.figure, 100 * test.difference, text, test.reach_km, ACCENT, "top")
-    return plot
+    """`first` minus `second` by distance, with a dot where it takes the near pairs' difference."""
+    figure, table = dependence.difference_figure(chi, first, second, band=band)
+    if (test := chi.suite.these_stations(first, second)).tested and "estimate" in table:
+        size = f"{figures(test).difference:+g}".replace("-", "−")
+        dot = on_curve(table, 100 * test.difference, test.reach_km)
+        callout = Callout(*dot, f"<b>{size}</b>{_where(test.reach_km)}", ACCENT, f"{first} − {second}")
+        # The text goes to the side away from the line at no difference.
+        add_callouts(figure, [callout], lines=(0, np.inf) if test.difference > 0 else (-np.inf, 0))
+    return Plot(figure, table)
+
+
+def _where(reach_km: float) -> str:
+    return f" on average within {reach_km:g} km" if reach_km else " at the same station, all year"
 
 
 def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 340) -> Plot:
@@ -67,13 +81,14 @@ def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 34
     counted = table[["year", "counted", "counted_lower", "counted_upper"]]
     counted = counted.set_axis(["year", "estimate", "lower", "upper"], axis=1)
     add_points(figure, counted, "year", name="counted each year", colour=colour, showlegend=True)
+    curve, labelled = table["straight"].to_numpy(), []
     if bend.found:
         curve, legs = legs_by_year(table)
-        _label(figure, table["year"], curve, [0, *(leg.end for leg in legs)], colour)
+        labelled = [0, *(leg.end for leg in legs)]
     elif trend.found:
-        line = table[["year"]].assign(estimate=table["straight"])
+        line = table[["year"]].assign(estimate=table["straight"].where(table["estimate"].notna()))
         add_curve(figure, line, "year", name="straight trend", colour=colour, width=1.5, dash="dash")
-        _label(figure, table["year"], line["estimate"].to_numpy(), [0, len(line) - 1], colour)
+        labelled = [0, len(line) - 1]
 
     tables = [table.assign(type=about)]
     for name in tested:
@@ -81,9 +96,14 @@ def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 34
             own = chi.near_by_year([name])
             add_curve(figure, own[["year", "estimate"]], "year", name=name, colour=colours[name], width=1.5)
             tables.append(own.assign(type=name))
-    shown = np.r_[table["upper"], table["counted_upper"], *(own["estimate"] for own in tables)]
-    add_limits(figure, chi.scale, values=shown, zoom=True)
-    set_axes(figure, "x", tickformat="d", dtick=dependence.year_step(chi))
+    drawn = table.set_index("year")[["lower", "upper", "counted_lower", "counted_upper"]]
+    drawn = pd.concat([drawn, *(own.set_index("year")["estimate"] for own in tables)], axis=1)
+    add_limits(figure, chi.scale, values=drawn.to_numpy().ravel(), zoom=True)
+    if labelled:
+        _label(figure, table["year"].to_numpy()[labelled], curve[labelled], drawn, colour)
+    mark_missing_years(figure, table.loc[table["year"].isin(chi.years), "year"].tolist())
+    step = next((step for step in (1, 2, 5) if len(table) <= _MOST_YEAR_TICKS * step), 10)
+    set_axes(figure, "x", tickformat="d", dtick=step)
     table = pd.concat(tables, ignore_index=True)
     return Plot(figure.update_layout(showlegend=True), table[["type", *table.columns.drop("type")]])
 
@@ -119,6 +139,7 @@ def _sides_figure(chi: ChiCurves, covariate: Covariate, values: tuple[float, flo
             mode="markers+text",
             marker={"size": 10, "color": colour},
             texttemplate=" %{y:.0f} ",
+            textfont={"shadow": HALO},
             textposition="middle right" if shift > 0 else "middle left",
             hovertemplate="%{y:.1f}",
             showlegend=True,
@@ -126,37 +147,28 @@ def _sides_figure(chi: ChiCurves, covariate: Covariate, values: tuple[float, flo
     names = [plain(name) for name in table["type"].unique()]
     set_axes(figure, "x", tickvals=list(range(len(names))), ticktext=names, range=[-0.5, len(names) - 0.5])
     add_limits(figure, chi.scale, values=table[["lower", "upper"]].to_numpy().ravel(), zoom=True)
-    return Plot(figure.update_layout(showlegend=True), table.rename(columns={"value": covariate.name}))
+    figure.update_layout(showlegend=True, legend_traceorder="reversed")  # as the dots stand
+    return Plot(figure, table.rename(columns={"value": covariate.name}))
 
 
-def _add_near(figure: go.Figure, value: float, text: str, reach_km: float, colour: str, side: str) -> None:
+def _label(figure: go.Figure, years: Ints, shares: Floats, drawn: pd.DataFrame, colour: str) -> None:
+    """The values that the sentence gives: the ends beside the curve, a turn beyond all that its year has."""
+    heights, sides = shares.copy(), ["middle left", *[""] * (len(years) - 2), "middle right"]
+    for turn in range(1, len(years) - 1):
+        peak = shares[turn] >= (shares[turn - 1] + shares[turn + 1]) / 2
+        in_year = drawn[drawn.index == years[turn]].to_numpy()
+        heights[turn] = (np.nanmax if peak else np.nanmin)([shares[turn], *in_year.ravel()])
+        sides[turn] = "top center" if peak else "bottom center"
+    unlisted = {"x": years, "hoverinfo": "skip", "showlegend": False}
+    add_scatter(figure, y=shares, mode="markers", marker={"size": 9, "color": colour}, **unlisted)
     add_scatter(
         figure,
-        x=[0, reach_km],
-        y=[value, value],
-        mode="lines+markers+text",
-        line={"color": colour, "width": 1.5, "dash": "dash"},
-        marker={"size": [0, 8], "color": colour, "opacity": 1, "line": {"width": 0}},
-        text=["", f" <b>{text}</b>" + (f" within {reach_km:g} km" if side == "top" and reach_km else "")],
-        textposition=f"{side} right",
-        textfont={"color": colour, "size": 13},
-        hoverinfo="skip",
-        showlegend=False,
-    )
-
-
-def _label(figure: go.Figure, years: pd.Series, shares: Floats, points: Sequence[int], colour: str) -> None:
-    """The values that the sentence gives: the ends beside the curve, and a turn on its outer side."""
-    turns = ["top center" if shares[point] >= shares.mean() else "bottom center" for point in points[1:-1]]
-    add_scatter(
-        figure,
-        x=years.to_numpy()[points],
-        y=shares[points],
+        y=heights,
         mode="markers+text",
-        marker={"size": 8, "color": colour},
-        texttemplate="<b> %{y:.0f} </b>",
-        textposition=["middle left", *turns, "middle right"],
-        textfont={"size": 14},
-        hoverinfo="skip",
-        showlegend=False,
+        marker={"size": 8, "opacity": 0},  # holds the text at its distance
+        text=[f"<b> {share:.0f} </b>" for share in shares],
+        textposition=sides,
+        textfont={"size": 14, "shadow": HALO},
+        cliponaxis=False,
+        **unlisted,
     )

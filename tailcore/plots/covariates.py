@@ -14,7 +14,7 @@ from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.curves import Curves
 from tailcore.dependence.sides import side_labels
 from tailcore.errors import FitError
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_sides, difference_title
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_sides, difference_title, layer_bands
 from tailcore.plots.dependence import distances, true_values
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT, GREY, Plot, new_figure, plain
@@ -52,14 +52,14 @@ class Sides:
 
 
 def sides_figure(fit: Curves, sides: Sides, colour: str) -> Plot:
-    """The first side has the type's `colour`, and the second is grey."""
+    """The first side has the `colour`, and the second is grey."""
     figure, tables = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient]), []
     values = (sides.first, sides.second)
     for value, label, shade in zip(values, _labels(fit, sides), (colour, GREY), strict=True):
         tables.append(sides.at(fit, [value], distance_km=_distances(fit)))
-        _draw(figure, tables[-1], "distance_km", label, shade)
+        _draw(figure, Focus.of(fit).from_starts(tables[-1]), "distance_km", label, shade)
     table = pd.concat(tables, ignore_index=True)
-    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
+    layer_bands(figure)
     add_limits(figure, fit.scale, values=_numbers(table), zoom=True)
     return _with_key(figure, table)
 

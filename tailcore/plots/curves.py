@@ -1,5 +1,7 @@
 """Curves with bands, points with intervals, and the reference lines of each coefficient."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from tailcore.plots.quick import add_scatter, set_axes
-from tailcore.plots.theme import GREY, faint, panel, plain
+from tailcore.plots.theme import GREY, HALO, faint, panel, plain
 from tailcore.tail.coefficients import Scale
 from tailcore.wording.phrases import SYMBOLS
 
@@ -22,6 +24,8 @@ AXIS_TITLES = {
     "year": "Year",
 }
 CHANCE, TOGETHER = "chance alone", "always together"
+_WIDEST_BRIDGE = 0.35  # of a curve's length: a wider gap in distance parts two groups of pairs
+_CROWD = 3  # so many filled bands would blend into one grey
 _Marks = tuple[list[dict[str, Any]], list[dict[str, Any]]]  # lines and their labels
 
 
@@ -48,15 +52,21 @@ def add_curve(
 ) -> None:
     """Draw ``estimate`` against the column `x`, over a band from ``lower`` to ``upper`` if there is one.
 
-    Missing values leave gaps. `name` is plain text; `where` is a `theme.panel`. A click in the legend
-    hides all the curves of a `group`.
+    Missing values leave gaps, except that a short gap in distance is crossed by the band and a thin line.
+    `name` is plain text; `where` is a `theme.panel`. A click in the legend hides all the curves of a `group`.
     """
     along, estimate = table[x].to_numpy(), table["estimate"].to_numpy(float)
     shared: dict[str, Any] = {"legendgroup": plain(group or name), **where}
     hover = "%{y:.3f}"
+    bridges = _short_gaps(along, np.isfinite(estimate)) if x == "distance_km" else []
+    bridged = np.zeros(len(along), dtype=bool)
+    for start, end in bridges:
+        bridged[start + 1 : end] = True
     if (bounds := _bounds(table)) is not None:
         hover += " (%{customdata[0]:.3f} to %{customdata[1]:.3f})"
-        for run in _runs(np.isfinite(bounds).all(axis=1)):
+        banded = np.isfinite(bounds).all(axis=1)
+        for stretch in _runs(banded | bridged):
+            run = stretch[banded[stretch]]
             add_scatter(
                 figure,
                 x=np.r_[along[run], along[run][::-1]],
@@ -69,8 +79,13 @@ def add_curve(
                 showlegend=False,
                 **shared,
             )
+    if bridges:
+        ends = np.array([(start, end, start + 1) for start, end in bridges]).ravel()  # the third is a break
+        thin = {"color": colour, "dash": dash, "width": width / 2}
+        unlisted = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
+        add_scatter(figure, x=along[ends], y=estimate[ends], line=thin, **unlisted, **shared)
     # A value with no neighbour makes no line, so it gets a dot.
-    alone = [run[0] for run in _runs(np.isfinite(estimate)) if len(run) == 1]
+    alone = [run[0] for run in _runs(np.isfinite(estimate) | bridged) if len(run) == 1]
     dots = {"size": np.where(np.isin(np.arange(len(along)), alone), 6, 0), "opacity": 1, "line": {"width": 0}}
     add_scatter(
         figure,
@@ -85,6 +100,25 @@ def add_curve(
         showlegend=legend,
         **shared,
     )
+
+
+def layer_bands(figure: go.Figure) -> None:
+    """Put a figure's bands under its curves. Three or more are told apart by their edges, not their fills."""
+    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
+    bands = [trace for trace in figure.data if trace.fill and len(trace.x) > 2]
+    if len({band.legendgroup for band in bands if band.visible != "legendonly"}) >= _CROWD:
+        for band in bands:
+            band.line = {"width": 0.8, "color": faint(band.fillcolor, 0.55)}
+            band.fillcolor = faint(band.fillcolor, 0.045)
+
+
+def mark_missing_years(figure: go.Figure, years: Sequence[int]) -> None:
+    """Write "no data" in each gap between the `years` that have some."""
+    for before, after in pairwise(years):
+        if after - before > 1:
+            place = {"x": (before + after) / 2, "y": 0.5, "xref": "x", "yref": "y domain"}
+            font = {"color": GREY, "size": 12, "shadow": HALO}
+            figure.add_annotation(text="no data", textangle=-90, showarrow=False, font=font, **place)
 
 
 def add_points(
@@ -135,7 +169,11 @@ def _reference(y: float, label: str, panels: int, *, below: bool = False, left: 
         return lines, []
     place = {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
     place |= {"y": y, "yanchor": "top" if below else "bottom"}
-    return lines, [{"text": label, "showarrow": False, "font": {"color": GREY, "size": 12}} | where | place]
+    return lines, [
+        {"text": label, "showarrow": False, "font": {"color": GREY, "size": 12, "shadow": HALO}}
+        | where
+        | place
+    ]
 
 
 def _add_marks(figure: go.Figure, marks: list[_Marks]) -> None:
@@ -180,7 +218,9 @@ def add_sides(
     set_axes(figure, "y", range=[-reach, reach])
     for text, y in ((f"↑ {plain(up)}", 1), (f"↓ {plain(down)}", 0)):
         place = {"x": 0, "y": y, "xref": "x domain", "yref": "y domain", "xanchor": "left"}
-        figure.add_annotation(text=text, showarrow=False, font={"color": GREY, "size": 12}, **place)
+        figure.add_annotation(
+            text=text, showarrow=False, font={"color": GREY, "size": 12, "shadow": HALO}, **place
+        )
 
 
 def share_x_title(figure: go.Figure, title: str) -> None:
@@ -197,6 +237,16 @@ def _bounds(table: pd.DataFrame) -> np.ndarray | None:
         return None
     bounds = np.column_stack([table["lower"].to_numpy(np.float32), table["upper"].to_numpy(np.float32)])
     return None if np.isnan(bounds[:, 0]).all() else bounds
+
+
+def _short_gaps(along: np.ndarray, known: np.ndarray) -> list[tuple[int, int]]:
+    """The known positions on either side of each gap that is short enough to cross."""
+    gaps = [(before[-1], after[0]) for before, after in pairwise(_runs(known))]
+    return [
+        (start, end)
+        for start, end in gaps
+        if along[end] - along[start] <= _WIDEST_BRIDGE * np.ptp(along[known])
+    ]
 
 
 def _runs(keep: np.ndarray) -> list[np.ndarray]:

@@ -21,6 +21,8 @@ from tailcore.plots.curves import (
     add_points,
     add_sides,
     difference_title,
+    layer_bands,
+    mark_missing_years,
     share_x_title,
     short_title,
 )
@@ -30,7 +32,7 @@ from tailcore.plots.theme import ACCENT, GREY, STRENGTH, Plot, faint, new_figure
 from tailcore.simulate.truth import true_chi, true_curve
 from tailcore.wording.phrases import SYMBOLS
 
-_FITTED, _OBSERVED, _TRUE = "fitted", "observed, by distance band", "true"
+FITTED, _OBSERVED, _TRUE = "fitted", "observed, by distance band", "true"
 _MOST_POINTS = 200
 _MOST_COLUMNS = 4
 
@@ -58,10 +60,15 @@ _NONE = Extras()
 
 
 def distances(fit: Curves) -> Floats:
-    """An even grid over the pairs' distances. Its points where there are no pairs break the curves."""
+    """An even grid over the pairs' distances. It has points where there are no pairs, to show the gaps."""
     seen = fit.cells.pairs.distance_km
     count = round(np.ptp(seen) / fit.resolution) + 1
     return np.linspace(seen.min(), seen.max(), min(count, _MOST_POINTS)).round(6)
+
+
+def _every_year(fit: Curves) -> list[int]:
+    """Those without data too, so that they break the curves."""
+    return list(range(fit.years[0], fit.years[-1] + 1))
 
 
 def typical_years(fit: Curves) -> list[int]:
@@ -92,13 +99,13 @@ def distance_figure(
         observed = extras.observed[extras.observed["type"].isin(fit.types)]
         table = pd.concat([table, observed.assign(series=_OBSERVED)], ignore_index=True)
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
-    kinds = table["type"].to_numpy(object)
+    drawn = Focus.of(fit).from_starts(table) if extras.focus else table
+    kinds = drawn["type"].to_numpy(object)
     for kind in extras.types or fit.types:
-        _draw(figure, table[kinds == kind], "distance_km", colours[kind], legend=True)
+        _draw(figure, drawn[kinds == kind], "distance_km", colours[kind], legend=True)
     for kind in Focus.of(fit).rare_types if extras.focus else ():
         figure.update_traces(visible="legendonly", selector={"legendgroup": plain(kind)})
-    # No type's band may dim another's curve.
-    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
+    layer_bands(figure)
     return _finish(figure, table.drop(columns="year"), fit, extras, "distance_km", panels=1)
 
 
@@ -116,7 +123,7 @@ def sections_figure(
         table = _series(fit, extras, year=years, distance_km=distances(fit))
     else:
         x, held, values = "year", "distance_km", list(distances_km or typical_distances(fit))
-        table = _series(fit, extras, distance_km=values)
+        table = _series(fit, extras, year=_every_year(fit), distance_km=values)
     types = _apart(fit, extras.focus)
     if x == "year" and 0 in values:
         types = Focus.of(fit).types if extras.focus else fit.types
@@ -130,9 +137,10 @@ def sections_figure(
         columns=columns,
         height=360 if len(sections) <= columns else 235,
     )
-    kinds, holding = table["type"].to_numpy(object), table[held].to_numpy()
+    drawn = Focus.of(fit).from_starts(table) if extras.focus and x == "distance_km" else table
+    kinds, holding = drawn["type"].to_numpy(object), drawn[held].to_numpy()
     for index, (kind, value) in enumerate(sections):
-        rows = table[(kinds == kind) & (holding == value)]
+        rows = drawn[(kinds == kind) & (holding == value)]
         # A phone has no room for the type in three titles, so there the legend names it.
         _draw(figure, rows, x, colours[kind], legend=columns > 2 and index < len(types), **panel(index))
         _say_if_empty(figure, rows, index)
@@ -153,7 +161,7 @@ def surface_figure(fit: Curves, *, focus: bool = False) -> Plot:
     symbol, weak = SYMBOLS[fit.coefficient], fit.scale.independent
     for index, kind in enumerate(types):
         surface = table[table["type"] == kind].pivot(index="year", columns="distance_km", values="estimate")
-        surface = surface.reindex(range(fit.years[0], fit.years[-1] + 1))
+        surface = surface.reindex(_every_year(fit))
         figure.add_heatmap(
             x=along,
             y=surface.index.to_numpy(),
@@ -188,7 +196,7 @@ def difference_figure(
     """`first` minus `second`, against year at `distances_km`, or else against distance at `years`."""
     if distances_km is not None:
         x, held = "year", "distance_km"
-        table = fit.difference(first, second, distance_km=distances_km, band=band)
+        table = fit.difference(first, second, year=_every_year(fit), distance_km=distances_km, band=band)
     else:
         x, held = "distance_km", "year"
         table = fit.difference(first, second, year=years, distance_km=distances(fit), band=band)
@@ -227,7 +235,7 @@ def true_values(fit: Curves, table: pd.DataFrame, truth: Mapping[str, Any], **mo
 def _series(fit: Curves, extras: Extras, **at: Any) -> pd.DataFrame:
     """Predictions, and the overlays at the same points, told apart by the column ``series``."""
     table = fit.predict(band=extras.band, **at)
-    parts = [table.assign(series=_FITTED)]
+    parts = [table.assign(series=FITTED)]
     if extras.other is not None:
         other = extras.other.predict(**at).drop(columns=["lower", "upper"])
         parts.append(other.assign(series=f"{extras.other.settings.method} method"))
@@ -238,7 +246,7 @@ def _series(fit: Curves, extras: Extras, **at: Any) -> pd.DataFrame:
 
 
 def _dash(series: str) -> str:
-    return {_FITTED: "solid", _TRUE: "dot"}.get(series, "dash")
+    return {FITTED: "solid", _TRUE: "dot"}.get(series, "dash")
 
 
 def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend: bool, **where: Any) -> None:
@@ -246,7 +254,7 @@ def _draw(figure: go.Figure, rows: pd.DataFrame, x: str, colour: str, *, legend:
     names = rows["series"].to_numpy(object)
     for series in reversed(dict.fromkeys(names)):
         part, kind = rows[names == series], rows["type"].iloc[0]
-        if series == _FITTED:
+        if series == FITTED:
             add_curve(figure, part, x, name=kind, colour=colour, legend=legend, **where)
         elif series == _OBSERVED:
             add_points(
@@ -305,3 +313,4 @@ def _whole_years(figure: go.Figure, fit: Curves, columns: int) -> None:
     shares = (0.15, 0.5, 0.85) if columns < 3 else (0.2, 0.8)
     years = np.interp(shares, (0, 1), (fit.years[0], fit.years[-1])).round()
     figure.update_xaxes(tickformat="d", tickvals=np.unique(years))
+    mark_missing_years(figure, fit.years)

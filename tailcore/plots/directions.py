@@ -10,7 +10,7 @@ import pandas as pd
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, as_rate
 from tailcore.plots.curves import AXIS_TITLES, CHANCE, TOGETHER, add_curve, add_reference, share_x_title
-from tailcore.plots.theme import GREY, SERIES, Plot, new_figure, new_panels, panel
+from tailcore.plots.theme import GREY, NOT_TYPES, Plot, new_figure, new_panels, panel
 from tailcore.simulate.truth import true_curve
 from tailcore.tail.direction_curves import OMEGAS, whole_curves
 
@@ -21,7 +21,7 @@ def directions_figure(
     truths: Mapping[str, Floats] | None = None,
 ) -> Plot:
     """Tables of `shapes.direction_curve` by name. `truths` holds true values at the same directions."""
-    colours, truths = colours or dict(zip(curves, cycle(SERIES))), truths or {}
+    colours, truths = colours or dict(zip(curves, cycle(NOT_TYPES))), truths or {}
     coefficient = next(iter(curves.values()))["coefficient"].iloc[0]
     titles = "Direction ω: the first one's weight", AXIS_TITLES[coefficient]
     apart = len(curves) > 2  # more bands than two would hide each other

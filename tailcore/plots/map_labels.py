@@ -1,5 +1,6 @@
 """Which stations and towns a map names, and on which side, so that none covers a dot or another name."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,10 @@ _LONGEST = 20
 _FEW = 60  # with more stations than this, the names that fit would be an arbitrary handful
 _MOST_STATIONS, _MOST_TOWNS, _TOWNS_TRIED = 14, 12, 150
 _TOWNS_APART = 48  # pixels, or a capital's suburbs would take every name
+_MOST_CITIES, _CITIES_APART = 3, 30  # in number, and in pixels
+_CITY_KM, _CITY_STATIONS = 10, 3  # a city is a town with so many stations this near
+_ONE_CITY_KM = 100  # on a narrower map, every district would pass for a city
+_AMONG_KM = 25  # a town farther from every station lies outside the network
 _STATIONS_APART = 16  # pixels: of dots that touch, only one is named
 _SIMULATED = " (simulated)"
 
@@ -56,22 +61,35 @@ def labels(
     """Names for a map on which `frame` fits a box of that many pixels.
 
     `radius` is that of the largest dot. A map that grows with its page gives the `widest` that it gets.
-    The stations in `first` are named if they are few, then the others if they are, and then towns.
+    The stations in `first` are named if they are few, then the largest cities that hold several stations,
+    then the other stations if they are few, and then towns, those among the stations before those outside.
     Simulated stations get only the towns that they are named after, since theirs may be invented.
     """
-    page = _Page(stations, frame, width, height, radius, widest or width)
-    groups = [_spread(rows) for rows in (first, stations) if rows is not None and len(rows) <= _FEW]
-    written = []
-    if groups and not towns_only:
-        rows = pd.concat(groups).drop_duplicates("station_id")
-        names = rows["name"].fillna("").astype(str).str.removesuffix(_SIMULATED)
-        rows = rows.assign(name=names.where(names != "", rows["station_id"]))
-        written = page.write(rows, _MOST_STATIONS, town=False)
-    near = towns(frame)
-    near = near[~near["name"].isin([label.text for label in written])]
+    page, near = _Page(stations, frame, width, height, radius, widest or width), towns(frame)
     if invented(stations):
         near = near[near["name"].isin(stations["name"].str.replace(r"( \d+)? \(.*", "", regex=True))]
-    return written + page.write(near.head(_TOWNS_TRIED), _MOST_TOWNS - len(written) // 2, town=True)
+    near = near.head(_TOWNS_TRIED)
+    away_km = _km_to_stations(near, stations, frame)
+    cities = near[(away_km <= _CITY_KM).sum(axis=1) >= _CITY_STATIONS]
+    others = near.iloc[np.argsort(~(away_km <= _AMONG_KM).any(axis=1), kind="stable")]
+
+    few = [rows for rows in (first, stations) if rows is not None and len(rows) <= _FEW and not towns_only]
+    picked = [rows for rows in few if len(rows) < len(stations)]
+    for rows in picked:
+        page.write_stations(rows)
+    if frame.span * frame.km_per_degree_east > _ONE_CITY_KM:
+        page.write_towns(cities, _MOST_CITIES, cities=True)
+    if len(few) > len(picked):
+        page.write_stations(stations)
+    named = sum(not label.town for label in page.written)
+    page.write_towns(others, _MOST_TOWNS - named // 2)
+    return page.written
+
+
+def _km_to_stations(places: pd.DataFrame, stations: pd.DataFrame, frame: Frame) -> Floats:
+    """(places, stations), on the map's own plane."""
+    one, other = (rows[["longitude", "latitude"]].to_numpy(float) for rows in (places, stations))
+    return np.linalg.norm((one[:, None] - other) * [frame.km_per_degree_east, 111.2], axis=2)
 
 
 def _spread(stations: pd.DataFrame) -> pd.DataFrame:
@@ -95,6 +113,7 @@ class _Page:
         self.centre = mercator([[frame.west, frame.south], [frame.east, frame.north]]).mean(axis=0)
         self.dots = self._pixels(stations[["longitude", "latitude"]].dropna())
         self.radius = radius
+        self.written: list[Label] = []
         self.growth = np.unique(np.linspace(1, frame.pixels_per_radian(widest, height) / self.scale, 4))
         _, west, east, south = frame.scale_bar()
         left, right = self._pixels([[west, south], [east, south]])
@@ -102,33 +121,50 @@ class _Page:
             [[(left[0] + right[0]) / 2, left[1] + SIZE / 2, (right[0] - left[0]) / 2 + SIZE, SIZE]]
         )
 
-    def write(self, rows: pd.DataFrame, most: int, *, town: bool) -> list[Label]:
-        written: list[Label] = []
-        named, places = np.empty((0, 2)), rows[["longitude", "latitude"]].to_numpy(float)
-        gaps = _TOWN_GAPS if town else (self.radius + _CLEAR,)
+    def write_stations(self, stations: pd.DataFrame) -> None:
+        rows = _spread(stations)
+        names = rows["name"].fillna("").astype(str).str.removesuffix(_SIMULATED)
+        rows = rows.assign(name=names.where(names != "", rows["station_id"]))
+        self._write(rows, _MOST_STATIONS, _STATIONS_APART, (self.radius + _CLEAR,), np.inf, town=False)
+
+    def write_towns(self, rows: pd.DataFrame, most: int, *, cities: bool = False) -> None:
+        """A city's stations show where it is, so its name may stand farther off at a corner."""
+        rows = rows[~rows["name"].isin([label.text for label in self.written])]
+        apart, corner = (_CITIES_APART, np.inf) if cities else (_TOWNS_APART, _MOST_CORNER_GAP)
+        self._write(rows, most, apart, _TOWN_GAPS, corner, town=True)
+
+    def _write(
+        self, rows: pd.DataFrame, most: int, apart: float, gaps: Sequence[float], corner: float, *, town: bool
+    ) -> None:
+        """Until there are `most` names of this kind, of places that lie at least so many pixels `apart`."""
+        named = self._pixels(
+            [(label.longitude, label.latitude) for label in self.written if label.town == town]
+        )
+        places = rows[["longitude", "latitude"]].to_numpy(float)
         for name, place, at in zip(rows["name"], places, self._pixels(places), strict=True):
-            if len(written) >= most:
+            if len(named) >= most:
                 break
-            if (np.hypot(*(named - at).T) < (_TOWNS_APART if town else _STATIONS_APART)).any():
+            if (np.hypot(*(named - at).T) < apart).any():
                 continue
             text = " ".join(name.split())
             text = text if len(text) <= _LONGEST else text[: _LONGEST - 1].rstrip() + "…"
             among_dots = (np.hypot(*(self.dots - at).T) < 2 * self.radius).any()
             for gap in gaps if among_dots else gaps[:1]:
-                if side := self._claim(at, len(text), gap, town):
-                    written.append(Label(text, round(place[0], 5), round(place[1], 5), side, gap, town))
+                if side := self._claim(at, len(text), gap, town, corners=gap <= corner):
+                    self.written.append(Label(text, round(place[0], 5), round(place[1], 5), side, gap, town))
                     named = np.vstack([named, at])
                     break
-        return written
 
-    def _claim(self, at: Floats, letters: int, gap: float, town: bool) -> tuple[int, int] | None:
+    def _claim(
+        self, at: Floats, letters: int, gap: float, town: bool, *, corners: bool
+    ) -> tuple[int, int] | None:
         """Take the first side that is free of dots and names."""
         half = np.array([(letters + 0.5) * _LETTER, SIZE]) / 2
         steps = np.array(_SIDES) * (half + gap)
         middles = at + steps
         apart = np.abs(middles[:, None] - self.taken[:, :2]) > half + self.taken[:, 2:] + 3
         free = apart.any(axis=2).all(axis=1) & (np.abs(middles) + half <= self.half).all(axis=1)
-        free &= (gap <= _MOST_CORNER_GAP) | ~np.all(_SIDES, axis=1) | (not town)
+        free &= corners | ~np.all(_SIDES, axis=1)
         # As a map grows, dots move away from the point while its name stays beside it.
         near = self.dots[(np.abs(self.dots - at) < 2 * half + gap + self.radius).all(axis=1)]
         dots = (self.growth[:, None, None] * (near - at)).reshape(-1, 2)

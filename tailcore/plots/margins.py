@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailcore.margins import Margins
+from tailcore.plots.curves import mark_missing_years
 from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_figure, plain
 from tailcore.wording.diagnostics import measured
 
@@ -63,17 +64,21 @@ def series_figure(
     """
     table, network = _record(margins, station_id, level, year), margins.network
     dates, usual = step_labels(table), table[["low_quantile", "median", "high_quantile"]]
+    usual = usual.where(table.groupby("year")["uniform"].transform("count") > 0, axis=0)
     if crowded := "date" in table and len(table) > _MOST_DAYS_IN_DETAIL:
         usual = usual.rolling(7, center=True).mean().iloc[3:-3:7]
     unit = f" ({network.unit})" if network.unit else ""
     title = measured(margins.events, network.pollutant, network.daily_statistic)
     figure = new_figure("", plain(title + unit), height=360)
     edge = {"x": dates[usual.index], "mode": "lines", "line": {"width": 0}, "hovertemplate": "%{y:.4~g}"}
-    figure.add_scatter(y=usual["low_quantile"], name="low", showlegend=False, **edge)
     name = f"{100 * (1 - level):.3g}–{100 * level:g}%"
-    figure.add_scatter(
-        y=usual["high_quantile"], name=name, fill="tonexty", fillcolor=faint(colour, 0.2), **edge
-    )
+    # A fill would run across a gap, so each stretch of years has its own.
+    known = usual["median"].notna()
+    for index, (_, stretch) in enumerate(usual[known].groupby((~known).cumsum()[known])):
+        part = edge | {"x": dates[stretch.index], "legendgroup": name}
+        figure.add_scatter(y=stretch["low_quantile"], name="low", showlegend=False, **part)
+        fill = {"fill": "tonexty", "fillcolor": faint(colour, 0.2), "showlegend": index == 0}
+        figure.add_scatter(y=stretch["high_quantile"], name=name, **fill, **part)
     median = {"line": {"color": colour, "width": 1.5}, "zorder": int(crowded)}
     figure.add_scatter(y=usual["median"], name="median", **edge | median)
     extreme = (table["uniform"] > level).to_numpy()
@@ -133,9 +138,10 @@ def evenness_figures(
         ("mean_excess", "Mean excess", 1.0, ".2f"),
     ):
         figure = new_figure(by.capitalize(), title, height=250)
-        for kind, rows in table.groupby("type"):
+        for kind, known in table.groupby("type"):
+            rows = known.set_index("period").reindex(range(known["period"].min(), known["period"].max() + 1))
             figure.add_scatter(
-                x=rows["period"],
+                x=rows.index,
                 y=rows[measure],
                 name=plain(kind),
                 mode="lines+markers",
@@ -152,5 +158,6 @@ def evenness_figures(
             figure.update_xaxes(tickvals=list(range(1, 13)), ticktext=month_abbr[1:])
         else:
             figure.update_xaxes(tickformat="d", dtick=-(-table["period"].nunique() // 8))
+            mark_missing_years(figure, np.unique(table["period"]).tolist())
         plots.append(Plot(figure, table[["type", "period", "values", "extremes", measure]]))
     return plots

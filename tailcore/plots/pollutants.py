@@ -1,18 +1,19 @@
 """A dataset's pollutants side by side, in times in 100."""
 
 from collections.abc import Sequence
-from itertools import combinations, cycle
+from itertools import combinations, cycle, product
 
 import numpy as np
 import pandas as pd
 
 from tailcore.dependence.chi_curves import ChiScale
 from tailcore.dependence.pollutants import SEASONS
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits
-from tailcore.plots.theme import SERIES, STRENGTH, Plot, new_figure, plain
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, layer_bands
+from tailcore.plots.theme import NOT_TYPES, STRENGTH, Plot, new_figure, plain
 
 _SHARES = ["estimate", "lower", "upper"]
 _HEIGHT = 340
+_DASHES = ("solid", "dash", "dot")
 
 
 def matrix_figure(counts: pd.DataFrame, pollutants: Sequence[str], level: float) -> Plot:
@@ -49,10 +50,12 @@ def matrix_figure(counts: pd.DataFrame, pollutants: Sequence[str], level: float)
 
 def reach_figure(curves: pd.DataFrame, pollutants: Sequence[str], level: float) -> Plot:
     """A table of `reach_by_distance`."""
-    table, colours = curves.assign(**100 * curves[_SHARES]), dict(zip(pollutants, cycle(SERIES)))
+    table = curves.assign(**100 * curves[_SHARES])
+    styles = dict(zip(pollutants, cycle(product(_DASHES, NOT_TYPES))))
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES["chi_in_100"], height=_HEIGHT)
     for name, rows in table.groupby("pollutant", sort=False):
-        add_curve(figure, rows, "distance_km", name=str(name), colour=colours[str(name)])
-    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))
+        dash, colour = styles[str(name)]
+        add_curve(figure, rows, "distance_km", name=str(name), colour=colour, dash=dash)
+    layer_bands(figure)
     add_limits(figure, ChiScale("chi_in_100", 100 * (1 - level), 100), values=table["upper"], zoom=True)
     return Plot(figure.update_layout(showlegend=True), table)

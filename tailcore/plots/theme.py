@@ -19,6 +19,10 @@ GREY = "#7F8C93"
 ACCENT = "#D1437B"
 """For extreme months and other highlights. It is no station type's colour."""
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, GOLD)
+NOT_TYPES = ("#7C5CE6", "#B8930A", "#DB4FC0", "#8C6248")
+"""For curves of pollutants, years or distances, which must not pass for the usual station types."""
+HALO = ", ".join(["0 0 3px Canvas"] * 4)
+"""A text shadow in the page's own colour, light or dark, which clears the grid lines behind a label."""
 STRENGTH = (
     "rgba(70,150,220,0.14)",
     "rgba(70,140,230,0.42)",
@@ -170,7 +174,7 @@ def _layout(height: int) -> dict[str, Any]:
             "y": 1.01,
             "yanchor": "bottom",
             "bgcolor": _CLEAR,
-            "font": {"size": 13},
+            "font": {"size": 12},
         },
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from tailcore.choices import EPISODES, Choice, Comparison
-from tailcore.dependence.findings import findings
+from tailcore.dependence.findings import distance_finding, findings
 from tailcore.diagnostics.margins import margin_faults
 from tailcore.diagnostics.trust import margins_check
 from tailcore.errors import FitError
@@ -20,6 +20,7 @@ from tailcore.report.answer import Answer, written
 from tailcore.report.answers import Answered
 from tailcore.report.markup import Chart
 from tailcore.version import __version__
+from tailcore.wording import titles
 from tailcore.wording.covariates import in_force
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import STEP
@@ -118,11 +119,12 @@ def _map_and_distance(analysis: Analysis) -> str:
     fit = analysis.pooled(analysis.settings.tail)
     stations, chi = fit.cells.pairs.stations.drop_duplicates("station_id"), fit.chi.in_100
     curves = chi_plots.distance_figure(chi, analysis.colours, Extras(focus=True, zoom=True))
+    about = f"Shared extremes in all years{analysis.bands}. {Focus.of(chi).sentence()}"
     return markup.charts(
         Chart(
             static_map(stations, analysis.colours, width=markup.HALF_WIDTH, height=_USUAL_MAP_HEIGHT),
             "The stations in the analysis. Outlines: Natural Earth.",
         ),
-        Chart(curves, f"Shared extremes in all years{analysis.bands}. {Focus.of(chi).sentence()}"),
+        Chart(curves, titles.caption(distance_finding(fit).title, about)),
         height=_MAP_HEIGHT,
     )

@@ -27,6 +27,10 @@ from tailcore.report.analysis import Analysis
 from tailcore.report.answer import Answer
 from tailcore.report.markup import Chart
 from tailcore.settings import Settings
+from tailcore.wording import titles
+
+_MOST_SEASONAL = 2
+_Two = tuple[str, str]
 
 
 def comparison(analysis: Analysis, choice: Comparison) -> Answer:
@@ -54,12 +58,13 @@ def _groups(analysis: Analysis, choice: Comparison) -> Answer:
     if len(groups) < 2:
         raise FitError(words.ONE_GROUP)
     first, second = groups[:2]
+    found = type_findings(fit, first, second)
+    about = f"Shared extremes of {first} pairs minus those of {second} pairs{analysis.bands}."
     chart = Chart(
-        chi_plots.difference_figure(fit.chi.in_100, first, second),
-        f"Shared extremes of {first} pairs minus those of {second} pairs{analysis.bands}.",
+        chi_plots.difference_figure(fit.chi.in_100, first, second), titles.caption(found[0].title, about)
     )
     details = partial(results.differences, analysis, first, second)
-    return Answer(findings=type_findings(fit, first, second), charts=[chart], details=details)
+    return Answer(findings=found, charts=[chart], details=details)
 
 
 def _covariate(analysis: Analysis, option: str, label: str | None) -> Answer:
@@ -69,11 +74,12 @@ def _covariate(analysis: Analysis, option: str, label: str | None) -> Answer:
     if label is not None and label not in sides:
         raise FitError(words.no_label(covariate.name, label))
     values = sides[label or next(iter(sides))]
-    charts = []
+    charts, finding = [], covariate_finding(fit, covariate, value=values[0])
     if fit.suite.effect(covariate.name, values[0]).overall.tested:
-        charts.append(Chart(chi_plots.covariate_figure(fit.chi.in_100, covariate, values), words.SIDES))
+        plot = chi_plots.covariate_figure(fit.chi.in_100, covariate, values)
+        charts.append(Chart(plot, titles.caption(finding.title, words.SIDES)))
     return Answer(
-        findings=[covariate_finding(fit, covariate, value=values[0])],
+        findings=[finding],
         cautions=margin_faults(analysis.margins, analysis.settings, [option]),
         charts=charts,
         details=partial(results.effect_curves, analysis, option, values),
@@ -104,7 +110,7 @@ def _pollutants(analysis: Analysis, choice: Comparison) -> Answer:
         caption = f"How far each pollutant reaches, between {reach['type'].iloc[0]} stations, with 95% bands."
         yield markup.charts(Chart(reach_figure(reach, names, level), caption))
 
-    shares, refusals = _at_one_station(analysis)
+    shares, by_season, refusals = _at_one_station(analysis)
     answer = replace(answer, cautions=[*answer.cautions, *refusals], details=details)
     if not shares:
         return answer
@@ -112,12 +118,19 @@ def _pollutants(analysis: Analysis, choice: Comparison) -> Answer:
     seasons = seasons[[two in shares for two in zip(seasons["first"], seasons["second"], strict=True)]]
     caption = f"Extremes shared at one station, in 100. Chance gives {100 * (1 - level):.3g}."
     chart = Chart(matrix_figure(seasons, names, level), caption)
-    return replace(answer, more=[words.most_and_least_shared(shares)], charts=[chart])
+    # The chosen two have their seasons in their finding.
+    others = [two for two in by_season if set(two) != {choice.first, choice.second}]
+    others.sort(key=lambda two: -shares[two].estimate)
+    seasonal = [f"{by_season[two]}." for two in others[:_MOST_SEASONAL]]
+    return replace(answer, more=[*seasonal, words.most_and_least_shared(shares)], charts=[chart])
 
 
-def _at_one_station(analysis: Analysis) -> tuple[dict[tuple[str, str], Size], list[str]]:
-    """What each two pollutants share, and why others cannot be compared. Each is fitted, as by ``fit``."""
-    shares, refusals, names = {}, [], analysis.margins.network.pollutants
+def _at_one_station(analysis: Analysis) -> tuple[dict[_Two, Size], dict[_Two, str], list[str]]:
+    """What each two pollutants share, their seasons where those differ much, and why others are left out.
+
+    Each two are fitted, as by ``fit``.
+    """
+    shares, by_season, refusals, names = {}, {}, [], analysis.margins.network.pollutants
     plain = replace(analysis.settings, covariates=(), group_by=None, model="distance", bootstrap=0)
     for first, second in combinations(names, 2):
         margins = margins_of(analysis.margins, first)
@@ -130,6 +143,8 @@ def _at_one_station(analysis: Analysis) -> tuple[dict[tuple[str, str], Size], li
             continue
         if SAME_STATION in fit.types:
             shares[first, second] = fit.suite.share(SAME_STATION)
+            if title := share_finding(fit).title:
+                by_season[first, second] = title
         else:
             refusals.append(words.not_compared(first, second, words.NOT_AT_ONE_STATION))
-    return shares, refusals
+    return shares, by_season, refusals

@@ -11,6 +11,7 @@ from tailcore.dependence.findings import (
     covariate_finding,
     findings,
     strength_finding,
+    trend_finding,
     type_findings,
     where_types_differ,
 )
@@ -27,6 +28,7 @@ from tailcore.report.analysis import Analysis
 from tailcore.report.markup import Chart
 from tailcore.report.wording import SIDES, same_caution
 from tailcore.wording import evidence as words
+from tailcore.wording import titles
 from tailcore.wording.effects import about_curves, spoken
 from tailcore.wording.findings import TOPICS
 from tailcore.wording.phrases import SYMBOLS, and_list
@@ -48,8 +50,12 @@ def finding(analysis: Analysis, finding: Finding) -> Iterator[str]:
 
 def trend_chart(analysis: Analysis, height: int) -> Iterator[str]:
     """Nothing if the report holds it already, or if there is no trend to draw: its finding says why."""
-    chi = analysis.pooled(analysis.settings.tail).chi.in_100
-    caption = f"Shared extremes by year: near pairs, each compared with itself{analysis.bands}."
+    fit = analysis.pooled(analysis.settings.tail)
+    chi, about = (
+        fit.chi.in_100,
+        f"Shared extremes by year: near pairs, each compared with itself{analysis.bands}.",
+    )
+    caption = titles.caption(trend_finding(fit).title, about)
     if analysis.unsaid([caption]):
         with suppress(FitError):
             yield markup.charts(Chart(chi_plots.trend_figure(chi, analysis.colours), caption), height=height)
@@ -174,12 +180,12 @@ def model_tables(analysis: Analysis) -> Iterator[str]:
     yield markup.paragraph(words.CAPTION, "aside")
     method = ", by the published method" if fit.settings.method == "published" else ""
     yield markup.heading(f"Model terms for {SYMBOLS[fit.coefficient]}{method}", 3)
-    titles = {"term": "Term", "estimate": "Estimate", "se": "Standard error", "edf": "edf"}
+    columns = {"term": "Term", "estimate": "Estimate", "se": "Standard error", "edf": "edf"}
     formats = {"estimate": ".3f", "se": ".3f", "edf": ".2f", "p_value": ".2g"}
     if fit.settings.method == "published":  # the calibrated p-values stand above
-        titles["p_value"] = "p-value"
+        columns["p_value"] = "p-value"
         yield from (markup.paragraph(note, "alert") for note in terms["note"].dropna().unique())
-    yield markup.table(terms, titles, formats)
+    yield markup.table(terms, columns, formats)
     yield markup.paragraph(words.TERMS, "aside")
 
 

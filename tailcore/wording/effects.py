@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from tailcore.wording.differences import Tested, figures
+from tailcore.wording.findings import cannot_tell, too_wide
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import Interval, and_list
 from tailcore.wording.two_pollutants import sharers
@@ -75,6 +76,8 @@ def effect(
 ) -> str:
     said, who = figures(test), sharers(type, pollutants, opening=True)
     beyond = " beyond the slow trend" if step else ""
+    if too_wide(test):
+        return cannot_tell(f"sharing changes {about}{beyond}")
     if test.found:
         return (
             f"Sharing changes {about}{beyond}. {who} share {said.first:g} of 100 "

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tailcore.wording.differences import Figures, Tested, figures
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import SYMBOLS, Interval, in_100
+from tailcore.wording.phrases import SYMBOLS, Interval, counted, in_100
 from tailcore.wording.two_pollutants import between, sharers
 
 Spans = Sequence[tuple[float, float]]
@@ -25,7 +25,24 @@ TOPICS = {
     "same": "Like stations",
 }
 _ALIKE = "the same months and distances"
+_WIDEST = 0.5
 _UNTESTED = {"distance": "Distance cannot be tested.", "year": "A trend cannot be tested."}
+
+
+def too_wide(test: Tested) -> bool:
+    """Whether an interval round no difference reaches over 50 in 100 each way, and so says nothing."""
+    return not test.found and test.size is not None and test.size[2] - test.size[1] > 2 * _WIDEST
+
+
+def cannot_tell(whether: str) -> str:
+    return f"There are too few stations or extremes to tell whether {whether}."
+
+
+def late_start(type: str, distance_km: float, pairs: int) -> str:
+    return (
+        f"χ for {type} pairs starts at {distance_km:g} km, "
+        f"with only {counted(pairs, 'pair')} under {distance_km / 2:g} km."
+    )
 
 
 def heading(topic: str, title: str = "") -> str:
@@ -99,6 +116,8 @@ def untested(effect: str, why: Sequence[str]) -> str:
 
 @worded
 def distance_effect(type: str | None, test: Tested, far_km: float, pollutants: Sequence[str] = ()) -> str:
+    if too_wide(test):
+        return cannot_tell("sharing changes with distance")
     said = figures(test, sides=False)
     pairs = (
         f"{f'Pairs of {type} stations' if type else 'Pairs'}{between(pollutants)} over {far_km:g} km apart"
@@ -115,6 +134,8 @@ def distance_effect(type: str | None, test: Tested, far_km: float, pollutants: S
 
 @worded
 def trend(first: int, last: int, type: str | None, test: Tested, pollutants: Sequence[str] = ()) -> str:
+    if too_wide(test):
+        return cannot_tell(f"sharing changed from {first} to {last}")
     said, who = figures(test), sharers(type, pollutants)
     if test.found:
         return (
@@ -130,6 +151,8 @@ def trend(first: int, last: int, type: str | None, test: Tested, pollutants: Seq
 
 @worded
 def gap_trend(first: str, second: str, test: Tested) -> str:
+    if too_wide(test):
+        return cannot_tell(f"the gap between {first} and {second} stations changed")
     said = figures(test, sides=False)
     if not test.found:
         lost, gained = said.reach
@@ -144,6 +167,8 @@ def gap_trend(first: str, second: str, test: Tested) -> str:
 @worded
 def these_stations(first: str, second: str, test: Tested, pollutants: Sequence[str] = ()) -> str:
     """The difference is that of the two rounded shares, which the headline gives."""
+    if too_wide(test):
+        return cannot_tell(f"these {first} and {second} stations differ")
     said = figures(test)
     if test.found:
         leader, other = (first, second) if said.difference > 0 else (second, first)
@@ -154,6 +179,8 @@ def these_stations(first: str, second: str, test: Tested, pollutants: Sequence[s
 
 @worded
 def type_itself(first: str, second: str, test: Tested) -> str:
+    if too_wide(test):
+        return f"Not settled. {cannot_tell('the types would differ at other sites')}"
     said = figures(test)
     if test.found:
         leader = first if said.difference > 0 else second

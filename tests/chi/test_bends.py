@@ -51,9 +51,10 @@ def test_the_sentence_and_the_chart_tell_the_same_hump(hump):
     turn = re.match(r"Sharing rose until about (\d+), then fell back\. On the fitted curve", finding.text)
     assert finding.supported and 2003 <= int(turn[1]) <= 2008
     figure, table = trend_figure(hump.chi.in_100, {"background": "#000000"})
-    labels = next(trace for trace in figure.data if trace.texttemplate)
+    labels = next(trace for trace in figure.data if trace.text)
     said = re.findall(r"(\d+)(?: extremes in 100)? in (\d{4})", finding.text)
-    assert [(f"{y:.0f}", str(x)) for x, y in zip(labels.x, labels.y, strict=True)] == said
+    assert [(text.strip("</b> "), str(x)) for x, text in zip(labels.x, labels.text, strict=True)] == said
+    assert finding.title == f"Sharing between near stations rose until about {turn[1]}, then fell back"
     assert table.eval("counted_lower < counted < counted_upper").all()
     assert "A bend over the years" in evidence_in_words(evidence(hump))["Question"].tolist()
 

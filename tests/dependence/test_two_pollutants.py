@@ -7,7 +7,7 @@ import pytest
 
 import tailcore as tc
 from tailcore.dependence.cells.sums import network_cells
-from tailcore.dependence.findings import findings
+from tailcore.dependence.findings import findings, share_finding
 from tailcore.dependence.pollutants import SEASONS, shared_by_season
 from tailcore.geo import great_circle_km
 from tailcore.pairing.sides import margins_of
@@ -122,6 +122,27 @@ def test_a_summer_link_is_found_and_told_for_the_same_station(margins):
     ]
     assert winter < 0.12 and summer > 0.35  # 0.05 and 0.49 in truth
     assert fit.sizes().iloc[0][["effect", "type", "within_km"]].tolist() == ["share", "same-station", 0]
+
+
+@pytest.mark.parametrize(("swing", "seasonal"), [(-0.4, True), (0, False)])
+def test_the_headline_leads_with_the_seasons_only_where_they_differ(swing, seasonal):
+    margins = tc.fit_margins(simulated(Link(0.4, swing=swing), years=(2001, 2008)), **SCORES)
+    headline = share_finding(tc.fit_dependence(margins, with_pollutant="B", **QUICK))
+    assert headline.supported and bool(headline.title) == seasonal
+    assert headline.text.startswith("A and B peak together far more in summer than in winter.") == seasonal
+    if seasonal:
+        first, second = (scores(margins, name) > 0.95 for name in "AB")
+        summer = first.index.month.isin([6, 7, 8])
+        share = (
+            200 * (first & second)[summer].sum().sum() / (first[summer].sum() + second[summer].sum()).sum()
+        )
+        assert f"station, {share:.0f} times in 100" in headline.text
+
+
+def test_dutch_ozone_and_particles_lead_with_summer_and_winter(shared):
+    margins = tc.fit_margins(load(shared / "data" / "netherlands"), pollutant="O3", events="days")
+    headline = share_finding(tc.fit_dependence(margins, with_pollutant="PM10", **QUICK))
+    assert headline.title == "O3 and PM10 share 38 in 100 in summer, and 1 in winter"
 
 
 def test_pollutants_that_avoid_each_other_are_no_failed_fit():

@@ -43,20 +43,24 @@ def heading(settings: Settings, regime: Regime, *, lead: str = "", captioned: bo
             st.caption((display.escape(f"{symbol} for {lead}") if lead else "Up is stronger") + f".{where}")
 
 
-def chi_heading(settings: Settings, lead: str | None = "") -> None:
-    """With a `lead` in place of the usual explanation; None leaves both out."""
-    title = f"#### How often extreme {settings.events} are shared: χ"
+def chi_heading(settings: Settings, lead: str | None = "", title: str = "") -> None:
+    """With a `lead` in place of the usual explanation; None leaves both out. `title` is a finding's."""
+    title = "#### " + (display.escape(title) or f"How often extreme {settings.events} are shared: χ")
     if lead is None:
         st.markdown(title, anchors=False)
         return
+    with st.container(gap=None):
+        st.markdown(title, anchors=False)
+        st.caption(display.escape(lead or about_chi(settings)))
+
+
+def about_chi(settings: Settings) -> str:
     whose = (
         "of one pollutant, how many the other"
         if settings.with_pollutant
         else "at one station, how many another"
     )
-    with st.container(gap=None):
-        st.markdown(title, anchors=False)
-        st.caption(display.escape(lead or f"Of 100 extreme {settings.events} {whose} has too."))
+    return f"Of 100 extreme {settings.events} {whose} has too."
 
 
 def band_choice(key: str) -> str:

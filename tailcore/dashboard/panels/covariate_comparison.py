@@ -17,6 +17,7 @@ from tailcore.plots import chi as chi_plots
 from tailcore.plots import covariates as plots
 from tailcore.plots.dependence import typical_distances
 from tailcore.plots.focus import Focus
+from tailcore.plots.theme import ACCENT
 from tailcore.simulate.planted import holds_for
 from tailcore.wording import effects as words
 
@@ -30,14 +31,16 @@ def draw(view: View, option: str, controls: Any) -> None:
     covariate = next(known for known in fit.covariates if known.option == option)
     with controls:
         first, second = _pick_values(fit, covariate)
-    left, right = st.columns([3, 2], gap="medium")
+    finding = covariate_finding(fit, covariate, value=first)
+    left, right = st.columns(2, gap="medium")
     with left:
         with st.container(border=True, gap="xsmall", key="sentence"):
-            findings.write(covariate_finding(fit, covariate, value=first), "Shared extremes")
+            findings.write(finding, "Shared extremes")
         margin_faults.flag(view, option)
         margin_faults.explain_blanks(fit)
     if fit.suite.effect(covariate.name, first).overall.tested:
         with right:
+            coefficient_help.chi_heading(view.settings, None, finding.title)
             plot = chi_plots.covariate_figure(fit.chi.in_100, covariate, (first, second))
             display.figure(*plot, "near-sides", alt="The near pairs' shared extremes on each side")
 
@@ -96,6 +99,14 @@ def _pick_values(fit: Fit, covariate: Covariate) -> tuple[float, float]:
     return choices[value]
 
 
+def _chi_heading(view: View, fit: Fit, sides: plots.Sides) -> None:
+    """The finding is about near pairs, though the curves go farther."""
+    title = covariate_finding(fit, sides.covariate, sides.type, sides.first).title
+    if title and sides.type != fit.suite.leading:
+        title += f" (within {fit.suite.reach_km(sides.type):g} km)"
+    coefficient_help.chi_heading(view.settings, title=title)
+
+
 def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides) -> None:
     labels = side_labels(view.curves(**variants[0]), sides.covariate, (sides.first, sides.second))
     tie = inputs.kept("draw", _DRAWN, "sides")
@@ -108,7 +119,7 @@ def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides)
         **tie,
     )
     if name == "sides":
-        build, joint = partial(plots.sides_figure, sides=sides, colour=view.colours[sides.type]), " and "
+        build, joint = partial(plots.sides_figure, sides=sides, colour=ACCENT), " and "
     else:
         build, joint = partial(plots.effect_figure, sides=sides), " minus "
     about = f"against distance: {joint.join(labels)}"
@@ -118,7 +129,7 @@ def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides)
             view, build, f"{name}-{changes['regime'].uncensored}", about, sides.band, **changes
         )
 
-    coefficient_help.chi_heading(view.settings)
+    _chi_heading(view, view.curves(**variants[0]), sides)
     with display.sentences():
         curves.chi_figure(view, build, f"{name}-chi", about, sides.band, **variants[0])
     curves.side_by_side(view, variants, fill)
@@ -132,7 +143,7 @@ def _over_range(view: View, variants: list[dict[str, Any]], sides: plots.Sides) 
     tie = inputs.kept("at_distance", seen, usual)
     distance = st.selectbox("Distance", seen, format_func="{:g} km".format, width=170, **tie)
     build = partial(plots.range_figure, sides=sides, colour=view.colours[sides.type], distance_km=distance)
-    coefficient_help.chi_heading(view.settings)
+    _chi_heading(view, fit, sides)
     curves.chi_figure(view, build, "range-chi", f"against {sides.covariate.name}", sides.band, **variants[0])
 
     def fill(changes: dict[str, Any]) -> None:

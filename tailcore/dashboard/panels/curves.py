@@ -14,7 +14,7 @@ from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import coefficient_help, findings, margin_faults
 from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
-from tailcore.dependence.findings import trend_finding
+from tailcore.dependence.findings import distance_finding, trend_finding
 from tailcore.dependence.fit import Fit
 from tailcore.errors import FitError
 from tailcore.plots import chi as chi_plots
@@ -22,6 +22,7 @@ from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
 from tailcore.wording import dependence as words
+from tailcore.wording.findings import late_start
 from tailcore.wording.phrases import SYMBOLS
 
 _MOST_SECTIONS = 6
@@ -85,23 +86,32 @@ def chi_figure(
     """Show the figure that `build` makes of χ in times in 100. Its bands need no replicates."""
     chi = view.curves(**changes).chi.in_100
     plot = build(replace(chi, settings=replace(chi.settings, bootstrap=view.settings.bootstrap)))
-    caption = caption or (f"{band.capitalize()} 95% bands." if view.settings.bootstrap else "")
-    display.figure(*plot, name, alt=f"χ {about}", caption=caption)
+    display.figure(*plot, name, alt=f"χ {about}", caption=caption or _about_bands(view, band))
 
 
 def chi_by_distance(
     view: View, extras: plots.Extras, *, observed: bool = False, height: int = 380, caption: str = ""
 ) -> None:
-    """All years together, with the near pairs' shares marked."""
+    """All years together, under the finding on distance, with the near pairs' shares marked."""
+    changes = results.pooled(view.settings)[0]
+    fit = view.curves(**changes)
+    coefficient_help.chi_heading(view.settings, None, distance_finding(fit).title)
+    caption = caption or f"{coefficient_help.about_chi(view.settings)} {_about_bands(view, extras.band)}"
+    starts = Focus.of(fit.chi).starts if extras.focus else ()
+    late = [
+        display.escape(late_start(*start)) for start in starts if start.type in (extras.types or fit.types)
+    ]
 
     def build(chi: ChiCurves) -> Plot:
         drawn = replace(extras, zoom=True, other=None, observed=chi.by_band() if observed else None)
         return chi_plots.distance_figure(chi, view.colours, drawn, height=height)
 
     about = "against distance, by station type"
-    chi_figure(
-        view, build, "distance-chi", about, extras.band, caption=caption, **results.pooled(view.settings)[0]
-    )
+    chi_figure(view, build, "distance-chi", about, extras.band, caption=" ".join([caption, *late]), **changes)
+
+
+def _about_bands(view: View, band: str) -> str:
+    return f"{band.capitalize()} 95% bands." if view.settings.bootstrap else ""
 
 
 def side_by_side(
@@ -196,9 +206,11 @@ def _pick(
 def trend(view: View) -> None:
     """The near pairs' χ by year, under the sentence that states its change."""
     fit = view.curves()
-    findings.write_later(view, lambda: [trend_finding(fit)])
-    if fit.suite.year.of(fit.suite.leading).tested:
-        coefficient_help.chi_heading(view.settings, "Near pairs, each compared with itself over the years.")
+    finding = trend_finding(fit)
+    findings.write_later(view, lambda: [finding])
+    if finding.supported or fit.suite.year.of(fit.suite.leading).tested:
+        lead = "Each near pair is compared with itself over the years. Bands and whiskers are 95% intervals."
+        coefficient_help.chi_heading(view.settings, lead, finding.title)
         plot = chi_plots.trend_figure(fit.chi.in_100, view.colours)
         display.figure(*plot, "trend", alt="The share of extremes that near pairs have together, by year")
 

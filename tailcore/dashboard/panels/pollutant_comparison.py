@@ -10,7 +10,7 @@ import streamlit as st
 from tailcore.dashboard import display, inputs, results, state, work
 from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
-from tailcore.dashboard.panels import coefficient_help, curves, findings
+from tailcore.dashboard.panels import curves, findings
 from tailcore.dependence import pollutants
 from tailcore.dependence.findings import share_finding
 from tailcore.margins import Margins
@@ -38,11 +38,16 @@ def draw(view: View, controls: Any) -> None:
         two = _pick_two(view)
     names, level, events = view.network.pollutants, view.settings.level, view.settings.events
     asked = view.margins(), replace(view.settings, with_pollutant=None)
+    paired, title = None, ""
+    if two:
+        work.note_sides(first=two[0], second=two[1])
+        with display.sentences():  # the matrix still stands if these two cannot be fitted
+            paired, title = _lead(view, *two)
     left, right = st.columns(2, gap="medium")
     with left, display.sentences():
         _heading(
-            "At the same station",
-            f"Of 100 extreme {events}, those shared. Chance gives {100 * (1 - level):.3g}.",
+            title or "What each two share, by season",
+            f"Of 100 extreme {events} at one station, those shared. Chance gives {100 * (1 - level):.3g}.",
         )
         with st.spinner("Learning what is usual for each pollutant…"):
             plot = matrix_figure(_shared(*asked), names, level)
@@ -55,14 +60,15 @@ def draw(view: View, controls: Any) -> None:
             "How far each reaches", caption + (f" No such pairs for {and_list(lacking)}." if lacking else "")
         )
         display.figure(*reach_figure(table, names, level), "reach", alt="χ against distance, by pollutant")
-    if two:
-        work.note_sides(first=two[0], second=two[1])
-        _together(view, *two)
+    if paired:
+        curves.chi_by_distance(paired, Extras(focus=True), height=340)
+        curves.by_distance(paired)
+        curves.fit_notes(paired, *results.pooled(paired.settings))
 
 
 def _heading(title: str, caption: str) -> None:
     with st.container(gap=None):
-        st.markdown(f"#### {title}", anchors=False)
+        st.markdown(f"#### {display.escape(title)}", anchors=False)
         st.caption(display.escape(caption))
 
 
@@ -82,7 +88,8 @@ def _pick_two(view: View) -> tuple[str, str] | None:
     return twos.get(label)
 
 
-def _together(view: View, first: str, second: str) -> None:
+def _lead(view: View, first: str, second: str) -> tuple[View, str]:
+    """Write what these two share. Returns the view that pairs them, and the finding's title."""
     if first == view.settings.with_pollutant:  # the sidebar's ω is the weight of its own first pollutant
         first, second = second, first
     pair: dict[str, Any] = {"pollutant": first, "with_pollutant": second}
@@ -90,13 +97,9 @@ def _together(view: View, first: str, second: str) -> None:
     network = view.network.of(first)
     settings = replace(view.settings, **pair, statistic=network.chosen_statistic)
     view = replace(view, network=network, settings=settings)
-    variants = results.pooled(view.settings)
-    fit = view.curves(**variants[0])
+    finding = share_finding(view.curves(**results.pooled(view.settings)[0]))
     with st.container(border=True, gap="xsmall", key="sentence"):
-        findings.write(share_finding(fit))
+        findings.write(finding)
     if not in_use:
         st.button("Use these two on every page", on_click=state.update, kwargs=pair)
-    coefficient_help.chi_heading(view.settings)
-    curves.chi_by_distance(view, Extras(focus=True), height=340)
-    curves.by_distance(view)
-    curves.fit_notes(view, *variants)
+    return view, finding.title
