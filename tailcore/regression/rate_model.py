@@ -15,6 +15,7 @@ from tailcore.regression.tail_rows import TailRows
 STEEP = 4.0
 """Beyond this predictor the link is so flat that it would hide what the data there say."""
 _LEAST_DISPERSION = 0.01  # scores that hardly vary, as at full dependence, must not switch smoothing off
+_STRICTNESS = 1.0  # plain cross-validation over blocks; a stricter one flattens real bends out of their bands
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ def fit_tally(model: Model, tally: TailRows, options: Options) -> GamFit:
     if options.method == "published" or not len(model.penalties):
         return fit_by_criterion(model, design, response, options.smoothing)
     if tally.block is not None:
-        return fit_by_units(model, design, response, lambda coef: moments(tally, coef, np.inf).spread)
+        return fit_by_units(
+            model, design, response, lambda coef: moments(tally, coef, np.inf).spread, _STRICTNESS
+        )
     # Calibrated events vary far less than Poisson counts, and would be smoothed flat if taken for them.
     penalty = light_penalty(model, moments(tally, np.zeros(model.size)).information)
     pilot = fit_at(model, design, response, penalty)
