@@ -37,6 +37,7 @@ LESSONS = {
     "4. Estimate": ("projection", "slider", "Strength"),
     "5. Wrong regime": ("regimes", "slider", "Strength"),
     "6. Shared months": ("years", "spinbutton", "Sample"),
+    "7. Covariates": ("temperature", "spinbutton", "Sample"),
 }
 LEAST_APP = """import streamlit as st
 st.title("A")

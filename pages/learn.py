@@ -5,13 +5,15 @@ from functools import partial
 import streamlit as st
 
 from tailcore.dashboard import datasets, display, inputs, shell
-from tailcore.dashboard.panels import further_lessons, lessons
+from tailcore.dashboard.panels import further_lessons, lesson_results, lessons
 from tailcore.plots import lessons as plots
+from tailcore.study import covariate_lesson
+from tailcore.study.covariate_lesson import CHOSEN, SMOOTHINGS, STATION_COUNTS
 from tailcore.study.lessons import shared_by_level
 from tailcore.study.real_episode import DISTANCES_KM
 from tailcore.study.station_lessons import STATIONS, YEARS
+from tailcore.study.wording import questions, steps
 from tailcore.tail.regimes import Regime
-from tailcore.wording.phrases import SYMBOLS
 
 shell.begin("Learn", "How does the method work?", about_network=False)
 REAL = "germany-pm10"
@@ -21,14 +23,8 @@ OF_COPULA = ("copula", "strength")
 def episode() -> None:
     network = datasets.network(REAL)
     with st.spinner("Reading the German record…"):
-        worst = lessons.worst_episode(network)
-    start, end, stations = worst.episode[["start", "end", "stations"]]
-    conclusion, experiment = lessons.step(
-        f"From {start.day} {start:%B} to {end.day} {end:%B %Y}, fine dust lay over rural Germany. At its "
-        f"peak, {stations} of {worst.episode['reporting']} stations had one of their worst 5% of days.\n\n"
-        "Do bad days usually come together like this? Take two stations, and count.",
-        simulated=False,
-    )
+        worst = lesson_results.worst_episode(network)
+    conclusion, experiment = lessons.step(steps.episode_story(worst), simulated=False)
     with experiment:
         km = st.select_slider(
             "Distance to the second station",
@@ -44,18 +40,12 @@ def episode() -> None:
             alt="Two stations during the episode, and on all their days",
             caption=f"Dotted lines mark each one's worst 5%. Data: {display.escape(network.source)}",
         )
-    conclusion.markdown(
-        f"When one of these stations has one of its worst days, the other has too **{100 * pair.chi:.0f} "
-        "times in 100**. Chance alone gives 5.\n\nThis share is called **χ** (chi)."
-    )
+    conclusion.markdown(steps.days_shared(pair))
+    lessons.question("episode", questions.EPISODE, partial(questions.episode_answer, worst))
 
 
 def margins() -> None:
-    conclusion, experiment = lessons.step(
-        "Values are high in winter everywhere, so a shared winter can pass for shared extremes.\n\n"
-        "A station's **margin** learns what is usual there in each season. It turns each value into a "
-        "**score** from 0 to 1: how high it is for that station and season."
-    )
+    conclusion, experiment = lessons.step(steps.MARGINS)
     with experiment:
         with st.container(horizontal=True, gap="medium"):
             tie = inputs.kept_number("season", 80, 0, 100)
@@ -64,72 +54,46 @@ def margins() -> None:
                 "True correlation ρ", step=0.1, **inputs.kept_number("correlation", 0.0, 0.0, 0.9)
             )
             seed = lessons.sample_number()
-        effect = lessons.season_effect(season, rho, seed)
+        effect = lesson_results.season_effect(season, rho, seed)
         display.figure(
             *plots.season_figure(effect),
             "seasons",
             alt="Extremes by a fixed and a seasonal threshold",
             caption=f"Dots are the extreme months. The bars count {STATIONS} stations over {YEARS} years.",
         )
-    fixed, seasonal, truth = (f"{100 * effect.shares[key]:.0f}" for key in ("fixed", "seasonal", "truth"))
-    conclusion.markdown(
-        f"With one threshold all year, the worst months seem shared **{fixed} times in 100**. With margins "
-        f"it is **{seasonal}**. The truth is **{truth}**."
-    )
+    conclusion.markdown(steps.months_shared(effect))
+    lessons.question("margins", questions.MARGINS, partial(lesson_results.margins_answer, seed))
 
 
 def copula() -> None:
-    conclusion, place = lessons.step(
-        "The way two stations' scores move together is their **copula**. Follow χ to ever rarer levels, "
-        "and it does one of two things.\n"
-        "- It settles at 2 − θ: extremes **stay linked**. **θ** (theta) runs from 1 (all shared) "
-        "to 2 (none).\n"
-        "- It falls to 0: extremes **drift apart**. **η** (eta) says how slowly, from 0.5 (as by "
-        "chance) to 1."
-    )
+    conclusion, place = lessons.step(steps.COPULA)
     with place:
         experiment = lessons.experiment()
         shares = shared_by_level(experiment)
         display.figure(
-            *plots.copula_figure(lessons.projected(experiment), shares),
+            *plots.copula_figure(lesson_results.projected(experiment), shares),
             "copula",
             alt="A simulated pair's scores, and its χ at ever rarer levels",
             caption="χ is not 2 − θ, except in the limit: at any level it includes what chance gives. "
             "Try the Gaussian copula too.",
         )
-    common, rare = 100 * shares.set_index("one_in")["chi"][[20, 1000]]
-    theta, eta = experiment.truth(Regime.AD), experiment.truth(Regime.AI)
-    conclusion.markdown(
-        f"χ is {common:.0f} in 100 for the worst month in 20, and {rare:.2g} for the worst in 1,000. "
-        + (
-            f"These extremes **stay linked**: it settles at 2 − θ = {2 - theta:.2f}, so **θ = {theta:.2f}**."
-            if experiment.regime.linked
-            else f"These extremes **drift apart**: it falls to 0, with **η = {eta:.2f}**."
-        )
-    )
+    conclusion.markdown(steps.where_chi_goes(experiment, shares))
+    lessons.question("copula", questions.COPULA, questions.copula_answer)
 
 
 def estimate() -> None:
-    conclusion, place = lessons.step(
-        "No record reaches the limit, so θ and η must be estimated.\n\n"
-        "The method turns each month's two scores into one number, its **projection**. Among the extreme "
-        "months these fall on a straight line, and its slope gives the estimate."
-    )
+    conclusion, place = lessons.step(steps.ESTIMATE)
     with place:
         experiment = lessons.experiment(threshold=True)
-        sample, scale = lessons.projected(experiment), experiment.scale
+        sample = lesson_results.projected(experiment)
         display.figure(
             *plots.projection_figure(sample),
             "projection",
             alt="Extreme months and their projections",
             caption="A score U is stretched to −log(1 − U). Where months crowd, one dot stands for several.",
         )
-    rule = {"theta": "θ = 2 × slope", "eta": "η = 1 / (2 × slope)"}.get(scale.name, SYMBOLS[scale.name])
-    conclusion.markdown(
-        f"The {sample.table['extreme'].sum()} extreme months have a slope of {sample.rate:.2f}, so "
-        f"**{rule} = {scale.from_rate(sample.rate):.2f}**. The truth is "
-        f"{experiment.truth(experiment.regime):.2f}. Another sample gives another estimate."
-    )
+    conclusion.markdown(steps.slope_to_estimate(sample))
+    lessons.question("estimate", questions.ESTIMATE, partial(questions.estimate_answer, experiment))
     lessons.further(
         "worked", "Three months, worked through", partial(further_lessons.why_these_months, sample)
     )
@@ -138,34 +102,19 @@ def estimate() -> None:
 
 
 def regime() -> None:
-    conclusion, place = lessons.step(
-        "θ is for extremes that stay linked, and η for those that drift apart. These are the two "
-        "**regimes**.\n\nBoth give a number for any data. A rising threshold shows which one to trust."
-    )
+    conclusion, place = lessons.step(steps.REGIME)
     with place:
         experiment = lessons.experiment()
-        table = lessons.both_regimes(experiment)
+        table = lesson_results.both_regimes(experiment)
         plot = plots.regimes_figure(table, experiment.regime)
         display.figure(*plot, "regimes", alt="θ and η by threshold level")
-    if experiment.regime.linked:
-        conclusion.markdown(
-            "These extremes stay linked, so θ settles. **η heads for 1 whatever the strength**, and so "
-            "cannot tell a strong link from a weak one. An η near 1 is the sign to use θ."
-        )
-    else:
-        seen = table.query("regime == 'ad' and level == 0.95")["at_level"].iloc[0]
-        conclusion.markdown(
-            f"At the 95% level θ is {seen:.2f}. That claims {100 * (2 - seen):.0f} in 100 of even the rarest "
-            "months are shared, and the truth is none. **A θ that keeps nearing 2** is the sign to use η."
-        )
+    conclusion.markdown(steps.sign_of_regime(experiment))
+    lessons.question("regime", questions.REGIME, questions.regime_answer)
     lessons.further("gaussian", "How slowly does a Gaussian pair's θ reach 2?", further_lessons.gaussian)
 
 
 def shared_months() -> None:
-    conclusion, experiment = lessons.step(
-        "In a network, one polluted month touches every pair at once. Taken as separate evidence, the pairs "
-        "turn a few such months into a **trend that is not there**."
-    )
+    conclusion, experiment = lessons.step(steps.SHARED_MONTHS)
     with experiment:
         with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
             symbol = st.selectbox(
@@ -173,24 +122,41 @@ def shared_months() -> None:
             )
             seed = lessons.sample_number()
             trend = st.toggle("Give the network a real trend", **inputs.kept("trend", (False, True), False))
-        effect = lessons.year_effect(seed, Regime.AI if symbol == "η" else Regime.AD, trend)
+        chosen = Regime.AI if symbol == "η" else Regime.AD
+        effect = lesson_results.year_effect(seed, chosen, trend)
         display.figure(*plots.year_figure(effect), "years", alt=f"Extreme months and fitted {symbol} by year")
+    conclusion.markdown(steps.trends_found(effect, trend))
 
-    def result(method: str) -> str:
-        p, curve = effect.p_values[method], effect.table[method]
-        found = f"finds {'a' if p < 0.05 else 'no'} change (p {'< 0.001' if p < 0.001 else f'= {p:.2g}'})"
-        level = curve.max() - curve.min() < 0.01
-        shape = (
-            f"stays at {curve.mean():.2f}" if level else f"runs from {curve.min():.2f} to {curve.max():.2f}"
-        )
-        return f"Its {symbol} {shape}, and its test {found}."
+    def answer() -> str:
+        effects = [lesson_results.year_effect(sample, chosen, False) for sample in questions.SAMPLES]
+        return questions.shared_months_answer(effects)
 
-    conclusion.markdown(
-        f"Here dependence {'really grows' if trend else 'is the same in every year'}.\n"
-        f"- The **published** method counts {effect.pair_months:,} pair-months. {result('published')}\n"
-        f"- The **calibrated** method counts {effect.months} months. {result('calibrated')}"
-    )
+    lessons.question("shared_months", questions.SHARED_MONTHS, answer)
     lessons.further("by_day", "Do days say more than months?", partial(further_lessons.days_or_months, seed))
+
+
+def covariate() -> None:
+    conclusion, experiment = lessons.step(steps.COVARIATE)
+    with experiment:
+        with st.container(horizontal=True, gap="medium"):
+            smoothing = st.radio(
+                "Smoothing", SMOOTHINGS, horizontal=True, **inputs.kept("smooth", SMOOTHINGS, CHOSEN)
+            )
+            tie = inputs.kept("station_count", STATION_COUNTS, STATION_COUNTS[-1])
+            stations = st.select_slider("Stations", STATION_COUNTS, width=130, **tie)
+            seed = lessons.sample_number()
+        curves = lesson_results.smoothed_curves(stations, seed)
+        by_rows, by_months = lesson_results.bands(stations, seed, smoothing)
+        display.figure(
+            *plots.temperature_figure(curves[smoothing].dots, by_rows, by_months),
+            "temperature",
+            alt="Fitted and true θ by temperature, with bands from pair-months and from whole months",
+            caption=f"One curve, resampled in two ways. {covariate_lesson.MONTHS:,} months with known "
+            f"margins, at a threshold of {covariate_lesson.LEVEL:.0%}.",
+        )
+    conclusion.markdown(steps.bands_compared(by_rows, by_months))
+    lessons.question("covariate", questions.COVARIATE, partial(questions.covariate_answer, curves))
+    lessons.your_turn()
 
 
 STEPS = {
@@ -200,6 +166,7 @@ STEPS = {
     "4. Estimate": estimate,
     "5. Wrong regime": regime,
     "6. Shared months": shared_months,
+    "7. Covariates": covariate,
 }
 # A former step's place, and the lesson to unfold there.
 FORMER = {
@@ -213,7 +180,8 @@ FORMER = {
     "9. Days or months": ("6. Shared months", "by_day"),
 }
 for title in inputs.asked(inputs.TAB):
-    if title in FORMER and (folded := FORMER[title][1]):
+    _, folded = FORMER.get(title, (title, None))
+    if folded:
         inputs.choose(folded, True)
 # The copula was once the first step, so its links name no step.
 if not inputs.asked(inputs.TAB) and inputs.is_new(*OF_COPULA):

@@ -21,9 +21,11 @@ from tailcore.plots.theme import (
     panel,
     plain,
 )
-from tailcore.study.lessons import TREND_DISTANCE_KM, Projected, YearEffect
+from tailcore.study.covariate_lesson import Band
+from tailcore.study.lessons import Projected
 from tailcore.study.real_episode import RealEpisode, RealPair
 from tailcore.study.station_lessons import DaysAndMonths, SeasonEffect
+from tailcore.study.trend_lesson import TREND_DISTANCE_KM, YearEffect
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
 from tailcore.wording.phrases import SYMBOLS
@@ -85,15 +87,13 @@ def projection_figure(sample: Projected) -> Plot:
     figure = _pair("Either is extreme" if deficits else "Both are extreme", "The slope")
     furthest = 1.5 * limit if deficits else table["projection"].max()
     ordinary, extreme = table[~table["extreme"]], table[table["extreme"]]
-    for index, (across, up, *reach) in enumerate(
-        (
-            ("exponential_a", "exponential_b", top, top),
-            ("projection", "rarity", furthest, furthest if deficits else table["rarity"].max()),
-        )
-    ):
-        rows = _in_sight(ordinary, across, up, *reach)
-        _dots(figure, rows[across], rows[up], GREY, index, "Ordinary" * (not index), opacity=0.6)
-        _dots(figure, extreme[across], extreme[up], ACCENT, index, "Extreme" * (not index))
+    rows = _in_sight(ordinary, "exponential_a", "exponential_b", top, top)
+    _dots(figure, rows["exponential_a"], rows["exponential_b"], GREY, 0, "Ordinary", opacity=0.6)
+    _dots(figure, extreme["exponential_a"], extreme["exponential_b"], ACCENT, 0, "Extreme")
+    highest = furthest if deficits else table["rarity"].max()
+    rows = _in_sight(ordinary, "projection", "rarity", furthest, highest)
+    _dots(figure, rows["projection"], rows["rarity"], GREY, 1, opacity=0.6)
+    _dots(figure, extreme["projection"], extreme["rarity"], ACCENT, 1)
 
     corner = limit * np.array([experiment.omega, 1 - experiment.omega])
     a, b = -np.log(-np.expm1(-corner)) if deficits else corner
@@ -194,6 +194,25 @@ def year_figure(effect: YearEffect) -> Plot:
     return Plot(figure.update_layout(yaxis_tickformat=".0%", yaxis2_range=_RANGES[effect.coefficient]), table)
 
 
+def temperature_figure(dots: pd.DataFrame, by_rows: Band, by_months: Band) -> Plot:
+    """One curve of θ beside the truth, with its band from single pair-months and from whole months."""
+    figure = _pair("By pair-months", "By whole months")
+    for index, band in enumerate((by_rows, by_months)):
+        first, where = index == 0, panel(index)
+        truth = band.table[["temperature"]].assign(estimate=band.table["truth"])
+        fitted = "Fitted, with 95% band"
+        add_curve(figure, band.table, "temperature", name=fitted, colour=BLUE, legend=first, **where)
+        add_curve(figure, truth, "temperature", name="Truth", colour=GREY, dash="dash", legend=first, **where)
+        alone = "One temperature alone"
+        add_points(figure, dots, "temperature", name=alone, colour=ACCENT, showlegend=first, **where)
+        _axes(figure, index, "Temperature (°C)", "θ (up is stronger)")
+    figure.update_yaxes(range=_RANGES["theta"])
+    numbers = by_months.table.assign(
+        lower_by_pair_months=by_rows.table["lower"], upper_by_pair_months=by_rows.table["upper"]
+    )
+    return Plot(figure, numbers)
+
+
 def season_figure(effect: SeasonEffect) -> Plot:
     """One station's record with both thresholds, and how often extremes seem shared by each."""
     table, figure = effect.series, _pair("One station", "All pairs")
@@ -240,9 +259,9 @@ def days_figure(result: DaysAndMonths) -> Plot:
     return Plot(figure.update_layout(xaxis2=sides, yaxis2_range=[-4, 104]), shares)
 
 
-def _pair(*titles: str, legend: bool = True) -> go.Figure:
+def _pair(*titles: str) -> go.Figure:
     figure = new_panels(titles, height=_HEIGHT, shared=False)
-    figure.layout.margin = {"l": 58, "r": 62, "b": 56, "t": OVER_PANELS if legend else figure.layout.margin.t}
+    figure.layout.margin = {"l": 58, "r": 62, "b": 56, "t": OVER_PANELS}
     # On a phone, an axis between the panels would run into the first.
     layout = figure.layout
     layout.xaxis.domain, layout.xaxis2.domain, layout.yaxis2.side = [0, 0.47], [0.53, 1], "right"

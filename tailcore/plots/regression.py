@@ -21,16 +21,25 @@ _MARK = {"color": GREY, "width": 1, "dash": "dash"}
 
 
 def effect_figure(effect: pd.DataFrame, scale: Coefficient | None, *, factor: bool) -> Plot:
-    """One term's rows of `Regression.effects`. Without a `scale`, they are on the link's."""
+    """One term's rows of `Regression.effects`. Without a `scale`, they are on the link's.
+
+    A column ``truth`` is drawn beside the estimate.
+    """
     y_title = LINK_AXIS if scale is None else AXIS_TITLES[scale.name]
     figure = new_figure(plain(effect["covariate"].iloc[0]), y_title, height=270)
     _add_effect(figure, effect, factor, 0)
+    if "truth" in effect:
+        _add_truth(figure, effect, factor)
     if scale is None:
         add_reference(figure, 0)
         figure.update_yaxes(autorange="reversed")  # stronger is up, as on the coefficient's scale
     else:
         add_limits(figure, scale)
-    return Plot(figure.update_layout(margin={"t": 24}), effect)
+    if "truth" in effect:  # plotly leaves out a legend of one entry
+        figure.update_layout(showlegend=True, margin={"t": 34})
+    else:
+        figure.update_layout(margin={"t": 24})
+    return Plot(figure, effect)
 
 
 def effects_figure(fit: Regression) -> Plot:
@@ -96,3 +105,16 @@ def _add_effect(figure: go.Figure, effect: pd.DataFrame, factor: bool, index: in
             "legend": bool(name),
         }
         add_curve(figure, rows.astype({"value": float}), "value", **style, **where)
+
+
+def _add_truth(figure: go.Figure, effect: pd.DataFrame, factor: bool) -> None:
+    truth = effect[["curve", "value"]].assign(estimate=effect["truth"])
+    if factor:
+        dash = {"symbol": "line-ew", "size": 26, "line": {"width": 2, "color": GREY}}
+        style: dict[str, Any] = {"marker": dash, "showlegend": True, "hovertemplate": "%{x}: %{y:.3f}"}
+        levels = truth.assign(value=truth["value"].map(plain))
+        add_points(figure, levels, "value", name="Truth", colour=GREY, **style)
+        return
+    for index, (_, rows) in enumerate(truth.groupby("curve", sort=False)):
+        rows = rows.astype({"value": float})
+        add_curve(figure, rows, "value", name="Truth", colour=GREY, dash="dash", width=2, legend=index == 0)

@@ -1,4 +1,4 @@
-"""Small simulations that each show one thing about the method, beside the exact answer."""
+"""Small simulations of one pair's copula, each beside the exact answer."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,12 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
-from tailcore.dependence import fit_dependence
-from tailcore.margins import fit_margins
-from tailcore.settings import METHODS, Settings
+from tailcore.settings import Settings
 from tailcore.simulate.copulas import Archimedean, Gaussian, InvertedLogistic, Logistic
-from tailcore.simulate.networks import simulate_network, town_layout
-from tailcore.simulate.truth import true_coefficient, true_curve
+from tailcore.simulate.truth import true_coefficient
 from tailcore.study.designs import Sampler
 from tailcore.tail import projections
 from tailcore.tail.coefficients import Coefficient
@@ -30,7 +27,6 @@ FAMILIES: dict[str, Callable[[float], Sampler]] = {
 SIZES = (300, 600, 1200, 2500, 5000, 10_000, 20_000, 40_000)
 LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995)
 RARITIES = (5, 10, 20, 50, 100, 300, 1000, 10_000, 100_000)
-TREND_DISTANCE_KM = 50
 
 
 @dataclass(frozen=True)
@@ -88,6 +84,10 @@ class Projected:
     table: pd.DataFrame
     threshold: float
     rate: float
+
+    @property
+    def estimate(self) -> float:
+        return float(self.experiment.scale.from_rate(self.rate))
 
 
 def projected(experiment: Experiment, rows: int = 3000) -> Projected:
@@ -163,31 +163,3 @@ def gaussian_theta(rho: ArrayLike, q: ArrayLike) -> pd.DataFrame:
     approximate = gap / (r + np.sqrt(r**2 - gap))  # the difference as written cancels at large r
     exact = np.log1p(Gaussian(rho).upper_tail(tail, tail) - 2 * tail) / np.log1p(-tail)
     return pd.DataFrame({"q": q, "rho": rho, "approximate": approximate, "exact": exact})
-
-
-@dataclass(frozen=True, eq=False)
-class YearEffect:
-    """`table` has ``year, extreme_share, truth`` and each method's estimate; `p_values` test the year."""
-
-    coefficient: str
-    table: pd.DataFrame
-    p_values: dict[str, float]
-    pair_months: int
-    months: int
-
-
-def year_effect(seed: int, regime: Regime, trend: bool, stations: int = 70) -> YearEffect:
-    """Both methods on a Gaussian network whose dependence never changes, or with `trend` grows."""
-    layout, strength = town_layout({"background": stations}), (0.3, 0.9) if trend else 0.6
-    network = simulate_network(strength=strength, stations=layout, margins="uniform", seed=seed)
-    margins = fit_margins(network, margins="uniform")
-    extreme = pd.Series((margins.uniform > Settings.level).mean(axis=0)).groupby(margins.months // 12).mean()
-    table, p_values = pd.DataFrame({"year": extreme.index, "extreme_share": extreme.to_numpy()}), {}
-    at = {"type": "background", "year": table["year"], "distance_km": TREND_DISTANCE_KM}
-    for method in METHODS:
-        fit = fit_dependence(margins, regime=regime, method=method, resolution=25, bootstrap=0)
-        table[method] = fit.predict(**at, extrapolate=True)["estimate"]
-        p_values[method] = float(fit.tests().query("effect == 'year'")["p_value"].iloc[0])
-    table["truth"] = true_curve(network.truth or {}, regime=regime, threshold=fit.threshold, **at)
-    months = len(margins.months)
-    return YearEffect(fit.coefficient, table, p_values, months * stations * (stations - 1) // 2, months)

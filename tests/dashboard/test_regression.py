@@ -108,3 +108,11 @@ def test_the_sidebar_has_only_what_the_page_uses(open_page, monkeypatch, page, s
     assert not [*shown.selectbox, *shown.multiselect, *shown.slider]
     assert [slider.label for slider in shown.select_slider] == sliders
     assert [button.proto.label for button in shown.get("download_button")][:2] == exports
+
+
+@pytest.mark.parametrize(("covariates", "drawn"), [(["wind", "month"], True), (["wind"], False)])
+def test_an_example_states_its_finding_and_draws_its_truth_if_known(open_page, covariates, drawn):
+    app = open_page("regression", **{"air.covariates": covariates})
+    assert any("dependence changes with wind" in part.value for part in app.main.markdown)
+    assert {'"Truth"' in chart.proto.spec for chart in app.main.get("plotly_chart")} == {drawn}
+    assert any("leaves out month" in part.value for part in app.main.caption) != drawn

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import tailcore as tc
@@ -10,10 +12,12 @@ from tailcore.study.lessons import (
     projected,
     shared_by_level,
     worked_months,
-    year_effect,
 )
 from tailcore.study.real_episode import worst_episode
 from tailcore.study.station_lessons import days_and_months, season_effect
+from tailcore.study.trend_lesson import year_effect
+from tailcore.study.wording.questions import regime_answer
+from tailcore.study.wording.steps import trends_found
 
 
 def test_the_real_pairs_share_is_what_a_reader_would_count_in_the_figure():
@@ -91,3 +95,21 @@ def test_days_find_the_truth_more_sharply_than_months():
     assert result.shares["days"].mean() == pytest.approx(result.truth, abs=0.02)
     assert result.shares["months"].std() > 3 * result.shares["days"].std()
     assert result.month["first"].argmax() != result.month["second"].argmax()
+
+
+def test_the_regimes_answer_quotes_the_lines_of_its_figure():
+    answer = regime_answer()
+    for strength in (0.5, 0.95):
+        exact = both_regimes(Experiment("Gaussian", strength), rows=5000).groupby("regime")["at_level"]
+        first, last = exact.first(), exact.last()
+        assert f"from {first['ad']:.2f} to {last['ad']:.2f}, and η ends at {last['ai']:.2f}" in answer
+    assert last["ad"] < 1.5
+    assert last["ai"] > 0.9
+
+
+def test_a_real_trend_is_found_and_a_withheld_test_is_not_called_no_change():
+    effect = year_effect(2, "ad", trend=True)
+    assert effect.finds_change("calibrated")
+    said = trends_found(replace(effect, p_values={"published": 0.01, "calibrated": float("nan")}), trend=True)
+    assert "gives no answer" in said
+    assert "no change" not in said

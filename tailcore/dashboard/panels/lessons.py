@@ -1,35 +1,18 @@
-"""The Learn page's cached simulations, and its controls, which all keep their values in the URL."""
+"""The frame of a step of Learn, and its controls, which all keep their values in the URL."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailcore.dashboard import inputs, state
-from tailcore.dashboard.cache import cached
+from tailcore.dashboard import inputs, shell, state
 from tailcore.dashboard.sidebar import mirror
-from tailcore.study import lessons, real_episode, run, station_lessons
 from tailcore.study.lessons import FAMILIES, Experiment
-
-worst_episode = cached(entries=1)(real_episode.worst_episode)
-projected = cached(entries=32)(lessons.projected)
-growing_samples = cached(entries=64)(lessons.growing_samples)
-both_regimes = cached(entries=64)(lessons.both_regimes)
-year_effect = cached(entries=64)(lessons.year_effect)
-season_effect = cached(entries=64)(station_lessons.season_effect)
-days_and_months = cached(entries=64)(station_lessons.days_and_months)
+from tailcore.study.wording.steps import YOUR_TURN
 
 _LEVELS = (0.8, 0.9, 0.95, 0.98, 0.99)
 _OMEGAS = tuple(step / 10 for step in range(1, 10))
-
-
-@cached(entries=32)
-def run_study(**options: Any) -> run.Study:
-    with ThreadPoolExecutor(1) as in_turn:  # on samples this small, threads only wait for each other
-        return run.run_study(**options, executor=in_turn)
 
 
 def step(introduction: str, *, simulated: bool = True) -> tuple[DeltaGenerator, DeltaGenerator]:
@@ -40,6 +23,16 @@ def step(introduction: str, *, simulated: bool = True) -> tuple[DeltaGenerator, 
     if simulated:
         words.badge("Simulated data, so the truth is known", icon=":material/science:", color="violet")
     return conclusion, experiment
+
+
+def question(name: str, text: str, answer: Callable[[], str]) -> None:
+    """The answer is computed when revealed. That is not kept in the URL, so a link gives nothing away."""
+    with st.container(border=True, key="question", gap="xsmall"):
+        st.markdown(f"**Try it.** {text}")
+        folded = st.expander("Show the answer", key=f"answer-{name}", on_change="rerun")
+        if folded.open:
+            with folded, st.spinner("Working it out…"):
+                st.markdown(answer())
 
 
 def further(name: str, title: str, draw: Callable[[], None]) -> None:
@@ -92,10 +85,21 @@ def experiment(*, threshold: bool = False) -> Experiment:
     return Experiment(family, strength, seed=seed)
 
 
+def your_turn() -> None:
+    """Where the lessons lead."""
+    st.markdown(YOUR_TURN)
+    with st.container(horizontal=True):
+        st.page_link(
+            shell.script("regression"), label="Regression: fit a table", icon=":material/arrow_forward:"
+        )
+        st.page_link(shell.script("data"), label="Your data: load a network", icon=":material/upload:")
+
+
 def closing_row(titles: Sequence[str], current: str) -> None:
     """The way on to the next step, and this step's link."""
     with st.container(horizontal=True):
-        for title in titles[titles.index(current) + 1 :][:1]:
+        if current != titles[-1]:
+            title = titles[titles.index(current) + 1]
             st.button(
                 f"Next: {title.partition(' ')[2]}",
                 type="primary",
