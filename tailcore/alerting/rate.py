@@ -7,7 +7,7 @@ from scipy.special import ndtri, stdtrit
 
 from tailcore.alerting.margin_error import shift_half_width
 from tailcore.alerting.replay import FEWEST_SPELLS, Replay
-from tailcore.arrays import Floats, ratio
+from tailcore.arrays import Floats, Ints, ratio
 from tailcore.inference.estimate import Estimate
 from tailcore.inference.exact import Z
 from tailcore.inference.resampling import Resampling
@@ -43,7 +43,7 @@ def single_year_range(replay: Replay, rate: Interval) -> tuple[float, float]:
     if len(counts) < _FEWEST_YEARS:
         return np.nan, np.nan
 
-    def angle(days: Floats) -> Floats:
+    def angle(days: Floats | Ints) -> Floats:
         """On this scale, a count of independent days has the variance 1 / (4 length) at any rate."""
         return np.arcsin(np.sqrt(np.clip(days / length, 0, 1)))
 

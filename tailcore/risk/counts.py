@@ -86,13 +86,13 @@ def _modelled(
     chances = np.tile(own[:, None, :, None], (1, 1 + replicates, 1, draws_a_replicate))
     if draws is not None:
         chances[:, 1:] = draws
+    usable = np.ones(1 + replicates, bool)
     if law is None:
         assert pair.replay is not None
         both = pair.replay.link(*chances)
-        usable = np.ones(len(both), bool)
     else:
         both = law.both(*chances)
-        usable = ~np.isnan(both + law.tail[..., :1]).any(axis=(1, 2))
+        usable &= ~np.isnan(both + law.tail[..., :1]).any(axis=(1, 2))
     in_month = steps["month"].to_numpy()[:, None] == MONTHS
 
     def by_month(per_step: Floats) -> Floats:

@@ -40,7 +40,8 @@ class PairRecord:
     @classmethod
     def of(cls, pair: StationPair, levels: tuple[float, ...], basis: Basis) -> "PairRecord":
         shared = pair.shared
-        first, second, both = np.zeros((3, 0))
+        nothing: Floats = np.zeros(0)
+        first = second = both = nothing
         if len(shared):
             first, second = pair.chances(shared, levels)
             both = pair.link(shared)(first, second) if basis == "model" else _replayed(pair, levels, basis)

@@ -13,9 +13,10 @@ _OF_ONE_STATION = ("first", "second", "first_days_a_year", "second_days_a_year")
 
 def quantities(counts: Counts, month: int, by_day: bool) -> pd.DataFrame:
     """`JointRisk.table`."""
+    first, second, unrelated = counts.independent[:, None]
     table = _summary(
         _figures(counts.first, counts.second, counts.both, month, counts.lengths, by_day),
-        _figures(*counts.independent[:, None], month=month, lengths=counts.lengths, by_day=by_day),
+        _figures(first, second, unrelated, month, counts.lengths, by_day),
     )
     own = table.index.isin(_OF_ONE_STATION)
     table.loc[own, "independent"] = table.loc[own, "estimate"]
