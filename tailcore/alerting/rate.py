@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 from tailcore.alerting.margin_error import shift_half_width
 from tailcore.alerting.replay import FEWEST_SPELLS, Replay
 from tailcore.arrays import Floats, Ints, ratio
-from tailcore.inference.estimate import Estimate
+from tailcore.inference.estimate import MOST_LEVERAGE, Estimate, jackknife_factor
 from tailcore.inference.exact import Z
 from tailcore.inference.resampling import Resampling
 from tailcore.inference.shares import share_limits
@@ -18,6 +18,7 @@ from tailcore.wording.phrases import Interval
 _LEAST_BLOCK = 3  # months: a season's weather hangs together
 _DECIDING_DAYS = 100  # those nearest to meeting the rule, which show whose margins matter
 _USUAL_SPELL = 2.0  # days, where the replay has too few spells to say
+_SHORT_RECORD = 48  # months; under this, one of them is over a quarter of its season's mean
 _FEWEST_YEARS = 5  # with fewer, a trend leaves too little to show how years differ
 _RANGE_QUANTILE = 0.95  # the upper end of a range for nine years in ten
 
@@ -62,9 +63,7 @@ def _weather_limits(replay: Replay, resampling: Resampling) -> Floats:
     """The limits that the record's finite weather leaves."""
     weather, length = replay.weather, replay.weights.sum()
     met = (replay.room > 0) & replay.replayed
-    month = weather.months % 12
-    usual = ratio(np.bincount(month, met), np.bincount(month, replay.replayed))[month]
-    influence = np.add.reduceat(replay.weights * (met - usual), weather.month_starts) / length
+    influence = np.add.reduceat(replay.weights * _residuals(replay), weather.month_starts) / length
     influence /= np.sqrt(1 - replay.drawn_share)  # a drawn score adds no knowledge
     recorded = np.logical_or.reduceat(replay.replayed, weather.month_starts)
     share = Estimate(np.array([replay.rate() / length]), influence[recorded, None])
@@ -72,6 +71,23 @@ def _weather_limits(replay: Replay, resampling: Resampling) -> Floats:
     if replay.spells < FEWEST_SPELLS:  # too few to show their own scatter, so each counts as one event
         trials /= min((met.sum() + _USUAL_SPELL) / (replay.spells + 1), FEWEST_SPELLS)
     return length * share_limits(share.value, share.uncertainty(resampling), trials)[:, 0]
+
+
+def _residuals(replay: Replay) -> Floats:
+    """Whether each day meets the rule, less the share of days that do in its month of the year."""
+    weather = replay.weather
+    met = (replay.room > 0) & replay.replayed
+    month = weather.months % 12
+    days = np.bincount(month, replay.replayed)
+    residuals = met - ratio(np.bincount(month, met), days)[month]
+    by_month = np.add.reduceat(replay.replayed, weather.month_starts, dtype=int)
+    if np.count_nonzero(by_month) >= _SHORT_RECORD:
+        return residuals
+    # A month is part of its own season's mean, which hides much of its residual in a short record. If it
+    # is nearly all of that mean, it is held against the whole year's.
+    leverage = ratio(by_month[weather.months - weather.months[0]], days[month])
+    from_year = met - replay.rate() / replay.weights.sum()
+    return np.where(leverage > MOST_LEVERAGE, from_year, residuals * jackknife_factor(leverage))
 
 
 def _margin_limits(replay: Replay, resampling: Resampling) -> Floats:
