@@ -42,3 +42,10 @@ def test_under_five_years_give_no_range(records, first_year, has_range):
     answer = tc.alerts(records[0], limit=2.5, years=(first_year, 2008))
     assert answer.table[["low_year", "high_year"]].notna().all(axis=None) == has_range
     assert ("Nine years in ten would" in " ".join(answer.findings())) == has_range
+
+
+def test_one_years_interval_knows_that_days_come_in_runs(records):
+    row = tc.alerts(records[0], limit=1, years=(2004, 2004)).latest.iloc[0]
+    share = row["expected"] / 366
+    independent_days = 2 * 1.96 * np.sqrt(366 * share * (1 - share))
+    assert row["upper"] - row["lower"] > 2 * independent_days
