@@ -8,7 +8,9 @@ to values not seen before. A page is opened with another station left out each t
 """
 
 import argparse
+import gc
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -51,6 +53,8 @@ class Visitor:
         app = self.apps[events] = AppTest.from_file(str(app_script()), default_timeout=600)
         app.query_params.update(events=events, exclude=self.network.stations["station_id"].iloc[left_out])
         seconds = timed(app.switch_page(shell.script(page)))
+        if not left_out:
+            gc.freeze()  # as the server does once its libraries are loaded
         assert app.session_state[_SETTINGS].events == events and app.session_state[_SETTINGS].exclude
         return seconds
 
@@ -73,6 +77,7 @@ def timed(app: Any) -> float:
 
 
 def serve(dataset: str) -> None:
+    logging.disable(logging.WARNING)  # AppTest warns of its own bare mode
     visitor = Visitor(dataset)
     for line in sys.stdin:
         action, arguments = json.loads(line)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailcore.alerting.status import BREACH, FEW_DAYS, GAPS, HOURS, NO_VALUES, ROUNDING, STUCK
 from tailcore.alerting.wording import interval
-from tailcore.wording.phrases import amount, named
+from tailcore.wording.phrases import amount, each_named
 
 if TYPE_CHECKING:
     from tailcore.alerting.result import Alerts
@@ -42,8 +42,7 @@ def zones_table(latest: pd.DataFrame) -> pd.DataFrame:
 def stations_table(answer: "Alerts") -> pd.DataFrame:
     """From `Alerts.latest_by_station`, the worst first. Columns that would say nothing are left out."""
     stations, rule = answer.latest_by_station, answer.rule
-    shown = {"Station": [named(stations.iloc[[row]]) for row in range(len(stations))]}
-    table = pd.DataFrame(shown)
+    table = pd.DataFrame({"Station": each_named(stations)})
     if rule.allowed is not None:
         table["Status"] = [status_text(row.status, row.doubt) for row in stations.itertuples()]
     table["Days above"] = stations["observed"]

@@ -167,12 +167,12 @@ def _expected(replays: _Replays, by_station: pd.DataFrame) -> Floats:
     weather = replays.weather
     month = weather.months % 12
     in_season = np.stack([weather.seen[:, month == each].any(axis=1) for each in range(12)], axis=1)
-    days: dict[tuple[str, int], float] = {}
+    ids, days = replays.ids.tolist(), dict[tuple[str, int], float]()
     for year in by_station["year"].unique().tolist():
         in_year = weather.years == year
         chances = ndtr(-replays.thresholds[:, in_year].astype(float))
         totals = chances.sum(axis=1, where=in_season[:, month[in_year]])
-        days |= {(replays.ids[row], year): totals[row] for row in stations_in(weather, year)}
+        days |= {(ids[row], year): totals[row] for row in stations_in(weather, year)}
     keys = zip(by_station["station_id"].tolist(), by_station["year"].tolist(), strict=True)
     return np.array([days.get(key, np.nan) for key in keys])
 

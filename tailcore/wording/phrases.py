@@ -23,9 +23,13 @@ def listing(names: Iterable[object], most: int = 40) -> str:
 
 
 def named(stations: "pd.DataFrame", most: int = 40) -> str:
+    return listing(each_named(stations), most)
+
+
+def each_named(stations: "pd.DataFrame") -> list[str]:
     """Stations as "name (id)", or by id alone where that is all the name says."""
     pairs = zip(stations["station_id"], stations["name"].fillna(""), strict=True)
-    return listing((f"{name} ({code})" if name and name != code else code for code, name in pairs), most)
+    return [f"{name} ({code})" if name and name != code else str(code) for code, name in pairs]
 
 
 def counted(count: int, noun: str) -> str:

@@ -98,11 +98,10 @@ class _Side(NamedTuple):
         inside = (values >= low) & (values <= high)
         return cls(above, near[inside], values[inside])
 
-    def ranks(self, values: Floats) -> Ints:
-        """Each score's place among the sorted `values`, from 1. Small integers are quick to compare."""
-        top = len(values) + 1
+    def ranks(self, inside: Ints, top: int) -> Ints:
+        """0 below the bracket, these ranks `inside` it, and `top` above. Small integers compare quickly."""
         ranks = np.multiply(self.above, top, dtype=np.min_scalar_type(top))
-        ranks.put(self.places, np.searchsorted(values, self.values) + 1)
+        ranks.put(self.places, inside)
         return ranks
 
 
@@ -111,26 +110,31 @@ def _bracketed(
 ) -> tuple[float, Floats]:
     """The count of ordered rows above `high`; the scores from `low` to `high`, and the rows each owns."""
     first = _Side.of(block.uniform, regime, omega, low, high)
-    alike = omega == 0.5 and not block.cohort.ordered
-    second = first if alike else _Side.of(block.turned.uniform, regime, 1 - omega, low, high)
-    values = np.unique(np.r_[first.values, second.values])
-    first_ranks = first.ranks(values)
-    second_ranks = first_ranks if alike else second.ranks(values)
     paired = block.cohort.slot < block.cohort.slots
-    turned = paired.T if block.cohort.ordered else paired
-    # A tie between the two scores of a row goes to the first.
-    owned = np.r_[
-        _owned(first.places, first_ranks, second_ranks, np.greater_equal, paired),
-        _owned(second.places, second_ranks, first_ranks, np.greater, turned),
-    ]
-    return block.count(first.above, second.above), np.array([np.r_[first.values, second.values], owned])
+    if omega == 0.5 and not block.cohort.ordered:  # a pair's two orders have one owner
+        second, values = first, first.values
+        ranks = first.ranks(_ordinals(values), len(values) + 1)
+        owned = 2 * _owned(first.places, ranks, ranks, paired)
+    else:
+        second = _Side.of(block.turned.uniform, regime, 1 - omega, low, high)
+        values = np.r_[first.values, second.values]
+        of_first, of_second = np.split(_ordinals(values), [len(first.values)])
+        ours, theirs = first.ranks(of_first, len(values) + 1), second.ranks(of_second, len(values) + 1)
+        turned = paired.T if block.cohort.ordered else paired
+        owned = np.r_[_owned(first.places, ours, theirs, paired), _owned(second.places, theirs, ours, turned)]
+    return block.count(first.above, second.above), np.array([values, owned])
 
 
-def _owned(places: Ints, ours: Ints, theirs: Ints, beaten: np.ufunc, paired: Bools) -> Ints:
-    """For our scores at these places, how many partners' scores on the same step beat them."""
+def _ordinals(values: Floats) -> Ints:
+    """Ranks from 1. Ties are broken, so that each row has one owner."""
+    return np.argsort(np.argsort(values)) + 1
+
+
+def _owned(places: Ints, ours: Ints, theirs: Ints, paired: Bools) -> Ints:
+    """For our ranks at these flat places, how many partners rank higher on the same step."""
     owned = np.zeros(len(places), dtype=int)
     for start in range(0, len(places), _OWNERS_AT_ONCE):
         some = slice(start, start + _OWNERS_AT_ONCE)
         step, station = np.divmod(places[some], ours.shape[1])
-        owned[some] = count_by_row(beaten(theirs[step], ours[step, station, None]) & paired[station])
+        owned[some] = count_by_row((theirs[step] > ours[step, station, None]) & paired[station])
     return owned
