@@ -206,6 +206,7 @@ def temperature_figure(dots: pd.DataFrame, by_rows: Band, by_months: Band) -> Pl
         alone = "One temperature alone"
         add_points(figure, dots, "temperature", name=alone, colour=ACCENT, showlegend=first, **where)
         _axes(figure, index, "Temperature (°C)", "θ (up is stronger)")
+    figure.update_traces(marker_size=4.5, selector={"name": alone})  # on a phone, larger ones hide the band
     figure.update_yaxes(range=_RANGES["theta"])
     numbers = by_months.table.assign(
         lower_by_pair_months=by_rows.table["lower"], upper_by_pair_months=by_rows.table["upper"]

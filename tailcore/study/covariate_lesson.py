@@ -20,7 +20,7 @@ SMOOTHINGS = (TOO_LITTLE, CHOSEN, TOO_MUCH)
 STATION_COUNTS = (2, 5, 10)
 MONTHS = 1200
 LEVEL = 0.8  # a logistic pair has the same θ at every level, so a low one costs no bias
-TEMPERATURES = np.arange(0, 25)  # a month's mean, in °C
+TEMPERATURES = np.arange(25.0)  # a month's mean, in °C
 _MILDEST, _REACH = 12, 8  # °C: where the link is weakest, and how far from there it has mostly recovered
 _OPTIONS = Options(regime=Regime.AD, level=LEVEL, margins="uniform", block="month")
 _FORMULA = f"s(temperature, k={len(TEMPERATURES)})"  # a knot for each, so that a free curve meets every dot

@@ -12,7 +12,7 @@ def curves():
 
 def test_the_true_curve_is_that_of_the_data(curves):
     """For a max-stable pair, −log max(U, V) is exponential with rate θ."""
-    table = pair_months(10, 2).astype(float).merge(curves[CHOSEN].curve, on="temperature")
+    table = pair_months(10, 2).merge(curves[CHOSEN].curve, on="temperature")
     exponential = -np.log(table[["first", "second"]].max(axis=1)) * table["truth"]
     assert exponential.groupby(table["truth"] > 1.45).mean().tolist() == pytest.approx([1, 1], abs=0.08)
 

@@ -16,7 +16,7 @@ from tailcore.study.lessons import (
 from tailcore.study.real_episode import worst_episode
 from tailcore.study.station_lessons import days_and_months, season_effect
 from tailcore.study.trend_lesson import year_effect
-from tailcore.study.wording.questions import regime_answer
+from tailcore.study.wording.questions import SAMPLES, regime_answer
 from tailcore.study.wording.steps import trends_found
 
 
@@ -113,3 +113,8 @@ def test_a_real_trend_is_found_and_a_withheld_test_is_not_called_no_change():
     said = trends_found(replace(effect, p_values={"published": 0.01, "calibrated": float("nan")}), trend=True)
     assert "gives no answer" in said
     assert "no change" not in said
+
+
+def test_at_a_low_threshold_gaussian_samples_agree_on_a_wrong_value():
+    estimates = [projected(Experiment("Gaussian", 0.5, level=0.8, seed=seed)).estimate for seed in SAMPLES]
+    assert max(estimates) < (1 + 0.5) / 2
