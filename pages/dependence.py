@@ -6,13 +6,16 @@ from typing import Any
 
 import streamlit as st
 
-from tailcore.dashboard import display, inputs, results, shell
-from tailcore.dashboard.panels import coefficient_help, curves, directions, findings
+from tailcore.dashboard import display, inputs, results, shell, sidebar
+from tailcore.dashboard.panels import coefficient_help, curves, directions, findings, screen
 from tailcore.dashboard.parts import Parts
 from tailcore.plots import dependence as plots
 from tailcore.wording import evidence as words
 
-view = shell.begin("Dependence", "How does the sharing of extremes change with distance and over the years?")
+view = shell.begin("Dependence", "")
+with st.container(key="toolbar"):
+    controls = st.columns([4, 5, 4, 5, 5], gap="medium")
+sidebar.toolbar(view, controls[:3])
 view.need_pair()
 settings = view.settings
 other_method = "published" if settings.method == "calibrated" else "calibrated"
@@ -34,7 +37,9 @@ UNHIDE = "*All pairs* shows them."
 def options(*offered: str) -> tuple[str, list[str]]:
     """The kind of band and the overlays that the visitor wants."""
     band = coefficient_help.band_choice("band")
-    overlays = [*offered, "other", *["truth"] * bool(view.truth), "zoom", "all"]
+    overlays = [*offered, "other", "truth", "zoom", "all"]
+    if not view.truth:
+        overlays.remove("truth")
     tie = inputs.kept("-".join(["overlays", *offered]), overlays, list(offered))
     chosen = st.pills(
         "Show", overlays, selection_mode="multi", format_func=OVERLAYS.__getitem__, wrap=True, **tie
@@ -145,11 +150,15 @@ def model_table() -> None:
 
 
 VIEWS = {
+    "Map and curves": lambda: screen.draw(view, controls[3:]),
     "By distance": by_distance,
     CUTS.tab: over_the_years,
     "Model table": model_table,
     "Every direction": lambda: directions.show(view),
 }
+if not inputs.asked(inputs.TAB) and inputs.is_new("overlays-observed", "band"):
+    inputs.choose(inputs.TAB, "By distance")  # a link from when that tab came first
 showing = display.tabs(VIEWS, CUTS.former)
-curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))
+pooled = results.pooled(settings)
+curves.fit_notes(view, *{"Map and curves": [pooled[0], {}], "By distance": pooled}.get(showing, [{}]))
 coefficient_help.formulas()

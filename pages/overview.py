@@ -3,10 +3,9 @@
 import streamlit as st
 
 from tailcore.dashboard import display, inputs, results, shell, state
-from tailcore.dashboard.panels import coefficient_help, curves, findings
+from tailcore.dashboard.panels import coefficient_help, curves, findings, maps
 from tailcore.plots.dependence import Extras
 from tailcore.plots.focus import Focus
-from tailcore.plots.static_map import static_map
 from tailcore.wording.phrases import counted
 
 view = shell.begin("Overview", "When one station has an extreme, do the others?")
@@ -37,16 +36,24 @@ summary = st.container(gap="xsmall")
 left, right = st.columns(2, gap="medium")
 with left, display.sentences():
     first, last = view.settings.years or state.year_span(network)
-    st.markdown(
-        f"#### {counted(len(chosen), 'station')}, {first}" + f"–{last}" * (last > first), anchors=False
+    years = f"{first}–{last}" if last > first else f"{first}"
+    maps.station_map(
+        view,
+        "stations",
+        height=360,
+        title=f"#### {counted(len(chosen), 'station')}, {years}",
+        caption=f"Data: {display.escape(network.source)}" if network.source else "",
     )
-    plot = static_map(network.measuring_stations, view.colours, chosen=chosen["station_id"], height=330)
-    source = f"Data: {display.escape(network.source)}" if network.source else ""
-    display.figure(*plot, "stations", alt="Map of the stations, coloured by type", caption=source)
 
 with summary:
     fit = view.curves(**results.pooled(view.settings)[0])
     findings.write_summary(view)
+    st.page_link(
+        shell.script("dependence"),
+        label="**Explore it:** the map, any pair, and the curves by distance and year on one screen",
+        icon=":material/arrow_forward:",
+        query_params=inputs.link(),
+    )
 
 with right:
     coefficient_help.chi_heading(view.settings, None)

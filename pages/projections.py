@@ -1,15 +1,12 @@
 """Projections: what does the method see in this pair, at this ω and threshold?"""
 
 import math
-from contextlib import suppress
-from dataclasses import replace
 
 import streamlit as st
 
-from tailcore.dashboard import display, inputs, results, shell
+from tailcore.dashboard import display, inputs, shell
 from tailcore.dashboard.panels import coefficient_help, station_pickers
 from tailcore.dependence.one_pair import pair_projections
-from tailcore.errors import FitError
 from tailcore.plots.projections import MOST_ORDINARY, RAY, projection_panels
 from tailcore.plots.theme import ACCENT, GREY
 from tailcore.tail.coefficients import Coefficient
@@ -22,30 +19,14 @@ view.need_pair()
 settings, events = view.settings, view.settings.events
 
 
-def pick_pair() -> tuple[str, str]:
-    """Two stations, at first a typical pair."""
-    ids = station_pickers.usable(view)["station_id"].tolist()
-    typical: tuple[str | None, str | None] = (ids[0] if ids else None, None)
-    with suppress(FitError):  # no two stations of one type, but any two can be looked at
-        every_pair = replace(settings, group_by=None, mixed_pairs=False, resolution=None, max_distance=None)
-        typical = results.typical_pair(view.margins(), every_pair)
-    inputs.kept("station", ids, typical[0])
-    first = st.session_state.get("station")
-    partners = set(view.chosen()["station_id"]) if settings.with_pollutant else set(ids) - {first}
-    inputs.kept("partner", partners, typical[1] if first == typical[0] else None)
-    chosen = station_pickers.pick_pair(view)
-    if chosen == typical and not settings.with_pollutant:
-        st.caption(
-            "A typical pair: of the commonest type's near pairs, the one with the most middling results."
-        )
-    return chosen
-
-
 def mark(symbol: str, colour: str, meaning: str) -> str:
     return f':color[{symbol}]{{foreground="{colour}"}}&nbsp;{meaning}'
 
 
-pair = pair_projections(view.margins(), *pick_pair(), settings)
+chosen = station_pickers.pick_pair(view)
+if chosen == station_pickers.typical_pair(view) and not settings.with_pollutant:
+    st.caption("A typical pair: of the commonest type's near pairs, the one with the most middling results.")
+pair = pair_projections(view.margins(), *chosen, settings)
 explanations = []
 with st.container(horizontal=True):
     st.metric("Distance", "unknown" if math.isnan(pair.distance_km) else f"{pair.distance_km:,.1f} km")
@@ -78,7 +59,11 @@ for explanation in filter(None, explanations):
 
 thinned = (~pair.table["extreme_ai"]).sum() > MOST_ORDINARY
 KEY = [
-    mark("●", GREY, f"ordinary {events}" + f" ({MOST_ORDINARY:,} of them, evenly spaced)" * int(thinned)),
+    mark(
+        "●",
+        GREY,
+        f"ordinary {events} ({MOST_ORDINARY:,} of them, evenly spaced)" if thinned else f"ordinary {events}",
+    ),
     mark("●", ACCENT, f"extreme {events}"),
     mark("━", ACCENT, "threshold"),
     mark("━", RAY, "direction ω"),
@@ -103,5 +88,11 @@ top.markdown(
 bottom.markdown(
     "**Bottom row (last three): both are extreme.** The min-projection keeps the smaller score, so it is "
     f"high only when both are. η measures how far past the threshold those {events} reach."
+)
+st.page_link(
+    shell.script("dependence"),
+    label="Pick another pair on the map, beside the curves of all pairs",
+    icon=":material/map:",
+    query_params=inputs.link(),
 )
 coefficient_help.formulas()

@@ -69,7 +69,7 @@ def radius_controls() -> tuple[float, float, float] | None:
 
 def choose() -> None:
     left, right = st.columns([5, 3], gap="medium")
-    chosen, circle, area = view.chosen(), None, None
+    chosen, circle = view.chosen(), None
     with right:
         way = st.segmented_control(
             "On the map",
@@ -82,7 +82,7 @@ def choose() -> None:
         if way == "click":
             st.caption("Click a station to select it, and again to take it out.")
         elif way == "area":
-            area = station_pickers.pick_area(view)
+            station_pickers.pick_area(view)
         else:
             circle = radius_controls()
         sidebar.station_search(view, "By name", key="search", wrap=len(settings.station_ids or ()) <= 12)
@@ -102,17 +102,17 @@ def choose() -> None:
             view.colours,
             chosen=chosen["station_id"],
             circle=circle,
-            area=area,
             places=way == "radius",
             height=MAP_HEIGHT,
         )
         unplaced = network.measuring_stations[["latitude", "longitude"]].isna().any(axis=1).sum()
+        lacking = f" {unplaced} have no coordinates." if unplaced else ""
         show_map(
             deck,
             chosen,
             "stations",
             alt="Map of the stations, coloured by type",
-            caption="Scroll to zoom, drag to move." + f" {unplaced} have no coordinates." * bool(unplaced),
+            caption=f"Scroll to zoom, drag to move.{lacking}",
             on_click=recentre if way == "radius" else station_pickers.toggle,
             height=MAP_HEIGHT,
         )

@@ -28,30 +28,58 @@ def escape(text: object) -> str:
 
 
 def figure(
-    chart: go.Figure | Sequence[go.Figure],
+    figures: go.Figure | Sequence[go.Figure],
     numbers: pd.DataFrame,
     name: str,
     *,
     alt: str,
     caption: str = "",
     help: str | None = None,
+    title: str = "",
+    on_click: Callable[[Mapping[str, Any]], None] | None = None,
 ) -> None:
     """A figure, with its numbers to download as ``name.csv``.
 
     `name` is unique on the page, and of our own making. `alt` describes the figure to screen readers.
-    `caption` and its tooltip `help` are Markdown. Several charts stand three to a row, and stack on a phone.
+    `caption`, its tooltip `help` and `title` are Markdown. A title takes the download into its own line,
+    above the figure. `on_click` is a callback, and gets plotly's account of the point that was clicked.
+    Several charts stand three to a row, and stack on a phone.
     """
     with st.container(key=f"figure-{name}{_suffix.get()}", gap=None):
-        config = {**_PLOTLY, "toImageButtonOptions": {"filename": name, "scale": 2}}
-        key = f"chart-{name}{_suffix.get()}"
-        if isinstance(chart, go.Figure):
-            charts.show(chart, config=config, alt=alt, key=key)
+        if title:
+            header(numbers, name, title)
+        if isinstance(figures, go.Figure):
+            chart(figures, name, alt=alt, on_click=on_click, tools=not on_click)
         else:
-            places = [place for _ in range(0, len(chart), _IN_A_ROW) for place in st.columns(_IN_A_ROW)]
-            for number, (place, part) in enumerate(zip(places, chart, strict=False), 1):
+            places = [place for _ in range(0, len(figures), _IN_A_ROW) for place in st.columns(_IN_A_ROW)]
+            for number, (place, part) in enumerate(zip(places, figures, strict=False), 1):
                 with place:
-                    charts.show(part, config=config, alt=f"{alt}, panel {number}", key=f"{key}-{number}")
-        footer(numbers, name, caption, help)
+                    chart(part, f"{name}-{number}", alt=f"{alt}, panel {number}")
+        if not title:
+            footer(numbers, name, caption, help)
+        elif caption:
+            st.caption(caption, help=help)
+
+
+def chart(
+    figure: go.Figure,
+    name: str,
+    *,
+    alt: str,
+    on_click: Callable[[Mapping[str, Any]], None] | None = None,
+    tools: bool = True,
+) -> None:
+    """`figure` without its title, caption and download."""
+    key = f"chart-{name}{_suffix.get()}"
+    config = {**_PLOTLY, "toImageButtonOptions": {"filename": name, "scale": 2}}
+
+    def clicked() -> None:
+        points = st.session_state[key]["selection"]["points"]
+        if on_click and points:
+            on_click(points[0])
+
+    clicks = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
+    charts.show(figure, config=config if tools else {"displayModeBar": False}, alt=alt, key=key, **clicks)
 
 
 def table(
@@ -82,16 +110,27 @@ def footer(numbers: pd.DataFrame, name: str, caption: str = "", help: str | None
     with st.container(horizontal=True, wrap=False, horizontal_alignment="right"):
         if caption:
             st.caption(caption, help=help)
-        st.download_button(
-            "CSV",
-            lambda: spreadsheet_csv(numbers),
-            f"{name}.csv",
-            "text/csv",
-            key=f"csv-{name}{_suffix.get()}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        _download(numbers, name)
+
+
+def header(numbers: pd.DataFrame, name: str, title: str) -> None:
+    """A Markdown title and a CSV download on one line, to go above a figure or a map."""
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
+        st.markdown(title, width="stretch")
+        _download(numbers, name)
+
+
+def _download(numbers: pd.DataFrame, name: str) -> None:
+    st.download_button(
+        "CSV",
+        lambda: spreadsheet_csv(numbers),
+        f"{name}.csv",
+        "text/csv",
+        key=f"csv-{name}{_suffix.get()}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
 
 
 def tabs(views: Mapping[str, Callable[[], None]], former: Mapping[str, str] | None = None) -> str:

@@ -101,6 +101,13 @@ def choose(name: str, value: Any) -> None:
     write({name: _texts(value)})
 
 
+def forget(name: str) -> None:
+    """Put an input back to its default. Call it before the input is drawn."""
+    st.session_state[name] = None
+    st.session_state.setdefault(_LAST, {}).pop(name, None)
+    write({name: []})
+
+
 def keep_with(owner: Hashable, names: tuple[str, ...]) -> None:
     """Give each `owner`, such as a pollutant, its own values of these inputs, before they are drawn."""
     session = st.session_state

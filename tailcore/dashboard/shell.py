@@ -42,6 +42,16 @@ _STYLE = """
 [data-stale=true], [data-testid=stStatusWidget] {transition-duration: 0s !important}
 [data-testid=stSpinner] * {animation-timing-function: steps(8) !important}
 [data-testid=stSkeleton] {animation: none !important}
+[class*=st-key-over-map-] {position: relative; height: 0; min-height: 0; z-index: 2}
+[class*=st-key-over-map-] > div {
+    position: absolute; top: 0.2rem; right: 0.4rem; width: auto; padding-inline: 0.4rem;
+    border-radius: 0.5rem; backdrop-filter: blur(8px)
+}
+[class*=st-key-over-map-] p {font-size: 0.8rem}
+[class*=st-key-map-]:has([class*=st-key-deck-]) [class*=st-key-over-map-] > div {right: 3.2rem}
+[data-testid=stMainBlockContainer]:has(.st-key-toolbar) > div {gap: 0.2rem}
+[data-testid=stMainBlockContainer]:has(.st-key-toolbar) h1 {padding-block: 0}
+[role=tabpanel]:has(.st-key-screen) {padding-top: 0.3rem}
 """
 
 _view: ContextVar[View | None] = ContextVar("view", default=None)
@@ -93,7 +103,7 @@ def _keep_limits_apart(view: View) -> None:
 
 
 def begin(title: str, question: str, *, about_network: bool = True) -> View:
-    """Start a page, with its title and the question it answers. Every page calls this first.
+    """Start a page, with its title and any question that it answers. Every page calls this first.
 
     A page that does not use the sidebar's dataset passes ``about_network=False``.
     """
@@ -119,7 +129,8 @@ def begin(title: str, question: str, *, about_network: bool = True) -> View:
                         icon=":material/warning:",
                         color="orange",
                     )
-        st.markdown(f":gray[{question}]")
+        if question:
+            st.markdown(f":gray[{question}]")
     return view
 
 

@@ -1,10 +1,11 @@
 """The sidebar of every page: what to analyse, how, and what to take away."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tailcore.dashboard import display, state
 from tailcore.dashboard.page_settings import followed
@@ -17,6 +18,9 @@ from tailcore.wording.margins import no_daily_values
 _LEVELS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99)
 _OMEGAS = tuple(step / 20 for step in range(1, 20))
 _MOST_PILLS = 8
+TOOLBAR_PAGE = "dependence"
+"""It has the level, the regime and ω above its figures, where they are always in view."""
+_SYMBOLS = {"ad": "θ", "ai": "η", "ims": "η inverted"}
 EVENT_NAMES = {"days": "Daily values", "months": "Monthly maxima"}
 _EVENTS_EXPLAINED = {
     "days": "Compares values on the same day.",
@@ -56,9 +60,10 @@ def draw(view: View, page: str = "") -> None:
                 covariate_controls.remind(view, groups=groups)
                 fill = partial(covariate_controls.draw, mirror=mirror, groups=groups)
                 folds.insert(0, ("Covariates and groups" if groups else "Covariates", "air", fill))
-            events = view.settings.events if "events" in used else "days"
-            rows = f"{events}, once each station's own season and trend are allowed for"
-            _extremes(view, used, rows, "Diagnostics")
+            if page != TOOLBAR_PAGE:
+                _extremes(
+                    view, used, _rows(view.settings.events if "events" in used else "days"), "Diagnostics"
+                )
         # Only when open: the browser would redraw their folded widgets at every change.
         for label, icon, unfold in folds:
             folded = st.expander(label, icon=f":material/{icon}:", key=f"sidebar_{icon}", on_change="rerun")
@@ -208,37 +213,73 @@ def _events(view: View) -> None:
         st.caption(display.escape(no_daily_values()) if lacking else _EVENTS_EXPLAINED[view.settings.events])
 
 
+def toolbar(view: View, places: Sequence[DeltaGenerator]) -> None:
+    """The level, the regime and ω, each in one of three places on the page."""
+    with places[0]:
+        _level(view, _rows(view.settings.events))
+    with places[1]:
+        st.segmented_control(
+            "Regime",
+            REGIMES,
+            format_func=_SYMBOLS.__getitem__,
+            required=True,
+            width="stretch",
+            help=_regime_help("Diagnostics"),
+            **mirror("regime", key="toolbar_regime"),
+        )
+    with places[2]:
+        _omega(view)
+
+
 def _extremes(view: View, used: Collection[str], rows: str, judge: str) -> None:
     if "level" in used:
-        st.select_slider(
-            "Threshold level",
-            sorted({*_LEVELS, view.settings.level}),
-            format_func=lambda level: f"{100 * level:g}%",
-            help=f"What counts as extreme. 95% keeps the most extreme 5% of {rows}. "
-            "Higher is closer to the true extremes, but noisier.",
-            **mirror("level"),
-        )
+        _level(view, rows)
     if "regime" in used:
         st.radio(
             "Regime: the rarest extremes…",
             REGIMES,
             format_func=_WORDS.__getitem__,
-            help="**Stay linked** (asymptotic dependence, *ad*): however rare the event, stations still "
-            "share some. θ measures how many.\n\n**Drift apart** (asymptotic independence, *ai*): the rarer "
-            "the event, the fewer are shared. η measures how slowly the link fades. The *inverted "
-            "max-stable* form (*ims*) assumes more, and is more precise if that holds."
-            f"\n\n{judge} says which suits your data.",
+            help=_regime_help(judge),
             **mirror("regime"),
         )
     if "omega" in used:
-        st.select_slider(
-            "Direction ω",
-            sorted({*_OMEGAS, view.settings.omega}),
-            format_func=lambda omega: f"{omega:g}",
-            help="At 0.5 both stations of a pair are equally extreme. Elsewhere one is more extreme than the "
-            "other, and the pages show A(ω) and λ(ω) in place of θ and η.",
-            **mirror("omega"),
-        )
+        _omega(view)
+
+
+def _rows(events: str) -> str:
+    return f"{events}, once each station's own season and trend are allowed for"
+
+
+def _level(view: View, rows: str) -> None:
+    st.select_slider(
+        "Threshold level",
+        sorted({*_LEVELS, view.settings.level}),
+        format_func=lambda level: f"{100 * level:g}%",
+        help=f"What counts as extreme. 95% keeps the most extreme 5% of {rows}. "
+        "Higher is closer to the true extremes, but noisier.",
+        **mirror("level"),
+    )
+
+
+def _regime_help(judge: str) -> str:
+    return (
+        "**Stay linked** (asymptotic dependence, *ad*): however rare the event, stations still "
+        "share some. θ measures how many.\n\n**Drift apart** (asymptotic independence, *ai*): the rarer "
+        "the event, the fewer are shared. η measures how slowly the link fades. The *inverted "
+        "max-stable* form (*ims*) assumes more, and is more precise if that holds."
+        f"\n\n{judge} says which suits your data."
+    )
+
+
+def _omega(view: View) -> None:
+    st.select_slider(
+        "Direction ω",
+        sorted({*_OMEGAS, view.settings.omega}),
+        format_func=lambda omega: f"{omega:g}",
+        help="At 0.5 both stations of a pair are equally extreme. Elsewhere one is more extreme than the "
+        "other, and the pages show A(ω) and λ(ω) in place of θ and η.",
+        **mirror("omega"),
+    )
 
 
 def _choice(label: str, name: str, options: tuple[str, ...], help: str) -> None:

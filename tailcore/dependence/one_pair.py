@@ -62,6 +62,12 @@ def closed_form(uniform: Floats, limit: float, regime: Regime, settings: Setting
     return float(Coefficient.of(regime, settings.omega).from_rate(rate)[0]) if events else np.nan, events
 
 
+def pair_distance_km(margins: Margins, id_a: str, id_b: str) -> float:
+    """NaN if a station has no coordinates."""
+    places = margins.network.stations.set_index("station_id").loc[[id_a, id_b], ["latitude", "longitude"]]
+    return float(great_circle_km(*places.to_numpy(float).ravel()))
+
+
 def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings) -> PairView:
     sides = sides_of(margins, settings)
     pollutants = () if sides[0] is sides[1] else tuple(str(side.network.pollutant) for side in sides)
@@ -93,11 +99,7 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         table[f"m_{regime}"] = projection
         table[f"extreme_{regime}"] = regime.is_extreme(projection, thresholds[regime])
     table["max_projection"] = max_projection(uniform, settings.omega)
-    places = [
-        side.stations[["latitude", "longitude"]].to_numpy(float)[row]
-        for side, row in zip(sides, rows, strict=True)
-    ]
-    distance, passing = float(great_circle_km(*places[0], *places[1])), uniform > settings.level
+    distance, passing = pair_distance_km(margins, id_a, id_b), uniform > settings.level
     counts = float(passing.sum() / 2), int(passing.all(axis=1).sum())
     return PairView(
         table, settings.omega, distance, thresholds, estimates, margins.events, *counts, pollutants

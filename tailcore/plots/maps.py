@@ -58,13 +58,13 @@ def type_map(
     circle: tuple[float, float, float] | None = None,
     places: bool = False,
     height: int = 460,
-    area: Any = None,
+    pair: Sequence[str] = (),
     texts: Sequence[str] | None = None,
 ) -> pdk.Deck:
     """Stations coloured by type; those not `chosen` are faint.
 
     `circle` is (latitude, longitude, km). With `places`, the space between stations can be clicked too.
-    `area` is a shapely shape to outline, in degrees. `texts` take the place of the types in the tooltips.
+    The two stations of a `pair` are ringed. `texts` take the place of the types in the tooltips.
     """
     frame = Frame.around(stations)
     kept = np.ones(len(stations), bool) if chosen is None else stations["station_id"].isin(chosen).to_numpy()
@@ -73,13 +73,14 @@ def type_map(
     ]
     # The commonest type goes underneath, and the chosen stations on top.
     order = np.lexsort((-stations["type"].map(stations["type"].value_counts()).to_numpy(), kept))
-    under = [_places(frame)] * places + ([_circle(*circle)] if circle else [])
-    if area is not None:
-        under.append(_polygons("area", rings_of(area, frame), [*rgb(ACCENT), 20], rgba(ACCENT), 1.5))
+    layers = [_places(frame)] if places else []
+    if circle:
+        layers.append(_circle(*circle))
+    layers.append(_dots(stations, fills, texts or list(stations["type"]), order))
+    if pair:
+        layers.append(_marks(stations[stations["station_id"].isin(pair)]))
     names = map_labels.labels(stations, frame, WIDTH, height, stations[kept], radius=_radius(stations))
-    return _deck(
-        frame, height, [*under, _dots(stations, fills, texts or list(stations["type"]), order)], names
-    )
+    return _deck(frame, height, layers, names)
 
 
 def value_map(
@@ -106,14 +107,7 @@ def value_map(
     sizes = 0.65 + 0.85 * np.nan_to_num(share).clip(0, 1)
     layers = [_dots(stations, fills, texts, np.argsort(np.nan_to_num(share, nan=-np.inf)), sizes)]
     if marked is not None:
-        centres = marked[["longitude", "latitude"]].dropna().to_numpy().tolist()
-        ring = {
-            "get_radius": _RING,
-            "radius_units": _PIXELS,
-            "line_width_min_pixels": _RING_LINE,
-            "filled": False,
-        }
-        layers.append(_rings("marked", centres, **ring))
+        layers.append(_marks(marked))
     everyone = pd.concat([stations, marked], ignore_index=True)
     frame = Frame.around(everyone)
     largest = max(_radius(stations) * sizes.max(initial=0), 0 if marked is None else _RING + _RING_LINE / 2)
@@ -127,6 +121,12 @@ def ink_names(deck: pdk.Deck, *, dark: bool) -> None:
     for layer in deck.layers:
         if layer.id in ("town-names", "station-names"):
             layer.get_color, layer.background, layer.get_background_color = ink, True, [*page, 150]
+
+
+def add_area(deck: pdk.Deck, area: Any, stations: pd.DataFrame) -> None:
+    """Draw a shapely shape, in degrees, over the land and under everything else."""
+    rings = rings_of(area, Frame.around(stations))
+    deck.layers.insert(1, _polygons("area", rings, [*rgb(ACCENT), 20], rgba(ACCENT), 1.5))
 
 
 def add_streets(deck: pdk.Deck, style: str) -> None:
@@ -186,6 +186,18 @@ def _places(frame: Frame, count: int = 2000) -> pdk.Layer:
 def _circle(latitude: float, longitude: float, km: float) -> pdk.Layer:
     disc = {"get_radius": 1000 * km, "get_fill_color": [*rgb(ACCENT), 20], "line_width_min_pixels": 1.5}
     return _rings("circle", [[longitude, latitude]], **disc)
+
+
+def _marks(stations: pd.DataFrame) -> pdk.Layer:
+    centres = stations[["longitude", "latitude"]].dropna().to_numpy().tolist()
+    return _rings(
+        "marked",
+        centres,
+        get_radius=_RING,
+        radius_units=_PIXELS,
+        line_width_min_pixels=_RING_LINE,
+        filled=False,
+    )
 
 
 def _rings(name: str, centres: list[list[float]], **style: Any) -> pdk.Layer:

@@ -1,6 +1,7 @@
 """A station map as a plain x-y figure. It prints, and opens seconds sooner than a WebGL map without a GPU."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,12 @@ import plotly.graph_objects as go
 
 from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.plots import map_labels
-from tailcore.plots.outlines import Frame, land
+from tailcore.plots.outlines import Frame, land, rings_of
 from tailcore.plots.quick import add_scatter
-from tailcore.plots.theme import GREY, Plot, faint, new_figure, plain, station_labels
+from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_figure, plain, station_labels
 
 _LEAST_WIDTH, _WIDEST = 320, 900  # pixels, on a phone and on a large screen
-_LEGEND = 60  # pixels of the height that are not map
+_LEGEND, _CREDIT = 60, 16  # pixels of the height that are not map
 _HALO = ", ".join(["0 0 2px Canvas"] * 4)  # CSS's name for the colour of the page, light or dark
 _ACROSS, _UP = ("left", "center", "right"), ("bottom", "middle", "top")
 
@@ -26,22 +27,31 @@ def static_map(
     height: int = 420,
     width: int | None = None,
     towns_only: bool = False,
+    area: Any = None,
+    pair: Sequence[str] = (),
+    legend_inside: bool = False,
 ) -> Plot:
     """Stations by type over coasts and borders. Those not `chosen` are grey, and not among the numbers.
 
     A map that is given a `width` keeps it, and may be drawn taller than `height`. Others follow their page.
+    `area` is a shapely shape to draw under the stations, and the two stations of a `pair` are ringed.
     """
     frame, figure = Frame.around(stations), new_figure(height=height)
     kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
     size = 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4
+    map_height = height - (_CREDIT if legend_inside else _LEGEND)
     room, widest = _LEAST_WIDTH, _WIDEST
     if width is not None:  # names that stay within the frame stay within the map as it grows
-        room = int(frame.pixels_per_radian(width, height - _LEGEND) * np.radians(frame.east - frame.west))
+        room = int(frame.pixels_per_radian(width, map_height) * np.radians(frame.east - frame.west))
         widest = width
+    ringed = stations[stations["station_id"].isin(pair)]
+    named = ringed if len(ringed) else kept
     names = map_labels.labels(
-        stations, frame, room, height - _LEGEND, kept, radius=size / 2, widest=widest, towns_only=towns_only
+        stations, frame, room, map_height, named, radius=size / 2, widest=widest, towns_only=towns_only
     )
     _add_surroundings(figure, frame, [label for label in names if label.town])
+    if area is not None:
+        _add_area(figure, area, frame)
     groups = [("not selected", GREY, stations.drop(kept.index))]
     for kind in kept["type"].value_counts().index:
         name = "stations" if kind == UNKNOWN_TYPE and kept["type"].nunique() == 1 else kind
@@ -55,14 +65,18 @@ def static_map(
                 name=plain(f"{name} ({len(rows)})"),
                 legendrank=rank or len(groups),
                 text=list(map(plain, station_labels(rows).values())),
+                customdata=rows["station_id"].tolist() if pair else None,
                 mode="markers",
                 marker={
                     "color": colour,
                     "opacity": 0.88 if rank else 0.35,  # not in the colour, which is parsed for every dot
                     "size": size,
                 },
+                unselected={"marker": {"opacity": 0.88 if rank else 0.35}},  # a click dims no other dot
                 hoverinfo="text",
             )
+    if len(ringed):
+        _add_pair(figure, ringed, size)
     _add_names(figure, names)
     # A kilometre is as long eastwards as northwards.
     true_shape = {"scaleanchor": "x", "scaleratio": 111.2 / frame.km_per_degree_east}
@@ -70,9 +84,11 @@ def static_map(
         xaxis={"range": [frame.west, frame.east], "visible": False},
         yaxis={"range": [frame.south, frame.north], "visible": False, **true_shape},
         legend_itemsizing="constant",
-        margin={"l": 0, "r": 0, "b": 16, "t": 44},
+        margin={"l": 0, "r": 0, "b": _CREDIT, "t": 0 if legend_inside else _LEGEND - _CREDIT},
         showlegend=True,
     )
+    if legend_inside:
+        figure.update_layout(legend={"orientation": "v", "y": 1, "yanchor": "top", "font": {"size": 12}})
     return Plot(figure, kept)
 
 
@@ -90,6 +106,37 @@ def _add_surroundings(figure: go.Figure, frame: Frame, towns: list[map_labels.La
     figure.add_annotation(text=f"{km:g} km", showarrow=False, font={"color": GREY, "size": 12}, **place)
 
 
+def _add_area(figure: go.Figure, area: Any, frame: Frame) -> None:
+    gap = [np.nan, np.nan]
+    outlines = [point for polygon in rings_of(area, frame) for point in (*polygon[0], gap)]
+    holes = [point for polygon in rings_of(area, frame) for ring in polygon[1:] for point in (*ring, gap)]
+    style = {
+        "mode": "lines",
+        "line": {"color": ACCENT, "width": 1.2},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    # Plotly would fill a hole too, so an area that has any is only outlined.
+    fill = {} if holes else {"fill": "toself", "fillcolor": faint(ACCENT, 0.08)}
+    x, y = np.reshape([*outlines, *holes], (-1, 2)).T
+    add_scatter(figure, x=x, y=y, name="area", **style, **fill)
+
+
+def _add_pair(figure: go.Figure, pair: pd.DataFrame, size: float) -> None:
+    add_scatter(
+        figure,
+        x=pair["longitude"].to_numpy(float),
+        y=pair["latitude"].to_numpy(float),
+        name="the pair",
+        mode="lines+markers",
+        line={"color": ACCENT, "width": 2},
+        marker={"symbol": "circle-open", "size": size + 7, "color": ACCENT, "line": {"width": 2.5}},
+        unselected={"marker": {"opacity": 1}},
+        hoverinfo="skip",
+        legendrank=1000,
+    )
+
+
 def _add_names(figure: go.Figure, labels: list[map_labels.Label]) -> None:
     add_scatter(
         figure,
@@ -99,6 +146,7 @@ def _add_names(figure: go.Figure, labels: list[map_labels.Label]) -> None:
         textposition=[f"{_UP[label.side[1] + 1]} {_ACROSS[label.side[0] + 1]}" for label in labels],
         textfont={"size": map_labels.SIZE - 1, "shadow": _HALO},
         name="names",
+        unselected={"textfont": {"color": GREY}},
         mode="markers+text",
         # An unseen dot holds the name at its distance.
         marker={"color": faint(GREY, 0), "size": [2 * label.gap for label in labels], "line": {"width": 0}},

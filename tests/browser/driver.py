@@ -142,11 +142,11 @@ class App:
         self.page.wait_for_function(changed, arg=[figure, before], polling=_POLL_MS)
 
     def slide(self, label, key="ArrowRight"):
-        """Move a slider of the sidebar by one step."""
+        """Move a slider by one step."""
         self.slider(label).press(key)
 
     def slider(self, label):
-        return self.sidebar.get_by_role("slider", name=label).first
+        return self.page.get_by_role("slider", name=label).first
 
     def choose(self, label, text):
         """Pick the first match for `text` in a select box or multiselect."""

@@ -27,7 +27,7 @@ def test_each_setting_changes_the_figure_and_is_kept_on_the_next_page(app, towns
     assert any(trace["band"] for trace in app.traces("distance-ai"))
     for change in (
         lambda: app.slide("Threshold level", "ArrowLeft"),
-        lambda: app.sidebar.get_by_text("inverted max-stable").click(),
+        lambda: app.main.get_by_text("η inverted").click(),
         lambda: app.slide("Direction ω"),
         lambda: app.sidebar.get_by_role("button", name="traffic").click(),
     ):

@@ -20,8 +20,9 @@ def test_a_link_sets_a_pages_inputs_and_a_change_sets_the_link(open_page):
 
 
 def test_an_empty_choice_survives_a_link(open_page):
-    app = open_page("dependence")
+    app = open_page("dependence", view="By distance")
     link = link_of(app.pills("overlays-observed").set_value([]).run())
+    del link["view"]  # as released links have it
     assert open_page("dependence", **link).pills("overlays-observed").value == []
 
 

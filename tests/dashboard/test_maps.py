@@ -20,7 +20,8 @@ def picker():
 
     state.synchronise()
     view = View(state.dataset_name(), state.network(), state.settings())
-    deck = type_map(view.network.stations, view.colours, area=pick_area(view))
+    pick_area(view)
+    deck = type_map(view.network.stations, view.colours)
     show_map(deck, view.chosen(), "stations", alt="Map")
     st.text(len(view.chosen()))
 

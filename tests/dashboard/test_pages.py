@@ -15,7 +15,7 @@ VIEWS = [
     *(("review", v) for v in ("What if", "To check", "Pairs")),
     ("stations", "One station's record"),
     *(("dependence", v) for v in ("At chosen years", "At chosen distances", "Year × distance")),
-    *(("dependence", v) for v in ("Model table", "Every direction")),
+    *(("dependence", v) for v in ("By distance", "Model table", "Every direction")),
     *(("compare", v) for v in ("At chosen years", "At chosen distances")),
 ]
 
@@ -100,7 +100,11 @@ def test_the_overview_folds_its_tests_away_and_links_on_with_its_settings(open_p
 
 def test_the_truth_of_days_is_not_offered_for_maxima(open_page, daily_towns):
     for events in ("days", "months"):
-        offered = open_page("dependence", daily_towns, events=events).pills("overlays-observed").options
+        offered = (
+            open_page("dependence", daily_towns, events=events, view="By distance")
+            .pills("overlays-observed")
+            .options
+        )
         assert ("True curves" in offered) == (events == "days")
 
 
@@ -144,7 +148,10 @@ def test_network_without_coordinates(open_page, towns, page):
 
 
 def test_off_the_centre_the_coefficients_take_their_own_names(open_page):
-    specs = [chart.proto.spec for chart in open_page("dependence", omega="0.3").get("plotly_chart")]
+    specs = [
+        chart.proto.spec
+        for chart in open_page("dependence", omega="0.3", view="By distance").get("plotly_chart")
+    ]
     assert ["Angular function" in spec for spec in specs] == [False, True, False]
     assert ["Pickands function" in spec for spec in specs] == [False, False, True]
 
@@ -155,7 +162,7 @@ def test_year_views_explain_a_model_without_years(open_page):
 
 
 def test_overlays_add_the_other_method_and_the_truth(open_page):
-    app = open_page("dependence")
+    app = open_page("dependence", view="By distance")
     app.pills("overlays-observed").set_value(["other", "truth"]).run()
     chi, eta, _ = (chart.proto.spec for chart in app.get("plotly_chart"))
     assert "traffic, published method" in eta

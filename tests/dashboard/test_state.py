@@ -24,7 +24,9 @@ def test_a_change_is_kept_on_the_next_page_and_in_the_url(open_page):
     app = open_page("diagnostics", view="Margins")
     app.radio("sidebar_regime").set_value("ims").run()
     assert not app.switch_page(shell.script("projections")).run().radio
-    assert app.switch_page(shell.script("dependence")).run().radio("sidebar_regime").value == "ims"
+    assert (
+        app.switch_page(shell.script("dependence")).run().segmented_control("toolbar_regime").value == "ims"
+    )
     assert app.query_params["regime"] in ("ims", ["ims"])
 
 

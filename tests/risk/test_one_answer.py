@@ -16,10 +16,12 @@ from tailcore.risk.anchors import slot_counts
 from tailcore.risk.reach import chance_elsewhere
 from tailcore.risk.stations import station_pair
 from tailcore.simulate.days import simulate_days
-from tailcore.simulate.networks import town_layout
+from tailcore.simulate.networks import simulate_network, town_layout
 
 
-def test_chi_at_distance_is_the_fits_curve(margins):
+def test_chi_at_distance_is_the_fits_curve_where_all_report_in_the_same_months():
+    stations = town_layout({"background": 10, "traffic": 6}, towns=4)
+    margins = tc.fit_margins(simulate_network(stations=stations))
     table, types = tc.pairs(margins), margins.stations.set_index("station_id")["type"]
     first, second = (table[end].map(types) for end in ("station_a", "station_b"))
     table["type"] = first.where(first == second, "traffic-background")

@@ -1,15 +1,19 @@
 """How every page shows a map, and hears of a click on it."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 import pydeck as pdk
 import streamlit as st
 
-from tailcore.dashboard import basemaps, display
+from tailcore.dashboard import basemaps, display, state
+from tailcore.dashboard.page_view import View
+from tailcore.dashboard.panels.station_pickers import uploaded_area
 from tailcore.plots import map_labels
-from tailcore.plots.maps import WIDTH, Click, add_streets, ink_names
+from tailcore.plots.maps import WIDTH, Click, add_area, add_streets, ink_names, type_map
+from tailcore.plots.static_map import static_map
 from tailcore.plots.theme import STRENGTH
 
 _SCALE = (
@@ -25,7 +29,7 @@ _SHRINK = """<style>@media (max-width: 540px) {{
     min-width: {width}px; max-width: {width}px; transform: scale(var(--shrink)); transform-origin: 0 0;
     margin-bottom: calc({height}px * (var(--shrink) - 1))
 }}}}</style>"""
-_STREETS = "Street map (makes outside requests)"
+_STREETS = "Street map (online)"
 _STREETS_HELP = (
     "Your browser fetches the streets from {}, which then learns your address on the internet and the "
     "area that you look at. No measurements are sent. While this is off, the map asks for nothing outside. "
@@ -43,6 +47,7 @@ def show_map(
     scale: tuple[str, str] | None = None,
     on_click: Callable[[Click], None] | None = None,
     height: int = 460,
+    title: str = "",
 ) -> None:
     """A map of `plots.maps`, with its numbers to download.
 
@@ -63,21 +68,87 @@ def show_map(
             layer.id += f"-{st.session_state.get(clicks, 0)}"
     dark = st.context.theme.type == "dark"
     ink_names(deck, dark=dark)
+    if (area := uploaded_area()) is not None:
+        add_area(deck, area, state.network().stations)
     basemap = basemaps.chosen(dark=dark)
     # Never in the URL, or a link could make its reader's browser call outside.
     if streets := st.session_state.get(f"streets-{name}", False):
         add_streets(deck, basemap.style)
     st.html(_SHRINK.format(name=name, width=WIDTH, height=height))
-    with st.container(key=f"map-{name}", gap="xsmall"):
+    with st.container(key=f"map-{name}", gap=None if title else "xsmall"):
+        if title:
+            display.header(numbers, name, title)
+        _streets_switch(name)
         # Only a deck that hears clicks gets the class by which it is shrunk to fit a phone.
         st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked)
         if streets and basemap.credit:
             st.caption(basemap.credit)
         if scale:
             st.html(_SCALE.format(*map(html.escape, scale)))
-        display.footer(numbers, name, caption)
-        st.toggle(
-            _STREETS, key=f"streets-{name}", help=_STREETS_HELP.format(display.escape(basemap.provider))
-        )
+        if not title:
+            display.footer(numbers, name, caption)
+        elif caption:
+            st.caption(caption)
         if streets and map_labels.invented(numbers):
             st.caption("The streets are real, but these stations are simulated and stand in none of them.")
+
+
+def station_map(
+    view: View,
+    name: str,
+    *,
+    height: int,
+    title: str,
+    caption: str = "",
+    pair: Sequence[str] = (),
+    on_click: Callable[[str], None] | None = None,
+) -> None:
+    """The chosen stations by type, under a Markdown `title`. `on_click` gets the id of a chosen station.
+
+    It is a plain figure, which opens far sooner than a deck, until the visitor asks for streets.
+    """
+    stations, chosen = view.network.measuring_stations, view.reporting["station_id"]
+    alt = "Map of the stations, coloured by type"
+
+    def clicked(station_id: Any) -> None:
+        if on_click and station_id in set(chosen):
+            on_click(station_id)
+
+    def point_clicked(point: Mapping[str, Any]) -> None:
+        clicked(point.get("customdata"))
+
+    if st.session_state.get(f"streets-{name}", False):
+        deck = type_map(stations, view.colours, chosen=chosen, pair=pair, height=height)
+        show_map(
+            deck,
+            view.reporting,
+            name,
+            alt=alt,
+            caption=caption,
+            title=title,
+            on_click=lambda click: clicked(click.station_id),
+            height=height,
+        )
+        return
+    figure, numbers = static_map(
+        stations,
+        view.colours,
+        chosen=chosen,
+        height=height,
+        area=uploaded_area(),
+        pair=pair,
+        legend_inside=True,
+    )
+    with st.container(key=f"map-{name}", gap=None):
+        display.header(numbers, name, title)
+        _streets_switch(name)
+        display.chart(figure, name, alt=alt, on_click=point_clicked if on_click else None, tools=False)
+        if caption:
+            st.caption(caption)
+
+
+def _streets_switch(name: str) -> None:
+    """It takes no room: the shell's style lays it over the top right corner of the map that follows."""
+    provider = basemaps.chosen(dark=st.context.theme.type == "dark").provider
+    with st.container(key=f"over-map-{name}"):
+        st.toggle(_STREETS, key=f"streets-{name}", help=_STREETS_HELP.format(display.escape(provider)))

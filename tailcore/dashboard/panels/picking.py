@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-import streamlit as st
-
-from tailcore.dashboard import charts, display
+from tailcore.dashboard import display
 from tailcore.plots.theme import Plot
 
 
@@ -12,16 +10,9 @@ def clickable_figure(
     plot: Plot, name: str, on_click: Callable[[int], None], *, alt: str, caption: str
 ) -> None:
     """Like `display.figure`. `on_click` is a callback, and gets the point's place in its trace."""
-    key = f"chart-{name}"
-
-    def clicked() -> None:
-        if points := st.session_state[key]["selection"]["points"]:
-            on_click(points[0]["point_index"])
-
-    with st.container(key=f"figure-{name}", gap=None):
-        config = {"displayModeBar": False}
-        charts.show(plot.figure, config=config, alt=alt, key=key, on_select=clicked, selection_mode="points")
-        display.footer(plot.numbers, name, caption)
+    display.figure(
+        *plot, name, alt=alt, caption=caption, on_click=lambda point: on_click(point["point_index"])
+    )
 
 
 def rows_high(rows: int, most: int = 460) -> int:

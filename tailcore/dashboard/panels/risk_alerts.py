@@ -137,12 +137,12 @@ def _zone_on_map(view: View) -> None:
     left, right = st.columns([3, 2], gap="medium")
     with right:
         st.markdown("Click stations, or upload an area. The choice holds on every page.")
-        area = station_pickers.pick_area(view)
+        station_pickers.pick_area(view)
         if view.settings.station_ids is not None:
             st.button("Use all stations", on_click=lambda: state.update(station_ids=None))
     with left:
         show_map(
-            type_map(stations, view.colours, chosen=chosen["station_id"], area=area, height=_MAP_HEIGHT),
+            type_map(stations, view.colours, chosen=chosen["station_id"], height=_MAP_HEIGHT),
             chosen,
             "zone",
             alt="Map of the stations, with those of the zone in full colour",

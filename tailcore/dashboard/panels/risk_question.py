@@ -33,13 +33,6 @@ def ask(view: View) -> Question:
     view.need_pair()
     if view.network.others:
         _pick_second_pollutant(view)
-    ids = station_pickers.usable(view)["station_id"].tolist()
-    if view.settings.with_pollutant:
-        inputs.kept("station", ids, None)
-        inputs.kept("partner", set(view.chosen()["station_id"]), None)
-    else:
-        inputs.kept("station", ids, ids[0] if ids else None)
-        inputs.kept("partner", set(ids) - {st.session_state.get("station")}, None)
     chosen = station_pickers.pick_pair(view)
     settings = replace(view.settings, omega=0.5)
     margins, left_out = without_stuck_days(view.margins(), chosen, settings)

@@ -1,21 +1,27 @@
 """Widgets that choose a station, a pair, or the stations round a place or in an area."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from tailcore.dashboard import display, state
+from tailcore.dashboard import display, inputs, results, state
 from tailcore.dashboard.page_view import View
 from tailcore.errors import DataError, FitError
 from tailcore.geo import great_circle_km
 from tailcore.io import areas
+from tailcore.pairing.selection import selecting
 from tailcore.pairing.sides import margins_of
 from tailcore.plots.maps import Click
 from tailcore.wording.phrases import counted, named
 
 _AREA, _AREA_FILE, _AREA_PROBLEM = "tailcore.area", "area_file", "tailcore.area_problem"
+_CLICKED = "tailcore.first_clicked"
 
 
 def pick_station(view: View, label: str, stations: pd.DataFrame, key: str) -> str:
@@ -42,16 +48,26 @@ def usable(view: View) -> pd.DataFrame:
     return view.chosen(margins.stations.iloc[np.lexsort((-months, -types.map(types.value_counts())))])
 
 
-def pick_pair(view: View) -> tuple[str, str]:
-    """Two stations; the second is offered nearest first, among those that share months with the first."""
-    if view.settings.with_pollutant:
-        return _pick_sides(view)
+def pick_pair(view: View, places: Sequence[DeltaGenerator] = ()) -> tuple[str, str]:
+    """Two stations, at first a typical pair. Every page that shows a pair shows this one.
+
+    The second is offered nearest first, among those that share months with the first.
+    """
     view.need_pair()
-    stations, margins, (left, right) = usable(view), view.margins(), st.columns(2)
+    stations, typical = usable(view), typical_pair(view)
+    ids = stations["station_id"].tolist()
+    inputs.kept("station", ids, typical[0] if typical else next(iter(ids), None))
+    first = st.session_state.get("station")
+    partners = set(view.chosen()["station_id"]) if view.settings.with_pollutant else set(ids) - {first}
+    inputs.kept("partner", partners, typical[1] if typical and first == typical[0] else None)
+    left, right = places or st.columns(2)
+    if view.settings.with_pollutant:
+        return _pick_sides(view, left, right)
+
     with left:
         first = pick_station(view, "First station", stations, "station")
+    margins, others = view.margins(), stations[stations["station_id"] != first]
     present = pd.DataFrame(np.isfinite(margins.uniform), index=margins.stations["station_id"])
-    others = stations[stations["station_id"] != first]
     shared = (present.loc[others["station_id"]] & present.loc[first]).sum(axis=1).to_numpy()
     here = stations[stations["station_id"] == first].iloc[0]
     away = great_circle_km(others["latitude"], others["longitude"], here["latitude"], here["longitude"])
@@ -60,12 +76,35 @@ def pick_pair(view: View) -> tuple[str, str]:
         return first, pick_station(view, "Second station, nearest first", others.iloc[order], "partner")
 
 
-def _pick_sides(view: View) -> tuple[str, str]:
+def typical_pair(view: View) -> tuple[str, str] | None:
+    """None where no two stations are of one type, though any two can still be looked at."""
+    # It goes by the selection alone, so that no other control moves the pair or repeats the search.
+    plain = replace(selecting(view.settings), group_by=None, mixed_pairs=False)
+    with suppress(FitError):
+        return results.typical_pair(view.margins(), replace(plain, resolution=None, max_distance=None))
+    return None
+
+
+def pair_clicked(station_id: str) -> None:
+    """One click picks a station and its nearest partner. The next picks another partner."""
+    if awaits_partner() and station_id != inputs.chosen("station"):
+        inputs.choose("partner", station_id)
+        del st.session_state[_CLICKED]
+    else:
+        inputs.choose("station", station_id)
+        inputs.forget("partner")
+        st.session_state[_CLICKED] = station_id
+
+
+def awaits_partner() -> bool:
+    return _CLICKED in st.session_state and st.session_state[_CLICKED] == inputs.chosen("station")
+
+
+def _pick_sides(view: View, left: DeltaGenerator, right: DeltaGenerator) -> tuple[str, str]:
     """A station for each of two pollutants, at first the same one."""
     names = view.network.pollutant, view.settings.with_pollutant
     firsts, seconds = usable(view), view.chosen(margins_of(view.margins(), names[1]).stations)
     firsts = firsts.iloc[np.argsort(~firsts["station_id"].isin(seconds["station_id"]), kind="stable")]
-    left, right = st.columns(2)
     with left:
         first = pick_station(view, display.escape(f"{names[0]} at"), firsts, "station")
     here = firsts[firsts["station_id"] == first].iloc[0]
@@ -90,8 +129,14 @@ def within(place: tuple[float, float], km: float) -> None:
     state.update(station_ids=tuple(stations["station_id"][near]))
 
 
-def pick_area(view: View) -> Any:
-    """An uploader that selects the stations in an area. Returns its shape while that selection stands."""
+def uploaded_area() -> Any:
+    """The shape of the area that was last uploaded for this dataset, or None. Every map draws it."""
+    dataset, _, area = st.session_state.get(_AREA, (None, (), None))
+    return area if dataset == state.dataset_name() else None
+
+
+def pick_area(view: View) -> None:
+    """An uploader that selects the stations in an area."""
     st.file_uploader(
         "An area, as GeoJSON or a zipped shapefile",
         ["geojson", "json", "zip"],
@@ -102,18 +147,18 @@ def pick_area(view: View) -> Any:
     )
     if problem := st.session_state.pop(_AREA_PROBLEM, None):
         st.error(display.escape(f"{problem} The selection is unchanged."), icon=":material/error:")
-    digest, ids, area = st.session_state.get(_AREA, (None, (), None))
-    if digest != view.network.digest or set(ids) != set(view.settings.station_ids or ()):
-        return None
+    ids = st.session_state.get(_AREA, (None, (), None))[1]
+    if uploaded_area() is None or set(ids) != set(view.settings.station_ids or ()):
+        return
     stations = view.network.stations
     unplaced = stations[stations[["latitude", "longitude"]].isna().any(axis=1)]
     left_out = f" Left out for want of coordinates: {named(unplaced)}." if len(unplaced) else ""
     st.caption(display.escape(f"The area holds {counted(len(ids), 'station')}.{left_out}"))
-    return area
 
 
 def _take_area() -> None:
     if not (file := st.session_state[_AREA_FILE]):
+        st.session_state.pop(_AREA, None)
         return
     network = state.network()
     try:
@@ -128,4 +173,4 @@ def _take_area() -> None:
         st.session_state[_AREA_PROBLEM] = str(error)
     else:
         state.update(station_ids=ids)
-        st.session_state[_AREA] = network.digest, ids, area.outline
+        st.session_state[_AREA] = state.dataset_name(), ids, area.outline
