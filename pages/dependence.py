@@ -14,7 +14,7 @@ from tailcore.wording import evidence as words
 
 view = shell.begin("Dependence", "")
 with st.container(key="toolbar"):
-    controls = st.columns([4, 5, 4, 5, 5], gap="medium")
+    controls = st.columns([4, 5, 4, 5, 5], gap="small")
 sidebar.toolbar(view, controls[:3])
 view.need_pair()
 settings = view.settings

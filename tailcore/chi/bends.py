@@ -10,12 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcore.arrays import Floats
-from tailcore.chi.contrasts import Linear, weighted_mean
 from tailcore.chi.model import ChiModel, Trend
 from tailcore.chi.standard import MIN_JOINT_MONTHS, joint_months
 from tailcore.chi.time_effects import WithinPairs
 from tailcore.covariates.covariate import Covariate, Kind
-from tailcore.inference.estimate import Coefficients
+from tailcore.inference.estimate import Coefficients, Linear, weighted_mean
 from tailcore.inference.joint import JointOutcome, wald_test
 from tailcore.inference.resampling import Resampling
 from tailcore.wording import covariates as covariate_words
@@ -40,7 +39,7 @@ class Bend:
 
     @property
     def weight(self) -> float:
-        return float(self.model.extremes[self.model.panel.near(self.name)].sum())
+        return self.model.near_extremes([self.name]).item()
 
     @property
     def design(self) -> WithinPairs:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from tailcore.chi.model import ChiModel, Trend
 from tailcore.chi.standard import MIN_JOINT_MONTHS, Standard, common_months, joint_months, month_weights
 from tailcore.chi.time_terms import Stated, side
 from tailcore.covariates.covariate import Covariate
-from tailcore.inference.estimate import Coefficients, Estimate
+from tailcore.inference.estimate import Estimate, weighted_mean
 from tailcore.wording import covariates as covariate_words
 from tailcore.wording import dependence as words
 from tailcore.wording.notes import Note
@@ -23,8 +22,6 @@ MIN_YEARS = {"days": 3, "months": 5}
 MIN_MONTHS_A_SIDE = 6  # two blocks, the least that can show their own scatter
 _FEWEST_PAIRS = 6  # four stations
 _LEAST_SPREAD = 0.001  # a station covariate's variance at equal distances, over its contrast squared
-
-Linear = TypeVar("Linear", Estimate, Coefficients, Floats)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +61,6 @@ class PairContrast(Contrast):
 
     sensitivity: Floats
     influence: Floats
-
-
-def weighted_mean(parts: Sequence[Linear], weights: Floats) -> Linear:
-    shares = (weights / weights.sum()).tolist()
-    total = parts[0] * shares[0]
-    for part, share in zip(parts[1:], shares[1:], strict=True):
-        total = total + part * share
-    return total
 
 
 def pooled(contrasts: Sequence[Contrast]) -> Contrast:

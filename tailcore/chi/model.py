@@ -4,6 +4,7 @@
 the steps when both report. Every curve, size and test of χ comes from this model.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -20,7 +21,7 @@ from tailcore.chi.standard import Standard, Standards
 from tailcore.chi.time_effects import WithinPairs
 from tailcore.chi.time_terms import Stated, TimeTerms, time_terms
 from tailcore.covariates.covariate import Covariate
-from tailcore.inference.estimate import Coefficients, Estimate, jackknife_factor
+from tailcore.inference.estimate import Coefficients, Estimate, jackknife_factor, weighted_mean
 from tailcore.margins.result import Margins
 from tailcore.memory import remembered
 from tailcore.pairing.bins import pair_values, station_covariates
@@ -199,6 +200,18 @@ class ChiModel:
         """The near pairs' χ in each year, at the stated time covariates."""
         gradient = self.within_pairs(name, trend).near_gradient(self.departure(name, year, stated, trend))
         return self.share(name) + self.in_time(name, trend).combined(gradient)
+
+    def near_together(
+        self, names: Sequence[str], year: Floats, stated: Stated, trend: Trend = Trend.BENDING
+    ) -> Estimate:
+        """The mean of `near` over types."""
+        return weighted_mean(
+            [self.near(name, year, stated, trend) for name in names], self.near_extremes(names)
+        )
+
+    def near_extremes(self, names: Sequence[str]) -> Floats:
+        """The weights by which types are pooled."""
+        return np.array([self.extremes[self.panel.near(name)].sum() for name in names])
 
     def departure(
         self, name: str, year: Floats, stated: Stated, trend: Trend, standard: Standard | None = None

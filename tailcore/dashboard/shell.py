@@ -42,13 +42,12 @@ _STYLE = """
 [data-stale=true], [data-testid=stStatusWidget] {transition-duration: 0s !important}
 [data-testid=stSpinner] * {animation-timing-function: steps(8) !important}
 [data-testid=stSkeleton] {animation: none !important}
-[class*=st-key-over-map-] {position: relative; height: 0; min-height: 0; z-index: 2}
-[class*=st-key-over-map-] > div {
-    position: absolute; top: 0.2rem; right: 0.4rem; width: auto; padding-inline: 0.4rem;
-    border-radius: 0.5rem; backdrop-filter: blur(8px)
+[class*=st-key-frame-] {position: relative}
+[class*=st-key-frame-] > [class*=st-key-streets-] {position: absolute; left: 0; bottom: -0.1rem; z-index: 2}
+[class*=st-key-frame-] > [class*=st-key-streets-] p {font-size: 0.8rem}
+[class*=st-key-frame-]:has([class*=st-key-deck-]) > [class*=st-key-streets-] {
+    inset: 0.3rem auto auto 0.3rem; padding-inline: 0.4rem; border-radius: 0.5rem; backdrop-filter: blur(8px)
 }
-[class*=st-key-over-map-] p {font-size: 0.8rem}
-[class*=st-key-map-]:has([class*=st-key-deck-]) [class*=st-key-over-map-] > div {right: 3.2rem}
 [data-testid=stMainBlockContainer]:has(.st-key-toolbar) > div {gap: 0.2rem}
 [data-testid=stMainBlockContainer]:has(.st-key-toolbar) h1 {padding-block: 0}
 [role=tabpanel]:has(.st-key-screen) {padding-top: 0.3rem}

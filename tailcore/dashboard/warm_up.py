@@ -14,7 +14,7 @@ def overview() -> None:
     network, settings = datasets.network(datasets.launch.name), datasets.launch.settings
     # The map comes first: the browser takes as long to load plotly for it as the fits take.
     with suppress(TailcoreError):
-        static_map(network.stations, colours_for(network.stations, settings), legend_inside=True)
+        static_map(network.stations, colours_for(network.stations, settings), legend_beside=True)
     with suppress(TailcoreError):
         margins = results.margins_for(network, settings)
         wanted = [replace(settings, **changes) for changes in results.pooled(settings)]

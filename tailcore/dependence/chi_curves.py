@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from tailcore.arrays import Floats, ratio
 from tailcore.checks import check_choice
-from tailcore.chi.contrasts import held_still, weighted_mean
+from tailcore.chi.contrasts import held_still
 from tailcore.chi.model import Trend
 from tailcore.chi.suite import compared
 from tailcore.chi.time_terms import Stated
@@ -20,7 +20,7 @@ from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.cells.distance_bands import distance_bands
 from tailcore.dependence.curves import Curves
 from tailcore.errors import FitError
-from tailcore.inference.estimate import TAIL, Estimate
+from tailcore.inference.estimate import TAIL, Estimate, weighted_mean
 from tailcore.pairing.selection import NEAREST_STEPS
 from tailcore.tail.bands import BANDS
 from tailcore.wording.dependence import never_together
@@ -66,11 +66,10 @@ class ChiCurves(Curves):
         seen = np.concatenate([model.within_pairs(name, Trend.BENDING).years for name in names])
         years = np.arange(seen.min(), seen.max() + 1)
         fits = [self._bent(name, partial(model.near, name, years.astype(float), {})) for name in names]
-        weights = self._near_weights(names)
+        weights = model.near_extremes(names)
         free = weighted_mean([fit for _, fit in fits], weights)
         shown = weighted_mean([value for value, _ in fits], weights)
-        held = held_still(model)
-        straight = [model.near(name, years.astype(float), held, Trend.STRAIGHT) for name in names]
+        straight = model.near_together(names, years.astype(float), held_still(model), Trend.STRAIGHT)
 
         estimate, lower, upper = _holding(shown.clip(0, 1), suite.limits(free, slow=True))
         counted, counted_lower, counted_upper = suite.counted_by_year(names, years)
@@ -82,7 +81,7 @@ class ChiCurves(Curves):
                 "counted": counted,
                 "counted_lower": counted_lower,
                 "counted_upper": counted_upper,
-                "straight": weighted_mean(straight, weights).value.clip(0, 1),
+                "straight": straight.value.clip(0, 1),
             },
             index=pd.Index(years, name="year"),
         )
@@ -94,8 +93,7 @@ class ChiCurves(Curves):
         """``value, estimate, lower, upper``: the near pairs in each month, or at a number's usual values."""
         values = np.arange(1.0, 13.0) if covariate.kind == Kind.SEASON else np.array(covariate.shown)
         year, stated = np.full(len(values), np.nan), {covariate.name: covariate.columns(values)}
-        fits = [self.suite.model.near(name, year, stated) for name in names]
-        chi = weighted_mean(fits, self._near_weights(names))
+        chi = self.suite.model.near_together(names, year, stated)
         shares = self.out_of * _holding(chi.value.clip(0, 1), self.suite.limits(chi, in_time=True))
         return pd.DataFrame({"value": values, "estimate": shares[0], "lower": shares[1], "upper": shares[2]})
 
@@ -187,10 +185,6 @@ class ChiCurves(Curves):
         if kept == 1:
             return free.value, free
         return kept * free.value + (1 - kept) * fit(Trend.STRAIGHT).value, free
-
-    def _near_weights(self, names: Sequence[str]) -> Floats:
-        model = self.suite.model
-        return np.array([model.extremes[model.panel.near(name)].sum() for name in names])
 
     def _place(self, grid: pd.DataFrame) -> tuple[Floats, Floats, Stated]:
         """The distances, years and covariates of a grid. What the fit's model lacks is averaged over."""

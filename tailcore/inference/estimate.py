@@ -7,7 +7,7 @@ block, and Student's law on Satterthwaite's degrees of freedom.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -96,6 +96,17 @@ class Coefficients:
         """The linear combinations with these weights, (n, p)."""
         least = np.vecdot(gradient @ self.covariance, gradient)
         return Estimate(gradient @ self.value, self.influence @ gradient.T, least)
+
+
+Linear = TypeVar("Linear", Estimate, Coefficients, Floats)
+
+
+def weighted_mean(parts: Sequence[Linear], weights: Floats) -> Linear:
+    shares = (weights / weights.sum()).tolist()
+    total = parts[0] * shares[0]
+    for part, share in zip(parts[1:], shares[1:], strict=True):
+        total = total + part * share
+    return total
 
 
 def degrees_of_freedom(influence: Floats) -> Floats:

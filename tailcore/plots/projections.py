@@ -16,7 +16,7 @@ from tailcore.wording.phrases import STEP
 MOST_ORDINARY = 700
 """A panel draws every extreme, and at most this many other steps, evenly spaced: more make a blot."""
 RAY = "#338C96"
-_LONGEST_NAME = 26  # letters that fit beside a small figure
+_LONGEST_NAME = 24  # letters that fit beside a small figure
 _TITLES = (
     "Fréchet scale",
     "Max-projection",
@@ -66,7 +66,7 @@ def scatter_figure(
     names = [name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…" for name in stations]
     if pair.pollutants:
         names = [f"{pollutant}, {name}" for pollutant, name in zip(pair.pollutants, names, strict=True)]
-    _scatter(figure, pair, regime, names, standoff=4)
+    _scatter(figure, pair, regime, names, standoff=8)
     corner = {"x": 1, "y": 1, "xref": "x domain", "yref": "y domain", "xanchor": "right", "yanchor": "bottom"}
     scale = "Fréchet" if regime.linked else "Exponential"
     region = f"{'either' if regime.linked else 'both'} high: the top {100 * (1 - level):.3g}%"
@@ -75,7 +75,7 @@ def scatter_figure(
         f'&#8195;<span style="color:{ACCENT}">■ {region}</span>'
     )
     figure.add_annotation(text=key, showarrow=False, font={"color": GREY, "size": 12}, **corner)
-    return figure.update_layout(showlegend=False, margin={"l": 58, "r": 8, "t": 20, "b": 44})
+    return figure.update_layout(showlegend=False, margin={"l": 62, "r": 8, "t": 20, "b": 44})
 
 
 def _scatter(

@@ -26,15 +26,17 @@ def by_distance(fit: Fit, colours: Mapping[str, str], pair_km: float, height: in
         if pair_km > farthest:
             farthest = 1.05 * pair_km
             set_axes(figure, "x", range=[-0.015 * farthest, farthest])
+        weakest, strongest = figure.layout.yaxis.range
+        curves_high = (table["estimate"].median() - weakest) / (strongest - weakest) > 0.4
         place = {"xref": "x", "yref": "y domain"}
         line = {"color": ACCENT, "width": 1.5}
         figure.add_shape(type="line", x0=pair_km, x1=pair_km, y0=0.09, y1=1, line=line, **place)
         figure.add_annotation(
             text=f" the pair, {km_text(pair_km)} ",
             x=pair_km,
-            y=1,
+            y=0.09 if curves_high else 0.9,
             xanchor="left" if pair_km < 0.7 * farthest else "right",
-            yanchor="top",
+            yanchor="bottom" if curves_high else "top",
             showarrow=False,
             font={"color": ACCENT, "size": 12},
             **place,
@@ -63,7 +65,7 @@ def by_year(fit: Fit, colours: Mapping[str, str], pair_km: float, height: int) -
 
 def _compact(figure: go.Figure, fit: Fit) -> go.Figure:
     """A quarter of a laptop's screen has no room for a long axis title."""
-    figure.layout.margin = {"l": 58, "r": 8, "t": 26, "b": 44}
+    figure.layout.margin = {"l": 62, "r": 8, "t": 26, "b": 44}
     figure.layout.xaxis.title.standoff = 4
-    figure.layout.yaxis.title = {"text": f"{SYMBOLS[fit.coefficient]}, stronger →", "standoff": 6}
+    figure.layout.yaxis.title = {"text": f"{SYMBOLS[fit.coefficient]}, stronger →", "standoff": 12}
     return figure

@@ -14,7 +14,7 @@ from tailcore.plots.quick import add_scatter
 from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_figure, plain, station_labels
 
 _LEAST_WIDTH, _WIDEST = 320, 900  # pixels, on a phone and on a large screen
-_LEGEND, _CREDIT = 60, 16  # pixels of the height that are not map
+_LEGEND, _FOOT = 60, 24  # pixels of the height that are not map, with the legend above it and beside it
 _HALO = ", ".join(["0 0 2px Canvas"] * 4)  # CSS's name for the colour of the page, light or dark
 _ACROSS, _UP = ("left", "center", "right"), ("bottom", "middle", "top")
 
@@ -29,7 +29,7 @@ def static_map(
     towns_only: bool = False,
     area: Any = None,
     pair: Sequence[str] = (),
-    legend_inside: bool = False,
+    legend_beside: bool = False,
 ) -> Plot:
     """Stations by type over coasts and borders. Those not `chosen` are grey, and not among the numbers.
 
@@ -39,7 +39,7 @@ def static_map(
     frame, figure = Frame.around(stations), new_figure(height=height)
     kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
     size = 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4
-    map_height = height - (_CREDIT if legend_inside else _LEGEND)
+    map_height = height - (_FOOT if legend_beside else _LEGEND)
     room, widest = _LEAST_WIDTH, _WIDEST
     if width is not None:  # names that stay within the frame stay within the map as it grows
         room = int(frame.pixels_per_radian(width, map_height) * np.radians(frame.east - frame.west))
@@ -84,11 +84,15 @@ def static_map(
         xaxis={"range": [frame.west, frame.east], "visible": False},
         yaxis={"range": [frame.south, frame.north], "visible": False, **true_shape},
         legend_itemsizing="constant",
-        margin={"l": 0, "r": 0, "b": _CREDIT, "t": 0 if legend_inside else _LEGEND - _CREDIT},
+        margin={"l": 0, "r": 0, "b": 16, "t": 44},
         showlegend=True,
     )
-    if legend_inside:
-        figure.update_layout(legend={"orientation": "v", "y": 1, "yanchor": "top", "font": {"size": 12}})
+    if pair:  # stations in one town lie on top of each other until the visitor zooms in
+        figure.update_layout(dragmode="zoom", uirevision=str(frame))
+    if legend_beside:
+        legend = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "font": {"size": 12}}
+        figure.update_layout(legend=legend, margin={"r": 135, "t": 0, "b": _FOOT})
+        figure.update_annotations(xanchor="left", selector={"text": map_labels.CREDIT})
     return Plot(figure, kept)
 
 

@@ -3,11 +3,13 @@
 from urllib.parse import parse_qs, urlsplit
 
 _FIGURES = ("scatter", "distance-ai", "year-ai")
-_PLACE = """([name, point]) => {
-    const plot = document.querySelector('.st-key-map-map .js-plotly-plot'), {xaxis, yaxis} = plot._fullLayout;
-    const trace = plot._fullData.find(trace => trace.name.startsWith(name)), box = plot.getBoundingClientRect();
-    const x = box.x + xaxis._offset + xaxis.l2p(trace.x[point]), y = box.y + yaxis._offset + yaxis.l2p(trace.y[point]);
-    return [x, y];
+_PLACE = """pick => {
+    const plot = document.querySelector('.st-key-map-map .js-plotly-plot');
+    const box = plot.getBoundingClientRect();
+    const {xaxis, yaxis} = plot._fullLayout;
+    const {x, y} = plot._fullData.find(t => t.name.startsWith('background'));
+    const point = Array.from(x).indexOf(Math[pick](...x));
+    return [box.x + xaxis._offset + xaxis.l2p(x[point]), box.y + yaxis._offset + yaxis.l2p(y[point])];
 }"""
 
 
@@ -39,11 +41,12 @@ def test_three_controls_and_four_figures_are_in_view_and_each_control_moves_them
 
 def test_two_clicks_on_the_map_pick_the_pair(app):
     app.open("dependence")
-    for kind in ("traffic", "background"):
+    for westmost_or_eastmost in ("min", "max"):
         before = pair_of(app), app.traces("year-ai")
-        x, y = app.page.evaluate(_PLACE, [kind, 2])
+        x, y = app.page.evaluate(_PLACE, westmost_or_eastmost)
         with app.redrawing("scatter"):
-            app.page.mouse.move(x - 1, y)
+            app.page.mouse.move(x, y, steps=3)
+            app.main.locator(".hovertext").wait_for()
             app.page.mouse.click(x, y, delay=50)
         app.settle()
         assert pair_of(app) != before[0] and app.traces("year-ai") != before[1]

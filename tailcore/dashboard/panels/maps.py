@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import pydeck as pdk
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tailcore.dashboard import basemaps, display, state
 from tailcore.dashboard.page_view import View
@@ -78,9 +79,9 @@ def show_map(
     with st.container(key=f"map-{name}", gap=None if title else "xsmall"):
         if title:
             display.header(numbers, name, title)
-        _streets_switch(name)
-        # Only a deck that hears clicks gets the class by which it is shrunk to fit a phone.
-        st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked)
+        with _frame(name):
+            # Only a deck that hears clicks gets the class by which it is shrunk to fit a phone.
+            st.pydeck_chart(deck, height=height, alt=alt, key=key, on_select=clicked)
         if streets and basemap.credit:
             st.caption(basemap.credit)
         if scale:
@@ -137,18 +138,19 @@ def station_map(
         height=height,
         area=uploaded_area(),
         pair=pair,
-        legend_inside=True,
+        legend_beside=True,
     )
     with st.container(key=f"map-{name}", gap=None):
         display.header(numbers, name, title)
-        _streets_switch(name)
-        display.chart(figure, name, alt=alt, on_click=point_clicked if on_click else None, tools=False)
+        with _frame(name):
+            display.chart(figure, name, alt=alt, on_click=point_clicked if on_click else None, tools=False)
         if caption:
             st.caption(caption)
 
 
-def _streets_switch(name: str) -> None:
-    """It takes no room: the shell's style lays it over the top right corner of the map that follows."""
+def _frame(name: str) -> DeltaGenerator:
+    """A box for a map, with the street switch in it. The shell's style lays that over a corner."""
     provider = basemaps.chosen(dark=st.context.theme.type == "dark").provider
-    with st.container(key=f"over-map-{name}"):
-        st.toggle(_STREETS, key=f"streets-{name}", help=_STREETS_HELP.format(display.escape(provider)))
+    frame = st.container(key=f"frame-{name}", gap=None)
+    frame.toggle(_STREETS, key=f"streets-{name}", help=_STREETS_HELP.format(display.escape(provider)))
+    return frame

@@ -45,12 +45,17 @@ def draw(view: View, pickers: Sequence[DeltaGenerator]) -> None:
     findings.write_summary(view)
 
 
-def _title(lead: str, rest: str) -> str:
-    return f"**{display.escape(lead)}** &ensp;:gray[{display.escape(rest)}]"
+def _title(lead: str, rest: str = "") -> str:
+    bold = f"**{display.escape(lead)}**"
+    return f"{bold} &ensp;:gray[{display.escape(rest)}]" if rest else bold
 
 
 def _map(view: View, pair: tuple[str, str]) -> None:
-    hint = "Now click its partner." if station_pickers.awaits_partner() else "Click one, then its partner."
+    hint = (
+        "Now click its partner."
+        if station_pickers.awaits_partner()
+        else "Click one, then its partner. Drag to zoom."
+    )
     maps.station_map(
         view,
         "map",
@@ -72,7 +77,7 @@ def _scatter(view: View, ids: tuple[str, str]) -> None:
         pair.table,
         "scatter",
         alt=f"The pair's scores on each {view.step}, with the direction ω and the region past the threshold",
-        title=_title(shared, ""),
+        title=_title(shared),
     )
 
 

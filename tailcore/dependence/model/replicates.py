@@ -27,6 +27,7 @@ _RIDGE = 1e-4
 # Bands leave at least this many of the year spline's gentlest bends free, whether or not the fit kept them.
 # They are the fewest with which a hump that goes unfound is covered 90% of the time: see benchmarks/bends.py.
 LEAST_BENDS = {"days": 2, "months": 1}
+_YEARS_A_BEND = 5  # a shorter record has no room for as many
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,8 @@ def resample(
     information = design.gram(weights)[0]
     published = settings.method == "published"
     kept_bends = _kept_bends(gam)
-    bends = 0 if published else max(kept_bends, LEAST_BENDS[settings.events])
+    room = max(len(np.unique(layout.years)) // _YEARS_A_BEND, 1)
+    bends = 0 if published else max(kept_bends, min(LEAST_BENDS[settings.events], room))
     covariance = inverse(information, _free_penalty(layout, gam, information, bends) + _RIDGE)
     if published:
         respond = partial(

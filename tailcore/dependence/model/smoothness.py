@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailcore.arrays import Floats, Ints
+from tailcore.chi.model import Trend
 from tailcore.chi.suite import Suite
 from tailcore.dependence.model.cell_grid import CellGrid, effects_of
 from tailcore.dependence.model.same_months import MonthEffects
@@ -14,6 +15,7 @@ from tailcore.dependence.model.scores import score_covariance
 from tailcore.gam.fitting import GamFit, fit_at, warm_start
 from tailcore.gam.model import Block
 from tailcore.gam.smoothing import fit_by_criterion, fit_by_units
+from tailcore.inference.joint import JointOutcome
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import RateResponse
 
@@ -25,6 +27,10 @@ _USUAL = 2.0
 _DOUBTED = 8.0
 # Where a bend is shown, the penalty on the year spline's roughest function, against its information.
 _ROUGHEST_PENALTY = 0.5
+# Only the gentlest bends that hold this share of the one in χ are freed, and no more than so many.
+# θ and η are noisier than χ, and in rougher bends they would draw chance.
+_BEND_HELD, _MOST_BENDS = 0.9, 4
+_HEAVY = 20.0  # times their information: the penalty on the rest
 _STANDARDISING_ROUNDS = 2  # how far a month moves a type depends on its level, which the first round corrects
 
 
@@ -52,7 +58,10 @@ def fit_cells(
     penalty = pooled.penalty.copy()
     for block, span in zip(model.blocks, model.columns, strict=True):
         if "year" in effects_of(block) and _holds_a_bend(block, layout, suite):
-            penalty[span] = _light_penalty(block, pooled.information.diagonal()[span], penalty[span])
+            bending = _types_of(block, layout).intersection(suite.bending).pop()
+            information = pooled.information.diagonal()[span]
+            bends = _bends_needed(block, suite, bending)
+            penalty[span] = _light_penalty(block, information, penalty[span], bends)
 
     gam = pooled
     for _ in range(_STANDARDISING_ROUNDS):
@@ -85,12 +94,25 @@ def _holds_a_bend(block: Block, layout: CellGrid, suite: Suite) -> bool:
     return len(_types_of(block, layout).intersection(suite.bending)) == 1
 
 
-def _light_penalty(block: Block, information: Floats, chosen: Floats) -> Floats:
-    """Frees a term's gentle bends in the year, where it is straight in distance. The rest stays as `chosen`.
+def _bends_needed(block: Block, suite: Suite, name: str) -> int:
+    """How many of a year term's bends, from the gentlest on, it takes to follow a type's curve of χ."""
+    bend = suite.bend.overall
+    names = bend.types if isinstance(bend, JointOutcome) and name in bend.types else (name,)
+    years = suite.model.within_pairs(name, Trend.BENDING).years.astype(float)
+    curve = suite.model.near_together(names, years, {}).value
+    columns = np.column_stack([np.ones(len(years)), block.bases[0](years)])
+    # In a QR decomposition each column adds what the earlier ones lack. The first two make the straight line.
+    held = np.cumsum((np.linalg.qr(columns)[0].T @ curve)[2:] ** 2)
+    return min(int(np.searchsorted(held, _BEND_HELD * held[-1])) + 1, _MOST_BENDS)
+
+
+def _light_penalty(block: Block, information: Floats, chosen: Floats, bends: int) -> Floats:
+    """Frees a term's first `bends` in the year, where it is straight in distance.
 
     The criterion has one weight for all bends, so the noise in rough ones would cost it the gentle ones too.
     """
     in_year, *in_distance = block.orders
     roughness = block.bases[0].roughness
     light = _ROUGHEST_PENALTY * information * roughness[in_year] / roughness.max()
-    return np.where(sum(in_distance) == 0, light, chosen)
+    penalty = np.where(sum(in_distance) == 0, light, chosen)
+    return np.where(in_year <= bends, penalty, np.maximum(chosen, _HEAVY * information))
