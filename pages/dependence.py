@@ -72,11 +72,10 @@ def by_distance() -> None:
     view.curves(**results.pooled(settings)[0])  # one sentence, not two, if nothing can be fitted
     with st.container(horizontal=True):
         band, chosen = options("observed")
-    coefficient_help.chi_heading(settings)
     overlays = [overlay for overlay in chosen if overlay not in ("observed", "other")]
     curves.chi_by_distance(view, extras(band, overlays, {}), observed="observed" in chosen)
     curves.by_distance(view, lambda changes: extras(band, chosen, changes))
-    notes = ["All years together. Curves stop where there are no pairs."]
+    notes = ["All years together. Curves are thin, or stop, where there are no pairs."]
     if "observed" in chosen:
         notes.append(
             "Circles are unsmoothed values by distance band, which chance can carry past the limits."

@@ -56,7 +56,6 @@ with summary:
     )
 
 with right:
-    coefficient_help.chi_heading(view.settings, None)
     curves.chi_by_distance(
         view, Extras(focus=True), height=330, caption="Bands and brackets are 95% intervals."
     )

@@ -50,6 +50,11 @@ _STYLE = """
 }
 [data-testid=stMainBlockContainer]:has(.st-key-toolbar) > div {gap: 0.2rem}
 [data-testid=stMainBlockContainer]:has(.st-key-toolbar) h1 {padding-block: 0}
+@media (min-width: 900px) {
+    .st-key-screen [data-testid=stHorizontalBlock] [data-testid=stHorizontalBlock] p {
+        white-space: nowrap; overflow: hidden; text-overflow: ellipsis
+    }
+}
 [role=tabpanel]:has(.st-key-screen) {padding-top: 0.3rem}
 """
 

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailcore.dependence.fit import Fit
-from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits
+from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, layer_bands, mark_missing_years
 from tailcore.plots.dependence import Extras, distance_figure, year_step
 from tailcore.plots.focus import Focus
 from tailcore.plots.quick import set_axes
@@ -52,7 +52,8 @@ def by_year(fit: Fit, colours: Mapping[str, str], pair_km: float, height: int) -
     drawn = table.groupby("type", sort=False).filter(lambda rows: rows["estimate"].notna().any())
     for kind, rows in drawn.groupby("type", sort=False):
         add_curve(figure, rows, "year", name=str(kind), colour=colours[str(kind)])
-    figure.data = tuple(sorted(figure.data, key=lambda trace: trace.fill is None))  # bands under curves
+    layer_bands(figure)
+    mark_missing_years(figure, fit.years)
     if drawn.empty:
         middle = {"x": 0.5, "y": 0.5, "xref": "x domain", "yref": "y domain"}
         text = "No pairs of one type lie this far apart."

@@ -9,9 +9,9 @@ from streamlit.delta_generator import DeltaGenerator
 from tailcore.dashboard import display, results
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import findings, maps, margin_faults, station_pickers
+from tailcore.dependence.findings import distance_finding, trend_finding
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.one_pair import pair_distance_km, pair_projections
-from tailcore.dependence.titles import distance_title, trend_title
 from tailcore.errors import FitError
 from tailcore.plots import screen as plots
 from tailcore.plots.focus import Focus
@@ -82,12 +82,14 @@ def _scatter(view: View, ids: tuple[str, str]) -> None:
 
 
 def _by_distance(view: View, fit: Fit, distance_km: float) -> None:
-    title = _title(distance_title(fit), f"{SYMBOLS[fit.coefficient]}, all years")
+    title = _title(distance_finding(fit).title or "By distance", f"{SYMBOLS[fit.coefficient]}, all years")
     _curves(fit, lambda: plots.by_distance(fit, view.colours, distance_km, HEIGHT), "distance", title)
 
 
 def _by_year(view: View, fit: Fit, distance_km: float) -> None:
-    title = _title(trend_title(fit), f"{SYMBOLS[fit.coefficient]} at {plots.km_text(distance_km)}")
+    title = _title(
+        trend_finding(fit).title or "By year", f"{SYMBOLS[fit.coefficient]} at {plots.km_text(distance_km)}"
+    )
     _curves(fit, lambda: plots.by_year(fit, view.colours, distance_km, HEIGHT), "year", title)
 
 
