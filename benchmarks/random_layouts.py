@@ -1,4 +1,4 @@
-"""How imports of a known network in random layouts end: right, right after a question, misread or at a dead end.
+"""How imports of a known network in random layouts end: right, right after a question, misread or stuck.
 
     python benchmarks/random_layouts.py [--count 2000] [--first 10000] [--checkout FOLDER] [--save FILE]
 
@@ -32,8 +32,16 @@ def main() -> None:
         layout = generator["random_layout"](seed)
         outcomes[str(seed)], given, message = generator["outcome"](layout)
         if args.verbose and not outcomes[str(seed)].startswith("right"):
-            header = next(iter(layout.files.values())).decode(layout.answers["encoding"])[:170]
-            print(seed, outcomes[str(seed)], *layout.traits.values(), given, repr(header), message[:330], sep=" | ")
+            header = next(iter(layout.files.values())).decode(layout.answers["encoding"])[:130]
+            print(
+                seed,
+                outcomes[str(seed)],
+                layout.traits["split"],
+                given,
+                repr(header),
+                message[:260],
+                sep=" | ",
+            )
     for name, count in Counter(outcomes.values()).most_common():
         print(f"{name:24} {count:6,} {count / args.count:7.2%}")
     if args.save:

@@ -18,17 +18,17 @@ from tailcore.io.tabular.sources import Source
 from tailcore.wording.importing import options_in
 
 RIGHT, ASKED, MISREAD, DEAD_END = "right", "right after a question", "misread", "dead end"
-MOST_QUESTIONS = 8
+MOST_QUESTIONS = 12
 KEYS = "station date time value pollutant flag temperature network NO2 O3 PM10 place year month day"
 LANGUAGES = {
     "cp1252": [
         "station date time value pollutant flag temperature network NO2 O3 PM10 site year month day",
         "estacion fecha hora valor contaminante calidad temperatura red NO2 O3 PM10 sitio ano mes dia",
-        "asema päivä kello arvo aine laatu lämpötila verkko typpidioksidi otsoni hiukkaset paikka vuosi kk pv",
+        "asema päivä kello arvo aine laatu lämpö verkko typpidioksidi otsoni hiukkaset paikka vuosi kk pv",
     ],
     "cp1250": ["stanice den čas hodnota látka jakost teplota síť dusík ozón prach místo rok měsíc dne"],
     "cp1254": ["İstasyon Tarih Saat Değer Kirletici Durum Sıcaklık Ağ NO2 O3 PM10 Yer Yıl Ay Gün"],
-    "cp1251": ["пост дата время значение примесь признак температура сеть азот озон пыль место год месяц день"],
+    "cp1251": ["пост дата время значение примесь признак жара сеть азот озон пыль место год месяц день"],
     "cp949": ["측정소 날짜 시간 측정값 항목 상태 기온 측정망 이산화질소 오존 미세먼지 장소 년 월 일"],
     "gb18030": ["站点 日期 时间 浓度 污染物 标识 气温 网络 NO2 O3 PM10 地点 年份 月份 日子"],
 }
@@ -38,9 +38,17 @@ NAMES = (
     ("31", "47", "108", "205", "206", "340", "412", "577", "603"),
 )
 ODD_NAMES = ("NO2", "SO2", "NO", "CO", "Max", "Area", "Status", "Long", "Tag", "Valor", "Quality", "Wind")
-DATES = ("%Y-%m-%d",) * 5 + ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d", "%Y%m%d", "%d %m %Y", "%d-%b-%Y")
+DATES = ("%Y-%m-%d",) * 12 + (
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%Y",
+    "%Y/%m/%d",
+    "%Y%m%d",
+    "%d %m %Y",
+    "%d-%b-%Y",
+)
 DATES += ("%d/%m/%y", "%y-%m-%d", "%y%m%d", "%d%m%Y", "%Y-%d-%m", "%Y年%m月%d日", "%Y%j", "%m-%d", "%d %b %Y")
-CLOCKS = (" %H:%M",) * 4 + ("T%H:%M:%S", " %H", "-%H", "%H", " %Hh", " %H.%M")
+CLOCKS = (" %H:%M",) * 8 + ("T%H:%M:%S", " %H", "-%H", "%H", " %Hh", " %H.%M")
 MONTHS = "sty,lut,mrc,kwi,maj,cze,lip,sie,wrz,paz,lis,gru"
 FLAGS = (("1", "151"), ("0", "9"), ("V", "N"), ("", "X"), ("dobra", "usterka"), ("A", "K"))
 SHAPES = (
@@ -72,7 +80,12 @@ class _Writer:
         self.by_time = self.shape == "a column per hour or date"
         self.encoding = self.pick(["cp1252"] * 3 + list(LANGUAGES))
         self.words = dict(zip(KEYS.split(), self.pick(LANGUAGES[self.encoding]).split(), strict=True))
-        if self.chance(0.15):
+        if self.chance(0.4):
+            self.encoding, self.words = (
+                "cp1252",
+                dict(zip(KEYS.split(), LANGUAGES["cp1252"][0].split(), strict=True)),
+            )
+        elif self.chance(0.2):
             self.words |= {key: self.invented() for key in self.words if key not in ("NO2", "O3", "PM10")}
         self.delimiter = self.pick(",,;\t")
         self.comma, self.digits = self.delimiter == ";" and self.chance(0.6), self.pick([0, 1, 1, 2])
@@ -96,10 +109,10 @@ class _Writer:
             odd = self.rng.permutation(ODD_NAMES)[: self.rng.integers(1, len(names) // 3 + 1)]
             names[: len(odd)] = odd
         turn = pd.Timestamp(self.rng.integers(2003, 2025), self.rng.integers(3, 11), 1)
-        days = self.rng.integers(2, 5) if self.hourly else self.rng.integers(14, 30)
+        days = self.rng.integers(2, 4) if self.hourly else self.rng.integers(14, 30)
         span = pd.Timedelta(days=days)
         times = pd.date_range(turn - span, turn + span, freq="h" if self.hourly else "D", inclusive="left")
-        weather = pd.Series(self.rng.normal(size=len(times))).ewm(alpha=0.2).mean().to_numpy()
+        weather = pd.Series(self.rng.normal(size=len(times))).ewm(alpha=0.2).mean().clip(-1, 1).to_numpy()
         logs = 3.4 + weather + self.rng.normal(0, 0.25, (len(names), 1))
         values = np.exp(logs + self.rng.normal(0, 0.2, logs.shape)).round(self.digits)
         index = pd.MultiIndex.from_product([map(str, names), times], names=["station", "time"])
@@ -107,7 +120,7 @@ class _Writer:
 
     def spoil(self):
         """Gaps, and faults that a flag marks or that all have one number."""
-        rows, fault = self.rows, self.pick(["", "", "flags", "flags", "ceiling"])
+        rows, fault = self.rows, self.pick(["", "", "", "flags", "flags", "ceiling"])
         fault = "" if fault == "flags" and self.by_time else fault
         gaps = self.rng.random(len(rows)) < 0.02
         faulty = self.rng.random(len(rows)) < (0.01 if fault else 0)
@@ -124,7 +137,9 @@ class _Writer:
         elif fault:
             code = self.pick([code for code in (500, 985, 999.9, 8888, 9999) if code > 2 * top])
             rows.loc[faulty, "value"], self.answers["missing"] = code, [code]
-        rows["value"] = rows["value"].map(self.number).mask(gaps & ~faulty, self.pick(["", "NA", "-999", "-"]))
+        rows["value"] = (
+            rows["value"].map(self.number).mask(gaps & ~faulty, self.pick(["", "NA", "-999", "-"]))
+        )
         self.layout.truth = self.layout.truth[~gaps & ~faulty]
         self.layout.traits["fault"] = fault
 
@@ -172,7 +187,10 @@ class _Writer:
         decoys = {weather: self.numbers(count, 11, 3), words["network"]: "State network"}
         decoys |= {self.invented(): [str(row + 1) for row in range(count)]}
         if not among_stations:
-            decoys |= {self.invented(): self.numbers(count, 1010, 8), self.invented(): self.numbers(count, 70, 12)}
+            decoys |= {
+                self.invented(): self.numbers(count, 1010, 8),
+                self.invented(): self.numbers(count, 70, 12),
+            }
             decoys |= {self.invented(): self.rng.choice(["sun", "rain", "fog"], count, p=[0.8, 0.15, 0.05])}
         for name, cells in decoys.items():
             if self.chance(0.2):
@@ -184,16 +202,21 @@ class _Writer:
         words = self.words
         table.insert(int(self.chance(0.5)), words["pollutant"], words["NO2"])
         others = [
-            table.assign(**{words["pollutant"]: words[name]} | {c: self.numbers(len(table), 55, 15) for c in values})
+            table.assign(
+                **{words["pollutant"]: words[name]} | {c: self.numbers(len(table), 55, 15) for c in values}
+            )
             for name in ("O3", "PM10")
         ]
         self.columns["pollutant"], self.answers["pollutant"] = words["pollutant"], words["NO2"]
+        self.answers["where"] = {words["pollutant"]: words["NO2"]}
         return pd.concat([table, *others]).sort_index(kind="stable")
 
     def long(self):
         rows, words = self.rows, self.words
         rows = rows.sort_values("time", kind="stable", ignore_index=True) if self.chance(0.5) else rows
-        table = pd.DataFrame({words["station"]: rows["station"], **self.stamps(rows["time"], with_hours=self.hourly)})
+        table = pd.DataFrame(
+            {words["station"]: rows["station"], **self.stamps(rows["time"], with_hours=self.hourly)}
+        )
         named = not self.shape.startswith("long")
         unit = " (µg/m3)" if named and self.chance(0.4) else ""
         values = words["NO2"] + unit if named else words["value"]
@@ -228,7 +251,7 @@ class _Writer:
         return table, times.to_frame()
 
     def matrix(self):
-        """A row for each station and day with a column per hour, or for each station with a column per date."""
+        """A row per station and day with a column per hour, or per station with a column per date."""
         rows, words = self.rows, self.words
         self.columns["station"] = words["station"]
         if not self.hourly:
@@ -240,14 +263,18 @@ class _Writer:
         values = days.pivot(index=["station", "time"], columns="hour", values="value")
         header = self.pick(["H{:02}", "{}", "{}h", "{:02}:00", words["time"] + "{}"])
         keys = values.index.to_frame(index=False)
-        table = pd.DataFrame({words["station"]: keys["station"], **self.stamps(keys["time"], with_hours=False)})
+        table = pd.DataFrame(
+            {words["station"]: keys["station"], **self.stamps(keys["time"], with_hours=False)}
+        )
         table[[header.format(hour + 1) for hour in range(24)]] = values.to_numpy()
         self.answers["headers"] = "hours"
         return table, keys
 
     def text(self, table, title):
         content = io.StringIO()
-        csv.writer(content, delimiter=self.delimiter).writerows([*title, list(table), *table.to_numpy().tolist()])
+        csv.writer(content, delimiter=self.delimiter).writerows(
+            [*title, list(table), *table.to_numpy().tolist()]
+        )
         return content.getvalue().encode(self.encoding)
 
     def write(self):
@@ -255,7 +282,9 @@ class _Writer:
         table, keys = self.wide() if self.by_station else self.matrix() if self.by_time else self.long()
         year = self.rows["time"].iloc[0].year
         names = pd.Series(f"export_{year}", table.index)
-        split = "" if keys is None else self.pick(["", "", "", "%Y-%m", "%Y-%m-%d" if self.hourly else "%Y%m"])
+        split = (
+            "" if keys is None else self.pick(["", "", "", "%Y-%m", "%Y-%m-%d" if self.hourly else "%Y%m"])
+        )
         if self.shape == "a file per station":
             names = table.pop(self.words["station"])
             if self.chance(0.4):  # the station stands in each row too, under a name that we may not know
@@ -295,11 +324,18 @@ def _answered(given, problem, answers):
         if option.name == "columns":
             name, suggested = answers["columns"].get(option.role), option.values[0] if option.values else ""
             fits = suggested is True or suggested == name or ("*" in (name or "") and suggested)
-            if name is not None and fits and (name or suggested is not True):
+            if name == "":  # every column is a station, once the others are left out
+                flags_apart = "flag" not in answers["columns"] or "flag" in given.get("columns", ())
+                fits = (
+                    suggested == "" and flags_apart and set(answers["ignore"]) <= set(given.get("ignore", ()))
+                )
+            if name is not None and fits:
                 more = {"columns": given.get("columns", {}) | {option.role: name}}
         elif option.name == "ignore":
             names = [name for name in answers["ignore"] if name in option.values or not option.values]
             more = {"ignore": sorted({*given.get("ignore", ()), *names})} if names else {}
+        elif option.name == "where":
+            more = {"where": answers["where"]} if option.role in answers.get("where", ()) else {}
         elif option.name in answers:
             answer = answers[option.name]
             if option.name not in ("headers", "missing") or set(option.values) & set(np.ravel(answer)):
@@ -318,9 +354,11 @@ def _is_right(network, truth):
     if network.daily is None or len(network.daily) != len(days):
         return False
     daily = network.daily.astype({"station_id": str}).sort_values(["station_id", "date"])
-    counts = daily["n_obs"] if "n_obs" in daily else 1
+    counts = daily.get("n_obs", 1)
     same_days = list(zip(daily["station_id"], daily["date"], strict=True)) == list(days.index)
-    return same_days and np.allclose(daily["value"], days["max"]) and np.all(days["size"].to_numpy() == counts)
+    return (
+        same_days and np.allclose(daily["value"], days["max"]) and np.all(days["size"].to_numpy() == counts)
+    )
 
 
 def outcome(layout):
@@ -332,7 +370,11 @@ def outcome(layout):
         problem = result.problem or next(filter(None, result.files["problem"]), None)
         if problem is None:
             right = _is_right(result.network, layout.truth)
-            return (MISREAD if not right else ASKED if given else RIGHT), given, " ".join(result.network.notes)
+            return (
+                (MISREAD if not right else ASKED if given else RIGHT),
+                given,
+                " ".join(result.network.notes),
+            )
         if (more := _answered(given, problem, layout.answers)) is None:
             break
         given = more

@@ -30,16 +30,22 @@ def _names_its_pollutant(found: Recognised) -> bool:
 
 def _check_columns(found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions) -> None:
     """Raise what the table alone leaves open, and keep what other files may yet settle."""
-    if options.headers or found.layout is not GENERIC:
+    if not found.time_columns:
+        column_checks.check_dated_headers(found, plan)
+    confirmed = options.columns.get("station") == ""
+    if plan.headed_by_stations and not confirmed:
+        column_checks.check_stations(found, plan, read, options)
+    if plan.station_assumed and not confirmed:
+        read.lost_stations = column_checks.stations_as_pollutants(found, plan, read, options)
+    if options.headers:
         return
     by_period = plan.frequency and len(plan.channels) > 1 and not plan.other_pollutants
     guessed = plan.station_assumed and not by_period and "value" not in options.columns
     if plan.headed_by_stations:
-        if options.columns.get("station") != "":
-            column_checks.check_stations(found, plan, read, options)
-            read.one_place = column_checks.one_place(found, plan, options)
-    elif len({series.station for series in read.series}) == 1 and guessed:
-        read.lost_stations = column_checks.lost_stations(found, plan, _names_its_pollutant(found))
+        read.one_place = None if confirmed else column_checks.one_place(found, plan, options)
+    elif guessed and len({series.station for series in read.series}) == 1:
+        named = _names_its_pollutant(found)
+        read.lost_stations = read.lost_stations or column_checks.lost_stations(found, plan, named)
     if options.keeps_all and plan.other_pollutants and (unread := column_checks.numbers_unused(found, plan)):
         read.notes.append(wording.series_unread([found.table.names[column] for column in unread]))
 
@@ -61,4 +67,5 @@ def check_table(found: Recognised, plan: Arrangement, read: Measurements, option
         trusted = options.columns.get("station") == "" or options.headers == "stations"
         unexplained = found.layout is GENERIC and plan.station_assumed and repeats > allowed
         check_repeats(found, plan, read, options, any_repeats=bool(unexplained) and not trusted)
-    _check_columns(found, plan, read, options)
+    if found.layout is GENERIC:
+        _check_columns(found, plan, read, options)

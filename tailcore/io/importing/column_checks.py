@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tailcore.io.importing.channels import Arrangement, Channel
-from tailcore.io.importing.measurements import MISSING_CODES, Measurements
+from tailcore.io.importing.measurements import MISSING_CODES, NOT_A_NUMBER, Measurements
 from tailcore.io.importing.roles import KNOWN_NAMES, Recognised, mostly
+from tailcore.io.importing.stamp_order import likely_formats
 from tailcore.io.importing.wording import doubts as wording
 from tailcore.io.importing.wording.tables import always_zero, not_a_station
 from tailcore.io.options import ImportOptions, OptionNeeded
@@ -22,6 +23,7 @@ from tailcore.io.tabular.parsing import is_number, number
 from tailcore.io.tabular.tables import Table
 from tailcore.io.vocabulary import (
     COLUMN_NAMES,
+    EMPTY_FLAG,
     TIME_NAMES,
     described_by,
     find_unit,
@@ -33,13 +35,15 @@ from tailcore.io.vocabulary import (
 FEWEST_VALUES = 5  # in a column's first rows, to judge it by
 MANY_COLUMNS = 3  # of unexplained numbers, from which they may be the stations
 _LEVELS, _SPREADS = 2.5, 3  # the factors within which two stations' high values and ranges lie
+_UNREAD_DATES = 0.1  # as a share of those read; a 31st of February is less
 _MOSTLY = 2 / 3
 _FEW_CODES, _MANY_VALUES = 3, 10  # different numbers in a column
 _MOST_QUANTITIES = 30  # that one place measures
 _NEIGHBOURS = 0.15  # by which the correlation of neighbouring hours exceeds that of distant ones
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _UNIT = re.compile(
-    r"%|[°º] ?[CF]?|℃|deg(?:rees| ?C)?|[a-zµμW]{1,4}[23²³]?/[a-z]{1,2}[23²³]?|[hk]Pa|mbar|mm(?:Hg)?"
+    r"%|[°º℃]|[^\x00-\x7f]{1,2} ?[CF]|deg(?:rees| ?C)?|[hk]Pa|mbar|mm(?:Hg)?"
+    r"|[a-zµμW]{1,4}[23²³]?/[a-z]{1,2}[23²³]?"
 )
 # What a column that never changes may name, other than the place.
 _NO_PLACE = {
@@ -105,6 +109,18 @@ def name_pattern(names: Sequence[str]) -> str:
     return f"{start}*{end}" if start or end else ""
 
 
+def _flag_pattern(names: Sequence[str], coded: Sequence[int], count: int) -> str:
+    """The pattern of these columns' names, if each is named after the one before it or they alternate."""
+    pairs = [(names[column - 1], names[column]) for column in coded if names[column - 1]]
+    named_after = [
+        name.replace(before, "*", 1) for before, name in pairs if before in name and before != name
+    ]
+    if len(named_after) > 1:
+        return max(named_after, key=named_after.count)
+    alternate = len(coded) > 1 and 2 * len(coded) == count and min(np.diff(coded)) > 1
+    return name_pattern([names[column] for column in coded]) if alternate else ""
+
+
 def _check_codes(found: Recognised, plan: Arrangement, read: Measurements) -> None:
     """Ids and flags pass for stations in a wide table, but have few values."""
     table, names = found.table, found.table.names
@@ -121,14 +137,9 @@ def _check_codes(found: Recognised, plan: Arrangement, read: Measurements) -> No
                 coded[channel.column] = cells, codes
     if not coded or len(coded) == len(plan.channels):
         return
-    each_follows_one = len(coded) > 1 and all(
-        column - 1 in counts and column - 1 not in coded for column in coded
-    )
-    if each_follows_one and (pattern := name_pattern([names[column] for column in coded])):
+    if pattern := _flag_pattern(names, list(coded), len(counts)):
         cells = [cell for own, _ in coded.values() for cell in own]
-        named_after = all(names[column - 1] in names[column] for column in coded)
-        if named_after or 2 * len(coded) == len(counts):
-            raise OptionNeeded(wording.flags_as_stations(pattern, max(set(cells), key=cells.count)), "ignore")
+        raise OptionNeeded(wording.flags_as_stations(pattern, max(set(cells), key=cells.count)), "ignore")
     for column, (cells, codes) in coded.items():
         if 0 not in codes:  # a gauge can be dry nearly all the time
             constant = len(codes) == 1
@@ -137,6 +148,21 @@ def _check_codes(found: Recognised, plan: Arrangement, read: Measurements) -> No
             raise OptionNeeded(message or wording.flags_as_stations(names[column], usual), "ignore")
     if zeros := [names[column] for column, (_, codes) in coded.items() if codes == {0}]:
         read.notes.append(always_zero(zeros))
+
+
+def _check_empty(found: Recognised, plan: Arrangement, read: Measurements) -> None:
+    """Flags that are mostly empty pass for a station that opens late, until its only cells are words."""
+    if not any(reason == NOT_A_NUMBER for _, reason in read.rejected):
+        return
+    names, measuring = found.table.names, {read.series[code].station for code in np.unique(read.tally.series)}
+    for before, channel in pairwise(plan.channels):
+        if (
+            channel.station not in measuring
+            and before.station in measuring
+            and before.station in channel.station
+        ):
+            pattern = names[channel.column].replace(before.station, "*", 1)
+            raise OptionNeeded(wording.flags_as_stations(pattern, EMPTY_FLAG), "ignore")
 
 
 def _unit_of(table: Table, channel: Channel) -> str:
@@ -221,9 +247,11 @@ def _check_strays(found: Recognised, plan: Arrangement, options: ImportOptions) 
 def check_stations(found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions) -> None:
     """Raise a question if columns that were taken for stations may be something else."""
     _check_codes(found, plan, read)
-    _check_periods(found, plan, read)
+    _check_empty(found, plan, read)
     _check_units(found, plan, options)
-    _check_strays(found, plan, options)
+    if not options.headers:
+        _check_periods(found, plan, read)
+        _check_strays(found, plan, options)
 
 
 def _places(found: Recognised, plan: Arrangement) -> Iterator[tuple[str, str]]:
@@ -264,14 +292,15 @@ def lost_stations(found: Recognised, plan: Arrangement, pollutant_named: bool) -
     table = found.table
     name = partial(cell_of, table.names)
     others = [c for c in numbers_unused(found, plan) if not pollutants_in(name(c))]
-    alike = _like_values(table, plan, others[:_MOST_QUANTITIES])
-    mostly_alike = bool(alike) and len(alike) >= _MOSTLY * len(others[:_MOST_QUANTITIES])
+    varied = [c for c in others if len(set(table.sample(c))) > _FEW_CODES][:_MOST_QUANTITIES]
+    alike = _like_values(table, plan, varied)
+    mostly_alike = bool(alike) and len(alike) >= _MOSTLY * len(varied)
     if "value" in found.roles:
         doubtful = len(others) >= MANY_COLUMNS or (mostly_alike and len(alike) > 1)
     else:
         explained = sum(bool(pollutants_in(header)) or is_quantity(header) for header in table.names)
         doubtful = mostly_alike and (
-            pollutant_named or (len(others) >= MANY_COLUMNS and len(others) > explained)
+            pollutant_named or (len(varied) >= MANY_COLUMNS and len(varied) > explained)
         )
     if not doubtful:
         return None
@@ -279,3 +308,32 @@ def lost_stations(found: Recognised, plan: Arrangement, pollutant_named: bool) -
     return OptionNeeded(
         wording.columns_unused(used, list(map(name, others)), "value" in found.roles), "headers"
     )
+
+
+def stations_as_pollutants(
+    found: Recognised, plan: Arrangement, read: Measurements, options: ImportOptions
+) -> OptionNeeded | None:
+    """The question to ask if a few of its cells made a column the pollutants, and none is the stations."""
+    column = found.roles.get("pollutant")
+    if column is None or "pollutant" in options.columns or found.table.keys[column] in COLUMN_NAMES:
+        return None
+    labels = sorted(read.pollutants - plan.other_pollutants | set(found.table.sample(column)))
+    known = {label for label in labels if pollutants_in(label) or is_quantity(label)}
+    columns = [channel.column for channel in plan.channels[:_MOST_QUANTITIES]]
+    all_alike = plan.headed_by_stations and len(columns) == len(_like_values(found.table, plan, columns)) > 1
+    if 2 * len(known) > len(labels) or all_alike:
+        return None
+    return OptionNeeded(
+        wording.stations_as_pollutants(found.table.names[column], labels), "columns", ("station",)
+    )
+
+
+def check_dated_headers(found: Recognised, plan: Arrangement) -> None:
+    """Where dates head the columns, a header of the same make that was not read is a date too."""
+    names = found.table.names
+    make = {re.sub(r"\d", "0", names[channel.column]) for channel in plan.channels}
+    alike = [name for name in names if re.sub(r"\d", "0", name) in make]
+    unread = [names[column] for column in unused_columns(found, plan) if names[column] in alike]
+    if len(unread) > _UNREAD_DATES * len(plan.channels):
+        formats = likely_formats(alike)
+        raise OptionNeeded(wording.dates_unread(unread, formats), "date_format")

@@ -22,7 +22,7 @@ from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import netcdf, workbooks
 from tailcore.io.tabular.file_formats import WHOLE, Part, Sheet, open_sheets
 from tailcore.io.tabular.sources import Source, clear_errors
-from tailcore.io.tabular.wording import formulas_unsaved
+from tailcore.io.tabular.wording import encoding_assumed, formulas_unsaved
 from tailcore.io.vocabulary import POLLUTANTS
 from tailcore.parallel import Progress, map_pieces
 from tailcore.wording.importing import joined
@@ -105,8 +105,9 @@ def _read_sheet(sheet: Sheet, file_name: str, piece: _Piece, options: ImportOpti
             file.layout = _layout_name(found)
             file.encoding = sheet.encoding
     except DataError as error:
-        for note in of_kind(sheet.notes, formulas_unsaved):
+        for note in of_kind(sheet.notes, formulas_unsaved, encoding_assumed):
             error.args = (joined(error, " ", note, "."),)
+        file.notes = list(of_kind(sheet.notes, encoding_assumed))
         file.refuse(error)
     if piece.previewed and (piece.number < MOST_PREVIEWS or file.problem):
         with suppress(DataError), clear_errors():

@@ -153,7 +153,8 @@ class Flags:
         if None in meanings or not self._says_valid:
             self._seen.update(flags[code] for code in np.flatnonzero(np.bincount(codes[has_value])))
             if len(self._seen) > 1 and self.unclear:  # the same flag on every row tells nothing apart
-                raise OptionNeeded(wording.flags_unclear(self._name, sorted(self._seen)), "valid")
+                measured = sum(map(parsing.is_number, self._seen)) > _MOST_FLAGS // 2
+                raise OptionNeeded(wording.flags_unclear(self._name, sorted(self._seen), measured), "valid")
         return np.array([meaning is not False for meaning in meanings], bool)[codes]
 
     @property

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
@@ -39,13 +40,13 @@ from tailcore.io.importing.wording import tables as checks
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.frames import frame_source
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
-from tailcore.io.tabular.wording import formulas_unsaved
+from tailcore.io.tabular.wording import encoding_assumed, formulas_unsaved
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, fold, pollutant_key
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.wording import importing as wording
 from tailcore.wording.importing import few, joined
-from tailcore.wording.notes import of_kind
+from tailcore.wording.notes import Note, of_kind
 from tailcore.wording.phrases import counted
 
 PathLike = str | os.PathLike[str]
@@ -86,6 +87,12 @@ def _unpacked(sources: Iterable[Source], refused: list[File], preferred: bool = 
     return found
 
 
+def _how_opened(files: list[File], *kinds: Callable[..., Note]) -> list[object]:
+    """The first remark of these kinds on opening the files, which may be the cause of a problem."""
+    notes = (file.measurements.notes if file.measurements else file.notes for file in files)
+    return [joined(" ", note, ".") for note in of_kind(chain.from_iterable(notes), *kinds)[:1]]
+
+
 def _check_files(files: list[File], options: ImportOptions) -> None:
     """Stop if the user's own words fit nothing."""
     lists = [file for file in files if file.preferred]
@@ -99,9 +106,8 @@ def _check_files(files: list[File], options: ImportOptions) -> None:
         starred = "*" in name and any(fits(column, name) for file in files for column in file.columns)
         if name and columns and fold(name) not in columns and not starred:
             seen = few(dict.fromkeys(column for file in files for column in file.columns), 12)
-            raise OptionNeeded(
-                f"No file has a column named {name!r}. The columns are {seen}.", option, choices
-            )
+            found = f"No file has a column named {name!r}. The columns are {seen}."
+            raise OptionNeeded(joined(found, *_how_opened(files, encoding_assumed)), option, choices)
 
 
 def _first_problem(files: list[File]) -> DataError:
@@ -142,8 +148,8 @@ def _nothing_read(files: list[File], options: ImportOptions) -> DataError:
     if any(file.has_dates and isinstance(file.problem, OptionNeeded) for file in files):
         return _first_problem(files)
     if reasons := [f"{count:,} {why}" for file in files for why, count in rejections(file, None).items()]:
-        unsaved = of_kind((note for found in read for note in found.notes), formulas_unsaved)
-        found = f"The files hold no valid values: {few(reasons, 3)}." + "".join(f" {n}." for n in unsaved[:1])
+        remarks = _how_opened(files, formulas_unsaved, encoding_assumed)
+        found = joined(f"The files hold no valid values: {few(reasons, 3)}.", *remarks)
         for measured in read:
             if any(reason == NO_DATE for _, reason in measured.rejected):
                 return OptionNeeded(

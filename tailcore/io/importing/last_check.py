@@ -173,7 +173,8 @@ def _lost_stations(read: Read, chosen: Selection) -> Iterator[OptionNeeded]:
     stations = chosen.labels["station"].unique()
     periods = chosen.days.period if len(chosen.days) else chosen.tally.month
     side_by_side = len(stations) > 1 and len(periods) >= _OVERLAPPING * len(np.unique(periods))
-    if not side_by_side or any(pollutant_of(station) in POLLUTANTS for station in stations):
+    by_files = side_by_side and not any(measured.headed_by_stations for _, measured in read)
+    if not by_files or any(pollutant_of(station) in POLLUTANTS for station in stations):
         yield _in_file(*questions[0])
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import groupby, islice
 
 from tailcore.io.importing import titles
 from tailcore.io.importing.cell_values import is_trace, is_value
@@ -52,7 +53,12 @@ _SHORT_NAME = re.compile(r"(.+)[ _.-](NO|CO)")
 
 
 def _counts_rows(found: Recognised, column: int, fewest: int = _FEWEST_COUNTED) -> bool:
-    cells = list(filter(None, found.table.sample(column)))[:30]
+    """Whether a column goes up by one at a time, perhaps staying a few rows at each number."""
+    runs = (cell for cell, _ in groupby(filter(None, found.table.sample(column))))
+    cells = list(islice(runs, 2))
+    if len(cells) < 2 or parsing.number(cells[1]) - parsing.number(cells[0]) != 1:
+        return False
+    cells += islice(runs, 28)
     if len(cells) < fewest or not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
         return False
     return all(int(cell) == int(cells[0]) + step for step, cell in enumerate(cells))
@@ -85,7 +91,7 @@ def named_columns(found: Recognised, notes: list[str], any_name: bool = False) -
             and key
             and len(set(filter(parsing.is_number, sample))) > min(_FEW_CODES, len(sample) // 2)
         ):
-            if not _counts_rows(found, column) and (
+            if (key not in _ROW_NUMBERS | _NOT_VALUES or not _counts_rows(found, column)) and (
                 key not in TIME_NAMES or "." in "".join(sample).replace(",", ".")
             ):
                 channels.append(Channel(column))
@@ -177,12 +183,19 @@ def _site_and_pollutant(headers: list[str]) -> list[tuple[str, str]]:
     return split
 
 
+def _check_counters(found: Recognised, channels: list[Channel]) -> None:
+    counters = [channel.column for channel in channels if _counts_rows(found, channel.column)]
+    if counters and len(channels) > 1:
+        cells = filter(None, found.table.sample(counters[0]))
+        hours = "time" not in found.roles and all(parsing.number(cell) <= 24 for cell in cells)
+        raise OptionNeeded(wording.not_a_station(found.table.names[counters[0]], None, hours), "ignore")
+
+
 def _as_stations(found: Recognised, channels: list[Channel], result: Arrangement, trusted: bool) -> None:
     """Each column is a station, and its header may name a pollutant too."""
     names = found.table.names
-    for channel in channels[:3] if len(channels) > 1 and not trusted else ():
-        if _counts_rows(found, channel.column):
-            raise OptionNeeded(wording.not_a_station(names[channel.column], None), "ignore")
+    if not trusted:
+        _check_counters(found, channels)
     split = _site_and_pollutant([names[channel.column] for channel in channels])
     sites = tuple(
         {_AVERAGING.sub("", station) + " " for pollutant, station in split if pollutant and station}
@@ -236,6 +249,8 @@ def by_name(found: Recognised, options: ImportOptions, titled_station: bool) -> 
     if found.layout is GENERIC and all(channel.station for channel in channels):
         return replace(result, channels=channels, station_assumed=True)
     if options.headers == "stations" and found.layout is GENERIC and "station" not in found.roles:
+        if "station" not in options.columns:
+            _check_counters(found, channels)
         return _as_stated_stations(found, channels, result)
     labelled = [c._replace(pollutant=c.pollutant or pollutant_of(names[c.column])) for c in channels]
     wanted = [] if options.keeps_all else list(map(pollutant_key, options.spellings or [DEFAULT_POLLUTANT]))

@@ -20,6 +20,8 @@ from tailcore.io.vocabulary import DESCRIBING, pollutants_in
 DISAGREEMENT = 0.1  # of the larger value: more than rounding or a revision explains
 DISAGREEING_SHARE, FEWEST_DISAGREEING = 0.25, 5  # of the repeats, from which it is no accident
 _SPLIT_SHARE = 0.9  # of the repeats that a column must tell apart
+_ROUND_AGAIN = 1.5  # times the cells that one time has, up to which a column has in all
+_UNEVEN = 0.35  # the relative spread of the counts of numbers, up to which they may be ids
 _SAMPLE_ROWS, _ENOUGH_REPEATS, _MOST_COLUMNS = 50_000, 2000, 40
 _INSTRUMENT = re.compile(r"^poc$|process|instrument|method|sensor|samplingpoint|discriminant|source|serial")
 _TIME_ROLES = ("date", "year", "month", "day", "time", "minute", "end")
@@ -68,26 +70,51 @@ def _sample(
     return rows[rows["key"].duplicated(keep=False)]
 
 
-def _splitters(rows: pd.DataFrame, columns: list[int]) -> list[int]:
-    """The columns that tell repeats apart with few labels, as a second quantity measured does not."""
+def _splitters(rows: pd.DataFrame, columns: list[int]) -> dict[int, float]:
+    """The columns of few labels that tell repeats apart, with the share that each does, the best first."""
     repeats, largest = rows["key"].duplicated().sum(), rows["key"].value_counts().max()
-    return [
-        column
+    shares = {
+        column: 1 - rows.duplicated(["key", column]).sum() / repeats
         for column in columns
-        if rows.duplicated(["key", column]).sum() <= (1 - _SPLIT_SHARE) * repeats
-        and rows.groupby("series")[column].nunique().max() <= 2 * largest
-    ]
+        if 1 < rows.groupby("series")[column].nunique().max() <= 2 * largest
+    }
+    return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
 
-def _likely_role(found: Recognised, cells: list[str], station_assumed: bool) -> str:
-    if "pollutant" not in found.roles and any(map(pollutants_in, cells)):
-        return "pollutant"
+def _labels(rows: pd.DataFrame, column: int) -> bool:
+    """Whether the same few cells come round with every time, as ids do and measurements do not."""
+    per_time = rows.groupby("key")[column].nunique()
+    cells = rows[column].dropna()
+    counts = cells.value_counts()
+    if cells.dtype == float and ((cells % 1).any() or counts.std() > _UNEVEN * counts.mean()):
+        return False
+    return bool(per_time.median() > 1 and cells.nunique() <= _ROUND_AGAIN * per_time.max())
+
+
+def _likely_roles(found: Recognised, cells: list[str], station_assumed: bool) -> list[str]:
+    numeric = all(map(parsing.is_number, cells))
+    free = {"station": station_assumed, "pollutant": "pollutant" not in found.roles}
+    roles = [role for role, is_free in free.items() if is_free]
+    if 2 * sum(bool(pollutants_in(cell)) for cell in cells) > len(cells):
+        roles.reverse()
     if not found.roles.keys() & {"date", "day"} and all(1 <= parsing.number(cell) <= 31 for cell in cells):
-        return "day"
+        return ["day", *roles[:1]]
     hours = len(cells) >= 12 or any(":" in cell for cell in cells)
     if "time" not in found.roles and hours and all(timestamps.clock(cell) >= 0 for cell in cells):
-        return "time"
-    return "station" if station_assumed else ""
+        return ["time", *(roles[:1] if numeric else ())]
+    return roles
+
+
+def _split_by(
+    found: Recognised, plan: Arrangement, rows: pd.DataFrame, column: int, whole: bool
+) -> OptionNeeded:
+    name = found.table.names[column]
+    cells = [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in rows[column].dropna().unique()]
+    roles = _likely_roles(found, cells, plan.station_assumed)
+    message = wording.repeats_split(name, cells, roles, whole)
+    if roles and plan.station_assumed:
+        return OptionNeeded(message, "columns", tuple(roles))
+    return OptionNeeded(message, "where", tuple(f"{name}={cell}" for cell in cells[:50]))
 
 
 def check_repeats(
@@ -101,29 +128,34 @@ def check_repeats(
     others = [column for column in free if found.table.names[column]][:_MOST_COLUMNS]
     rows = _sample(found, plan, read, options, others)
     groups = rows.groupby("key", sort=False)[values]
-    high, low, repeated = groups.max(), groups.min(), groups.count() > 1
+    high, low = groups.max(), groups.min()
     differing = high - low > DISAGREEMENT * np.maximum(high.abs(), low.abs())
-    count = differing.to_numpy().sum()
-    disagree = count >= max(FEWEST_DISAGREEING, DISAGREEING_SHARE * repeated.to_numpy().sum())
-    if not disagree and not any_repeats:
+    # A file for one day may have a single time, and all its rows are repeats of that.
+    weights = (groups.count() - 1).clip(lower=0) if any_repeats else groups.count() > 1
+    count = (differing * weights).to_numpy().sum()
+    disagree = count >= max(FEWEST_DISAGREEING, DISAGREEING_SHARE * weights.to_numpy().sum())
+    if not len(rows) or not (disagree or any_repeats):
         return
-    splitters = _splitters(rows, others) if len(rows) else []
+    # A column of ids or hours may itself have been taken for a station.
+    ids = [column for column in values if plan.headed_by_stations and _labels(rows, column)]
+    if plan.headed_by_stations and plan.frequency == "monthly":
+        ids += [column for column in values if column not in ids and rows[column].isin(range(1, 32)).all()]
+    shares = _splitters(rows, others + ids)
+    splitters = [column for column, share in shares.items() if share >= _SPLIT_SHARE]
     kinds = [column for column in splitters if not _INSTRUMENT.search(found.table.keys[column])]
     if kinds or (splitters and any_repeats):
         # Words are likelier to name a series than numbers, which may be a second quantity.
-        column = min(kinds or splitters, key=lambda c: parsing.is_number(rows[c].iloc[0]))
-        name, cells = found.table.names[column], list(dict.fromkeys(rows[column]))
-        role = _likely_role(found, cells, plan.station_assumed)
-        choices = (role,) if role else tuple(f"{name}={cell}" for cell in cells[:50])
-        raise OptionNeeded(wording.repeats_split(name, cells, role), "columns" if role else "where", choices)
-    if not disagree:
+        column = min(
+            kinds or splitters, key=lambda c: not _labels(rows, c) or parsing.is_number(str(rows[c].iloc[0]))
+        )
+        raise _split_by(found, plan, rows, column, whole=True)
+    if splitters or not disagree:
         return
+    for column in (column for column in shares if column in ids or _labels(rows, column)):
+        raise _split_by(found, plan, rows, column, whole=False)
     if any_repeats and not plan.headed_by_stations:
         raise found.ask("Its times repeat, but no column of stations was recognised.", "station")
-    if not splitters:
-        row, place = np.argwhere(differing.to_numpy())[0]
-        example = rows[rows["key"] == differing.index[row]]
-        when = " ".join(example[column].iloc[0] for column in found.time_columns)
-        raise OptionNeeded(
-            wording.repeats_disagree(when, example[values[place]].dropna().tolist()), "repeats"
-        )
+    row, place = np.argwhere(differing.to_numpy())[0]
+    example = rows[rows["key"] == differing.index[row]]
+    when = " ".join(example[column].iloc[0] for column in found.time_columns)
+    raise OptionNeeded(wording.repeats_disagree(when, example[values[place]].dropna().tolist()), "repeats")

@@ -249,7 +249,7 @@ def _stated_dates(table: Table, roles: dict[str, int], options: ImportOptions) -
         starts = (
             likeliest if likeliest and "date" in options.columns else [*likeliest, *range(len(table.names))]
         )
-        if stated := StatedDates.find(table, date_format(options.date_format), starts):
+        if stated := StatedDates.find(table, date_format(options.date_format), starts, roles.get("time")):
             for role in [role for role, column in roles.items() if column in stated.columns]:
                 del roles[role]
             roles.update({"date": stated.columns[0]} if stated.columns else {})

@@ -15,6 +15,7 @@ from tailcore.io.tabular.timestamps import BAD, DAY, HOUR
 from tailcore.io.vocabulary import MONTH_NAMES, fold
 
 MOST_STAMPS, FEWEST_STAMPS = 400, 6
+_FEWEST_DAYS = 2  # where each has its hours, and so is no yearly value
 FILLED, IN_ORDER = 0.5, 0.95  # the shares of the calendar, and of the steps from row to row
 _DATES = ("Ymd", "dmY", "mdY", "ymd", "dmy", "mdy", "Ydm", "md", "dm", "Yj", "yj", "Ym", "mY")
 _CLOCKS = ("", "H", "HM", "HMS")
@@ -122,9 +123,10 @@ def better_formats(stamps: Stamps) -> list[str]:
     """The patterns that fill the calendar twice as well as our own reading."""
     cells, seconds, hours = stamps
     read = seconds[seconds > BAD // 2]
-    if len(read) < FEWEST_STAMPS or (ours := fill(read)) > FILLED:
+    fewest = FEWEST_STAMPS if hours else _FEWEST_DAYS
+    if len(read) < fewest or (ours := fill(read)) > FILLED:
         return []
-    return likely_formats(cells, max(FILLED, 2 * ours), FEWEST_STAMPS, hours=hours)
+    return likely_formats(cells, max(FILLED, 2 * ours), fewest, hours=hours)
 
 
 def formats_for(stamps: Stamps | None) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -18,7 +19,7 @@ from tailcore.io.tabular.tables import Table
 from tailcore.io.vocabulary import clean
 
 _LOOKED_AT, _MOST_COLUMNS = 20, 6
-_FITTING = 0.8  # of the first cells; the rest may be units or a footer
+_FITTING = 0.6  # of the first cells; the rest may be units or a footer
 _YEAR = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:[01]\d){0,1}(?:[0-3]\d)?(?!\d)")
 
 
@@ -49,20 +50,19 @@ class StatedDates:
     columns: tuple[int, ...]
 
     @classmethod
-    def find(cls, table: Table, form: DateFormat, starts: Sequence[int]) -> "StatedDates | None":
-        """`starts` are the columns in which the stamps may begin."""
-        for count in range(1, min(_MOST_COLUMNS, len(form.pattern.split())) + 1):
-            for start in starts[:_LOOKED_AT]:
-                columns = tuple(range(start, start + count))
-                rows = zip(*map(table.sample, columns), strict=False)
-                cells = [" ".join(row) for row in rows if all(row)][:30]
-                fitting = sum(form.read(cell) is not None for cell in cells)
-                if (
-                    fitting
-                    and fitting >= min(_FITTING * len(cells), len(cells) - 1)
-                    and 2 * fitting >= len(cells)
-                ):
-                    return cls(form, columns)
+    def find(
+        cls, table: Table, form: DateFormat, starts: Sequence[int], time: int | None = None
+    ) -> "StatedDates | None":
+        """`starts` are the columns in which the stamps may begin, and `time` has the time of day."""
+        counts = range(1, min(_MOST_COLUMNS, len(form.pattern.split())) + 1)
+        runs = [tuple(range(start, start + count)) for count in counts for start in starts[:_LOOKED_AT]]
+        apart = [] if time is None else [(start, time) for start in starts[:_LOOKED_AT]]
+        for columns in runs + apart:
+            rows = (row for row in zip(*map(table.sample, columns), strict=False) if all(row))
+            cells = [" ".join(row) for row in islice(rows, 30)]
+            fitting = sum(form.read(cell) is not None for cell in cells)
+            if fitting and fitting >= _FITTING * len(cells):
+                return cls(form, columns)
         return cls(form, ()) if sum(form.read(name) is not None for name in table.names) > 1 else None
 
 

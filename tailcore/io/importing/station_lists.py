@@ -67,7 +67,8 @@ def further_of(found: Recognised) -> list[int]:
 def read_station_list(found: Recognised) -> list[Entry]:
     table, roles, layout = found.table, dict(found.roles), found.layout
     if not found.station_columns:
-        raise found.ask("No column of station ids was recognised.", "station")
+        hint = wording.headers_hint("stations") if layout is GENERIC else ""
+        raise found.ask("No column of station ids was recognised.", "station", hint)
     if not roles.keys() & {"latitude", "longitude", "type"}:
         raise found.ask("No column of coordinates or station types was recognised.", "latitude")
     aliases = [roles["alias"]] if "alias" in roles else []

@@ -28,6 +28,7 @@ from tailcore.io.vocabulary import END_NAMES, START_NAMES, clean
 _LIMITS = np.array([0, 2, 22, 25, 27 * 24 - 1, 31 * 24 + 1]) * HOUR
 _FREQUENCIES = ("", "hourly", "other", "daily", "other", "monthly", "other")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_PROBES = 5
 _STRIDE = 97  # a prime, so that a sample of a batch meets every minute of a regular pattern
 
 
@@ -87,12 +88,17 @@ class Times:
 
     def stamps(self, batch: Batch) -> Stamps | None:
         """The batch's first stamps, unless they have been stated or can be read in one way only."""
-        if self._stated or "date" not in self._roles or self._found.layout is not GENERIC:
+        if (
+            self._stated
+            or self._found.layout is not GENERIC
+            or not (self._in_headers or "date" in self._roles)
+        ):
             return None
-        column = parsing.plain(batch[self._roles["date"]])
+        column = self._headers if self._in_headers else parsing.plain(batch[self._roles["date"]])
         if not parsing.is_text(column) and not pa.types.is_integer(column.type):
             return None
-        if _ISO.match(str(column[len(column) // 2])) and timestamps.is_date(str(column[-1])):
+        probes = [str(cell) for cell in column[:: len(column) // _PROBES + 1]]
+        if all(_ISO.match(cell) and timestamps.is_date(cell) for cell in probes):
             return None
         cells = pc.unique(column.drop_null())[:MOST_STAMPS].cast(pa.string())
         ticks, rate = self._dates(cells)

@@ -99,7 +99,14 @@ def _check_dates(found: Recognised, *parts: str) -> None:
         raise found.ask(
             "Its columns are headed by dates, but no column of stations was recognised.", "station"
         )
-    raise found.ask("No column of dates was recognised.", "date", _date_hint(found))
+    raise found.ask(
+        "No column of dates was recognised.", "date", joined(_date_hint(found), _parts_hint(found))
+    )
+
+
+def _parts_hint(found: Recognised) -> object:
+    twelve = wording.headers_hint("months") if "year" in found.roles and len(found.table.names) > 12 else ""
+    return joined(wording.parts_hint("month" if "year" in found.roles else "year"), twelve)
 
 
 def _date_hint(found: Recognised) -> object:
@@ -121,8 +128,7 @@ def _date_hint(found: Recognised) -> object:
                 return wording.format_hint(formats, stamps[0])
     headers = table.names[len(table.names) // 4 :]
     formats = likely_formats(headers) if len(headers) >= FEWEST_STAMPS else []
-    months = wording.headers_hint("months") if "year" in found.roles and len(table.names) > 12 else ""
-    return joined(wording.format_hint(formats, headers[0]), months)
+    return wording.format_hint(formats, headers[0])
 
 
 def _unstated(found: Recognised, file_name: str, site: titles.Facts, result: Arrangement) -> tuple[str, str]:

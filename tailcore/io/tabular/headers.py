@@ -16,6 +16,11 @@ def _hits(row: list[str], known: Collection[str]) -> int:
     return len({column_key(cell) for cell in row[:_LOOKED_AT]}.intersection(known))
 
 
+def _is_data(row: list[str]) -> bool:
+    cells = row[:_LOOKED_AT]
+    return any(map(parsing.is_number, cells)) and TIME_NAMES.isdisjoint(map(column_key, cells))
+
+
 def by_names(head: Rows, known: Collection[str]) -> int:
     """The row with the most known names; failing that, the first full row, preferably of words."""
     hits = [_hits(row, known) for row in head[:40]]
@@ -23,6 +28,9 @@ def by_names(head: Rows, known: Collection[str]) -> int:
     usual = Counter(reversed(filled)).most_common(1)[0][0]
     # The corner above row names is often empty.
     full = [i for i, row in enumerate(head[:40]) if filled[i] + (not row[0] and filled[i] > 1) >= usual]
+    # Under a row of words that we do not know, a station may be called Area.
+    if full and not hits[full[0]] and not any(map(parsing.is_number, head[full[0]][:_LOOKED_AT])):
+        hits = [0 if count <= 2 and _is_data(row) else count for count, row in zip(hits, head, strict=False)]
     if max(hits) >= 2 or any(hits[i] for i in full):
         return max(range(len(hits)), key=lambda i: (hits[i] if hits[i] > 1 or i in full else 0, filled[i]))
     worded = [

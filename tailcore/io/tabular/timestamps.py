@@ -18,7 +18,7 @@ from tailcore.io.date_format import Moment
 from tailcore.io.limits import FIRST_YEAR, LAST_YEAR
 from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import parsing
-from tailcore.io.tabular.wording import date_order_unclear
+from tailcore.io.tabular.wording import date_order_unclear, date_orders_mixed
 from tailcore.io.vocabulary import MONTH_NAMES, clean, fold
 
 HOUR, DAY = 3600, 86400
@@ -174,7 +174,7 @@ class Dates:
                     if min(first, second) <= 12 < max(first, second) <= 31:
                         shown["dmy" if first > 12 else "mdy"] = cell
             if len(shown) == 2 and not self._given:
-                raise DataError(f"Its dates mix day first ({shown['dmy']}) and month first ({shown['mdy']}).")
+                raise DataError(date_orders_mixed(shown["dmy"], shown["mdy"]))
             if len(shown) == 1:
                 return next(iter(shown))
         return self._given or usual

@@ -1,5 +1,6 @@
 """What opening a file has to say: encodings, workbooks, NetCDF, numbers and dates."""
 
+import re
 from collections.abc import Sequence
 
 from tailcore.io.tabular.encodings import Guess
@@ -47,7 +48,19 @@ def decimal_unclear(cell: str) -> Message:
 @advising
 def date_order_unclear(date: str) -> Message:
     problem = f"The date {date} could be day first or month first. To say which, "
-    return joined(problem, Option("date_order", ("dmy", "mdy")), ".")
+    return joined(problem, Option("date_order", ("dmy", "mdy")), ".", *_neither(date))
+
+
+@advising
+def date_orders_mixed(day_first: str, month_first: str) -> Message:
+    return joined(
+        f"Its dates mix day first ({day_first}) and month first ({month_first}).", *_neither(day_first)
+    )
+
+
+def _neither(date: str) -> tuple[object, ...]:
+    """Without a year of four digits, the first number may be the year, or there may be none."""
+    return () if re.search(r"\d{4}", date) else (" If it is neither, ", Option("date_format"), ".")
 
 
 @advising

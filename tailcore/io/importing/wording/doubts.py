@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from tailcore.io.importing.wording.tables import format_hint, headers_hint
+from tailcore.io.importing.wording.tables import EVERY_COLUMN, format_hint, headers_hint
 from tailcore.io.vocabulary import EMPTY_FLAG, find_unit
 from tailcore.wording.importing import Message, Option, advising, few, joined
 from tailcore.wording.phrases import counted
 
 _BY_FILE = Option("station_from", ("file",))
+_ALL_STATIONS = joined(" If every column is a station, ", EVERY_COLUMN, ".")
 _WITHOUT = Option("accept", ("unused",))
 
 
@@ -110,7 +111,7 @@ def flags_as_stations(columns: str, usual: str) -> Message:
         ". To leave them out, ",
         Option("ignore", (columns,)),
         ".",
-        headers_hint("stations"),
+        _ALL_STATIONS,
     )
 
 
@@ -122,10 +123,11 @@ def units_differ(by_unit: Mapping[str, Sequence[str]]) -> Message:
     one_unit = (" To keep the stations of one unit, ", Option("unit"), ".") if len(concentrations) > 1 else ()
     return joined(
         f"Each column of numbers would be a station, but their units differ: {units}.",
-        headers_hint("pollutants", "stations"),
         " To leave one out, ",
         Option("ignore", (odd,)),
         ".",
+        headers_hint("pollutants"),
+        _ALL_STATIONS,
         *one_unit,
     )
 
@@ -137,7 +139,8 @@ def quantity_as_station(columns: Sequence[str]) -> Message:
         "To leave it out, ",
         Option("ignore", (columns[0],)),
         ".",
-        headers_hint("pollutants", "stations"),
+        headers_hint("pollutants"),
+        _ALL_STATIONS,
     )
 
 
@@ -177,7 +180,7 @@ def rare_code(
     file: str, column: str, code: str, share: float, value: float, usual: str, flagged: bool
 ) -> Message:
     """`flagged` says that another column already serves as the flags."""
-    if flagged:
+    if flagged and "*" not in column:
         remedy = joined(Option("where", (usual,), column))
     else:
         remedy = joined(
@@ -206,3 +209,21 @@ def repeated_top(value: float, count: int, following: float | None) -> Message:
         Option("accept", ("highest",)),
         ".",
     )
+
+
+@advising
+def stations_as_pollutants(column: str, cells: Sequence[str]) -> Message:
+    return joined(
+        f"It would be one station, with the pollutants in the column {column} ({few(cells, 6)}). ",
+        "If those are the stations, ",
+        Option("columns", (column,), "station"),
+        ". If they are pollutants, ",
+        Option("columns", (column,), "pollutant"),
+        ".",
+    )
+
+
+@advising
+def dates_unread(headers: Sequence[str], formats: Sequence[str]) -> Message:
+    found = f"Some of its columns are headed by dates, but {few(headers)} could not be read as such."
+    return joined(found, format_hint(formats), " To leave them out, ", Option("ignore"), ".")

@@ -6,6 +6,8 @@ from tailcore.wording.importing import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import counted
 
+EVERY_COLUMN = Option("columns", role="station")
+"""Confirms that every column of numbers is a station, whatever it looks like."""
 _HOLDS = {
     "station": "stations",
     "pollutant": "pollutants",
@@ -104,7 +106,7 @@ def second_flags(column: str) -> Message:
 
 
 @advising
-def not_a_station(column: str, constant: str | None) -> Message:
+def not_a_station(column: str, constant: str | None, maybe_hours: bool = False) -> Message:
     looks = "counts the rows" if constant is None else f"is {constant} in every row"
     as_ids = (
         ()
@@ -115,8 +117,9 @@ def not_a_station(column: str, constant: str | None) -> Message:
         f"Each column of numbers would be a station, but {column} {looks}. To leave it out, ",
         Option("ignore", (column,)),
         *as_ids,
+        *((". If it holds the hour, ", Option("columns", (column,), "time")) if maybe_hours else ()),
         ". If every column is a station, ",
-        Option("headers", ("stations",)),
+        EVERY_COLUMN,
         ".",
     )
 
@@ -124,26 +127,6 @@ def not_a_station(column: str, constant: str | None) -> Message:
 @worded
 def always_zero(columns: Sequence[str]) -> str:
     return f"Every value is 0 for {few(columns)}, which may be a column of flags and no station"
-
-
-@advising
-def repeats_split(column: str, cells: Sequence[str], role: str) -> Message:
-    found = f"Its times repeat, and the column {column} ({few(cells, 6)}) tells the rows apart. "
-    if role:
-        advice = joined(
-            f"If it holds {_HOLDS[role]}, ", Option("columns", (column,), role), ". Otherwise, to"
-        )
-    else:
-        advice = joined("To")
-    return joined(
-        found,
-        advice,
-        f" keep one kind of row, such as {cells[0]}, ",
-        Option("where", (cells[0],), column),
-        ". If they are parallel instruments, ",
-        Option("repeats", ("highest",)),
-        ".",
-    )
 
 
 @advising
@@ -233,18 +216,6 @@ def statistic_unused(name: str, kept: Sequence[str]) -> str:
 
 
 @advising
-def flags_unclear(column: str, flags: Sequence[str]) -> Message:
-    return joined(
-        f"It is not clear which flags in the column {column} ({few(map(repr, flags))}) mark valid values. ",
-        "To list them, ",
-        Option("valid"),
-        ". To ignore the column, ",
-        Option("columns", role="flag"),
-        ".",
-    )
-
-
-@advising
 def column_needed(
     problem: str, role: str, columns: Sequence[str], header_unsure: bool = False, hint: object = ""
 ) -> Message:
@@ -309,3 +280,39 @@ def year_supplied(source: str) -> str:
 def year_needed() -> Message:
     found = "Its stamps have no year, and neither has its name or title. Put the year in its name, or "
     return joined(found, Option("years"), ", as in 2021-2021.")
+
+
+@advising
+def repeats_split(column: str, cells: Sequence[str], roles: Sequence[str], whole: bool) -> Message:
+    """`whole` says that no other column is needed to tell the rows apart."""
+    tells = "tells" if whole else "helps to tell"
+    return joined(
+        f"Its times repeat, and the column {column} ({few(cells, 6)}) {tells} the rows apart.",
+        *(
+            joined(f" If it holds {_HOLDS[role]}, ", Option("columns", (column,), role), ".")
+            for role in roles
+        ),
+        f" To keep one kind of row, such as {few(cells[:1])}, ",
+        Option("where", (cells[0],), column),
+        ". If they are parallel instruments, ",
+        Option("repeats", ("highest",)),
+        ".",
+    )
+
+
+@advising
+def flags_unclear(column: str, flags: Sequence[str], measured: bool = False) -> Message:
+    """`measured` says that they are numbers, and more of them than flags have."""
+    return joined(
+        f"It is not clear which flags in the column {column} ({few(map(repr, flags))}) mark valid values.",
+        headers_hint("stations") if measured else "",
+        " To list them, ",
+        Option("valid"),
+        ". To ignore the column, ",
+        Option("columns", role="flag"),
+        ".",
+    )
+
+
+def parts_hint(role: str) -> Message:
+    return joined(" If years and months have columns of their own, ", Option("columns", (True,), role), ".")
