@@ -42,10 +42,10 @@ def main() -> None:
                 message[:260],
                 sep=" | ",
             )
+        if args.save and (len(outcomes) % 50 == 0 or len(outcomes) == args.count):
+            args.save.write_text(json.dumps(outcomes))
     for name, count in Counter(outcomes.values()).most_common():
         print(f"{name:24} {count:6,} {count / args.count:7.2%}")
-    if args.save:
-        args.save.write_text(json.dumps(outcomes))
     if args.against:
         earlier = json.loads(args.against.read_text())
         lost = [seed for seed, name in outcomes.items() if earlier.get(seed) == "right" != name]

@@ -10,6 +10,7 @@ from tailcore.dashboard.panels import (
     kept_work,
     maps,
     pollutants_found,
+    what_was_read,
 )
 from tailcore.errors import LimitError
 from tailcore.io.dataset import storage
@@ -56,7 +57,7 @@ def introduction() -> None:
     )
     tables.markdown(
         "#### Or any table\n"
-        "Hourly, daily or monthly values in CSV, Excel, ods or Parquet, zipped or not. "
+        "Hourly, daily or monthly values in CSV, Excel, ods, Parquet or NetCDF, zipped or not. "
         "A column per station works too, and so does a separate table of stations."
     )
     tables.code(
@@ -218,6 +219,8 @@ def files_tab(outcome: Imported) -> None:
     if outcome.previews:
         first_rows.first_rows(mine, outcome)
     file_list(outcome)
+    if outcome.readings:
+        what_was_read.command(mine)
 
 
 def stations_tab(as_read: Network, network: Network) -> None:
@@ -325,6 +328,7 @@ if mine.files:
             corrected = covariates_upload.added(mine, mine.corrected(outcome.network))
             summary(corrected)
             pollutants_found.draw(mine, outcome, corrected, view.settings.min_coverage)
+            what_was_read.draw(outcome)
             length_warning(corrected)
             actions(corrected)
         problems(outcome)

@@ -58,7 +58,7 @@ class Uploads:
 
     def choose_header(self, row: int | None) -> None:
         """Choices about columns go with the header that named them."""
-        self.read_with(header_row=row, columns={}, ignore=(), where={})
+        self.read_with(header_row=row, columns={}, ignore=(), where={}, headers=None)
         self.revision += 1
 
     def give_role(self, name: str, role: str) -> None:

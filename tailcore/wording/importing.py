@@ -5,6 +5,7 @@ together with `joined`, since an f-string keeps only the Python voice, and show 
 """
 
 import re
+import shlex
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import Literal, NamedTuple, ParamSpec
@@ -61,8 +62,10 @@ COLUMN_CONTROLS = {
 NO_COLUMN = "(none)"
 
 
-def _quoted(text: str) -> str:
-    """In the quotation marks that every shell knows, if it needs any."""
+def quoted(text: str) -> str:
+    """In the quotation marks that every shell knows, if it needs any and nothing in them would be run."""
+    if re.search(r'["$`!\\]', text):
+        return shlex.quote(text)
     return text if re.fullmatch(r"[\w=.,:/+-]*", text) else f'"{text}"'
 
 
@@ -87,7 +90,7 @@ class Option(NamedTuple):
             choice = name or NO_COLUMN if columns else f"{self.role}={name}"
             return {
                 "python": f"pass {self.name}={{{self.role!r}: {name!r}}}",
-                "command": f"give --{self.name.removesuffix('s')} {_quoted(f'{self.role}={name}')}",
+                "command": f"give --{self.name.removesuffix('s')} {quoted(f'{self.role}={name}')}",
                 "page": f"set “{label}”{'' if given is True else f' to {choice}'} below",
             }[voice]
         if voice == "page":
@@ -98,7 +101,7 @@ class Option(NamedTuple):
         if voice == "python":
             shown = " or ".join(map(repr, self.values))
             return f"pass {self.name}={shown}" if shown else f"pass the argument {self.name}"
-        values = " or ".join(_quoted(str(value)) for value in self.values if value is not True)
+        values = " or ".join(quoted(str(value)) for value in self.values if value is not True)
         return f"give --{self.name.replace('_', '-')} {values}".rstrip()
 
 

@@ -1,5 +1,6 @@
 """The controls with which a visitor settles what their files leave open."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,8 +9,10 @@ import streamlit as st
 
 from tailcore.dashboard import display
 from tailcore.dashboard.uploads import Uploads
+from tailcore.errors import SettingsError
 from tailcore.io.importing.importer import Imported
 from tailcore.io.options import ALL, CHOICES, LIMITS, STATISTICS
+from tailcore.io.tabular.encodings import CODE_PAGES
 from tailcore.io.tabular.parsing import is_number, number
 from tailcore.io.vocabulary import POLLUTANTS, limit_statistic
 from tailcore.network import Network
@@ -24,19 +27,11 @@ _WORDS: dict[str, dict[str, str]] = {
     "stamps": {"start": "the hour's start", "end": "the hour's end"},
     "date_order": {"dmy": "day first (31/01)", "mdy": "month first (01/31)"},
     "decimal": {"point": "point (1.5)", "comma": "comma (1,5)"},
-    "encoding": {
-        "cp1250": "Central European",
-        "cp1251": "Cyrillic",
-        "cp1252": "Western European",
-        "cp1253": "Greek",
-        "cp1254": "Turkish",
-        "cp1257": "Baltic",
-        "gb18030": "Chinese",
-        "cp932": "Japanese",
-        "cp949": "Korean",
-    },
+    "encoding": {page: f"{script[0].upper()}{script[1:]} ({page})" for page, script in CODE_PAGES.items()},
+    "headers": {name: name for name in CHOICES["headers"]},
 }
 _DOUBTS = {"unused": "much left out", "one-station": "only one station"}
+_DOUBTS |= {"highest": "odd highest values", "dates": "scattered dates"}
 _MOST_COLUMNS = 500
 
 
@@ -47,7 +42,14 @@ def for_page(message: object) -> str:
 
 def _bound(uploads: Uploads, name: str, to_options: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
     key = f"reading-{name}-{uploads.revision}"
-    return {"key": key, "on_change": lambda: uploads.read_with(**to_options(st.session_state[key]))}
+
+    def change() -> None:
+        try:
+            uploads.read_with(**to_options(st.session_state[key]))
+        except SettingsError as error:  # a pattern or a year that was mistyped
+            st.error(display.escape(error), icon=":material/error:")
+
+    return {"key": key, "on_change": change}
 
 
 def _select(label: str, words: Mapping[str, str], chosen: str | None, **options: Any) -> None:
@@ -73,6 +75,18 @@ def _list(uploads: Uploads, name: str, example: str, read: Callable[[list[str]],
     st.text_input(CONTROLS[name], value, placeholder=example, width=190, **_bound(uploads, name, to_options))
 
 
+def _years(uploads: Uploads) -> None:
+    def to_options(text: str) -> dict[str, Any]:
+        years = [int(year) for year in re.findall(r"\d{4}", text)]
+        if text.strip() and len(years) not in (1, 2):
+            raise SettingsError(f"{text!r:.40} is not a year, or a range such as 2020-2024.")
+        return {"years": (years[0], years[-1]) if years else None}
+
+    value = "-".join(map(str, uploads.options.years or ()))
+    bound = _bound(uploads, "years", to_options)
+    st.text_input(CONTROLS["years"], value, placeholder="such as 2020-2024", width=190, **bound)
+
+
 def _column(uploads: Uploads, role: str, names: tuple[str, ...]) -> None:
     def to_options(name: str | None) -> dict[str, Any]:
         others = {other: column for other, column in uploads.options.columns.items() if other != role}
@@ -83,6 +97,7 @@ def _column(uploads: Uploads, role: str, names: tuple[str, ...]) -> None:
         COLUMN_CONTROLS[role],
         words,
         uploads.options.columns.get(role),
+        accept_new_options=role == "flag",  # a pattern, such as qc_*
         **_bound(uploads, f"{role}-column", to_options),
     )
 
@@ -91,7 +106,9 @@ def _ignore(uploads: Uploads, names: tuple[str, ...]) -> None:
     chosen = uploads.options.ignore
     offered = list(dict.fromkeys([*names[:_MOST_COLUMNS], *chosen]))
     bound = _bound(uploads, "ignore", lambda columns: {"ignore": columns})
-    st.multiselect(CONTROLS["ignore"], offered, chosen, placeholder="None", width=290, **bound)
+    st.multiselect(
+        CONTROLS["ignore"], offered, chosen, placeholder="None", accept_new_options=True, width=290, **bound
+    )
 
 
 def _accept(uploads: Uploads) -> None:
@@ -164,6 +181,8 @@ def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
         _pollutants(uploads)
     elif name == "ignore":
         _ignore(uploads, outcome.columns)
+    elif name == "years":
+        _years(uploads)
     elif name == "where":
         _where(uploads)
     elif name == "accept":
@@ -178,7 +197,8 @@ def _control(uploads: Uploads, outcome: Imported, name: str) -> None:
 
 def controls(uploads: Uploads, outcome: Imported) -> None:
     """The options that a file needs, and below them all the others, folded away."""
-    options = ["pollutant", "unit", "daily", *_WORDS, "valid", "missing", "ignore", "where", "accept"]
+    options = ["pollutant", "unit", "daily", *_WORDS, "date_format", "years"]
+    options += ["valid", "missing", "ignore", "where", "accept"]
     columns = [f"{role} column" for role in COLUMN_CONTROLS]
     needed = [name for name in options if name in outcome.needed]
     if "columns" in outcome.needed:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.measurements import MISSING_CODES, NOT_A_NUMBER, Measurements
-from tailcore.io.importing.roles import KNOWN_NAMES, Recognised, mostly
+from tailcore.io.importing.roles import KNOWN_NAMES, Recognised, columns_named, mostly
 from tailcore.io.importing.stamp_order import likely_formats
 from tailcore.io.importing.wording import doubts as wording
 from tailcore.io.importing.wording.tables import always_zero, not_a_station
@@ -36,6 +36,7 @@ FEWEST_VALUES = 5  # in a column's first rows, to judge it by
 MANY_COLUMNS = 3  # of unexplained numbers, from which they may be the stations
 _LEVELS, _SPREADS = 2.5, 3  # the factors within which two stations' high values and ranges lie
 _UNREAD_DATES = 0.1  # as a share of those read; a 31st of February is less
+_TOGETHER = 0.5  # a rank correlation
 _MOSTLY = 2 / 3
 _FEW_CODES, _MANY_VALUES = 3, 10  # different numbers in a column
 _MOST_QUANTITIES = 30  # that one place measures
@@ -162,7 +163,9 @@ def _check_empty(found: Recognised, plan: Arrangement, read: Measurements) -> No
             and before.station in channel.station
         ):
             pattern = names[channel.column].replace(before.station, "*", 1)
-            raise OptionNeeded(wording.flags_as_stations(pattern, EMPTY_FLAG), "ignore")
+            several = len(columns_named(found.table, pattern)) > 1
+            message = wording.flags_as_stations(pattern if several else names[channel.column], EMPTY_FLAG)
+            raise OptionNeeded(message, "ignore")
 
 
 def _unit_of(table: Table, channel: Channel) -> str:
@@ -276,6 +279,12 @@ def one_place(found: Recognised, plan: Arrangement, options: ImportOptions) -> O
     return None
 
 
+def _move_together(table: Table, columns: Sequence[int]) -> bool:
+    """Whether the others rise and fall with the first column, as stations that share their weather do."""
+    values = pd.DataFrame({column: _numbers(table, column) for column in columns})
+    return bool((values.corr("spearman", min_periods=_MANY_VALUES).iloc[0] > _TOGETHER).all())
+
+
 def numbers_unused(found: Recognised, plan: Arrangement) -> list[int]:
     """The columns of numbers that were not read, and that no usual name explains."""
     table = found.table
@@ -298,10 +307,13 @@ def lost_stations(found: Recognised, plan: Arrangement, pollutant_named: bool) -
     if "value" in found.roles:
         doubtful = len(others) >= MANY_COLUMNS or (mostly_alike and len(alike) > 1)
     else:
-        explained = sum(bool(pollutants_in(header)) or is_quantity(header) for header in table.names)
-        doubtful = mostly_alike and (
-            pollutant_named or (len(varied) >= MANY_COLUMNS and len(varied) > explained)
+        named = (c for c, header in enumerate(table.names) if pollutants_in(header) or is_quantity(header))
+        explained = sum(len(set(table.sample(column))) > _FEW_CODES for column in named)
+        most = mostly_alike and len(varied) > max(explained, 1)
+        like_stations = most and (
+            len(varied) >= MANY_COLUMNS or _move_together(table, [plan.channels[0].column, *alike])
         )
+        doubtful = like_stations or (mostly_alike and pollutant_named)
     if not doubtful:
         return None
     used = name(plan.channels[0].column)

@@ -120,8 +120,11 @@ def _first_problem(files: list[File]) -> DataError:
 
 
 def _question_behind(problem: DataError, files: list[File], options: ImportOptions) -> DataError:
-    """A pollutant may seem absent only because a file waits for an answer, or was taken the wrong way."""
-    if not of_kind(problem.args, wording.kind_absent) or getattr(problem, "option", "") != "pollutant":
+    """Pollutants may seem absent or mixed only because a file waits for an answer, or was misread."""
+    if (
+        not of_kind(problem.args, wording.kind_absent, wording.kinds_mixed)
+        or getattr(problem, "option", "") != "pollutant"
+    ):
         return problem
     if waiting := [
         file for file in files if file.problem and (file.has_dates or isinstance(file.problem, OptionNeeded))
@@ -235,11 +238,15 @@ def _assembled(
     return first.with_pollutants(further) if further else first
 
 
-def _needed(questions: list[OptionNeeded]) -> dict[str, tuple[str, ...]]:
+def _needed(questions: list[DataError]) -> dict[str, tuple[str, ...]]:
     """Every option that the questions name, so that a page can put its control in sight."""
-    needed = {question.option: question.choices for question in questions if question.option}
+    needed = {
+        each.option: each.choices for each in questions if isinstance(each, OptionNeeded) and each.option
+    }
     for option in (option for question in questions for option in wording.options_in(question)):
         choices = needed.setdefault(option.name, ())
+        if option.name == "date_format":
+            needed[option.name] = tuple(dict.fromkeys([*choices, *map(str, option.values)]))
         if option.name == "columns" and option.role not in choices:
             needed["columns"] = (*choices, option.role)
     return needed
@@ -295,7 +302,7 @@ def import_sources(
     finally:
         release_archives()
     problems = (*(file.problem for file in files), *left_out, problem)
-    questions = [each for each in problems if isinstance(each, OptionNeeded)]
+    questions = [each for each in problems if isinstance(each, DataError)]
     pollutants = {name for file in files if file.measurements for name in file.measurements.pollutants}
     return Imported(
         network,

@@ -190,15 +190,15 @@ def _check_places(files: Sequence[File], read: Read) -> None:
 
 def _other_dates(read: Read) -> Iterator[OptionNeeded]:
     dated = [(file, measured.stamps) for file, measured in read if measured.stamps and measured.stamps.cells]
+    tried = [(file, stamps, False) for file, stamps in dated]
     # A file that holds one day shows nothing by itself.
-    days = {stamps.cells[0]: stamps.seconds[0] for _, stamps in dated if np.ptp(stamps.seconds) <= DAY}
-    if days:
-        dated.append((dated[0][0], Stamps(list(days), np.array(list(days.values())), dated[0][1].with_hours)))
-    for file, stamps in dated:
-        if formats := better_formats(stamps):
-            first, last = (
-                np.sort(stamps.seconds[stamps.seconds > BAD // 2])[[0, -1]].astype("M8[s]").astype("M8[D]")
-            )
+    if days := [stamps for _, stamps in dated if np.ptp(stamps.seconds) <= DAY]:
+        firsts = {stamps.cells[0]: stamps.seconds[0] for stamps in days}
+        together = Stamps(list(firsts), np.array(list(firsts.values())), days[0].with_hours)
+        tried.append((dated[0][0], together, all(len(stamps.cells) > 1 for stamps in days)))
+    for file, stamps, whole_days in tried:
+        if formats := better_formats(stamps, whole_days):
+            first, *_, last = np.sort(stamps.seconds[stamps.seconds > BAD // 2] // DAY).astype("M8[D]")
             message = wording.other_dates(stamps.cells[0], str(first), str(last), formats)
             yield _in_file(file, OptionNeeded(message, "date_format"))
 

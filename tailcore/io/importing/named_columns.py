@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import groupby, islice
 
@@ -146,11 +147,19 @@ def _stacked(
     return described
 
 
+def numbered_run(found: Recognised, channels: list[Channel]) -> list[Channel]:
+    """The columns whose names differ only in a number, if they are most; otherwise all."""
+    makes = [re.sub(r"\d+", "0", found.table.names[channel.column]) for channel in channels]
+    usual, count = Counter(makes).most_common(1)[0] if makes else ("", 0)
+    return [c for c, make in zip(channels, makes, strict=True) if make == usual or 2 * count <= len(channels)]
+
+
 def _hint(found: Recognised, channels: list[Channel]) -> object:
     """What several columns of numbers may stand for."""
     cells = found.table.sample(found.roles["station"]) if "station" in found.roles else []
     kinds = ["stations"] if not cells or any(parsing.number(cell) % 1 > 0 for cell in cells) else []
-    kinds += [kind for kind, counts in PERIODS.items() if len(channels) in counts and kind != "months"]
+    count = len(numbered_run(found, channels))
+    kinds += [kind for kind, counts in PERIODS.items() if count in counts and kind != "months"]
     return wording.headers_hint(*kinds, "pollutants") if len(channels) > 1 else ""
 
 
@@ -283,7 +292,8 @@ def by_name(found: Recognised, options: ImportOptions, titled_station: bool) -> 
         result.notes.append(f"The column {name} was taken for the values")
     elif len(channels) == 1 and of_kind(result.notes, wording.text_unused) and not trusted:
         # With a column of text beside it, this is more likely a long table with unusual names.
-        raise found.ask("No column of stations was recognised.", "station")
+        hint = wording.one_station_hint(names[channels[0].column])
+        raise found.ask("No column of stations was recognised.", "station", hint)
     else:
         _as_stations(found, channels, result, trusted)
     if any("gleitend" in fold(names[channel.column]) for channel in result.channels):

@@ -26,7 +26,7 @@ from tailcore.io.importing.measurements import (
     Measurements,
     Series,
 )
-from tailcore.io.importing.peaks import COLUMN, Kind, PeakFinder, Values
+from tailcore.io.importing.peaks import COLUMN, SHOWN_COLUMNS, Kind, PeakFinder, Values
 from tailcore.io.importing.roles import Recognised, column_named
 from tailcore.io.importing.station_lists import id_text, loose
 from tailcore.io.importing.sums import PeriodSums, merged
@@ -51,7 +51,6 @@ _ELSEWHERE, _NO_STATION, _OTHER_PERIOD, _UNWANTED = -1, -2, -3, -4
 _PERIOD = -1  # the place in a batch of the frequencies that follow from starts and ends
 _STATION, _VALUES = -4, -5  # the places of the stations and the values of stacked columns
 _FEWEST_STACKED, _MOST_STACKED_ROWS = 8, 3000  # longer columns are read faster one by one
-_CELLS_SHOWN = 12  # of the row of a high value
 _ROWS_AT_ONCE = 1 << 20  # of the channels of a wide table
 
 
@@ -117,7 +116,7 @@ class _Parser:
         self.coded_by = code_columns(found, plan, options)
         coded = {column for columns in self.coded_by.values() for column in columns.values()}
         self.labels |= coded
-        shown = list(range(min(len(table.names), _CELLS_SHOWN))) if previewed else []
+        shown = list(range(min(len(table.names), SHOWN_COLUMNS))) if previewed else []
         self.peaks = PeakFinder(shown, table.sheet.numbered)
         self.columns = [*self.labels, *values, *self.times.columns, *counts, *shown, ROW]
         self.bundles = self._bundles()

@@ -13,6 +13,7 @@ from tailcore.io.vocabulary import clean
 
 KEPT, _FEWEST_KEPT, _ONE_IN = 30, 3, 8  # values of each kind
 MOST_CODES = 12  # a column with more holds no flags
+SHOWN_COLUMNS = 12  # of the row of a high value, for a page
 COLUMN = -3
 """The place in a batch of each row's own column, where several were stacked."""
 

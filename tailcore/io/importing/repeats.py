@@ -83,12 +83,11 @@ def _splitters(rows: pd.DataFrame, columns: list[int]) -> dict[int, float]:
 
 def _labels(rows: pd.DataFrame, column: int) -> bool:
     """Whether the same few cells come round with every time, as ids do and measurements do not."""
-    per_time = rows.groupby("key")[column].nunique()
-    cells = rows[column].dropna()
-    counts = cells.value_counts()
-    if cells.dtype == float and ((cells % 1).any() or counts.std() > _UNEVEN * counts.mean()):
+    per_time, counts = rows.groupby("key")[column].nunique(), rows[column].value_counts()
+    numbers = np.array([parsing.number(str(cell)) for cell in counts.index])
+    if np.isfinite(numbers).all() and ((numbers % 1).any() or counts.std() > _UNEVEN * counts.mean()):
         return False
-    return bool(per_time.median() > 1 and cells.nunique() <= _ROUND_AGAIN * per_time.max())
+    return bool(per_time.median() > 1 and len(counts) <= _ROUND_AGAIN * per_time.max())
 
 
 def _likely_roles(found: Recognised, cells: list[str], station_assumed: bool) -> list[str]:
@@ -106,12 +105,12 @@ def _likely_roles(found: Recognised, cells: list[str], station_assumed: bool) ->
 
 
 def _split_by(
-    found: Recognised, plan: Arrangement, rows: pd.DataFrame, column: int, whole: bool
+    found: Recognised, plan: Arrangement, rows: pd.DataFrame, column: int, twins: list[str], *, whole: bool
 ) -> OptionNeeded:
     name = found.table.names[column]
     cells = [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in rows[column].dropna().unique()]
     roles = _likely_roles(found, cells, plan.station_assumed)
-    message = wording.repeats_split(name, cells, roles, whole)
+    message = wording.repeats_split(name, cells, roles, whole, twins)
     if roles and plan.station_assumed:
         return OptionNeeded(message, "columns", tuple(roles))
     return OptionNeeded(message, "where", tuple(f"{name}={cell}" for cell in cells[:50]))
@@ -138,9 +137,10 @@ def check_repeats(
         return
     # A column of ids or hours may itself have been taken for a station.
     ids = [column for column in values if plan.headed_by_stations and _labels(rows, column)]
-    if plan.headed_by_stations and plan.frequency == "monthly":
-        ids += [column for column in values if column not in ids and rows[column].isin(range(1, 32)).all()]
-    shares = _splitters(rows, others + ids)
+    if plan.frequency == "monthly":  # and so may one of days
+        days = (c for c in (*values, *others) if pd.to_numeric(rows[c], "coerce").isin(range(1, 32)).all())
+        ids += days
+    shares = _splitters(rows, list(dict.fromkeys(others + ids)))
     splitters = [column for column, share in shares.items() if share >= _SPLIT_SHARE]
     kinds = [column for column in splitters if not _INSTRUMENT.search(found.table.keys[column])]
     if kinds or (splitters and any_repeats):
@@ -148,14 +148,16 @@ def check_repeats(
         column = min(
             kinds or splitters, key=lambda c: not _labels(rows, c) or parsing.is_number(str(rows[c].iloc[0]))
         )
-        raise _split_by(found, plan, rows, column, whole=True)
+        twins = [found.table.names[other] for other in kinds if other != column and _labels(rows, other)]
+        raise _split_by(found, plan, rows, column, twins[:1], whole=True)
     if splitters or not disagree:
         return
     for column in (column for column in shares if column in ids or _labels(rows, column)):
-        raise _split_by(found, plan, rows, column, whole=False)
+        raise _split_by(found, plan, rows, column, [], whole=False)
     if any_repeats and not plan.headed_by_stations:
         raise found.ask("Its times repeat, but no column of stations was recognised.", "station")
     row, place = np.argwhere(differing.to_numpy())[0]
     example = rows[rows["key"] == differing.index[row]]
     when = " ".join(example[column].iloc[0] for column in found.time_columns)
-    raise OptionNeeded(wording.repeats_disagree(when, example[values[place]].dropna().tolist()), "repeats")
+    disagreeing = example[values[place]].dropna().tolist()
+    raise OptionNeeded(wording.repeats_disagree(when, disagreeing, plan.station_assumed), "repeats")

@@ -119,11 +119,14 @@ def likely_formats(
     return [pattern for pattern, share in fills.items() if share >= max(least_fill, 0.9 * best)][:3]
 
 
-def better_formats(stamps: Stamps) -> list[str]:
-    """The patterns that fill the calendar twice as well as our own reading."""
+def better_formats(stamps: Stamps, whole_days: bool = False) -> list[str]:
+    """The patterns that fill the calendar twice as well as our own reading.
+
+    `whole_days` says that each stamp stands for many values.
+    """
     cells, seconds, hours = stamps
     read = seconds[seconds > BAD // 2]
-    fewest = FEWEST_STAMPS if hours else _FEWEST_DAYS
+    fewest = FEWEST_STAMPS if hours and not whole_days else _FEWEST_DAYS
     if len(read) < fewest or (ours := fill(read)) > FILLED:
         return []
     return likely_formats(cells, max(FILLED, 2 * ours), fewest, hours=hours)

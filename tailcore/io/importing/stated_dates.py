@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -56,7 +56,8 @@ class StatedDates:
         """`starts` are the columns in which the stamps may begin, and `time` has the time of day."""
         counts = range(1, min(_MOST_COLUMNS, len(form.pattern.split())) + 1)
         runs = [tuple(range(start, start + count)) for count in counts for start in starts[:_LOOKED_AT]]
-        apart = [] if time is None else [(start, time) for start in starts[:_LOOKED_AT]]
+        clocks = [c for c in range(min(len(table.names), _LOOKED_AT)) if ":" in "".join(table.sample(c)[:5])]
+        apart = list(product(starts[:_LOOKED_AT], clocks if time is None else [time]))
         for columns in runs + apart:
             rows = (row for row in zip(*map(table.sample, columns), strict=False) if all(row))
             cells = [" ".join(row) for row in islice(rows, 30)]

@@ -116,6 +116,15 @@ class Times:
                 self._stated.seconds(name) if self._stated else timestamps.stamp(name, self._dates.day_first)
             )
             return np.full(len(batch[channel.column]), seconds // HOUR)
+        if channel.day is not None and "date" in self._roles:  # a row's date then stands for its month
+            ticks, rate = self._ticks(batch)
+            months = (
+                np.maximum(ticks // rate, timestamps.BAD // DAY)
+                .astype("M8[s]")
+                .astype("M8[M]")
+                .astype(np.int64)
+            )
+            return timestamps.from_parts(months // 12 + 1970, months % 12 + 1, np.array(channel.day)) // HOUR
         if channel.month or channel.day is not None:
             return self._from_parts(batch, channel) // HOUR
         if batch is not self._batch:  # the channels of a wide table share their rows' stamps

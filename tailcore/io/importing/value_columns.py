@@ -10,7 +10,7 @@ from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.file_names import pollutants_named
 from tailcore.io.importing.flags import find_flags, own_flags
 from tailcore.io.importing.layouts import AIRBASE, GENERIC, UK_AIR
-from tailcore.io.importing.named_columns import PERIODS, by_name, named_columns
+from tailcore.io.importing.named_columns import PERIODS, by_name, named_columns, numbered_run
 from tailcore.io.importing.roles import Recognised
 from tailcore.io.importing.stamp_order import FEWEST_STAMPS, likely_formats
 from tailcore.io.importing.wording import tables as wording
@@ -67,7 +67,7 @@ def _dated(found: Recognised) -> list[int]:
 
 def _by_stated_time(found: Recognised, kind: str) -> Arrangement:
     """The columns of numbers in their order, as the user's "hours", "days" or "months"."""
-    channels, counts = named_columns(found, []), PERIODS[kind]
+    channels, counts = numbered_run(found, named_columns(found, [])), PERIODS[kind]
     if len(channels) not in counts:
         names = [found.table.names[channel.column] for channel in channels]
         needed = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else f"{counts[0]}"
@@ -78,7 +78,7 @@ def _by_stated_time(found: Recognised, kind: str) -> Arrangement:
             [c._replace(seconds=h * timestamps.HOUR) for h, c in enumerate(channels)], "hourly"
         )
     if kind == "days":
-        _check_dates(found, "year", "month")
+        _check_dates(found, *(() if "date" in found.roles else ("year", "month")))
         return Arrangement([c._replace(day=day) for day, c in enumerate(channels, 1)], "daily")
     _check_dates(found, "year")
     return Arrangement([c._replace(month=month) for month, c in enumerate(channels, 1)], "monthly")

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from tailcore.io.tabular import parsing
 from tailcore.io.tabular.timestamps import is_date, is_stamp
-from tailcore.io.vocabulary import COLUMN_NAMES, TIME_NAMES, column_key, described_by
+from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, TIME_NAMES, column_key, described_by
 
 Rows = list[list[str]]
 _LOOKED_AT = 100  # cells of a row
@@ -17,8 +17,9 @@ def _hits(row: list[str], known: Collection[str]) -> int:
 
 
 def _is_data(row: list[str]) -> bool:
-    cells = row[:_LOOKED_AT]
-    return any(map(parsing.is_number, cells)) and TIME_NAMES.isdisjoint(map(column_key, cells))
+    keys = [column_key(cell) for cell in row[:_LOOKED_AT]]
+    names_times = any(key in ROLES["date"] + ROLES["time"] + ROLES["year"] for key in keys)
+    return any(map(parsing.is_number, row[:_LOOKED_AT])) and not names_times
 
 
 def by_names(head: Rows, known: Collection[str]) -> int:
@@ -28,8 +29,8 @@ def by_names(head: Rows, known: Collection[str]) -> int:
     usual = Counter(reversed(filled)).most_common(1)[0][0]
     # The corner above row names is often empty.
     full = [i for i, row in enumerate(head[:40]) if filled[i] + (not row[0] and filled[i] > 1) >= usual]
-    # Under a row of words that we do not know, a station may be called Area.
-    if full and not hits[full[0]] and not any(map(parsing.is_number, head[full[0]][:_LOOKED_AT])):
+    # Under a row of words, a station may be called Area.
+    if full and not any(map(parsing.is_number, head[full[0]][:_LOOKED_AT])):
         hits = [0 if count <= 2 and _is_data(row) else count for count, row in zip(hits, head, strict=False)]
     if max(hits) >= 2 or any(hits[i] for i in full):
         return max(range(len(hits)), key=lambda i: (hits[i] if hits[i] > 1 or i in full else 0, filled[i]))

@@ -123,7 +123,9 @@ def units_differ(by_unit: Mapping[str, Sequence[str]]) -> Message:
     one_unit = (" To keep the stations of one unit, ", Option("unit"), ".") if len(concentrations) > 1 else ()
     return joined(
         f"Each column of numbers would be a station, but their units differ: {units}.",
-        " To leave one out, ",
+        " To read one quantity, ",
+        Option("columns", (True,), "value"),
+        ". To leave one column out, ",
         Option("ignore", (odd,)),
         ".",
         headers_hint("pollutants"),

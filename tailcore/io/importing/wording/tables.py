@@ -130,11 +130,16 @@ def always_zero(columns: Sequence[str]) -> str:
 
 
 @advising
-def repeats_disagree(when: str, values: Sequence[float]) -> Message:
+def repeats_disagree(when: str, values: Sequence[float], no_stations: bool) -> Message:
     return joined(
         f"Its times repeat with different values ({few(f'{value:g}' for value in values)} at {when}), "
         "and no column tells the rows apart. If they are parallel instruments, ",
         Option("repeats", ("highest",)),
+        *(
+            (". If a column holds the stations, ", Option("columns", (True,), "station"))
+            if no_stations
+            else ()
+        ),
         ". Otherwise put each series in a file of its own.",
     )
 
@@ -283,14 +288,21 @@ def year_needed() -> Message:
 
 
 @advising
-def repeats_split(column: str, cells: Sequence[str], roles: Sequence[str], whole: bool) -> Message:
-    """`whole` says that no other column is needed to tell the rows apart."""
+def repeats_split(
+    column: str, cells: Sequence[str], roles: Sequence[str], whole: bool, twins: Sequence[str]
+) -> Message:
+    """`whole` says that no other column is needed to tell the rows apart, and `twins` do so too."""
     tells = "tells" if whole else "helps to tell"
     return joined(
         f"Its times repeat, and the column {column} ({few(cells, 6)}) {tells} the rows apart.",
         *(
             joined(f" If it holds {_HOLDS[role]}, ", Option("columns", (column,), role), ".")
             for role in roles
+        ),
+        *(
+            joined(f" If {twin} has their ids, ", Option("columns", (twin,), roles[0]), ".")
+            for twin in twins
+            if roles
         ),
         f" To keep one kind of row, such as {few(cells[:1])}, ",
         Option("where", (cells[0],), column),
@@ -312,6 +324,10 @@ def flags_unclear(column: str, flags: Sequence[str], measured: bool = False) -> 
         Option("columns", role="flag"),
         ".",
     )
+
+
+def one_station_hint(column: str) -> Message:
+    return joined(" If the file is one station's, ", Option("columns", (column,), "value"), ".")
 
 
 def parts_hint(role: str) -> Message:
