@@ -87,3 +87,23 @@ def test_hourly_and_daily_stations_are_joined_and_daily_values_are_stated(open_p
     mine.add([("a.csv", f"station,date,NO2{hours}".encode())])
     next(button for button in app.run().button if button.label == "Keep all as daily means").click().run()
     assert mine.outcome().network.daily["value"].tolist() == [11.5, 1, 3] and not app.exception
+
+
+def test_the_highest_cell_is_shown_in_its_row_with_the_command(open_page):
+    app = open_page("data")
+    content = b"site,day,NO2\nA,30|01|2020,5\nA,31|01|2020,41.5\nA,01|02|2020,7"
+    app.session_state["tailcore.uploads"].add([("my data.csv", content)])
+    control = next(box for box in app.run().main.selectbox if box.label == "Format of dates")
+    assert app.error and "%d|%m|%Y" in control.options
+    control.set_value("%d|%m|%Y").run()
+    assert app.dataframe[0].value.iloc[0].tolist() == [
+        "my data.csv",
+        "3",
+        "A, 2020-01-31",
+        "A",
+        "31|01|2020",
+        "41.5",
+    ]
+    assert app.code[0].value.startswith(
+        'tailcore import "my data.csv" --pollutant all --daily limits --date-format'
+    )

@@ -1,6 +1,6 @@
 """Labels that a file leaves open, and that only the other files or the user can settle."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -82,6 +82,12 @@ def _follow_one_another(parts: list[Measurements]) -> bool:
 def _name_after_files(files: list[File]) -> None:
     """Each file's name becomes its station's, with as many of its folders as tell namesakes apart."""
     named = _of_one_station(files)
+    # A year that no stamp confirms may be part of the name, unless other files continue the record.
+    counts = Counter(path for path, _ in named)
+    whole = {id(file.measurements): undated_path(file.name, ()) for file in files}
+    for place, (path, measured) in enumerate(named):
+        if counts[path] == 1 and of_kind(measured.notes, checks.year_supplied):
+            named[place] = whole[id(measured)], measured
     paths = {path for path, _ in named}
     depth = 1
     while len({path[-depth:] for path in paths}) < len(paths):

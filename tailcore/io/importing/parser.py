@@ -160,11 +160,12 @@ class _Parser:
 
     def _options_used(self) -> set[str]:
         generic = self.found.layout is GENERIC
+        as_stated = self.options.headers != "stations" or self.plan.headed_by_stations
         used = {
             "valid": (generic and bool(self.flags)) or self.numbers.marks_used,
             "decimal": self.numbers.decimal_used or self.options.decimal == "point",
             "header_row": generic and not self.found.table.sheet.typed,
-            "headers": generic and "value" not in self.roles,
+            "headers": generic and "value" not in self.roles and as_stated,
         }
         return {name for name, mattered in used.items() if mattered} | self.times.options_used
 

@@ -30,8 +30,10 @@ _MARKS = (
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # Western languages hardly ever put three accented letters in a row. Other scripts always do.
 _OTHER_SCRIPT = re.compile("[\udc80-\udc9f\udca1-\udcff][^\x00-\x7f\udca0]{2}")
-# As ð, ý, þ, £, ¹ and the like, these bytes are rare in words. In Turkish and Polish they are common letters.
-_HARDLY_WESTERN = re.compile(rb"[A-Za-z][\xd0\xdd\xde\xf0\xfd\xfe\xb9\xbf]|[\xa3\xb3\xdd\xde][a-z\xe0-\xff]")
+# As ð, ý, £, ¤ and the like, these bytes are rare in words. In Turkish, Polish and Chinese they are common.
+_HARDLY_WESTERN = re.compile(
+    rb"[A-Za-z][\xd0\xdd\xde\xf0\xfd\xfe\xb9\xbf]|[\xa3-\xa6\xa8\xac\xaf\xb3\xdd\xde][A-Za-z\xa1-\xff]"
+)
 _LOOKED_AT, _FEWEST_LINES = 100_000, 20  # characters and lines, to tell how cells are set apart
 
 
