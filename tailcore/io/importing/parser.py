@@ -203,7 +203,7 @@ class _Parser:
             return
         places = np.repeat(np.arange(len(bundle), dtype=np.int32), len(rows))
         tiled = pa.array(np.tile(rows, len(bundle)))
-        values = {channel.column for channel in self.plan.channels}
+        values = {channel.column for channel in self.plan.channels if channel.column >= SHOWN_COLUMNS}
         stack = {c: column.take(tiled) for c, column in batch.items() if c not in values}
         stack[_VALUES] = pa.concat_arrays(arrays).take(places * length + tiled.to_numpy())
         stack[_STATION] = pa.DictionaryArray.from_arrays(places, [channel.station for channel in bundle])

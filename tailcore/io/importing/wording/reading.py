@@ -7,7 +7,7 @@ from tailcore.wording.phrases import counted
 
 _RANKS = ("Highest", "Second highest", "Third highest")
 _WHY_IDLE = {
-    "valid": "no column of flags was read",
+    "valid": "no column of flags was read, other than by an agency's own rule",
     "missing": "no value is one of those numbers",
     "date_format": "no column of dates fits it",
     "date_order": "the measurements' dates show their own order",
