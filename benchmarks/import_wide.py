@@ -20,7 +20,9 @@ POLLUTANTS = "AQI PM2.5 PM2.5_24h PM10 PM10_24h SO2 SO2_24h NO2 NO2_24h O3 O3_24
 
 def one_day() -> pd.DataFrame:
     rng = np.random.default_rng(0)
-    index = pd.MultiIndex.from_product([["DATE"], range(24), POLLUTANTS.split()], names=["date", "hour", "type"])
+    index = pd.MultiIndex.from_product(
+        [["DATE"], range(24), POLLUTANTS.split()], names=["date", "hour", "type"]
+    )
     values = pd.DataFrame(rng.gamma(3, 12, (len(index), len(STATIONS))).round(), index, STATIONS)
     return values.mask(rng.random(values.shape) < 0.05)
 

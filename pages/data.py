@@ -23,7 +23,7 @@ from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.plots.coverage import coverage_figure
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
-from tailcore.wording.importing import few
+from tailcore.wording.advice import few
 from tailcore.wording.phrases import counted
 
 view = shell.begin("Your data", "How do I load my files?", about_network=False)

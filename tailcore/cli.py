@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from tailcore.errors import TailcoreError
 from tailcore.version import __version__
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 
 # name: (module in tailcore.commands with add_arguments(parser) and run(args), summary)
 COMMANDS = {

@@ -22,7 +22,7 @@ from tailcore.io.importing.wording.tables import pollutant_left_out
 from tailcore.io.options import ALL, ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, limit_statistic, pollutant_of
 from tailcore.network import Network
-from tailcore.wording.importing import joined
+from tailcore.wording.advice import joined
 from tailcore.wording.notes import of_kind
 
 TIMEOUT_S = 60  # time for the service to draw up a long list, yet a stall shows within a minute

@@ -12,6 +12,7 @@ from tailcore.commands.cluster import add_scheduler, executor_from
 from tailcore.commands.options import comma_list, year_range
 from tailcore.commands.output import print_notes
 from tailcore.errors import DataError, SettingsError
+from tailcore.io.covariate_wording import covariates_kept
 from tailcore.io.covariates import read_covariates
 from tailcore.io.dataset import layout, storage
 from tailcore.io.importing.account import days_summary, notes_of
@@ -22,8 +23,7 @@ from tailcore.io.vocabulary import ROLES
 from tailcore.network import Network
 from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
-from tailcore.wording.importing import few, say
-from tailcore.wording.importing_days import covariates_kept
+from tailcore.wording.advice import few, say
 from tailcore.wording.phrases import counted
 from tailcore.wording.pollutants import pollutants_replaced
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailcore.io.export import spreadsheet_csv
 from tailcore.io.results import write_results
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 
 
 def print_table(table: pd.DataFrame) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.errors import DataError, LimitError
+from tailcore.io import covariate_wording as words
 from tailcore.io import limits
 from tailcore.io.dataset.tables import Unguard, further_columns, sheet_notes, without_options
 from tailcore.io.importing.channels import Channel
@@ -23,9 +24,8 @@ from tailcore.io.tabular.tables import Table, only_sheet, texts
 from tailcore.io.vocabulary import ROLES, TIME_NAMES
 from tailcore.network import Network
 from tailcore.network.days import checked_covariates
-from tailcore.wording import importing_days as words
+from tailcore.wording.advice import joined
 from tailcore.wording.dataset import many_undated_rows
-from tailcore.wording.importing import joined
 from tailcore.wording.notes import of_kind
 
 MAX_COLUMNS = 2000  # each takes a few milliseconds, and an analysis uses three

@@ -12,10 +12,10 @@ from tailcore.dates import Dates, days_in, days_of, first_days, months_of
 from tailcore.errors import DataError, LimitError
 from tailcore.network import Network, check_network
 from tailcore.network.faults import far_notes, stuck_notes, stuck_runs
+from tailcore.network.table_wording import empty_rows, repeated_rows, unlisted_rows
 from tailcore.wording import margins as words
 from tailcore.wording.covariates import days_without, split_month
 from tailcore.wording.dataset import span_too_long
-from tailcore.wording.importing import empty_rows, repeated_rows, unlisted_rows
 from tailcore.wording.notes import of_kind
 
 _ROWS_AT_ONCE = 2**21

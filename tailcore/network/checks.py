@@ -8,8 +8,8 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import DataError
-from tailcore.wording import importing as words
-from tailcore.wording.importing import few
+from tailcore.network import table_wording as words
+from tailcore.wording.advice import few
 
 UNKNOWN_TYPE = "unknown"
 ANY_YEAR = (0, 9999)  # model runs count from year 0 or 1; more digits are a date in the wrong column

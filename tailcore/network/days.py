@@ -11,9 +11,10 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.errors import DataError
+from tailcore.network import table_wording as words
 from tailcore.network.checks import labels_of, numbers_of, own_frame, text_of
-from tailcore.wording import importing_days as words
-from tailcore.wording.importing import empty_rows, few
+from tailcore.network.table_wording import empty_rows
+from tailcore.wording.advice import few
 
 DAY = 86_400
 MOST_HOURS = 25  # on the day when the clocks go back

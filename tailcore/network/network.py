@@ -23,8 +23,8 @@ from tailcore.network.days import (
 from tailcore.network.pollutants import UNNAMED, Pollutant, find_pollutant
 from tailcore.network.statistics import Statistic, not_kept
 from tailcore.network.strays import DatedRows, record_of
+from tailcore.network.table_wording import unlisted_rows
 from tailcore.settings import STATISTICS
-from tailcore.wording.importing import unlisted_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tailcore.wording.importing import few
+from tailcore.wording.advice import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import counted
 
@@ -34,3 +34,14 @@ def kept_as_text(column: str) -> str:
 
 def many_undated_rows(most: int, first: str) -> str:
     return f"More than {most:,} rows have no date; the first has {first!r}. Write dates as 2024-01-31."
+
+
+@advising
+def folder_taken(folder: str, file: str) -> Message:
+    problem = f"{folder} already holds {file}. Choose another folder, or "
+    return joined(problem, Option("overwrite", (True,)), ".")
+
+
+@worded
+def year_first_needed(problem_date: str) -> str:
+    return f"The date {problem_date} could be day first or month first. Write dates as 2024-01-31."

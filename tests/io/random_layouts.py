@@ -15,7 +15,11 @@ import pandas as pd
 from tailcore.io.importing.importer import import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular.sources import Source
-from tailcore.wording.importing import options_in
+
+try:
+    from tailcore.wording.advice import options_in
+except ImportError:  # the benchmark also tries earlier checkouts
+    from tailcore.wording.importing import options_in
 
 RIGHT, ASKED, MISREAD, DEAD_END = "right", "right after a question", "misread", "dead end"
 MOST_QUESTIONS = 12

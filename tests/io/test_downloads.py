@@ -14,7 +14,7 @@ from tailcore.io.importing.importer import import_files
 from tailcore.io.options import OptionNeeded
 from tailcore.io.tabular import decoding
 from tailcore.io.tabular.tables import read_table
-from tailcore.wording.importing import options_in, say
+from tailcore.wording.advice import options_in, say
 from tailcore.wording.notes import Note
 from tests.io.downloads import DAYS, KINDS, SERVICES, record
 from tests.io.layouts import MEASUREMENTS, eea_parquet, lines

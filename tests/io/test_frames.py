@@ -9,7 +9,7 @@ import pytest
 from tailcore.errors import DataError
 from tailcore.io.importing.importer import import_files
 from tailcore.io.options import OptionNeeded
-from tailcore.wording.importing import options_in
+from tailcore.wording.advice import options_in
 
 DAYS = pd.date_range("2021-01-25", periods=12, name="date")
 WIDE = pd.DataFrame(np.random.default_rng(0).gamma(3, 9, (12, 3)).round(1), DAYS, ["Ash", "Box", "Elm"])

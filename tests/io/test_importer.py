@@ -17,7 +17,7 @@ from tailcore.io.importing.importer import import_files, import_sources
 from tailcore.io.options import ImportOptions
 from tailcore.io.tabular import decoding, file_formats
 from tailcore.io.tabular.sources import Source
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 from tests.io.fuzzing import run_case, zipped
 from tests.io.layouts import DATASET, MEASUREMENTS, ROWS, eea_parquet, lines
 

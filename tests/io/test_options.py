@@ -7,7 +7,7 @@ import pytest
 import tailcore as tc
 from tailcore.cli import main
 from tailcore.errors import DataError, SettingsError
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from tailcore.io.importing.importer import import_files, import_sources
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import decoding
 from tailcore.io.tabular.sources import Source
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 from tests.io.world import sheet
 
 HOURS = pd.date_range("2021-01-27", periods=240, freq="h", name="date")

@@ -11,7 +11,7 @@ from tailcore.cli import main
 from tailcore.errors import DataError, FitError
 from tailcore.io.dataset.storage import to_zip
 from tailcore.margins.record_length import check_length, length_problem
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 
 MEANS = {"frequency": "daily", "daily": "mean"}
 

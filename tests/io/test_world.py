@@ -12,7 +12,7 @@ from tailcore.io.importing.importer import import_files, import_sources
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import decoding
 from tailcore.io.tabular.sources import Source
-from tailcore.wording.importing import say
+from tailcore.wording.advice import say
 from tests.io.layouts import MAXIMA, MEASUREMENTS, STATION_LISTS, eea_parquet, lines
 from tests.io.world import AGENCIES, KINDS, ods, sheet
 

@@ -7,7 +7,7 @@ from tailcore.dashboard import display
 from tailcore.dashboard.uploads import Uploads
 from tailcore.io.importing.importer import Imported
 from tailcore.io.importing.preview import Preview
-from tailcore.wording.importing import COLUMN_CONTROLS, CONTROLS
+from tailcore.wording.advice import COLUMN_CONTROLS, CONTROLS
 
 _ROLES = {"": "Not used"} | {role: label.removesuffix(" column") for role, label in COLUMN_CONTROLS.items()}
 _ROLES |= {

@@ -16,7 +16,7 @@ from tailcore.io.tabular.encodings import CODE_PAGES
 from tailcore.io.tabular.parsing import is_number, number
 from tailcore.io.vocabulary import POLLUTANTS, limit_statistic
 from tailcore.network import Network
-from tailcore.wording.importing import COLUMN_CONTROLS, CONTROLS, NO_COLUMN, say
+from tailcore.wording.advice import COLUMN_CONTROLS, CONTROLS, NO_COLUMN, say
 from tailcore.wording.importing_days import STATISTIC_NAMES
 
 HEADING = "How to read the files"

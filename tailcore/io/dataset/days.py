@@ -19,8 +19,9 @@ from tailcore.io.tabular.tables import Table, only_table, texts
 from tailcore.io.vocabulary import COLUMN_NAMES, clean, fold
 from tailcore.network import Network
 from tailcore.network.days import DAY, MOST_HOURS, checked_daily
+from tailcore.network.table_wording import empty_rows
 from tailcore.settings import STATISTICS
-from tailcore.wording.importing import empty_rows, joined
+from tailcore.wording.advice import joined
 
 _ROW_GROUP = 1 << 20
 _UNKNOWN_HOURS = 255

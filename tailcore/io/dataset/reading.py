@@ -38,7 +38,7 @@ from tailcore.network.days import stations_with_days
 from tailcore.network.pollutants import UNNAMED, Pollutant, find_pollutant
 from tailcore.network.statistics import Statistic
 from tailcore.settings import STATISTICS
-from tailcore.wording.importing import few
+from tailcore.wording.advice import few
 from tailcore.wording.phrases import counted
 from tailcore.wording.pollutants import DAILY_VALUES, changed_since_opened
 

@@ -34,7 +34,7 @@ from tailcore.io.tabular.sources import Source, clear_errors, release_archives, 
 from tailcore.network import Network, check_network
 from tailcore.network.checks import checked_maxima
 from tailcore.resources import data_folder
-from tailcore.wording.importing import folder_taken
+from tailcore.wording.dataset import folder_taken
 
 FIRST_EXAMPLE = "france-simulated"
 

@@ -20,9 +20,8 @@ from tailcore.io.tabular.timestamps import month_number
 from tailcore.io.tabular.wording import date_order_unclear, encoding_assumed, read_as_windows
 from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, type_of
 from tailcore.network.checks import checked_maxima, checked_stations
-from tailcore.wording.dataset import kept_as_text
-from tailcore.wording.importing import few, joined
-from tailcore.wording.importing_days import year_first_needed
+from tailcore.wording.advice import few, joined
+from tailcore.wording.dataset import kept_as_text, year_first_needed
 from tailcore.wording.notes import of_kind
 
 Unguard = Callable[[str], str]

@@ -25,7 +25,7 @@ from tailcore.io.options import ImportOptions
 from tailcore.io.results import naming
 from tailcore.io.tabular.sources import clear_errors, files_in, release_archives, unpack
 from tailcore.parallel import Progress
-from tailcore.wording.importing import joined
+from tailcore.wording.advice import joined
 
 AT_ONCE = 4  # fills most lines without crowding a public service
 MOST_FAILURES = 2 * AT_ONCE  # so many files failing every attempt mean that the service is down

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from tailcore.wording.importing import few
+from tailcore.wording.advice import few
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import counted, listing
 

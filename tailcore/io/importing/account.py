@@ -8,13 +8,13 @@ import pandas as pd
 
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
-from tailcore.io.importing.wording.days import also_kept
+from tailcore.io.importing.wording.choices import rejection
+from tailcore.io.importing.wording.days import also_kept, days_kept, hours_needed
 from tailcore.io.importing.wording.tables import no_pollutant_stated
 from tailcore.io.vocabulary import fold
 from tailcore.network import Network
 from tailcore.settings import Settings
-from tailcore.wording.importing import few, joined, rejection
-from tailcore.wording.importing_days import days_kept, hours_needed
+from tailcore.wording.advice import few, joined
 from tailcore.wording.notes import Note
 from tailcore.wording.phrases import and_list, iso_month
 

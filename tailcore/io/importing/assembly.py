@@ -20,13 +20,17 @@ from tailcore.io.importing.station_lists import Directory, Entry, identify
 from tailcore.io.importing.steps import hours_apart, hours_covered
 from tailcore.io.importing.stored import Stored, joined_days
 from tailcore.io.importing.tally import Tally, merge
-from tailcore.io.importing.wording.days import hourly_months_left_out, no_complete_day, spaced_readings
+from tailcore.io.importing.wording import choices as wording
+from tailcore.io.importing.wording.days import (
+    days_partial,
+    hourly_months_left_out,
+    no_complete_day,
+    spaced_readings,
+)
 from tailcore.io.options import ImportOptions
 from tailcore.io.vocabulary import fold
 from tailcore.network import Network
-from tailcore.wording import importing as wording
-from tailcore.wording.importing import few
-from tailcore.wording.importing_days import days_partial
+from tailcore.wording.advice import few
 from tailcore.wording.phrases import counted
 
 

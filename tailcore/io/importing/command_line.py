@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
+from typing import Any
 
 from tailcore.io.options import ImportOptions
-from tailcore.wording.importing import quoted
+from tailcore.wording.advice import quoted
 
 
 def _values(options: ImportOptions, name: str) -> Iterator[str]:
     """The text after an option's flag, once for each time that the flag is given."""
-    value = options.statistics if name == "daily" else getattr(options, name)
+    value: Any = options.statistics if name == "daily" else getattr(options, name)
     if not value:
         return
     if name in ("columns", "where"):

@@ -12,11 +12,11 @@ from tailcore.io.importing.series_choice import Selection, days_of
 from tailcore.io.importing.steps import hours_covered
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import FIRST_DAY, merge
+from tailcore.io.importing.wording.days import no_running_mean
 from tailcore.io.options import ImportOptions
 from tailcore.network.days import DAY
 from tailcore.network.statistics import Statistic
 from tailcore.settings import STATISTICS
-from tailcore.wording.importing_days import no_running_mean
 
 
 @dataclass(frozen=True)

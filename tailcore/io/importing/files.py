@@ -25,7 +25,7 @@ from tailcore.io.tabular.sources import Source, clear_errors
 from tailcore.io.tabular.wording import encoding_assumed, formulas_unsaved
 from tailcore.io.vocabulary import POLLUTANTS
 from tailcore.parallel import Progress, map_pieces
-from tailcore.wording.importing import joined
+from tailcore.wording.advice import joined
 from tailcore.wording.notes import of_kind
 
 SHARE_BYTES = 32 * 10**6

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import pandas as pd
 
@@ -37,6 +37,7 @@ from tailcore.io.importing.stored import (
     with_statistics_asked,
 )
 from tailcore.io.importing.wording import tables as checks
+from tailcore.io.importing.wording.choices import kind_absent, kinds_mixed
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.frames import frame_source
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
@@ -44,13 +45,12 @@ from tailcore.io.tabular.wording import encoding_assumed, formulas_unsaved
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, fold, pollutant_key
 from tailcore.network import Network
 from tailcore.parallel import Progress
-from tailcore.wording import importing as wording
-from tailcore.wording.importing import few, joined
+from tailcore.wording.advice import few, joined, options_in
 from tailcore.wording.notes import Note, of_kind
 from tailcore.wording.phrases import counted
 
 PathLike = str | os.PathLike[str]
-Tables = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame] | Mapping[str, pd.DataFrame]
+Tables: TypeAlias = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame] | Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,10 +121,7 @@ def _first_problem(files: list[File]) -> DataError:
 
 def _question_behind(problem: DataError, files: list[File], options: ImportOptions) -> DataError:
     """Pollutants may seem absent or mixed only because a file waits for an answer, or was misread."""
-    if (
-        not of_kind(problem.args, wording.kind_absent, wording.kinds_mixed)
-        or getattr(problem, "option", "") != "pollutant"
-    ):
+    if not of_kind(problem.args, kind_absent, kinds_mixed) or getattr(problem, "option", "") != "pollutant":
         return problem
     if waiting := [
         file for file in files if file.problem and (file.has_dates or isinstance(file.problem, OptionNeeded))
@@ -144,7 +141,7 @@ def _nothing_read(files: list[File], options: ImportOptions) -> DataError:
         and pollutants
         and set(map(fold, pollutants)).isdisjoint(map(pollutant_key, options.pollutants))
     ):
-        problem = wording.kind_absent("pollutant", " or ".join(options.pollutants), pollutants)
+        problem = kind_absent("pollutant", " or ".join(options.pollutants), pollutants)
         return OptionNeeded(problem, "pollutant", tuple(pollutants))
     for name, cell in options.where.items() if read and not any(found.series for found in read) else ():
         return OptionNeeded(checks.cell_absent(name, cell), "where")
@@ -243,7 +240,7 @@ def _needed(questions: list[DataError]) -> dict[str, tuple[str, ...]]:
     needed = {
         each.option: each.choices for each in questions if isinstance(each, OptionNeeded) and each.option
     }
-    for option in (option for question in questions for option in wording.options_in(question)):
+    for option in (option for question in questions for option in options_in(question)):
         choices = needed.setdefault(option.name, ())
         if option.name == "date_format":
             needed[option.name] = tuple(dict.fromkeys([*choices, *map(str, option.values)]))

@@ -25,7 +25,7 @@ from tailcore.io.importing.wording import doubts as wording
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular.timestamps import BAD, DAY
 from tailcore.io.vocabulary import POLLUTANTS, fold, pollutant_of
-from tailcore.wording.importing import joined
+from tailcore.wording.advice import joined
 from tailcore.wording.phrases import iso_month
 
 LARGE_SHARE = 0.25  # of the values or files; totals, footers and slips come to far less

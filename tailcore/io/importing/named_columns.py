@@ -30,7 +30,7 @@ from tailcore.io.vocabulary import (
     without_unit,
     words_of,
 )
-from tailcore.wording.importing import few
+from tailcore.wording.advice import few
 from tailcore.wording.notes import of_kind
 
 _NOT_VALUES = COLUMN_NAMES | {

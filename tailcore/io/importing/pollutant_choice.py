@@ -8,6 +8,7 @@ import numpy as np
 
 from tailcore.io.importing.files import File
 from tailcore.io.importing.wording import tables as checks
+from tailcore.io.importing.wording.choices import kind_absent
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import (
     DEFAULT_POLLUTANT,
@@ -17,7 +18,6 @@ from tailcore.io.vocabulary import (
     pollutant_key,
     pollutant_of,
 )
-from tailcore.wording.importing import kind_absent
 
 MOST_POLLUTANTS = 100
 

@@ -14,11 +14,12 @@ from tailcore.io.importing.measurements import Measurements, Series
 from tailcore.io.importing.steps import frequencies
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import EMPTY, Tally, concatenate, merge, month_of
+from tailcore.io.importing.wording.choices import kind_absent, kinds_mixed
 from tailcore.io.importing.wording.days import hourly_and_daily, stations_of_other_step
 from tailcore.io.limits import LAST_YEAR
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.vocabulary import find_unit, fold, pollutant_of
-from tailcore.wording.importing import few, kind_absent, kinds_mixed
+from tailcore.wording.advice import few
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def _digits(fields: list[str], width: int) -> str | None:
 
 def _pattern(columns: list[set[str]], order: str) -> str | None:
     """The pattern that gives these tokens the fields in this order, if they fit."""
-    fields, parts = list(order), []
+    fields, parts = list(order), list[str]()
     for tokens in columns:
         example, words = min(tokens), set(map(fold, tokens))
         part: str | None = example.replace("%", "%%") if len(tokens) == 1 else "*"

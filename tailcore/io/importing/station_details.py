@@ -19,7 +19,7 @@ from tailcore.io.vocabulary import (
     type_of,
 )
 from tailcore.network.checks import UNKNOWN_TYPE, on_earth
-from tailcore.wording.importing import few
+from tailcore.wording.advice import few
 from tailcore.wording.phrases import counted
 
 SAME_PLACE = 0.01  # degrees, about 1 km: lists round one place differently

@@ -14,11 +14,10 @@ from tailcore.io.dataset.description import read_description
 from tailcore.io.importing.day_tables import DayTables
 from tailcore.io.importing.files import File
 from tailcore.io.importing.series_choice import Selection
-from tailcore.io.importing.wording.days import statistics_dropped
+from tailcore.io.importing.wording.days import statistics_dropped, statistics_mixed
 from tailcore.io.options import ALL, LIMITS, STATISTICS, ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source
 from tailcore.network import Network
-from tailcore.wording.importing_days import statistics_mixed
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from tailcore.io.vocabulary import (
     pollutants_in,
     split_pollutant,
 )
-from tailcore.wording.importing import joined
+from tailcore.wording.advice import joined
 
 _LOOKED_AT, _MOST_DATE_COLUMNS, _SCANNED_ROWS = 8, 4, 5000
 _AIRBASE_NAME = re.compile(r"([A-Z]{2}\w{5})(\d{5})\d{5}([a-z]+\d*)", re.IGNORECASE)

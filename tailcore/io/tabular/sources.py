@@ -20,7 +20,7 @@ import pyarrow as pa
 
 from tailcore.errors import DataError
 from tailcore.io import limits
-from tailcore.wording.importing import joined
+from tailcore.wording.advice import joined
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, pa.ArrowException, UnicodeError)
 

@@ -20,7 +20,7 @@ from tailcore.io.tabular.file_formats import HEAD_ROWS, WHOLE, Batch, Part, Shee
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
 from tailcore.io.tabular.wording import no_such_row
 from tailcore.io.vocabulary import ROLES, clean, column_key, find_unit
-from tailcore.wording.importing import few, joined
+from tailcore.wording.advice import few, joined
 
 _STRAY_WORDS = 0.1  # words per number, up to which they are remarks in a column of numbers
 _FEWEST_NUMBERS = 3  # from here on, one word does not make a short column text

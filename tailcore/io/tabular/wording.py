@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from tailcore.io.tabular.encodings import Guess
-from tailcore.wording.importing import Message, Option, advising, joined
+from tailcore.wording.advice import Message, Option, advising, joined
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import counted
 

@@ -1,8 +1,9 @@
 """What an import says of a day's statistics, and of stations that report at different steps."""
 
+import math
 from collections.abc import Sequence
 
-from tailcore.wording.importing import Message, Option, advising, few, joined
+from tailcore.wording.advice import Message, Option, advising, few, joined
 from tailcore.wording.importing_days import STATISTIC_NAMES
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list, counted
@@ -73,3 +74,43 @@ def stations_of_other_step(frequency: str, stations: Sequence[str]) -> Message:
 @worded
 def also_kept(statistics: Sequence[str]) -> str:
     return f"The day's {and_list([STATISTIC_NAMES[name] for name in statistics])} can be analysed too."
+
+
+def hours_needed(min_coverage: float) -> int:
+    return math.ceil(round(24 * min_coverage, 9))
+
+
+def day_rule(min_coverage: float) -> str:
+    return f"A day is analysed if it has at least {hours_needed(min_coverage)} valid hours, or 8-hour means."
+
+
+@worded
+def days_kept(days: int, statistic: str | None, short: int | None, hours: int) -> str:
+    what = f", each the day's {STATISTIC_NAMES[statistic]}" if statistic else ""
+    kept = f"Kept {counted(days, 'daily value')}{what}."
+    if short is None:
+        return kept
+    fewer = f"{short:,} {'has' if short == 1 else 'have'} fewer" if short else "none has fewer"
+    parts = "8-hour means" if statistic == "max8h" else "hours"
+    return f"{kept} A day is analysed if it has at least {hours} valid {parts}; {fewer}."
+
+
+@worded
+def no_running_mean(days: int, least: int) -> str:
+    return f"Left out {counted(days, 'day')} on which no 8-hour mean has the {least} hours that it needs."
+
+
+@worded
+def days_partial(months: int) -> str:
+    return f"An analysis by day lacks {counted(months, 'station-month')} that came as monthly maxima alone."
+
+
+@advising
+def statistics_mixed(stored: str, asked: str) -> Message:
+    found = f"The dataset's daily values are each day's {stored}, and cannot become or join a {asked}. "
+    return joined(found, "To keep them as they are, ", Option("daily", (stored,)), ".")
+
+
+@worded
+def no_days() -> str:
+    return "There are only monthly maxima. To analyse by day, load the hourly or daily values."

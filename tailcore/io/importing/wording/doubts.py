@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tailcore.io.importing.wording.tables import EVERY_COLUMN, format_hint, headers_hint
 from tailcore.io.vocabulary import EMPTY_FLAG, find_unit
-from tailcore.wording.importing import Message, Option, advising, few, joined
+from tailcore.wording.advice import Message, Option, advising, few, joined
 from tailcore.wording.phrases import counted
 
 _BY_FILE = Option("station_from", ("file",))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tailcore.wording.importing import Message, Option, advising, few, joined
+from tailcore.wording.advice import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import counted
 

@@ -1,4 +1,4 @@
-"""What reading data has to say, in the voice of Python, the command line or the page.
+"""Messages that name an option, in the voice of Python, the command line or the page.
 
 A message is a row of parts: text, other messages, and the `Option` that settles the matter. Put messages
 together with `joined`, since an f-string keeps only the Python voice, and show them with `say`.
@@ -6,12 +6,12 @@ together with `joined`, since an f-string keeps only the Python voice, and show 
 
 import re
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Literal, NamedTuple, ParamSpec
 
 from tailcore.wording.notes import Note, worded
-from tailcore.wording.phrases import counted, listing
+from tailcore.wording.phrases import listing
 
 P = ParamSpec("P")
 Voice = Literal["python", "command", "page"]
@@ -155,50 +155,3 @@ def advising(build: Callable[P, Message]) -> Callable[P, Message]:
 def few(items: Iterable[object], most: int = 5) -> str:
     """A short `listing` of things that come from a file."""
     return listing((str(item)[:LONGEST_NAME] for item in items), most)
-
-
-@advising
-def kinds_mixed(option: str, found: Sequence[str]) -> Message:
-    problem = f"The files hold more than one {option} ({few(found, 12)}), and these cannot be mixed."
-    return joined(problem, " To choose one, ", Option(option), ".")
-
-
-@advising
-def kind_absent(option: str, wanted: str, found: Sequence[str]) -> Message:
-    what = wanted if option == "pollutant" else f"values with the {option} {wanted}"
-    problem = f"The files hold no {what}, only {few(found, 12)}."
-    return joined(problem, " To choose one, ", Option(option), ".")
-
-
-@advising
-def suspect_maxima(values: Sequence[float], months: int) -> Message:
-    found = f"The maximum is {few(f'{value:g}' for value in values)} in {counted(months, 'month')}."
-    return joined(found, " If that stands for no value, ", Option("missing"), ".")
-
-
-@advising
-def folder_taken(folder: str, file: str) -> Message:
-    problem = f"{folder} already holds {file}. Choose another folder, or "
-    return joined(problem, Option("overwrite", (True,)), ".")
-
-
-@worded
-def rejection(reason: str, example: str | None) -> str:
-    return f"{reason} (such as {example!r})" if example else reason
-
-
-@worded
-def empty_rows(count: int) -> str:
-    return f"Left out {counted(count, 'row')} with no value."
-
-
-@worded
-def repeated_rows(count: int, differing: bool) -> str:
-    return f"Left out {counted(count, 'repeated row')}." + differing * (
-        " Where rows repeat a station and month, the largest value is used."
-    )
-
-
-@worded
-def unlisted_rows(count: int, stations: Sequence[str]) -> str:
-    return f"Left out {counted(count, 'row')} whose station is not in the station table: {few(stations)}."
