@@ -14,13 +14,14 @@ from tailcore.plots.theme import ACCENT, GREY, Plot, new_figure
 from tailcore.wording.phrases import SYMBOLS
 
 
-def km_text(distance_km: float) -> str:
+def _km_text(distance_km: float) -> str:
     return f"{distance_km:.2g} km" if distance_km < 10 else f"{distance_km:,.0f} km"
 
 
 def by_distance(fit: Fit, colours: Mapping[str, str], pair_km: float, height: int) -> Plot:
     """A model without years, with a line at the pair's distance."""
     figure, table = distance_figure(fit, colours, Extras(focus=True, zoom=True), height=height)
+    figure.layout.xaxis.title.text = f"{AXIS_TITLES['distance_km']}, all years together"
     if not np.isnan(pair_km):
         farthest = Focus.of(fit).reach_km or float(fit.cells.pairs.distance_km.max())
         if pair_km > farthest:
@@ -32,7 +33,7 @@ def by_distance(fit: Fit, colours: Mapping[str, str], pair_km: float, height: in
         line = {"color": ACCENT, "width": 1.5}
         figure.add_shape(type="line", x0=pair_km, x1=pair_km, y0=0.09, y1=1, line=line, **place)
         figure.add_annotation(
-            text=f" the pair, {km_text(pair_km)} ",
+            text=f" the pair, {_km_text(pair_km)} ",
             x=pair_km,
             y=0.09 if curves_high else 0.9,
             xanchor="left" if pair_km < 0.7 * farthest else "right",
@@ -48,7 +49,9 @@ def by_year(fit: Fit, colours: Mapping[str, str], pair_km: float, height: int) -
     """A model with years, at the pair's distance. A year or a type without pairs there is left blank."""
     years = np.arange(fit.years[0], fit.years[-1] + 1)
     table = fit.predict(year=years, distance_km=pair_km, type=Focus.of(fit).types)
-    figure = new_figure(AXIS_TITLES["year"], AXIS_TITLES[fit.coefficient], height=height)
+    figure = new_figure(
+        f"Year, for pairs {_km_text(pair_km)} apart", AXIS_TITLES[fit.coefficient], height=height
+    )
     drawn = table.groupby("type", sort=False).filter(lambda rows: rows["estimate"].notna().any())
     for kind, rows in drawn.groupby("type", sort=False):
         add_curve(figure, rows, "year", name=str(kind), colour=colours[str(kind)])

@@ -82,14 +82,12 @@ def _scatter(view: View, ids: tuple[str, str]) -> None:
 
 
 def _by_distance(view: View, fit: Fit, distance_km: float) -> None:
-    title = _title(distance_finding(fit).title or "By distance", f"{SYMBOLS[fit.coefficient]}, all years")
+    title = _title(distance_finding(fit).title or "By distance")
     _curves(fit, lambda: plots.by_distance(fit, view.colours, distance_km, HEIGHT), "distance", title)
 
 
 def _by_year(view: View, fit: Fit, distance_km: float) -> None:
-    title = _title(
-        trend_finding(fit).title or "By year", f"{SYMBOLS[fit.coefficient]} at {plots.km_text(distance_km)}"
-    )
+    title = _title(trend_finding(fit).title or "By year")
     _curves(fit, lambda: plots.by_year(fit, view.colours, distance_km, HEIGHT), "year", title)
 
 
