@@ -16,6 +16,8 @@ from tailcore.errors import LimitError
 from tailcore.io.dataset import storage
 from tailcore.io.importing.account import notes_of
 from tailcore.io.importing.importer import Imported
+from tailcore.io.importing.wording.reading import option_idle
+from tailcore.io.importing.wording.tables import pollutant_left_out
 from tailcore.io.vocabulary import DESCRIBING
 from tailcore.margins.record_length import length_problem
 from tailcore.network import Network
@@ -24,6 +26,7 @@ from tailcore.plots.coverage import coverage_figure
 from tailcore.plots.maps import type_map
 from tailcore.plots.theme import type_colours
 from tailcore.wording.advice import few
+from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import counted
 
 view = shell.begin("Your data", "How do I load my files?", about_network=False)
@@ -96,6 +99,12 @@ def problems(outcome: Imported) -> None:
         st.warning(
             f"Left out {counted(len(failed), 'file')}; the rest was read.{bullets}", icon=":material/warning:"
         )
+
+
+def unanswered(network: Network) -> None:
+    """A pollutant that waits for an answer, or a choice that changed nothing, is not to be folded away."""
+    for note in of_kind(network.notes, pollutant_left_out, option_idle)[:MOST_PROBLEMS]:
+        st.warning(display.escape(import_controls.for_page(note)), icon=":material/warning:")
 
 
 def summary(network: Network) -> None:
@@ -331,6 +340,7 @@ if mine.files:
             what_was_read.draw(outcome)
             length_warning(corrected)
             actions(corrected)
+            unanswered(corrected)
         problems(outcome)
     import_controls.controls(mine, outcome)
     if outcome.network:

@@ -11,8 +11,8 @@ from tailcore.dashboard import display, state
 from tailcore.dashboard.page_settings import followed
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import covariate_controls, export
+from tailcore.io.importing.wording.days import STATISTIC_NAMES
 from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
-from tailcore.wording.importing_days import STATISTIC_NAMES
 from tailcore.wording.margins import no_daily_values
 
 _LEVELS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99)

@@ -107,3 +107,12 @@ def test_the_highest_cell_is_shown_in_its_row_with_the_command(open_page):
     assert app.code[0].value.startswith(
         'tailcore import "my data.csv" --pollutant all --daily limits --date-format'
     )
+
+
+def test_a_further_pollutants_question_is_in_sight(open_page):
+    app = open_page("data")
+    rows = "".join(
+        f"\nA,2020-01-{day:02},{day * 7 % 11},{9999 if day < 3 else day % 4}" for day in range(1, 9)
+    )
+    app.session_state["tailcore.uploads"].add([("a.csv", f"site,date,NO2,O3{rows}".encode())])
+    assert "Left out O3" in app.run().warning[-1].value

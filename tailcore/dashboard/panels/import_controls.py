@@ -11,13 +11,13 @@ from tailcore.dashboard import display
 from tailcore.dashboard.uploads import Uploads
 from tailcore.errors import SettingsError
 from tailcore.io.importing.importer import Imported
+from tailcore.io.importing.wording.days import STATISTIC_NAMES
 from tailcore.io.options import ALL, CHOICES, LIMITS, STATISTICS
 from tailcore.io.tabular.encodings import CODE_PAGES
 from tailcore.io.tabular.parsing import is_number, number
 from tailcore.io.vocabulary import POLLUTANTS, limit_statistic
 from tailcore.network import Network
 from tailcore.wording.advice import COLUMN_CONTROLS, CONTROLS, NO_COLUMN, say
-from tailcore.wording.importing_days import STATISTIC_NAMES
 
 HEADING = "How to read the files"
 _WORDS: dict[str, dict[str, str]] = {

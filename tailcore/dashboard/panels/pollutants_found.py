@@ -8,9 +8,8 @@ from tailcore.dashboard.panels import import_controls
 from tailcore.dashboard.uploads import Uploads
 from tailcore.io.importing.account import days_summary
 from tailcore.io.importing.importer import Imported
-from tailcore.io.importing.wording.days import day_rule, no_days
+from tailcore.io.importing.wording.days import STATISTIC_NAMES, day_rule, no_days
 from tailcore.network import Network
-from tailcore.wording.importing_days import STATISTIC_NAMES
 
 
 def years_of(network: Network) -> str:

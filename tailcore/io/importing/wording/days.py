@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 
 from tailcore.wording.advice import Message, Option, advising, few, joined
-from tailcore.wording.importing_days import STATISTIC_NAMES
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list, counted
 from tailcore.wording.pollutants import DAILY_VALUES
+
+STATISTIC_NAMES = {"max": "highest hour", "mean": "mean", "max8h": "highest 8-hour mean"}
 
 
 @worded
