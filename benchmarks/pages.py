@@ -85,14 +85,15 @@ def serve(dataset: str) -> None:
 
 
 def steps(rounds: int) -> list[tuple[str, str, dict[str, Any]]]:
-    """Each one's label, action and arguments. The first fits the margins and imports the page."""
+    """Each one's label, action and arguments. Those without a label only prepare the next."""
     plan: list[tuple[str, str, dict[str, Any]]] = [("", "open", {"page": "dependence", "left_out": 0})]
     for level, omega in zip(LEVELS[:rounds], OMEGAS, strict=False):
         plan += [
             ("a new level", "change", {"level": level, "regime": "ai", "omega": 0.5}),
             ("a new regime", "change", {"regime": "ad"}),
             ("a new ω, for θ", "change", {"omega": omega}),
-            ("a new ω, for η", "change", {"regime": "ai"}),
+            ("", "change", {"regime": "ai", "omega": 0.5}),
+            ("a new ω, for η", "change", {"omega": 1 - omega}),
         ]
     for left_out, page in enumerate(PAGES * rounds, 1):
         plan.append((f"opening {page}", "open", {"page": page, "left_out": left_out}))

@@ -10,6 +10,7 @@ mgcv is timed only with --peer, and needs Rscript. docs/real-data.md says what t
 
 import argparse
 import json
+import os
 import re
 import shutil
 import statistics
@@ -54,11 +55,14 @@ def job(dataset: str, replicates: int, events: str) -> None:
     print(json.dumps(account | {"pair_months": pair_months}))
 
 
-def cold_job(dataset: str | Path, replicates: int, events: str = "months") -> dict:
+def cold_job(
+    dataset: str | Path, replicates: int, events: str = "months", checkout: Path | None = None
+) -> dict:
     """`job` in a new process, with its wall time added as ``seconds``."""
     start = time.perf_counter()
+    env = os.environ | {"PYTHONPATH": str(checkout)} if checkout else None
     command = [sys.executable, __file__, dataset, "--job", f"--replicates={replicates}", f"--events={events}"]
-    account = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    account = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, env=env).stdout)
     return account | {"seconds": time.perf_counter() - start}
 
 
@@ -118,6 +122,7 @@ def main() -> None:
     parser.add_argument("dataset", nargs="?", default="france-simulated")
     parser.add_argument("--replicates", type=int, default=300)
     parser.add_argument("--runs", type=int, default=3, help="cold runs of tailcore; the median counts")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="its runs take turns with ours")
     parser.add_argument("--peer", type=Path, metavar="FOLDER", help="holds margins.R and dependence.R")
     parser.add_argument("--mgcv-stations", type=int, metavar="N", help="time N stations and scale up")
     parser.add_argument("--mgcv-replicates", type=int, metavar="N", help="time N replicates and scale up")
@@ -139,7 +144,11 @@ def main() -> None:
     if args.peer and not shutil.which("Rscript"):
         parser.error("--peer needs Rscript, with mgcv.")
 
-    runs = [cold_job(args.dataset, args.replicates, args.events) for _ in range(args.runs)]
+    runs, other_runs = [], []
+    for _ in range(args.runs):
+        runs.append(cold_job(args.dataset, args.replicates, args.events))
+        if args.against:
+            other_runs.append(cold_job(args.dataset, args.replicates, args.events, args.against))
     seconds = statistics.median(run["seconds"] for run in runs)
     rows = f"{runs[0]['pair_months']:,.0f} pair-{args.events}"
     print(f"{args.dataset}: {rows}, {args.replicates} replicates a regime")
@@ -148,6 +157,11 @@ def main() -> None:
     )
     for step in runs[0]["steps"]:
         print(f"  {step:<14}{statistics.median(run['steps'][step] for run in runs):8.2f} s")
+    cpu = statistics.median(run["cpu"] for run in runs)
+    print(f"CPU time: {cpu:.2f} s")
+    if other_runs:
+        other_cpu = statistics.median(run["cpu"] for run in other_runs)
+        print(f"That is {cpu / other_cpu:.2f} times the {other_cpu:.2f} s of {args.against}")
     if not args.peer or args.no_mgcv or args.events == "days":
         return
     print(f"mgcv, in one process, with smoothing {args.mgcv_smoothing}:", flush=True)
