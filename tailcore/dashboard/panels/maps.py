@@ -10,12 +10,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailcore.dashboard import basemaps, display, state
+from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels.station_pickers import uploaded_area
 from tailcore.plots import map_labels
 from tailcore.plots.maps import WIDTH, Click, add_area, add_streets, ink_names, type_map
 from tailcore.plots.static_map import static_map
-from tailcore.plots.theme import STRENGTH
+from tailcore.plots.theme import STRENGTH, Plot
 
 _SCALE = (
     '<div style="display:flex;gap:.6rem;align-items:center;font-size:.85rem">{}<div style="flex:1;'
@@ -131,21 +132,29 @@ def station_map(
             height=height,
         )
         return
-    figure, numbers = static_map(
-        stations,
-        view.colours,
-        chosen=chosen,
-        height=height,
-        area=uploaded_area(),
-        pair=pair,
-        legend_beside=True,
-    )
+    colours = tuple(view.colours.items())
+    figure, numbers = _plain_map(stations, colours, chosen.tolist(), height, uploaded_area(), list(pair))
     with st.container(key=f"map-{name}", gap=None):
         display.header(numbers, name, title)
         with _frame(name):
             display.chart(figure, name, alt=alt, on_click=point_clicked if on_click else None, tools=False)
         if caption:
             st.caption(caption)
+
+
+@cached(entries=16)
+def _plain_map(
+    stations: pd.DataFrame,
+    colours: Sequence[tuple[str, str]],
+    chosen: Sequence[str],
+    height: int,
+    area: Any,
+    pair: Sequence[str],
+) -> Plot:
+    """Placing the names is slow, and most settings leave the map as it is."""
+    return static_map(
+        stations, dict(colours), chosen=chosen, height=height, area=area, pair=pair, legend_beside=True
+    )
 
 
 def _frame(name: str) -> DeltaGenerator:

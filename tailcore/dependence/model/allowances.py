@@ -12,6 +12,7 @@ from tailcore.dependence.cells.sums import PairSums
 from tailcore.dependence.model.cell_grid import CellGrid
 from tailcore.gam.bases import spline_basis
 from tailcore.inference.estimate import TAIL, jackknife_factor, leverage
+from tailcore.memory import remembered
 from tailcore.pairing.counts import count_pairs
 from tailcore.tail.widening import Widening, student_factor
 
@@ -88,6 +89,7 @@ def may_last(pairs: Pairs) -> float:
     return float(np.interp(rise, (_FADES, _LASTS), (0, 1)))
 
 
+@remembered(kept=1)  # the fit of all years together and that by year share their cells
 def margin_shifts(cells: PairSums, level: float) -> Floats:
     """How far one more copy of each month would move the log of each of RATES, through the margins alone.
 
