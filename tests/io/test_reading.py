@@ -144,6 +144,15 @@ def test_stations_that_are_pollutants(read):
     assert len(read(in_one_place, listed).stations) == 3
 
 
+def test_a_remark_on_every_row_makes_no_pollutants_of_stations(read):
+    shared_weather = wide(["Alder", "Birch", "Cedar"]).add(2 * wide("ABCD")["D"], axis=0).round(1)
+    for table in (
+        shared_weather.assign(Sieć="Krajowa"),
+        wide(["Alder", "Birch", "Cedar"]).assign(Remarks="checked"),
+    ):
+        assert len(read(text(table)).stations) == 3
+
+
 def test_all_pollutants_names_the_series_that_it_leaves_out(read):
     table = text(wide(["NO2", "Benzen"]).assign(station="A"))
     assert "Left out Benzen" in " ".join(read(table, pollutant="all").notes)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from itertools import pairwise, takewhile
 from typing import NamedTuple
@@ -36,10 +35,10 @@ FEWEST_VALUES = 5  # in a column's first rows, to judge it by
 MANY_COLUMNS = 3  # of unexplained numbers, from which they may be the stations
 _LEVELS, _SPREADS = 2.5, 3  # the factors within which two stations' high values and ranges lie
 _UNREAD_DATES = 0.1  # as a share of those read; a 31st of February is less
-_TOGETHER = 0.5  # a rank correlation
+_TOGETHER = 0.4  # a rank correlation
 _MOSTLY = 2 / 3
 _FEW_CODES, _MANY_VALUES = 3, 10  # different numbers in a column
-_MOST_QUANTITIES = 30  # that one place measures
+_USUAL_QUANTITIES, _MOST_QUANTITIES = 8, 30  # that one place measures
 _NEIGHBOURS = 0.15  # by which the correlation of neighbouring hours exceeds that of distant ones
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _UNIT = re.compile(
@@ -48,6 +47,12 @@ _UNIT = re.compile(
 )
 # What a column that never changes may name, other than the place.
 _NO_PLACE = {
+    "note",
+    "notes",
+    "remark",
+    "remarks",
+    "comment",
+    "comments",
     "network",
     "source",
     "provider",
@@ -274,15 +279,20 @@ def one_place(found: Recognised, plan: Arrangement, options: ImportOptions) -> O
     headers = [found.table.names[channel.column] for channel in plan.channels]
     if stated or not 1 < len(headers) <= _MOST_QUANTITIES or all(re.search(r"\d", name) for name in headers):
         return None
-    with suppress(StopIteration):
-        return OptionNeeded(wording.one_place(*next(_places(found, plan)), headers), "headers")
-    return None
+    columns, place = [channel.column for channel in plan.channels], next(_places(found, plan), None)
+    if place is None:
+        return None
+    # Stations have like levels, and either share their weather or outnumber what one place measures.
+    alike = len(_like_values(found.table, plan, columns)) == len(columns)
+    if alike and (len(columns) > _USUAL_QUANTITIES or _move_together(found.table, columns)):
+        return None
+    return OptionNeeded(wording.one_place(*place, headers), "headers")
 
 
 def _move_together(table: Table, columns: Sequence[int]) -> bool:
     """Whether the others rise and fall with the first column, as stations that share their weather do."""
     values = pd.DataFrame({column: _numbers(table, column) for column in columns})
-    return bool((values.corr("spearman", min_periods=_MANY_VALUES).iloc[0] > _TOGETHER).all())
+    return bool(values.corr("spearman", min_periods=_MANY_VALUES).iloc[0, 1:].median() > _TOGETHER)
 
 
 def numbers_unused(found: Recognised, plan: Arrangement) -> list[int]:

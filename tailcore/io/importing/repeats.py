@@ -140,7 +140,11 @@ def check_repeats(
     if plan.frequency == "monthly":  # and so may one of days
         days = (c for c in (*values, *others) if pd.to_numeric(rows[c], "coerce").isin(range(1, 32)).all())
         ids += days
-    shares = _splitters(rows, list(dict.fromkeys(others + ids)))
+    # Numbers with fractions that differ from row to row are measured, and name nothing.
+    measured = [
+        c for c in others if rows[c].nunique() > _MOST_COLUMNS and rows[c].str.fullmatch(r"\d+[.,]\d+").any()
+    ]
+    shares = _splitters(rows, [column for column in dict.fromkeys(others + ids) if column not in measured])
     splitters = [column for column, share in shares.items() if share >= _SPLIT_SHARE]
     kinds = [column for column in splitters if not _INSTRUMENT.search(found.table.keys[column])]
     if kinds or (splitters and any_repeats):

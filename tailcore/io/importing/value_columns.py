@@ -178,6 +178,8 @@ def arrange(found: Recognised, options: ImportOptions, file_name: str) -> Arrang
         site.setdefault("name", name)
     if result is None:
         _check_dates(found)
+        if "month" in options.columns and "time" in roles and "date" not in roles:
+            _check_dates(found, "day")
         if "value" in roles:
             name = table.names[roles["value"]]
             result = Arrangement([Channel(roles["value"], pollutant=split_pollutant(name)[0])])

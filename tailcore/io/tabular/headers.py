@@ -1,5 +1,6 @@
 """Which of a sheet's first rows is the header, and how many rows below it still describe the columns."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 
@@ -106,6 +107,10 @@ def _past_small_table(head: Rows, body: int, column: int) -> int:
     return later if longer and _extent(head[end]) > _extent(head[body - 1]) else body
 
 
+def _make(row: list[str], column: int) -> tuple[str, int]:
+    return re.sub(r"\d", "0", cell_of(row, column)), len(row)
+
+
 def above_dates(head: Rows, known: Collection[str], given: int | None = None) -> tuple[int, int, int | None]:
     """For a table whose rows have dates: its header, the first row of data, and the column of dates."""
     header = by_names(head, known) if given is None else given
@@ -119,6 +124,9 @@ def above_dates(head: Rows, known: Collection[str], given: int | None = None) ->
     )
     if not (body := next(runs, 0)):
         return header, header + 1, None
+    # Dates that we cannot read may come first.
+    while body > 1 and _make(head[body - 1], column) == _make(head[body], column):
+        body -= 1
     body = body if settled else _past_small_table(head, body, column)
     if not settled and header != body - 1:
         header = _best_above(head, body, column, header, known)

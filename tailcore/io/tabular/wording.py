@@ -60,7 +60,7 @@ def date_orders_mixed(day_first: str, month_first: str) -> Message:
 
 def _neither(date: str) -> tuple[object, ...]:
     """Without a year of four digits, the first number may be the year, or there may be none."""
-    return () if re.search(r"\d{4}", date) else (" If it is neither, ", Option("date_format"), ".")
+    return () if re.search(r"(19|20)\d\d", date) else (" If it is neither, ", Option("date_format"), ".")
 
 
 @advising
