@@ -2,13 +2,15 @@
 
 from calendar import month_abbr
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats, Ints
-from tailcore.chi.profile import legs_by_year
+from tailcore.chi.profile import cyclic_peaks, legs_by_year
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.sides import side_labels
@@ -23,6 +25,7 @@ from tailcore.plots.theme import ACCENT, GREY, HALO, Plot, new_figure, plain
 from tailcore.wording.differences import figures
 
 ALL = "all types"
+_POINTS = 31
 _MOST_YEAR_TICKS = 7  # that a phone has room for
 
 
@@ -33,7 +36,7 @@ def distance_figure(
     figure, table = dependence.distance_figure(chi, colours, extras, height=height)
     fitted = table[table["series"] == dependence.FITTED].dropna(subset="estimate")
     if extras.focus:
-        fitted = Focus.of(chi).from_starts(fitted)
+        fitted = Focus.of(chi).without_lone_starts(fitted)
     headline = chi.suite.main_types[:2] if chi.suite.pollutants else chi.suite.main_types
     shares = pd.Series({name: 100 * chi.suite.share(name).estimate for name in extras.types or headline})
     callouts, said = [], set()
@@ -100,7 +103,7 @@ def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 34
     drawn = pd.concat([drawn, *(own.set_index("year")["estimate"] for own in tables)], axis=1)
     add_limits(figure, chi.scale, values=drawn.to_numpy().ravel(), zoom=True)
     if labelled:
-        _label(figure, table["year"].to_numpy()[labelled], curve[labelled], drawn, colour)
+        _label_years(figure, table["year"].to_numpy()[labelled], curve[labelled], drawn, colour)
     mark_missing_years(figure, table.loc[table["year"].isin(chi.years), "year"].tolist())
     step = next((step for step in (1, 2, 5) if len(table) <= _MOST_YEAR_TICKS * step), 10)
     set_axes(figure, "x", tickformat="d", dtick=step)
@@ -113,12 +116,21 @@ def covariate_figure(chi: ChiCurves, covariate: Covariate, values: tuple[float, 
     shape = chi.suite.shape(covariate.name).of(chi.suite.leading)
     if not (isinstance(shape, JointOutcome) and shape.found):
         return _sides_figure(chi, covariate, values)
-    table = chi.near_by_value(shape.types, covariate)
-    figure = new_figure(plain(covariate.name.capitalize()), AXIS_TITLES[chi.coefficient], height=320)
-    add_curve(figure, table, "value", name=shape.type or ALL, colour=ACCENT, legend=False)
+    figure = new_figure(plain(covariate.name), AXIS_TITLES[chi.coefficient], height=320)
+    table = said = chi.near_by_value(shape.types, covariate)
     if covariate.kind == Kind.SEASON:
-        set_axes(figure, "x", tickvals=list(range(1, 13)), ticktext=month_abbr[1:], title_text="Month")
+        shares = table["estimate"].to_numpy()
+        said = table.iloc[np.unique([*cyclic_peaks(shares), shares.argmin()])]
+        months = {"tickvals": list(range(1, 13)), "ticktext": month_abbr[1:], "range": [0.5, 12.5]}
+        set_axes(figure, "x", title_text="Month", **months)
+    else:
+        between = np.linspace(said["value"].min(), said["value"].max(), _POINTS)
+        finer = replace(covariate, shown=tuple(np.union1d(between, said["value"])))
+        table = chi.near_by_value(shape.types, finer)
+    add_curve(figure, table, "value", name=shape.type or ALL, colour=ACCENT, legend=False)
     add_limits(figure, chi.scale, values=table[["lower", "upper"]].to_numpy().ravel(), zoom=True)
+    _label(figure, said["value"], said["estimate"], said["upper"], ["top center"] * len(said), ACCENT)
+    figure.update_layout(margin_t=16)
     return Plot(figure, table.rename(columns={"value": covariate.name}))
 
 
@@ -151,7 +163,7 @@ def _sides_figure(chi: ChiCurves, covariate: Covariate, values: tuple[float, flo
     return Plot(figure, table.rename(columns={"value": covariate.name}))
 
 
-def _label(figure: go.Figure, years: Ints, shares: Floats, drawn: pd.DataFrame, colour: str) -> None:
+def _label_years(figure: go.Figure, years: Ints, shares: Floats, drawn: pd.DataFrame, colour: str) -> None:
     """The values that the sentence gives: the ends beside the curve, a turn beyond all that its year has."""
     heights, sides = shares.copy(), ["middle left", *[""] * (len(years) - 2), "middle right"]
     for turn in range(1, len(years) - 1):
@@ -159,14 +171,21 @@ def _label(figure: go.Figure, years: Ints, shares: Floats, drawn: pd.DataFrame, 
         in_year = drawn[drawn.index == years[turn]].to_numpy()
         heights[turn] = (np.nanmax if peak else np.nanmin)([shares[turn], *in_year.ravel()])
         sides[turn] = "top center" if peak else "bottom center"
-    unlisted = {"x": years, "hoverinfo": "skip", "showlegend": False}
+    _label(figure, years, shares, heights, sides, colour)
+
+
+def _label(
+    figure: go.Figure, x: ArrayLike, shares: ArrayLike, heights: ArrayLike, sides: list[str], colour: str
+) -> None:
+    """A dot at each share, and its figure at that side of its height."""
+    unlisted = {"x": x, "hoverinfo": "skip", "showlegend": False}
     add_scatter(figure, y=shares, mode="markers", marker={"size": 9, "color": colour}, **unlisted)
     add_scatter(
         figure,
         y=heights,
         mode="markers+text",
         marker={"size": 8, "opacity": 0},  # holds the text at its distance
-        text=[f"<b> {share:.0f} </b>" for share in shares],
+        text=[f"<b> {share:.0f} </b>" for share in np.asarray(shares)],
         textposition=sides,
         textfont={"size": 14, "shadow": HALO},
         cliponaxis=False,

@@ -57,7 +57,7 @@ def sides_figure(fit: Curves, sides: Sides, colour: str) -> Plot:
     values = (sides.first, sides.second)
     for value, label, shade in zip(values, _labels(fit, sides), (colour, GREY), strict=True):
         tables.append(sides.at(fit, [value], distance_km=_distances(fit)))
-        _draw(figure, Focus.of(fit).from_starts(tables[-1]), "distance_km", label, shade)
+        _draw(figure, Focus.of(fit).without_lone_starts(tables[-1]), "distance_km", label, shade)
     table = pd.concat(tables, ignore_index=True)
     layer_bands(figure)
     add_limits(figure, fit.scale, values=_numbers(table), zoom=True)

@@ -99,7 +99,7 @@ def distance_figure(
         observed = extras.observed[extras.observed["type"].isin(fit.types)]
         table = pd.concat([table, observed.assign(series=_OBSERVED)], ignore_index=True)
     figure = new_figure(AXIS_TITLES["distance_km"], AXIS_TITLES[fit.coefficient], height=height)
-    drawn = Focus.of(fit).from_starts(table) if extras.focus else table
+    drawn = Focus.of(fit).without_lone_starts(table) if extras.focus else table
     kinds = drawn["type"].to_numpy(object)
     for kind in extras.types or fit.types:
         _draw(figure, drawn[kinds == kind], "distance_km", colours[kind], legend=True)
@@ -137,7 +137,7 @@ def sections_figure(
         columns=columns,
         height=360 if len(sections) <= columns else 235,
     )
-    drawn = Focus.of(fit).from_starts(table) if extras.focus and x == "distance_km" else table
+    drawn = Focus.of(fit).without_lone_starts(table) if extras.focus and x == "distance_km" else table
     kinds, holding = drawn["type"].to_numpy(object), drawn[held].to_numpy()
     for index, (kind, value) in enumerate(sections):
         rows = drawn[(kinds == kind) & (holding == value)]

@@ -1,7 +1,7 @@
 """Which types and distances of a fit are worth showing first."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
 from tailcore.pairing.selection import MIXED, SAME_STATION
 from tailcore.wording.dependence import out_of_sight
-from tailcore.wording.findings import late_start
+from tailcore.wording.findings import lone_start
 
 _NEAR = 0.97
 _FEWEST_STATIONS = 4  # three make three pairs, whose band fills any panel
@@ -18,22 +18,17 @@ _FEWEST_STATIONS = 4  # three make three pairs, whose band fills any panel
 _FEWEST_NEAREST, _MANY_PAIRS = 3, 30
 
 
-class Start(NamedTuple):
-    """A curve is drawn from `distance_km`, since only so many `pairs` lie within half of that."""
-
-    type: str
-    distance_km: float
-    pairs: int
-
-
 @dataclass(frozen=True)
 class Focus:
-    """The bulk of a fit's pairs. Rare types and the farthest pairs have bands so wide that they hide it."""
+    """The bulk of a fit's pairs. Rare types and the farthest pairs have bands so wide that they hide it.
+
+    `lone_starts` are the types whose χ at 0 km rests on a pair or two.
+    """
 
     types: tuple[str, ...]
     rare_types: tuple[str, ...]
     reach_km: float | None
-    starts: tuple[Start, ...] = ()
+    lone_starts: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, fit: Curves) -> "Focus":
@@ -49,30 +44,31 @@ class Focus:
             tuple(kind for kind in fit.types if kind in common),
             tuple(kind for kind in fit.types if kind not in common),
             reach if 0 < reach < 0.85 * within.index[-1] else None,
-            _starts(fit, [kind for kind in fit.types if kind in common])
+            _lone_starts(fit, [kind for kind in fit.types if kind in common])
             if isinstance(fit, ChiCurves)
             else (),
         )
 
-    def from_starts(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table by ``type`` and ``distance_km``, without the rows that lie before a curve's start."""
-        for start in self.starts:
-            table = table[(table["type"] != start.type) | (table["distance_km"] >= start.distance_km)]
-        return table
+    def without_lone_starts(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Of a table by ``type`` and ``distance_km``, the rows to draw."""
+        return table[~(table["type"].isin(self.lone_starts) & (table["distance_km"] == 0))]
+
+    def about_starts(self, types: Collection[str] | None = None) -> str:
+        """For these types or all, in plain text; empty if every curve is whole."""
+        lone = [kind for kind in self.lone_starts if types is None or kind in types]
+        return lone_start(lone, _FEWEST_NEAREST) if lone else ""
 
     def sentence(self, *, by_distance: bool = True) -> str:
         """What is out of sight, in plain text; empty if nothing is."""
         hidden = out_of_sight(self.rare_types, self.reach_km if by_distance else None, 1 - _NEAR)
-        late = [late_start(*start) for start in self.starts] if by_distance else []
-        return " ".join([hidden, *late]).strip()
+        return f"{hidden} {self.about_starts()}".strip() if by_distance else hidden
 
 
-def _starts(chi: ChiCurves, types: list[str]) -> tuple[Start, ...]:
-    """The types whose pairs at 0 km, once distances are rounded, are too few to carry the curve."""
-    panel, starts = chi.suite.model.panel, []
+def _lone_starts(chi: ChiCurves, types: list[str]) -> tuple[str, ...]:
+    panel, lone = chi.suite.model.panel, []
     for kind in types:
         apart = panel.distance_km[panel.of_type(kind)]
-        nearest = int(np.count_nonzero(apart < chi.resolution / 2))
+        nearest = np.count_nonzero(apart < chi.resolution / 2)  # those that are rounded to 0 km
         if kind != SAME_STATION and 0 < nearest < _FEWEST_NEAREST and len(apart) >= _MANY_PAIRS:
-            starts.append(Start(kind, chi.resolution, nearest))
-    return tuple(starts)
+            lone.append(kind)
+    return tuple(lone)

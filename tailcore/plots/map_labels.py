@@ -18,6 +18,7 @@ _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _CLEAR = 2  # pixels from a station's dot to its name
 _TOWN_GAPS = (4, 8, 12, 16, 20)  # pixels: a town's name steps out past the town's own stations
 _MOST_CORNER_GAP = 8  # further off at a corner, a name would seem to be of another place
+_ARROWS = {(1, 1): "↙", (-1, 1): "↘", (1, -1): "↖", (-1, -1): "↗"}
 _LETTER = 0.6 * SIZE  # a generous mean width
 _LONGEST = 20
 _FEW = 60  # with more stations than this, the names that fit would be an arbitrary handful
@@ -34,12 +35,20 @@ _SIMULATED = " (simulated)"
 class Label(NamedTuple):
     """`side` is the step (east, north) from the point towards its name, which starts `gap` pixels away."""
 
-    text: str
+    name: str
     longitude: float
     latitude: float
     side: tuple[int, int]
     gap: float
     town: bool
+
+    @property
+    def text(self) -> str:
+        """A city's name that stands off at a corner points to its place."""
+        if not (self.town and all(self.side) and self.gap > _MOST_CORNER_GAP):
+            return self.name
+        arrow = _ARROWS[self.side]
+        return f"{arrow} {self.name}" if self.side[0] > 0 else f"{self.name} {arrow}"
 
 
 def invented(stations: pd.DataFrame) -> bool:
@@ -128,8 +137,8 @@ class _Page:
         self._write(rows, _MOST_STATIONS, _STATIONS_APART, (self.radius + _CLEAR,), np.inf, town=False)
 
     def write_towns(self, rows: pd.DataFrame, most: int, *, cities: bool = False) -> None:
-        """A city's stations show where it is, so its name may stand farther off at a corner."""
-        rows = rows[~rows["name"].isin([label.text for label in self.written])]
+        """A city's stations crowd its name out, so that may stand farther off at a corner."""
+        rows = rows[~rows["name"].isin([label.name for label in self.written])]
         apart, corner = (_CITIES_APART, np.inf) if cities else (_TOWNS_APART, _MOST_CORNER_GAP)
         self._write(rows, most, apart, _TOWN_GAPS, corner, town=True)
 
@@ -150,7 +159,8 @@ class _Page:
             text = text if len(text) <= _LONGEST else text[: _LONGEST - 1].rstrip() + "…"
             among_dots = (np.hypot(*(self.dots - at).T) < 2 * self.radius).any()
             for gap in gaps if among_dots else gaps[:1]:
-                if side := self._claim(at, len(text), gap, town, corners=gap <= corner):
+                letters = len(text) + (2 if town and _MOST_CORNER_GAP < gap <= corner else 0)  # an arrow
+                if side := self._claim(at, letters, gap, town, corners=gap <= corner):
                     self.written.append(Label(text, round(place[0], 5), round(place[1], 5), side, gap, town))
                     named = np.vstack([named, at])
                     break

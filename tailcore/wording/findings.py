@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tailcore.wording.differences import Figures, Tested, figures
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import SYMBOLS, Interval, counted, in_100
+from tailcore.wording.phrases import SYMBOLS, Interval, and_list, in_100
 from tailcore.wording.two_pollutants import between, sharers
 
 Spans = Sequence[tuple[float, float]]
@@ -38,11 +38,8 @@ def cannot_tell(whether: str) -> str:
     return f"There are too few stations or extremes to tell whether {whether}."
 
 
-def late_start(type: str, distance_km: float, pairs: int) -> str:
-    return (
-        f"χ for {type} pairs starts at {distance_km:g} km, "
-        f"with only {counted(pairs, 'pair')} under {distance_km / 2:g} km."
-    )
+def lone_start(types: Sequence[str], fewest: int) -> str:
+    return f"Not drawn: {and_list(types)} at 0 km, with under {fewest} pairs."
 
 
 def heading(topic: str, title: str = "") -> str:

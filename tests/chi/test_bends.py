@@ -89,7 +89,9 @@ def test_a_season_that_winter_minus_summer_misses_is_found_and_worded(peaks, wor
     fit = fitted("season", years=(2001, 2008), season=0.15, season_peaks=peaks)
     finding = covariate_finding(fit, fit.covariates[0])
     assert finding.supported and re.search(words, finding.text) and p_value(fit, "season") < 0.01
-    assert len(covariate_figure(fit.chi.in_100, fit.covariates[0], (1, 7))[1]) == 12
+    figure, table = covariate_figure(fit.chi.in_100, fit.covariates[0], (1, 7))
+    labels = [text.strip("</b> ") for trace in figure.data for text in trace.text or ()]
+    assert len(table) == 12 and sorted([*labels, "100"]) == sorted(re.findall(r"\d+", finding.text))
 
 
 def test_a_link_that_is_strongest_at_both_ends_is_found_and_worded():

@@ -109,8 +109,7 @@ def test_one_close_pair_does_not_start_the_curve_and_that_is_said(fit):
         figure, numbers = dependence.sections_figure(chi, COLOURS, extras, years=[2001])
         assert next(trace for trace in figure.data if trace.name == "traffic").x[0] == first
         assert numbers["distance_km"].min() == 0
-    assert "traffic pairs starts at" in Focus.of(chi).sentence()
-    assert "only 1 pair" in Focus.of(chi).sentence()
+    assert "traffic at 0 km, with under 3 pairs" in Focus.of(chi).sentence()
 
 
 def test_a_year_without_data_is_a_gap_in_every_chart_by_year(scores, fit):
@@ -145,5 +144,5 @@ def test_pollutants_take_no_types_colour():
 @pytest.mark.parametrize(("width", "height", "radius"), [(320, 270, 5), (500, 460, 6.5)])
 def test_the_dutch_map_names_the_cities_that_hold_its_stations(shared, width, height, radius):
     stations = tc.load(shared / "data" / "netherlands").measuring_stations
-    names = [label.text for label in labels(stations, Frame.around(stations), width, height, radius=radius)]
+    names = [label.name for label in labels(stations, Frame.around(stations), width, height, radius=radius)]
     assert names[:2] == ["Amsterdam", "Rotterdam"]

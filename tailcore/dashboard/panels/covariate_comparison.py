@@ -129,9 +129,15 @@ def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides)
             view, build, f"{name}-{changes['regime'].uncensored}", about, sides.band, **changes
         )
 
-    _chi_heading(view, view.curves(**variants[0]), sides)
+    fit = view.curves(**variants[0])
+    if fit.suite.shape(sides.covariate.name).of(sides.type).found:  # which two sides do not show
+        coefficient_help.chi_heading(view.settings)
+    else:
+        _chi_heading(view, fit, sides)
+    undrawn = Focus.of(fit.chi).about_starts([sides.type]) if name == "sides" else ""
+    caption = f"{curves.about_bands(view, sides.band)} {display.escape(undrawn)}".strip()
     with display.sentences():
-        curves.chi_figure(view, build, f"{name}-chi", about, sides.band, **variants[0])
+        curves.chi_figure(view, build, f"{name}-chi", about, sides.band, caption=caption, **variants[0])
     curves.side_by_side(view, variants, fill)
 
 

@@ -22,7 +22,6 @@ from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
 from tailcore.wording import dependence as words
-from tailcore.wording.findings import late_start
 from tailcore.wording.phrases import SYMBOLS
 
 _MOST_SECTIONS = 6
@@ -86,7 +85,7 @@ def chi_figure(
     """Show the figure that `build` makes of χ in times in 100. Its bands need no replicates."""
     chi = view.curves(**changes).chi.in_100
     plot = build(replace(chi, settings=replace(chi.settings, bootstrap=view.settings.bootstrap)))
-    display.figure(*plot, name, alt=f"χ {about}", caption=caption or _about_bands(view, band))
+    display.figure(*plot, name, alt=f"χ {about}", caption=caption or about_bands(view, band))
 
 
 def chi_by_distance(
@@ -96,21 +95,19 @@ def chi_by_distance(
     changes = results.pooled(view.settings)[0]
     fit = view.curves(**changes)
     coefficient_help.chi_heading(view.settings, None, distance_finding(fit).title)
-    caption = caption or f"{coefficient_help.about_chi(view.settings)} {_about_bands(view, extras.band)}"
-    starts = Focus.of(fit.chi).starts if extras.focus else ()
-    late = [
-        display.escape(late_start(*start)) for start in starts if start.type in (extras.types or fit.types)
-    ]
+    caption = caption or f"{coefficient_help.about_chi(view.settings)} {about_bands(view, extras.band)}"
+    if extras.focus:
+        caption += " " + display.escape(Focus.of(fit.chi).about_starts(extras.types))
 
     def build(chi: ChiCurves) -> Plot:
         drawn = replace(extras, zoom=True, other=None, observed=chi.by_band() if observed else None)
         return chi_plots.distance_figure(chi, view.colours, drawn, height=height)
 
     about = "against distance, by station type"
-    chi_figure(view, build, "distance-chi", about, extras.band, caption=" ".join([caption, *late]), **changes)
+    chi_figure(view, build, "distance-chi", about, extras.band, caption=caption.strip(), **changes)
 
 
-def _about_bands(view: View, band: str) -> str:
+def about_bands(view: View, band: str) -> str:
     return f"{band.capitalize()} 95% bands." if view.settings.bootstrap else ""
 
 
