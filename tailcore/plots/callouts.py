@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from tailcore.plots.curves import drawn_points
 from tailcore.plots.quick import add_scatter, set_axes
 from tailcore.plots.theme import HALO, faint, plain
 
@@ -46,7 +47,7 @@ def add_callouts(figure: go.Figure, callouts: Sequence[Callout], *, lines: tuple
     """
     if not callouts:
         return
-    x, y = _drawn(figure)
+    x, y = drawn_points(figure.data)
     left, right = figure.layout.xaxis.range or (x.min(), x.max())
     bottom, top = figure.layout.yaxis.range
     width, line = right - left, _LINE * (top - bottom)
@@ -82,11 +83,3 @@ def add_callouts(figure: go.Figure, callouts: Sequence[Callout], *, lines: tuple
             showlegend=False,
         )
     set_axes(figure, "y", range=[min(bottom, heights[0] - 1.3 * line), max(top, heights[-1] + 0.6 * line)])
-
-
-def _drawn(figure: go.Figure) -> tuple[np.ndarray, np.ndarray]:
-    """Every point of the curves, bands and circles in sight."""
-    shown = [trace for trace in figure.data if trace.visible != "legendonly"]
-    x, y = (np.concatenate([np.asarray(trace[axis], dtype=float) for trace in shown]) for axis in "xy")
-    known = np.isfinite(x) & np.isfinite(y)
-    return x[known], y[known]

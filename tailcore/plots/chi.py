@@ -129,7 +129,7 @@ def covariate_figure(chi: ChiCurves, covariate: Covariate, values: tuple[float, 
         table = chi.near_by_value(shape.types, finer)
     add_curve(figure, table, "value", name=shape.type or ALL, colour=ACCENT, legend=False)
     add_limits(figure, chi.scale, values=table[["lower", "upper"]].to_numpy().ravel(), zoom=True)
-    _label(figure, said["value"], said["estimate"], said["upper"], ["top center"] * len(said), ACCENT)
+    _label(figure, said["value"], said["estimate"], said["estimate"], ["top center"] * len(said), ACCENT)
     figure.update_layout(margin_t=16)
     return Plot(figure, table.rename(columns={"value": covariate.name}))
 

@@ -60,6 +60,7 @@ def sides_figure(fit: Curves, sides: Sides, colour: str) -> Plot:
         _draw(figure, Focus.of(fit).without_lone_starts(tables[-1]), "distance_km", label, shade)
     table = pd.concat(tables, ignore_index=True)
     layer_bands(figure)
+    figure.layout.xaxis.rangemode = "tozero"
     add_limits(figure, fit.scale, values=_numbers(table), zoom=True)
     return _with_key(figure, table)
 

@@ -26,6 +26,8 @@ AXIS_TITLES = {
 CHANCE, TOGETHER = "chance alone", "always together"
 _WIDEST_BRIDGE = 0.35  # of a curve's length: a wider gap in distance parts two groups of pairs
 _CROWD = 3  # so many filled bands would blend into one grey
+_ANCHORS = {0.0: "left", 1.0: "right", 0.5: "center"}
+_LABEL = 0.3  # of the axis, on a phone
 _Marks = tuple[list[dict[str, Any]], list[dict[str, Any]]]  # lines and their labels
 
 
@@ -112,11 +114,13 @@ def layer_bands(figure: go.Figure) -> None:
             band.fillcolor = faint(band.fillcolor, 0.045)
 
 
-def mark_missing_years(figure: go.Figure, years: Sequence[int]) -> None:
-    """Write "no data" in each gap between the `years` that have some."""
+def mark_missing_years(figure: go.Figure, years: Sequence[int], *, dates: bool = False) -> None:
+    """Write "no data" in each gap between the `years` that have some, on an axis of years or `dates`."""
     for before, after in pairwise(years):
         if after - before > 1:
-            place = {"x": (before + after) / 2, "y": 0.5, "xref": "x", "yref": "y domain"}
+            middle = (before + after) / 2
+            day = f"{int(middle)}-07-01" if middle % 1 == 0 else f"{int(middle)}-12-31"
+            place = {"x": day if dates else middle, "y": 0.5, "xref": "x", "yref": "y domain"}
             font = {"color": GREY, "size": 12, "shadow": HALO}
             figure.add_annotation(text="no data", textangle=-90, showarrow=False, font=font, **place)
 
@@ -155,10 +159,11 @@ def add_reference(
     figure: go.Figure, y: float, label: str = "", *, panels: int = 1, below: bool = False, left: bool = False
 ) -> None:
     """A dotted line across each of the first `panels` panels, labelled in the first."""
-    _add_marks(figure, [_reference(y, label, panels, below=below, left=left)])
+    _add_marks(figure, [_reference(y, label, panels, below=below, at=0 if left else 1)])
 
 
-def _reference(y: float, label: str, panels: int, *, below: bool = False, left: bool = False) -> _Marks:
+def _reference(y: float, label: str, panels: int, *, below: bool = False, at: float = 1) -> _Marks:
+    """The label stands `at` one of `_ANCHORS`."""
     lines = []
     for index in reversed(range(panels)):
         xaxis, yaxis = panel(index).values()
@@ -167,8 +172,7 @@ def _reference(y: float, label: str, panels: int, *, below: bool = False, left: 
         lines.append({"x0": 0, "x1": 1, "y0": y, "y1": y} | where | style)
     if not label:
         return lines, []
-    place = {"x": 0, "xanchor": "left"} if left else {"x": 1, "xanchor": "right"}
-    place |= {"y": y, "yanchor": "top" if below else "bottom"}
+    place = {"x": at, "xanchor": _ANCHORS[at], "y": y, "yanchor": "top" if below else "bottom"}
     return lines, [
         {"text": label, "showarrow": False, "font": {"color": GREY, "size": 12, "shadow": HALO}}
         | where
@@ -200,12 +204,21 @@ def add_limits(
     shares = ((np.asarray(values, dtype=float) - independent) / whole).clip(-0.5, 1.5)
     weakest, strongest = np.nanmin([0, *shares]), np.nanmax([0.1 if zoom else 1, *shares])
     pad = (strongest - weakest) * 0.1
-    # Curves tend to independence towards the right, where they would cross its label.
-    marks = [_reference(independent, CHANCE, panels, below=True, left=True)]
+    marks = [_reference(independent, CHANCE, panels, below=True, at=_clear_place(figure, coefficient))]
     if strongest + pad > 1:
         marks.append(_reference(dependent, TOGETHER, panels))
     _add_marks(figure, marks)
     set_axes(figure, "y", range=(independent + whole * np.array([weakest - pad, strongest + pad])).tolist())
+
+
+def _clear_place(figure: go.Figure, coefficient: Scale) -> float:
+    """The first of `_ANCHORS` where no curve of the first panel dips under chance, and so into its label."""
+    x, y = drawn_points([trace for trace in figure.data if trace.xaxis in (None, "x") and not trace.fill])
+    if not x.size:
+        return 0
+    weaker = (y - coefficient.independent) / (coefficient.fully_dependent - coefficient.independent) < -1e-3
+    dips = (x[weaker] - x.min()) / (np.ptp(x) or 1)
+    return next((at for at in _ANCHORS if not (np.abs(dips - at) < _LABEL).any()), 0)
 
 
 def add_sides(
@@ -229,6 +242,19 @@ def share_x_title(figure: go.Figure, title: str) -> None:
     set_axes(figure, "x", title_text="", tickangle=0)
     figure.layout.margin.b = 60
     figure.add_annotation(text=title, showarrow=False, font={"color": GREY, "size": 14}, **place)
+
+
+def drawn_points(traces: Sequence[go.Scatter]) -> tuple[np.ndarray, np.ndarray]:
+    """The x and y of every point in sight. Along names, x is a point's place in its trace."""
+    points = [np.empty((0, 2))]
+    for trace in traces:
+        if trace.visible != "legendonly":
+            x = np.asarray(trace.x)
+            along = x if x.dtype.kind in "fiu" else np.arange(len(x))
+            points.append(np.column_stack([along, np.asarray(trace.y, dtype=float)]))
+    drawn = np.vstack(points)
+    x, y = drawn[np.isfinite(drawn).all(axis=1)].T
+    return x, y
 
 
 def _bounds(table: pd.DataFrame) -> np.ndarray | None:

@@ -15,6 +15,7 @@ from tailcore.plots.curves import (
     add_limits,
     add_points,
     add_reference,
+    mark_missing_years,
     share_x_title,
 )
 from tailcore.plots.dependence import Extras, distance_figure
@@ -155,6 +156,7 @@ def influence_figure(
             showlegend=False,
             **panel(index),
         )
+    mark_missing_years(figure, np.unique(table["year"]).tolist(), dates=True)
     return Plot(figure.update_layout(bargap=0.05), table)
 
 

@@ -17,8 +17,9 @@ CREDIT = "Place names: GeoNames"
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _CLEAR = 2  # pixels from a station's dot to its name
 _TOWN_GAPS = (4, 8, 12, 16, 20)  # pixels: a town's name steps out past the town's own stations
+_CITY_GAPS = (*_TOWN_GAPS, 24, 28, 32, 36, 40)
 _MOST_CORNER_GAP = 8  # further off at a corner, a name would seem to be of another place
-_ARROWS = {(1, 1): "↙", (-1, 1): "↘", (1, -1): "↖", (-1, -1): "↗"}
+_ARROWS = dict(zip(_SIDES, "←→↓↑↙↘↖↗", strict=True))  # from a name back to its place
 _LETTER = 0.6 * SIZE  # a generous mean width
 _LONGEST = 20
 _FEW = 60  # with more stations than this, the names that fit would be an arbitrary handful
@@ -44,8 +45,8 @@ class Label(NamedTuple):
 
     @property
     def text(self) -> str:
-        """A city's name that stands off at a corner points to its place."""
-        if not (self.town and all(self.side) and self.gap > _MOST_CORNER_GAP):
+        """A city's name that stands far off points to its place."""
+        if not (self.town and self.gap > (_MOST_CORNER_GAP if all(self.side) else _TOWN_GAPS[-1])):
             return self.name
         arrow = _ARROWS[self.side]
         return f"{arrow} {self.name}" if self.side[0] > 0 else f"{self.name} {arrow}"
@@ -137,10 +138,12 @@ class _Page:
         self._write(rows, _MOST_STATIONS, _STATIONS_APART, (self.radius + _CLEAR,), np.inf, town=False)
 
     def write_towns(self, rows: pd.DataFrame, most: int, *, cities: bool = False) -> None:
-        """A city's stations crowd its name out, so that may stand farther off at a corner."""
+        """A city's stations crowd its name out, so that may stand farther off."""
         rows = rows[~rows["name"].isin([label.name for label in self.written])]
-        apart, corner = (_CITIES_APART, np.inf) if cities else (_TOWNS_APART, _MOST_CORNER_GAP)
-        self._write(rows, most, apart, _TOWN_GAPS, corner, town=True)
+        if cities:
+            self._write(rows, most, _CITIES_APART, _CITY_GAPS, np.inf, town=True)
+        else:
+            self._write(rows, most, _TOWNS_APART, _TOWN_GAPS, _MOST_CORNER_GAP, town=True)
 
     def _write(
         self, rows: pd.DataFrame, most: int, apart: float, gaps: Sequence[float], corner: float, *, town: bool

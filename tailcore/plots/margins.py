@@ -103,6 +103,7 @@ def series_figure(
             marker=marker,
             hovertemplate=hover,
         )
+    mark_missing_years(figure, table.loc[table["uniform"].notna(), "year"].unique().tolist(), dates=True)
     return Plot(figure.update_layout(legend_traceorder="normal", legend_itemsizing="constant"), table)
 
 

@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 
 import tailcore as tc
+from tailcore.dependence.chi_curves import ChiScale
 from tailcore.diagnostics.evenness import extremes_by_period
 from tailcore.plots import chi as chi_plots
 from tailcore.plots import dependence, margins
 from tailcore.plots.callouts import Callout, add_callouts, on_curve
-from tailcore.plots.curves import add_curve, layer_bands
+from tailcore.plots.curves import add_curve, add_limits, layer_bands
 from tailcore.plots.focus import Focus
-from tailcore.plots.map_labels import labels
-from tailcore.plots.outlines import Frame
+from tailcore.plots.static_map import static_map
 from tailcore.plots.theme import NOT_TYPES, new_figure, rgba, type_colours
 from tailcore.simulate.networks import simulate_network
 
@@ -89,6 +89,13 @@ def test_labels_keep_off_the_band_the_limits_and_each_other(level, x):
     assert heights.min() > 10 and heights.max() < 95
 
 
+@pytest.mark.parametrize(("estimate", "side"), [([40, 30, 20, 2], "left"), ([2, 20, 30, 40], "right")])
+def test_the_label_of_chance_avoids_a_curve_that_dips_under_it(estimate, side):
+    figure = drawn(curve(estimate))
+    add_limits(figure, ChiScale("chi_in_100", 5, 100))
+    assert figure.layout.annotations[0].xanchor == side
+
+
 def test_each_share_sits_on_its_curve():
     chi = tc.fit_dependence(
         tc.fit_margins(tc.load("towns-simulated")), model="distance", bootstrap=0
@@ -141,8 +148,12 @@ def test_pollutants_take_no_types_colour():
     assert not set(NOT_TYPES) & set(type_colours("abcde").values())
 
 
-@pytest.mark.parametrize(("width", "height", "radius"), [(320, 270, 5), (500, 460, 6.5)])
-def test_the_dutch_map_names_the_cities_that_hold_its_stations(shared, width, height, radius):
-    stations = tc.load(shared / "data" / "netherlands").measuring_stations
-    names = [label.name for label in labels(stations, Frame.around(stations), width, height, radius=radius)]
-    assert names[:2] == ["Amsterdam", "Rotterdam"]
+@pytest.mark.parametrize(
+    "size", [{"height": 330}, {"height": 330, "width": 340}, {"height": 520, "width": 600}]
+)
+def test_the_dutch_map_names_the_cities_that_hold_its_stations(shared, size):
+    network = tc.load(shared / "data" / "netherlands")
+    for stations in (network.stations, network.measuring_stations):
+        figure = static_map(stations, COLOURS, **size).figure
+        names = next(trace.text for trace in figure.data if trace.name == "names")
+        assert "Amsterdam" in names[0] and "Rotterdam" in names[1]
