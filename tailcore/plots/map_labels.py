@@ -66,16 +66,18 @@ def labels(
     *,
     radius: float,
     widest: int | None = None,
+    taller: bool = False,
     towns_only: bool = False,
 ) -> list[Label]:
     """Names for a map on which `frame` fits a box of that many pixels.
 
     `radius` is that of the largest dot. A map that grows with its page gives the `widest` that it gets.
+    One that keeps its width may be drawn `taller`, until the frame fills that width.
     The stations in `first` are named if they are few, then the largest cities that hold several stations,
     then the other stations if they are few, and then towns, those among the stations before those outside.
     Simulated stations get only the towns that they are named after, since theirs may be invented.
     """
-    page, near = _Page(stations, frame, width, height, radius, widest or width), towns(frame)
+    page, near = _Page(stations, frame, width, height, radius, widest or width, taller), towns(frame)
     if invented(stations):
         near = near[near["name"].isin(stations["name"].str.replace(r"( \d+)? \(.*", "", regex=True))]
     near = near.head(_TOWNS_TRIED)
@@ -117,14 +119,23 @@ class _Page:
     """The room that is left, in pixels from the map's centre. A box is (x, y, half width, half height)."""
 
     def __init__(
-        self, stations: pd.DataFrame, frame: Frame, width: int, height: int, radius: float, widest: int
+        self,
+        stations: pd.DataFrame,
+        frame: Frame,
+        width: int,
+        height: int,
+        radius: float,
+        widest: int,
+        taller: bool,
     ) -> None:
         self.scale, self.half = frame.pixels_per_radian(width, height), np.array([width, height]) / 2
         self.centre = mercator([[frame.west, frame.south], [frame.east, frame.north]]).mean(axis=0)
         self.dots = self._pixels(stations[["longitude", "latitude"]].dropna())
         self.radius = radius
         self.written: list[Label] = []
-        self.growth = np.unique(np.linspace(1, frame.pixels_per_radian(widest, height) / self.scale, 4))
+        most = frame.pixels_per_radian(widest, np.inf if taller else height) / self.scale
+        self.growth = np.unique(np.linspace(1, most, 4))
+        self.outwards = np.array([most if taller else 1, 1])  # how far a place can move towards the edges
         _, west, east, south = frame.scale_bar()
         left, right = self._pixels([[west, south], [east, south]])
         self.taken = np.array(
@@ -162,14 +173,14 @@ class _Page:
             text = text if len(text) <= _LONGEST else text[: _LONGEST - 1].rstrip() + "…"
             among_dots = (np.hypot(*(self.dots - at).T) < 2 * self.radius).any()
             for gap in gaps if among_dots else gaps[:1]:
-                letters = len(text) + (2 if town and _MOST_CORNER_GAP < gap <= corner else 0)  # an arrow
+                letters = len(text) + (1.5 if town and _MOST_CORNER_GAP < gap <= corner else 0)  # an arrow
                 if side := self._claim(at, letters, gap, town, corners=gap <= corner):
                     self.written.append(Label(text, round(place[0], 5), round(place[1], 5), side, gap, town))
                     named = np.vstack([named, at])
                     break
 
     def _claim(
-        self, at: Floats, letters: int, gap: float, town: bool, *, corners: bool
+        self, at: Floats, letters: float, gap: float, town: bool, *, corners: bool
     ) -> tuple[int, int] | None:
         """Take the first side that is free of dots and names."""
         half = np.array([(letters + 0.5) * _LETTER, SIZE]) / 2
@@ -177,6 +188,7 @@ class _Page:
         middles = at + steps
         apart = np.abs(middles[:, None] - self.taken[:, :2]) > half + self.taken[:, 2:] + 3
         free = apart.any(axis=2).all(axis=1) & (np.abs(middles) + half <= self.half).all(axis=1)
+        free &= (np.abs(self.outwards * at + steps) + half <= self.half).all(axis=1)
         free &= corners | ~np.all(_SIDES, axis=1)
         # As a map grows, dots move away from the point while its name stays beside it.
         near = self.dots[(np.abs(self.dots - at) < 2 * half + gap + self.radius).all(axis=1)]

@@ -40,14 +40,19 @@ def static_map(
     kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
     size = 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4
     map_height = height - (_FOOT if legend_beside else _LEGEND)
-    room, widest = _LEAST_WIDTH, _WIDEST
-    if width is not None:  # names that stay within the frame stay within the map as it grows
-        room = int(frame.pixels_per_radian(width, map_height) * np.radians(frame.east - frame.west))
-        widest = width
+    room, widest = (_LEAST_WIDTH, _WIDEST) if width is None else (width, width)
     ringed = stations[stations["station_id"].isin(pair)]
     named = ringed if len(ringed) else kept
     names = map_labels.labels(
-        stations, frame, room, map_height, named, radius=size / 2, widest=widest, towns_only=towns_only
+        stations,
+        frame,
+        room,
+        map_height,
+        named,
+        radius=size / 2,
+        widest=widest,
+        taller=width is not None,
+        towns_only=towns_only,
     )
     _add_surroundings(figure, frame, [label for label in names if label.town])
     if area is not None:
