@@ -29,7 +29,7 @@ def on_curve(curve: pd.DataFrame, value: float, reach_km: float) -> tuple[float,
     """Where a curve by distance last takes this value within reach, or else comes nearest to it."""
     known = curve.dropna(subset="estimate")
     along, estimate = known["distance_km"].to_numpy(float), known["estimate"].to_numpy(float)
-    within = max(np.count_nonzero(along <= reach_km), 1)
+    within = max(int(np.count_nonzero(along <= reach_km)), 1)
     gap = estimate[: within + 1] - value
     crossings = np.flatnonzero(gap[:-1] * gap[1:] < 0)
     if not crossings.size:
