@@ -63,9 +63,11 @@ class Panel:
         """The group of two pollutants at one station, or −1."""
         return self.names.index(SAME_STATION) if SAME_STATION in self.names else -1
 
+    @remembered(kept=64)
     def of_type(self, name: str) -> Ints:
         return np.flatnonzero((self.group == self.names.index(name)) & self.in_range)
 
+    @remembered(kept=64)
     def near(self, name: str) -> Ints:
         """Far pairs mostly echo how extreme the whole network was, so differences show best in these."""
         pairs = self.of_type(name)

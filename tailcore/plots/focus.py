@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
+from tailcore.memory import remembered
 from tailcore.pairing.selection import MIXED, SAME_STATION
 from tailcore.wording.dependence import out_of_sight
 from tailcore.wording.findings import lone_start
@@ -30,8 +31,9 @@ class Focus:
     reach_km: float | None
     lone_starts: tuple[str, ...] = ()
 
-    @classmethod
-    def of(cls, fit: Curves) -> "Focus":
+    @staticmethod
+    @remembered(kept=1)
+    def of(fit: Curves) -> "Focus":
         pairs, rows = fit.cells.pairs, pd.Series(fit.cells.sums.rows.sum(axis=0))
         shares = (rows.groupby(pairs.types).sum() / rows.sum())[list(fit.types)]
         common = {*shares.drop(MIXED, errors="ignore").nlargest(2).index, *shares.index[shares >= 0.05]}
@@ -40,7 +42,7 @@ class Focus:
         common |= set(fit.suite.main_types)
         within = rows.groupby(pairs.distance_km).sum().cumsum() / rows.sum()
         reach = float((within >= _NEAR).idxmax())
-        return cls(
+        return Focus(
             tuple(kind for kind in fit.types if kind in common),
             tuple(kind for kind in fit.types if kind not in common),
             reach if 0 < reach < 0.85 * within.index[-1] else None,
