@@ -29,7 +29,7 @@ _DOUBTED = 8.0
 _ROUGHEST_PENALTY = 0.5
 # Only the gentlest bends that hold this share of the one in χ are freed, and no more than so many.
 # θ and η are noisier than χ, and in rougher bends they would draw chance.
-_BEND_HELD, _MOST_BENDS = 0.9, 4
+_BEND_HELD, _MOST_BENDS = 0.97, 5
 _HEAVY = 20.0  # times their information: the penalty on the rest
 _STANDARDISING_ROUNDS = 2  # how far a month moves a type depends on its level, which the first round corrects
 
