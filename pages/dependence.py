@@ -9,8 +9,8 @@ import streamlit as st
 from tailcore.dashboard import display, inputs, results, shell, sidebar
 from tailcore.dashboard.panels import coefficient_help, curves, directions, findings, screen
 from tailcore.dashboard.parts import Parts
+from tailcore.diagnostics import evidence_wording as words
 from tailcore.plots import dependence as plots
-from tailcore.wording import evidence as words
 
 view = shell.begin("Dependence", "")
 with st.container(key="toolbar"):

@@ -11,14 +11,14 @@ from tailcore.dashboard import display, inputs, shell
 from tailcore.dashboard.panels import coefficient_help, curves, diagnostics, margin_faults, trust
 from tailcore.dashboard.parts import Parts
 from tailcore.dependence.regime_verdict import WELL_BELOW_ONE
+from tailcore.diagnostics import wording as words
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.diagnostics.trust import tail_checks
+from tailcore.diagnostics.wording import about_evenness, influence_sentences
 from tailcore.plots import diagnostics as plots
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
-from tailcore.wording import diagnostics as words
-from tailcore.wording.diagnostics import influence_sentences
-from tailcore.wording.margins import about_evenness
+from tailcore.tail.wording import VERDICT_WORDS
 
 view = shell.begin("Diagnostics", "Can this fit be trusted?")
 settings, number = view.settings, st.column_config.NumberColumn
@@ -86,7 +86,7 @@ def verdict_figures(labelled: pd.DataFrame) -> None:
     display.table(
         labelled,
         "verdict-evidence",
-        shown=labelled.assign(verdict=labelled["verdict"].map(words.VERDICT_WORDS)),
+        shown=labelled.assign(verdict=labelled["verdict"].map(VERDICT_WORDS)),
         caption="The evidence: unsmoothed values at ω = 0.5, with whole months resampled.",
         column_order=list(columns),
         column_config=columns,

@@ -7,11 +7,11 @@ import streamlit as st
 from tailcore.dashboard import display, inputs, shell
 from tailcore.dashboard.panels import coefficient_help, station_pickers
 from tailcore.dependence.one_pair import pair_projections
+from tailcore.diagnostics.wording import outside_range
 from tailcore.plots.projections import MOST_ORDINARY, RAY, projection_panels
 from tailcore.plots.theme import ACCENT, GREY
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
-from tailcore.wording.diagnostics import outside_range
 from tailcore.wording.phrases import SYMBOLS, counted
 
 view = shell.begin("Projections", "What does the method see in one pair of stations?")

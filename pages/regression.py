@@ -9,8 +9,8 @@ from tailcore.dashboard import display, shell, state
 from tailcore.dashboard.panels import regression, regression_checks, regression_form, regression_tabs
 from tailcore.dashboard.panels.regression import Request
 from tailcore.regression import Regression
+from tailcore.regression import wording as say
 from tailcore.study.wording.examples import finding
-from tailcore.wording import regression as say
 from tailcore.wording.phrases import SYMBOLS
 
 view = shell.begin(

@@ -10,8 +10,7 @@ from typing import Any, ClassVar, TypeVar, get_type_hints
 
 from tailcore.errors import FitError, SettingsError
 from tailcore.settings import AFTER, CHOICES, MAX_COVARIATES, Settings, stored_object
-from tailcore.wording.effects import spoken
-from tailcore.wording.phrases import counted
+from tailcore.wording.phrases import counted, spoken
 
 TYPES, POLLUTANTS, DATE, GROUPS, COLUMN = "types", "pollutants", "date", "groups:", "column:"
 EPISODES = "episodes"

@@ -17,11 +17,11 @@ from tailcore.alerting.zone import RATES, Zone, assess_zone
 from tailcore.errors import DataError, FitError, SettingsError
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
+from tailcore.margins.wording import fall_included
 from tailcore.network import Network
 from tailcore.network.naming import analysed
 from tailcore.network.selection import check_names, chosen
 from tailcore.settings import Settings
-from tailcore.wording.margins import fall_included
 
 _STATION_COLUMNS = (
     *("zone", "station_id", "year", "observed", "expected", "allowed", "status", "name", "days_reported"),

@@ -11,8 +11,8 @@ from tailcore.alerting import preset_wording, verdict_wording
 from tailcore.alerting import wording as words
 from tailcore.alerting.rule import WHOLE, Rule
 from tailcore.checks import check_choice
+from tailcore.margins.wording import fall_included
 from tailcore.network.fault_wording import stuck_left_out
-from tailcore.wording.margins import fall_included
 from tailcore.wording.notes import of_kind
 
 _FEWEST_YEARS = 4  # with fewer, a trend cannot be told from the weather

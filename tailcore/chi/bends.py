@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailcore.arrays import Floats
+from tailcore.chi import caution_wording as words
 from tailcore.chi.model import ChiModel, Trend
 from tailcore.chi.standard import MIN_JOINT_MONTHS, joint_months
 from tailcore.chi.time_effects import WithinPairs
@@ -17,8 +18,6 @@ from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.inference.estimate import Coefficients, Linear, weighted_mean
 from tailcore.inference.joint import JointOutcome, wald_test
 from tailcore.inference.resampling import Resampling
-from tailcore.wording import covariates as covariate_words
-from tailcore.wording import dependence as words
 from tailcore.wording.notes import Note
 
 _SPARE_YEARS = 2  # beyond one for each knot: the least that can show the years' own scatter
@@ -81,7 +80,7 @@ def _checked(bend: Bend) -> Bend | Note:
     if joint_months(model.counts, model.panel.near(bend.name)) < MIN_JOINT_MONTHS:
         return words.too_few_joint(MIN_JOINT_MONTHS)
     if not all(map(bend.design.separates, bend.contrasts)):
-        return covariate_words.not_separable(model.selection.events)
+        return words.not_separable(model.selection.events)
     return bend
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.chi import caution_wording as words
 from tailcore.chi import gaussian
 from tailcore.chi.fading import crossed, estimable
 from tailcore.chi.model import ChiModel, Trend
@@ -13,8 +14,6 @@ from tailcore.chi.standard import MIN_JOINT_MONTHS, Standard, common_months, joi
 from tailcore.chi.time_terms import Stated, side
 from tailcore.covariates.covariate import Covariate
 from tailcore.inference.estimate import Estimate, weighted_mean
-from tailcore.wording import covariates as covariate_words
-from tailcore.wording import dependence as words
 from tailcore.wording.notes import Note
 
 MIN_YEARS = {"days": 3, "months": 5}
@@ -107,7 +106,7 @@ def time_covariate(
             like = np.isin(binned.values.round(), covariate.around(value))
         months.append(len(np.unique(model.terms.units.month[reporting & like[binned.bin]])))
     if min(months) < MIN_MONTHS_A_SIDE:
-        return covariate_words.few_months_aside(min(months), MIN_MONTHS_A_SIDE)
+        return words.few_months_aside(min(months), MIN_MONTHS_A_SIDE)
     year = np.nan if covariate.date is None else covariate.year
     return _in_time(
         model, name, Trend.BENDING, (year, side(covariate, first)), (year, side(covariate, second))
@@ -120,7 +119,7 @@ def _in_time(model: ChiModel, name: str, trend: Trend, *two: tuple[float, Stated
         return words.too_few_joint(MIN_JOINT_MONTHS)
     first, second = (model.departure(name, np.array([year]), stated, trend) for year, stated in two)
     if not design.separates((first - second)[0]):
-        return covariate_words.not_separable(model.selection.events)
+        return words.not_separable(model.selection.events)
     gradient = design.near_gradient(first - second)
     change = model.in_time(name, trend).combined(gradient)
     singles = model.singles_in_time(name, trend).combined(gradient)
@@ -219,7 +218,7 @@ def station_covariate(
     pairs = panel.of_type(name)
     apart = panel.distance_km[pairs]
     if np.count_nonzero(apart < reach) < _FEWEST_PAIRS:
-        return covariate_words.same_for_all_pairs()
+        return words.same_for_all_pairs()
     if joint_months(model.counts, pairs[apart < reach]) < MIN_JOINT_MONTHS:
         return words.too_few_joint(MIN_JOINT_MONTHS)
     across = model.across_pairs(name)
@@ -229,9 +228,9 @@ def station_covariate(
     spread = across.departure(apart, across.columns) @ contrast / max(contrast @ contrast, 1e-12)
     weights = extremes * spread**2
     if weights.sum() <= _LEAST_SPREAD * extremes.sum():
-        return covariate_words.same_for_all_pairs()
+        return words.same_for_all_pairs()
     if not estimable(across.information, contrast):
-        return covariate_words.same_for_all_pairs()
+        return words.same_for_all_pairs()
 
     shares, fading = weights / weights.sum(), across.fading(apart)
     gradients = [shares @ crossed(departure, fading) for departure in (high, low)]

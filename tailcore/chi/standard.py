@@ -12,13 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from tailcore.arrays import Bools, Floats, Ints, ratio
+from tailcore.chi import caution_wording as words
 from tailcore.chi.distance_curve import DistanceCurve, fit_curve
 from tailcore.chi.panel import Panel
 from tailcore.inference.estimate import Estimate
 from tailcore.memory import remembered
 from tailcore.pairing.counts import Counts
 from tailcore.pairing.selection import MIXED, SAME_STATION, Selection
-from tailcore.wording import dependence as words
 from tailcore.wording.notes import Note
 
 MIN_JOINT_MONTHS = 8  # with fewer, the months cannot show their own scatter

@@ -9,7 +9,9 @@ import numpy as np
 
 from tailcore.arrays import Floats, Ints, ratio
 from tailcore.chi import bends, contrasts
+from tailcore.chi import caution_wording as words
 from tailcore.chi.bends import Bend
+from tailcore.chi.caution_wording import margins_follow
 from tailcore.chi.contrasts import Contrast, PairContrast, SlowContrast, TimeContrast
 from tailcore.chi.model import ChiModel, Trend
 from tailcore.covariates.covariate import Covariate
@@ -21,8 +23,6 @@ from tailcore.inference.shares import share_limits
 from tailcore.inference.stations import station_jackknife
 from tailcore.memory import remembered
 from tailcore.pairing.selection import MIXED, SAME_STATION, most_events
-from tailcore.wording import dependence as words
-from tailcore.wording.covariates import margins_follow
 from tailcore.wording.notes import Note
 
 SEASON_MONTHS = 3

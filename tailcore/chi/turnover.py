@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Bools, totals_by
+from tailcore.chi import caution_wording as words
+from tailcore.chi.caution_wording import stations_changed_at
 from tailcore.dates import months_of
 from tailcore.pairing.counts import exceedances
 from tailcore.pairing.selection import Selection
-from tailcore.wording import dependence as words
-from tailcore.wording.covariates import stations_changed_at
 from tailcore.wording.notes import Note
 
 MIN_STAYING = 0.6

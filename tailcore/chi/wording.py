@@ -4,7 +4,7 @@ from calendar import month_name
 from collections.abc import Mapping, Sequence
 
 from tailcore.chi.profile import Leg
-from tailcore.wording.differences import Tested, figures
+from tailcore.inference.wording import Tested, figures
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list
 

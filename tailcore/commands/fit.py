@@ -8,8 +8,8 @@ from tailcore.commands.dataset import margins_from
 from tailcore.commands.options import add_dataset, add_settings, settings_from
 from tailcore.commands.output import csv_files, print_notes, print_table
 from tailcore.dependence import fit_dependence
+from tailcore.dependence.wording.fit import assumes_independence
 from tailcore.io.results import write_results
-from tailcore.wording.dependence import assumes_independence
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

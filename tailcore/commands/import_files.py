@@ -15,6 +15,7 @@ from tailcore.errors import DataError, SettingsError
 from tailcore.io.covariate_wording import covariates_kept
 from tailcore.io.covariates import read_covariates
 from tailcore.io.dataset import layout, storage
+from tailcore.io.dataset.wording import pollutants_replaced
 from tailcore.io.importing.account import days_summary, notes_of
 from tailcore.io.importing.importer import import_files
 from tailcore.io.options import CHOICES, DOUBTS, ImportOptions
@@ -25,7 +26,6 @@ from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.parallel import Progress
 from tailcore.wording.advice import few, say
 from tailcore.wording.phrases import counted
-from tailcore.wording.pollutants import pollutants_replaced
 
 
 def _column(text: str) -> tuple[str, str]:

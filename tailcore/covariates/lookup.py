@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tailcore.covariates import wording as words
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dates import Dates
 from tailcore.errors import SettingsError
 from tailcore.network import Network
 from tailcore.network.selection import further_columns
 from tailcore.settings import AFTER
-from tailcore.wording import covariates as words
 
 MOST_LABELS = 16  # the points of a compass
 # Curves are given for, and averaged over, every combination of labels. Ten years have only 3,650 days.

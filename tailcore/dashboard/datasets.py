@@ -10,10 +10,10 @@ from tailcore.choices import Choices
 from tailcore.dashboard.cache import cached
 from tailcore.errors import DataError
 from tailcore.io.dataset import storage
+from tailcore.margins.wording import no_daily_values
 from tailcore.network import Network
 from tailcore.resources import data_folder
 from tailcore.settings import Settings
-from tailcore.wording.margins import no_daily_values
 
 UPLOAD = "upload"
 """The name of a visitor's own dataset, which their browser alone can open."""

@@ -12,8 +12,8 @@ from tailcore.dashboard.page_settings import followed
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import covariate_controls, export
 from tailcore.io.importing.wording.days import STATISTIC_NAMES
+from tailcore.margins.wording import no_daily_values
 from tailcore.settings import MARGINS, MAX_BOOTSTRAP, METHODS, MODELS, REGIMES, SMOOTHING
-from tailcore.wording.margins import no_daily_values
 
 _LEVELS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99)
 _OMEGAS = tuple(step / 20 for step in range(1, 20))

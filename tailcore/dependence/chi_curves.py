@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from tailcore.arrays import Floats, ratio
 from tailcore.checks import check_choice
+from tailcore.chi.caution_wording import never_together
 from tailcore.chi.contrasts import held_still
 from tailcore.chi.model import Trend
 from tailcore.chi.suite import compared
@@ -23,7 +24,6 @@ from tailcore.errors import FitError
 from tailcore.inference.estimate import TAIL, Estimate, weighted_mean
 from tailcore.pairing.selection import NEAREST_STEPS
 from tailcore.tail.bands import BANDS
-from tailcore.wording.dependence import never_together
 from tailcore.wording.notes import Note
 
 

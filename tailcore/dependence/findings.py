@@ -16,13 +16,13 @@ from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.pollutants import SEASONS, unlike_seasons
 from tailcore.dependence.sides import level_sentence, named, season_name, side_phrases
+from tailcore.dependence.wording import effects, titles, two_pollutants
+from tailcore.dependence.wording import effects as cautions
+from tailcore.dependence.wording import findings as words
 from tailcore.inference.joint import JointOutcome
 from tailcore.inference.outcome import Outcome, Size, most_telling
 from tailcore.network.checks import UNKNOWN_TYPE
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentiles
-from tailcore.wording import covariates as cautions
-from tailcore.wording import effects, titles, two_pollutants
-from tailcore.wording import findings as words
 from tailcore.wording.notes import Note
 
 _WHOLE_YEAR = 12  # months; a shorter side of a step has not seen every season

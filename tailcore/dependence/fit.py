@@ -25,6 +25,8 @@ from tailcore.dependence.model.smoothness import fit_cells
 from tailcore.dependence.model.term_table import calibrated_terms, published_terms
 from tailcore.dependence.pollutants import same_station_counts
 from tailcore.dependence.tables import calibrated_tests, published_tests, size_table
+from tailcore.dependence.wording import fit as words
+from tailcore.dependence.wording import two_pollutants
 from tailcore.gam.fitting import GamFit
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
@@ -33,9 +35,6 @@ from tailcore.settings import Settings
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentile_band
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse
-from tailcore.wording import dependence as words
-from tailcore.wording import two_pollutants
-from tailcore.wording.covariates import averaged
 from tailcore.wording.notes import Note
 
 _FEW_EVENTS = 100  # with fewer, that limit is what decides the bands
@@ -149,7 +148,7 @@ class Fit(Curves):
         notes += [*self.floor_notes, *self.chi.floor_notes]
         notes += self.below_chance
         if self.adjusted:
-            notes += [*self.adjusted.layout.notes, averaged(self.settings.covariates)]
+            notes += [*self.adjusted.layout.notes, words.averaged(self.settings.covariates)]
         if self.model == "full":
             notes += [
                 note for name in self.types for note in turnover_notes(self.cells.pairs.selection, name)

@@ -24,9 +24,9 @@ from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
 from tailcore.settings import Settings
+from tailcore.tail import wording as words
 from tailcore.tail.bands import percentiles
 from tailcore.tail.regimes import Regime
-from tailcore.wording import dependence as words
 
 MIN_EXTREME_MONTHS = 8  # fewer give a resample too few distinct values for a 5% limit
 _MIN_REPLICATES = 100  # five beyond each limit

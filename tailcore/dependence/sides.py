@@ -4,8 +4,8 @@ from tailcore.chi.suite import compared
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.curves import Curves
 from tailcore.dependence.fit import Fit
+from tailcore.dependence.wording import effects as words
 from tailcore.settings import AFTER
-from tailcore.wording import effects as words
 from tailcore.wording.notes import Note
 
 

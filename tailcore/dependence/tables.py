@@ -8,10 +8,10 @@ import pandas as pd
 
 from tailcore.chi.suite import ByType, Suite, compared
 from tailcore.dependence.model.cell_grid import effects_of
+from tailcore.dependence.wording import fit as words
 from tailcore.gam.fitting import GamFit
 from tailcore.inference.outcome import Outcome
 from tailcore.pairing.selection import SAME_STATION
-from tailcore.wording import dependence as words
 
 COLUMNS = ["effect", "type", "p_value", "direction", "note"]
 SIZE_COLUMNS = ["effect", "type", "minus", "within_km", "estimate", "lower", "upper", "p_value", "note"]

@@ -9,14 +9,14 @@ import pandas as pd
 from tailcore.arrays import Floats, Ints
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.covariates.lookup import look_up
+from tailcore.dependence.wording.effects import side_label, subject
+from tailcore.diagnostics import wording as say
 from tailcore.diagnostics.evenness import Extremes, equal_ratios_p_value, extremes_by_type, ratios
+from tailcore.diagnostics.wording import uneven_extremes
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import POOR_FIT_LEVEL
 from tailcore.network.selection import chosen, in_years
 from tailcore.settings import Settings
-from tailcore.wording import diagnostics as say
-from tailcore.wording.effects import side_label, subject
-from tailcore.wording.margins import uneven_extremes
 from tailcore.wording.notes import Note
 
 YEAR = "year"

@@ -13,6 +13,7 @@ from tailcore.diagnostics.levels import LEVELS
 from tailcore.errors import FitError
 from tailcore.inference.resampling import Resampling
 from tailcore.regression import Regression
+from tailcore.regression import wording as say
 from tailcore.regression.partial_effects import describe
 from tailcore.tail.bands import percentiles
 from tailcore.tail.coefficients import Coefficient
@@ -20,7 +21,6 @@ from tailcore.tail.likelihood import Sums, free_rate, rate_scores, row_sums
 from tailcore.tail.projections import project
 from tailcore.tail.regimes import Regime
 from tailcore.tail.widening import Widening, even_noise, exact_reach, widened
-from tailcore.wording import regression as say
 
 REPLICATES = 200  # weighted sums cost little, so the checks have limits even when the fit has no bands
 _BATCHES = 500  # units are dealt at random into this many, which resample alike and far sooner

@@ -15,9 +15,9 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.dependence.fit import Fit
+from tailcore.diagnostics import wording as say
 from tailcore.errors import FitError
 from tailcore.gam.links import BoundedLink
-from tailcore.wording import diagnostics as say
 
 _SPLINES = 6  # enough for a curve that falls and levels off
 MIN_DISTANCES = _SPLINES  # one for each coefficient

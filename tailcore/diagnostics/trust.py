@@ -9,7 +9,9 @@ from scipy.special import bdtrc
 
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.regime_verdict import MIN_EXTREME_MONTHS
+from tailcore.diagnostics import trust_wording as words
 from tailcore.diagnostics.margins import margin_faults
+from tailcore.diagnostics.wording import verdict_advice
 from tailcore.inference.outcome import SIGNIFICANCE
 from tailcore.margins.result import Margins
 from tailcore.margins.scores import POOR_FIT_LEVEL
@@ -17,8 +19,6 @@ from tailcore.network.fault_wording import far_away, stuck_values
 from tailcore.network.selection import chosen
 from tailcore.settings import Settings
 from tailcore.tail.coefficients import Coefficient
-from tailcore.wording import trust as words
-from tailcore.wording.diagnostics import verdict_advice
 from tailcore.wording.notes import of_kind
 
 RARER = 10

@@ -11,6 +11,7 @@ from tailcore.errors import DataError, LimitError
 from tailcore.io import covariate_wording as words
 from tailcore.io import limits
 from tailcore.io.dataset.tables import Unguard, further_columns, sheet_notes, without_options
+from tailcore.io.dataset.wording import many_undated_rows
 from tailcore.io.importing.channels import Channel
 from tailcore.io.importing.layouts import GENERIC
 from tailcore.io.importing.measurements import MISSING_CODES
@@ -25,7 +26,6 @@ from tailcore.io.vocabulary import ROLES, TIME_NAMES
 from tailcore.network import Network
 from tailcore.network.days import checked_covariates
 from tailcore.wording.advice import joined
-from tailcore.wording.dataset import many_undated_rows
 from tailcore.wording.notes import of_kind
 
 MAX_COLUMNS = 2000  # each takes a few milliseconds, and an analysis uses three

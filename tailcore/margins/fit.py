@@ -19,11 +19,10 @@ from tailcore.margins.levels import monthly_steps
 from tailcore.margins.result import NOT_MEASURED, Margins
 from tailcore.margins.scaling import quartiles
 from tailcore.margins.scores import Scores, gev_scores, given_scores, rank_scores
+from tailcore.margins.wording import needs_fitted_margins, report_notes
 from tailcore.network import Network, check_network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings, resolve
-from tailcore.wording.covariates import needs_fitted_margins
-from tailcore.wording.margins import report_notes
 from tailcore.wording.phrases import named
 
 MARGIN_OPTIONS = ("margins", "min_coverage", "events", "covariates", "pollutant", "statistic")

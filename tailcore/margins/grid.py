@@ -10,12 +10,11 @@ from tailcore.covariates.covariate import Covariate
 from tailcore.covariates.lookup import LEAST_DAYS
 from tailcore.dates import Dates, days_in, days_of, first_days, months_of
 from tailcore.errors import DataError, LimitError
+from tailcore.margins import wording as words
+from tailcore.margins.wording import days_without, span_too_long, split_month
 from tailcore.network import Network, check_network
 from tailcore.network.faults import far_notes, stuck_notes, stuck_runs
 from tailcore.network.table_wording import empty_rows, repeated_rows, unlisted_rows
-from tailcore.wording import margins as words
-from tailcore.wording.covariates import days_without, split_month
-from tailcore.wording.dataset import span_too_long
 from tailcore.wording.notes import of_kind
 
 _ROWS_AT_ONCE = 2**21

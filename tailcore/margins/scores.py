@@ -15,8 +15,8 @@ from tailcore.margins.floor import Floor, censored, monthly_floors
 from tailcore.margins.result import GevParameters
 from tailcore.margins.selection import FULL_MONTHS, GevFits, fit_stations
 from tailcore.margins.terms import FORM_NAMES
+from tailcore.margins.wording import TOO_MANY_OUTLIERS
 from tailcore.parallel import Progress, map_pieces
-from tailcore.wording.margins import TOO_MANY_OUTLIERS
 
 EDGE = 1e-6
 """No fitted score is nearer than this to 0 or 1: a record cannot speak for anything rarer."""

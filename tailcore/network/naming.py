@@ -1,7 +1,7 @@
 """Names what an analysis compares: the pollutant, and the statistic that its values are."""
 
 from tailcore.network.network import Network
-from tailcore.wording.pollutants import compared, values_of
+from tailcore.network.wording import compared, values_of
 
 
 def analysed(network: Network, events: str, with_pollutant: str | None = None) -> str:

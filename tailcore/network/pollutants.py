@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from tailcore.digests import digest_of
 from tailcore.errors import SettingsError
-from tailcore.wording import pollutants as words
+from tailcore.network import wording as words
 
 if TYPE_CHECKING:
     from tailcore.network.network import Network

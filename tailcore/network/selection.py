@@ -7,8 +7,8 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.errors import FitError, SettingsError
+from tailcore.network.wording import no_groups, too_many_groups
 from tailcore.settings import Settings
-from tailcore.wording.covariates import no_groups, too_many_groups
 from tailcore.wording.phrases import listing
 
 MOST_GROUPS = 30  # a country's regions; each has curves of its own to fit

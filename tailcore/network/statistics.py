@@ -7,8 +7,8 @@ from functools import cached_property, partial
 import pandas as pd
 
 from tailcore.digests import digest_of_long
+from tailcore.network.wording import DAILY_VALUES
 from tailcore.wording.phrases import and_list
-from tailcore.wording.pollutants import DAILY_VALUES
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.dates import months_of
+from tailcore.network import wording as words
 from tailcore.network.days import DAY, slices
-from tailcore.wording import dataset as words
 
 _FAR_MONTHS = 20 * 12  # a network may well pause for a decade, and a gap of that length costs little
 _NEAR_MONTHS = 24

@@ -18,15 +18,14 @@ from tailcore.margins.record_length import check_length
 from tailcore.margins.result import Margins
 from tailcore.memory import remembered
 from tailcore.network.selection import among, check_names, grouped, in_years, is_chosen
+from tailcore.pairing import wording as words
+from tailcore.pairing.wording import stations_without
 from tailcore.settings import Settings
-from tailcore.wording import dependence as words
-from tailcore.wording import two_pollutants
-from tailcore.wording.covariates import stations_without
 
 MIXED = "traffic-background"
 MIXED_OF = ("traffic", "background")
 NEAREST_STEPS = 1 / 3  # pairs rounded to 0 km lie about this many steps of the resolution apart
-SAME_STATION = two_pollutants.SAME_STATION
+SAME_STATION = words.SAME_STATION
 # (extent below which, step), in km: round steps that give a network 50 to 200 distances.
 _RESOLUTIONS = ((4, 0.1), (80, 1), (160, 2), (350, 5), (2000, 10), (5000, 20), (np.inf, 50))
 _NOTABLE_SHARE = 0.05  # of the readings: one station on its floor among dozens is not

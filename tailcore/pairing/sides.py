@@ -14,6 +14,7 @@ from tailcore.margins.result import Margins
 from tailcore.memory import remembered
 from tailcore.network import Network
 from tailcore.network.selection import grouped
+from tailcore.pairing import wording as words
 from tailcore.pairing.selection import (
     Selection,
     chosen_steps,
@@ -23,7 +24,6 @@ from tailcore.pairing.selection import (
     usable_stations,
 )
 from tailcore.settings import Settings
-from tailcore.wording import two_pollutants as words
 
 
 def margins_of(margins: Margins, pollutant: str | None) -> Margins:

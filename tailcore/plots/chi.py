@@ -16,13 +16,13 @@ from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.sides import side_labels
 from tailcore.errors import FitError
 from tailcore.inference.joint import JointOutcome
+from tailcore.inference.wording import figures
 from tailcore.plots import dependence
 from tailcore.plots.callouts import Callout, add_callouts, on_curve
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points, mark_missing_years
 from tailcore.plots.focus import Focus
 from tailcore.plots.quick import add_scatter, set_axes
 from tailcore.plots.theme import ACCENT, GREY, HALO, Plot, new_figure, plain
-from tailcore.wording.differences import figures
 
 ALL = "all types"
 _POINTS = 31

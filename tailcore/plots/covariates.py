@@ -13,12 +13,12 @@ from tailcore.arrays import Floats
 from tailcore.covariates.covariate import Covariate, Kind
 from tailcore.dependence.curves import Curves
 from tailcore.dependence.sides import side_labels
+from tailcore.dependence.wording.effects import no_curves
 from tailcore.errors import FitError
 from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_sides, difference_title, layer_bands
 from tailcore.plots.dependence import distances, true_values
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT, GREY, Plot, new_figure, plain
-from tailcore.wording.covariates import no_curves
 
 _POINTS = 41
 _RANGE = (0.025, 0.975)  # beyond these the curve rests on a few days

@@ -24,7 +24,7 @@ from tailcore.plots.margins import month_labels
 from tailcore.plots.theme import GREY, Plot, new_figure, new_panels, panel, plain
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
-from tailcore.wording.diagnostics import VERDICT_WORDS
+from tailcore.tail.wording import VERDICT_WORDS
 from tailcore.wording.phrases import SYMBOLS
 
 _CHI_TITLES = {"chi": "Chance of one given the other, χ", "chi_bar": "Chi-bar"}

@@ -10,8 +10,7 @@ from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
 from tailcore.memory import remembered
 from tailcore.pairing.selection import MIXED, SAME_STATION
-from tailcore.wording.dependence import out_of_sight
-from tailcore.wording.findings import lone_start
+from tailcore.plots.wording import lone_start, out_of_sight
 
 _NEAR = 0.97
 _FEWEST_STATIONS = 4  # three make three pairs, whose band fills any panel

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tailcore.margins import Margins
+from tailcore.network.wording import measured
 from tailcore.plots.curves import mark_missing_years
 from tailcore.plots.theme import ACCENT, GREY, Plot, faint, new_figure, plain
-from tailcore.wording.diagnostics import measured
 
 _MOST_DAYS_IN_DETAIL = 800  # beyond, the weekly rhythm of the range is finer than a pixel
 _MOST_USUAL_DAYS = 2000  # more dots inside the range only make a blot, and a slow one

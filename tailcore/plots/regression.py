@@ -11,9 +11,9 @@ from tailcore.plots.curves import AXIS_TITLES, add_curve, add_limits, add_points
 from tailcore.plots.diagnostics import qq_figure
 from tailcore.plots.theme import BLUE, GREY, SERIES, Plot, new_figure, new_panels, panel, plain
 from tailcore.regression import Regression
+from tailcore.regression.wording import LINK_AXIS
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.regimes import Regime
-from tailcore.wording.regression import LINK_AXIS
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _TICKS = (0.8, 0.9, 0.95, 0.98, 0.99)

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from tailcore.gam.fitting import GamFit
+from tailcore.regression import wording as say
 from tailcore.regression.covariate_groups import factors_of
 from tailcore.regression.sample import Sample
 from tailcore.regression.tail_rows import TailRows
-from tailcore.wording import regression as say
 
 MIN_LEVEL_EVENTS = 5  # a rate from n events errs by about 1 / √n: with fewer, by half of itself or more
 _EVENTS_PER_FREEDOM = 15  # the middle of the usual rule of thumb, 10 to 20 events for each parameter

@@ -11,7 +11,7 @@ from tailcore.arrays import Floats, Ints
 from tailcore.errors import LimitError
 from tailcore.gam.model import Data, Model, build_model
 from tailcore.gam.terms import Factor, Term
-from tailcore.wording import regression as say
+from tailcore.regression import wording as say
 
 # Bins are coarsened for speed down to _FINE, and beyond that only to keep the design matrix in memory.
 _BINS = (256, 128, 64, 48, 32, 24, 16, 12, 8, 6)

@@ -18,6 +18,7 @@ from tailcore.gam.fitting import GamFit, fit_at, inverse
 from tailcore.gam.terms import Smooth
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.regression import cautions
+from tailcore.regression import wording as say
 from tailcore.regression.bootstrap import replicates
 from tailcore.regression.covariate_groups import as_data, factors_of, model_matrix
 from tailcore.regression.dates import as_levels, as_years
@@ -31,7 +32,6 @@ from tailcore.regression.tail_rows import TailRows, tally_rows
 from tailcore.regression.terms import holds_numbers
 from tailcore.tail.bands import BANDS, percentile_band
 from tailcore.tail.coefficients import Coefficient
-from tailcore.wording import regression as say
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

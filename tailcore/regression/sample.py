@@ -9,12 +9,12 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.errors import DataError, FitError, SettingsError
+from tailcore.regression import wording as say
 from tailcore.regression.covariate_groups import CovariateGroups, group_rows
 from tailcore.regression.dates import decimal_years
 from tailcore.regression.formula import Curve, parse
 from tailcore.regression.scores import uniform_scores
 from tailcore.regression.terms import holds_numbers, resolve_terms, variables_of
-from tailcore.wording import regression as say
 from tailcore.wording.phrases import listing
 
 RESULT_COLUMNS = ("coefficient", "estimate", "lower", "upper")

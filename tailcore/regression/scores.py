@@ -8,10 +8,10 @@ from scipy.special import chdtrc
 from tailcore.arrays import Floats, Ints
 from tailcore.errors import DataError
 from tailcore.margins.scores import given_scores, rank_scores
+from tailcore.regression import wording as say
 from tailcore.regression.covariate_groups import CovariateGroups
 from tailcore.regression.detrend import gev_residuals
 from tailcore.regression.least_squares import smoothed
-from tailcore.wording import regression as say
 
 # These decide only when to warn. They are set wide, since a warning that is often idle gets ignored.
 _TIED_SHARE = 0.25  # of a column's extremes at one value: more than ordinary rounding gives

@@ -8,9 +8,9 @@ import pandas as pd
 
 from tailcore.errors import DataError, FitError, LimitError, SettingsError
 from tailcore.gam.terms import Factor, Linear, Smooth, Spline, Term
+from tailcore.regression import wording as say
 from tailcore.regression.dates import instants
 from tailcore.regression.formula import Axis, Curve, Plain, quote
-from tailcore.wording import regression as say
 
 # A fit's time grows as the cube of its coefficients. These keep a bootstrap within reach.
 MAX_LEVELS = 100

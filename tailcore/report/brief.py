@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from tailcore.choices import EPISODES, Choice, Comparison
+from tailcore.covariates.wording import in_force
 from tailcore.dependence.findings import distance_finding, findings
+from tailcore.dependence.wording import titles
 from tailcore.diagnostics.margins import margin_faults
 from tailcore.diagnostics.trust import margins_check
 from tailcore.errors import FitError
@@ -20,8 +22,6 @@ from tailcore.report.answer import Answer, written
 from tailcore.report.answers import Answered
 from tailcore.report.markup import Chart
 from tailcore.version import __version__
-from tailcore.wording import titles
-from tailcore.wording.covariates import in_force
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import STEP
 

@@ -5,18 +5,19 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tailcore.dependence import verdict
+from tailcore.diagnostics import wording as diagnostics
 from tailcore.diagnostics.influence import month_influence
 from tailcore.diagnostics.levels import by_level, chi_by_level
 from tailcore.diagnostics.margins import doubtful_margins
 from tailcore.diagnostics.qq import exponential_qq
 from tailcore.diagnostics.second_opinion import second_opinion
 from tailcore.diagnostics.trust import regime_check, tail_checks
+from tailcore.diagnostics.wording import influence_sentences
 from tailcore.plots import diagnostics as plots
 from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.tail.coefficients import Coefficient
-from tailcore.wording import diagnostics
-from tailcore.wording.diagnostics import influence_sentences
+from tailcore.tail.wording import VERDICT_WORDS
 from tailcore.wording.phrases import SYMBOLS
 
 _MOST_STATIONS = 25
@@ -45,7 +46,7 @@ def regime(analysis: Analysis) -> Iterator[str]:
         "extreme_months": "Months",
     }
     formats = dict.fromkeys(numbers, ".2f") | {"extreme_months": "d"}
-    texts = {"distance": plots.band_labels(table), "verdict": table["verdict"].map(diagnostics.VERDICT_WORDS)}
+    texts = {"distance": plots.band_labels(table), "verdict": table["verdict"].map(VERDICT_WORDS)}
     unbroken = {name: column.str.replace(" ", "\N{NO-BREAK SPACE}") for name, column in texts.items()}
     yield markup.table(table.assign(**unbroken), titles, formats)
     yield markup.paragraph(

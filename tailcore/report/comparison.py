@@ -11,6 +11,7 @@ from tailcore.dependence import pollutants
 from tailcore.dependence.findings import covariate_finding, share_finding, type_findings
 from tailcore.dependence.fit import fit_dependence
 from tailcore.dependence.sides import model_for
+from tailcore.dependence.wording import titles
 from tailcore.diagnostics.margins import margin_faults
 from tailcore.errors import FitError
 from tailcore.inference.outcome import Size
@@ -27,7 +28,6 @@ from tailcore.report.analysis import Analysis
 from tailcore.report.answer import Answer
 from tailcore.report.markup import Chart
 from tailcore.settings import Settings
-from tailcore.wording import titles
 
 _MOST_SEASONAL = 2
 _Two = tuple[str, str]

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from tailcore.diagnostics import regression as checks
+from tailcore.diagnostics import wording as diagnostics
 from tailcore.errors import FitError
 from tailcore.parallel import one_blas_thread
 from tailcore.plots import regression as plots
 from tailcore.regression import Regression
+from tailcore.regression import wording as say
 from tailcore.regression.partial_effects import describe, typical_values
 from tailcore.report import markup
 from tailcore.report.wording import SIMULATED
 from tailcore.version import __version__
-from tailcore.wording import diagnostics
-from tailcore.wording import regression as say
 from tailcore.wording.phrases import SYMBOLS, and_list
 
 _TERMS = {

@@ -17,6 +17,10 @@ from tailcore.dependence.findings import (
 )
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.sides import model_for, side_labels
+from tailcore.dependence.wording import titles
+from tailcore.dependence.wording.effects import about_curves
+from tailcore.dependence.wording.findings import TOPICS
+from tailcore.diagnostics import evidence_wording as words
 from tailcore.diagnostics.evidence import evidence
 from tailcore.errors import FitError
 from tailcore.plots import chi as chi_plots
@@ -27,11 +31,7 @@ from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.report.markup import Chart
 from tailcore.report.wording import SIDES, same_caution
-from tailcore.wording import evidence as words
-from tailcore.wording import titles
-from tailcore.wording.effects import about_curves, spoken
-from tailcore.wording.findings import TOPICS
-from tailcore.wording.phrases import SYMBOLS, and_list
+from tailcore.wording.phrases import SYMBOLS, and_list, spoken
 
 _FOCUS = plots.Extras(focus=True)
 

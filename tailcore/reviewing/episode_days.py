@@ -13,16 +13,16 @@ from tailcore.errors import DataError, FitError, SettingsError
 from tailcore.margins.fit import MIN_DAYS
 from tailcore.margins.grid import usable_grid
 from tailcore.margins.result import Margins
+from tailcore.margins.wording import falls
 from tailcore.network import Network
 from tailcore.network.fault_wording import far_away, stuck_values
 from tailcore.network.faults import far_notes, stuck_notes, stuck_runs, without_stuck
 from tailcore.network.selection import check_names, is_chosen
 from tailcore.pairing.selection import chosen_steps, usable_stations
+from tailcore.pairing.wording import left_out
 from tailcore.reviewing.severity import excess_scores
 from tailcore.reviewing.wording import episodes as words
 from tailcore.settings import Settings
-from tailcore.wording.dependence import left_out
-from tailcore.wording.margins import falls
 from tailcore.wording.notes import of_kind
 
 USUAL_SHARE = 0.25  # five times what chance gives at the usual level

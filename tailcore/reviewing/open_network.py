@@ -15,12 +15,12 @@ from tailcore.geo import great_circle_km
 from tailcore.margins.result import Margins
 from tailcore.network.faults import stuck_notes, stuck_runs, without_stuck
 from tailcore.pairing.selection import chosen_steps, usable_stations
+from tailcore.pairing.wording import too_few_stations
 from tailcore.reviewing.likeness import Likeness, likenesses
 from tailcore.reviewing.links import ALL_PAIRS_UP_TO
 from tailcore.reviewing.record import period_of, periods_of
 from tailcore.reviewing.wording import stations as words
 from tailcore.settings import Settings
-from tailcore.wording.dependence import too_few_stations
 
 SILENT_MONTHS = 12  # a station that runs only in summer is silent for less
 _FOLDS, _FOLDS_IF_LARGE = 5, 2  # each fold keeps matrices of all pairs

@@ -8,6 +8,7 @@ import pandas as pd
 from tailcore.arrays import Floats
 from tailcore.dates import days_of
 from tailcore.dependence.model.prediction import has_pairs
+from tailcore.margins.wording import fall_included
 from tailcore.risk import wording as say
 from tailcore.risk.counts import Counts
 from tailcore.risk.formula import JointLaw
@@ -16,8 +17,6 @@ from tailcore.risk.record import PairRecord
 from tailcore.risk.stations import StationPair
 from tailcore.risk.steps import month_numbers
 from tailcore.tail.direction_curves import OMEGAS
-from tailcore.wording import two_pollutants
-from tailcore.wording.margins import fall_included
 
 _NEARLY_SURE = 0.8  # with one level this common, the Fréchet bounds leave the direction little to decide
 _FEWEST_DAYS_IN_A_MONTH = 4  # over all years; one-in-six sampling gives five in a single year
@@ -116,7 +115,7 @@ def _notes_on_the_model(pair: StationPair, law: JointLaw, typical: Floats) -> It
     if fit.suite.pollutants:
         apart = None if pair.ids[0] == pair.ids[1] else pair.distance_km
         by_season = "season" in fit.settings.covariates
-        yield two_pollutants.risk_source(fit.suite.pollutants, apart, by_season, fit.model == "full")
+        yield say.risk_source(fit.suite.pollutants, apart, by_season, fit.model == "full")
     else:
         chis = (pair.estimate.chi, pair.estimate.chi_at_distance) if pair.estimate else None
         yield say.dependence_source(pair.group, pair.group == POOLED, pair.distance_km, chis)

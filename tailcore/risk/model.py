@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tailcore.arrays import Floats
 from tailcore.dependence.directions import Directions, fit_directions
+from tailcore.dependence.wording.fit import averaged, not_converged
 from tailcore.errors import FitError
 from tailcore.margins.result import Margins
 from tailcore.network.selection import chosen
@@ -24,8 +25,6 @@ from tailcore.settings import Settings
 from tailcore.tail.direction_curves import GRID, OMEGAS, whole_curves
 from tailcore.tail.regimes import Regime
 from tailcore.tail.widening import even_noise
-from tailcore.wording.covariates import averaged
-from tailcore.wording.dependence import not_converged
 from tailcore.wording.notes import of_kind
 
 POOLED = "any-type"

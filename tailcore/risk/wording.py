@@ -3,9 +3,8 @@
 from calendar import month_name
 from collections.abc import Sequence
 
-from tailcore.wording.effects import spoken
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import STEP, amount, and_list, counted
+from tailcore.wording.phrases import STEP, amount, and_list, counted, spoken
 
 FROM_OWN_DAYS = "They come from the pair's own days, so the threshold level and the regime play no part."
 _LONGEST_YEARS = 10_000
@@ -308,3 +307,20 @@ def published_method() -> str:
 @worded
 def poor_margin(station: str) -> str:
     return f"The margin at {station} fits badly or has outliers, and every figure here depends on it."
+
+
+def each_passes(names_and_units: Sequence[tuple[str, str]], levels: Sequence[float]) -> str:
+    both = zip(names_and_units, levels, strict=True)
+    return and_list(f"{name} passes {level:g} {unit}".rstrip() for (name, unit), level in both)
+
+
+@worded
+def risk_source(names: Sequence[str], distance_km: float | None, by_season: bool, by_year: bool) -> str:
+    where = "at one station" if distance_km is None else f"at like stations {distance_km:.0f} km apart"
+    how = " in that season" if by_season else ""
+    if not by_year:
+        how += ", over all years together"
+    return (
+        f"The link is the usual one between {and_list(names)} {where}{how}, and these records' own may "
+        "differ. Where the two avoid each other it is taken as none, so the chance of both is then too high."
+    )

@@ -2,7 +2,8 @@
 
 import math
 from calendar import month_name
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # every command imports this module, and some start sooner without pandas
@@ -75,3 +76,17 @@ def in_100(interval: Interval, unit: str = "", *, signed: bool = False) -> str:
     """A share and its interval, out of 100: "32 (26 to 39)", with any `unit` before the bracket."""
     value, lower, upper = (signed_in_100(share).removeprefix("" if signed else "+") for share in interval)
     return f"{value}{unit} ({lower} to {upper})"
+
+
+def date_text(day: str) -> str:
+    when = date.fromisoformat(day)
+    return f"{when.day} {month_name[when.month]} {when.year}"
+
+
+def spoken(options: Sequence[str]) -> str:
+    """Covariates in a list, with a step by its date."""
+    steps = (option.partition("after:") for option in options)
+    return and_list(
+        f"the step at {date_text(day)}" if day and not lead else lead + mark + day
+        for lead, mark, day in steps
+    )

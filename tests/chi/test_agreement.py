@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import tailcore as tc
+from tailcore.chi.caution_wording import of_the_shape
 from tailcore.dependence.findings import findings
+from tailcore.dependence.wording import findings as words
 from tailcore.inference.estimate import Uncertainty
 from tailcore.inference.outcome import Outcome
-from tailcore.wording import findings as words
-from tailcore.wording.dependence import of_the_shape
 from tailcore.wording.phrases import p_text
 from tests.networks import margins_of
 

@@ -10,6 +10,7 @@ import tailcore as tc
 from tailcore.chi.profile import Leg, cyclic_peaks, legs
 from tailcore.dependence.findings import covariate_finding, trend_finding
 from tailcore.diagnostics.evidence import evidence
+from tailcore.diagnostics.evidence_wording import evidence_in_words
 from tailcore.inference.estimate import Coefficients
 from tailcore.inference.joint import wald_test
 from tailcore.inference.resampling import Resampling
@@ -17,7 +18,6 @@ from tailcore.plots.chi import covariate_figure, trend_figure
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
 from tailcore.simulate.truth import true_chi
-from tailcore.wording.evidence import evidence_in_words
 
 STATIONS = town_layout({"background": 24}, towns=6, size_km=(400, 300))
 TIME = np.linspace(0, 1, 14)

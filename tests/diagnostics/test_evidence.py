@@ -3,7 +3,7 @@ import pytest
 from tailcore.dependence import fit_dependence
 from tailcore.dependence.findings import findings
 from tailcore.diagnostics.evidence import evidence
-from tailcore.wording.evidence import evidence_in_words
+from tailcore.diagnostics.evidence_wording import evidence_in_words
 from tests.networks import margins_of
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from tailcore.dependence import fit_dependence
 from tailcore.diagnostics.influence import month_influence
-from tailcore.wording.diagnostics import influence_sentences
+from tailcore.diagnostics.wording import influence_sentences
 
 
 def test_a_month_that_is_extreme_everywhere_stands_out(known):

@@ -8,10 +8,10 @@ from tailcore.dependence import fit_dependence
 from tailcore.diagnostics import trust
 from tailcore.diagnostics.influence import month_influence
 from tailcore.diagnostics.qq import exponential_qq
+from tailcore.diagnostics.trust_wording import answer
 from tailcore.margins import fit_margins
 from tailcore.settings import Settings
 from tailcore.simulate.networks import simulate_network, town_layout
-from tailcore.wording.trust import answer
 
 
 def verdicts(word, chi, eta, two_minus_theta, months=40):

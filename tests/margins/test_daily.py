@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import tailcore as tc
+from tailcore.margins import wording as words
 from tailcore.margins.daily.residual_law import pareto_fit
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
-from tailcore.wording import margins as words
 from tailcore.wording.notes import of_kind
 
 STATIONS = town_layout({"background": 5, "traffic": 3}, towns=3)

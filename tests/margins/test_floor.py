@@ -13,6 +13,7 @@ import tailcore as tc
 from tailcore.alerting.weather import weather_of
 from tailcore.chi.model import chi_model
 from tailcore.diagnostics.margins import margin_faults
+from tailcore.margins import wording as words
 from tailcore.margins.floor import daily_floor
 from tailcore.margins.scaling import station_loss
 from tailcore.margins.terms import SIZE
@@ -21,7 +22,6 @@ from tailcore.reviewing.flags import check_stations
 from tailcore.reviewing.record import select_record
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import town_layout
-from tailcore.wording import margins as words
 from tailcore.wording.notes import of_kind
 
 STATIONS = town_layout({"background": 10}, towns=4)

@@ -13,13 +13,13 @@ from tailcore.dashboard.panels import coefficient_help, curves, findings, margin
 from tailcore.dependence.findings import covariate_finding
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.sides import model_for, side_labels
+from tailcore.dependence.wording import effects as words
 from tailcore.plots import chi as chi_plots
 from tailcore.plots import covariates as plots
 from tailcore.plots.dependence import typical_distances
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import ACCENT
 from tailcore.simulate.planted import holds_for
-from tailcore.wording import effects as words
 
 _DRAWN = {"sides": "Each side", "difference": "Their difference"}
 

@@ -7,12 +7,12 @@ from typing import Any
 import streamlit as st
 
 from tailcore.covariates.lookup import offered
+from tailcore.covariates.wording import in_force
 from tailcore.dashboard import display, state
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels.comparison_choice import record_days
 from tailcore.network.selection import groupings
 from tailcore.settings import AFTER, MAX_COVARIATES
-from tailcore.wording.covariates import in_force
 
 _DATE = "sidebar_step"
 

@@ -16,12 +16,12 @@ from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
 from tailcore.dependence.findings import distance_finding, trend_finding
 from tailcore.dependence.fit import Fit
+from tailcore.dependence.wording import fit as words
 from tailcore.errors import FitError
 from tailcore.plots import chi as chi_plots
 from tailcore.plots import dependence as plots
 from tailcore.plots.focus import Focus
 from tailcore.plots.theme import Plot
-from tailcore.wording import dependence as words
 from tailcore.wording.phrases import SYMBOLS
 
 _MOST_SECTIONS = 6

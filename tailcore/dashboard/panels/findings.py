@@ -11,10 +11,10 @@ from tailcore.dashboard import display, results
 from tailcore.dashboard.page_view import View
 from tailcore.dependence.findings import Finding, strength_finding
 from tailcore.dependence.fit import Fit
+from tailcore.dependence.wording.effects import held_still, no_cause
+from tailcore.dependence.wording.findings import heading
 from tailcore.diagnostics.evidence import evidence
-from tailcore.wording.covariates import held_still, no_cause
-from tailcore.wording.evidence import CAPTION, evidence_in_words
-from tailcore.wording.findings import heading
+from tailcore.diagnostics.evidence_wording import CAPTION, evidence_in_words
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import p_text
 

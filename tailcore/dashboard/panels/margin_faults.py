@@ -7,8 +7,8 @@ from tailcore.dashboard.cache import cached
 from tailcore.dashboard.page_view import View
 from tailcore.dependence.fit import Fit
 from tailcore.diagnostics import evenness, margins
+from tailcore.diagnostics import wording as words
 from tailcore.plots.margins import evenness_figures
-from tailcore.wording import margins as words
 
 _faults = cached(entries=32)(margins.margin_faults)
 _by_period = cached(entries=8)(evenness.extremes_by_period)

@@ -8,11 +8,11 @@ from tailcore.dashboard import display
 from tailcore.dashboard.panels import regression
 from tailcore.dashboard.panels.regression import Request
 from tailcore.dashboard.panels.regression_form import kept
+from tailcore.diagnostics import wording as diagnostics
 from tailcore.io.export import spreadsheet_csv
 from tailcore.plots.regression import residual_figure, threshold_figure
 from tailcore.regression import Regression
-from tailcore.wording import diagnostics
-from tailcore.wording import regression as say
+from tailcore.regression import wording as say
 
 
 def checks(request: Request, bare: Regression) -> None:

@@ -17,11 +17,11 @@ from tailcore.io.export import spreadsheet_csv
 from tailcore.plots.directions import directions_figure
 from tailcore.plots.regression import effect_figure
 from tailcore.regression import Regression
+from tailcore.regression import wording as say
 from tailcore.regression.directions import direction_curves
 from tailcore.regression.partial_effects import describe, typical_values
 from tailcore.study.example_truth import has_true_curves, true_effects
 from tailcore.study.wording import examples as about_examples
-from tailcore.wording import regression as say
 
 _MOST_ROWS = 1000
 _MOST_CURVES = 6

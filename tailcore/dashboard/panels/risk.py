@@ -17,10 +17,9 @@ from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.return_curves import return_curves
 from tailcore.risk.stations import StationPair
-from tailcore.risk.wording import FROM_OWN_DAYS, answer, in_runs, period, period_span
+from tailcore.risk.wording import FROM_OWN_DAYS, answer, each_passes, in_runs, period, period_span
 from tailcore.settings import Settings
 from tailcore.wording.phrases import amount
-from tailcore.wording.two_pollutants import each_passes
 
 
 @cached(entries=6)

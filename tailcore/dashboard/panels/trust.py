@@ -9,11 +9,11 @@ from tailcore.dashboard import display
 from tailcore.dashboard.page_view import View
 from tailcore.dashboard.panels import curves, diagnostics, findings
 from tailcore.diagnostics import trust
+from tailcore.diagnostics import trust_wording as words
 from tailcore.diagnostics.trust import Check
 from tailcore.errors import FitError
 from tailcore.pairing.sides import sides_of
 from tailcore.tail.bands import ENOUGH_REPLICATES
-from tailcore.wording import trust as words
 
 
 def write_answer(view: View) -> None:

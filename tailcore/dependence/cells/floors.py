@@ -13,10 +13,10 @@ import pandas as pd
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.covariates.covariate import Covariate
 from tailcore.dependence.cells.slots import Pairs
+from tailcore.margins import wording as words
 from tailcore.margins.scores import EDGE
 from tailcore.memory import remembered
 from tailcore.tail.regimes import Regime
-from tailcore.wording import margins as words
 from tailcore.wording.notes import Note
 
 _MOST_HIDDEN = 0.5  # of the readings behind a point of a curve; with more, the point is blank

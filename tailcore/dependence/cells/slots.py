@@ -14,15 +14,16 @@ from tailcore.arrays import Bools, Floats, Ints
 from tailcore.covariates.covariate import Covariate
 from tailcore.dates import Dates
 from tailcore.dependence.cells.counting import Cohort, ScoreBlock
+from tailcore.dependence.wording import fit as words
 from tailcore.errors import FitError, SettingsError
 from tailcore.margins.result import Margins
 from tailcore.memory import remembered
 from tailcore.pairing.selection import MIXED, MIXED_OF, SAME_STATION, Selection, most_events
 from tailcore.pairing.sides import select_sides
+from tailcore.pairing.wording import left_out
 from tailcore.parallel import map_pieces
 from tailcore.settings import Settings
 from tailcore.tail.regimes import Regime
-from tailcore.wording import dependence as words
 
 MAX_DISTANCES = 2500  # bounds the memory of the sums
 MONTH_WIDTH = 32  # holds a month's days, and makes their marks the bits of one number
@@ -208,7 +209,7 @@ def _pairs(margins: Margins, selection: Selection, mixed_pairs: bool) -> Pairs:
     if (alone := (slot == len(codes)).all(axis=1)).any():
         # A station stays in the analysis as long as one of its pollutants has a partner.
         if (lost := ~np.isin(selection.station, selection.station[~alone])).any():
-            notes.append(words.left_out("partner", stations[lost].drop_duplicates("station_id")))
+            notes.append(left_out("partner", stations[lost].drop_duplicates("station_id")))
         stations, slot = stations[~alone].reset_index(drop=True), slot[~alone][:, ~alone]
     kept = np.flatnonzero(~alone)
     steps = np.flatnonzero(selection.steps_with_pairs(kept))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Floats, Ints, ratio, totals_by
 from tailcore.dependence.cells.sums import PairSums
+from tailcore.dependence.wording import fit as words
 from tailcore.errors import FitError
 from tailcore.gam.design import GridDesign
 from tailcore.gam.links import Link
@@ -18,7 +19,6 @@ from tailcore.gam.terms import Factor, Smooth, Spline, Term
 from tailcore.pairing.selection import NEAREST_STEPS, SAME_STATION
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import Sums
-from tailcore.wording import dependence as words
 from tailcore.wording.notes import Note
 
 MIN_EXTREME_MONTHS = 3  # fewer leave over one resample in twenty with no extreme at all

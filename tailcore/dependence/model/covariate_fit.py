@@ -18,13 +18,13 @@ from tailcore.dependence.model.cell_grid import FEW_EXTREME_MONTHS, CellGrid, by
 from tailcore.dependence.model.prediction import has_pairs
 from tailcore.dependence.model.replicates import Replicates, resample
 from tailcore.dependence.model.smoothness import fit_cells
+from tailcore.dependence.wording.fit import no_term
 from tailcore.gam.fitting import GamFit
 from tailcore.gam.model import Data, build_model
 from tailcore.gam.terms import Smooth, Spline, Term
 from tailcore.pairing.bins import Binned, combined
 from tailcore.settings import Settings
 from tailcore.tail.likelihood import RateResponse
-from tailcore.wording.covariates import no_term
 
 _FADING = Spline("root_distance", k=3, label="distance")  # an effect may fade with distance, and level off
 

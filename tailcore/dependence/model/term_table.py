@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tailcore.arrays import Floats
+from tailcore.dependence.wording.fit import assumes_independence
 from tailcore.gam.fitting import GamFit
-from tailcore.wording.dependence import assumes_independence
 
 _NO_TESTS = (
     "Errors take whole months as the units. The terms have no p-values, since the same data chose their "

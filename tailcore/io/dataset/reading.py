@@ -30,6 +30,7 @@ from tailcore.io.dataset.layout import (
     by_pollutant,
 )
 from tailcore.io.dataset.tables import Unguard, read_maxima, read_stations
+from tailcore.io.dataset.wording import changed_since_opened
 from tailcore.io.export import unguard_text
 from tailcore.io.tabular.sources import Source, release_archives
 from tailcore.network import Network
@@ -37,10 +38,10 @@ from tailcore.network.checks import UNKNOWN_TYPE, unlisted_stations
 from tailcore.network.days import stations_with_days
 from tailcore.network.pollutants import UNNAMED, Pollutant, find_pollutant
 from tailcore.network.statistics import Statistic
+from tailcore.network.wording import DAILY_VALUES
 from tailcore.settings import STATISTICS
 from tailcore.wording.advice import few
 from tailcore.wording.phrases import counted
-from tailcore.wording.pollutants import DAILY_VALUES, changed_since_opened
 
 T = TypeVar("T")
 MOST_DAYS = 31  # in a month, so a higher count is one of hours

@@ -29,12 +29,12 @@ from tailcore.io.dataset.layout import (
     members,
 )
 from tailcore.io.dataset.reading import pollutant_names, read
+from tailcore.io.dataset.wording import folder_taken
 from tailcore.io.export import spreadsheet_csv
 from tailcore.io.tabular.sources import Source, clear_errors, release_archives, unpack
 from tailcore.network import Network, check_network
 from tailcore.network.checks import checked_maxima
 from tailcore.resources import data_folder
-from tailcore.wording.dataset import folder_taken
 
 FIRST_EXAMPLE = "france-simulated"
 

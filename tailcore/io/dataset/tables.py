@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from tailcore.errors import DataError
 from tailcore.io import limits
+from tailcore.io.dataset.wording import kept_as_text, year_first_needed
 from tailcore.io.importing.station_details import DETAILS, position, same_spelling
 from tailcore.io.importing.station_lists import loose
 from tailcore.io.options import OptionNeeded
@@ -21,7 +22,6 @@ from tailcore.io.tabular.wording import date_order_unclear, encoding_assumed, re
 from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, clean, type_of
 from tailcore.network.checks import checked_maxima, checked_stations
 from tailcore.wording.advice import few, joined
-from tailcore.wording.dataset import kept_as_text, year_first_needed
 from tailcore.wording.notes import of_kind
 
 Unguard = Callable[[str], str]

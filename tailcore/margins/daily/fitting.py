@@ -11,6 +11,7 @@ import numpy as np
 from tailcore.arrays import Bools, Floats, Ints
 from tailcore.covariates.covariate import Covariate
 from tailcore.dates import Dates, months_of
+from tailcore.margins import wording as words
 from tailcore.margins.daily.calendar_terms import CalendarTerms, inverse_grams, regressed
 from tailcore.margins.daily.floor_odds import floor_log_odds
 from tailcore.margins.daily.laws import DailyLaw, rooted
@@ -20,7 +21,6 @@ from tailcore.margins.daily.warp_fitting import NetworkWarp, WarpTerms
 from tailcore.margins.floor import Floor, daily_floor
 from tailcore.margins.scores import EDGE, MAX_OUTLIER_SHARE, POOR_FIT_LEVEL, Scores, anderson_darling
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
-from tailcore.wording import margins as words
 
 _PIECE = 48
 _MOST_POOLED = 64  # stations that fix the network's warp; more share so much weather that they add little

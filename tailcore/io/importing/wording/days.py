@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from tailcore.network.wording import DAILY_VALUES
 from tailcore.wording.advice import Message, Option, advising, few, joined
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import and_list, counted
-from tailcore.wording.pollutants import DAILY_VALUES
 
 STATISTIC_NAMES = {"max": "highest hour", "mean": "mean", "max8h": "highest 8-hour mean"}
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from tailcore.wording import dependence
-from tailcore.wording.diagnostics import VERDICT_WORDS
+from tailcore.tail import wording as shared
+from tailcore.tail.wording import VERDICT_WORDS
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import SYMBOLS, listing
 
@@ -159,7 +159,7 @@ def bands(refits: int, block: str | None, noise_added: bool) -> str:
 
 
 def span(name: str, low: float, high: float) -> str:
-    return f"{name} {low:.6g}" + f" to {high:.6g}" * bool(high > low)
+    return f"{name} {low:.6g} to {high:.6g}" if high > low else f"{name} {low:.6g}"
 
 
 def other_levels(name: str) -> str:
@@ -216,7 +216,7 @@ def term_tests(method: str, block: str | None) -> str:
 
 
 def verdict_reason(reason: str) -> str:
-    return _VERDICTS.get(reason) or dependence.verdict_reason(reason)
+    return _VERDICTS.get(reason) or shared.verdict_reason(reason)
 
 
 def verdicts_shown(table: pd.DataFrame) -> pd.DataFrame:
@@ -235,12 +235,11 @@ def verdicts_shown(table: pd.DataFrame) -> pd.DataFrame:
 
 def verdict_reasons(table: pd.DataFrame) -> list[str]:
     """Each reason once, with its groups unless it holds for all."""
-    return [
-        f"{VERDICT_WORDS[str(word)].capitalize()}"
-        + f" ({listing(rows['group'])})" * (len(rows) < len(table))
-        + f": {reason}"
-        for (word, reason), rows in table.groupby(["verdict", "reason"], sort=False)
-    ]
+    reasons = []
+    for (word, reason), rows in table.groupby(["verdict", "reason"], sort=False):
+        groups = f" ({listing(rows['group'])})" if len(rows) < len(table) else ""
+        reasons.append(f"{VERDICT_WORDS[str(word)].capitalize()}{groups}: {reason}")
+    return reasons
 
 
 def verdict_advice(verdicts: Sequence[str]) -> str:
@@ -250,8 +249,8 @@ def verdict_advice(verdicts: Sequence[str]) -> str:
     if linked and apart:
         return "Extremes stay linked in some groups and drift apart in others, so no one regime suits all."
     found, symbol = (VERDICT_WORDS["dependent"], "θ") if linked else (VERDICT_WORDS["independent"], "η")
-    rest = " wherever the data can tell" * (linked + apart < len(verdicts))
-    doubt = " A weak link that lasts can look the same at these levels." * (not linked)
+    rest = " wherever the data can tell" if linked + apart < len(verdicts) else ""
+    doubt = "" if linked else " A weak link that lasts can look the same at these levels."
     return f"Extremes {found}{rest}: use that regime and quote {symbol}.{doubt}"
 
 

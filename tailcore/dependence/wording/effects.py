@@ -2,44 +2,36 @@
 
 from calendar import month_name
 from collections.abc import Sequence
-from datetime import date
 
-from tailcore.wording.differences import Tested, figures
-from tailcore.wording.findings import cannot_tell, too_wide
+from tailcore.dependence.wording.findings import cannot_tell, too_wide
+from tailcore.dependence.wording.two_pollutants import sharers
+from tailcore.inference.wording import Tested, figures
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import Interval, and_list
-from tailcore.wording.two_pollutants import sharers
+from tailcore.wording.phrases import (
+    Interval,
+    date_text,
+    spoken,
+)
 
 _SEASONS = {1: "winter", 4: "spring", 7: "summer", 10: "autumn"}
 _SUBJECTS = {"season": "with the season", "weekend": "at weekends"}
-
-
-def date_text(day: str) -> str:
-    when = date.fromisoformat(day)
-    return f"{when.day} {month_name[when.month]} {when.year}"
-
-
-def spoken(options: Sequence[str]) -> str:
-    """Covariates in a list, with a step by its date."""
-    steps = (option.partition("after:") for option in options)
-    return and_list(
-        f"the step at {date_text(day)}" if day and not lead else lead + mark + day
-        for lead, mark, day in steps
-    )
 
 
 def side_label(kind: str, name: str, value: object, southern: bool = False) -> str:
     """A covariate's value in a legend. The `name` of a step is its date."""
     if kind == "season":
         month = round(float(str(value)))
-        return _SEASONS.get((month + 6 * southern - 1) % 12 + 1, month_name[month])
+        northern_month = (month + 5) % 12 + 1 if southern else month  # half a year on
+        return _SEASONS.get(northern_month, month_name[month])
     labels = {
         "weekend": "weekends" if value else "weekdays",
         "step": "after" if value else "before",
         "same": f"{value} {name}",
         "text": f"{name}: {value}",
     }
-    return labels.get(kind) or f"{name} {value:g}" + " apart" * (kind == "difference")
+    if kind in labels:
+        return labels[kind]
+    return f"{name} {value:g} apart" if kind == "difference" else f"{name} {value:g}"
 
 
 def side_phrase(kind: str, name: str, value: object, southern: bool = False) -> str:
@@ -100,7 +92,7 @@ def level_change(sides: tuple[str, str], size: Interval, unit: str, beyond_trend
     lower, upper = (
         f"{number:.0f}" if abs(number) >= 10 else f"{number:{digits}}" for number in sorted(limits)
     )
-    trend = ", beyond their slow trend" * beyond_trend
+    trend = ", beyond their slow trend" if beyond_trend else ""
     if min(limits) <= 0:
         fall, rise = (f"{abs(number):{'.0f' if abs(number) >= 10 else digits}}{unit}" for number in size[1:])
         return (
@@ -118,9 +110,30 @@ def about_curves(kind: str, others: Sequence[str], by_year: bool) -> str:
     """A caption for the curves of one covariate."""
     parts = {
         "season": ["The curves by distance are those of January and July."],
-        "step": ["Both curves are those of the step's year, so the slow trend is held still."] * by_year,
+        "step": ["Both curves are those of the step's year, so the slow trend is held still."]
+        if by_year
+        else [],
         "number": ["The two values are a usual low and a usual high one."],
         "difference": ["The two values are a usual small and a usual large gap between two stations."],
     }.get(kind, [])
     parts += [f"The comparison holds {spoken(others)} still."] if others else []
     return " ".join(parts)
+
+
+@worded
+def short_side(months: int) -> str:
+    return f"One side of the date has only {months} months, so one unusual season could pass for a step."
+
+
+@worded
+def no_cause() -> str:
+    return "A change at a date does not show its cause: weather, instruments or traffic may have changed too."
+
+
+@worded
+def held_still(names: Sequence[str]) -> str:
+    return f"This is the trend that is left after allowing for {spoken(names)}."
+
+
+def no_curves(name: str, type: str) -> str:
+    return f"The {type} pairs have too few extremes, or too little variety in “{name}”, for these curves."

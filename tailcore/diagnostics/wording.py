@@ -5,15 +5,12 @@ from calendar import month_name
 
 import pandas as pd
 
+from tailcore.tail.wording import VERDICT_WORDS
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import STEP, SYMBOLS, counted
-from tailcore.wording.pollutants import DAILY_VALUES
 
 _FEW_MONTHS = 5  # a handful, which a reader can check by hand
 _AGREEMENT = 0.001  # the last digit that is shown of a coefficient
-
-VERDICT_WORDS = {"dependent": "stay linked", "independent": "drift apart", "inconclusive": "cannot tell"}
-"""On charts "independent" would be read as chance alone, which pairs that drift apart are far from."""
 VERDICT = (
     "Either the very rarest extremes stay linked, and θ describes them, or they drift apart, and η says how "
     "fast. Stations that drift apart are not unrelated: they may still share many ordinary extremes."
@@ -46,12 +43,7 @@ SECOND_OPINION = (
     "two choose their own smoothness, so small gaps are normal. Agreement vouches for the arithmetic, not "
     "the model."
 )
-
-
-def measured(events: str, pollutant: str, statistic: str | None) -> str:
-    """What a network's values are, such as "Daily means of NO2"."""
-    daily = DAILY_VALUES.get(statistic or "", "daily values").capitalize()
-    return (daily if events == "days" else "Monthly maxima") + f" of {pollutant}" * bool(pollutant)
+EVEN_EXTREMES = "No drift or seasonal wave stands out from the weather, for any station type."
 
 
 def outside_range(
@@ -182,3 +174,40 @@ def pygam_failed(group: str, log_link_worked: bool) -> str:
 def pygam_gap(group: str, gap: float, distance_km: float) -> str:
     apart = f"differ by up to {gap:.3f}, at {distance_km:g} km"
     return f"For “{group}” pairs the curves {f'agree to {_AGREEMENT}' if gap < _AGREEMENT else apart}."
+
+
+@worded
+def uneven_extremes(
+    events: str,
+    kind: str,
+    type: str,
+    by: str,
+    about: str,
+    measure: str,
+    lowest: tuple[str, float],
+    highest: tuple[str, float],
+) -> str:
+    """`lowest` and `highest` are a time's name and the `measure` then."""
+    if measure == "share":
+        what = (
+            f"{lowest[1]:.1%} of {events} are extreme ({lowest[0]}) against {highest[1]:.1%} ({highest[0]})"
+        )
+    else:
+        what = (
+            f"extremes have a mean excess of {lowest[1]:.2f} ({lowest[0]}) against {highest[1]:.2f} "
+            f"({highest[0]}), where 1 is right"
+        )
+    cure = " Fitted (gev) margins take most of this out." if kind != "gev" else ""
+    return (
+        f"The margins of {type} stations miss a change {about}: {what}. That alone can move the curves, so "
+        f"do not read a change {about} from them.{cure}"
+    )
+
+
+def about_evenness(events: str, level: float) -> str:
+    return (
+        f"Under sound margins {100 * (1 - level):.3g}% of {events} are extreme at any time, and their mean "
+        "excess (how far they pass the level, on an exponential scale) is 1: the dotted lines. Weather "
+        "scatters single months and years. A steady drift or a seasonal wave would pass for a change in "
+        "dependence."
+    )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from tailcore.wording.notes import Note, worded
-from tailcore.wording.phrases import STEP, and_list, listing, month_text, named
+from tailcore.wording.phrases import STEP, and_list, counted, listing, month_text, named
 
 TOO_MANY_OUTLIERS = "too many values lie far from the rest"
 _SYMBOLS = {"chi": "χ", "theta": "θ", "eta": "η", "lambda": "λ"}
@@ -79,34 +79,6 @@ def falls(runs: Sequence[tuple[int, int]]) -> str:
 
 
 @worded
-def uneven_extremes(
-    events: str,
-    kind: str,
-    type: str,
-    by: str,
-    about: str,
-    measure: str,
-    lowest: tuple[str, float],
-    highest: tuple[str, float],
-) -> str:
-    """`lowest` and `highest` are a time's name and the `measure` then."""
-    if measure == "share":
-        what = (
-            f"{lowest[1]:.1%} of {events} are extreme ({lowest[0]}) against {highest[1]:.1%} ({highest[0]})"
-        )
-    else:
-        what = (
-            f"extremes have a mean excess of {lowest[1]:.2f} ({lowest[0]}) against {highest[1]:.2f} "
-            f"({highest[0]}), where 1 is right"
-        )
-    cure = " Fitted (gev) margins take most of this out." if kind != "gev" else ""
-    return (
-        f"The margins of {type} stations miss a change {about}: {what}. That alone can move the curves, so "
-        f"do not read a change {about} from them.{cure}"
-    )
-
-
-@worded
 def floor_hides(coefficient: str, type: str, events: str, years: Sequence[int], months: Sequence[int]) -> str:
     """In these `years` and `months` (1 to 12), the floor is above the threshold."""
     times = []
@@ -134,18 +106,6 @@ def _span(first: str, last: str) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def about_evenness(events: str, level: float) -> str:
-    return (
-        f"Under sound margins {100 * (1 - level):.3g}% of {events} are extreme at any time, and their mean "
-        "excess (how far they pass the level, on an exponential scale) is 1: the dotted lines. Weather "
-        "scatters single months and years. A steady drift or a seasonal wave would pass for a change in "
-        "dependence."
-    )
-
-
-EVEN_EXTREMES = "No drift or seasonal wave stands out from the weather, for any station type."
-
-
 @worded
 def fall_included(year: int, first: int, last: int) -> str:
     return (
@@ -159,3 +119,29 @@ def daily_model(root: bool, covariates: Sequence[str], floor: float | None = Non
     if floor is not None:
         return f"{terms} in the share at {floor:g}, and in the square root of the excess; Pareto tail"
     return f"{terms} in the {'square root' if root else 'value'}; Pareto tail"
+
+
+def span_too_long(stations: int, steps: str, years: tuple[int, int], gap: tuple[int, int]) -> str:
+    return (
+        f"The record runs from {years[0]} to {years[1]}, with nothing between {gap[0]} and {gap[1]}. Laying "
+        f"{counted(stations, 'station')} on all those {steps} would take too much memory. Correct the dates "
+        "if they are wrong, or import the dataset again with only the years that belong together."
+    )
+
+
+def needs_fitted_margins(names: Sequence[str]) -> str:
+    return (
+        f"Rank margins cannot allow for {and_list(names)}, so a change in levels would pass for a change in "
+        "dependence. Use fitted margins (gev)."
+    )
+
+
+@worded
+def days_without(name: str, lost: int, days: int, rare_below: int | None) -> str:
+    rare = f", or one that occurs on under {rare_below} days" if rare_below else ""
+    return f"{lost:,} of {days:,} days are left out because “{name}” has no value{rare}."
+
+
+@worded
+def split_month(month: int) -> str:
+    return f"{month_text(month)} is left out: its maximum could lie on either side of the step."

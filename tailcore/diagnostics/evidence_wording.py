@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from tailcore.wording.differences import signed_interval
-from tailcore.wording.findings import TOPICS
+from tailcore.dependence.wording.findings import TOPICS
+from tailcore.inference.wording import signed_interval
 from tailcore.wording.phrases import in_100, p_text
 
 CAPTION = (

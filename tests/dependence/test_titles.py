@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from tailcore.dependence.wording import effects, findings, titles
 from tailcore.inference.estimate import Uncertainty
 from tailcore.inference.outcome import Outcome
-from tailcore.wording import effects, findings, titles
 
 SIDES = "in winter", "in summer"
 

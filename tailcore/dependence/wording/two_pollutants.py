@@ -4,11 +4,9 @@ from calendar import month_name
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from tailcore.pairing.wording import SAME_STATION
 from tailcore.wording.notes import worded
 from tailcore.wording.phrases import Interval, and_list, in_100
-
-SAME_STATION = "same-station"
-"""The type of a pair of two pollutants at one station."""
 
 
 class Season(NamedTuple):
@@ -17,19 +15,6 @@ class Season(NamedTuple):
     name: str
     months: Sequence[int]
     share: Interval
-
-
-def no_common_time(first: str, second: str) -> str:
-    return f"The records of {first} and {second} have no time in common in the selected years."
-
-
-def no_station(name: str) -> str:
-    return f"No selected station has a usable record of {name}."
-
-
-@worded
-def of_pollutant(name: str, note: str) -> str:
-    return f"{name}: {note}"
 
 
 def sharers(type: str | None, names: Sequence[str], *, opening: bool = False) -> str:
@@ -102,19 +87,4 @@ def below_chance(names: Sequence[str], seasons: Sequence[str]) -> str:
     return (
         f"{and_list(names)} shared fewer extremes than chance would give{when}. θ and η cannot go below "
         "chance, so they stay at or near that bound. That is no fault of the fit."
-    )
-
-
-def each_passes(names_and_units: Sequence[tuple[str, str]], levels: Sequence[float]) -> str:
-    both = zip(names_and_units, levels, strict=True)
-    return and_list(f"{name} passes {level:g} {unit}".rstrip() for (name, unit), level in both)
-
-
-@worded
-def risk_source(names: Sequence[str], distance_km: float | None, by_season: bool, by_year: bool) -> str:
-    where = "at one station" if distance_km is None else f"at like stations {distance_km:.0f} km apart"
-    how = " in that season" * by_season + ", over all years together" * (not by_year)
-    return (
-        f"The link is the usual one between {and_list(names)} {where}{how}, and these records' own may "
-        "differ. Where the two avoid each other it is taken as none, so the chance of both is then too high."
     )

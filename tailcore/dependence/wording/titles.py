@@ -3,8 +3,8 @@
 from calendar import month_name
 from collections.abc import Iterable
 
-from tailcore.wording.differences import Tested
-from tailcore.wording.findings import too_wide
+from tailcore.dependence.wording.findings import too_wide
+from tailcore.inference.wording import Tested
 from tailcore.wording.phrases import and_list
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from tailcore.wording.differences import Figures, Tested, figures
+from tailcore.dependence.wording.two_pollutants import between, sharers
+from tailcore.inference.wording import Figures, Tested, figures
 from tailcore.wording.notes import worded
-from tailcore.wording.phrases import SYMBOLS, Interval, and_list, in_100
-from tailcore.wording.two_pollutants import between, sharers
+from tailcore.wording.phrases import SYMBOLS, Interval, in_100
 
 Spans = Sequence[tuple[float, float]]
 TOPICS = {
@@ -36,10 +36,6 @@ def too_wide(test: Tested) -> bool:
 
 def cannot_tell(whether: str) -> str:
     return f"There are too few stations or extremes to tell whether {whether}."
-
-
-def lone_start(types: Sequence[str], fewest: int) -> str:
-    return f"Not drawn: {and_list(types)} at 0 km, with under {fewest} pairs."
 
 
 def heading(topic: str, title: str = "") -> str:
@@ -139,7 +135,8 @@ def trend(first: int, last: int, type: str | None, test: Tested, pollutants: Seq
             f"On a fitted straight line, {who} shared {said.second:g} extremes in 100 in {first}, "
             f"and {said.first:g} in {last}. That is {said.amount()}."
         )
-    (fall, rise), whose = said.reach, f" for {who}" if type or pollutants else ""
+    fall, rise = said.reach
+    whose = f" for {who}" if type or pollutants else ""
     return (
         f"No clear change from {first} to {last}{whose}. "
         f"Sharing could have fallen by {fall} in 100, or risen by {rise}."
@@ -205,4 +202,4 @@ def where_different(first: str, coefficient: str, year: float | None, higher: Sp
 
 
 def _spans(spans: Spans) -> str:
-    return ", ".join(f"{low:g}" + f"–{high:g}" * bool(high > low) for low, high in spans)
+    return ", ".join(f"{low:g}–{high:g}" if high > low else f"{low:g}" for low, high in spans)

@@ -46,7 +46,7 @@ def convergence(failed: bool) -> str:
 
 def margins(poor: int, fitted: int, many: bool, missed: Sequence[str], pollutant: str) -> str:
     """`missed` are the changes, such as "over the years", that the margins leave in the extremes."""
-    of = f" for {pollutant}" * bool(pollutant)
+    of = f" for {pollutant}" if pollutant else ""
     text = f"The margins fit badly at {poor or 'none'} of {fitted} stations{of}."
     if many:
         text += " Leave out those that the Margins tab names, and see whether the answers hold."
@@ -88,7 +88,9 @@ def regime_stakes(
     type: str, band_km: tuple[float, float], linked: float, apart: float, rarer: int, matters: bool
 ) -> str:
     """`linked` and `apart` are χ at the rarer level, for the undecided pairs where the two differ most."""
-    pairs = f"{type} pairs" + f" at {band_km[0]:g}–{band_km[1]:g} km" * bool(band_km[1])
+    pairs = f"{type} pairs"
+    if band_km[1]:
+        pairs += f" at {band_km[0]:g}–{band_km[1]:g} km"
     shares = f"{100 * linked:.0f} in 100 if they stay linked, and {100 * apart:.0f} if they drift apart"
     if not matters:
         return f"Nor do rarer risks, much: of extremes {rarer} times rarer, {pairs} would share {shares}."

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tailcore.wording.diagnostics import outside_range, reasons_beside, verdict_advice
+from tailcore.diagnostics.wording import outside_range, reasons_beside, verdict_advice
 
 
 @pytest.mark.parametrize(

@@ -2,38 +2,10 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
-
 from tailcore.wording.notes import Note, worded
-from tailcore.wording.phrases import listing, named
+from tailcore.wording.phrases import and_list, listing, spoken
 
 DIRECTIONS = {1: "stronger", -1: "weaker", 0: ""}
-_LEFT_OUT = {
-    "margin": "no fitted margin",
-    "place": "no coordinates",
-    "years": "no usable value in the chosen years",
-    "partner": "no partner of the same type in range and at the same time",
-}
-_VERDICTS = {
-    "few": "Too few months have an extreme.",
-    "no_limits": "Too many resamples have no extreme to give limits.",
-    "chi_holds": "η is below 1, but 2 − θ does not fall as the level rises.",
-    "fades": "η is clearly below 1, and 2 − θ is small or falls as the level rises.",
-    "lasts": "η is near 1, and 2 − θ is clearly above 0 and holds up as the level rises.",
-    "milder_high": "η is below 1 here, but too high at the milder level to be sure.",
-    "near_last": "η is below 1, but near stations suggest a lasting link, which may only be weak here.",
-    "near_fade": "η is near 1, but a very strong link that fades would look the same.",
-    "open": "η is not clearly below 1, nor do the data show that 2 − θ stays above 0.",
-}
-
-
-@worded
-def left_out(lacking: str, stations: pd.DataFrame) -> str:
-    return f"Left out, with {_LEFT_OUT[lacking]}: {named(stations)}."
-
-
-def too_few_stations(count: int) -> str:
-    return f"The selection has {'one' if count else 'no'} usable station; at least two are needed."
 
 
 @worded
@@ -124,14 +96,6 @@ def _resamples(replicates: int, block: int) -> str:
 
 
 @worded
-def turnover(type: str, staying: float) -> str:
-    return (
-        f"Only {staying:.0%} of the stations in {type} pairs report both early and late in the period, so "
-        "station turnover could pass for a trend in θ and η. Changes in χ compare each pair with itself."
-    )
-
-
-@worded
 def of_one_type(type: str) -> str:
     return f"This is for {type} pairs, with the allowance for having tested several types."
 
@@ -142,52 +106,6 @@ def chi_not_converged() -> str:
 
 
 @worded
-def marginal_trend() -> str:
-    return (
-        "Each station's own extremes also trend with the year, which can pass for a change in dependence; "
-        "try fitted margins."
-    )
-
-
-@worded
-def too_few_years(years: int, needed: int) -> str:
-    return f"The test needs {needed} years with stations in common; there are {years}."
-
-
-@worded
-def too_few_joint(needed: int) -> str:
-    return f"The test needs {needed} months in which near stations are extreme together."
-
-
-@worded
-def no_far_pairs() -> str:
-    return "There are too few pairs to set far ones against near ones."
-
-
-@worded
-def never_together(first: str, second: str) -> str:
-    return f"The {first} pairs never report in the same month as {second} ones."
-
-
-@worded
-def marginal_bend() -> str:
-    return (
-        "Each station's own extremes bend in the same way, which can pass for a change in dependence; "
-        "try fitted margins."
-    )
-
-
-@worded
-def of_the_shape() -> str:
-    return "The two sides in sizes.csv do not differ clearly, but the curve between them has another shape."
-
-
-@worded
-def no_common_distances() -> str:
-    return "The types share no range of distances."
-
-
-@worded
 def assumes_independence() -> str:
     return (
         "These p-values assume independent rows. Pairs share months and stations, so they are far too small."
@@ -195,13 +113,12 @@ def assumes_independence() -> str:
 
 
 @worded
-def verdict_reason(reason: str) -> str:
-    return _VERDICTS[reason]
+def no_term(name: str, types: Sequence[str]) -> str:
+    return (
+        f"No term in “{name}” for {and_list(types)} pairs: too few extremes, or it does not vary among them."
+    )
 
 
-def out_of_sight(rare_types: Sequence[str], reach_km: float | None, share: float) -> str:
-    """What a focused figure hides; empty if nothing."""
-    parts = [f"types with few pairs ({listing(rare_types)})"] * bool(rare_types)
-    if reach_km:
-        parts.append(f"the farthest {share:.0%} of pairs, beyond {reach_km:g} km")
-    return f"Not shown: {', and '.join(parts)}." if parts else ""
+@worded
+def averaged(names: Sequence[str]) -> str:
+    return f"Curves are averaged over {spoken(names)}, unless a value is stated."

@@ -1,0 +1,1 @@
+"""What a fit says: its notes, its findings and their titles."""
