@@ -20,6 +20,7 @@ from tailcore.dependence.chi_curves import ChiCurves
 from tailcore.dependence.curves import Curves
 from tailcore.errors import FitError
 from tailcore.margins import Margins, fit_margins
+from tailcore.network import Network
 from tailcore.parallel import one_blas_thread
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import simulate_network, town_layout
@@ -117,13 +118,19 @@ def score_verdict(margins: Margins, block: int) -> dict[str, float]:
     }
 
 
+def simulated(case: dict[str, Any], seed: int) -> Network:
+    """A case's network. Its `models`, `block` and `level` are the fit's, and play no part here."""
+    options = {name: value for name, value in case.items() if name not in ("models", "block", "level")}
+    stations = town_layout(options.pop("counts", None), towns=options.pop("towns", 25), seed=seed)
+    simulate = simulate_days if options.pop("events", "months") == "days" else simulate_network
+    return simulate(stations=stations, seed=seed, **options)
+
+
 @one_blas_thread
 def run_network(case: dict[str, Any], methods: list[str], judge: bool, seed: int) -> list[dict[str, Any]]:
-    case = dict(case)
-    stations = town_layout(case.pop("counts", None), towns=case.pop("towns", 25), seed=seed)
-    events, models = case.pop("events", "months"), case.pop("models", ["full"])
-    options = {"block": case.pop("block", 1), "level": case.pop("level", 0.95)}
-    network = (simulate_days if events == "days" else simulate_network)(stations=stations, seed=seed, **case)
+    events, models = case.get("events", "months"), case.get("models", ["full"])
+    options = {"block": case.get("block", 1), "level": case.get("level", 0.95)}
+    network = simulated(case, seed)
     margins, rows = fit_margins(network, events=events), []
     for method, model, regime in product(methods, models, ("ad", "ai")):
         row = {"method": method, "model": model, "regime": regime}
