@@ -11,7 +11,7 @@ from tailcore.commands.output import print_notes, print_table, write_tables
 from tailcore.commands.pairs import add_selection
 from tailcore.errors import SettingsError
 from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
-from tailcore.reviewing.episode_days import ORDERS, Rule, measured_episodes, need_days, own_episodes
+from tailcore.reviewing.episode_days import ORDERS, EpisodeRule, measured_episodes, need_days, own_episodes
 from tailcore.reviewing.episode_patterns import at_least, by_type, durations
 from tailcore.reviewing.wording import episodes as words
 from tailcore.settings import EVENTS
@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
     if args.events == "months":
         raise SettingsError(words.not_by_months())
     settings = replace(settings_from(args), events="days", covariates=())
-    rule = Rule(args.limit, args.share, args.at_least, args.order)
+    rule = EpisodeRule(args.limit, args.share, args.at_least, args.order)
     network = network_from(args)
     need_days(network)
     if rule.limit is None and settings.margins != "rank":

@@ -15,7 +15,7 @@ from tailcore.report import markup
 from tailcore.report.analysis import Analysis
 from tailcore.report.markup import Chart
 from tailcore.reviewing import episode_patterns as patterns
-from tailcore.reviewing.episode_days import Episodes, Rule, measured_episodes
+from tailcore.reviewing.episode_days import EpisodeRule, Episodes, measured_episodes
 from tailcore.reviewing.wording import episodes as words
 from tailcore.reviewing.wording import tables
 from tailcore.wording.notes import of_kind
@@ -29,7 +29,7 @@ _SERIES = "The worst episode's stations"
 
 @remembered(kept=1)
 def _worst(analysis: Analysis) -> Episodes:
-    return measured_episodes(analysis.margins.network, analysis.settings, Rule(order="severity"))
+    return measured_episodes(analysis.margins.network, analysis.settings, EpisodeRule(order="severity"))
 
 
 def worst_episodes(analysis: Analysis, rows: int) -> Iterator[str]:

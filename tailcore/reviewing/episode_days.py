@@ -32,7 +32,7 @@ ORDERS = ("breadth", "severity")
 
 
 @dataclass(frozen=True)
-class Rule:
+class EpisodeRule:
     """What makes a day part of an episode.
 
     Attributes
@@ -80,7 +80,7 @@ class Episodes:
     values: Floats
     extreme: Bools
     excess: Floats
-    rule: Rule
+    rule: EpisodeRule
     settings: Settings
     notes: tuple[str, ...]
 
@@ -179,7 +179,7 @@ def round_limit(network: Network) -> float:
     return float(f"{network.daily['value'].quantile(Settings.level):.2g}")
 
 
-def own_episodes(margins: Margins, settings: Settings, rule: Rule) -> Episodes:
+def own_episodes(margins: Margins, settings: Settings, rule: EpisodeRule) -> Episodes:
     """Episodes of stations that are extreme for themselves, from margins by day."""
     assert margins.dates is not None
     if margins.kind == "rank":
@@ -192,7 +192,7 @@ def own_episodes(margins: Margins, settings: Settings, rule: Rule) -> Episodes:
     return _episodes(margins.stations[keep], margins.dates, values, past, rule, settings, notes)
 
 
-def measured_episodes(network: Network, settings: Settings, rule: Rule) -> Episodes:
+def measured_episodes(network: Network, settings: Settings, rule: EpisodeRule) -> Episodes:
     """Episodes of stations above ``rule.limit``, or without one, at their highest values.
 
     Neither needs a margin. With a limit no record is too short.
@@ -226,7 +226,7 @@ def _episodes(
     dates: Dates,
     values: Floats,
     past: Bools | None,
-    rule: Rule,
+    rule: EpisodeRule,
     settings: Settings,
     notes: list[str],
 ) -> Episodes:

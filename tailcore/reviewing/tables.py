@@ -10,7 +10,7 @@ from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.network import Network
 from tailcore.reviewing.closure import closing
-from tailcore.reviewing.episode_days import Rule, measured_episodes, need_days, own_episodes
+from tailcore.reviewing.episode_days import EpisodeRule, measured_episodes, need_days, own_episodes
 from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.reviewing.plans import plan_closing
 from tailcore.reviewing.station_review import Review
@@ -240,7 +240,7 @@ def episodes(
     0 2015-12-14     5        39
     1 2016-01-25     5        35
     """
-    rule = Rule(limit, share, at_least, order)
+    rule = EpisodeRule(limit, share, at_least, order)
     if options.get("events") == "months":
         raise SettingsError(not_by_months())
     if isinstance(margins, Margins):

@@ -10,7 +10,7 @@ from tailcore.dates import days_of
 from tailcore.dependence.model.prediction import has_pairs
 from tailcore.margins.wording import fall_included
 from tailcore.risk import wording as say
-from tailcore.risk.counts import Counts
+from tailcore.risk.counts import ExpectedCounts
 from tailcore.risk.formula import JointLaw
 from tailcore.risk.model import POOLED
 from tailcore.risk.record import PairRecord
@@ -27,7 +27,7 @@ _MISFIT_ERRORS, _MISFIT_RATIO = 2.0, 1.25
 
 
 def extrapolations(
-    pair: StationPair, counts: Counts, levels: tuple[float, ...], year: int, month: int
+    pair: StationPair, counts: ExpectedCounts, levels: tuple[float, ...], year: int, month: int
 ) -> Iterator[str]:
     """A note for each way in which the question lies outside the data."""
     for side, own in enumerate((counts.first, counts.second)):
@@ -79,7 +79,7 @@ def _outside_the_model(pair: StationPair, law: JointLaw, typical: Floats, year: 
         yield say.outside_directions()
 
 
-def notes(pair: StationPair, counts: Counts, year: int) -> Iterator[str]:
+def notes(pair: StationPair, counts: ExpectedCounts, year: int) -> Iterator[str]:
     """How the figures and their intervals were made."""
     margins, settings = pair.margins, pair.settings
     if counts.basis == "replay":
@@ -126,7 +126,7 @@ def _notes_on_the_model(pair: StationPair, law: JointLaw, typical: Floats) -> It
         yield say.short_of_threshold(pair.margins.events)
 
 
-def warnings(pair: StationPair, counts: Counts, record: PairRecord) -> Iterator[str]:
+def warnings(pair: StationPair, counts: ExpectedCounts, record: PairRecord) -> Iterator[str]:
     """Faults in the fits that the figures rest on."""
     yield from pair.left_out
     if counts.law is not None:

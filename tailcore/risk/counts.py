@@ -23,7 +23,7 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class ExpectedCounts:
     """Expected counts by calendar month. They add up even if steps depend on each other.
 
     Attributes
@@ -62,7 +62,7 @@ class Counts:
         return "replay" if self.law is None else "handover"
 
 
-def expected_counts(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> Counts:
+def expected_counts(pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> ExpectedCounts:
     """A year's totals are the replay's as far as the record shows them. The margins share them out."""
     steps = pair.steps_in(year)
     if pair.replay is None:
@@ -76,7 +76,7 @@ def expected_counts(pair: StationPair, levels: tuple[float, ...], year: int, mon
 
 def _modelled(
     pair: StationPair, levels: tuple[float, ...], year: int, month: int, law: JointLaw | None
-) -> Counts:
+) -> ExpectedCounts:
     """From the margins, joined by the `law` or else by the pair's own link."""
     steps = pair.steps_in(year)
     replicates = pair.settings.bootstrap if law is None else len(law.tail) - 1
@@ -101,7 +101,7 @@ def _modelled(
 
     # The headline is of the chosen month or, by day, of the days on which both are likely.
     weights = both[0, :, 0] + _TINY if pair.margins.events == "days" else in_month[:, month - 1]
-    return Counts(
+    return ExpectedCounts(
         first=by_month(chances[0]),
         second=by_month(chances[1]),
         both=by_month(both),
@@ -114,7 +114,9 @@ def _modelled(
     )
 
 
-def _with_replayed_totals(counts: Counts, pair: StationPair, thresholds: Floats, year: int) -> Counts:
+def _with_replayed_totals(
+    counts: ExpectedCounts, pair: StationPair, thresholds: Floats, year: int
+) -> ExpectedCounts:
     """Move the estimates to the replay's days a year, and the draws to its intervals."""
     modelled = np.array([counts.first, counts.second, counts.both])
     sums = modelled.sum(axis=-1)

@@ -5,13 +5,13 @@ import pandas as pd
 
 from tailcore.arrays import Floats, Ints
 from tailcore.dependence.pollutants import SEASONS
-from tailcore.risk.counts import MONTHS, Counts
+from tailcore.risk.counts import MONTHS, ExpectedCounts
 from tailcore.tail.bands import percentiles
 
 _OF_ONE_STATION = ("first", "second", "first_days_a_year", "second_days_a_year")
 
 
-def quantities(counts: Counts, month: int, by_day: bool) -> pd.DataFrame:
+def quantities(counts: ExpectedCounts, month: int, by_day: bool) -> pd.DataFrame:
     """`JointRisk.table`."""
     first, second, unrelated = counts.independent[:, None]
     table = _summary(
@@ -27,7 +27,7 @@ def quantities(counts: Counts, month: int, by_day: bool) -> pd.DataFrame:
     return table.rename_axis("quantity")
 
 
-def by_month(counts: Counts, by_day: bool) -> pd.DataFrame:
+def by_month(counts: ExpectedCounts, by_day: bool) -> pd.DataFrame:
     """`JointRisk.by_month`."""
     chances, independent = (
         pd.DataFrame(part / counts.lengths, columns=MONTHS) for part in (counts.both, counts.independent[2:])
@@ -39,7 +39,7 @@ def by_month(counts: Counts, by_day: bool) -> pd.DataFrame:
     return table.reset_index(names="month")
 
 
-def by_season(counts: Counts) -> pd.DataFrame:
+def by_season(counts: ExpectedCounts) -> pd.DataFrame:
     """`JointRisk.by_season`."""
 
     def seasons(by_month: Floats) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from scipy.stats import poisson_binom
 import tailcore as tc
 from tailcore.plots.episodes import calendar_figure
 from tailcore.reviewing import episode_patterns as patterns
-from tailcore.reviewing.episode_days import Rule, measured_episodes, own_episodes
+from tailcore.reviewing.episode_days import EpisodeRule, measured_episodes, own_episodes
 from tailcore.simulate.days import simulate_days
 
 
@@ -57,7 +57,7 @@ def test_severity_equals_its_definition(daily):
 def test_a_year_with_no_data_is_a_gap_in_the_calendar(daily):
     days = daily.network.daily
     network = replace(daily.network, daily=days[days["date"].dt.year != 2007], maxima=None)
-    found = measured_episodes(network, tc.Settings(), Rule())
+    found = measured_episodes(network, tc.Settings(), EpisodeRule())
     figure = calendar_figure(found.days, found.table).figure
     assert np.isnan(figure.data[0].z).all(axis=1).tolist() == [year == 2007 for year in range(2005, 2013)]
     assert [(note.y, note.text) for note in figure.layout.annotations] == [(2007, "no data")]
@@ -73,7 +73,7 @@ def test_a_year_with_two_stations_does_not_lead(daily):
 
 
 def test_at_least_k_is_counted_and_set_beside_independence(daily, scores):
-    table = patterns.at_least(own_episodes(daily, tc.Settings(events="days", years=2006), Rule()))
+    table = patterns.at_least(own_episodes(daily, tc.Settings(events="days", years=2006), EpisodeRule()))
     year = scores.loc["2006"].dropna(axis=1, how="all")
     count, rates = (year > 0.95).sum(axis=1), (year > 0.95).sum() / year.count()
     assert table["days"].tolist() == [(count >= k).sum() for k in table["k"]]
@@ -85,18 +85,22 @@ def test_at_least_k_is_counted_and_set_beside_independence(daily, scores):
 
 def test_the_type_that_is_hit_first_is_found(daily):
     uniform, traffic = daily.uniform.copy(), (daily.stations["type"] == "traffic").to_numpy()
-    before = patterns.by_type(own_episodes(daily, tc.Settings(), Rule())).set_index("type").loc["traffic"]
+    before = (
+        patterns.by_type(own_episodes(daily, tc.Settings(), EpisodeRule())).set_index("type").loc["traffic"]
+    )
     uniform[traffic] = np.roll(uniform[traffic], -1, axis=1)
     moved = replace(daily, uniform=uniform, values=uniform)
-    after = patterns.by_type(own_episodes(moved, tc.Settings(), Rule())).set_index("type").loc["traffic"]
+    after = (
+        patterns.by_type(own_episodes(moved, tc.Settings(), EpisodeRule())).set_index("type").loc["traffic"]
+    )
     assert abs(before["lead_days"]) < 0.15 and 0.25 < after["lead_days_lower"] < 1
 
 
 def test_a_limit_needs_no_margin_and_may_find_nothing(daily):
     network = replace(daily.network, maxima=None, daily=daily.network.daily.query("date < '2005-01-20'"))
-    found = measured_episodes(network, tc.Settings(), Rule(limit=1))
+    found = measured_episodes(network, tc.Settings(), EpisodeRule(limit=1))
     assert patterns.durations(found).iloc[-1].tolist() == [19, 1]
-    none = measured_episodes(network, tc.Settings(), Rule(limit=1e6))
+    none = measured_episodes(network, tc.Settings(), EpisodeRule(limit=1e6))
     assert none.table.empty and "No day" in none.findings("")[1] and not patterns.at_least(none)["days"].any()
     assert patterns.by_type(none)["hit"].isna().all() and patterns.durations(none).empty
 

@@ -19,8 +19,8 @@ from tailcore.plots.maps import value_map
 from tailcore.reviewing import episode_patterns as patterns
 from tailcore.reviewing.episode_days import (
     USUAL_SHARE,
+    EpisodeRule,
     Episodes,
-    Rule,
     measured_episodes,
     own_episodes,
     round_limit,
@@ -30,8 +30,8 @@ from tailcore.reviewing.wording import tables
 from tailcore.wording.phrases import counted
 
 _KINDS = {"highest": "Highest values", "own": "Unusual for the season", "limit": "Above a limit"}
-_MANY = {str(count): Rule(at_least=count) for count in (1, 2, 3, 5, 10)} | {
-    f"{percent}%": Rule(share=percent / 100) for percent in (5, 10, 25, 33, 50, 75, 90)
+_MANY = {str(count): EpisodeRule(at_least=count) for count in (1, 2, 3, 5, 10)} | {
+    f"{percent}%": EpisodeRule(share=percent / 100) for percent in (5, 10, 25, 33, 50, 75, 90)
 }
 _DAYS_AROUND = 4
 
@@ -64,7 +64,7 @@ def controls(view: View) -> Episodes:
     return _episodes(view, kind, replace(_MANY[many], limit=limit))
 
 
-def _episodes(view: View, kind: str, rule: Rule) -> Episodes:
+def _episodes(view: View, kind: str, rule: EpisodeRule) -> Episodes:
     rule = replace(rule, order="breadth" if kind == "own" else "severity")
     settings = replace(view.settings, events="days", covariates=())
     if kind != "own":
@@ -79,7 +79,7 @@ def _names_a_seasonal_episode(view: View) -> bool:
     link = {name: texts[-1] for name, texts in inputs.link().items()}
     if "episode" not in link or "extreme" in link or "extreme" in st.session_state:
         return False
-    highest = _episodes(view, "highest", _MANY.get(link.get("many", ""), Rule(share=USUAL_SHARE)))
+    highest = _episodes(view, "highest", _MANY.get(link.get("many", ""), EpisodeRule(share=USUAL_SHARE)))
     return link["episode"] not in highest.table["start"].dt.strftime("%Y-%m-%d").tolist()
 
 

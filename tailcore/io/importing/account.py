@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tailcore.io.importing.files import File
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.wording.choices import rejection
 from tailcore.io.importing.wording.days import also_kept, days_kept, hours_needed
 from tailcore.io.importing.wording.tables import no_pollutant_stated
@@ -96,7 +96,7 @@ def days_summary(network: Network, min_coverage: float = Settings.min_coverage) 
     return sentences
 
 
-def account(files: list[File], chosen: Sequence[Selection]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def account(files: list[File], chosen: Sequence[ChosenSeries]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A table with a row per file, and one with a row per file and reason for rejecting values."""
     kept = {}
     if chosen:

@@ -14,7 +14,7 @@ from tailcore.io.importing.checks import SUSPECT_MAXIMA
 from tailcore.io.importing.daily_means import LEAST_HOURS, as_daily, maxima_of_means
 from tailcore.io.importing.day_tables import DayTables, day_tables
 from tailcore.io.importing.files import File
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.station_details import describe
 from tailcore.io.importing.station_lists import Directory, Entry, identify
 from tailcore.io.importing.steps import hours_apart, hours_covered
@@ -85,7 +85,7 @@ def _identified(
 
 def assemble(
     files: list[File],
-    chosen: Selection,
+    chosen: ChosenSeries,
     stored: list[Stored],
     options: ImportOptions,
     title: str,

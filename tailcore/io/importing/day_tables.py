@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailcore.arrays import Bools, Ints
 from tailcore.io.importing.eight_hours import LEAST_HOURS, highest_means
-from tailcore.io.importing.series_choice import Selection, days_of
+from tailcore.io.importing.series_choice import ChosenSeries, days_of
 from tailcore.io.importing.steps import hours_covered
 from tailcore.io.importing.sums import PeriodSums, merged
 from tailcore.io.importing.tally import FIRST_DAY, merge
@@ -34,7 +34,7 @@ class DayTables:
 
 
 def day_tables(
-    chosen: Selection, numbers: Ints, stations: pd.Index, options: ImportOptions, notes: list[str]
+    chosen: ChosenSeries, numbers: Ints, stations: pd.Index, options: ImportOptions, notes: list[str]
 ) -> DayTables:
     """`numbers` has the station of each row of the chosen tally.
 

@@ -4,19 +4,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from tailcore.io.importing.files import File
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.tally import merge
 from tailcore.io.importing.wording import reading as wording
 from tailcore.io.options import ImportOptions
 
 
-def _has_repeats(chosen: Selection) -> bool:
+def _has_repeats(chosen: ChosenSeries) -> bool:
     whole = merge([replace(chosen.tally, series=chosen.labels["station"].cat.codes.to_numpy(int))])
     return bool((whole.rows > whole.hour_count()).any())
 
 
 def idle_options(
-    files: Sequence[File], chosen: Sequence[Selection], accepted: Collection[str], options: ImportOptions
+    files: Sequence[File], chosen: Sequence[ChosenSeries], accepted: Collection[str], options: ImportOptions
 ) -> list[str]:
     """A note for each. `accepted` are the doubts that arose."""
     read = [file.measurements for file in files if file.measurements]

@@ -27,7 +27,7 @@ from tailcore.io.importing.pollutant_choice import named_by_code, pollutants_to_
 from tailcore.io.importing.preview import Preview
 from tailcore.io.importing.reading import Reading, reading_of
 from tailcore.io.importing.roles import fits
-from tailcore.io.importing.series_choice import Selection, select, stacked
+from tailcore.io.importing.series_choice import ChosenSeries, select, stacked
 from tailcore.io.importing.stamp_order import formats_for
 from tailcore.io.importing.stored import (
     Stored,
@@ -190,7 +190,7 @@ def _assembled(
     stored: list[Stored],
     options: ImportOptions,
     title: str,
-    chosen: list[Selection],
+    chosen: list[ChosenSeries],
     left_out: list[DataError],
     readings: dict[str, Reading],
 ) -> Network:
@@ -263,7 +263,7 @@ def import_sources(
     """Read what can be read. A problem is part of the outcome, so that a page can show it with the rest."""
     files: list[File] = []
     network = problem = None
-    chosen: list[Selection] = []
+    chosen: list[ChosenSeries] = []
     left_out: list[DataError] = []
     readings: dict[str, Reading] = {}
     try:

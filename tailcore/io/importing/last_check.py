@@ -16,7 +16,7 @@ from tailcore.io.importing.files import File
 from tailcore.io.importing.measurements import FLAGGED, NO_DATE, NO_STATION, NOT_A_NUMBER, Measurements
 from tailcore.io.importing.peak_checks import Located, rare_codes, repeated_top
 from tailcore.io.importing.repeats import DISAGREEING_SHARE, DISAGREEMENT, FEWEST_DISAGREEING
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.stamp_order import Stamps, better_formats, formats_for
 from tailcore.io.importing.station_lists import Directory
 from tailcore.io.importing.sums import merged
@@ -82,7 +82,7 @@ def _values_left_out(read: Read, pollutant: str, options: ImportOptions) -> Iter
             yield OptionNeeded(message, "accept")
 
 
-def _periods(chosen: Selection, comparable: list[int]) -> pd.DataFrame:
+def _periods(chosen: ChosenSeries, comparable: list[int]) -> pd.DataFrame:
     """A row for each file's station and day, with the hours seen; or for each month, if it has no days."""
     labels = chosen.labels.reset_index(drop=True)
     rows = pd.DataFrame({"station": labels["station"].cat.codes, "file": labels["file"]})
@@ -128,7 +128,7 @@ def _remedy(measured: Sequence[Measurements], options: ImportOptions) -> str:
 
 
 def _check_agreement(
-    files: Sequence[File], chosen: Selection, pairs: pd.DataFrame, options: ImportOptions
+    files: Sequence[File], chosen: ChosenSeries, pairs: pd.DataFrame, options: ImportOptions
 ) -> None:
     stations = pairs.groupby("station")["differs"].agg(["sum", "size"])
     far_apart = stations[stations["sum"] >= DISAGREEING_SHARE * stations["size"]]
@@ -165,7 +165,7 @@ def _one_station(
             yield OptionNeeded(wording.one_station(len(read), station), "station_from")
 
 
-def _lost_stations(read: Read, chosen: Selection) -> Iterator[OptionNeeded]:
+def _lost_stations(read: Read, chosen: ChosenSeries) -> Iterator[OptionNeeded]:
     """Files that cover the same days under their own names are each a station, whatever else they hold."""
     questions = [(file, measured.lost_stations) for file, measured in read if measured.lost_stations]
     if not questions:
@@ -204,7 +204,7 @@ def _other_dates(read: Read) -> Iterator[OptionNeeded]:
 
 
 def check_reading(
-    files: Sequence[File], chosen: Selection, peaks: Sequence[Located], options: ImportOptions
+    files: Sequence[File], chosen: ChosenSeries, peaks: Sequence[Located], options: ImportOptions
 ) -> set[str]:
     """Raise the question that the result leaves open, if any. Returns the doubts that were accepted."""
     accepted = set()

@@ -11,7 +11,7 @@ from scipy.special import bdtrc
 from tailcore.arrays import Floats, Ints
 from tailcore.io.importing.files import File
 from tailcore.io.importing.peaks import KEPT, Peak, Span, Spans, add_spans
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.tally import FIRST_DAY
 from tailcore.io.importing.wording import doubts as wording
 from tailcore.io.limits import LAST_YEAR
@@ -34,7 +34,7 @@ class Located(NamedTuple):
     peak: Peak
 
 
-def chosen_peaks(files: Sequence[File], chosen: Selection) -> list[Located]:
+def chosen_peaks(files: Sequence[File], chosen: ChosenSeries) -> list[Located]:
     """The highest of the values that were kept, the highest first."""
     read = [(file, file.measurements) for file in files if file.measurements and len(file.measurements.tally)]
     # The tally numbers the series of all these files throughout.
@@ -126,7 +126,7 @@ def _repeats_at_top(values: Floats, periods: Ints) -> bool:
     return bool(top >= FAR_APART * below[-1] or (times > 2 and (piled_up or top >= APART * below[-1])))
 
 
-def repeated_top(chosen: Selection, peaks: Sequence[Located]) -> Iterator[OptionNeeded]:
+def repeated_top(chosen: ChosenSeries, peaks: Sequence[Located]) -> Iterator[OptionNeeded]:
     """The question to ask of a code for no value, or of an instrument's ceiling."""
     by_day = bool(len(chosen.days))
     values = chosen.days.figures["highest"] if by_day else chosen.tally.value

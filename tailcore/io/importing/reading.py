@@ -8,7 +8,7 @@ import numpy as np
 
 from tailcore.io.importing.files import File
 from tailcore.io.importing.peak_checks import Located
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.wording import reading as wording
 from tailcore.io.tabular.headers import cell_of
 from tailcore.network import Network
@@ -57,12 +57,12 @@ def _stamp(hour: int, frequency: str) -> str:
     return f"{np.datetime64(hour, 'h')}:00".replace("T", " ")[: _DIGITS[frequency]]
 
 
-def _hours(chosen: Selection, rows: np.ndarray) -> np.ndarray:
+def _hours(chosen: ChosenSeries, rows: np.ndarray) -> np.ndarray:
     """For these rows of the tally, whether each hour of the month has a value."""
     return np.unpackbits(np.ascontiguousarray(chosen.tally.hours[rows]).view(np.uint8), 1, bitorder="little")
 
 
-def _period(chosen: Selection) -> tuple[str, str]:
+def _period(chosen: ChosenSeries) -> tuple[str, str]:
     months, summarised = chosen.tally.month, chosen.labels["summarised"].to_numpy()
     ends = []
     for month, end in ((months.min(), 0), (months.max(), -1)):
@@ -73,7 +73,7 @@ def _period(chosen: Selection) -> tuple[str, str]:
     return ends[0], ends[1]
 
 
-def _step(chosen: Selection) -> str:
+def _step(chosen: ChosenSeries) -> str:
     """The commonest time from one of a station's values to the next."""
     rows = np.flatnonzero(~chosen.labels["summarised"].to_numpy())
     if not len(rows):
@@ -97,7 +97,7 @@ def _cell(found: Located, frequency: str) -> Cell:
     return Cell(peak.value, station, when, file.name, peak.row, column, peak.column, beside)
 
 
-def _from_tally(files: Sequence[File], chosen: Selection) -> list[Cell]:
+def _from_tally(files: Sequence[File], chosen: ChosenSeries) -> list[Cell]:
     """Where the highest cells are all of series that were not chosen, the highest months stand in."""
     rows = np.argsort(-chosen.tally.value, kind="stable")[:SHOWN]
     labels = chosen.labels.iloc[rows]
@@ -111,7 +111,7 @@ def _from_tally(files: Sequence[File], chosen: Selection) -> list[Cell]:
 
 
 def reading_of(
-    files: Sequence[File], chosen: Selection, peaks: Sequence[Located], network: Network
+    files: Sequence[File], chosen: ChosenSeries, peaks: Sequence[Located], network: Network
 ) -> Reading:
     used = [files[number].measurements for number in chosen.labels["file"].unique()]
     unused = dict.fromkeys(name for measured in used if measured for name in measured.unused)

@@ -23,7 +23,7 @@ from tailcore.wording.advice import few
 
 
 @dataclass(frozen=True)
-class Selection:
+class ChosenSeries:
     """The chosen rows of all tallies, and for each a `file` number, `station` and `frequency` in `labels`.
 
     `labels` also says which rows are `summarised`: they came as monthly maxima, and so have no `days`.
@@ -45,7 +45,7 @@ class Selection:
 
 
 class Stack(NamedTuple):
-    """The tallies of all files, with their series numbered throughout. See `Selection`."""
+    """The tallies of all files, with their series numbered throughout. See `ChosenSeries`."""
 
     tally: Tally
     labels: pd.DataFrame
@@ -146,7 +146,9 @@ def _if_held(labels: pd.Series, given: str | None) -> str | None:
     return given if given and (not stated or fold(given) in stated) else None
 
 
-def select(stack: Stack, options: ImportOptions, pollutant: str | None, *, among_several: bool) -> Selection:
+def select(
+    stack: Stack, options: ImportOptions, pollutant: str | None, *, among_several: bool
+) -> ChosenSeries:
     """Keep the values of one pollutant that belong together, or ask which."""
     tally, labels, days, by_hour = stack
     count = len(tally)
@@ -177,4 +179,4 @@ def select(stack: Stack, options: ImportOptions, pollutant: str | None, *, among
     tally, labels = tally[keep], labels[keep]
     if len(by_day := tally[~labels["summarised"].to_numpy()]) < count:
         days = days_of(days, by_day)
-    return Selection(tally, labels, pollutant, unit, frequency, notes, days, by_hour)
+    return ChosenSeries(tally, labels, pollutant, unit, frequency, notes, days, by_hour)

@@ -13,7 +13,7 @@ from tailcore.io.dataset.days import read_daily, statistics_in
 from tailcore.io.dataset.description import read_description
 from tailcore.io.importing.day_tables import DayTables
 from tailcore.io.importing.files import File
-from tailcore.io.importing.series_choice import Selection
+from tailcore.io.importing.series_choice import ChosenSeries
 from tailcore.io.importing.wording.days import statistics_dropped, statistics_mixed
 from tailcore.io.options import ALL, LIMITS, STATISTICS, ImportOptions, OptionNeeded
 from tailcore.io.tabular.sources import Source
@@ -123,7 +123,7 @@ def joined_days(
     new: DayTables,
     stored: Sequence[Stored],
     files: Sequence[File],
-    chosen: Selection,
+    chosen: ChosenSeries,
     ids: Mapping[str, str],
     notes: list[str],
 ) -> tuple[DayTables, Bools]:
