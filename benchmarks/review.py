@@ -1,6 +1,6 @@
 """Checks pairs, stand-ins, plans, regions, flags and episodes against held-out years and known truths.
 
-    python benchmarks/review.py [PART ...] [FOLDER ...] [--runs 40] [--seed 2000]
+    python -m benchmarks.review [PART ...] [FOLDER ...] [--runs 40] [--seed 2000]
 
 `real`, `stand_ins`, `plans`, `limits`, `faults` and `episodes` take every pollutant of the datasets in the
 FOLDERs, which need daily values. Seeds under 2000 were used for tuning.
@@ -35,7 +35,7 @@ from tailcore.reviewing.regions import find_regions
 from tailcore.reviewing.station_review import Review
 from tailcore.simulate.days import simulate_days
 from tailcore.simulate.networks import simulate_network, town_layout
-from tailcore.simulate.regions import planted_regions, simulate_regions
+from tests.reviewing.planted import planted_regions, simulate_regions
 
 YEARS = (2005, 2014)
 FEWEST = {"days": 20, "months": 1}  # extremes that a pair needs in each half to be scored
@@ -510,10 +510,11 @@ def pages(args):
         )
         for events in ("days", "months"):
             for page, view in [(name, tab) for name, tabs in views.items() for tab in tabs]:
-                call = f"from review import page_seconds; page_seconds{(str(folder), events, page, view)!r}"
+                arguments = (str(folder), events, page, view)
+                call = f"from benchmarks.review import page_seconds; page_seconds{arguments!r}"
                 run = subprocess.run(
                     [sys.executable, "-c", call],
-                    cwd=Path(__file__).parent,
+                    cwd=Path(__file__).parents[1],
                     capture_output=True,
                     text=True,
                     check=True,

@@ -11,8 +11,8 @@ from tailcore.report.analysis import Analysis
 from tailcore.report.episodes import episodes
 from tailcore.report.review import network_review
 from tailcore.simulate.networks import town_layout
-from tailcore.simulate.regions import planted_regions, simulate_regions
 from tests.dashboard.test_pages import assert_inert, markdown_of, shows_something
+from tests.reviewing.planted import planted_regions, simulate_regions
 
 TABS = [
     *(("review", view) for view in ("Stand-ins", "What if", "To check", "Regions and pairs")),

@@ -7,8 +7,8 @@ from scipy.signal import lfilter
 import tailcore as tc
 from tailcore.network.faults import far_notes, stuck_runs
 from tailcore.simulate.networks import town_layout
-from tailcore.simulate.regions import simulate_regions
 from tests.networks import margins_of
+from tests.reviewing.planted import simulate_regions
 
 STATIONS = town_layout({"background": 16}, towns=4, size_km=(300, 300))
 

@@ -9,7 +9,7 @@ from tailcore.reviewing.matrix import clustered
 from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.reviewing.regions import find_regions
 from tailcore.simulate.networks import town_layout
-from tailcore.simulate.regions import planted_regions, simulate_regions
+from tests.reviewing.planted import planted_regions, simulate_regions
 
 STATIONS = town_layout({"background": 42}, towns=20)
 PLANTED = planted_regions(STATIONS, 3)
