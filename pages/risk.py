@@ -88,7 +88,7 @@ def years(answer: JointRisk) -> None:
 def two_stations() -> None:
     sidebar.draw(view, "risk")
     question = risk_question.ask(view)
-    asked = pair, levels, year, month = question.pair, question.levels, question.year, question.month
+    asked = pair, _, year, month = question.pair, question.levels, question.year, question.month
     with st.spinner("Learning how the stations go together…"):
         draft = risk.draft(*asked)
 
@@ -96,7 +96,7 @@ def two_stations() -> None:
         ready = risk.has_intervals(pair, draft)
         view.in_two_steps(draw, draft, partial(risk.with_intervals, *asked), ready=ready)
 
-    answered(partial(risk.headline, pair=pair, levels=levels, year=year, month=month))
+    answered(partial(risk.headline, pair=pair, year=year, month=month))
     left, right = st.columns(2, gap="medium")
     with left:
         years(draft)

@@ -6,8 +6,8 @@ import tailcore
 
 ROOT = Path(tailcore.__file__).parent
 LAYERS = (
-    "version errors arrays digests dates checks resources geo parallel memory wording gam inference tail "
-    "settings choices network covariates io margins regression simulate "
+    "version errors arrays digests dates checks resources geo parallel memory showing wording gam inference "
+    "tail settings choices network covariates io margins regression simulate "
     "pairing chi dependence reviewing diagnostics alerting risk study plots report dashboard commands cli "
 )
 

@@ -126,7 +126,15 @@ def alerts(
         years = sorted(set(range(first // 12, last // 12 + 1)) & set(tables["table"]["year"]))
         notes += [fall_included(year, first, last) for year in years]
     notes += [*measured.notes, words.BY_THE_DAY, words.WHAT_COUNTS]
-    return Alerts(rule, network.unit, notes=tuple(notes), values=analysed(network, "days"), **tables)
+    return Alerts(
+        rule,
+        network.unit,
+        notes=tuple(notes),
+        values=analysed(network, "days"),
+        title=network.label,
+        simulated=network.simulated,
+        **tables,
+    )
 
 
 def _tables(zones: dict[str, Zone], network: Network, rule: Rule) -> dict[str, pd.DataFrame]:

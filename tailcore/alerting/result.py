@@ -13,13 +13,14 @@ from tailcore.alerting.rule import WHOLE, Rule
 from tailcore.checks import check_choice
 from tailcore.margins.wording import fall_included
 from tailcore.network.fault_wording import stuck_left_out
+from tailcore.showing import Shown, Summary
 from tailcore.wording.notes import of_kind
 
 _FEWEST_YEARS = 4  # with fewer, a trend cannot be told from the weather
 
 
-@dataclass(frozen=True, eq=False)
-class Alerts:
+@dataclass(frozen=True, eq=False, repr=False)
+class Alerts(Shown):
     """How often a rule is met, and which stations are above its limit. Treat the frames as read-only.
 
     Attributes
@@ -49,6 +50,8 @@ class Alerts:
         breach since. It adds ``last_year, last_breach, type, latitude, longitude``.
     notes
         What was left out or assumed.
+    title, simulated
+        Which network it is about, and whether its values are invented.
 
     Examples
     --------
@@ -71,6 +74,8 @@ class Alerts:
     by_station: pd.DataFrame = field(repr=False)
     latest_by_station: pd.DataFrame = field(repr=False)
     values: str
+    title: str = ""
+    simulated: bool = False
 
     @property
     def zones(self) -> list[str]:
@@ -132,6 +137,12 @@ class Alerts:
     def plot(self, zone: str | None = None) -> Any:
         """A plotly figure of the zone's days by year: counted, and at each year's levels."""
         return import_module("tailcore.plots.alerts").alerts_figure(self, self._latest(zone)["zone"]).figure
+
+    def _summary(self) -> Summary:
+        facts = [f"{self.values}, against a limit of {self.rule.limit:g} {self.unit}".rstrip() + "."]
+        findings = self.findings() if len(self.zones) == 1 else self.verdict()
+        notes = list(dict.fromkeys([*self.cautions(), *self.notes]))
+        return Summary(f"Alerts: {self.title}", facts, findings, notes, self.simulated)
 
     def _verdict_on(self, zone: str | None) -> list[str]:
         row, stations, rule = self._latest(zone), self._stations(zone), self.rule

@@ -25,7 +25,7 @@ from tailcore.wording.notes import Note
 _ROWS_AT_ONCE = 2048  # of a table with covariates, whose replicates could otherwise fill the memory
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Curves(ABC):
     """`layout` has the cells without covariates, and `adjusted` those with them."""
 

@@ -47,6 +47,13 @@ class Finding:
     levels: Note | None = None
     title: str = ""
 
+    def paragraph(self) -> str:
+        """The heading, the finding and all that must go with it, as plain text."""
+        sentences = [words.heading(self.topic), self.text, *self.cautions]
+        if self.levels:
+            sentences.append(self.levels)
+        return " ".join(sentences)
+
 
 def findings(fit: Fit) -> list[Finding]:
     """The summary, in the order in which to read it. None of it depends on the regime or the model."""

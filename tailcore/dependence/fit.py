@@ -32,10 +32,12 @@ from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, one_blas_thread
 from tailcore.settings import Settings
+from tailcore.showing import Shown, Summary
 from tailcore.tail.bands import ENOUGH_REPLICATES, percentile_band
 from tailcore.tail.coefficients import Coefficient
 from tailcore.tail.likelihood import RateResponse
 from tailcore.wording.notes import Note
+from tailcore.wording.phrases import SYMBOLS, counted, listing
 
 _FEW_EVENTS = 100  # with fewer, that limit is what decides the bands
 _PLAIN_COUNT = 30  # joint extremes by chance; with fewer, half as many would be nothing to remark on
@@ -80,8 +82,8 @@ def fit_dependence(
     return fit.with_bootstrap(settings.bootstrap, executor=executor, progress=progress)
 
 
-@dataclass(frozen=True, eq=False)
-class Fit(Curves):
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Curves, Shown):
     """A fitted dependence model. Its tables are new DataFrames, free to change.
 
     `layout`, `gam` and `resamples` are those of the model without covariates, which gives the curves averaged
@@ -168,6 +170,39 @@ class Fit(Curves):
         if self._block != self.settings.block:
             notes.append(words.block_shortened(self.settings.block, self._block))
         return tuple(notes)
+
+    def findings(self) -> list[str]:
+        """The answers in plain sentences, as the dashboard gives them.
+
+        Returns
+        -------
+        list of str
+            A paragraph for each question, with the cautions that bear on it: how often extremes are shared,
+            whether station types differ, the trend, distance, and each covariate. They are in terms of χ.
+        """
+        return list(self._findings)
+
+    @cached_property
+    def _findings(self) -> tuple[str, ...]:
+        from tailcore.dependence.findings import findings  # which imports this module
+
+        with one_blas_thread:
+            return tuple(finding.paragraph() for finding in findings(self))
+
+    def _summary(self) -> Summary:
+        settings, network = self.settings, self.margins.network
+        stations = self.cells.pairs.stations["station_id"].nunique()
+        facts = [
+            f"{SYMBOLS[self.coefficient]} by {settings.events} at level {settings.level:g}: "
+            f"regime {settings.regime}, {self.model} model, {settings.method} method.",
+            f"{counted(stations, 'station')} ({listing(self.types)}), {self.years[0]} to {self.years[-1]}.",
+        ]
+        if settings.with_pollutant:
+            facts.append(f"{network.pollutant} is paired with {settings.with_pollutant}.")
+        if settings.covariates:
+            facts.append(f"Covariates: {listing(settings.covariates)}.")
+        facts.append(self.band_method)
+        return Summary(f"Fit: {network.label}", facts, self._findings, self.notes, network.simulated)
 
     @property
     def _block(self) -> int:

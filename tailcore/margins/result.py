@@ -14,6 +14,8 @@ from tailcore.margins import gev
 from tailcore.margins.daily.laws import DailyLaw
 from tailcore.margins.floor import Floor
 from tailcore.network import Network
+from tailcore.showing import Shown, Summary
+from tailcore.wording.phrases import counted, listing
 
 NOT_MEASURED = "not measured"
 """The status of a station that measures only other pollutants of its dataset."""
@@ -44,8 +46,8 @@ class GevParameters:
         return self.location[where], self.scale[where], self.shape[row]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Margins:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Margins(Shown):
     """Uniform scores of the stations that have a margin. Treat the frames and arrays as read-only.
 
     Attributes
@@ -107,6 +109,19 @@ class Margins:
     def events(self) -> str:
         """``months`` or ``days``."""
         return "months" if self.dates is None else "days"
+
+    def _summary(self) -> Summary:
+        statuses = [f"{count:,} {status}" for status, count in self.report["status"].value_counts().items()]
+        years = f"{self.months[0] // 12} to {self.months[-1] // 12}"
+        facts = [
+            f"By {self.events}, {years}, with margins={self.kind!r}.",
+            f"{counted(len(self.report), 'station')}: {listing(statuses)}.",
+        ]
+        if self.covariates:
+            facts.append(f"Covariates: {listing(self.covariates)}.")
+        poor = self.report.loc[self.report["poor_fit"].eq(True).fillna(False), "station_id"]
+        findings = [f"The margin fits poorly at {listing(poor, 10)}; see .report."] if len(poor) else []
+        return Summary(f"Margins: {self.network.label}", facts, findings, self.notes, self.network.simulated)
 
     def floors_of(self, rows: Ints, steps: slice) -> tuple[Floor | None, ...]:
         """The floors of these stations, with their chances on these steps alone."""

@@ -25,10 +25,12 @@ from tailcore.network.statistics import Statistic, not_kept
 from tailcore.network.strays import DatedRows, record_of
 from tailcore.network.table_wording import unlisted_rows
 from tailcore.settings import STATISTICS
+from tailcore.showing import Shown, Summary
+from tailcore.wording.phrases import and_list, counted, listing
 
 
-@dataclass(frozen=True, eq=False)
-class Network:
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(Shown):
     """A monitoring network's stations, with one pollutant's monthly maxima and daily values.
 
     Get one from `load` or `import_files`, or build one from DataFrames. Treat the frames as read-only.
@@ -167,6 +169,31 @@ class Network:
             covariates, averaged = checked_covariates(self.covariates)
             notes += averaged
         return {"daily": None if daily is None or daily.empty else daily, "covariates": covariates}, notes
+
+    @property
+    def label(self) -> str:
+        """The title, with the pollutant if that does not name it."""
+        return self.title if self.pollutant in self.title else f"{self.title} ({self.pollutant})"
+
+    def _summary(self) -> Summary:
+        stations, years = self.measuring_stations, self.maxima["year"]
+        types = [f"{count:,} {name}" for name, count in stations["type"].value_counts().items()]
+        values = [f"{len(self.maxima):,} monthly maxima"]
+        if self.daily is not None:
+            values.append(counted(len(self.daily), "daily value"))
+        unit = f" in {self.unit}" if self.unit else ""
+        period = f", from {years.min()} to {years.max()}" if len(years) else ""
+        facts = [
+            f"{counted(len(stations), 'station')}: {listing(types, 8)}.",
+            f"{and_list(values)}{unit}{period}.",
+        ]
+        if self.others:
+            facts.append(f"Pollutants: {listing(self.pollutants)}.")
+        if self.statistics:
+            facts.append(f"The day's statistic is {self.daily_statistic}.")
+        if self.covariates is not None:
+            facts.append(f"Covariates: {listing(self.covariates.columns.drop('date'))}.")
+        return Summary(f"Network: {self.label}", facts, notes=self.notes, simulated=self.simulated)
 
     @cached_property
     def record(self) -> DatedRows:

@@ -30,8 +30,10 @@ from tailcore.regression.scores import margin_warnings
 from tailcore.regression.significance import term_table
 from tailcore.regression.tail_rows import TailRows, tally_rows
 from tailcore.regression.terms import holds_numbers
+from tailcore.showing import Shown, Summary
 from tailcore.tail.bands import BANDS, percentile_band
 from tailcore.tail.coefficients import Coefficient
+from tailcore.wording.phrases import SYMBOLS, and_list, p_text
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -101,8 +103,8 @@ def _as_table(at: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(at, index=[0] if all(np.ndim(value) == 0 for value in at.values()) else None)
 
 
-@dataclass(frozen=True, eq=False)
-class Regression:
+@dataclass(frozen=True, eq=False, repr=False)
+class Regression(Shown):
     """A fitted regression. Its tables are new DataFrames, free to change."""
 
     options: Options
@@ -253,6 +255,27 @@ class Regression:
     def factors(self) -> list[str]:
         """The covariates that are taken as factors."""
         return factors_of([block.term for block in self.gam.model.blocks])
+
+    def _summary(self) -> Summary:
+        facts = [
+            f"{SYMBOLS[self.coefficient]} from the {self.events:,} most extreme of {self.rows:,} rows, "
+            f"by the {self.options.method} method.",
+            f"Formula: {self.sample.formula}",
+            self.band_method,
+        ]
+        findings = [self._constant_in_words()] if self.sample.covariates.columns.empty else []
+        for term in self._terms.dropna(subset="p_value").itertuples():
+            reading = say.term_reading(term.estimate, term.p_value)
+            findings.append(f"Dependence, term {term.term!r}: {reading} ({p_text(term.p_value)}).")
+        return Summary(f"Regression: {and_list(self.sample.columns)}", facts, findings, self.notes)
+
+    def _constant_in_words(self) -> str:
+        estimate, lower, upper = self.estimates().iloc[0][["estimate", "lower", "upper"]]
+        interval = "" if np.isnan(lower) else f" (95% interval: {lower:.2f} to {upper:.2f})"
+        return (
+            f"{SYMBOLS[self.coefficient]} is {estimate:.2f}{interval}. It is {self.scale.independent:.3g} by "
+            f"chance alone, and {self.scale.fully_dependent:.3g} when extremes always come together."
+        )
 
     @property
     def _kept(self) -> Bools:

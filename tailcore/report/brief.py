@@ -21,6 +21,7 @@ from tailcore.report.analysis import Analysis
 from tailcore.report.answer import Answer, written
 from tailcore.report.answers import Answered
 from tailcore.report.markup import Chart
+from tailcore.showing import SIMULATED
 from tailcore.version import __version__
 from tailcore.wording.notes import of_kind
 from tailcore.wording.phrases import STEP
@@ -98,7 +99,7 @@ def _opening(analysis: Analysis) -> Iterator[str]:
     about = [f"{analysis.values} at {stations}, {period}.", in_force(settings.covariates, settings.group_by)]
     yield markup.paragraph(" ".join(filter(None, about)), "aside")
     if network.simulated:
-        yield markup.paragraph(words.SIMULATED, "alert")
+        yield markup.paragraph(SIMULATED, "alert")
     yield from analysis.once(analysis.failures, "alert")
     if settings.method == "published":
         yield markup.paragraph(words.published_method(settings.events), "alert")

@@ -13,7 +13,7 @@ from tailcore.regression import Regression
 from tailcore.regression import wording as say
 from tailcore.regression.partial_effects import describe, typical_values
 from tailcore.report import markup
-from tailcore.report.wording import SIMULATED
+from tailcore.showing import SIMULATED
 from tailcore.version import __version__
 from tailcore.wording.phrases import SYMBOLS, and_list
 

@@ -18,7 +18,6 @@ STAND_IN = (
     "concentrations. Legal minimums, the people exposed and a long record count too."
 )
 NONE_ABOVE = "The stations. None was measured above the limit in the latest year."
-SIMULATED = "Simulated data, not measurements."
 
 
 def published_method(events: str) -> str:

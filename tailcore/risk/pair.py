@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cache
 from typing import Any
 
@@ -15,17 +15,19 @@ from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
 from tailcore.reviewing.pair_estimates import estimate_pairs
 from tailcore.risk import cautions, tables
+from tailcore.risk import wording as words
 from tailcore.risk.counts import Basis, expected_counts
 from tailcore.risk.model import JointModel, fit_joint_model
 from tailcore.risk.record import PairRecord, Runs
 from tailcore.risk.stations import StationPair, station_pair, without_stuck_days
 from tailcore.settings import Settings
+from tailcore.showing import Shown, Summary
 
 LARGEST_LEVEL = 1e15
 
 
-@dataclass(frozen=True, eq=False)
-class JointRisk:
+@dataclass(frozen=True, eq=False, repr=False)
+class JointRisk(Shown):
     """What `joint_risk` found for one pair, two levels, a year and a month. Treat the frames as read-only.
 
     Attributes
@@ -63,6 +65,10 @@ class JointRisk:
     basis : {"replay", "handover", "model"}
         Where the figures come from: the pair's own days, as in `alerts`; the tail model, from where those
         run out; or the network's model alone.
+    sentence : str
+        The answer in plain text, as the dashboard gives it. Empty if the levels are past a fitted margin.
+    title, stations, simulated
+        The network, the two stations, and whether their values are invented.
 
     See Also
     --------
@@ -79,6 +85,21 @@ class JointRisk:
     by_year: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     runs: Runs | None = None
     basis: Basis = "model"
+    sentence: str = ""
+    title: str = ""
+    stations: tuple[str, ...] = ()
+    simulated: bool = False
+
+    def _summary(self) -> Summary:
+        facts = [f"{' and '.join(self.stations)}, with basis {self.basis!r}."]
+        findings = [self.sentence or words.TOO_RARE, *self.warnings]
+        if self.extrapolations:
+            findings.append(" ".join(["This is an extrapolation.", *self.extrapolations]))
+        if self.runs:
+            findings.append(words.in_runs(*astuple(self.runs)))
+        return Summary(
+            f"JointRisk: {self.title}", facts, list(filter(None, findings)), self.notes, self.simulated
+        )
 
 
 @takes_margins
@@ -207,7 +228,26 @@ def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) 
         by_year=record.by_year(),
         runs=record.runs(),
         basis=counts.basis,
+        sentence=_sentence(table, pair, levels, year, month),
+        title=pair.margins.network.label,
+        stations=tuple(pair.labels),
+        simulated=any(side.network.simulated for side in pair.sides),
     )
+
+
+def _sentence(
+    table: pd.DataFrame, pair: StationPair, levels: tuple[float, ...], year: int, month: int
+) -> str:
+    by_day = pair.margins.events == "days"
+    figures = table.loc["days_a_year" if by_day else "both"].tolist()
+    if not figures[0] > 0:
+        return ""
+    passing = ""
+    if pair.settings.with_pollutant:
+        passing = words.each_passes(
+            [(side.network.pollutant, side.network.unit) for side in pair.sides], levels
+        )
+    return words.answer(levels, pair.margins.network.unit, year, None if by_day else month, figures, passing)
 
 
 def _check(levels: tuple[float, ...], year: int, month: int) -> None:

@@ -7,6 +7,7 @@ from tailcore.wording.notes import worded
 from tailcore.wording.phrases import STEP, amount, and_list, counted, spoken
 
 FROM_OWN_DAYS = "They come from the pair's own days, so the threshold level and the regime play no part."
+TOO_RARE = "Too rare to estimate: the levels are past a fitted margin."
 _LONGEST_YEARS = 10_000
 _IN_A_YEAR = {"months": 12, "days": 365.25}
 _FEWEST_SPELLS, _MOST_CUT = 5, 0.25  # short of these, a mean length would mislead

@@ -17,7 +17,7 @@ from tailcore.risk.model import POOLED, JointModel, ModelSource, fit_joint_model
 from tailcore.risk.pair import JointRisk, assess
 from tailcore.risk.return_curves import return_curves
 from tailcore.risk.stations import StationPair
-from tailcore.risk.wording import FROM_OWN_DAYS, answer, each_passes, in_runs, period, period_span
+from tailcore.risk.wording import FROM_OWN_DAYS, in_runs, period, period_span
 from tailcore.settings import Settings
 from tailcore.wording.phrases import amount
 
@@ -105,17 +105,12 @@ def _cards(by_day: bool, year: int, month: int) -> list[tuple[str, str, str]]:
     ]
 
 
-def headline(risk: JointRisk, pair: StationPair, levels: tuple[float, ...], year: int, month: int) -> None:
+def headline(risk: JointRisk, pair: StationPair, year: int, month: int) -> None:
     """The answer in a sentence, any reason to distrust it, and four figures with their intervals."""
-    events, unit = pair.margins.events, pair.margins.network.unit
+    events = pair.margins.events
     cards = _cards(events == "days", year, month)
-    passing = ""
-    if pair.settings.with_pollutant:
-        passing = each_passes([(side.network.pollutant, side.network.unit) for side in pair.sides], levels)
-    figures = risk.table.loc[cards[0][0]].tolist()
-    if figures[0] > 0:
-        sentence = answer(levels, unit, year, None if events == "days" else month, figures, passing)
-        st.markdown(f"**{display.escape(sentence)}**")
+    if risk.sentence:
+        st.markdown(f"**{display.escape(risk.sentence)}**")
     _cautions(risk)
     with st.container(horizontal=True):
         for quantity, label, meaning in cards:
