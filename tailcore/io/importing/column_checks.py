@@ -11,7 +11,7 @@ import pandas as pd
 
 from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.measurements import MISSING_CODES, NOT_A_NUMBER, Measurements
-from tailcore.io.importing.roles import KNOWN_NAMES, Recognised, columns_named, mostly
+from tailcore.io.importing.roles import KNOWN_NAMES, Recognised, columns_named, is_no_time, mostly
 from tailcore.io.importing.stamp_order import likely_formats
 from tailcore.io.importing.wording import doubts as wording
 from tailcore.io.importing.wording.tables import always_zero, not_a_station
@@ -246,7 +246,7 @@ def _check_strays(found: Recognised, plan: Arrangement, options: ImportOptions) 
         for column, key in enumerate(table.keys)
         if column not in apart and (key in COLUMN_NAMES or column in flags)
         if len(set(table.sample(column))) > min(_MANY_VALUES, len(table.sample(column)) // 2)
-        if key not in TIME_NAMES or np.nansum(_numbers(table, column) % 1)
+        if key not in TIME_NAMES or is_no_time(table.sample(column))
     ]
     if strays := _like_values(table, plan, named):
         raise OptionNeeded(wording.stations_unused([table.names[column] for column in strays]), "headers")
@@ -317,12 +317,12 @@ def lost_stations(found: Recognised, plan: Arrangement, pollutant_named: bool) -
     if "value" in found.roles:
         doubtful = len(others) >= MANY_COLUMNS or (mostly_alike and len(alike) > 1)
     else:
-        named = (c for c, header in enumerate(table.names) if pollutants_in(header) or is_quantity(header))
+        named = (c for c, header in enumerate(table.names) if pollutants_in(header))
         explained = sum(len(set(table.sample(column))) > _FEW_CODES for column in named)
-        most = mostly_alike and len(varied) > max(explained, 1)
-        like_stations = most and (
-            len(varied) >= MANY_COLUMNS or _move_together(table, [plan.channels[0].column, *alike])
-        )
+        weather = sum(map(is_quantity, table.names))
+        most = mostly_alike and len(varied) >= MANY_COLUMNS and len(varied) > explained + weather
+        together = len(alike) > max(explained, 1) and _move_together(table, [plan.channels[0].column, *alike])
+        like_stations = most or together
         doubtful = like_stations or (mostly_alike and pollutant_named)
     if not doubtful:
         return None

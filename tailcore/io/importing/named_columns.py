@@ -11,7 +11,7 @@ from tailcore.io.importing.cell_values import is_trace, is_value
 from tailcore.io.importing.channels import Arrangement, Channel
 from tailcore.io.importing.flags import qualifies
 from tailcore.io.importing.layouts import GENERIC, UK_AIR
-from tailcore.io.importing.roles import Recognised, mostly
+from tailcore.io.importing.roles import Recognised, is_no_time, mostly
 from tailcore.io.importing.wording import tables as wording
 from tailcore.io.options import ImportOptions, OptionNeeded
 from tailcore.io.tabular import parsing
@@ -93,7 +93,7 @@ def named_columns(found: Recognised, notes: list[str], any_name: bool = False) -
             and len(set(filter(parsing.is_number, sample))) > min(_FEW_CODES, len(sample) // 2)
         ):
             if (key not in _ROW_NUMBERS | _NOT_VALUES or not _counts_rows(found, column)) and (
-                key not in TIME_NAMES or "." in "".join(sample).replace(",", ".")
+                key not in TIME_NAMES or is_no_time(sample)
             ):
                 channels.append(Channel(column))
         elif flag or unit:

@@ -97,7 +97,7 @@ def _likely_roles(found: Recognised, cells: list[str], station_assumed: bool) ->
     if 2 * sum(bool(pollutants_in(cell)) for cell in cells) > len(cells):
         roles.reverse()
     if not found.roles.keys() & {"date", "day"} and all(1 <= parsing.number(cell) <= 31 for cell in cells):
-        return ["day", *roles[:1]]
+        return ["day", "time"] if len(cells) == 24 and "time" not in found.roles else ["day", *roles[:1]]
     hours = len(cells) >= 12 or any(":" in cell for cell in cells)
     if "time" not in found.roles and hours and all(timestamps.clock(cell) >= 0 for cell in cells):
         return ["time", *(roles[:1] if numeric else ())]
@@ -137,8 +137,9 @@ def check_repeats(
         return
     # A column of ids or hours may itself have been taken for a station.
     ids = [column for column in values if plan.headed_by_stations and _labels(rows, column)]
+    days = []
     if plan.frequency == "monthly":  # and so may one of days
-        days = (c for c in (*values, *others) if pd.to_numeric(rows[c], "coerce").isin(range(1, 32)).all())
+        days = [c for c in (*values, *others) if pd.to_numeric(rows[c], "coerce").isin(range(1, 32)).all()]
         ids += days
     # Numbers with fractions that differ from row to row are measured, and name nothing.
     measured = [
@@ -156,7 +157,8 @@ def check_repeats(
         raise _split_by(found, plan, rows, column, twins[:1], whole=True)
     if splitters or not disagree:
         return
-    for column in (column for column in shares if column in ids or _labels(rows, column)):
+    labels = [column for column in shares if column in ids or _labels(rows, column)]
+    for column in sorted(labels, key=lambda column: column not in days):
         raise _split_by(found, plan, rows, column, [], whole=False)
     if any_repeats and not plan.headed_by_stations:
         raise found.ask("Its times repeat, but no column of stations was recognised.", "station")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import pairwise
 
 from tailcore.errors import DataError
 from tailcore.io.date_format import date_format
@@ -104,6 +105,13 @@ def mostly(sample: list[str], test: Callable[[str], object]) -> bool:
         if parsing.is_number(cell) or not math.isnan(parsing.number(cell)):
             lead, filled = lead + (1 if test(cell) else -1), True
     return filled and lead >= 0
+
+
+def is_no_time(sample: list[str]) -> bool:
+    """Whether numbers under a name like Day have fractions, or go up and down as no calendar does."""
+    values = [parsing.number(cell) for cell in sample if parsing.is_number(cell)]
+    rises, falls = (sum(sign * (b - a) > 0 for a, b in pairwise(values)) for sign in (1, -1))
+    return any(value % 1 for value in values) or 4 * min(rises, falls) > len(values)
 
 
 def _as_airbase(sheet: Sheet) -> Table | None:
@@ -265,9 +273,7 @@ def _without_measured_names(table: Table, options: ImportOptions) -> Table:
         if table.keys[column] not in KNOWN_NAMES or not mostly(cells, parsing.is_number):
             return False
         if table.keys[column] in TIME_NAMES:
-            return not mostly(cells, timestamps.is_date) and any(
-                parsing.number(cell) % 1 > 0 for cell in cells
-            )
+            return not mostly(cells, timestamps.is_date) and is_no_time(cells)
         return len(set(cells)) > 1
 
     if options.headers != "stations":
