@@ -5,17 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from tailcore.arrays import Floats
-from tailcore.gam.fitting import GamFit, inverse, solve, warm_start
+from tailcore.arrays import Floats, Ints
+from tailcore.gam.fitting import GamFit, inverse, warm_start
+from tailcore.gam.refitting import in_pieces, refit
 from tailcore.inference.resampling import Resampling
-from tailcore.parallel import Progress, map_pieces
+from tailcore.parallel import Progress
 from tailcore.regression.options import Options
 from tailcore.regression.rate_model import moments
 from tailcore.regression.tail_rows import TailRows
 
-_PIECE = 25
 _DRAWS_AT_ONCE = 10**6
-_TOLERANCE = 1e-5  # of log-likelihood: a refit is then within a hundredth of a standard error
 
 
 def replicates(
@@ -25,14 +24,13 @@ def replicates(
 
     The draws depend only on the seed and the number of units, so every ω sees the same resamples.
     """
-    seeds = np.random.default_rng(options.seed).integers(2**63, size=options.bootstrap + 1).tolist()
+    seeds = np.random.default_rng(options.seed).integers(2**63, size=options.bootstrap + 1)
     penalty = np.where(gam.model.straight, 0.0, gam.penalty)
-    refit = partial(_refit, tally, warm_start(tally.design, gam.coef), penalty)
-    pieces = [seeds[start : start + _PIECE] for start in range(1, len(seeds), _PIECE)]
-    coef = np.vstack(map_pieces(refit, pieces, executor=executor, progress=progress))
+    refit_piece = partial(_refit, tally, warm_start(tally.design, gam.coef), penalty)
+    coef = in_pieces(refit_piece, seeds[1:], executor, progress)
     if options.method == "published":
         return coef
-    return coef + _hidden_by_smoothing(gam, tally, penalty, len(coef), seeds[0])
+    return coef + _hidden_by_smoothing(gam, tally, penalty, len(coef), int(seeds[0]))
 
 
 def _hidden_by_smoothing(gam: GamFit, tally: TailRows, penalty: Floats, count: int, seed: int) -> Floats:
@@ -45,14 +43,11 @@ def _hidden_by_smoothing(gam: GamFit, tally: TailRows, penalty: Floats, count: i
     return draws / np.sqrt(np.maximum(mean_square / len(tally.threshold), 1))[:, None]
 
 
-def _refit(tally: TailRows, start: Floats, penalty: Floats, seeds: list[int]) -> Floats:
+def _refit(tally: TailRows, start: Floats, penalty: Floats, seeds: Ints) -> Floats:
     units, refits = tally.units, []
     together = max(1, _DRAWS_AT_ONCE // len(tally.count))
     for first in range(0, len(seeds), together):
-        some = seeds[first : first + together]
+        some = seeds[first : first + together].tolist()
         counts = np.array([Resampling(1, 1, seed).draws(units.shape[0])[0] @ units for seed in some])
-        solution = solve(
-            tally.design, tally.response(counts), np.tile(start, (len(some), 1)), penalty, _TOLERANCE
-        )
-        refits.append(np.where(solution.converged[:, None], solution.coef, np.nan))
+        refits.append(refit(tally.design, tally.response(counts), len(some), start, penalty))
     return np.vstack(refits)
