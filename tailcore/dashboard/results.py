@@ -11,8 +11,9 @@ from tailcore.dependence import closed_form, one_pair, steps
 from tailcore.dependence.findings import Finding, findings
 from tailcore.dependence.fit import Fit
 from tailcore.dependence.steps import pooled as pooled
-from tailcore.margins import Margins, fit_margins
+from tailcore.margins import Margins
 from tailcore.margins.fit import MARGIN_OPTIONS
+from tailcore.margins.shared import shared_margins
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.settings import Settings
@@ -36,7 +37,7 @@ def has_margins(network: Network, settings: Settings) -> bool:
 
 @cached(entries=6)
 def _margins(network: Network, **options: Any) -> Margins:
-    return fit_margins(network, **options)
+    return shared_margins(network, **options)
 
 
 def curves(fitted: Margins, settings: Settings) -> Fit:

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from tailcore.covariates.lookup import in_margins
 from tailcore.errors import SettingsError
-from tailcore.margins.fit import MARGIN_OPTIONS, fit_margins
+from tailcore.margins.fit import MARGIN_OPTIONS
 from tailcore.margins.result import Margins
+from tailcore.margins.shared import shared_margins
 from tailcore.network.pollutants import find_pollutant
 from tailcore.settings import Settings, resolve, spelled_out
 
@@ -56,7 +57,7 @@ def matched(margins: Margins, settings: Settings | None, options: dict[str, Any]
         for own in (margins.options, wanted)
     )
     if have != need:
-        margins = fit_margins(network, **wanted)
+        margins = shared_margins(network, **wanted)
     second = settings.with_pollutant and find_pollutant(settings.with_pollutant, network.pollutants)
     return margins, replace(
         settings, **wanted, with_pollutant=None if second == network.pollutant else second

@@ -9,8 +9,9 @@ import pandas as pd
 
 from tailcore.arrays import Floats
 from tailcore.errors import FitError
-from tailcore.margins.fit import checked, fit_margins
+from tailcore.margins.fit import checked
 from tailcore.margins.result import Margins
+from tailcore.margins.shared import shared_margins
 from tailcore.memory import remembered
 from tailcore.network import Network
 from tailcore.network.selection import grouped
@@ -33,9 +34,9 @@ def margins_of(margins: Margins, pollutant: str | None) -> Margins:
     return _fitted(network, tuple((margins.options | {"pollutant": None, "statistic": None}).items()))
 
 
-@remembered(kept=2)
+@remembered(kept=2)  # kept, since no caller holds on to them
 def _fitted(network: Network, options: tuple[tuple[str, Any], ...]) -> Margins:
-    return fit_margins(network, **dict(options))
+    return shared_margins(network, **dict(options))
 
 
 def sides_of(margins: Margins, settings: Settings) -> tuple[Margins, Margins]:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tailcore.errors import TailcoreError
-from tailcore.margins.fit import fit_margins
 from tailcore.margins.result import Margins
+from tailcore.margins.shared import shared_margins
 from tailcore.reviewing.open_network import OpenNetwork, open_network
 from tailcore.reviewing.stand_ins import REPLACEABLE, by_station, judge
 from tailcore.reviewing.wording import closing as words
@@ -47,7 +47,7 @@ def other_pollutants(margins: Margins, settings: Settings) -> OtherPollutants:
         if name == margins.network.pollutant:
             continue
         try:
-            fitted = fit_margins(margins.network, **(margins.options | {"pollutant": name}))
+            fitted = shared_margins(margins.network, **(margins.options | {"pollutant": name}))
             networks[name] = open_network(fitted, replace(settings, pollutant=name))
         except TailcoreError as error:
             notes.append(words.pollutant_not_judged(name, str(error)))
