@@ -35,7 +35,7 @@ class Listed(NamedTuple):
         slots = np.flatnonzero(per_slot)
         return cls(first, second, slots, (np.cumsum(per_slot) - per_slot)[slots])
 
-    def count(self, first: Bools, second: Bools) -> Floats:
+    def days(self, first: Bools, second: Bools) -> Ints:
         """By slot, the days on which both stations are marked. Marks are (stations, MONTH_WIDTH)."""
         both = _bits(first).take(self.first, mode="clip") & _bits(second).take(self.second, mode="clip")
         return np.add.reduceat(np.bitwise_count(both), self.starts, dtype=np.int32)
@@ -45,7 +45,7 @@ class Listed(NamedTuple):
         smaller = first.take(self.first, axis=0, mode="clip")
         np.minimum(smaller, second.take(self.second, axis=0, mode="clip"), out=smaller)
         total = np.add.reduceat(smaller @ np.ones(MONTH_WIDTH, smaller.dtype), self.starts, dtype=float)
-        return np.array([self.count(first > 0, second > 0), total])
+        return np.array([self.days(first > 0, second > 0), total])
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def sample_of(pairs: Pairs) -> Sample:
     far, kind, rng = _far(pairs), pd.factorize(pairs.types)[0], np.random.default_rng(0)
     in_far_slot = np.repeat(far, np.diff(ends))
     months, sampled_rows = [], np.zeros(pairs.rows.shape)
-    for rows, present in zip(sampled_rows, pairs.by_month(pairs.present), strict=True):
+    for rows, present in zip(sampled_rows, pairs.by_month(np.isfinite, bool), strict=True):
         reports = _bits(present) > 0
         candidates = np.flatnonzero(reports.take(first, mode="clip") & reports.take(second, mode="clip"))
         bounds = np.searchsorted(candidates, ends)
@@ -99,7 +99,7 @@ def sample_of(pairs: Pairs) -> Sample:
             turned = in_far_slot[drawn] & rng.integers(2, size=len(drawn), dtype=bool)
             one, other = np.where(turned, other, one), np.where(turned, one, other)
         listed = Listed.of(one, other, quotas)
-        rows[listed.slots] = listed.count(present, present)
+        rows[listed.slots] = listed.days(present, present)
         months.append(listed)
     near = Listed.of(first[~in_far_slot], second[~in_far_slot], np.where(far, 0, np.diff(ends)))
     return Sample(months, near, ratio(pairs.rows, sampled_rows))

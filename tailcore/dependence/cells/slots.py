@@ -108,14 +108,14 @@ class Pairs:
     @cached_property
     def exponential_by_month(self) -> Floats:
         """η's scores in single precision, laid out `by_month`; 0 where missing."""
-        return self.by_month(np.fmax(Regime.AI.scores(self.uniform), 0, dtype=np.float32))
+        return self.by_month(lambda uniform: np.fmax(Regime.AI.scores(uniform), 0), np.float32)
 
-    def by_month(self, values: np.ndarray) -> np.ndarray:
-        """From (steps, stations) to (months, stations, MONTH_WIDTH), filled up with zeros."""
-        laid_out = np.zeros((len(self.months), values.shape[1], MONTH_WIDTH), values.dtype)
+    def by_month(self, convert: Callable[[Floats], np.ndarray], dtype: type) -> np.ndarray:
+        """The converted scores as (months, stations, MONTH_WIDTH), filled up with zeros."""
+        laid_out: np.ndarray = np.zeros((len(self.months), len(self.stations), MONTH_WIDTH), dtype)
         ends = np.searchsorted(self.month_of, np.arange(len(self.months) + 1))
         for month, (start, end) in zip(laid_out, pairwise(ends), strict=True):
-            month[:, : end - start] = values[start:end].T
+            month[:, : end - start] = convert(self.uniform[start:end]).T
         return laid_out
 
     def most_events(self, level: float) -> float:
