@@ -6,7 +6,7 @@ FLOORS = .venv-floors
 DATASET =
 PORT = 8501
 
-.PHONY: run test floors lint format pins
+.PHONY: run test floors lint format docs pins
 
 run: $(VENV)/.runtime
 	$(BIN)/tailcore app $(if $(DATASET),"$(DATASET)") --port $(PORT)
@@ -29,6 +29,11 @@ lint: $(VENV)/.dev
 
 format: $(VENV)/.dev
 	$(BIN)/ruff format .
+
+# The manual as a site, in build/manual. A broken link or anchor fails it.
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build
+	@echo "To read and search it: $(BIN)/mkdocs serve"
 
 # Brings the pins into line with pyproject.toml, for every platform. Add ARGS=--upgrade for new versions.
 COMPILE = $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 --quiet --no-annotate \
