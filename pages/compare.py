@@ -41,8 +41,8 @@ def pick(label: str, name: str, options: list[str], usual: str) -> str:
 
 def pick_groups(fit: Fit) -> tuple[str, str]:
     """The two commonest at first, as the summary compares them."""
-    types = [kind for kind in fit.types if kind != fit.suite.leading] or list(fit.types)
-    usual = [*fit.suite.comparisons, types][0]
+    types = [kind for kind in fit.types if kind != fit.leading_type] or list(fit.types)
+    usual = [*fit.comparisons, types][0]
     if len(types) < 2:
         what = f"groups by {settings.group_by}" if settings.group_by else "station types"
         raise FitError(

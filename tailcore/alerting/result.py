@@ -1,12 +1,12 @@
 """The answer to an alert rule."""
 
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailcore import plotting
 from tailcore.alerting import preset_wording, verdict_wording
 from tailcore.alerting import wording as words
 from tailcore.alerting.rule import WHOLE, Rule
@@ -136,7 +136,7 @@ class Alerts(Shown):
 
     def plot(self, zone: str | None = None) -> Any:
         """A plotly figure of the zone's days by year: counted, and at each year's levels."""
-        return import_module("tailcore.plots.alerts").alerts_figure(self, self._latest(zone)["zone"]).figure
+        return plotting.alerts_plot(self, self._latest(zone)["zone"])
 
     def _summary(self) -> Summary:
         facts = [f"{self.values}, against a limit of {self.rule.limit:g} {self.unit}".rstrip() + "."]

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from tailcore import plotting
 from tailcore.arrays import Floats, ratio
 from tailcore.checks import check_choice
 from tailcore.chi.caution_wording import never_together
@@ -22,6 +22,7 @@ from tailcore.dependence.cells.distance_bands import distance_bands
 from tailcore.dependence.curves import Curves
 from tailcore.errors import FitError
 from tailcore.inference.estimate import TAIL, Estimate, weighted_mean
+from tailcore.inference.outcome import Outcome, Size
 from tailcore.pairing.selection import NEAREST_STEPS
 from tailcore.tail.bands import BANDS
 from tailcore.wording.notes import Note
@@ -54,7 +55,53 @@ class ChiCurves(Curves):
 
     def plot(self, kind: str = "distance") -> Any:
         """A plotly figure for a notebook: by ``distance`` or ``year``, or their ``surface``."""
-        return import_module("tailcore.plots.fits").curves_plot(self.in_100, kind)
+        return plotting.curves_plot(self.in_100, kind)
+
+    @property
+    def headline_types(self) -> list[str]:
+        """The types whose shares the first finding gives."""
+        return self.main_types[:2] if self.suite.pollutants else self.main_types
+
+    def share(self, type: str) -> Size:
+        """χ of the near pairs of this `type`, from 0 to 1 whatever `out_of` is."""
+        return self.suite.share(type)
+
+    def reach_km(self, type: str) -> float:
+        """The distance within which pairs of this `type` count as near."""
+        return self.suite.reach_km(type)
+
+    def pair_distances(self, type: str) -> Floats:
+        """The distance in km of each pair of this `type` that χ rests on."""
+        panel = self.suite.model.panel
+        return panel.distance_km[panel.of_type(type)]
+
+    def trend_test(self) -> Outcome:
+        """The last year minus the first, as the finding has it."""
+        return self.suite.year.of(self.leading_type)
+
+    def trend_types(self) -> list[str]:
+        """The types whose trend can be tested."""
+        return [name for name, test in self.suite.year.each.items() if test.tested]
+
+    def bend_test(self) -> Outcome:
+        """Whether the change over the years is other than a straight line."""
+        return self.suite.bend.of(self.leading_type)
+
+    def difference_test(self, first: str, second: str) -> Outcome:
+        """The near pairs of the `first` type minus those of the `second`, at these very stations."""
+        return self.suite.these_stations(first, second)
+
+    def effect_test(self, covariate: Covariate, value: float) -> Outcome:
+        """A `covariate` at this `value` minus its usual other side, over all types."""
+        return self.suite.effect(covariate.name, value).overall
+
+    def clearest_effect(self, covariate: Covariate) -> tuple[float, Outcome]:
+        """The value at which a `covariate` stands out most, and its test."""
+        return self.suite.clearest(covariate)
+
+    def shape_test(self, covariate: Covariate, type: str | None) -> Outcome:
+        """Whether a `covariate` acts in a way that its two sides miss, for this `type` or for all."""
+        return self.suite.shape(covariate.name).of(type)
 
     def near_by_year(self, names: Sequence[str]) -> pd.DataFrame:
         """These types' near pairs together, a row for each ``year`` from their first to their last.

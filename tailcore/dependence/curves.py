@@ -74,6 +74,40 @@ class Curves(ABC):
     def resolution(self) -> float:
         return self.cells.pairs.resolution
 
+    @property
+    def main_types(self) -> list[str]:
+        """The types that a summary names, commonest first. The others have too few stations to matter."""
+        return self.suite.main_types
+
+    @property
+    def leading_type(self) -> str | None:
+        """The type that findings are about: two pollutants at one station, or else None for all types."""
+        return self.suite.leading
+
+    @property
+    def comparisons(self) -> list[tuple[str, str]]:
+        """Every two types, the rarer first, beginning with the two commonest."""
+        return self.suite.comparisons
+
+    @property
+    def stations(self) -> pd.DataFrame:
+        """The stations in the analysis, each once."""
+        return self.cells.pairs.stations.drop_duplicates("station_id")
+
+    def station_count(self, type: str) -> int:
+        """How many stations the pairs of this `type` have."""
+        return self.suite.stations(type)
+
+    def distances(self, type: str | None = None) -> Floats:
+        """The rounded distances in km, rising, at which there are pairs of this `type`, or of any."""
+        pairs = self.cells.pairs
+        return np.unique(pairs.distance_km if type is None else pairs.distance_km[pairs.types == type])
+
+    def row_counts(self) -> pd.DataFrame:
+        """``type, distance_km, rows``: how much data each has. A row is one pair in one month or day."""
+        pairs, rows = self.cells.pairs, self.cells.sums.rows.sum(axis=0)
+        return pd.DataFrame({"type": pairs.types, "distance_km": pairs.distance_km, "rows": rows})
+
     def estimates(self) -> pd.DataFrame:
         """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell.
 
@@ -163,6 +197,10 @@ class Curves(ABC):
         adjusted = self.adjusted_for(grid)
         seen = adjusted.has_pairs(grid) if adjusted else has_pairs(self.cells, grid)
         return seen & self._above_floor(grid)
+
+    @property
+    def threshold(self) -> float:
+        return self.cells.threshold
 
     @property
     def threshold_score(self) -> float:

@@ -3,12 +3,12 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailcore import plotting
 from tailcore.arrays import Bools, Floats
 from tailcore.chi.model import paired_model
 from tailcore.chi.suite import Suite
@@ -112,10 +112,6 @@ class Fit(Curves, Shown):
     @property
     def scale(self) -> Coefficient:
         return Coefficient.of(self.settings.tail, self.settings.omega)
-
-    @property
-    def threshold(self) -> float:
-        return self.cells.threshold
 
     @property
     def converged(self) -> bool:
@@ -277,7 +273,7 @@ class Fit(Curves, Shown):
 
     def plot(self, kind: str = "distance") -> Any:
         """A plotly figure for a notebook: by ``distance`` or ``year``, their ``surface``, or ``qq``."""
-        return import_module("tailcore.plots.fits").network_plot(self, kind)
+        return plotting.network_plot(self, kind)
 
     def curves(
         self, grid: pd.DataFrame, extrapolate: bool = False, *, raw: bool = False, turned: bool = False

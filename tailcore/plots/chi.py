@@ -37,11 +37,11 @@ def distance_figure(
     fitted = table[table["series"] == dependence.FITTED].dropna(subset="estimate")
     if extras.focus:
         fitted = Focus.of(chi).without_lone_starts(fitted)
-    headline = chi.suite.main_types[:2] if chi.suite.pollutants else chi.suite.main_types
-    shares = pd.Series({name: 100 * chi.suite.share(name).estimate for name in extras.types or headline})
+    named = extras.types or chi.headline_types
+    shares = pd.Series({name: 100 * chi.share(name).estimate for name in named})
     callouts, said = [], set()
     for name in shares.dropna().sort_values(ascending=False).index:
-        curve, reach = fitted[fitted["type"] == name], chi.suite.reach_km(name)
+        curve, reach = fitted[fitted["type"] == name], chi.reach_km(name)
         if len(curve):
             text = f"<b>{shares[name]:.0f}</b>" + ("" if reach in said else _where(reach))
             callouts.append(Callout(*on_curve(curve, shares[name], reach), text, colours[name], name))
@@ -53,7 +53,7 @@ def distance_figure(
 def difference_figure(chi: ChiCurves, first: str, second: str, band: str = "pointwise") -> Plot:
     """`first` minus `second` by distance, with a dot where it takes the near pairs' difference."""
     figure, table = dependence.difference_figure(chi, first, second, band=band)
-    if (test := chi.suite.these_stations(first, second)).tested and "estimate" in table:
+    if (test := chi.difference_test(first, second)).tested and "estimate" in table:
         size = f"{figures(test).difference:+g}".replace("-", "−")
         dot = on_curve(table, 100 * test.difference, test.reach_km)
         callout = Callout(*dot, f"<b>{size}</b>{_where(test.reach_km)}", ACCENT, f"{first} − {second}")
@@ -68,11 +68,10 @@ def _where(reach_km: float) -> str:
 
 def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 340) -> Plot:
     """The near pairs by year. The pairs that the finding is about get a band, and their counts."""
-    suite = chi.suite
-    trend, bend = suite.year.of(suite.leading), suite.bend.of(suite.leading)
+    trend, bend = chi.trend_test(), chi.bend_test()
     if not (trend.tested or bend.found):
         raise FitError(" ".join(trend.notes))
-    tested = [name for name, test in suite.year.each.items() if test.tested]
+    tested = chi.trend_types()
     if isinstance(bend, JointOutcome) and bend.found:
         about, names = bend.type or ALL, list(bend.types)
     else:
@@ -95,7 +94,7 @@ def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 34
 
     tables = [table.assign(type=about)]
     for name in tested:
-        if name in suite.main_types and [name] != names:
+        if name in chi.main_types and [name] != names:
             own = chi.near_by_year([name])
             add_curve(figure, own[["year", "estimate"]], "year", name=name, colour=colours[name], width=1.5)
             tables.append(own.assign(type=name))
@@ -113,7 +112,7 @@ def trend_figure(chi: ChiCurves, colours: Mapping[str, str], *, height: int = 34
 
 def covariate_figure(chi: ChiCurves, covariate: Covariate, values: tuple[float, float]) -> Plot:
     """What a covariate's finding says: its two sides, or its whole curve where that has another shape."""
-    shape = chi.suite.shape(covariate.name).of(chi.suite.leading)
+    shape = chi.shape_test(covariate, chi.leading_type)
     if not (isinstance(shape, JointOutcome) and shape.found):
         return _sides_figure(chi, covariate, values)
     figure = new_figure(plain(covariate.name), AXIS_TITLES[chi.coefficient], height=320)

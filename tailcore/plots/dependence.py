@@ -61,7 +61,7 @@ _NONE = Extras()
 
 def distances(fit: Curves) -> Floats:
     """An even grid over the pairs' distances. It has points where there are no pairs, to show the gaps."""
-    seen = fit.cells.pairs.distance_km
+    seen = fit.distances()
     count = round(np.ptp(seen) / fit.resolution) + 1
     return np.linspace(seen.min(), seen.max(), min(count, _MOST_POINTS)).round(6)
 
@@ -78,16 +78,15 @@ def typical_years(fit: Curves) -> list[int]:
 
 def typical_distances(fit: Curves) -> list[float]:
     """A short, a middling and a long distance, where the main types all have pairs if they ever do."""
-    pairs = fit.cells.pairs
-    shared = reduce(np.intersect1d, (pairs.distance_km[pairs.types == kind] for kind in _apart(fit, True)))
-    seen = shared if len(shared) else np.unique(pairs.distance_km)
+    shared = reduce(np.intersect1d, (fit.distances(kind) for kind in _apart(fit, True)))
+    seen = shared if len(shared) else fit.distances()
     return sorted({float(seen[round(share * (len(seen) - 1))]) for share in (0.02, 0.15, 0.4)})
 
 
 def _apart(fit: Curves, focus: bool) -> Sequence[str]:
     """The types to draw along distance, of which pairs at one station have none."""
     types = Focus.of(fit).types if focus else fit.types
-    return [kind for kind in types if kind != fit.suite.leading] or types
+    return [kind for kind in types if kind != fit.leading_type] or types
 
 
 def distance_figure(
@@ -227,7 +226,7 @@ def true_values(fit: Curves, table: pd.DataFrame, truth: Mapping[str, Any], **mo
         true = fit.out_of * true_chi(truth, level=settings.level, **where)
     else:
         true = true_curve(
-            truth, regime=settings.regime, omega=settings.omega, threshold=fit.cells.threshold, **where
+            truth, regime=settings.regime, omega=settings.omega, threshold=fit.threshold, **where
         )
     return np.where(table["estimate"].isna(), np.nan, true)
 

@@ -1,7 +1,8 @@
-"""The figures behind ``plot()`` on a fit, for notebooks."""
+"""The figures behind ``plot()`` on a result, for notebooks."""
 
 import plotly.graph_objects as go
 
+from tailcore.alerting.result import Alerts
 from tailcore.checks import check_choice
 from tailcore.dependence.curves import Curves
 from tailcore.dependence.fit import Fit
@@ -9,6 +10,7 @@ from tailcore.diagnostics import regression as checks
 from tailcore.diagnostics.qq import exponential_qq
 from tailcore.errors import FitError
 from tailcore.plots import dependence, regression
+from tailcore.plots.alerts import alerts_figure
 from tailcore.plots.diagnostics import qq_figure
 from tailcore.plots.theme import type_colours
 from tailcore.regression import Regression
@@ -46,6 +48,11 @@ def regression_plot(fit: Regression, kind: str = "effects") -> go.Figure:
         else regression.effects_figure(fit)
     )
     return _on_white(plot.figure)
+
+
+def alerts_plot(alerts: Alerts, zone: str) -> go.Figure:
+    """See `Alerts.plot`."""
+    return alerts_figure(alerts, zone).figure
 
 
 def _on_white(figure: go.Figure) -> go.Figure:

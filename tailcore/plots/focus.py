@@ -33,13 +33,14 @@ class Focus:
     @staticmethod
     @remembered(kept=1)
     def of(fit: Curves) -> "Focus":
-        pairs, rows = fit.cells.pairs, pd.Series(fit.cells.sums.rows.sum(axis=0))
-        shares = (rows.groupby(pairs.types).sum() / rows.sum())[list(fit.types)]
+        counts = fit.row_counts()
+        rows = counts["rows"]
+        shares = (rows.groupby(counts["type"]).sum() / rows.sum())[list(fit.types)]
         common = {*shares.drop(MIXED, errors="ignore").nlargest(2).index, *shares.index[shares >= 0.05]}
-        sizes = {kind: fit.suite.stations(kind) for kind in common}
+        sizes = {kind: fit.station_count(kind) for kind in common}
         common = {kind for kind in common if sizes[kind] >= min(_FEWEST_STATIONS, max(sizes.values()))}
-        common |= set(fit.suite.main_types)
-        within = rows.groupby(pairs.distance_km).sum().cumsum() / rows.sum()
+        common |= set(fit.main_types)
+        within = rows.groupby(counts["distance_km"]).sum().cumsum() / rows.sum()
         reach = float((within >= _NEAR).idxmax())
         return Focus(
             tuple(kind for kind in fit.types if kind in common),
@@ -66,9 +67,9 @@ class Focus:
 
 
 def _lone_starts(chi: ChiCurves, types: list[str]) -> tuple[str, ...]:
-    panel, lone = chi.suite.model.panel, []
+    lone = []
     for kind in types:
-        apart = panel.distance_km[panel.of_type(kind)]
+        apart = chi.pair_distances(kind)
         nearest = np.count_nonzero(apart < chi.resolution / 2)  # those that are rounded to 0 km
         if kind != SAME_STATION and 0 < nearest < _FEWEST_NEAREST and len(apart) >= _MANY_PAIRS:
             lone.append(kind)

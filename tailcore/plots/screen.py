@@ -23,7 +23,7 @@ def by_distance(fit: Fit, colours: Mapping[str, str], pair_km: float, height: in
     figure, table = distance_figure(fit, colours, Extras(focus=True, zoom=True), height=height)
     figure.layout.xaxis.title.text = f"{AXIS_TITLES['distance_km']}, all years together"
     if not np.isnan(pair_km):
-        farthest = Focus.of(fit).reach_km or float(fit.cells.pairs.distance_km.max())
+        farthest = Focus.of(fit).reach_km or float(fit.distances().max())
         if pair_km > farthest:
             farthest = 1.05 * pair_km
             set_axes(figure, "x", range=[-0.015 * farthest, farthest])

@@ -6,7 +6,7 @@ import pandas as pd
 from tailcore.gam.fitting import GamFit
 from tailcore.regression import wording as say
 from tailcore.regression.covariate_groups import factors_of
-from tailcore.regression.sample import Sample
+from tailcore.regression.sample import UsableRows
 from tailcore.regression.tail_rows import TailRows
 
 MIN_LEVEL_EVENTS = 5  # a rate from n events errs by about 1 / √n: with fewer, by half of itself or more
@@ -18,7 +18,7 @@ _BOUND_SHARE = 0.05  # fewer rows than this on the bound are just the end of a c
 _OVERLAP = 1e-10  # relative eigenvalues this small are rounding error
 
 
-def unsupported_levels(sample: Sample, tally: TailRows) -> dict[str, list[object]]:
+def unsupported_levels(sample: UsableRows, tally: TailRows) -> dict[str, list[object]]:
     """The levels of each factor that have too few extreme rows for any estimate."""
     unsupported = {}
     for name in factors_of([block.term for block in sample.cells.model.blocks]):
@@ -29,7 +29,7 @@ def unsupported_levels(sample: Sample, tally: TailRows) -> dict[str, list[object
     return unsupported
 
 
-def fit_warnings(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
+def fit_warnings(sample: UsableRows, tally: TailRows, gam: GamFit) -> list[str]:
     warnings: list[str] = [] if gam.converged else [say.not_converged()]
     for name, levels in unsupported_levels(sample, tally).items():
         warnings.append(say.levels_unsupported(name, levels, MIN_LEVEL_EVENTS))
@@ -40,7 +40,7 @@ def fit_warnings(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
     return warnings
 
 
-def fit_notes(sample: Sample, tally: TailRows, gam: GamFit) -> list[str]:
+def fit_notes(sample: UsableRows, tally: TailRows, gam: GamFit) -> list[str]:
     notes: list[str] = []
     cells = sample.cells
     lines = cells.matrix[:, gam.model.straight]

@@ -13,11 +13,11 @@ from tailcore.errors import FitError
 from tailcore.parallel import Progress, map_pieces
 from tailcore.regression.fit import Regression, fit_sample
 from tailcore.regression.options import Options
-from tailcore.regression.sample import Sample
+from tailcore.regression.sample import UsableRows
 from tailcore.tail.direction_curves import OMEGAS, direction_curve
 
 
-def fit_directions(sample: Sample, options: Options) -> list[Regression]:
+def fit_directions(sample: UsableRows, options: Options) -> list[Regression]:
     """The fits at OMEGAS, without bands. ``options.omega`` plays no part.
 
     All take the centre's smoothness. Left to choose, one direction may flatten an effect that the next keeps.

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from tailcore import plotting
 from tailcore.arrays import Bools, Floats
 from tailcore.checks import check_choice
 from tailcore.errors import SettingsError
@@ -25,7 +25,7 @@ from tailcore.regression.dates import as_levels, as_years
 from tailcore.regression.options import Options
 from tailcore.regression.partial_effects import sections
 from tailcore.regression.rate_model import STEEP, fit_tally
-from tailcore.regression.sample import Sample, prepare, tidy
+from tailcore.regression.sample import UsableRows, prepare, tidy
 from tailcore.regression.scores import margin_warnings
 from tailcore.regression.significance import term_table
 from tailcore.regression.tail_rows import TailRows, tally_rows
@@ -85,7 +85,7 @@ def regress(
 
 
 @one_blas_thread
-def fit_sample(sample: Sample, options: Options, penalty: Floats | None = None) -> "Regression":
+def fit_sample(sample: UsableRows, options: Options, penalty: Floats | None = None) -> "Regression":
     """The fit without bands. Its smoothness is chosen from the data, unless a `penalty` is given."""
     tally, thresholds = tally_rows(sample.uniform, sample.cells, sample.block, options)
     if penalty is None:
@@ -108,7 +108,7 @@ class Regression(Shown):
     """A fitted regression. Its tables are new DataFrames, free to change."""
 
     options: Options
-    sample: Sample = field(repr=False)
+    sample: UsableRows = field(repr=False)
     tally: TailRows = field(repr=False)
     cell_thresholds: Floats = field(repr=False)
     gam: GamFit = field(repr=False)
@@ -249,7 +249,7 @@ class Regression(Shown):
 
     def plot(self, kind: str = "effects") -> "Figure":
         """A plotly figure for a notebook: the terms' ``effects``, or the ``threshold`` or ``qq`` plot."""
-        return import_module("tailcore.plots.fits").regression_plot(self, kind)
+        return plotting.regression_plot(self, kind)
 
     @cached_property
     def factors(self) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from tailcore.arrays import Bools
 from tailcore.gam.terms import Factor, Smooth, Term
 from tailcore.regression.covariate_groups import factors_of
-from tailcore.regression.sample import Sample
+from tailcore.regression.sample import UsableRows
 
 _POINTS = 60  # enough for a curve to look smooth
 _SECTIONS = (0.1, 0.5, 0.9)  # quantiles: low, typical and high, each with data on both sides
@@ -28,7 +28,7 @@ class Section:
     columns: Bools
 
 
-def typical_values(sample: Sample) -> dict[str, Any]:
+def typical_values(sample: UsableRows) -> dict[str, Any]:
     """Each factor's most common level, and each other covariate's median."""
     factors = factors_of([block.term for block in sample.cells.model.blocks])
     return {
@@ -37,7 +37,7 @@ def typical_values(sample: Sample) -> dict[str, Any]:
     }
 
 
-def sections(sample: Sample) -> Iterator[Section]:
+def sections(sample: UsableRows) -> Iterator[Section]:
     """A curve for each term and level of its ``by``. An interaction gets several, cut across it."""
     model, typical = sample.cells.model, typical_values(sample)
     owners = [block.term for block in model.blocks for _ in block.straight]

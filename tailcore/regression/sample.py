@@ -22,7 +22,7 @@ MIN_ROWS = 20  # twice the extreme rows that a fit needs, so that they are at mo
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class UsableRows:
     """The usable rows: scores (n, d), covariates, and each row's block, numbered from 0, if any."""
 
     columns: tuple[str, ...]
@@ -43,7 +43,7 @@ class Sample:
 
 def prepare(
     table: pd.DataFrame, columns: Sequence[str], formula: str, margins: str, block: str | None
-) -> Sample:
+) -> UsableRows:
     parsed = parse(formula)
     names = variables_of(parsed)
     needed = list(dict.fromkeys([*columns, *names, *([] if block is None else [block])]))
@@ -79,7 +79,7 @@ def prepare(
         *cells.notes,
         *scored,
     )
-    return Sample(tuple(columns), uniform, covariates, cells, blocks, notes, tuple(dated), formula)
+    return UsableRows(tuple(columns), uniform, covariates, cells, blocks, notes, tuple(dated), formula)
 
 
 def tidy(column: pd.Series) -> pd.Series:

@@ -92,7 +92,7 @@ def _opening(analysis: Analysis) -> Iterator[str]:
     period = "–".join(map(str, dict.fromkeys((fit.years[0], fit.years[-1]))))
     sides = network, network.of(settings.with_pollutant)
     listed = len({station for side in sides for station in side.measuring_stations["station_id"]})
-    used = fit.cells.pairs.stations["station_id"].nunique()
+    used = len(fit.stations)
     stations = f"the network's {listed} stations"
     if used < listed:
         stations = f"{used} of {stations}"
@@ -118,7 +118,7 @@ def _doubts(analysis: Analysis) -> list[str]:
 
 def _map_and_distance(analysis: Analysis) -> str:
     fit = analysis.pooled(analysis.settings.tail)
-    stations, chi = fit.cells.pairs.stations.drop_duplicates("station_id"), fit.chi.in_100
+    stations, chi = fit.stations, fit.chi.in_100
     curves = chi_plots.distance_figure(chi, analysis.colours, Extras(focus=True, zoom=True))
     about = f"Shared extremes in all years{analysis.bands}. {Focus.of(chi).sentence()}"
     return markup.charts(

@@ -26,7 +26,7 @@ _MOST_STATIONS = 25
 def regime(analysis: Analysis) -> Iterator[str]:
     table = verdict(analysis.margins, analysis.settings)
     yield markup.paragraph(diagnostics.VERDICT, "aside")
-    minor = set(analysis.fit().types) - set(analysis.fit().suite.main_types[:2])
+    minor = set(analysis.fit().types) - set(analysis.fit().main_types[:2])
     yield markup.paragraph(regime_check(table, analysis.settings, minor).text)
     yield markup.figure(plots.verdict_figure(table), alt="The verdict by station type and distance")
     numbers = {

@@ -53,7 +53,7 @@ def _groups(analysis: Analysis, choice: Comparison) -> Answer:
     named = [name for name in (choice.first, choice.second) if name]
     if lacking := [name for name in named if name not in fit.types]:
         raise FitError(words.no_pairs_of(lacking))
-    usual = [name for two in fit.suite.comparisons for name in two]
+    usual = [name for two in fit.comparisons for name in two]
     groups = list(dict.fromkeys([*named, *usual]))
     if len(groups) < 2:
         raise FitError(words.ONE_GROUP)
@@ -75,7 +75,7 @@ def _covariate(analysis: Analysis, option: str, label: str | None) -> Answer:
         raise FitError(words.no_label(covariate.name, label))
     values = sides[label or next(iter(sides))]
     charts, finding = [], covariate_finding(fit, covariate, value=values[0])
-    if fit.suite.effect(covariate.name, values[0]).overall.tested:
+    if fit.chi.effect_test(covariate, values[0]).tested:
         plot = chi_plots.covariate_figure(fit.chi.in_100, covariate, values)
         charts.append(Chart(plot, titles.caption(finding.title, words.SIDES)))
     return Answer(
@@ -142,7 +142,7 @@ def _at_one_station(analysis: Analysis) -> tuple[dict[_Two, Size], dict[_Two, st
             refusals.append(words.not_compared(first, second, str(error)))
             continue
         if SAME_STATION in fit.types:
-            shares[first, second] = fit.suite.share(SAME_STATION)
+            shares[first, second] = fit.chi.share(SAME_STATION)
             if title := share_finding(fit).title:
                 by_season[first, second] = title
         else:

@@ -102,7 +102,7 @@ def cross_sections(analysis: Analysis) -> Iterator[str]:
 
 def comparison(analysis: Analysis) -> Iterator[str]:
     fits = [analysis.pooled(regime) for regime in analysis.regimes]
-    comparisons = [two for two in fits[0].suite.comparisons if set(two) <= set(fits[1].types)]
+    comparisons = [two for two in fits[0].comparisons if set(two) <= set(fits[1].types)]
     if not comparisons:
         raise FitError("The selection has one station type, so there is nothing to compare.")
     first, second = comparisons[0]  # the two that the findings compare
@@ -134,7 +134,7 @@ def covariates(analysis: Analysis) -> Iterator[str]:
             continue
         fit = analysis.fit(model=model_for(option))
         covariate = next(known for known in fit.covariates if known.option == option)
-        value, test = fit.suite.clearest(covariate)
+        value, test = fit.chi.clearest_effect(covariate)
         values = value, dict(compared(covariate))[value]
         yield markup.heading(_effect_title(option), 3)
         yield from finding(analysis, covariate_finding(fit, covariate))
@@ -150,8 +150,8 @@ def effect_curves(analysis: Analysis, option: str, values: tuple[float, float]) 
     analysis.unsaid([_effect_title(option)])
     fits = [analysis.fit(regime=regime, model=model_for(option)) for regime in analysis.regimes]
     covariate = next(known for known in fits[0].covariates if known.option == option)
-    for kind in fits[0].suite.main_types:
-        if kind == fits[0].suite.leading:  # one station has no distances
+    for kind in fits[0].main_types:
+        if kind == fits[0].leading_type:  # one station has no distances
             continue
         sides = Sides(covariate, kind, *values)
         try:

@@ -38,7 +38,7 @@ def draw(view: View, option: str, controls: Any) -> None:
             findings.write(finding, "Shared extremes")
         margin_faults.flag(view, option)
         margin_faults.explain_blanks(fit)
-    if fit.suite.effect(covariate.name, first).overall.tested:
+    if fit.chi.effect_test(covariate, first).tested:
         with right:
             coefficient_help.chi_heading(view.settings, None, finding.title)
             plot = chi_plots.covariate_figure(fit.chi.in_100, covariate, (first, second))
@@ -46,14 +46,14 @@ def draw(view: View, option: str, controls: Any) -> None:
 
     ranged = covariate.kind == Kind.SEASON or len(covariate.points) > len(covariate.shown)
     # One station has no distances, so its only curve is that over a time covariate's range.
-    drawn = [kind for kind in fit.types if kind != fit.suite.leading or (ranged and not covariate.of_pairs)]
+    drawn = [kind for kind in fit.types if kind != fit.leading_type or (ranged and not covariate.of_pairs)]
     with st.container(horizontal=True):
         kinds = sorted(
             drawn or fit.types,
             key=lambda kind: (
-                kind != fit.suite.leading,
+                kind != fit.leading_type,
                 kind not in Focus.of(fit).types,
-                -fit.suite.stations(kind),
+                -fit.station_count(kind),
             ),
         )
         kind = st.selectbox("Curves for", kinds, width=170, **inputs.kept("pairs", kinds, kinds[0]))
@@ -63,7 +63,7 @@ def draw(view: View, option: str, controls: Any) -> None:
             if view.truth and holds_for(view.truth, covariate) and not view.settings.group_by
             else None
         )
-    if len(fit.types) > 1 and kind != fit.suite.leading:
+    if len(fit.types) > 1 and kind != fit.leading_type:
         alone = covariate_finding(fit, covariate, kind, first).text
         st.markdown(f"**For {display.escape(kind)} pairs alone.** {display.escape(alone)}")
     sides = plots.Sides(covariate, kind, first, second, band, truth)
@@ -72,7 +72,7 @@ def draw(view: View, option: str, controls: Any) -> None:
         views["Through the year" if covariate.kind == Kind.SEASON else "Over its range"] = partial(
             _over_range, view, variants, sides
         )
-        if kind == fit.suite.leading:
+        if kind == fit.leading_type:
             del views["By distance"]
     display.tabs(views)
     others = [name for name in view.settings.covariates if name != option]
@@ -102,8 +102,8 @@ def _pick_values(fit: Fit, covariate: Covariate) -> tuple[float, float]:
 def _chi_heading(view: View, fit: Fit, sides: plots.Sides) -> None:
     """The finding is about near pairs, though the curves go farther."""
     title = covariate_finding(fit, sides.covariate, sides.type, sides.first).title
-    if title and sides.type != fit.suite.leading:
-        title += f" (within {fit.suite.reach_km(sides.type):g} km)"
+    if title and sides.type != fit.leading_type:
+        title += f" (within {fit.chi.reach_km(sides.type):g} km)"
     coefficient_help.chi_heading(view.settings, title=title)
 
 
@@ -130,7 +130,7 @@ def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides)
         )
 
     fit = view.curves(**variants[0])
-    if fit.suite.shape(sides.covariate.name).of(sides.type).found:  # which two sides do not show
+    if fit.chi.shape_test(sides.covariate, sides.type).found:  # which two sides do not show
         coefficient_help.chi_heading(view.settings)
     else:
         _chi_heading(view, fit, sides)
@@ -143,8 +143,7 @@ def _by_distance(view: View, variants: list[dict[str, Any]], sides: plots.Sides)
 
 def _over_range(view: View, variants: list[dict[str, Any]], sides: plots.Sides) -> None:
     fit = view.curves(**variants[0])
-    pairs = fit.cells.pairs
-    seen = pairs.distance_km[pairs.types == sides.type].tolist()
+    seen = fit.distances(sides.type).tolist()
     usual = min(seen, key=lambda distance: abs(distance - typical_distances(fit)[0]))
     tie = inputs.kept("at_distance", seen, usual)
     distance = st.selectbox("Distance", seen, format_func="{:g} km".format, width=170, **tie)

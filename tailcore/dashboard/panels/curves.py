@@ -182,7 +182,7 @@ def pick_sections(fit: Fit, held: str) -> dict[str, Any]:
     """A choice of "years" or "distances", as the keyword argument of a cross-section's figure."""
     if held == "years":
         return {"years": _pick("Years to show", "at_years", fit.years, plots.typical_years(fit), "{}")}
-    seen = sorted(set(fit.cells.pairs.distance_km.tolist()))
+    seen = fit.distances().tolist()
     return {
         "distances_km": _pick(
             "Distances to show", "at_distances", seen, plots.typical_distances(fit), "{:g} km"
@@ -205,7 +205,7 @@ def trend(view: View) -> None:
     fit = view.curves()
     finding = trend_finding(fit)
     findings.write_later(view, lambda: [finding])
-    if finding.supported or fit.suite.year.of(fit.suite.leading).tested:
+    if finding.supported or fit.chi.trend_test().tested:
         lead = "Each near pair is compared with itself over the years. Bands and whiskers are 95% intervals."
         coefficient_help.chi_heading(view.settings, lead, finding.title)
         plot = chi_plots.trend_figure(fit.chi.in_100, view.colours)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from tailcore.dashboard import display as shown
@@ -46,7 +45,7 @@ def show(view: View) -> None:
     centre, (year, distance) = bare.centre, bare.well_covered()
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         if centre.model != "constant":
-            seen = np.unique(centre.cells.pairs.distance_km).tolist()
+            seen = centre.distances().tolist()
             distance = st.select_slider(
                 "Distance", seen, format_func="{:g} km".format, **inputs.kept("at_distance", seen, distance)
             )

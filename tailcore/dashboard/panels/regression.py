@@ -14,7 +14,7 @@ from tailcore.regression import Regression, directions
 from tailcore.regression.dates import decimal_years
 from tailcore.regression.fit import fit_sample
 from tailcore.regression.options import Options
-from tailcore.regression.sample import Sample, prepare
+from tailcore.regression.sample import UsableRows, prepare
 from tailcore.regression.terms import holds_numbers
 from tailcore.study.examples import EXAMPLES, Example
 
@@ -51,7 +51,7 @@ class Request:
     def changed(self, **options: object) -> "Request":
         return replace(self, options=replace(self.options, **options))  # type: ignore[arg-type]
 
-    def sample(self) -> Sample:
+    def sample(self) -> UsableRows:
         return _prepared(self.source, self.columns, self.formula, self.options.margins, self.options.block)
 
 
@@ -64,7 +64,7 @@ def example(name: str) -> ChosenTable:
 @one_blas_thread
 def _prepared(
     source: ChosenTable, columns: tuple[str, ...], formula: str, margins: str, block: str | None
-) -> Sample:
+) -> UsableRows:
     return prepare(source.table, columns, formula, margins, block)
 
 

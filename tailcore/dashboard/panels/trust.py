@@ -19,7 +19,7 @@ from tailcore.tail.bands import ENOUGH_REPLICATES
 def write_answer(view: View) -> None:
     """The answer and every check, doubts first, once the rest of the page is drawn."""
     fit, margins, settings, rare = view.curves(), view.margins(), view.settings, curves.rare_types(view)
-    minor = set(fit.types) - set(fit.suite.main_types[:2])  # the example is of a leading type
+    minor = set(fit.types) - set(fit.main_types[:2])  # the example is of a leading type
     sides = dict.fromkeys(sides_of(margins, settings))
     enveloped = replace(settings, bootstrap=settings.bootstrap or ENOUGH_REPLICATES)
     askings: dict[str, Callable[[], list[Check]]] = {
