@@ -105,7 +105,7 @@ def _date(text: str, day_first: Callable[[str], bool]) -> int:
 def stamp(cell: str, day_first: Callable[[str], bool]) -> int:
     """Seconds since 1970. A zone is ignored; `day_first` is asked about dates like 01/02/2024."""
     text = plain_stamp(cell)
-    if len(text) > 60 or re.fullmatch(r"0\d{5}", text):  # no spreadsheet pads its serial numbers
+    if len(text) > 60 or re.match(r"0\d{5}(?![\d.,])", text):  # no spreadsheet pads its serial numbers
         return BAD
     if math.isfinite(value := parsing.number(text)):
         return _from_number(value)

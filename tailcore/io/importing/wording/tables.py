@@ -117,6 +117,7 @@ def not_a_station(column: str, constant: str | None, maybe_hours: bool = False) 
         f"Each column of numbers would be a station, but {column} {looks}. To leave it out, ",
         Option("ignore", (column,)),
         *as_ids,
+        *((". If it holds flags, ", Option("columns", (column,), "flag")) if as_ids else ()),
         *((". If it holds the hour, ", Option("columns", (column,), "time")) if maybe_hours else ()),
         ". If every column is a station, ",
         EVERY_COLUMN,
