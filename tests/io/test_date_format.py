@@ -86,3 +86,9 @@ def test_a_sparse_record_in_order_is_not_questioned(read, step):
     times = pd.date_range("2005-01-01", periods=40, freq=step)
     network = read(table("%d/%m/%y %H:%M", times), date_order="dmy")
     assert len(network.maxima) == times.to_period("M").nunique()
+
+
+def test_cells_that_no_pattern_can_describe_still_get_the_question(read):
+    rows = (f"*{day}*1*2020*5*,{day}" for day in range(10, 20))
+    with pytest.raises(OptionNeeded, match="No column of dates"):
+        read(lines("kiedy,NO2", *rows))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailcore.arrays import Ints
+from tailcore.errors import SettingsError
 from tailcore.io.date_format import WIDTHS, date_format
 from tailcore.io.tabular import timestamps
 from tailcore.io.tabular.timestamps import BAD, DAY, HOUR
@@ -92,7 +93,10 @@ def _pattern(columns: list[set[str]], order: str) -> str | None:
 
 def _seconds(pattern: str, cells: Sequence[str]) -> Ints | None:
     """None unless nearly all fit."""
-    form = date_format(pattern)
+    try:
+        form = date_format(pattern)
+    except SettingsError:  # as with too many stars
+        return None
     if any(form.read(cell) is None for cell in cells[:3]):
         return None
     seconds = np.array([timestamps.seconds_of(form.read(cell), _ANY_YEAR) for cell in cells])
