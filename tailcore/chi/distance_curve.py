@@ -51,6 +51,10 @@ class LogDistance:
         return np.column_stack([np.ones(len(inside)), self.spline(inside)])
 
     def penalty(self, level: float, line: float, bends: float) -> Floats:
+        """The diagonal prior precision of the coefficients, from three prior standard deviations.
+
+        They are those of the constant, of the straight line's rise over all distances, and of √∫f''².
+        """
         rise = np.ptp(self.spline([self.spline.low, self.spline.high])[:, 0])
         return np.r_[1 / level**2, (rise / line) ** 2, self.spline.roughness[1:] / bends**2]
 
@@ -87,7 +91,7 @@ class DistanceCurve:
         return self._estimate(shares @ chi, shares @ gradient)
 
     def linearised(self, group: Ints | int, distance_km: Floats) -> tuple[Floats, Floats]:
-        """χ, and its gradient in the coefficients."""
+        """χ (n,) of a group at n distances, and its gradient (n, p) in the coefficients."""
         design = _design(self.basis, self.groups, self.same_station, group, distance_km)
         chi = expit(logit(self.chance) + design @ self.coefficients.value)
         return chi, design * (chi * (1 - chi))[:, None]
@@ -98,8 +102,13 @@ class DistanceCurve:
 
 
 def fit_curve(panel: Panel, counts: Counts, level: float, weights: Floats | float = 1.0) -> DistanceCurve:
-    """Fit to the panel's counts by month, with `weights` (P, months) on them."""
-    apart, groups = panel.distance_km[panel.group != panel.same_station], panel.groups
+    """Fit joint extremes as binomial out of single ones, by pair, with `weights` (P, months) on the counts.
+
+    A month's influence is Σ over pairs of (both − one × the pair's counted χ) × the pair's sensitivity,
+    divided by 1 − the month's share of all extremes.
+    """
+    groups = panel.groups
+    apart = panel.distance_km[panel.group != panel.same_station]
     basis = LogDistance.over(apart if len(apart) else panel.distance_km)
     design = _design(basis, groups, panel.same_station, panel.group, panel.distance_km)
     penalty = np.r_[basis.penalty(*_SHARED), np.tile(basis.penalty(*_DEPARTURE)[:_GROUP_TERMS], groups)]
@@ -108,29 +117,30 @@ def fit_curve(panel: Panel, counts: Counts, level: float, weights: Floats | floa
     overdispersion = float(1 + ratio(one @ one, one.sum()) / _MOST_TRIALS)
     penalty *= overdispersion
 
-    response, offset = Binomial(one[None], both[None]), logit(1 - level)
-    shifted = _Offset(design, offset)
+    response = Binomial(one[None], both[None])
+    shifted = _Offset(design, logit(1 - level))  # coefficients of 0 give independence
     solution = solve(shifted, response, np.zeros((1, len(penalty))), penalty)
     predictor = shifted.predict(solution.coef)
     fitted = expit(predictor[0])
     covariance = inverse(shifted.gram(response.information(predictor))[0], penalty)
     sensitivity = design @ covariance
     # Each pair is held against its own χ: how it differs from the curve is no doing of the months.
-    influence = (both_by_month - one_by_month * ratio(both, one)[:, None]).T @ sensitivity
-    influence *= jackknife_factor(ratio(one_by_month.sum(axis=0, dtype=float), one.sum()))[:, None]
-    coefficients = Coefficients(solution.coef[0], influence, covariance)
+    residuals_by_month = both_by_month - one_by_month * ratio(both, one)[:, None]
+    leverages = ratio(one_by_month.sum(axis=0, dtype=float), one.sum())
+    influence = residuals_by_month.T @ sensitivity
+    influence *= jackknife_factor(leverages)[:, None]
     return DistanceCurve(
-        basis,
-        groups,
-        panel.same_station,
-        1 - level,
-        coefficients,
-        fitted,
-        sensitivity,
-        one,
-        both - one * fitted,
-        bool(solution.converged[0]),
-        overdispersion,
+        basis=basis,
+        groups=groups,
+        same_station=panel.same_station,
+        chance=1 - level,
+        coefficients=Coefficients(solution.coef[0], influence, covariance),
+        fitted=fitted,
+        sensitivity=sensitivity,
+        extremes=one,
+        residuals=both - one * fitted,
+        converged=bool(solution.converged[0]),
+        overdispersion=overdispersion,
     )
 
 
@@ -146,6 +156,11 @@ class _Offset(DenseDesign):
 def _design(
     basis: LogDistance, groups: int, same_station: int, group: Ints | int, distance_km: Floats
 ) -> Floats:
+    """The design matrix at n distances: the shared curve's columns, then a block for each group's departure.
+
+    A row is 0 in the blocks of other groups. One of the group `same_station` (−1 if there is none) has only
+    that group's constant.
+    """
     shared = basis(distance_km)
     departures = np.zeros((len(shared), groups, _GROUP_TERMS))
     departures[np.arange(len(shared)), group] = shared[:, :_GROUP_TERMS]

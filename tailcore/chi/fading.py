@@ -16,7 +16,11 @@ class Fading:
 
     @classmethod
     def over(cls, distance_km: Floats, reach_km: float) -> "Fading":
-        """One stretch holds the near pairs, so that far ones hardly bear on their effect."""
+        """Knots for pairs at these distances: at the nearest, at the near pairs' reach, then at even ratios.
+
+        One stretch holds the near pairs, so that far ones hardly bear on their effect. If no pair lies much
+        beyond the reach, the only knots are the nearest and the farthest.
+        """
         nearest, farthest = float(distance_km.min()), float(distance_km.max())
         if farthest <= reach_km * np.sqrt(_KNOT_RATIO):
             return cls(np.unique([nearest, farthest]))
@@ -31,24 +35,31 @@ class Fading:
         )
 
     def inverse(self, information: Floats, pairs: float) -> Floats:
-        """Of the information on some terms at every knot, with the knots tied."""
+        """(information + penalty)⁻¹, for the information on every term at every knot from so many `pairs`.
+
+        The penalty is on the differences between a term's coefficients at neighbouring knots.
+        """
         steps = np.diff(np.eye(len(self.knots_km)), axis=0)
         tied = information + np.kron(_TIE * self.pooled(information) / pairs, steps.T @ steps)
         return np.linalg.pinv(tied, rcond=1e-10, hermitian=True)
 
     def pooled(self, information: Floats) -> Floats:
-        """The information on the terms if their effects were the same at every distance."""
+        """The information (terms, terms) if each effect were the same at every distance: the sum over knots."""
         knots = len(self.knots_km)
-        return information.reshape(-1, knots, len(information) // knots, knots).sum(axis=(1, 3))
+        terms = len(information) // knots
+        return information.reshape(-1, knots, terms, knots).sum(axis=(1, 3))
 
 
 def crossed(terms: Floats, weights: Floats) -> Floats:
-    """Row by row, each of the terms at each knot. Either may have one row."""
+    """The row-wise Kronecker product of (n, terms) and (n, knots). Either may have one row.
+
+    Column ``term × knots + knot`` of the result is that term times that knot's weight.
+    """
     product = terms[:, :, None] * weights[:, None, :]
     return product.reshape(len(product), -1)
 
 
 def estimable(information: Floats, contrast: Floats) -> bool:
-    """Whether a contrast of the terms varies by itself in the data."""
+    """Whether the data identify a contrast: it is not 0, and lies in the information's row space."""
     projection = np.linalg.pinv(information, rcond=1e-9, hermitian=True) @ information
     return bool(contrast.any() and np.allclose(contrast @ projection, contrast, atol=1e-4))

@@ -14,9 +14,11 @@ _CORRELATIONS = np.linspace(-0.5, 0.999, 151)  # below these, next to no extreme
 
 
 def tetrachoric(chi: ArrayLike, level: float) -> Floats:
-    """The correlation of the Gaussian pair that has this χ at the level."""
+    """The correlation of the Gaussian pair that has this χ at the level, interpolated in a table."""
+    # P(the first passes the level and the second does not), by Owen's T function.
     alone = 2 * owens_t(ndtri(level), _slant(_CORRELATIONS))
-    return np.interp(np.asarray(chi), np.maximum.accumulate(1 - alone / (1 - level)), _CORRELATIONS)
+    chi_by_correlation = np.maximum.accumulate(1 - alone / (1 - level))
+    return np.interp(np.asarray(chi), chi_by_correlation, _CORRELATIONS)
 
 
 def joint_per_single(correlation: Floats, level: float) -> Floats:

@@ -114,6 +114,7 @@ class ChiModel:
         return tuple(scaled.get(covariate.name, covariate) for covariate in self.selection.covariates)
 
     def count(self, pairs: Ints, level: float, units: Units | None = None) -> Counts:
+        """The counts at a level for these pairs of the panel, by month or by `units`."""
         return count_pairs(
             self.selection, self.panel.first[pairs], self.panel.second[pairs], level, units=units
         )
@@ -121,9 +122,10 @@ class ChiModel:
     def counted(
         self, pairs: Ints, level: float | None = None, months: Bools | Floats | None = None
     ) -> Estimate:
-        """χ of these pairs of the panel together, as counted. NaN without extremes.
+        """χ = Σ joint / Σ single extremes of these pairs of the panel together. NaN without extremes.
 
-        `months` marks or weights the months, for all the pairs or for each.
+        `months` marks or weights the months: (months,) for all the pairs, or (pairs, months).
+        Month m's influence is (both_m − χ one_m) / Σ one, over 1 − its share of the single extremes.
         """
         counts = self.count(pairs, level or self.level)
         singles, joint = counts.one, counts.both
@@ -157,9 +159,14 @@ class ChiModel:
         trend: Trend = Trend.BENDING,
         standard: Standard | None = None,
     ) -> Estimate:
-        """χ at n distances and years. NaN stands for all the type's pairs, or for the standard's months."""
+        """χ of a type at n distances and n years, and the stated covariates: its curve plus the `effects`.
+
+        Distances that are all NaN give the mean over the type's pairs. A year of NaN stands for the
+        standard's months.
+        """
         curve = (standard or self.standard).curve
-        group, pairs = self.panel.names.index(name), self.panel.of_type(name)
+        group = self.panel.names.index(name)
+        pairs = self.panel.of_type(name)
         if np.isnan(distance_km).all():
             usual = curve.mean(group, self.panel.distance_km[pairs], self.extremes[pairs] + 1e-9)
         else:
@@ -176,8 +183,13 @@ class ChiModel:
         standard: Standard | None = None,
         minus: Stated | None = None,
     ) -> Estimate:
-        """What the year and the stated covariates add to the curve by distance; less what `minus` would."""
-        pairs, total = self.panel.of_type(name), self.nothing(len(year))
+        """What n years and the stated covariates add to a type's curve at n distances.
+
+        Given `minus`, it is the effect of `stated` less that of `minus`. Distances that are all NaN
+        stand for the type's usual one: the squared mean of √distance, weighted by extremes.
+        """
+        pairs = self.panel.of_type(name)
+        total = self.nothing(len(year))
         if np.isnan(distance_km).all():
             roots = np.sqrt(self.panel.distance_km[pairs])
             distance_km = np.full(len(year), np.average(roots, weights=self.extremes[pairs] + 1e-9) ** 2)
@@ -222,15 +234,18 @@ class ChiModel:
         return design.terms.departure(design.usual(weights), year, stated)
 
     def nothing(self, count: int) -> Estimate:
+        """An estimate of `count` zeros with no uncertainty, to start a sum from."""
         return Estimate(np.zeros(count), np.zeros((len(self.selection.calendar), count)))
 
     def levels(self, *, in_time: bool = False, bends: bool = False) -> tuple[float, ...]:
-        """Those at which a difference is measured. Milder ones lend power to months, covariates and bends.
+        """The levels at which a difference is measured: the model's own, and then any milder ones.
 
-        By day, two pollutants borrow none: their link can be quite another in the tail than below it.
+        Milder ones lend power. Months always borrow them. Days do so only for `bends`, or for a change
+        `in_time` in a model with time covariates. By day, two pollutants borrow none: their link can be quite
+        another in the tail than below it.
         """
-        thin = bends or (in_time and bool(self.terms.binned))
-        if self.selection.events == "days" and (self.selection.pollutants or not thin):
+        needs_power = bends or (in_time and bool(self.terms.binned))
+        if self.selection.events == "days" and (self.selection.pollutants or not needs_power):
             return (self.level,)
         milder = (self.level**power for power in MILDER_POWERS)
         mildest = max(_MILDEST, self.selection.floor_score)  # scores under a floor are only drawn by lot
@@ -238,34 +253,43 @@ class ChiModel:
 
     @remembered(kept=64)
     def within_pairs(self, name: str, trend: Trend) -> WithinPairs:
+        """The design of a type's regression on the time terms, in which each pair is its own control."""
         if trend is Trend.BENDING:
             straight = self.within_pairs(name, Trend.STRAIGHT)
             return replace(straight, terms=self.terms.bending(straight.reporting > 0))
-        distance, reach = self.panel.distance_km[self.panel.of_type(name)], self.panel.reach_km[name]
+        distance = self.panel.distance_km[self.panel.of_type(name)]
+        reach = self.panel.reach_km[name]
         fading = Fading.over(distance, reach)
         shared = self._by_unit(name, self.level).shared.astype(float)
         near = distance < reach
         return WithinPairs(self.terms, fading, fading(distance), shared, near, self.selection.calendar)
 
     def in_time(self, name: str, trend: Trend) -> Coefficients:
+        """The effects of the time terms on a type's χ, at the usual levels."""
         return self.in_time_at(name, trend, self.levels(in_time=True))
 
     @remembered(kept=96)
     def in_time_at(self, name: str, trend: Trend, levels: tuple[float, ...]) -> Coefficients:
+        """The effects of the time terms on a type's χ, measured at these levels and converted."""
         chi = self.standard.curve.fitted[self.panel.of_type(name)]
         variance = variance_per_extreme(chi) / (len(levels) * (1 - self.level))
         return self.within_pairs(name, trend).fit(self._net_joint(name, levels), variance)
 
     @remembered(kept=64)
     def singles_in_time(self, name: str, trend: Trend) -> Coefficients:
-        """The same for each station's own extremes, which sound margins leave level."""
+        """The effects of the time terms on each station's own rate of extremes, as a share of 1 − level.
+
+        Sound margins leave them at 0.
+        """
         one = self._by_unit(name, self.level).one.astype(float)
         variance = np.full(len(one), 0.5 / (1 - self.level))
         return self.within_pairs(name, trend).fit(one / (1 - self.level), variance)
 
     @remembered(kept=32)
     def across_pairs(self, name: str) -> AcrossPairs:
-        panel, (covariates, reach) = self.panel, self.station_covariates
+        """The regression of a type's χ on the station covariates, at equal distances."""
+        panel = self.panel
+        covariates, reach = self.station_covariates
         pairs = panel.of_type(name)
         columns = {
             covariate.name: covariate.columns(
@@ -273,7 +297,8 @@ class ChiModel:
             )
             for covariate in covariates
         }
-        distance, curve = panel.distance_km[pairs], self.standard.curve
+        distance = panel.distance_km[pairs]
+        curve = self.standard.curve
         fading = Fading.over(distance, reach)
         return AcrossPairs.fit(
             columns, distance, self.counts.of(pairs), curve.fitted[pairs], curve.basis, fading
@@ -281,7 +306,11 @@ class ChiModel:
 
     @remembered(kept=3)
     def _net_joint(self, name: str, levels: tuple[float, ...]) -> Floats:
-        """Joint extremes net of single ones, (pairs, units), scaled so that their mean a step moves as χ."""
+        """Joint extremes net of single ones, (pairs, units), scaled so that their mean a step moves as χ.
+
+        It is the mean over the levels of c (both − s × one) / (1 − the model's level). s counts the joint
+        extremes that one more single brings, and c converts to the model's level, as for a Gaussian pair.
+        """
         chi = self.standard.curve.fitted[self.panel.of_type(name)]
         correlation = gaussian.tetrachoric(chi, self.level)[:, None]
         total = np.zeros((len(chi), len(self.terms.time)))

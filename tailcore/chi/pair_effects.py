@@ -53,9 +53,14 @@ class AcrossPairs:
         basis: LogDistance,
         fading: Fading,
     ) -> "AcrossPairs":
-        """From the pairs' counts by month, and the `curve` by distance at each."""
+        """Regress the pairs' joint extremes beyond the `curve` (P,), their fitted χ, on the covariates.
+
+        The design is each covariate's columns, less what is usual at the pair's distance, at each knot of the
+        `fading`. Each month's own curve by distance is partialled out (Frisch, Waugh and Lovell).
+        """
         one, both = counts.one.sum(axis=1, dtype=float), counts.both.sum(axis=1, dtype=float)
-        held = basis(distance_km)[:, : len(one) // _PAIRS_A_TERM + 2]
+        distance_terms = len(one) // _PAIRS_A_TERM + 2
+        held = basis(distance_km)[:, :distance_terms]
         given = np.hstack(list(columns.values()))
         by_distance = np.linalg.pinv(held.T * one @ held, rcond=1e-10, hermitian=True) @ held.T * one @ given
         design = crossed(given - held @ by_distance, fading(distance_km))
@@ -64,9 +69,8 @@ class AcrossPairs:
         expected = counts.shared * (one.sum() / counts.shared.sum(dtype=float))
         months = _MonthlyCurves(held, expected.astype(float))
         usual = months.of_columns(design)
-        information = design.T * months.totals @ design - np.einsum(
-            "mkp,mkq->pq", months.cross_products(design), usual
-        )
+        explained = np.einsum("mkp,mkq->pq", months.cross_products(design), usual)
+        information = design.T * months.totals @ design - explained
         inverse = fading.inverse(information, len(one))
 
         def scores(by_month: Floats) -> Floats:
@@ -85,7 +89,7 @@ class AcrossPairs:
         return cls(columns, basis, fading, by_distance, pooled, coefficients, sensitivity, residuals)
 
     def departure(self, distance_km: Floats, stated: Stated) -> Floats:
-        """The stated covariates' columns, less those that are usual at each distance."""
+        """(n, columns): the stated covariates less what is usual at each of n distances; 0 if not stated."""
         usual = self.basis(distance_km)[:, : len(self.by_distance)] @ self.by_distance
         given = [
             np.broadcast_to(stated.get(name, np.nan), (len(usual), columns.shape[1]))
@@ -94,6 +98,7 @@ class AcrossPairs:
         return np.nan_to_num(np.hstack(given) - usual)
 
     def gradient(self, distance_km: Floats, stated: Stated) -> Floats:
+        """The weights (n, p) on the coefficients that give the stated covariates' effect at n distances."""
         return crossed(self.departure(distance_km, stated), self.fading(distance_km))
 
 
@@ -109,7 +114,7 @@ class _MonthlyCurves:
         return self.weights.sum(axis=1)
 
     def cross_products(self, columns: Floats) -> Floats:
-        """(months, k, p) for columns (P, p)."""
+        """heldᵀ diag(a month's weights) columns, for each month: (months, k, p) for columns (P, p)."""
         products = self.weights.T @ crossed(self.held, columns)
         return products.reshape(-1, self.held.shape[1], columns.shape[1])
 

@@ -29,8 +29,9 @@ def legs_by_year(table: pd.DataFrame) -> tuple[Floats, list[Leg]]:
 
 
 def legs(values: Floats, error: float) -> list[Leg]:
-    """Evenly spaced values as a few legs, no two neighbours alike. A change within the `error` is no move.
+    """Evenly spaced values as a few legs, no two neighbours alike.
 
+    A move must reach the `error`, which is first kept between one and two thirds of the values' range.
     A curve that both rises and falls is told by its turns alone.
     """
     span = float(np.ptp(values))
@@ -43,16 +44,16 @@ def legs(values: Floats, error: float) -> list[Leg]:
         ]
 
     corners = [0, *_corners(values, 0, len(values) - 1, _STRAY * span), len(values) - 1]
-    found: list[Leg] = []
+    merged: list[Leg] = []
     for start, end in pairwise(corners):
         change = values[end] - values[start]
         direction = int(np.sign(change)) if abs(change) >= least else 0
-        if found and found[-1].direction == direction:
-            start = found.pop().start
-        found.append(Leg(start, end, direction))
-    if not any(leg.direction for leg in found):
+        if merged and merged[-1].direction == direction:
+            start = merged.pop().start
+        merged.append(Leg(start, end, direction))
+    if not any(leg.direction for leg in merged):
         return [Leg(0, len(values) - 1, int(np.sign(values[-1] - values[0])))]
-    return found
+    return merged
 
 
 def _turns(values: Floats, least: float) -> list[int]:
@@ -74,7 +75,7 @@ def _corners(values: Floats, start: int, end: int, tolerance: float) -> list[int
 
 
 def cyclic_peaks(values: Floats) -> Ints:
-    """The notable peaks of values that go round, as months do. There is always the highest."""
+    """The places of the notable peaks in values that go round, as months do. The highest is among them."""
     lowest = int(values.argmin())
     from_lowest = np.r_[np.roll(values, -lowest), values[lowest]]
     peaks = find_peaks(from_lowest, prominence=_NOTABLE * np.ptp(values))[0]

@@ -51,19 +51,25 @@ class WithinPairs:
         return steps @ self.terms.columns / steps.sum()
 
     def near_gradient(self, departure: Floats) -> Floats:
-        """The weights on the coefficients that give a departure's mean effect on the near pairs."""
+        """The coefficients' weights (n, p) in the near pairs' mean effect of n departures of the terms."""
         steps = self._steps * self.near
         return crossed(departure, steps[None] @ self.weights / steps.sum())
 
     def fit(self, response: Floats, variance: Floats) -> Coefficients:
-        """From totals (P, units) whose mean a step is χ, and whose `variance` a step is given by pair."""
+        """Regress response / shared on the terms at each knot, with an intercept for each pair.
+
+        `response` (P, units) has totals over shared steps, whose mean a step moves as χ does. `variance`
+        (P,) is that of one step. The weights are the shared steps, with far pairs counting for little.
+        A month's influence is its score times the inverse information, over 1 − its leverage.
+        """
         columns = self._columns
         weighted = self.weights * self._pair_weights[:, None]
         rates = ratio(response.sum(axis=1), self._steps)
         centred = response.T @ weighted - self.shared.T @ (weighted * rates[:, None])
         coef = self._inverse @ (columns.T @ centred).ravel()
 
-        slopes = self.weights @ coef.reshape(columns.shape[1], -1).T
+        by_term_and_knot = coef.reshape(columns.shape[1], -1)
+        slopes = self.weights @ by_term_and_knot.T  # (P, terms)
         intercepts = rates - np.vecdot(slopes, self._pair_means)
         fitted = np.column_stack([slopes, intercepts]) @ np.column_stack([columns, np.ones(len(columns))]).T
         fitted *= self.shared
@@ -71,12 +77,12 @@ class WithinPairs:
 
         scores = crossed(columns, residuals @ weighted) - residuals @ crossed(self._pair_means, weighted)
         influence = self._by_month(scores) @ self._inverse * self._jackknife[:, None]
-        spread = self._information(variance * self._pair_weights**2)
-        return Coefficients(coef, influence, self._inverse @ spread @ self._inverse)
+        score_covariance = self._information(variance * self._pair_weights**2)
+        return Coefficients(coef, influence, self._inverse @ score_covariance @ self._inverse)
 
     def by_year(self, influence: Floats) -> Floats:
         """From (months, n), each whole year's influence on a slow change, over √(1 − its leverage)."""
-        year = self.calendar // 12 - self.calendar[0] // 12
+        year = self._year_of_month
         return totals_by(year, influence, int(year[-1]) + 1) * self._year_factors[:, None]
 
     def separates(self, contrast: Floats) -> bool:
@@ -88,15 +94,22 @@ class WithinPairs:
         return self.fading.pooled(self._information(self.near.astype(float)))
 
     @cached_property
+    def _year_of_month(self) -> Ints:
+        """For each month of the calendar, its year, counted from 0."""
+        return self.calendar // 12 - self.calendar[0] // 12
+
+    @cached_property
     def _year_factors(self) -> Floats:
-        year = self.calendar // 12 - self.calendar[0] // 12
-        year_of_unit, years = year[self.terms.units.month], int(year[-1]) + 1
+        """1 / √(1 − h) for each year, with h its leverage in a regression of years on the slow terms."""
+        year_of_unit = self._year_of_month[self.terms.units.month]
+        years = int(self._year_of_month[-1]) + 1
         steps = totals_by(year_of_unit, self.reporting, years)
         totals = totals_by(year_of_unit, self.terms.slow * self.reporting[:, None], years)
         return np.sqrt(jackknife_factor(leverage(steps, ratio(totals, steps[:, None]))))
 
     @cached_property
     def _columns(self) -> Floats:
+        """The terms (units, terms), centred on their mean over the near pairs' steps."""
         return self.terms.columns - self.reporting @ self.terms.columns / self.reporting.sum()
 
     @cached_property
@@ -109,6 +122,7 @@ class WithinPairs:
 
     @cached_property
     def _pair_means(self) -> Floats:
+        """(P, terms): each pair's mean of the centred terms, over its own shared steps."""
         return ratio(self.shared @ self._columns, self._steps[:, None])
 
     @cached_property

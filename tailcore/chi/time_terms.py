@@ -42,7 +42,7 @@ class TimeTerms:
 
     @cached_property
     def columns(self) -> Floats:
-        """The trend's, each covariate's, and the waves."""
+        """The design matrix (units, terms): the trend's columns, then each covariate's, then the waves."""
         covariates = [binned.columns[binned.bin] for binned in self.binned]
         return np.hstack([self._trend_at(self.time), *covariates, self.waves])
 
@@ -62,6 +62,7 @@ class TimeTerms:
         return np.hstack([self._trend_at(self.time), *steps])
 
     def columns_of(self, covariate: Covariate) -> range:
+        """Which of the `columns` belong to a covariate."""
         start = self._trend_at(self.time[:1]).shape[1]
         for binned in self.binned:
             end = start + binned.columns.shape[1]
@@ -71,7 +72,10 @@ class TimeTerms:
         raise KeyError(covariate.name)
 
     def knots_over(self, years: float) -> int:
-        """Beside a step there are only as many as the margins have, or the trend could take its place."""
+        """The number of knots for a trend over so many years.
+
+        Beside a step there are only as many as the margins have, or the trend could take its place.
+        """
         stretches = round(years / (YEARS_A_KNOT if self.has_step else _YEARS_A_BEND))
         return min(max(stretches + 1, 2), _MOST_KNOTS)
 
@@ -82,16 +86,19 @@ class TimeTerms:
 
     def bending(self, reporting: Bools) -> "TimeTerms":
         """These terms with a trend that is free to bend over the units in which some pairs are reporting."""
-        own = self.time[reporting]
-        if max(own[0] - self.time[0], self.time[-1] - own[-1]) <= _SAME_SPAN:
-            own = self.time
-        knots = self.knots_over(np.ptp(own))
-        return replace(self, trend=spline_basis(own, knots)) if knots > 2 else self
+        times = self.time[reporting]
+        starts_later = float(times[0] - self.time[0])
+        ends_earlier = float(self.time[-1] - times[-1])
+        if max(starts_later, ends_earlier) <= _SAME_SPAN:
+            times = self.time
+        knots = self.knots_over(float(np.ptp(times)))
+        return replace(self, trend=spline_basis(times, knots)) if knots > 2 else self
 
     def departure(self, usual: Floats, year: Floats, stated: Stated) -> Floats:
-        """The terms at each year and the stated covariates, less the `usual` ones.
+        """The terms (n, terms) at the middle of n years and the stated covariates, less the `usual` (terms,).
 
-        A year that is NaN, or a covariate that is left out, stays as usual. A step then follows the year.
+        A year that is NaN, or a covariate that is left out, departs by 0. So do the season's waves.
+        A step that is left out follows the year.
         """
         parts = [self._trend_at(year + 0.5)]
         for binned in self.binned:
@@ -108,13 +115,17 @@ class TimeTerms:
 
 @remembered(kept=1)
 def time_terms(selection: Selection) -> TimeTerms:
-    """With a straight trend, or none in a record of one year."""
+    """The time terms of a selection, with a straight trend, or none in a record of one year.
+
+    A unit is the steps of one month that fall in the same bin of every time covariate.
+    """
     steps = np.flatnonzero(selection.shared_steps)
     covariates = [covariate for covariate in selection.covariates if not covariate.of_pairs]
     binned = [Binned.of(covariate, covariate.on(selection.starts[steps])) for covariate in covariates]
-    first, unit = combined(selection.months[steps] - selection.months[0], *(part.bin for part in binned))
-    binned = [replace(part, bin=part.bin[first]) for part in binned]
-    months = selection.months[steps[first]]
+    month_of_step = selection.months[steps] - selection.months[0]
+    first_step, unit = combined(month_of_step, *(part.bin for part in binned))
+    binned = [replace(part, bin=part.bin[first_step]) for part in binned]
+    months = selection.months[steps[first_step]]
 
     time = (months + 0.5) / 12
     trend = spline_basis(time, 2) if np.ptp(months) >= 12 else None
@@ -127,5 +138,5 @@ def time_terms(selection: Selection) -> TimeTerms:
 
 
 def side(covariate: Covariate, value: float) -> Stated:
-    """One side of a comparison, on which a month stands for its season."""
+    """The covariate's columns (1, k) on one side of a comparison. A month stands for its season's mean."""
     return {covariate.name: covariate.columns(covariate.around(value)).mean(axis=0, keepdims=True)}

@@ -47,13 +47,18 @@ def spline_basis(x: ArrayLike, k: int, period: tuple[float, float] | None = None
     low, high = period or (distinct[0], distinct[-1])
     z = (distinct - low) / (high - low)
     if period:
-        knots, values, ends = np.linspace(0, 1, k + 1), np.eye(k)[np.arange(k + 1) % k], "periodic"
+        knots = np.linspace(0, 1, k + 1)
+        values = np.eye(k)[np.arange(k + 1) % k]  # the last knot is the first again
+        ends = "periodic"
     else:
-        knots, values, ends = np.quantile(z, np.linspace(0, 1, k)), np.eye(k), "natural"
+        knots = np.quantile(z, np.linspace(0, 1, k))
+        values = np.eye(k)
+        ends = "natural"
     cardinal = CubicSpline(knots, values, bc_type=ends)
 
     # Second derivatives are linear between knots, so their products integrate exactly.
-    curvature, width = cardinal(knots, 2), np.diff(knots)[:, None]
+    curvature = cardinal(knots, 2)
+    width = np.diff(knots)[:, None]
     left, right = curvature[:-1], curvature[1:]
     penalty = ((2 * left + right).T @ (width * left) + (left + 2 * right).T @ (width * right)) / 6
 
@@ -70,7 +75,8 @@ def spline_basis(x: ArrayLike, k: int, period: tuple[float, float] | None = None
 
 def _canonical(columns: Floats) -> Floats:
     """Orthonormal columns that depend only on the space which the orthonormal `columns` span."""
-    projection, canonical = columns @ columns.T, np.empty_like(columns)
+    projection = columns @ columns.T
+    canonical = np.empty_like(columns)
     for column in canonical.T:
         # The largest entries of a symmetric function tie, so the first large one decides.
         sizes = projection.diagonal()

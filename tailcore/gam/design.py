@@ -47,14 +47,18 @@ class GridDesign:
     """
 
     def __init__(self, outer: Floats, inner: Floats) -> None:
-        self._outer, a = np.unique(outer, axis=1, return_inverse=True)
-        self._inner, b = np.unique(inner, axis=1, return_inverse=True)
         self._factors = outer, inner
-        self._column = a.ravel() * self._inner.shape[1] + b.ravel()
+        # The distinct columns of each factor, and which of them each of the p coefficients has.
+        self._outer, outer_column = np.unique(outer, axis=1, return_inverse=True)
+        self._inner, inner_column = np.unique(inner, axis=1, return_inverse=True)
+        outer_column, inner_column = outer_column.ravel(), inner_column.ravel()
+        # Each coefficient's place in the flattened table of distinct outer by distinct inner columns.
+        self._column = outer_column * self._inner.shape[1] + inner_column
         self._spread = np.eye(self._outer.shape[1] * self._inner.shape[1])[self._column]
-        self._outer_pairs, pair_a = _column_products(self._outer, a.ravel())
-        self._inner_pairs, pair_b = _column_products(self._inner, b.ravel())
-        self._entry = pair_a * self._inner_pairs.shape[1] + pair_b
+        # The same for each entry (p, p) of XᵀWX, in the table of products of two columns.
+        self._outer_pairs, outer_pair = _column_products(self._outer, outer_column)
+        self._inner_pairs, inner_pair = _column_products(self._inner, inner_column)
+        self._entry = outer_pair * self._inner_pairs.shape[1] + inner_pair
 
     def predict(self, coef: Floats) -> Floats:
         core = (coef @ self._spread).reshape(len(coef), self._outer.shape[1], -1)
@@ -78,7 +82,10 @@ class GridDesign:
 
 
 def _column_products(matrix: Floats, column: Ints) -> tuple[Floats, Ints]:
-    """The non-zero products of two columns, and which one each pair of coefficients needs."""
+    """The non-zero products of two columns of `matrix`, and which one each two coefficients need, (p, p).
+
+    `column` (p,) is each coefficient's column. Product 0 is all zeros, and stands for every one that is.
+    """
     first, second = np.triu_indices(matrix.shape[1])
     products = matrix[:, first] * matrix[:, second]
     used = products.any(axis=0)  # columns of different factor levels never meet
@@ -88,5 +95,6 @@ def _column_products(matrix: Floats, column: Ints) -> tuple[Floats, Ints]:
 
 
 def _contract(values: Floats, outer: Floats, inner: Floats) -> Floats:
+    """outerᵀ V inner, flattened, for each row of `values` laid out as a grid V (len(outer), len(inner))."""
     half = (values.reshape(-1, len(inner)) @ inner).reshape(len(values), len(outer), -1)
     return (outer.T @ half).reshape(len(values), -1)

@@ -77,7 +77,7 @@ def solve(
 
 
 def warm_start(design: Design, coef: Floats) -> Floats:
-    """`coef`, drawn in from where the link is so flat that other data could not move it."""
+    """`coef`, shrunk until no predictor lies where the link is so flat that other data could not move it."""
     return coef * _FLAT_PREDICTOR / max(np.abs(design.predict(coef[None])).max(), _FLAT_PREDICTOR)
 
 
@@ -104,18 +104,24 @@ class GamFit:
     def term_table(self, covariance: Floats | None = None) -> pd.DataFrame:
         """``term, estimate, se, edf, p_value``, with Wald tests under `covariance` (default: the fit's)."""
         covariance = self.covariance if covariance is None else covariance
-        shares, rows = self.edf, []
+        shares = self.edf
+        rows = []
         for block, span in zip(self.model.blocks, self.model.columns, strict=True):
             estimate = se = np.nan
             if not isinstance(block.term, Smooth):
                 at = span.start
-                estimate, se = self.coef[at] / block.unit, np.sqrt(covariance[at, at]) / block.unit
+                estimate = self.coef[at] / block.unit
+                se = np.sqrt(covariance[at, at]) / block.unit
             edf = max(float(shares[span].sum()), 0.0)
             rows.append((block.name, estimate, se, edf, self.wald(np.r_[span], covariance)))
         return pd.DataFrame(rows, columns=["term", "estimate", "se", "edf", "p_value"])
 
     def wald(self, columns: Ints, covariance: Floats | None = None) -> float:
-        """Test that these columns add nothing over the data, in as many directions as they have edf."""
+        """The p-value of a Wald test that the coefficients β of these columns are all 0 (after Wood, 2013).
+
+        With RᵀR their information, R β is tested in the r directions in which it varies most, against χ²_r.
+        r is their edf, rounded up. NaN if one of those directions has no variance.
+        """
         covariance = self.covariance if covariance is None else covariance
         square = np.ix_(columns, columns)
         values, vectors = np.linalg.eigh(self.information[square])
@@ -124,7 +130,9 @@ class GamFit:
         rank = int(np.clip(np.ceil(self.edf[columns].sum() - _EDF_SLACK), 1, len(columns)))
         if variances[-rank] <= 0:
             return np.nan
-        statistic = ((directions[:, -rank:].T @ root @ self.coef[columns]) ** 2 / variances[-rank:]).sum()
+        largest = slice(-rank, None)  # eigh sorts upwards
+        components = directions[:, largest].T @ root @ self.coef[columns]
+        statistic = (components**2 / variances[largest]).sum()
         return float(chdtrc(rank, statistic))
 
 
@@ -145,7 +153,7 @@ def fit_at(
 
 
 def inverse(matrix: Floats, penalty: Floats) -> Floats:
-    """(matrix + penalty + ridge)⁻¹, scaled first because penalties span many powers of ten."""
+    """(matrix + diag(penalty + RIDGE))⁻¹, scaled first because penalties span many powers of ten."""
     total = matrix + np.diag(penalty + RIDGE)
     scale = 1 / np.sqrt(np.abs(total.diagonal()))
     scales = np.outer(scale, scale)

@@ -115,6 +115,7 @@ class Model:
 
 
 def _evaluate(part: Part, data: Data, only: Sequence[str] | None) -> Floats:
+    """A part's columns (n, k) on the data, or one row of ones if its variable is not among `only`."""
     variable, function = part
     if only is None or variable in only:
         return function(np.asarray(data[variable]))
@@ -140,6 +141,7 @@ def _parametric(name: str, term: Term | None, parts: tuple[Part, ...], unit: flo
 
 
 def _blocks(term: Term, data: Data) -> Iterator[Block]:
+    """A term's blocks: one for a slope, one for each level of a factor but the first, or a smooth's."""
     if isinstance(term, Linear):
         x = np.asarray(data[term.variable], dtype=float)
         if np.ptp(x) == 0:
@@ -157,12 +159,18 @@ def _basis(spline: Spline, data: Data) -> SplineBasis | _Given:
     if spline.given:
         return _Given(np.array(spline.given, dtype=float))
     distinct = len(np.unique(data[spline.variable]))
-    if distinct < (needed := 3 if spline.period else 2):
+    needed = 3 if spline.period else 2
+    if distinct < needed:
         raise FitError(f"A smooth of {spline.variable} needs {needed} distinct values; it has {distinct}.")
     return spline_basis(data[spline.variable], max(min(spline.k, distinct), needed), spline.period)
 
 
 def _smooth_blocks(term: Smooth, data: Data) -> Iterator[Block]:
+    """The block of a smooth, or one for each level of its `by` factor.
+
+    A tensor product has a penalty for each variable: the roughness of each column's function of it.
+    A shrinking term has one penalty, the product of those of its variables.
+    """
     bases = [_basis(spline, data) for spline in term.splines]
     grids = np.meshgrid(*(basis.roughness for basis in bases), indexing="ij")
     penalties = np.array([grid.ravel() for grid in grids])
@@ -172,7 +180,9 @@ def _smooth_blocks(term: Smooth, data: Data) -> Iterator[Block]:
     penalties = penalties[penalties.any(axis=1)]
 
     parts: tuple[Part, ...] = tuple(zip([spline.variable for spline in term.splines], bases, strict=True))
-    name = f"{'s' if len(bases) == 1 else 'ti'}({', '.join(s.label or s.variable for s in term.splines)})"
+    kind = "s" if len(bases) == 1 else "ti"
+    variables = ", ".join(spline.label or spline.variable for spline in term.splines)
+    name = f"{kind}({variables})"
     if term.by is None:
         yield Block(name, term, parts, penalties, straight)
         return
@@ -182,5 +192,6 @@ def _smooth_blocks(term: Smooth, data: Data) -> Iterator[Block]:
 
 
 def _shrinking(roughness: Floats) -> Floats:
+    """A penalty under which the whole term can vanish: 1 for the gentlest bend, and a little for the line."""
     bends = roughness[roughness > 0]
     return np.maximum(roughness / bends.min(), _LINE_SHARE) if bends.size else np.ones_like(roughness)

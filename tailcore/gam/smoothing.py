@@ -43,14 +43,21 @@ def fit_by_criterion(
     penalised = penalties.any(axis=0)
     # From a stiff start, a straight line can run off along the link's flat end and never return.
     start = np.full(len(penalties), _LOOSE)
-    best, lowest = refit(np.exp(start) @ penalties + ridge), np.inf
+    best = refit(np.exp(start) @ penalties + ridge)
+    lowest = np.inf
 
     def objective(log_weights: Floats) -> tuple[float, Floats]:
+        """The criterion, and its gradient in the log smoothing parameters.
+
+        With D the deviance, H the information, S the penalty and φ the dispersion, ``reml`` is
+        (D + βᵀSβ) / φ + log |H + S| − log |S|₊, and ``gcv`` is n log(D / (n − edf)²).
+        `direct` is its derivative in each diagonal entry of S at fixed β, and `by_coef` that in β.
+        """
         nonlocal best, lowest
         parts = np.exp(log_weights)[:, None] * penalties
         roughness = parts.sum(axis=0)
         penalty = roughness + ridge
-        # The likelihood has several peaks, and a trial that went too far may have residual_df the best one.
+        # The likelihood has several peaks, and a trial that went too far may have left the best one.
         fit = refit(penalty, best.coef)
         coef, covariance = fit.coef, fit.covariance
         predictor = design.predict(coef[None])
@@ -67,7 +74,8 @@ def fit_by_criterion(
             direct = coef**2 / dispersion + covariance.diagonal() - prior_variance
             by_coef = design.project(weight_slope * design.diagonal(covariance))[0]
         else:
-            rows, deviance = response.rows, max(deviance, 1e-8)
+            rows = response.rows
+            deviance = max(deviance, 1e-8)
             residual_df = max(rows - fit.edf.sum(), 1e-3)
             value = rows * (np.log(deviance) - 2 * np.log(residual_df))
             direct = -2 * rows / residual_df * np.einsum("ij,ji->i", covariance @ fit.information, covariance)
@@ -104,7 +112,9 @@ def fit_by_units(
         return fit
     for _ in range(_ROUNDS):
         predictor = design.predict(fit.coef[None])
-        target = fit.information @ fit.coef - design.project(response.derivatives(predictor, _ONE)[0])[0]
+        slope_by_row, _ = response.derivatives(predictor, _ONE)
+        gradient = design.project(slope_by_row)[0]
+        target = fit.information @ fit.coef - gradient
         spread = np.sqrt(np.outer(strictness, strictness)) * score_covariance(fit.coef)
         penalty = _held_out_penalty(fit.information, target, spread, penalties)
         fit = fit_at(model, design, response, penalty, warm_start(design, fit.coef))
@@ -112,13 +122,18 @@ def fit_by_units(
 
 
 def _held_out_penalty(information: Floats, target: Floats, spread: Floats, penalties: Floats) -> Floats:
-    """Minimise the held-out deviance of the quadratic model whose estimate is (H + S)⁻¹ `target`."""
+    """The penalty's diagonal S (p,), a weighted sum of the `penalties`, with the least held-out deviance.
+
+    In the quadratic model with `information` H, the estimate is β = (H + S)⁻¹ `target`. Up to a constant that
+    deviance is βᵀHβ − 2 βᵀ target + 2 trace((H + S)⁻¹ J), where J is the scores' covariance, `spread`.
+    """
     dispersion = max(np.trace(spread) / max(np.trace(information), 1e-300), 1e-12)
 
     def objective(log_weights: Floats) -> tuple[float, Floats]:
         parts = np.exp(log_weights)[:, None] * penalties
         covariance = inverse(information, parts.sum(axis=0))
-        coef, charged = covariance @ target, covariance @ spread
+        coef = covariance @ target
+        charged = covariance @ spread
         residual = target - information @ coef
         value = 2 * np.trace(charged) - coef @ (target + residual)
         slope = 2 * (coef * (covariance @ residual) - np.einsum("ij,ji->i", charged, covariance))
@@ -134,7 +149,8 @@ def _held_out_penalty(information: Floats, target: Floats, spread: Floats, penal
 
 def _balanced(model: Model, design: Design, response: Response) -> Floats:
     """The penalties, each scaled so that its gentlest bend weighs as much as the data in mid-link."""
-    information = design.gram(response.information(design.predict(np.zeros((1, model.size)))))[0].diagonal()
+    mid_link = design.predict(np.zeros((1, model.size)))
+    information = design.gram(response.information(mid_link))[0].diagonal()
     scales = [
         max(information[penalty > 0].mean(), 1e-6) / penalty[penalty > 0].min() for penalty in model.penalties
     ]
@@ -142,6 +158,7 @@ def _balanced(model: Model, design: Design, response: Response) -> Floats:
 
 
 def _search(objective: Callable[[Floats], tuple[float, Floats]], start: Floats) -> Floats:
+    """The log smoothing parameters that minimise an objective, which gives its value and gradient."""
     return minimize(
         objective, start, jac=True, method="L-BFGS-B", bounds=[_SPAN] * len(start), options=_SEARCH
     ).x

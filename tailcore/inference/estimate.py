@@ -28,10 +28,11 @@ class Uncertainty(NamedTuple):
     freedom: Floats
 
     def half_width(self, tail: float = TAIL) -> Floats:
+        """error × the quantile of Student's law that leaves the chance `tail` above it."""
         return self.error * stdtrit(self.freedom, 1 - tail)
 
     def p_value(self, value: Floats) -> Floats:
-        """Two-sided, against 0."""
+        """The two-sided p-value of t = value / error under Student's law, against a true value of 0."""
         return 2 * stdtr(self.freedom, -np.abs(value) / np.maximum(self.error, 1e-300))
 
 
@@ -49,6 +50,7 @@ class Estimate:
 
     @classmethod
     def joined(cls, parts: Sequence["Estimate"]) -> "Estimate":
+        """One estimate that holds the values of all the parts, in order. They must share their months."""
         least = [np.broadcast_to(part.least_variance, part.value.shape) for part in parts]
         influence = np.hstack([part.influence for part in parts])
         return cls(np.concatenate([part.value for part in parts]), influence, np.concatenate(least))
@@ -64,10 +66,15 @@ class Estimate:
         return self + other * -1.0
 
     def uncertainty(self, resampling: Resampling) -> Uncertainty:
-        variance = (resampling.block_totals(self.influence - self.influence.mean(axis=0)) ** 2).sum(axis=0)
-        return Uncertainty(
-            np.sqrt(np.maximum(variance, self.least_variance)), degrees_of_freedom(self.influence)
-        )
+        """The standard error of each value, and its degrees of freedom.
+
+        With ψ the centred influences and L the block's length, the variance is
+        Σ_m Σ_{|l| < L} (1 − |l| / L) ψ_m ψ_{m+l}, but no less than `least_variance`.
+        """
+        centred = self.influence - self.influence.mean(axis=0)
+        variance = (resampling.block_totals(centred) ** 2).sum(axis=0)
+        error = np.sqrt(np.maximum(variance, self.least_variance))
+        return Uncertainty(error, degrees_of_freedom(self.influence))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +95,12 @@ class Coefficients:
         return Coefficients(self.value * factor, self.influence * factor, self.covariance * factor**2)
 
     def mapped(self, gradient: Floats) -> "Coefficients":
-        """`combined`, with the whole covariance of the n combinations."""
+        """The n linear combinations G β, for a `gradient` G (n, p), with their whole covariance G V Gᵀ."""
         covariance = gradient @ self.covariance @ gradient.T
         return Coefficients(gradient @ self.value, self.influence @ gradient.T, covariance)
 
     def combined(self, gradient: Floats) -> Estimate:
-        """The linear combinations with these weights, (n, p)."""
+        """The n linear combinations G β, for a `gradient` G (n, p), with their variances diag(G V Gᵀ)."""
         least = np.vecdot(gradient @ self.covariance, gradient)
         return Estimate(gradient @ self.value, self.influence @ gradient.T, least)
 
@@ -102,6 +109,7 @@ Linear = TypeVar("Linear", Estimate, Coefficients, Floats)
 
 
 def weighted_mean(parts: Sequence[Linear], weights: Floats) -> Linear:
+    """Σ wᵢ partᵢ / Σ wᵢ. For estimates, the influences are averaged along with the values."""
     shares = (weights / weights.sum()).tolist()
     total = parts[0] * shares[0]
     for part, share in zip(parts[1:], shares[1:], strict=True):
@@ -110,7 +118,10 @@ def weighted_mean(parts: Sequence[Linear], weights: Floats) -> Linear:
 
 
 def degrees_of_freedom(influence: Floats) -> Floats:
-    """Satterthwaite's, for each column of (months, n): few if a few months carry the variance."""
+    """Satterthwaite's ν = 2 (Σ ψ²)² / Σ ψ⁴, at least 2, for each column of centred influences ψ (months, n).
+
+    It is small if a few months carry the variance.
+    """
     squares = (influence - influence.mean(axis=0)) ** 2
     return np.maximum(ratio(2 * squares.sum(axis=0) ** 2, (squares**2).sum(axis=0)), _LEAST_FREEDOM)
 
@@ -124,5 +135,8 @@ def leverage(weights: Floats, columns: Floats) -> Floats:
 
 
 def jackknife_factor(leverages: Floats) -> Floats:
-    """1 / (1 − leverage): a big month draws the fit to itself, and so hides part of its residual."""
+    """1 / (1 − leverage), with the leverage capped. A residual times this is the leave-one-out residual.
+
+    A big month draws the fit to itself, and so hides part of its residual.
+    """
     return 1 / (1 - np.minimum(leverages, MOST_LEVERAGE))

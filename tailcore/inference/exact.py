@@ -15,7 +15,8 @@ def wilson_interval(share: Floats, trials: Floats) -> tuple[Floats, Floats]:
     shrinkage = Z**2 / np.where(trials > 0, trials, np.nan)
     centre = share + shrinkage / 2
     half_width = np.sqrt(shrinkage * share * (1 - share) + shrinkage**2 / 4)
-    lower, upper = (centre - half_width) / (1 + shrinkage), (centre + half_width) / (1 + shrinkage)
+    lower = (centre - half_width) / (1 + shrinkage)
+    upper = (centre + half_width) / (1 + shrinkage)
     return lower.clip(0, share), upper.clip(share, 1)
 
 

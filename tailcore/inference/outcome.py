@@ -55,7 +55,7 @@ class Outcome:
 
     @property
     def single_p_value(self) -> float:
-        """Without the allowance."""
+        """The largest p-value that any of the `uncertainties` gives, before the allowance."""
         return max(way.p_value(np.array(self.difference)).item() for way in self.uncertainties)
 
     @property
@@ -67,6 +67,7 @@ class Outcome:
 
     @property
     def size(self) -> Size | None:
+        """The difference and its widest 95% interval, with the allowance, within ±1. None if untested."""
         if not self.tested:
             return None
         tail = (1 - (1 - SIGNIFICANCE) ** (1 / self.allowance)) / 2
@@ -75,18 +76,22 @@ class Outcome:
 
     @property
     def found(self) -> bool:
+        """Whether the test is significant at 5%, after the allowance. False if there was no test."""
         return self.p_value <= SIGNIFICANCE
 
     @property
     def direction(self) -> int:
         """+1 if the first side shares more, −1 if it shares less, and 0 without a test."""
-        return (1 if self.difference > 0 else -1) if self.tested else 0
+        if not self.tested:
+            return 0
+        return 1 if self.difference > 0 else -1
 
 
 def with_allowance(outcomes: Sequence[Outcome], weights: Sequence[float]) -> list[Outcome]:
-    """Share out the allowance by weight among the outcomes that were tested.
+    """A weighted Šidák correction: each tested outcome's allowance is multiplied by Σ weights / its weight.
 
-    With its number of stations as the weight, a rare type costs the common ones next to nothing.
+    The sum is over the tested ones. With its number of stations as the weight, a rare type costs the common
+    ones next to nothing.
     """
     total = sum(weight for outcome, weight in zip(outcomes, weights, strict=True) if outcome.tested)
     return [
@@ -96,8 +101,11 @@ def with_allowance(outcomes: Sequence[Outcome], weights: Sequence[float]) -> lis
 
 
 def most_telling(outcomes: Sequence[Outcome]) -> Outcome:
-    """The first, unless only another is found."""
-    found = [outcome for outcome in outcomes if outcome.found]
-    if found and not outcomes[0].found:
-        return min(found, key=lambda outcome: outcome.p_value)
+    """The outcome to report: the first that was tested, or else the very first.
+
+    But if the very first is not significant and others are, it is the one with the smallest p-value.
+    """
+    significant = [outcome for outcome in outcomes if outcome.found]
+    if significant and not outcomes[0].found:
+        return min(significant, key=lambda outcome: outcome.p_value)
     return next((outcome for outcome in outcomes if outcome.tested), outcomes[0])

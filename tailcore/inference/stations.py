@@ -7,14 +7,15 @@ from tailcore.inference.estimate import Uncertainty, jackknife_factor
 
 
 def station_jackknife(first: Ints, second: Ints, influence: Floats, weights: Floats) -> Uncertainty:
-    """From leaving out each station with all its pairs, to first order.
+    """The standard error of one estimate from leaving out each station with all its pairs, to first order.
 
-    `influence` is each pair's share of the error, and `weights` are in proportion to its information.
+    All arguments have an entry a pair: its two stations, its share ψ of the estimate's error, and a weight in
+    proportion to its information. With ψ_s the sum over station s's pairs, and the leverage h_s their share
+    of the weights, the variance is Σ_s (ψ_s / (1 − h_s))² − Σ ψ², on (Σ h)² / Σ h² − 1 degrees of freedom.
     """
     ends = np.r_[first, second]
-    by_station, leverages = (
-        np.bincount(ends, np.tile(part, 2)) for part in (influence, weights / weights.sum())
-    )
+    by_station = np.bincount(ends, np.tile(influence, 2))
+    leverages = np.bincount(ends, np.tile(weights / weights.sum(), 2))
     # A pair's own noise is counted at both of its stations.
     variance = ((by_station * jackknife_factor(leverages.astype(float))) ** 2).sum() - (influence**2).sum()
     freedom = leverages.sum() ** 2 / (leverages**2).sum() - 1

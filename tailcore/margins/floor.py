@@ -27,12 +27,15 @@ class Floor:
     chances: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
 
     def excess(self, values: Floats) -> Floats:
-        """NaN at the floor."""
+        """How far each value lies above the `origin`; NaN at the floor."""
         return np.where(values > self.value, values - self.origin, np.nan)
 
 
 def daily_floor(values: Floats) -> Floor | None:
-    """From a station's tame values, in any order."""
+    """A station's floor, if it has one, from its values in any order, without NaN or wild ones.
+
+    It is the value at the 1% quantile if a tenth of the days equal it, or else the lowest value if 2% do.
+    """
     place = int(_MOST_UNDER * len(values))
     low = np.partition(values, place)[: place + 1]
     for value, least in ((low[place], _PLAIN_SHARE), (low.min(), _LEAST_SHARE_OF_DAYS)):
@@ -42,8 +45,12 @@ def daily_floor(values: Floats) -> Floor | None:
 
 
 def monthly_floors(values: Floats) -> list[Floor | None]:
-    """From maxima (stations, months), NaN where missing."""
-    lowest, seen = np.fmin.reduce(values, axis=1), ~np.isnan(values)
+    """Each station's floor or None, from maxima (stations, months), NaN where missing.
+
+    It is the lowest value, if at least five months and 5% of them equal it.
+    """
+    lowest = np.fmin.reduce(values, axis=1)
+    seen = ~np.isnan(values)
     ties = np.count_nonzero(values == lowest[:, None], axis=1)
     floored = ties >= np.maximum(_LEAST_MONTHS, _LEAST_SHARE_OF_MONTHS * seen.sum(axis=1))
     floors: list[Floor | None] = [None] * len(values)
@@ -54,7 +61,8 @@ def monthly_floors(values: Floats) -> list[Floor | None]:
 
 def censored(values: Floats, floors: Sequence[Floor | None]) -> tuple[Floats, Bools]:
     """The values, with those at a floor raised to its origin, and which those are."""
-    values, on_floor = values.copy(), np.zeros(values.shape, dtype=bool)
+    values = values.copy()
+    on_floor = np.zeros(values.shape, dtype=bool)
     for row, floor in enumerate(floors):
         if floor:
             on_floor[row] = values[row] <= floor.value
@@ -63,6 +71,7 @@ def censored(values: Floats, floors: Sequence[Floor | None]) -> tuple[Floats, Bo
 
 
 def _floor_at(values: Floats, value: float) -> Floor | None:
+    """The floor at `value`, whose origin is half a step under the next reading. None without two above it."""
     above = np.unique(values[values > value])
     if above.size < 2:
         return None

@@ -51,21 +51,28 @@ class GevLoss:
 
     def predictors(self, coef: Floats, members: Ints) -> Floats:
         """Location and log scale, (2, b, years, 12)."""
-        a = self.year_basis.shape[2]
-        both = coef[:, :-1].reshape(len(coef), 2, -1).swapaxes(0, 1)
-        by_year = self.year_basis[members] @ both[..., :a, None]
-        return by_year + (both[..., a:] @ self.month_basis.T)[:, :, None]
+        year_terms = self.year_basis.shape[2]
+        without_shape = coef[:, :-1]
+        by_predictor = without_shape.reshape(len(coef), 2, -1).swapaxes(0, 1)  # (2, b, terms)
+        by_year = self.year_basis[members] @ by_predictor[..., :year_terms, None]
+        by_month = by_predictor[..., year_terms:] @ self.month_basis.T
+        return by_year + by_month[:, :, None]
 
     def density(self, coef: Floats, members: Ints) -> Floats:
         """The GEV density of every value, (b, years, 12)."""
         return self._evaluate(coef, members)[0]
 
     def value(self, coef: Floats, members: Ints) -> Floats:
+        """The loss (b,) of the stations `members`, each at its row of `coef` (b, p)."""
         return -np.einsum(
             "bym,bym->b", np.log(self.density(coef, members) + STRAY_DENSITY), self.seen[members]
         )
 
     def derivatives(self, coef: Floats, members: Ints) -> tuple[Floats, Floats]:
+        """The loss's gradient (b, p) and Hessian (b, p, p) for the stations `members`.
+
+        A name such as l_zx is the derivative of one value's loss l in z and in ξ, which is written x.
+        """
         density, z, y, e, precision = self._evaluate(coef, members)
         stray = STRAY_DENSITY / (density + STRAY_DENSITY)
         weight = (1 - stray) * self.seen[members]
@@ -126,25 +133,36 @@ class GevLoss:
         return density, z, y, e, precision
 
     def _assemble(self, fields: Floats, years: Floats, shape: Floats) -> tuple[Floats, Floats]:
-        """From derivatives by value (mm, ms, ss, m, s, mξ, sξ, ξ, ξξ) to derivatives by coefficient."""
-        months, across = self.month_basis, years.swapaxes(1, 2)
-        (b, n_years, a), k = years.shape, years.shape[2] + months.shape[1]
-        by_year, by_month = fields @ np.ones(12), np.ones(n_years) @ fields[:7]
+        """The gradient (b, p) and Hessian (b, p, p) in the coefficients, by the chain rule.
+
+        `fields` (9, b, years, 12) has each value's derivatives in location m, log scale s and shape ξ, in the
+        order mm, ms, ss, m, s, mξ, sξ, ξ, ξξ. `years` (b, years, a) is the basis in the year.
+        """
+        months = self.month_basis
+        across = years.swapaxes(1, 2)
+        b, n_years, a = years.shape
+        k = a + months.shape[1]  # the coefficients of one predictor: a in the year, then those in the month
+        need_two_bases, need_one_basis, need_no_basis = slice(0, 3), slice(3, 7), slice(7, 9)
+        by_year = fields @ np.ones(12)
+        by_month = np.ones(n_years) @ fields[: need_no_basis.start]
 
         blocks = np.empty((3, b, k, k))
-        blocks[..., :a, :a] = (across * by_year[:3, :, None]) @ years
-        blocks[..., :a, a:] = across @ fields[:3] @ months
+        blocks[..., :a, :a] = (across * by_year[need_two_bases, :, None]) @ years
+        blocks[..., :a, a:] = across @ fields[need_two_bases] @ months
         blocks[..., a:, :a] = blocks[..., :a, a:].swapaxes(2, 3)
-        blocks[..., a:, a:] = (months.T * by_month[:3, :, None]) @ months
-        m, s, mx, sx = np.concatenate(
-            [(across @ by_year[3:7, ..., None])[..., 0], by_month[3:] @ months], axis=2
-        )
-        x, xx = by_year[7:].sum(axis=2)
+        blocks[..., a:, a:] = (months.T * by_month[need_two_bases, :, None]) @ months
+        mm, ms, ss = blocks
+        in_year_terms = (across @ by_year[need_one_basis, ..., None])[..., 0]
+        in_month_terms = by_month[need_one_basis] @ months
+        m, s, mx, sx = np.concatenate([in_year_terms, in_month_terms], axis=2)
+        x, xx = by_year[need_no_basis].sum(axis=2)
 
-        slope = MAX_SHAPE - shape**2 / MAX_SHAPE  # of ξ in its coefficient
+        slope = MAX_SHAPE - shape**2 / MAX_SHAPE  # of ξ in its coefficient, which is the last
+        location, scale = slice(0, k), slice(k, 2 * k)
         hessian = np.empty((b, 2 * k + 1, 2 * k + 1))
-        hessian[:, :k, :k], hessian[:, k:-1, k:-1] = blocks[0], blocks[2]
-        hessian[:, :k, k:-1] = hessian[:, k:-1, :k] = blocks[1]
+        hessian[:, location, location] = mm
+        hessian[:, scale, scale] = ss
+        hessian[:, location, scale] = hessian[:, scale, location] = ms
         hessian[:, -1, :-1] = hessian[:, :-1, -1] = np.hstack([mx, sx]) * slope[:, None]
         hessian[:, -1, -1] = xx * slope**2 - 2 * x * slope * shape / MAX_SHAPE
         return np.column_stack([m, s, x * slope]), hessian

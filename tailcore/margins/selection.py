@@ -64,13 +64,14 @@ def fit_stations(values: Floats, on_floor: Bools | None = None) -> GevFits:
 
     Those `on_floor` are censored: the maximum was at most the value given.
     """
-    n, seen = len(values), ~np.isnan(values)
+    n = len(values)
+    seen = ~np.isnan(values)
     with np.errstate(all="ignore"):  # trouble shows as a failed fit
         loss, scaling = station_loss(values, on_floor)
         start = np.zeros((n, terms.SIZE))  # a wide Gumbel law, under which only wild values are stray
-        best = _fit(
-            loss, np.zeros((n, 2), dtype=int), np.full((n, len(terms.PENALTIES)), _FIRST_SMOOTHING), start
-        )
+        constant = np.full((n, 2), CONSTANT)
+        smoothing = np.full((n, len(terms.PENALTIES)), _FIRST_SMOOTHING)
+        best = _fit(loss, constant, smoothing, start)
         long = seen.sum(axis=(1, 2)) >= FULL_MONTHS
         fell_back = ~_challenge(loss, best, np.ones(n, dtype=bool), LOCATION, LINEAR)
         for predictor, form in ((LOCATION, SMOOTH), (SCALE, LINEAR), (SCALE, SMOOTH)):
@@ -106,43 +107,53 @@ def _challenge(loss: GevLoss, best: _Models, allowed: Bools, predictor: int, for
     """Refit the allowed stations with one predictor in another form, and keep in `best` the richer of
     the two models only if a likelihood ratio test rejects the simpler. Returns False where the fit failed.
     """
-    rows, succeeded = np.flatnonzero(allowed), ~allowed
+    rows = np.flatnonzero(allowed)
+    succeeded = ~allowed
     if rows.size:
         forms = best.forms[rows]
-        sign = np.sign(form - forms[:, predictor])
+        sign = np.sign(form - forms[:, predictor])  # +1 where the challenger is the richer model
         forms[:, predictor] = form
         warm = np.where(np.isfinite(best.loss[rows, None]) & terms.in_use(forms), best.coef[rows], 0.0)
         other = _fit(loss.subset(rows), forms, best.smoothing[rows], warm)
-        gain, df = 2 * sign * (best.loss[rows] - other.loss), sign * (other.df - best.df[rows])
-        rejected = chdtrc(np.maximum(df, 1), np.maximum(gain, 0)) < TEST_LEVEL
-        best.put(rows, other, rejected == (sign > 0))
+        likelihood_ratio = 2 * sign * (best.loss[rows] - other.loss)
+        df = sign * (other.df - best.df[rows])
+        simpler_rejected = chdtrc(np.maximum(df, 1), np.maximum(likelihood_ratio, 0)) < TEST_LEVEL
+        challenger_wins = simpler_rejected == (sign > 0)
+        best.put(rows, other, challenger_wins)
         succeeded[rows] = np.isfinite(other.loss)
     return succeeded
 
 
 def _fit(loss: GevLoss, forms: Ints, smoothing: Floats, start: Floats) -> _Models:
-    """Fit the given forms, with smoothing by the Fellner–Schall update (Wood and Fasiolo, 2017)."""
-    everyone, coef = np.arange(len(forms)), start
-    tuned = terms.in_use(forms) @ terms.PENALTIES.T > 0
-    for rounds_left in range(_SMOOTHING_ROUNDS if tuned.any() else 0, -1, -1):
+    """Fit each station in its `forms` (stations, 2), from the coefficients `start` and this `smoothing`.
+
+    Between fits, each penalty S gets the weight edf / βᵀSβ, where edf is that of its coefficients: the
+    Fellner–Schall update (Wood and Fasiolo, 2017).
+    """
+    everyone = np.arange(len(forms))
+    coef = start
+    tuned = terms.in_use(forms) @ terms.PENALTIES.T > 0  # (stations, penalties)
+    updates = _SMOOTHING_ROUNDS if tuned.any() else 0
+    for rounds_left in range(updates, -1, -1):
         penalty = terms.penalty(forms, smoothing)
         tolerance = _ROUGH_TOLERANCE if rounds_left else _TOLERANCE
         solution = minimise(
             loss, coef, penalty, tolerance=tolerance, max_iterations=_MAX_ITERATIONS, max_step=_MAX_STEP
         )
         coef, hessian = solution.coef, solution.hessian
-        if (rest := everyone[~solution.converged]).size:
-            hessian[rest] = np.nan_to_num(loss.derivatives(coef[rest], rest)[1])
-            hessian[rest] += penalty[rest, None] * np.eye(terms.SIZE)
+        unconverged = everyone[~solution.converged]
+        if unconverged.size:
+            hessian[unconverged] = np.nan_to_num(loss.derivatives(coef[unconverged], unconverged)[1])
+            hessian[unconverged] += penalty[unconverged, None] * np.eye(terms.SIZE)
         variance = np.linalg.inv(hessian).diagonal(axis1=1, axis2=2)
-        freedom = np.clip(1 - variance * penalty, 0, 1)
+        edf = np.clip(1 - variance * penalty, 0, 1)
         if rounds_left:
-            update = freedom @ (terms.PENALTIES > 0).T / (coef**2 @ terms.PENALTIES.T)
+            update = edf @ (terms.PENALTIES > 0).T / (coef**2 @ terms.PENALTIES.T)
             smoothing = np.where(tuned & (update > 0), np.clip(update, *_SMOOTHING_RANGE), smoothing)
 
     log_scale = loss.predictors(coef, everyone)[SCALE]
     sound = solution.converged & (log_scale.min(axis=(1, 2)) > np.log(_MIN_SCALE))
     unpenalised = solution.objective - (penalty * coef**2).sum(axis=1) / 2
     # tr(2F − F²) suits a test better than tr F, since a shrunk term still gains likelihood from noise.
-    test_df = (freedom * (2 - freedom)).sum(axis=1)
+    test_df = (edf * (2 - edf)).sum(axis=1)
     return _Models(forms, smoothing, coef, np.where(sound, unpenalised, np.inf), test_df)

@@ -30,7 +30,9 @@ SIZE = 2 * len(_TERM) + 1
 
 
 def _term_penalty(predictor: int, term: int) -> Floats:
-    diagonal, columns = np.zeros(SIZE), np.flatnonzero(term == _TERM)
+    """The diagonal (SIZE,) that penalises one term of one predictor, with 1 on its smoothest function."""
+    diagonal = np.zeros(SIZE)
+    columns = np.flatnonzero(term == _TERM)
     weights = np.where(_FORM[columns] == SMOOTH, _ROUGHNESS[columns], 1.0)
     diagonal[predictor * len(_TERM) + columns] = weights / weights[0]
     return diagonal
@@ -51,9 +53,13 @@ _OFF = 1e12  # holds a coefficient at 0, so that all forms share one layout
 
 
 def year_basis(has_data: Bools) -> Floats:
-    """(stations, years, 5), spread over each station's own record and level outside it."""
+    """A constant and a spline in year, (stations, years, 5), given which years have data at each station.
+
+    The spline is spread over each station's own record, and is level outside it.
+    """
     years = np.arange(has_data.shape[1])
-    first, last = has_data.argmax(axis=1)[:, None], years[-1] - has_data[:, ::-1].argmax(axis=1)[:, None]
+    first = has_data.argmax(axis=1)[:, None]
+    last = years[-1] - has_data[:, ::-1].argmax(axis=1)[:, None]
     curves = _YEAR(np.clip((years - first) / np.maximum(last - first, 1), 0, 1)) / _YEAR_SIZE
     return np.concatenate([np.ones((*has_data.shape, 1)), curves], axis=2)
 

@@ -31,9 +31,11 @@ def percentiles(
     place = np.multiply.outer(shares, np.maximum(count - 1, 0))
     if outward:
         tails = np.minimum(shares, np.subtract(1, shares))
-        beyond = np.maximum(np.floor(np.multiply.outer(tails, count + 1)) - 1, 0)
-        place = np.where(place < (count - 1) / 2, beyond, np.maximum(count - 1 - beyond, 0))
-    below, above = (np.take_along_axis(ordered, at(place).astype(int), axis=0) for at in (np.floor, np.ceil))
+        from_end = np.maximum(np.floor(np.multiply.outer(tails, count + 1)) - 1, 0)
+        in_lower_half = place < (count - 1) / 2
+        place = np.where(in_lower_half, from_end, np.maximum(count - 1 - from_end, 0))
+    below = np.take_along_axis(ordered, np.floor(place).astype(int), axis=0)
+    above = np.take_along_axis(ordered, np.ceil(place).astype(int), axis=0)
     with np.errstate(invalid="ignore"):
         between = np.where(below == above, below, below + (place % 1) * (above - below))
     return np.where(count >= max(_LEAST_USABLE * len(replicates), 2), between, np.nan)
@@ -52,7 +54,10 @@ def percentile_band(
     if band == "pointwise" or np.isnan(middle).all():
         return lower, upper
     least = _LEAST_SIDE_HERE * (upper - lower) + _LEAST_SIDE_ANYWHERE * (upper - lower).max() + 1e-12
-    below, above = np.maximum(middle - lower, least), np.maximum(upper - middle, least)
-    reach = np.fmax.reduce(np.maximum((middle - replicates) / below, (replicates - middle) / above), axis=1)
-    stretch = further * max(1.0, float(percentiles(reach[:, None], (1 - 2 * TAIL,))[0, 0]))
+    below = np.maximum(middle - lower, least)
+    above = np.maximum(upper - middle, least)
+    stretch_at_point = np.maximum((middle - replicates) / below, (replicates - middle) / above)
+    stretch_for_curve = np.fmax.reduce(stretch_at_point, axis=1)
+    stretch_for_most = percentiles(stretch_for_curve[:, None], (1 - 2 * TAIL,))[0, 0]
+    stretch = further * max(1.0, float(stretch_for_most))
     return middle - stretch * below, middle + stretch * above

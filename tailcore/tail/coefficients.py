@@ -33,6 +33,7 @@ class Coefficient:
 
     @classmethod
     def of(cls, regime: Regime, omega: ArrayLike | None, dimension: int = 2) -> "Coefficient":
+        """θ or η if all weights of the direction are equal, and else A or λ."""
         weights = direction(omega, dimension)
         if np.ptp(weights) < 1e-9:
             name = "theta" if regime.linked else "eta"
@@ -45,6 +46,7 @@ class Coefficient:
         return BoundedLink(self.lowest_rate)
 
     def from_rate(self, rate: ArrayLike) -> Floats:
+        """In d dimensions θ = d × rate and η = 1 / (d × rate). A and λ are the rate itself."""
         rate = np.asarray(rate, dtype=float)
         if self.name == "eta":
             return 1 / (self.dimension * rate)

@@ -39,8 +39,10 @@ def direction_curve(
     replicates are left out. The band is made of constrained replicates, but its edges need not be convex.
     The rates are first `smoothed`, by their `noise` if that is known.
     """
-    curves = whole_curves(GRID[1:-1], smoothed(omegas, np.atleast_2d(rates), noise)[:, 1:-1], regime)
-    estimate, replicates = curves[0], curves[1:][~np.isnan(curves[1:, 0])]
+    smooth = smoothed(omegas, np.atleast_2d(rates), noise)
+    curves = whole_curves(GRID[1:-1], smooth[:, 1:-1], regime)  # the two ends are always 1
+    estimate, replicates = curves[0], curves[1:]
+    replicates = replicates[~np.isnan(replicates[:, 0])]
     lower, upper = np.clip(percentile_band(replicates, band), _LOWEST, 1)
     return pd.DataFrame(
         {
@@ -60,19 +62,23 @@ def smoothed(omegas: ArrayLike, rates: Floats, noise: Floats | None = None) -> F
     covariance of row 0, its `noise`, that row keeps its lean only as far as noise cannot explain it, and so
     do all rows their finer detail. Replicates always keep their lean, so that a band allows for one.
     """
-    omegas, orders = np.asarray(omegas, dtype=float), np.arange(1, _WAVES + 1)
+    omegas = np.asarray(omegas, dtype=float)
+    orders = np.arange(1, _WAVES + 1)
     logistic, waves = _shapes(omegas, orders)
     fine_logistic, fine_waves = _shapes(GRID, orders)
     nearest = ((rates[:, None] - logistic) ** 2).sum(axis=2).argmin(axis=1)
-    to_sizes, gaps = np.linalg.pinv(waves), rates - logistic[nearest]
-    sizes, detail = gaps @ to_sizes, np.zeros((len(rates), len(GRID)))
+    gaps = rates - logistic[nearest]
+    to_amplitudes = np.linalg.pinv(waves)
+    amplitudes = gaps @ to_amplitudes
+    detail = np.zeros((len(rates), len(GRID)))
     if noise is not None and np.isfinite(rates[0]).all():
-        leaning, beyond = orders % 2 == 0, null_space(waves)
-        sizes[0, leaning] *= _beyond_noise(gaps[0], to_sizes[:, leaning], noise, _LEAN_BY_CHANCE)
-        rest = np.pad(np.nan_to_num(gaps) @ beyond @ beyond.T, ((0, 0), (1, 1)))
-        share = _beyond_noise(gaps[0], beyond, noise, _DETAIL_BY_CHANCE)
+        leaning = orders % 2 == 0
+        amplitudes[0, leaning] *= _beyond_noise(gaps[0], to_amplitudes[:, leaning], noise, _LEAN_BY_CHANCE)
+        finer = null_space(waves)  # the shapes that no sum of the waves can take
+        rest = np.pad(np.nan_to_num(gaps) @ finer @ finer.T, ((0, 0), (1, 1)))  # 0 at ω = 0 and 1
+        share = _beyond_noise(gaps[0], finer, noise, _DETAIL_BY_CHANCE)
         detail = share * CubicSpline(np.r_[0, omegas, 1], rest, axis=1)(GRID)
-    return fine_logistic[nearest] + sizes @ fine_waves + detail
+    return fine_logistic[nearest] + amplitudes @ fine_waves + detail
 
 
 def _shapes(omegas: Floats, orders: Ints) -> tuple[Floats, Floats]:
@@ -83,8 +89,13 @@ def _shapes(omegas: Floats, orders: Ints) -> tuple[Floats, Floats]:
 
 
 def _beyond_noise(gaps: Floats, contrasts: Floats, noise: Floats, chance: float) -> float:
-    """The share of these contrasts to keep: none if their χ² test fails, and soon all if it passes."""
-    seen, covariance = gaps @ contrasts, contrasts.T @ noise @ contrasts
+    """The share to keep of k `contrasts` (directions, k) of the gaps, whose covariance is `noise`.
+
+    With X their Wald statistic, and c the value that χ²_k passes with this `chance`, it is 0 up to X = c
+    and 1 − (c / X)² beyond.
+    """
+    seen = gaps @ contrasts
+    covariance = contrasts.T @ noise @ contrasts
     statistic = seen @ np.linalg.solve(covariance + 1e-12 * np.eye(len(seen)), seen)
     critical = chdtri(len(seen), chance)
     return float(1 - (critical / max(statistic, critical)) ** 2)
@@ -132,13 +143,16 @@ def _shortest_step(normals: Floats, shortfall: Floats) -> Floats:
 @cache
 def _constraints(convex: bool) -> tuple[Floats, Floats]:
     """``normals @ x ≥ bounds`` for a curve's inner values x, with no inequality that the others imply."""
-    point, w = np.eye(len(GRID)), GRID[:, None]
+    point = np.eye(len(GRID))  # row i picks the curve's value at GRID[i]
+    w = GRID[:, None]
     if convex:
         # With convexity, the lower bound need only hold next to each end.
         rows = np.vstack([np.diff(point, 2, axis=0), point[[1, -2]]])
         bounds = np.r_[np.zeros(len(GRID) - 2), _LOWEST[[1, -2]]]
     else:
+        # ω / λ never falls; nor does its mirror image; and λ ≤ 1.
         rising = (w[1:] * point[:-1] - w[:-1] * point[1:])[1:]
         rows = np.vstack([rising, rising[:, ::-1], -point[1:-1]])
         bounds = np.r_[np.zeros(2 * len(rising)), -np.ones(len(GRID) - 2)]
+    # The curve is 1 at both ends, so their columns move into the bounds.
     return rows[:, 1:-1], bounds - rows[:, 0] - rows[:, -1]

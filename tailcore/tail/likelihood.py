@@ -34,7 +34,10 @@ class Sums:
         return Sums(**{name: function(part) for name, part in parts.items() if part is not None})
 
     def calibrated(self) -> "Sums":
-        """Divide out the margins' observed rate, which says how extreme the period was, not how dependent."""
+        """The sums with the exposure multiplied by the margins' observed rate, marginal events / exposure.
+
+        That divides the rate out of the estimate: it says how extreme the period was, not how dependent.
+        """
         if self.marginal_events is None or self.marginal_exposure is None:
             return self
         return Sums(
@@ -55,7 +58,11 @@ class Sums:
 
 
 def row_sums(uniform: Floats, omega: ArrayLike | None, threshold: float | Floats, regime: Regime) -> Sums:
-    """The sums of each row of (n, d) scores by itself."""
+    """The sums (n,) of each row of (n, d) uniform scores, from its projection M and the threshold u.
+
+    Under ``ad`` an event is M < u, and the exposure is min(M, u). Otherwise an event is M > u, and only
+    events have exposure: M − u, or M under ``ims``.
+    """
     weights = direction(omega, uniform.shape[1])
     scaled = regime.scores(uniform) / weights
     projection = scaled.min(axis=1)
@@ -64,8 +71,10 @@ def row_sums(uniform: Floats, omega: ArrayLike | None, threshold: float | Floats
         exposure = projection if regime.censored else projection - threshold
         return Sums(np.ones_like(events), events, events * exposure)
     limit = np.reshape(threshold, (-1, 1))
-    marginal = (scaled < limit).sum(axis=1).astype(float), np.minimum(scaled, limit) @ weights
-    return Sums(np.ones_like(events), events, np.minimum(projection, threshold), *marginal)
+    marginal_events = (scaled < limit).sum(axis=1).astype(float)
+    marginal_exposure = np.minimum(scaled, limit) @ weights
+    exposure = np.minimum(projection, threshold)
+    return Sums(np.ones_like(events), events, exposure, marginal_events, marginal_exposure)
 
 
 def free_rate(sums: Sums, regime: Regime, threshold: float | Floats) -> Floats:
@@ -109,6 +118,7 @@ class RateResponse:
 
     @cached_property
     def _saturated(self) -> Floats:
+        """The log-likelihood (b,) with a free rate in every cell."""
         best = free_rate(self.sums, self.regime, self.threshold)
         # A cell with no event is best fitted by a rate of 0, or of infinity for ims.
         best = np.where(best > 0, best, 1e6 if self.regime.censored else 1e-300)
@@ -116,7 +126,9 @@ class RateResponse:
 
     @property
     def rows(self) -> int:
-        return int(((self.sums.rows if self.regime.censored else self.sums.exposure)[0] > 0).sum())
+        """How many cells of the first data set hold any data."""
+        amount = self.sums.rows if self.regime.censored else self.sums.exposure
+        return int((amount[0] > 0).sum())
 
     def _log_likelihood(self, rate: Floats, members: Ints | slice) -> Floats:
         total = np.vecdot(self.sums.events[members], np.log(rate)) - np.vecdot(
@@ -127,12 +139,15 @@ class RateResponse:
         return total
 
     def loss(self, predictor: Floats, members: Ints) -> Floats:
+        """Half the deviance of each of the batch's `members`, at its row of the predictor."""
         return self._saturated[members] - self._log_likelihood(self.link.inverse(predictor), members)
 
     def derivatives(self, predictor: Floats, members: Ints) -> tuple[Floats, Floats]:
+        """The loss's first and second derivative in each cell's predictor, by way of the rate."""
         rate, slope, bend = self.link.derivatives(predictor)
         observed = self.sums.events[members] / rate
-        first, second = self.sums.exposure[members] - observed, observed / rate
+        first = self.sums.exposure[members] - observed
+        second = observed / rate
         if self.regime.censored:
             censored_score, curvature = self._censoring(rate, members)
             first -= censored_score
@@ -140,6 +155,7 @@ class RateResponse:
         return first * slope, second * slope**2 + first * bend
 
     def information(self, predictor: Floats) -> Floats:
+        """Each cell's information about its predictor, (b, n): expected, or under ``ims`` observed."""
         rate, slope, _ = self.link.derivatives(predictor)
         if self.regime.censored:
             return (self.sums.events / rate**2 + self._censoring(rate, slice(None))[1]) * slope**2

@@ -59,6 +59,7 @@ class Regime(StrEnum):
         return -np.log1p(-chance) if self.linked else -np.log(chance)
 
     def chance_of_score(self, score: Floats) -> Floats:
+        """The inverse of `score_of_chance`."""
         return -np.expm1(-score) if self.linked else np.exp(-score)
 
     def threshold_probability(self, level: float) -> float:

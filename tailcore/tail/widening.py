@@ -30,6 +30,9 @@ class Widening:
     def for_skewness(cls, by_unit: Floats, share: float = 1.0) -> "Widening":
         """From each unit's score (units, k), for an estimate that rests on a `share` of the units.
 
+        With s the centred scores, γ = −Σ s³ / (Σ s²)^1.5 / √share. The stronger side's factor is
+        1 + 0.74 max(γ, 0), and the weaker side's is 1.
+
         Joint extremes come in a few big units. A record that happens to lack them understates both the
         dependence and its spread, and the skewness of the scores shows how much hangs on such units.
         """
@@ -69,18 +72,20 @@ def exact_reach(rate: Floats, events: Floats, regime: Regime, lowest_rate: float
 
 
 def widened(deviations: Floats, by: Widening, least: Floats, noise: Floats) -> Floats:
-    """Deviations of the log rate (replicates, n), each side scaled `by` its factor or to its `least` reach.
+    """Deviations of the log rate (replicates, n), rescaled on each side of 0. Below 0 dependence is stronger.
 
-    Standard normal `noise` fills in where the deviations scatter too little to be scaled, or not at all.
+    A side's new spread is the old one times its factor in `by`, or more if a 95% limit would then fall short
+    of `least` (2, n), the reach below and above. Standard normal `noise` (replicates, n) fills in where the
+    deviations scatter too little to be scaled, or not at all.
     """
     spread = np.sqrt(np.nanmean(deviations**2, axis=0))
     below, above = np.maximum(spread * np.array([by.stronger, by.weaker]), least / Z)
-    whole = np.maximum(spread, least.mean(axis=0) / Z)
-    standard = ratio(deviations + noise * np.sqrt(whole**2 - spread**2), whole)
-    return standard * np.where(standard < 0, below, above)
+    filled_spread = np.maximum(spread, least.mean(axis=0) / Z)
+    standardised = ratio(deviations + noise * np.sqrt(filled_spread**2 - spread**2), filled_spread)
+    return standardised * np.where(standardised < 0, below, above)
 
 
 def even_noise(replicates: int, columns: int, seed: int) -> Floats:
-    """The normal law's quantiles, in another order for each column."""
+    """(replicates, columns): the normal law's evenly spaced quantiles, in another order for each column."""
     quantiles = ndtri((np.arange(replicates) + 0.5) / replicates)
     return np.random.default_rng([seed, 4]).permuted(np.tile(quantiles[:, None], columns), axis=0)
