@@ -149,7 +149,7 @@ def elsewhere(pair: StationPair) -> None:
     strongest = max(table["chance"].max(), min(2 * share, 1))
     cells = table[["chance", "extrapolated", "both", f"extreme_{events}"]].itertuples(index=False)
     texts = [
-        f"{plots.percent(chance)}{' (extrapolated)' * beyond}; observed {both} of {extremes}"
+        f"{plots.percent(chance)}{' (extrapolated)' if beyond else ''}; observed {both} of {extremes}"
         for chance, beyond, both, extremes in cells
     ]
     chosen = margins.stations.iloc[pair.rows[:1]]

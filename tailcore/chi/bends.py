@@ -46,9 +46,11 @@ class Bend:
 
     @property
     def contrasts(self) -> Floats:
+        """(columns, terms): rows of the identity that pick the `columns` out of all the time terms."""
         return np.eye(self.design.terms.columns.shape[1])[self.columns]
 
     def measured_at(self, levels: tuple[float, ...]) -> Coefficients:
+        """The coefficients of the `columns`, averaged over the near pairs, from counts at these levels."""
         fit = self.model.in_time_at(self.name, Trend.BENDING, levels)
         return fit.mapped(self.design.near_gradient(self.contrasts))
 
@@ -63,14 +65,18 @@ def can_bend(covariate: Covariate) -> bool:
 
 
 def in_years(model: ChiModel, name: str) -> Bend | Note:
+    """The trend's columns beyond the straight line, or a note on why they cannot be tested."""
     design = model.within_pairs(name, Trend.BENDING)
-    terms, years = design.terms, len(design.years)
+    terms = design.terms
+    years = len(design.years)
     if terms.trend is None or terms.knots < 3 or years < terms.knots + _SPARE_YEARS:
         return words.too_few_years(years, max(terms.knots + _SPARE_YEARS, terms.years_to_bend, years + 1))
-    return _checked(Bend(model, name, range(1, terms.knots - 1), (terms.trend.low, terms.trend.high)))
+    beyond_line = range(1, terms.knots - 1)  # the trend has knots − 1 columns, and the line is the first
+    return _checked(Bend(model, name, beyond_line, (terms.trend.low, terms.trend.high)))
 
 
 def in_covariate(model: ChiModel, name: str, covariate: Covariate) -> Bend | Note:
+    """A covariate's columns beyond its first, or a note on why they cannot be tested."""
     columns = model.within_pairs(name, Trend.BENDING).terms.columns_of(covariate)
     return _checked(Bend(model, name, columns[1:]))
 
@@ -85,17 +91,22 @@ def _checked(bend: Bend) -> Bend | Note:
 
 
 def in_sharing(bends: Sequence[Bend], resampling: Resampling) -> JointOutcome:
-    """The test of these types' mean bend. Milder levels lend power, if the curve itself bends their way."""
+    """The Wald test that these types' mean bend in χ is 0.
+
+    It borrows milder levels for power, but only if the curve as drawn bends their way: projected on the
+    bend at those levels, its own bend must be at least half as large.
+    """
     model = bends[0].model
     drawn = [bend.measured_at(model.levels(in_time=True)) for bend in bends]
-    lent = [bend.measured_at(model.levels(bends=True)) for bend in bends]
-    own, mild = _mean(bends, drawn), _mean(bends, lent)
-    direction = np.linalg.pinv(mild.covariance, hermitian=True) @ mild.value
-    agrees = own.value @ direction >= _LEAST_AT_LEVEL * (mild.value @ direction)
-    return _tested(bends, lent if agrees else drawn, resampling)
+    with_milder = [bend.measured_at(model.levels(bends=True)) for bend in bends]
+    drawn_mean, milder_mean = _mean(bends, drawn), _mean(bends, with_milder)
+    direction = np.linalg.pinv(milder_mean.covariance, hermitian=True) @ milder_mean.value
+    agrees = drawn_mean.value @ direction >= _LEAST_AT_LEVEL * (milder_mean.value @ direction)
+    return _tested(bends, with_milder if agrees else drawn, resampling)
 
 
 def in_singles(bends: Sequence[Bend], resampling: Resampling) -> JointOutcome:
+    """The same test on each station's own extremes, which sound margins leave level."""
     return _tested(bends, [bend.in_singles() for bend in bends], resampling)
 
 

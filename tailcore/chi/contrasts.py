@@ -75,7 +75,10 @@ def pooled(contrasts: Sequence[Contrast]) -> Contrast:
 
 
 def trend(model: ChiModel, name: str, years: tuple[int, int]) -> Contrast | Note:
-    """The near pairs' straight trend in the last of the years minus the first, with any step held still."""
+    """The near pairs' straight trend in the last of the years minus the first, with any step held still.
+
+    A note instead, if no near pair reports in enough years.
+    """
     near = model.counts.of(model.panel.near(name))
     year_starts = np.unique(model.selection.calendar // 12, return_index=True)[1]
     steps_by_year = np.add.reduceat(near.shared, year_starts, axis=1)
@@ -95,7 +98,10 @@ def held_still(model: ChiModel) -> Stated:
 def time_covariate(
     model: ChiModel, name: str, covariate: Covariate, first: float, second: float
 ) -> Contrast | Note:
-    """The near pairs at one value minus another. A step is taken in its own year."""
+    """The near pairs' χ at the covariate's `first` value minus that at the `second`.
+
+    A step is taken in its own year. A note instead, if either value was seen in too few months.
+    """
     binned = next(binned for binned in model.terms.binned if binned.covariate.name == covariate.name)
     reporting = model.within_pairs(name, Trend.BENDING).reporting > 0
     months = []
@@ -114,7 +120,9 @@ def time_covariate(
 
 
 def _in_time(model: ChiModel, name: str, trend: Trend, *two: tuple[float, Stated]) -> Contrast | Note:
-    near, design = model.panel.near(name), model.within_pairs(name, trend)
+    """The near pairs' χ at the first of `two` points, each a year and stated covariates, minus the second."""
+    near = model.panel.near(name)
+    design = model.within_pairs(name, trend)
     if joint_months(model.counts, near) < MIN_JOINT_MONTHS:
         return words.too_few_joint(MIN_JOINT_MONTHS)
     first, second = (model.departure(name, np.array([year]), stated, trend) for year, stated in two)
@@ -124,7 +132,8 @@ def _in_time(model: ChiModel, name: str, trend: Trend, *two: tuple[float, Stated
     change = model.in_time(name, trend).combined(gradient)
     singles = model.singles_in_time(name, trend).combined(gradient)
     sides = Estimate.joined([model.near(name, np.array([year]), stated, trend) for year, stated in two])
-    reach, weight = model.standards.reach_km(name), model.extremes[near].sum()
+    reach = model.standards.reach_km(name)
+    weight = model.extremes[near].sum()
     if any(np.isnan(year) for year, _ in two):  # only a trend or a step names a year
         return TimeContrast(sides, change, reach, weight, singles)
     return SlowContrast(sides, change, reach, weight, singles, design.by_year(change.influence))
@@ -135,7 +144,9 @@ def far_from_km(model: ChiModel, name: str) -> float:
 
     Types that are compared take the commonest one's, so that one figure serves for all.
     """
-    panel, step, alike = model.panel, model.selection.resolution, model.standard.types
+    panel = model.panel
+    step = model.selection.resolution
+    alike = model.standard.types
     pairs = panel.of_type(alike[0] if name in alike else name)
     middle = np.quantile(
         panel.distance_km[pairs], 0.5, weights=panel.represents[pairs], method="inverted_cdf"
@@ -144,7 +155,11 @@ def far_from_km(model: ChiModel, name: str) -> float:
 
 
 def distance(model: ChiModel, name: str) -> Contrast | Note:
-    """Far pairs minus near ones, in the same months."""
+    """The counted χ of a type's far pairs minus that of its near ones, weighted to the same months.
+
+    The difference is the mean over the model's levels, each converted to its own level as for a Gaussian
+    pair. The far side is reported as the near one plus that difference.
+    """
     panel, level, levels = model.panel, model.level, model.levels()
     of_type, near = panel.of_type(name), panel.near(name)
     far = of_type[panel.distance_km[of_type] >= far_from_km(model, name)]
@@ -169,7 +184,8 @@ def distance(model: ChiModel, name: str) -> Contrast | Note:
         for milder in levels:
             conversion = gaussian.joint_at_level(correlation, level, milder) * (1 - milder) / (1 - level)
             weight = sign * float(conversion) / len(levels)
-            chi, counts = model.counted(pairs, milder, months), model.count(pairs, milder)
+            chi = model.counted(pairs, milder, months)
+            counts = model.count(pairs, milder)
             one, both = counts.one @ months, counts.both @ months
             difference += chi * weight
             influence[pairs] += weight * represents * (both - chi.value * one) / (represents @ one)
@@ -213,8 +229,13 @@ def types_in(model: ChiModel, standard: Standard, first: str, second: str, month
 def station_covariate(
     model: ChiModel, name: str, covariate: Covariate, first: float, second: float
 ) -> Contrast | Note:
-    """Pairs with one value minus those with another, in the same months and at the same distances."""
-    panel, reach = model.panel, model.station_covariates[1]
+    """χ of pairs with the covariate's `first` value minus the `second`, in the same months and distances.
+
+    The effect is averaged over the pairs within reach. Each weighs its extremes times the square of how far
+    its covariate lies from what is usual at its distance, as in a regression.
+    """
+    panel = model.panel
+    _, reach = model.station_covariates
     pairs = panel.of_type(name)
     apart = panel.distance_km[pairs]
     if np.count_nonzero(apart < reach) < _FEWEST_PAIRS:
@@ -232,7 +253,8 @@ def station_covariate(
     if not estimable(across.information, contrast):
         return words.same_for_all_pairs()
 
-    shares, fading = weights / weights.sum(), across.fading(apart)
+    shares = weights / weights.sum()
+    fading = across.fading(apart)
     gradients = [shares @ crossed(departure, fading) for departure in (high, low)]
     usual = model.standard.curve.mean(panel.names.index(name), apart, weights)
     sides = Estimate.joined([usual + across.coefficients.combined(row[None]) for row in gradients])

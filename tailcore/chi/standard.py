@@ -44,10 +44,14 @@ class SameMonths:
     def fit(
         cls, panel: Panel, counts: Counts, level: float, reference: Floats, reach_km: float
     ) -> "SameMonths":
-        """Each group's near, middling and far pairs are weighted by themselves."""
+        """Weight the months to the `reference` (months,), and fit the curve to the weighted counts.
+
+        Each group's near, middling and far pairs are a stratum, whose pairs share their weights.
+        """
         middle = max(float(np.median(panel.distance_km)), reach_km)
         bands = np.digitize(panel.distance_km, [reach_km, middle])
-        stratum = np.unique(3 * panel.group + bands, return_inverse=True)[1]
+        group_and_band = 3 * panel.group + bands  # one code for each group and each of its three bands
+        stratum = np.unique(group_and_band, return_inverse=True)[1]
         members = stratum == np.arange(stratum.max() + 1)[:, None]
         reporting = members.astype(np.float32) @ counts.shared
         by_stratum = np.array([month_weights(steps, reference) for steps in reporting.astype(float)])
@@ -56,6 +60,7 @@ class SameMonths:
         return cls(reference, weights, fit_curve(panel, counts, level, weights))
 
     def covered_by(self, reporting: Floats) -> bool:
+        """Whether pairs with so many steps a month report in months that hold 90% of the reference."""
         return bool(self.reference[reporting > 0].sum() >= _COVERED * self.reference.sum())
 
 
@@ -83,8 +88,8 @@ class Standard:
     def covered_by(self, distance_km: Floats) -> bool:
         """Whether pairs at these distances lie near those of the standard, so that none is extrapolated."""
         scaled = self.curve.basis.scaled
-        own = np.unique(scaled(distance_km).round(2))
-        nearest = np.abs(scaled(self.distance_km)[:, None] - own).min(axis=1)
+        available = np.unique(scaled(distance_km).round(2))
+        nearest = np.abs(scaled(self.distance_km)[:, None] - available).min(axis=1)
         return bool(self.weights[nearest < 2 * _LIKE_DISTANCES].sum() >= _COVERED * self.weights.sum())
 
 
@@ -153,7 +158,10 @@ class Standards:
         return Standard((name,) if name else (), months, reach, np.zeros(0), np.zeros(0))
 
     def _common(self, first: str, second: str, fitted: SameMonths | None = None) -> Standard | Note:
-        """The months that are `fitted` already serve, if both types report in them."""
+        """The standard of two types: the months and distances that both have. Or a note on why there is none.
+
+        The months that are `fitted` already serve, if both types report in them.
+        """
         panel = self.panel
         reach = min(max(panel.reach_km[first], panel.reach_km[second]), self.selection.max_distance)
         reporting = [self.reporting(name, reach) for name in (first, second)]
@@ -191,18 +199,25 @@ def common_months(first: Floats, second: Floats) -> Floats:
 
 
 def month_weights(reporting: Floats, reference: Floats) -> Floats:
-    """The weights w that make w × `reporting` proportional to the `reference`.
+    """The weights w (months,) that make w × `reporting` proportional to the `reference`.
 
-    They are scaled so that Σ w × reporting is Kish's effective number of steps.
+    They are scaled so that Σ w × reporting is Kish's effective number of steps. They are all 1 if the months
+    that are reported hold under half of the reference.
     """
-    if not reference[reporting > 0].sum() >= _WEIGHTED_FROM * reference.sum() > 0:
+    covered = reference[reporting > 0].sum()
+    needed = _WEIGHTED_FROM * reference.sum()
+    if not (needed > 0 and covered >= needed):
         return np.ones(len(reporting))
     weights = ratio(reference, reporting)
     return weights * (weights @ reporting) / (weights**2 @ reporting)
 
 
 def overlap_weights(place: Floats, in_first: Bools, extremes: Floats) -> Floats:
-    """Each pair's extremes, times the other type's share of those at like distances (Li and others, 2018)."""
+    """Each pair's extremes, times the other type's share of those at like distances (Li and others, 2018).
+
+    All arguments have an entry a pair, and `place` is its log distance. The shares come from a Gaussian
+    kernel over binned distances. So weighted, both types have about the same distances.
+    """
     edges = np.linspace(place.min(), place.max() + 1e-9, _BANDS + 1)
     middles = (edges[1:] + edges[:-1]) / 2
     kernel = np.exp(-0.5 * ((place[:, None] - middles) / _LIKE_DISTANCES) ** 2)

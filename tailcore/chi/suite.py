@@ -71,7 +71,11 @@ class Suite:
         return 0.0 if name == SAME_STATION else self.model.standards.reach_km(name)
 
     def uncertainty(self, estimate: Estimate, *, in_time: bool = False, slow: bool = False) -> Uncertainty:
-        """A `slow` estimate is one for given years, which is judged by whole years too."""
+        """An estimate's standard errors from blocks of months, of at least a season for a change `in_time`.
+
+        A `slow` estimate is one for given years. Its error is the larger of that and the one from whole
+        years.
+        """
         by_months = estimate.uncertainty(self.resampling(in_time=in_time or slow))
         if not slow:
             return by_months
@@ -81,7 +85,7 @@ class Suite:
     def limits(
         self, chi: Estimate, *, in_time: bool = False, slow: bool = False, tail: float | None = None
     ) -> Floats:
-        """(2, n) for values of χ."""
+        """Lower and upper limits (2, n) for n values of χ, within [0, 1]. The flags are `uncertainty`'s."""
         steps = int(np.count_nonzero(self.model.selection.shared_steps))
         uncertainty = self.uncertainty(chi, in_time=in_time, slow=slow)
         return share_limits(chi.value, uncertainty, most_events(steps, self.model.level), tail)
@@ -145,9 +149,10 @@ class Suite:
         return self.bend.shown_for
 
     def bend_shown(self, name: str) -> float:
-        """The share of its bends that a type's curve keeps: all where they are found, and else 1 − 1 / F².
+        """The share of its bends that a type's curve keeps: all if they are significant, and else 1 − 1 / F².
 
-        Bands never shrink with it. Beside a step the trend keeps every bend, as the step's test does.
+        F is the larger of the type's own statistic and the pooled one, and at least 1. Bands never shrink
+        with it. Beside a step the trend keeps every bend, as the step's test does.
         """
         if self.model.terms.has_step:
             return 1.0
@@ -158,7 +163,8 @@ class Suite:
         ]
         if any(test.found for test in tests):
             return 1.0
-        return 1 - 1 / max([1.0, *(test.statistic for test in tests)]) ** 2
+        statistic = max([1.0, *(test.statistic for test in tests)])
+        return 1 - 1 / statistic**2
 
     @cached_property
     def distance(self) -> ByType:
@@ -190,7 +196,8 @@ class Suite:
 
     def any_change(self, covariate: Covariate, name: str | None = None) -> Outcome:
         """The clearest difference between two sides, unless only another shape is found."""
-        sides, shape = self.clearest(covariate, name)[1], self.shape(covariate.name).of(name)
+        _, sides = self.clearest(covariate, name)
+        shape = self.shape(covariate.name).of(name)
         if shape.found and not sides.found:
             return replace(shape, notes=(*shape.notes, words.of_the_shape()))
         return sides
@@ -210,7 +217,8 @@ class Suite:
         standard = self.model.standards.between(first, second)
         if isinstance(standard, Note):
             return {}
-        year, reference = self.model.selection.calendar // 12, standard.months.reference
+        year = self.model.selection.calendar // 12
+        reference = standard.months.reference
         middle = year[np.searchsorted(reference.cumsum(), reference.sum() / 2)]
         halves = {}
         for months in ((reference > 0) & (year <= middle), (reference > 0) & (year > middle)):
@@ -229,7 +237,8 @@ class Suite:
             return Outcome(notes=(one,))
         if isinstance(other, Note):
             return Outcome(notes=(other,))
-        if isinstance(standard := self.model.standards.between(first, second), Note):
+        standard = self.model.standards.between(first, second)
+        if isinstance(standard, Note):
             return Outcome(notes=(standard,))
         assert isinstance(one, SlowContrast) and isinstance(other, SlowContrast)
         gap = one.difference - other.difference
@@ -237,10 +246,9 @@ class Suite:
         by_year = one.by_year - other.by_year
         error, freedom = _by_years(self.uncertainty(gap, in_time=True), by_year)
         # The weather that the types share drops out, and what is left can hang on a single odd year.
-        spare_years = max(np.count_nonzero(by_year) - 2, 1)
-        uncertainty = Uncertainty(
-            error, np.minimum(freedom, degrees_of_freedom(by_year)).clip(max=spare_years)
-        )
+        spare_years = max(int(np.count_nonzero(by_year)) - 2, 1)
+        freedom = np.minimum(freedom, degrees_of_freedom(by_year)).clip(max=spare_years)
+        uncertainty = Uncertainty(error, freedom)
         reach = max(one.reach_km, other.reach_km)
         return Outcome(gap.value.item(), (uncertainty,), sides=(last, earliest), reach_km=reach)
 
@@ -265,7 +273,8 @@ class Suite:
         """Every two types, the rarer first, beginning with the two commonest."""
         plain = (name for name in self.types if name not in (MIXED, SAME_STATION))
         ranked = sorted(plain, key=self.stations, reverse=True)
-        return sorted((two[::-1] for two in combinations(ranked, 2)), key=lambda two: -self.stations(two[0]))
+        rarer_first = [(rarer, commoner) for commoner, rarer in combinations(ranked, 2)]
+        return sorted(rarer_first, key=lambda two: -self.stations(two[0]))
 
     def any_two(self, test: Callable[[str, str], Outcome]) -> dict[tuple[str, str], Outcome]:
         """A test for each of the `comparisons`, with the allowance for all of them."""
@@ -274,15 +283,18 @@ class Suite:
         return dict(zip(self.comparisons, outcomes, strict=True))
 
     def stations(self, name: str) -> int:
+        """How many stations the type has."""
         return self.model.standards.stations[name]
 
     def _by_type(self, build: Callable[[str], Contrast | Note], allowance: float = 1.0) -> ByType:
+        """Test the contrast that `build` gives for each type, and their mean if there are several."""
         built = {name: build(name) for name in self.types}
         usable = [contrast for contrast in built.values() if isinstance(contrast, Contrast)]
         together = self._outcome(contrasts.pooled(usable)) if len(usable) > 1 else None
         return self._gathered({name: self._outcome(built[name]) for name in self.types}, together, allowance)
 
     def _bends(self, build: Callable[[str], Bend | Note], allowance: float = 1.0) -> ByType:
+        """Test the bend that `build` gives for each type, and the mean of those with the main type's span."""
         built = {name: build(name) for name in self.types}
         each = {
             name: self._bend_outcome([bend]) if isinstance(bend, Bend) else Outcome(notes=(bend,))
@@ -294,6 +306,11 @@ class Suite:
         return self._gathered(each, self._bend_outcome(alike) if len(alike) > 1 else None, allowance)
 
     def _gathered(self, by_name: dict[str, Outcome], together: Outcome | None, allowance: float) -> ByType:
+        """The types' tests, each with the `allowance`, and the overall one, which allows for them all.
+
+        For that one the 5% is shared out: to each type by its stations, and two thirds to the test
+        `together`.
+        """
         each = {name: replace(test, type=name, allowance=allowance) for name, test in by_name.items()}
         names = list(dict.fromkeys([*self.main_types, *each]))
         candidates = [each[name] for name in names]
@@ -305,6 +322,7 @@ class Suite:
         return ByType(each, most_telling(with_allowance(candidates, weights)), together)
 
     def _bend_outcome(self, alike: list[Bend]) -> Outcome:
+        """The joint test of these bends' mean. It is withheld if the stations' own extremes bend too."""
         resampling = self.resampling(in_time=True)
         test = replace(bends.in_sharing(alike, resampling), types=tuple(bend.name for bend in alike))
         if test.found and bends.in_singles(alike, resampling).p_value < MARGINAL_SIGNIFICANCE:
@@ -312,6 +330,11 @@ class Suite:
         return test
 
     def _outcome(self, contrast: Contrast | Note) -> Outcome:
+        """The test that a contrast is 0, or an untested outcome with the note that says why there is none.
+
+        Its error comes from months. A slow one is judged by whole years too, and one between pairs by
+        stations.
+        """
         if isinstance(contrast, Note):
             return Outcome(notes=(contrast,))
         in_time = isinstance(contrast, TimeContrast)
@@ -333,8 +356,12 @@ class Suite:
         )
 
     def _by_stations(self, contrast: PairContrast, by_months: Uncertainty) -> Uncertainty:
-        """Other stations would have other weather too, so the two variances add."""
-        panel, station = self.model.panel, self.model.selection.station
+        """The error from leaving out stations, with that from months: √(jackknife² + months²).
+
+        Other stations would have other weather too, so the two variances add.
+        """
+        panel = self.model.panel
+        station = self.model.selection.station
         information = contrast.sensitivity**2 * self.model.extremes / panel.represents
         jackknife = station_jackknife(
             station[panel.first], station[panel.second], contrast.influence, information
@@ -342,6 +369,7 @@ class Suite:
         return jackknife._replace(error=np.hypot(jackknife.error, by_months.error))
 
     def _singles_move(self, contrast: Contrast | Note) -> bool:
+        """Whether the stations' own extremes show this change in time too, which points to faulty margins."""
         if not isinstance(contrast, TimeContrast):
             return False
         uncertainty = self.uncertainty(contrast.singles, in_time=True)
@@ -349,7 +377,10 @@ class Suite:
 
 
 def _by_years(by_months: Uncertainty, influence: Floats) -> Uncertainty:
-    """In real records a whole year can be unusual, which blocks of months do not show."""
+    """`by_months`, with each error raised to at least √Σψ² over the years' influences ψ (years, n).
+
+    In real records a whole year can be unusual, which blocks of months do not show.
+    """
     return by_months._replace(error=np.maximum(by_months.error, np.linalg.norm(influence, axis=0)))
 
 

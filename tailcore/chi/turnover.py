@@ -49,10 +49,13 @@ def turnover_notes(selection: Selection, name: str) -> tuple[Note, ...]:
 
 def changes_at(selection: Selection, date: np.datetime64) -> tuple[Note, ...]:
     """A note on the stations whose record begins or ends near a date, if there are any."""
-    reporting, months, at = _reporting(selection), selection.calendar, months_of(np.array([date]))[0]
-    first, last = months[reporting.argmax(axis=1)], months[::-1][reporting[:, ::-1].argmax(axis=1)]
-    opened, closed = (
-        _stations(selection)[(np.abs(month - at) <= _NEAR_MONTHS) & (month != end)]
-        for month, end in ((first, first.min()), (last, last.max()))
-    )
+    reporting = _reporting(selection)
+    months = selection.calendar
+    at = months_of(np.array([date]))[0]
+    first = months[reporting.argmax(axis=1)]
+    last = months[::-1][reporting[:, ::-1].argmax(axis=1)]
+    stations = _stations(selection)
+    # The ends of the whole record are no opening or closing.
+    opened = stations[(np.abs(first - at) <= _NEAR_MONTHS) & (first != first.min())]
+    closed = stations[(np.abs(last - at) <= _NEAR_MONTHS) & (last != last.max())]
     return (stations_changed_at(opened, closed, _NEAR_MONTHS),) if len(opened) or len(closed) else ()

@@ -160,7 +160,9 @@ def run(args: argparse.Namespace) -> None:
         except DataError as error:
             print_notes(fetched.notes)  # an empty collection may be the cause
             raise _with_advice(error, years, args) from None
-    source = "European Environment Agency" + ", including unverified data" * args.unverified
+    source = "European Environment Agency"
+    if args.unverified:
+        source += ", including unverified data"
     order = [pollutant_of(name) for name in asked]
     described: list[Network] = []
     for each in network.every_pollutant():

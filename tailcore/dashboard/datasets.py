@@ -62,7 +62,8 @@ def launch_with(
         name = name_or_path
     else:
         name, own = Path(name_or_path).resolve().name, storage.load(name_or_path)
-        name += "-local" * (name in ("", UPLOAD, *examples))
+        if name in ("", UPLOAD, *examples):
+            name += "-local"
     settings = settings or Settings()
     settings = replace(
         settings, pollutant=pollutant or settings.pollutant, statistic=statistic or settings.statistic

@@ -26,7 +26,7 @@ def dataset_name() -> str:
 
 def dataset_names() -> list[str]:
     """The datasets that this visitor may open."""
-    upload = [datasets.UPLOAD] * (_UPLOAD in st.session_state)
+    upload = [datasets.UPLOAD] if _UPLOAD in st.session_state else []
     return list(dict.fromkeys([*upload, *datasets.names(), *(saved.names() if on_own_machine() else ())]))
 
 
@@ -223,5 +223,6 @@ def _conform(wanted: Settings, to: Network) -> tuple[Settings, list[str]]:
     if wanted.years:
         first, last = max(first, wanted.years[0]), min(last, wanted.years[1])
         changes["years"] = (first, last) if first <= last else None
-        unknown += ["years"] * (first > last)
+        if first > last:
+            unknown.append("years")
     return replace(wanted, **changes), unknown

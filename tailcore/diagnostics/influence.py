@@ -23,13 +23,13 @@ def month_influence(fit: Fit, *, executor: Executor | None = None) -> pd.DataFra
     """
     layout, months = fit.layout, fit.cells.pairs.months
     respond = partial(RateResponse, regime=fit.settings.tail, threshold=fit.threshold, link=fit.response.link)
-    refits = refit_replicates(
-        layout, respond, fit.gam.coef, fit.gam.penalty, 1 - np.eye(len(months)), executor
-    )
+    all_but_one = 1 - np.eye(len(months))
+    refits = refit_replicates(layout, respond, fit.gam.coef, fit.gam.penalty, all_but_one, executor)
     cells = layout.cell_table()
     predictor = layout.design.predict(np.vstack([fit.gam.coef, refits]))[:, cells.index]
     values = fit.scale.from_rate(fit.response.link.inverse(predictor))
-    rows, tables = layout.totals().rows[0, cells.index], []
+    rows = layout.totals().rows[0, cells.index]
+    tables = []
     for name in fit.types:
         mean = np.average(values, axis=1, weights=rows * (cells["type"] == name).to_numpy())
         of_type = layout.types == name

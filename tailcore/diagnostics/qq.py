@@ -33,7 +33,9 @@ def exponential_qq(fit: Fit, replicates: int) -> pd.DataFrame:
     −log P(M < m | M < u), so the most extreme rows are again the largest. The limits are a pointwise 95%
     envelope from `replicates` resamples of months, drawn as the fit's settings say.
     """
-    settings, counts, tables = fit.settings, _residual_counts(fit), []
+    settings = fit.settings
+    counts = _residual_counts(fit)
+    tables = []
     weights = replace(settings.resampling, replicates=replicates).weights(len(counts))
     for name, monthly in zip(fit.types, counts.swapaxes(0, 1), strict=True):
         months_beyond = np.count_nonzero(monthly[:, ::-1].cumsum(axis=1), axis=0)[::-1]
@@ -68,9 +70,11 @@ def _residual_counts(fit: Fit) -> Floats:
     # Pairs that are in no fitted type go to a last histogram, which is dropped.
     kind = np.append(pd.Index(fit.types).get_indexer(pairs.types), -1) % (len(fit.types) + 1)
     counts = np.zeros((len(period), len(fit.types) + 1, _BINS))
-    period = period * (fit.model == "full")
+    if fit.model != "full":  # the rate is then the same in every year
+        period = np.zeros_like(period)
     for index in np.unique(period[pairs.month_of]):
-        in_period, rate = period == index, np.append(np.nan_to_num(rates[index], nan=1), 1)
+        in_period = period == index
+        rate = np.append(np.nan_to_num(rates[index], nan=1), 1)
         count = partial(_histogram, cells.regime, cells.omega, cells.threshold, rate, kind)
         counts[in_period] = _during(pairs, in_period).total(count).reshape(in_period.sum(), -1, _BINS)
     return counts[:, :-1]
@@ -91,8 +95,10 @@ def _during(pairs: Pairs, months: Bools) -> Pairs:
 def _histogram(
     regime: Regime, omega: float, limit: float, rates: Floats, kind: Ints, block: ScoreBlock
 ) -> Floats:
-    """(months, types × bins). `rates` and `kind` are by slot."""
-    width, start, below = (kind[-1] + 1) * _BINS, kind * _BINS, np.expm1(-rates * limit)
+    """Counts of one block's residuals, (months, types × bins). `rates` and `kind`, the type, are by slot."""
+    width = (kind[-1] + 1) * _BINS  # of one month's histograms; the last slot has the last type
+    start = kind * _BINS
+    below = np.expm1(-rates * limit)  # −P(M < u)
     counts = np.zeros(block.groups * width)
     for rows in _tail_rows(block, regime, omega, limit):
         residual = rates.take(rows.slot) * rows.smaller

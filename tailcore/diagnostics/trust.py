@@ -119,8 +119,11 @@ def regime_check(verdicts: pd.DataFrame, settings: Settings, rare: Collection[st
     common = _common(verdicts, rare)
     against = "independent" if settings.tail.linked else "dependent"
     contradicted = bool((verdicts["verdict"] == against).any())
-    sentences = [verdict_advice(verdicts), *[words.OTHER_REGIME] * contradicted]
-    sentences += [words.UNMOVED] * bool((verdicts["verdict"] == "inconclusive").any())
+    sentences = [verdict_advice(verdicts)]
+    if contradicted:
+        sentences.append(words.OTHER_REGIME)
+    if (verdicts["verdict"] == "inconclusive").any():
+        sentences.append(words.UNMOVED)
     undecided = common[common["verdict"] == "inconclusive"]
     shares = rarer_shares(undecided[undecided["extreme_months"] >= MIN_EXTREME_MONTHS], settings.level)
     shares = shares.assign(gap=(shares["linked"] - shares["apart"]).abs()).dropna(subset="gap")

@@ -158,7 +158,9 @@ class ImportOptions:
         """One item stands for a list of one."""
         value = getattr(self, name)
         many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
-        items = tuple(value) if many else () if value in (None, "") else (value,)
+        if not many:
+            value = () if value in (None, "") else (value,)
+        items = tuple(value)
         if not all(isinstance(item, kind) for item in items):
             raise self._refuse(name, needed)
         return items

@@ -306,4 +306,6 @@ def type_of(text: str, *, by_keyword: bool = True) -> str:
         return ""
     matches = re.search if by_keyword and not word.startswith(("non", "not")) else re.fullmatch
     found = [name for name, pattern in _TYPES.items() if matches(pattern, word)]
-    return found[0] if len(found) == 1 else _TYPE_CODES.get(word, text) if by_keyword else text
+    if len(found) == 1:
+        return found[0]
+    return _TYPE_CODES.get(word, text) if by_keyword else text

@@ -64,7 +64,8 @@ def usable_grid(network: Network, min_coverage: float, events: str = "months") -
 
 def _check_span(stations: int, months: Ints, steps: str) -> None:
     """Refuse a large grid that is mostly for months without any value."""
-    years = (months := np.unique(months)) // 12
+    months = np.unique(months)
+    years = months // 12
     if 2 * len(months) <= np.ptp(months):
         gap = np.diff(months).argmax()
         raise LimitError(span_too_long(stations, steps, (years[0], years[-1]), (years[gap], years[gap + 1])))
@@ -77,15 +78,18 @@ def _by_day(network: Network, min_coverage: float) -> Grid:
     dates = days_of(*months_of(daily["date"].agg(["min", "max"]).to_numpy()))
     if len(ids) * len(dates) > MAX_SPARSE_CELLS:
         _check_span(len(ids), months_of(daily["date"].unique().to_numpy()), "days")
-    grid, lost = np.full((len(ids), len(dates)), np.nan), 0
+    grid = np.full((len(ids), len(dates)), np.nan)
+    lost = 0
     # Counts that never pass 1 are of days, not of hours.
     hours = "n_obs" in daily and network.frequency != "daily" and daily["n_obs"].max() > 1
     for start in range(0, len(daily), _ROWS_AT_ONCE):
         part = daily.iloc[start : start + _ROWS_AT_ONCE]
-        values, station = part["value"].to_numpy(float), part["station_id"].astype("category").array
+        values = part["value"].to_numpy(float)
+        station = part["station_id"].astype("category").array
         if hours:
             short = part["n_obs"].to_numpy(float, na_value=np.nan) < 24 * min_coverage - 1e-9
-            values, lost = np.where(short, np.nan, values), lost + int(short.sum())
+            values = np.where(short, np.nan, values)
+            lost += int(short.sum())
         day = (part["date"].to_numpy().astype("datetime64[D]") - dates[0]).astype(np.int64)
         grid[ids.get_indexer(station.categories)[station.codes], day] = values
     notes = (words.incomplete("days", lost, len(daily), min_coverage),) if lost else ()

@@ -44,28 +44,32 @@ class Levels:
         if covariate.adds_to_margins:
             held = self.terms.holding({covariate.option: value})
             return held.matrix(self.dates).mean(axis=0)
-        row, own = self.design.mean(axis=0), self.terms.spans[covariate.kind == Kind.WEEKEND]
-        if (days := np.isin(covariate.on(self.dates), covariate.around(value))).any():
-            row[own] = self.design[days, own].mean(axis=0)
+        season, weekday = self.terms.spans
+        columns = weekday if covariate.kind == Kind.WEEKEND else season
+        row = self.design.mean(axis=0)
+        days = np.isin(covariate.on(self.dates), covariate.around(value))
+        if days.any():
+            row[columns] = self.design[days, columns].mean(axis=0)
         return row
 
     def change(self, covariate: Covariate, first: float, second: float, rows: Bools) -> tuple[float, Floats]:
-        """The change over the stations in `rows`, and each step's influence on it.
+        """The level at the covariate's `first` value against the `second`, and each step's influence on that.
 
-        It is the log of a ratio if they take roots, and else a difference. A station weighs as much as it
-        knows, so one that saw only one side counts for nothing.
+        It is a mean over the stations in `rows`: the log of a ratio if they all take roots, and else a
+        difference. A station weighs the inverse of its variance, so one that saw only one side counts for
+        nothing.
         """
         high, low = self.row_at(covariate, first), self.row_at(covariate, second)
         sensitivity = self.inverse @ (high - low)
         weights = rows / np.maximum(sensitivity @ (high - low), 1e-12)
         weights /= weights.sum()
-        errors = np.vecdot(self.residual.T @ (weights[:, None] * sensitivity), self.design)
+        influence = np.vecdot(self.residual.T @ (weights[:, None] * sensitivity), self.design)
         above, below = (float(weights @ self.coef @ row) for row in (high, low))
         if not self.root[rows].all():
-            return above - below, errors
+            return above - below, influence
         if min(above, below) <= 0:
-            return np.nan, errors
-        return 2 * float(np.log(above / below)), 4 * errors / (above + below)
+            return np.nan, influence
+        return 2 * float(np.log(above / below)), 4 * influence / (above + below)
 
 
 def monthly_steps(steps: tuple[Covariate, ...], dates: Dates, values: Floats) -> tuple[Floats, Floats]:
@@ -77,7 +81,8 @@ def monthly_steps(steps: tuple[Covariate, ...], dates: Dates, values: Floats) ->
     shift, factor = np.zeros_like(values), np.ones_like(values)
     for step in steps:
         before, after = (levels.coef @ levels.row_at(step, side) for side in (0, 1))
-        scales, later = levels.root & (before > 0) & (after > 0), step.on(dates) > 0
+        scales = levels.root & (before > 0) & (after > 0)
+        later = step.on(dates) > 0
         factor[np.ix_(scales, later)] *= (after[scales] / before[scales])[:, None] ** 2
         shift[np.ix_(~levels.root, later)] += (after - before)[~levels.root, None]
     return shift, factor

@@ -53,8 +53,8 @@ def matched(margins: Margins, settings: Settings | None, options: dict[str, Any]
     wanted = margins.options | asked | {"pollutant": network.pollutant if network.others else None}
     wanted["statistic"] = network.chosen_statistic
     have, need = (
-        own | {"covariates": in_margins(margins.network, own["covariates"])}
-        for own in (margins.options, wanted)
+        choices | {"covariates": in_margins(margins.network, choices["covariates"])}
+        for choices in (margins.options, wanted)
     )
     if have != need:
         margins = shared_margins(network, **wanted)

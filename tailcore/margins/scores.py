@@ -66,8 +66,10 @@ def gev_scores(
     floors = monthly_floors(values)
     values, on_floor = censored(values, floors)
     if steps:
-        values = (values - steps[0]) / steps[1]
-    ends = (0, 0), (months[0] % 12, 11 - months[-1] % 12)
+        shift, factor = steps
+        values = (values - shift) / factor
+    months_before, months_after = months[0] % 12, 11 - months[-1] % 12  # to fill whole years
+    ends = (0, 0), (months_before, months_after)
     by_year = np.pad(values, ends, constant_values=np.nan).reshape(len(values), -1, 12)
     on_floor_by_year = np.pad(on_floor, ends).reshape(by_year.shape)
     pieces = [slice(start, start + _PIECE) for start in range(0, len(values), _PIECE)]
@@ -82,7 +84,7 @@ def gev_scores(
     if steps:
         parameters = parameters.stepped(*steps, months)
 
-    recorded = slice(ends[1][0], ends[1][0] + len(months))
+    recorded = slice(months_before, months_before + len(months))
     with np.errstate(all="ignore"):  # a failed fit may have any parameters
         exact = gev.cdf(by_year, fits.location, fits.scale, fits.shape[:, None, None])
         exact = exact.reshape(len(values), -1)[:, recorded]
@@ -94,7 +96,8 @@ def gev_scores(
                 floors[row] = replace(floor, chances=chances)
                 tested[row] = np.where(on_floor[row], np.nan, (exact[row] - chances) / (1 - chances))
     wild = fits.stray.reshape(len(values), -1)[:, recorded] | (exact < EDGE) | (exact > 1 - EDGE)
-    outliers, counts = wild.sum(axis=1), np.count_nonzero(~np.isnan(values), axis=1)
+    outliers = wild.sum(axis=1)
+    counts = np.count_nonzero(~np.isnan(values), axis=1)
     statistic, p_value = anderson_darling(np.where(wild, np.nan, tested.clip(EDGE, 1 - EDGE)))
 
     cases = (
@@ -123,8 +126,10 @@ def _fit_piece(piece: tuple[Floats, Bools]) -> GevFits:
 
 def anderson_darling(uniform: Floats, log_law: tuple[float, float] = _LOG_AD) -> tuple[Floats, Floats]:
     """Each row's A², and a rough p-value from the mean and deviation that log A² has under a sound fit."""
-    ordered, rank = np.sort(uniform, axis=1), np.arange(1, uniform.shape[1] + 1)
+    ordered = np.sort(uniform, axis=1)  # NaN sorts last
+    rank = np.arange(1, uniform.shape[1] + 1)
     n = np.maximum(np.count_nonzero(~np.isnan(uniform), axis=1), 1)
     weight = (2 * rank - 1) / n[:, None]
     statistic = -n - np.nansum(weight * np.log(ordered) + (2 - weight) * np.log1p(-ordered), axis=1)
-    return statistic, ndtr(-(np.log(np.maximum(statistic, 1e-9)) - log_law[0]) / log_law[1])
+    mean, deviation = log_law
+    return statistic, ndtr(-(np.log(np.maximum(statistic, 1e-9)) - mean) / deviation)

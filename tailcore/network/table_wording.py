@@ -15,9 +15,10 @@ def empty_rows(count: int) -> str:
 
 @worded
 def repeated_rows(count: int, differing: bool) -> str:
-    return f"Left out {counted(count, 'repeated row')}." + differing * (
-        " Where rows repeat a station and month, the largest value is used."
-    )
+    sentence = f"Left out {counted(count, 'repeated row')}."
+    if differing:
+        sentence += " Where rows repeat a station and month, the largest value is used."
+    return sentence
 
 
 @worded

@@ -136,7 +136,9 @@ def add_streets(deck: pdk.Deck, style: str) -> None:
 
 
 def _radius(stations: pd.DataFrame) -> float:
-    return 6.5 if len(stations) < 100 else 4.2 if len(stations) < 1000 else 2.5
+    if len(stations) < 100:
+        return 6.5
+    return 4.2 if len(stations) < 1000 else 2.5
 
 
 def _dots(

@@ -85,7 +85,7 @@ def series_figure(
     inside = np.flatnonzero(table["uniform"].between(1 - level, level))
     drawn = (table["uniform"] < 1 - level).to_numpy(copy=True)
     drawn[evenly(inside, _MOST_USUAL_DAYS)] = True
-    observed = "observed" + " (a sample)" * (len(inside) > _MOST_USUAL_DAYS)
+    observed = "observed (a sample)" if len(inside) > _MOST_USUAL_DAYS else "observed"
     for name, rows, marker in (
         (
             observed,
@@ -94,7 +94,8 @@ def series_figure(
         ),
         ("extreme", extreme, {"color": ACCENT, "size": 4.5 if crowded else 8}),
     ):
-        hover = "%{x|" + "%e " * ("date" in table) + "%b %Y}: %{y:.4~g}"
+        date_format = "%e %b %Y" if "date" in table else "%b %Y"
+        hover = "%{x|" + date_format + "}: %{y:.4~g}"
         figure.add_scatter(
             x=dates[rows],
             y=table["value"][rows],

@@ -38,7 +38,12 @@ def static_map(
     """
     frame, figure = Frame.around(stations), new_figure(height=height)
     kept = stations if chosen is None else stations[stations["station_id"].isin(chosen)]
-    size = 10 if len(stations) < 100 else 7 if len(stations) < 1000 else 4
+    if len(stations) < 100:
+        size = 10
+    elif len(stations) < 1000:
+        size = 7
+    else:
+        size = 4
     map_height = height - (_FOOT if legend_beside else _LEGEND)
     room, widest = (_LEAST_WIDTH, _WIDEST) if width is None else (width, width)
     ringed = stations[stations["station_id"].isin(pair)]

@@ -67,7 +67,10 @@ def regression_report(fit: Regression, name: str = "A table", *, simulated: bool
         markup.paragraph(f"Made by tailcore {__version__}. To repeat it:"),
         markup.preformatted(command(fit) + " --report report.html"),
     ]
-    return markup.document(f"{name}: tail dependence" + " (simulated data)" * simulated, body)
+    page_title = f"{name}: tail dependence"
+    if simulated:
+        page_title += " (simulated data)"
+    return markup.document(page_title, body)
 
 
 def command(fit: Regression) -> str:
@@ -79,7 +82,8 @@ def command(fit: Regression) -> str:
     for name, value in asdict(fit.options).items():
         flag = "--" + name.replace("_", "-")
         if isinstance(value, bool):
-            words += [flag] * value
+            if value:
+                words.append(flag)
         elif value is not None:
             words.append(f"{flag}={','.join(map(str, value)) if isinstance(value, tuple) else value}")
     return shlex.join(words)
@@ -87,7 +91,9 @@ def command(fit: Regression) -> str:
 
 def _results(fit: Regression) -> Iterator[str]:
     scale, typical = fit.scale, typical_values(fit.sample)
-    held = f" While one covariate moves, the others stay at {describe(typical)}." * (len(typical) > 1)
+    held = ""
+    if len(typical) > 1:
+        held = f" While one covariate moves, the others stay at {describe(typical)}."
     way = say.which_way(scale.name, scale.independent, scale.fully_dependent)
     yield markup.heading("Effects")
     yield markup.figure(

@@ -49,7 +49,9 @@ def record_days(view: View) -> list[date]:
 
 
 def _key(option: str) -> str:
-    return DATE if option.startswith(AFTER) else option if option in _CALENDAR else COLUMN + option
+    if option.startswith(AFTER):
+        return DATE
+    return option if option in _CALENDAR else COLUMN + option
 
 
 def _choices(view: View) -> dict[str, str]:

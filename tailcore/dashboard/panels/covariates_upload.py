@@ -48,7 +48,9 @@ def overview(network: Network) -> None:
         if values.dtype.kind == "f":
             seen = f"{values.min():.4g} to {values.max():.4g}"
         else:
-            seen = ", ".join(values.value_counts().index[:5]) + ", …" * (values.nunique() > 5)
+            seen = ", ".join(values.value_counts().index[:5])
+            if values.nunique() > 5:
+                seen += ", …"
         period = f"{dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}" if len(known) else ""
         rows.append((name, seen if len(known) else "", len(known), period))
     display.table(pd.DataFrame(rows, columns=["Covariate", "Values", "Days", "Period"]), "covariates")

@@ -82,10 +82,12 @@ def first_rows(uploads: Uploads, outcome: Imported) -> None:
             st.button("Undo my choices", on_click=uploads.choose_header, args=(None,), icon=":material/undo:")
     _table(preview)
     columns = {name: role for name, role in zip(preview.names, preview.roles, strict=True) if name}
-    more = f" Only the first {len(preview.roles)} of {preview.width:,} columns are shown."
+    more = ""
+    if preview.width > len(preview.roles):
+        more = f" Only the first {len(preview.roles)} of {preview.width:,} columns are shown."
     st.caption(
         "Each column is headed by what it was taken for, and the header row is shaded. Change a role below; "
-        "it applies to each file with a column of that name." + more * (preview.width > len(preview.roles))
+        "it applies to each file with a column of that name." + more
     )
 
     def draw(items: list[tuple[int, tuple[str, str]]]) -> None:

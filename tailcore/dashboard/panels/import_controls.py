@@ -145,7 +145,8 @@ def daily_control(uploads: Uploads, network: Network) -> None:
     suggested = limit_statistic(name) if name in POLLUTANTS and network.frequency == "hourly" else None
 
     def words(statistic: str) -> str:
-        return f"its {STATISTIC_NAMES[statistic]}" + " (suggested)" * (statistic == suggested)
+        label = f"its {STATISTIC_NAMES[statistic]}"
+        return f"{label} (suggested)" if statistic == suggested else label
 
     def chosen(statistic: str | None) -> dict[str, Any]:
         return {"daily": uploads.options.statistics | {name: statistic or LIMITS}}
@@ -153,7 +154,7 @@ def daily_control(uploads: Uploads, network: Network) -> None:
     bound = _bound(uploads, f"daily-{name}", chosen)
     st.session_state[bound["key"]] = network.daily_statistic
     st.selectbox(
-        CONTROLS["daily"] + f" of {display.escape(name)}" * bool(name),
+        f"{CONTROLS['daily']} of {display.escape(name)}" if name else CONTROLS["daily"],
         STATISTICS,
         index=0 if network.frequency == "hourly" else None,
         format_func=words,

@@ -173,8 +173,14 @@ class _Support(NamedTuple):
 
 
 def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
-    pairs, support = cells.pairs, _support(cells, settings.model)
-    name = "full" if support.with_year else "distance" if support.with_distance else "constant"
+    pairs = cells.pairs
+    support = _support(cells, settings.model)
+    if support.with_year:
+        name = "full"
+    elif support.with_distance:
+        name = "distance"
+    else:
+        name = "constant"
     if name == "constant":
         types, distance = np.array(support.kept, dtype=object), np.full(len(support.kept), np.nan)
         column = pd.Index(support.kept).get_indexer(pairs.types)

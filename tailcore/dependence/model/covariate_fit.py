@@ -145,8 +145,10 @@ def _lay_out(
     pairs = cells.pairs
     sums = cells.sums.uncalibrated() if settings.method == "published" else cells.sums
     kind = pd.Index(base.type_names).get_indexer(pairs.types)
-    used, pooled = np.flatnonzero(kind >= 0), base.name == "constant"
-    place = np.unique(pairs.distance_km[used] * (not pooled), return_inverse=True)[1]
+    used = np.flatnonzero(kind >= 0)
+    pooled = base.name == "constant"
+    distance = np.zeros(len(used)) if pooled else pairs.distance_km[used]
+    place = np.unique(distance, return_inverse=True)[1]
     first, used_column = combined(kind[used], place, *(binned.bin[used] for binned in split.of_pairs))
     slot, column = used[first], np.full(len(kind), -1)
     column[used] = used_column

@@ -158,7 +158,7 @@ def stations_unplaced(stations: Sequence[str], eea_list: bool, airbase: bool, ow
     elif airbase:
         advice = (
             "The EEA's list may omit points that closed before 2013. AirBase's own list has the stations of "
-            f"those years: {'if it is not among your lists, ' * own_list}add --stations "
+            f"those years: {'if it is not among your lists, ' if own_list else ''}add --stations "
             "AirBase_v8_stations.csv, which is used together with the EEA's."
         )
     else:

@@ -109,7 +109,9 @@ def code_columns(found: Recognised, plan: Arrangement, options: ImportOptions) -
 
 def _spelling(cell: str) -> str:
     value = parsing.number(cell)
-    return repr(value) if math.isfinite(value) else "" if math.isnan(value) else clean(cell).casefold()
+    if math.isfinite(value):
+        return repr(value)
+    return "" if math.isnan(value) else clean(cell).casefold()
 
 
 class Flags:
@@ -142,7 +144,9 @@ class Flags:
             return (word in _YES or 0 < value < math.inf) != self._inverted
         if math.isfinite(value):  # negative flags show the EEA's convention
             return value > 0 if self._signed else None
-        return True if word in _GOOD else False if word in _BAD else None
+        if word in _GOOD:
+            return True
+        return False if word in _BAD else None
 
     def __call__(self, column: pa.Array, has_value: Bools) -> Bools:
         if self._agency and not self._listed and pa.types.is_integer(column.type):

@@ -137,7 +137,11 @@ def _undecided(tally: Tally, labels: pd.DataFrame) -> str:
     together = merge([replace(tally, series=pd.factorize(labels["station"])[0])])
     found = set(frequencies(together)) - {""}
     at_midnight = not np.any(together.by_day() > 1)
-    return "hourly" if "hourly" in found else found.pop() if found else "daily" if at_midnight else "hourly"
+    if "hourly" in found:
+        return "hourly"
+    if found:
+        return found.pop()
+    return "daily" if at_midnight else "hourly"
 
 
 def _if_held(labels: pd.Series, given: str | None) -> str | None:

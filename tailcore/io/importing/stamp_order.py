@@ -42,7 +42,9 @@ def fill(seconds: Ints) -> float:
         return 1.0
     days = np.unique(seconds // DAY).astype("M8[D]")
     months = np.unique(days.astype("M8[M]"))
-    periods = hours if len(hours) > len(days) else days if len(days) > len(months) else months
+    periods = days if len(days) > len(months) else months
+    if len(hours) > len(days):
+        periods = hours
     places = periods.astype(np.int64)
     if periods is hours:  # every third hour fills the calendar too
         places = places // min(np.gcd.reduce(np.diff(places)), 12)
@@ -56,7 +58,13 @@ def _in_order(seconds: Ints) -> bool:
 
 
 def _shape(tokens: list[str]) -> tuple[str, ...]:
-    return tuple("0" if token.isdecimal() else "a" if token.isalpha() else token for token in tokens)
+    return tuple(map(_token_shape, tokens))
+
+
+def _token_shape(token: str) -> str:
+    if token.isdecimal():
+        return "0"
+    return "a" if token.isalpha() else token
 
 
 def _digits(fields: list[str], width: int) -> str | None:

@@ -136,7 +136,9 @@ def coordinate(cell: str) -> float:
         return value
     degrees = sum(float((angle[i] or "0").replace(",", ".")) / 60 ** (i - 2) for i in (2, 3, 4))
     # O is west in French, Spanish and Italian, but east in German.
-    return UNREADABLE if angle[5] == "O" else -degrees if angle[1] or angle[5] in ("S", "W") else degrees
+    if angle[5] == "O":
+        return UNREADABLE
+    return -degrees if angle[1] or angle[5] in ("S", "W") else degrees
 
 
 def _from_decimal128(column: pa.Array) -> Floats:

@@ -80,7 +80,11 @@ def _from_number(value: float) -> int:
     if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?(\d\d)?", str(int(value))):
         day = _day(int(match[1]), int(match[2]), int(match[3] or 1))
         return day + _seconds(match[4] or "0", match[5], match[6], None)
-    return int(value) if 3e8 < value < 1.9e9 else int(value / 1000) if 3e11 < value < 1.9e12 else BAD
+    if 3e8 < value < 1.9e9:  # seconds since 1970
+        return int(value)
+    if 3e11 < value < 1.9e12:  # milliseconds
+        return int(value / 1000)
+    return BAD
 
 
 def _date(text: str, day_first: Callable[[str], bool]) -> int:
@@ -95,7 +99,9 @@ def _date(text: str, day_first: Callable[[str], bool]) -> int:
     written = digits.pop(0 if year_first else -1)
     if len(written) == 1 or (len(written) == 2 and len(words) == 2 and not names):
         return BAD
-    year = int(written) + (0 if len(written) == 4 else 1900 if int(written) >= 69 else 2000)
+    year = int(written)
+    if len(written) != 4:
+        year += 1900 if year >= 69 else 2000
     month, day, *_ = *names, *map(int, digits), 1
     if len(digits) == 2 and not year_first and month != day and day_first(text):
         month, day = day, month

@@ -38,7 +38,8 @@ def _text(value: Any, from_1904: bool, number_format: str = "") -> str:
         return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, int | float) and not isinstance(value, bool):
         if value % 1 == 0 and abs(value) < 1e15:  # a format such as 000 is how ids keep their zeros
-            return str(int(value)).zfill(len(number_format) * (set(number_format) == {"0"}))
+            digits = len(number_format) if set(number_format) == {"0"} else 0
+            return str(int(value)).zfill(digits)
         return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))  # so that it cannot pass for thousands
     return "" if value is None else str(value)
 

@@ -44,8 +44,9 @@ class CalendarTerms:
     @property
     def spans(self) -> tuple[slice, slice]:
         """The columns of the season, and those of the weekday."""
-        start = 1 + len(self.trend.roughness) + 2 * HARMONICS
-        return slice(start - 2 * HARMONICS, start), slice(start, start + 7)
+        season_start = 1 + len(self.trend.roughness)  # after the constant and the trend
+        weekday_start = season_start + 2 * HARMONICS
+        return slice(season_start, weekday_start), slice(weekday_start, weekday_start + 7)
 
     @property
     def fall_columns(self) -> slice:
@@ -67,7 +68,10 @@ class CalendarTerms:
 
     def holding(self, values: Mapping[str, float]) -> "CalendarTerms":
         """These terms with some covariates, named by their options, at one value on every day."""
-        held = (replace(own, held=values.get(own.option, own.held)) for own in self.covariates)
+        held = (
+            replace(covariate, held=values.get(covariate.option, covariate.held))
+            for covariate in self.covariates
+        )
         return replace(self, covariates=tuple(held))
 
     def matrix(self, dates: Dates, trend_dates: Dates | None = None) -> Floats:
@@ -78,18 +82,25 @@ class CalendarTerms:
         falls = [(months >= first) & (months <= last) for first, last in self.falls]
         weekday = (weekdays(dates)[:, None] == np.arange(7)) & self.by_day
         calendar = [np.ones(len(days)), trend, np.cos(angles), np.sin(angles), weekday, *falls]
-        return np.column_stack([*calendar, *(own.margin_columns(dates) for own in self.covariates)])
+        return np.column_stack(
+            [*calendar, *(covariate.margin_columns(dates) for covariate in self.covariates)]
+        )
 
     def penalty(self, *, spread: bool = False) -> Floats:
+        """The penalty's diagonal (p,) for a regression of the level, or a stiffer one for the `spread`."""
         bends = _BEND * self.trend.roughness / len(self.trend.roughness) ** 3 + _LINE
         waves = _WAVE * np.arange(1, HARMONICS + 1) ** 4
         weights = np.r_[0, bends, waves, waves, [_WEEKDAY] * 7, [_FALL] * len(self.falls)]
-        weights = np.concatenate([weights, *(own.margin_penalty for own in self.covariates)])
+        weights = np.concatenate([weights, *(covariate.margin_penalty for covariate in self.covariates)])
         weights = weights if self.by_day else weights * 12 / DAYS_A_YEAR
         return weights * _SPREAD_STIFFER if spread else weights
 
     def with_falls(self, dates: Dates, means: Floats) -> "CalendarTerms":
-        """These terms, and the runs of months in which the stations' `means` (stations, months) all fell."""
+        """These terms, with the runs of months in which the stations' `means` (stations, months) all fell.
+
+        Each station's means are regressed on the terms. A month is in a fall if the median standardised
+        residual is low in it, and very low over three months round it or round a neighbour.
+        """
         months, starts = np.unique(months_of(dates), return_index=True)
         lengths = np.diff(np.r_[starts, len(dates)])[:, None]
         design = np.add.reduceat(self.matrix(dates), starts) / lengths
@@ -108,14 +119,15 @@ class CalendarTerms:
             deep = _deviations(np.convolve(common, np.ones(3), "same"), enough) < _FALL_OVER_THREE_MONTHS
             near = np.convolve(deep, np.ones(3), "same") > 0
             fell = near & (_deviations(common, enough) < _FALL_IN_THE_MONTH)
-        edges = np.flatnonzero(np.diff(np.r_[False, fell, False])).reshape(-1, 2)
-        return replace(self, falls=tuple((int(months[a]), int(months[b - 1])) for a, b in edges))
+        runs = np.flatnonzero(np.diff(np.r_[False, fell, False])).reshape(-1, 2)
+        return replace(self, falls=tuple((int(months[start]), int(months[end - 1])) for start, end in runs))
 
 
 def grams(design: Floats, weights: np.ndarray) -> Floats:
-    """XᵀWX for each row of `weights`."""
+    """XᵀWX (rows, p, p) for the design X (n, p), and each row of `weights` (rows, n) as the diagonal of W."""
     first, second = np.triu_indices(design.shape[1])
-    gram, columns = np.empty((len(weights), *design.shape[1:] * 2)), np.ascontiguousarray(design.T)
+    columns = np.ascontiguousarray(design.T)
+    gram = np.empty((len(weights), len(columns), len(columns)))
     gram[:, first, second] = gram[:, second, first] = weights @ (columns[first] * columns[second]).T
     return gram
 
@@ -127,10 +139,14 @@ def inverse_grams(design: Floats, weights: np.ndarray, *penalties: Floats) -> li
 
 
 def regressed(design: Floats, inverse: Floats, values: Floats) -> Floats:
-    """Each row's coefficients, from values that are 0 where they have no weight."""
+    """Least squares coefficients (rows, p) for `values` (rows, n), given each row's `inverse_grams`.
+
+    The values must be 0 where they have no weight.
+    """
     return (inverse @ (values @ design)[..., None])[..., 0]
 
 
 def _deviations(values: Floats, used: np.ndarray) -> Floats:
+    """Robust z-scores: less the median of the `used` values, over their scaled median absolute deviation."""
     centred = values - np.median(values[used])
     return centred / (_DEVIATION_PER_MAD * np.median(np.abs(centred[used])) + 1e-12)

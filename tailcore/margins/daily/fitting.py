@@ -91,14 +91,19 @@ def daily_scores(
 
 
 def transformed(values: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:
-    """The values on the scale that is fitted, which stations take a root, and which values are fitted to."""
+    """For values (stations, days): them on the fitted scale, which stations take a root, and which are tame.
+
+    A tame value lies within _WILD_RANGES times the station's 5-95% range of that range. Only those are fitted
+    to.
+    """
     counts = np.count_nonzero(~np.isnan(values), axis=1)
     root = (values < 0).sum(axis=1) <= _MOST_NEGATIVE_FOR_ROOT * counts
     scaled = rooted(values)
     scaled[~root] = values[~root]
     places = np.rint(np.outer([0.05, 0.95], counts - 1)).astype(int)
     low, high = np.sort(scaled, axis=1)[np.arange(len(values)), places][..., None]
-    return scaled, root, np.abs(scaled - (low + high) / 2) <= (_WILD_RANGES + 0.5) * (high - low)
+    tame = np.abs(scaled - (low + high) / 2) <= (_WILD_RANGES + 0.5) * (high - low)
+    return scaled, root, tame
 
 
 def _survey(month_starts: Ints, values: Floats) -> tuple[Floats, list[Floor | None]]:
@@ -118,7 +123,7 @@ def _above_floors(values: Floats, floors: Sequence[Floor | None]) -> Floats:
 
 
 def _spread_out(values: Floats, means: Floats) -> np.ndarray:
-    """The rows of the stations to pool: from low levels to high among the longer records, in any order."""
+    """The rows of the stations to pool: some of the longer records, spread from low levels to high."""
     days = np.count_nonzero(~np.isnan(values), axis=1)
     least = min(np.median(days), np.sort(days)[-_MOST_POOLED:][0])
     rows = np.flatnonzero(days >= least)
@@ -162,6 +167,7 @@ class _Piece(NamedTuple):
 def _fit_piece(
     terms: CalendarTerms, dates: Dates, shared: NetworkWarp, stations: tuple[Floats, list[Floor | None]]
 ) -> _Piece:
+    """The laws, uniform scores and checks of some `stations`: their values (stations, days) and floors."""
     values, floors = stations
     design = terms.matrix(dates)
     fit = _Standardised.of(terms, design, _above_floors(values, floors))
@@ -177,7 +183,9 @@ def _fit_piece(
     unfallen *= np.exp(-fit.log_spread @ usual[fallen].T)
     unfallen = warp.steadied(usual[fallen], unfallen)
 
-    laws, uniform, outliers = [], np.empty_like(values), np.zeros(len(values))
+    laws = []
+    uniform = np.empty_like(values)
+    outliers = np.zeros(len(values))
     fitted_floors = list(floors)
     tails = np.full((len(values), int(tail_share_of(len(dates)) * len(dates)) + 2), np.nan)
     for row, (series, floor, residual) in enumerate(zip(values, floors, steady, strict=True)):
@@ -233,11 +241,16 @@ def _tail_scores(law: ResidualLaw, ordered: Floats) -> Floats:
 def _log_spread(
     design: Floats, inverse: Floats, size: Floats, tame: np.ndarray, terms: CalendarTerms
 ) -> Floats:
-    """A gamma regression of the residuals' `size` with a log link, whose weights never change."""
+    """Coefficients (stations, p) of a gamma regression, with a log link, of the residuals' absolute `size`.
+
+    Its Fisher scoring has weights that never change, so one `inverse` (stations, p, p) serves every step.
+    """
     coef = np.zeros((len(size), design.shape[1]))
     coef[:, 0] = np.log(size.sum(axis=1) / tame.sum(axis=1) + 1e-300)
     for _ in range(_SPREAD_STEPS):
         working = np.minimum(size * np.exp(-coef @ design.T), _MOST_SPREAD_RATIO) - tame
-        step = (inverse @ (working @ design - coef * terms.penalty(spread=True))[..., None])[..., 0]
-        coef += step / np.maximum(np.abs(step @ design.T).max(axis=1, where=tame, initial=0), 1)[:, None]
+        score = working @ design - coef * terms.penalty(spread=True)
+        step = (inverse @ score[..., None])[..., 0]
+        largest_move = np.abs(step @ design.T).max(axis=1, where=tame, initial=0)
+        coef += step / np.maximum(largest_move, 1)[:, None]
     return coef

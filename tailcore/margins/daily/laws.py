@@ -65,7 +65,8 @@ class DailyLaw:
 
     def cdf_on(self, design: Floats, values: Floats, days: Ints | slice = slice(None)) -> Floats:
         """`cdf` on the days of a `design`. `days` picks each value's row, where they do not go row by row."""
-        level, spread = (design @ self.level)[days], np.exp(design @ self.log_spread)[days]
+        level = (design @ self.level)[days]
+        spread = np.exp(design @ self.log_spread)[days]
         residual = (self.scaled(values) - level) / spread
         chance = self.residuals.cdf(self.warp.steadied(design, residual, days)).reshape(np.shape(residual))
         on_floor: Floats | float = 0.0

@@ -30,7 +30,7 @@ class ResidualLaw:
 
     @classmethod
     def fitted(cls, residuals: Floats, tail_share: float) -> "ResidualLaw":
-        """From ordered residuals."""
+        """From residuals in rising order. The highest `tail_share` of them get the Pareto tail."""
         lowest = 1 / (len(residuals) + 1)
         places = (np.linspace(lowest, 1 - tail_share, _KNOTS) - lowest) / lowest
         knots = np.interp(places, np.arange(len(residuals)), residuals)
@@ -42,21 +42,22 @@ class ResidualLaw:
         return np.linspace(self.lowest, 1 - self.tail_share, _KNOTS)
 
     def cdf(self, residual: Floats) -> Floats:
+        """Linear between the knots. Beyond the last, u, it is 1 − tail_share (1 + ξ (x − u) / σ)^(−1/ξ)."""
         chance = np.asarray(np.interp(residual, self.knots, self._chances))
         tail = residual > self.knots[-1]
         excess = (residual[tail] - self.knots[-1]) / self.scale
         with np.errstate(divide="ignore"):
-            chance[tail] = 1 - self.tail_share * np.exp(
-                -np.log1p(np.maximum(self.shape * excess, -1)) / self.shape
-            )
+            survival = np.exp(-np.log1p(np.maximum(self.shape * excess, -1)) / self.shape)
+        chance[tail] = 1 - self.tail_share * survival
         return chance
 
     def quantile(self, p: Floats) -> Floats:
+        """The inverse of `cdf`."""
         with np.errstate(divide="ignore"):
             rarity = -np.log(np.minimum((1 - p) / self.tail_share, 1))
-        return (
-            np.interp(p, self._chances, self.knots) + self.scale * np.expm1(self.shape * rarity) / self.shape
-        )
+        in_body = np.interp(p, self._chances, self.knots)  # the last knot, for p in the tail
+        excess = self.scale * np.expm1(self.shape * rarity) / self.shape  # 0, for p in the body
+        return in_body + excess
 
 
 def tail_share_of(days: int) -> float:
@@ -70,14 +71,21 @@ def pareto_fit(excesses: Floats) -> tuple[float, float]:
     Unlike maximum likelihood it needs no search, and exists for any sample. The shape is never exactly 0.
     """
     excesses = np.maximum(excesses, 1e-9)
-    count, largest, mean = len(excesses), excesses[-1], excesses.mean()
+    count = len(excesses)
+    largest = excesses[-1]
+    lower_quartile = excesses[count // 4]
+    mean = excesses.mean()
     steps = 1 - np.sqrt(_CANDIDATES / (np.arange(_CANDIDATES) + 0.5))
-    ratios = -1 / largest - steps / (3 * excesses[count // 4])  # shape / scale
+    ratios = -1 / largest - steps / (3 * lower_quartile)  # candidates for shape / scale
     shapes = np.log1p(np.outer(ratios, excesses)).mean(axis=1)
     profile = count * (np.log(ratios / shapes) - shapes)
     ratio = np.average(ratios, weights=np.exp(profile - profile.max()))
-    free = np.log1p(ratio * excesses).mean()
-    shape = float(np.clip(free * count / (count + _SHAPE_PRIOR), -_MOST_SHAPE, _MOST_SHAPE)) or 1e-9
+    unshrunk_shape = np.log1p(ratio * excesses).mean()
+    shape = float(np.clip(unshrunk_shape * count / (count + _SHAPE_PRIOR), -_MOST_SHAPE, _MOST_SHAPE)) or 1e-9
     # The scale gives way with the shape, so that the mean excess stays as it was.
-    scale = free / ratio * (1 - shape) / (1 - free) if free < _MOST_SHAPE else free / ratio
+    scale = (
+        unshrunk_shape / ratio * (1 - shape) / (1 - unshrunk_shape)
+        if unshrunk_shape < _MOST_SHAPE
+        else unshrunk_shape / ratio
+    )
     return float(max(scale, -_HEADROOM * shape * largest, 1e-6 * mean)), shape

@@ -26,7 +26,8 @@ def _modes() -> tuple[Floats, Floats]:
     scaled so that a day of a normal law has unit information on each, and none on two together. The second
     array turns "is the day above each quantile?" into the day's efficient score for each mode.
     """
-    gaps, count = np.diff(_NORMAL), len(CHANCES)
+    gaps = np.diff(_NORMAL)
+    count = len(CHANCES)
     polynomials = np.eye(count)
     polynomials[1:, 1:] = np.vander(_NORMAL[:-1] + gaps / 2, increasing=True)
     climbs = np.tri(count, count - 1, -1) * gaps
@@ -55,8 +56,12 @@ class Warp:
     coef: Floats
 
     def steadied(self, design: Floats, residual: Floats, days: np.ndarray | slice = slice(None)) -> Floats:
-        """`days` picks each residual's row of the `design`, where they do not go row by row."""
-        steady, residual = self.knots[..., :1].astype(design.dtype), np.atleast_1d(residual)
+        """The steady residuals: a piecewise linear map that takes each day's six quantiles to the `knots`.
+
+        `days` picks each residual's row of the `design` (days, p), where they do not go row by row.
+        """
+        residual = np.atleast_1d(residual)
+        steady = self.knots[..., :1].astype(design.dtype)
         for start, stretch, low, high in self._bands(design):
             part = residual - start[..., days]
             part /= stretch[..., days]
@@ -66,15 +71,18 @@ class Warp:
     def residual(self, design: Floats, steady: Floats, days: np.ndarray | slice = slice(None)) -> Floats:
         """The inverse of `steadied`."""
         bands = list(self._bands(design))
-        residual = bands[0][0][..., days]
+        lowest_start, *_ = bands[0]
+        residual = lowest_start[..., days]
         for band, (_, stretch, low, high) in enumerate(bands):
             residual = residual + stretch[..., days] * np.clip(steady - self.knots[..., [band]], low, high)
         return residual
 
     def _bands(self, design: Floats) -> Iterator[tuple[Floats, Floats, Floats | float, Floats | float]]:
         """From the lowest up: where each band starts on each day, its stretch, and its steady limits."""
-        coef, knots = (MODES @ self.coef).astype(design.dtype), self.knots.astype(design.dtype)
-        gaps, last = np.diff(knots)[..., None], len(CHANCES) - 2
+        coef = (MODES @ self.coef).astype(design.dtype)  # row 0 is the shift, and then a log stretch a band
+        knots = self.knots.astype(design.dtype)
+        gaps = np.diff(knots)[..., None]
+        last = len(CHANCES) - 2
         shift = coef[..., 0, :] * gaps[..., 1, :] / float(_NORMAL[2] - _NORMAL[1])
         start = knots[..., [1]] + shift @ design.T
         for band in range(last + 1):
@@ -83,5 +91,7 @@ class Warp:
             gap = gaps[..., band, :]
             if band == 0:  # it hangs from the second quantile, which is the better known
                 start = start - gap * stretch
-            yield start, stretch, 0.0 if band else -np.inf, gap if band < last else np.inf
+            low = 0.0 if band else -np.inf
+            high = gap if band < last else np.inf
+            yield start, stretch, low, high
             start = start + gap * stretch

@@ -49,11 +49,15 @@ class WarpTerms:
         return cls((design @ to_terms.T).astype(np.float32), to_terms, groups[varies], starts)
 
     def prior_variance(self, score: Floats, information: Floats, dispersion: Floats) -> Floats:
-        """(modes, q), by moments: how far the `score` (units, modes, q) of each group passes its noise."""
+        """The prior variance (modes, q) of the coefficients, by moments, from `score` (units, modes, q).
+
+        A score with information I has the variance dispersion × I + prior × I². So the estimate is
+        Σ (score² − dispersion × I) / Σ I², over the units and a group's columns, and at least 0.
+        """
         together = self.groups[:, None] == self.groups
-        own = np.diagonal(information, axis1=1, axis2=2)
-        excess = (score**2).sum(axis=0) - dispersion[:, None] * own.sum(axis=0)
-        return np.maximum(excess @ together, 0) / ((own**2).sum(axis=0) @ together + _TINY)
+        diagonal = np.diagonal(information, axis1=1, axis2=2)
+        excess = (score**2).sum(axis=0) - dispersion[:, None] * diagonal.sum(axis=0)
+        return np.maximum(excess @ together, 0) / ((diagonal**2).sum(axis=0) @ together + _TINY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +78,8 @@ class NetworkWarp:
         """From residuals (stations, days), of which those `used` count."""
         record = _Record.of(terms, residual, used)
         information = record.information.sum(axis=0, keepdims=True)
-        coef, knots = np.zeros((len(MODES), len(terms.groups))), record.knots(record.residual)
+        coef = np.zeros((len(MODES), len(terms.groups)))
+        knots = record.knots(record.residual)
         for _ in range(_NETWORK_STEPS):
             knots, above = record.passed(Warp(knots, coef))
             dispersion = _dispersion(record.by_month(above).sum(axis=1, keepdims=True), used.sum())
@@ -91,24 +96,23 @@ class NetworkWarp:
         months -= months.sum(axis=1, keepdims=True) * days / np.maximum(days.sum(axis=0), 1)
         score -= score.sum(axis=0) * (used.sum(axis=1) / used.sum())[:, None, None]
         dispersion = _dispersion(months, used.sum())
-        return cls(
-            terms, coef, error, terms.prior_variance(score, record.information, dispersion), dispersion
-        )
+        between = terms.prior_variance(score, record.information, dispersion)
+        return cls(terms, coef, error, between, dispersion)
 
     def of_stations(self, residual: Floats, used: Bools) -> tuple[Warp, Floats]:
         """The stations' warps, and roots (stations, modes, q, p) of the covariance of their coefficients."""
         record = _Record.of(self.terms, residual, used)
         inverse = _shrunk_inverse(record.information, self.dispersion, self.between + _TINY)
-        departure, knots = np.zeros((len(residual), *self.coef.shape)), record.knots(record.residual)
+        departure = np.zeros((len(residual), *self.coef.shape))
+        knots = record.knots(record.residual)
         for _ in range(1 if self.between.sum() < _ALIKE else _STATION_STEPS):
             knots, above = record.passed(Warp(knots, self.coef + departure))
             score = record.score(above) + departure @ record.information
             departure += _limited(self.terms, (inverse @ score[..., None])[..., 0] - departure)
         error = np.sqrt(self.error + np.diagonal(inverse, axis1=2, axis2=3) * self.dispersion[:, None])
         error[:, :SKEW] = 0  # the level and the spread have their own
-        return Warp(knots, (self.coef + departure) @ self.terms.to_terms), error[
-            ..., None
-        ] * self.terms.to_terms
+        to_terms = self.terms.to_terms
+        return Warp(knots, (self.coef + departure) @ to_terms), error[..., None] * to_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +128,14 @@ class _Record:
     @classmethod
     def of(cls, terms: WarpTerms, residual: Floats, used: Bools) -> "_Record":
         design = terms.design.astype(float)
-        sums, counts = used @ design, np.maximum(used.sum(axis=1), 1)
+        sums = used @ design
+        counts = np.maximum(used.sum(axis=1), 1)
         # A station's own quantiles take up whatever is constant over its record.
         information = grams(design, used) - sums[:, :, None] * sums[:, None] / counts[:, None, None]
         return cls(terms, np.where(used, residual.astype(np.float32), np.nan), used, sums, information)
 
     def knots(self, steady: Floats) -> Floats:
+        """Each station's quantiles at CHANCES, (stations, 6), of residuals that are NaN where not used."""
         places = np.outer(np.maximum(self.used.sum(axis=1) - 1, 0), CHANCES).astype(int)
         return np.nan_to_num(np.take_along_axis(np.sort(steady, axis=1), places, axis=1)).astype(float)
 
@@ -143,7 +149,7 @@ class _Record:
         return knots, above.clip(0, 1, out=above)
 
     def score(self, above: Floats) -> Floats:
-        """(stations, modes, q)."""
+        """Each station's score for each mode of each term, (stations, modes, q), from `passed`'s marks."""
         centred = above @ self.terms.design - self._shares(above) * self.sums
         return np.einsum("ksq,km->smq", centred, SCORE_WEIGHTS)
 
@@ -156,22 +162,26 @@ class _Record:
         return np.tensordot(SCORE_WEIGHTS.T, counts - self._shares(above) * days, 1)
 
     def _shares(self, above: Floats) -> Floats:
+        """The share of each station's used days that lie above each quantile, (6, stations, 1)."""
         return (above.sum(axis=-1) / np.maximum(self.used.sum(axis=1), 1))[..., None]
 
 
 def _dispersion(by_month: Floats, days: int) -> Floats:
+    """For each mode, Σ (monthly score)² / days: its variance over that of independent days, at least 1."""
     return np.maximum((by_month**2).sum(axis=(1, 2)) / max(days, 1), 1)
 
 
 def _shrunk_inverse(information: Floats, dispersion: Floats, prior: Floats) -> Floats:
-    """(units, modes, q, q)."""
+    """(information + diag(dispersion / prior))⁻¹ for each unit and mode, (units, modes, q, q)."""
     penalty = (dispersion[:, None] / prior)[..., None] * np.eye(prior.shape[1])
     return np.linalg.inv(information[:, None] + penalty)
 
 
 def _limited(terms: WarpTerms, step: Floats) -> Floats:
-    """The step, shortened if need be. One day in five is enough to find its size."""
-    largest = np.abs((MODES @ step).astype(np.float32) @ terms.design[::5].T).max(
-        axis=(-2, -1), keepdims=True
-    )
+    """The step, shortened so that it moves no day's shift or log stretch by more than _MOST_STEP.
+
+    One day in five is enough to find its size.
+    """
+    moves = (MODES @ step).astype(np.float32) @ terms.design[::5].T
+    largest = np.abs(moves).max(axis=(-2, -1), keepdims=True)
     return step / np.maximum(largest / _MOST_STEP, 1)
