@@ -17,7 +17,8 @@ def years_within(replay: Replay, allowed: int) -> Bools:
 
 def cuts_for_nine_in_ten(replay: Replay, allowed: int) -> tuple[Floats, float]:
     """The shares by which the year's levels must fall: for each station, and for all at once."""
-    weather, windows = replay.weather, _averaged_years(replay)
+    weather = replay.weather
+    windows = _averaged_years(replay)
     year = weather.years - weather.years[0]
     day_of_year = np.arange(len(year)) - weather.year_starts[year]
     values = np.full((len(weather.year_starts), 366), np.nan)

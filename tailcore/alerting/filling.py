@@ -25,7 +25,9 @@ def filled(scores: Floats, rng: np.random.Generator) -> Floats:
     seen = ~np.isnan(scores)
     measured = np.where(seen, scores, 0).astype(np.float32)
     correlation, shared = _correlations(measured, seen)
-    complete, known, counts = measured.copy(), seen.copy(), seen.sum(axis=1)
+    complete = measured.copy()
+    known = seen.copy()
+    counts = seen.sum(axis=1)
     is_filled = np.zeros(len(scores), bool)
     for station in np.argsort(-counts, kind="stable"):
         gaps, days = np.flatnonzero(~seen[station]), np.flatnonzero(seen[station])
@@ -39,9 +41,8 @@ def filled(scores: Floats, rng: np.random.Generator) -> Floats:
             mean, spread = _predicted(correlation, station, partners, complete[partners], usable)
             residual = (measured[station, days] - mean[days]) / spread[days]
             ranks = ndtr(_bridged(residual, days, gaps, rng))
-            complete[station, gaps] = mean[gaps] + spread[gaps] * _like(
-                mean[days], residual, mean[gaps], ranks
-            )
+            drawn = _like(mean[days], residual, mean[gaps], ranks)
+            complete[station, gaps] = mean[gaps] + spread[gaps] * drawn
         known[station] = is_filled[station] = True
     return complete
 
@@ -49,7 +50,8 @@ def filled(scores: Floats, rng: np.random.Generator) -> Floats:
 def _correlations(measured: Floats, seen: Bools) -> tuple[Floats, Floats]:
     """Over the days that each two stations share, NaN where they are few; and the number of those days."""
     present = seen.astype(np.float32)
-    shared, squares = present @ present.T, measured**2 @ present.T
+    shared = present @ present.T
+    squares = measured**2 @ present.T
     correlation = (measured @ measured.T) / np.sqrt(squares * squares.T + 1e-12)
     return np.where(shared >= _LEAST_SHARED_DAYS, correlation, np.nan), shared
 
@@ -64,10 +66,12 @@ def _predicted(
     np.fill_diagonal(matrix, 1)
     values, vectors = np.linalg.eigh(matrix)
     matrix = vectors * np.maximum(values, _LEAST_EIGENVALUE) @ vectors.T
+    # Days on which the same partners are usable share one regression. A day's code has a bit a partner.
     bits = 1 << np.arange(len(partners))
     code = (usable * bits[:, None].astype(np.uint8)).sum(axis=0, dtype=np.uint8)
     occurs = np.bincount(code) > 0
-    codes, pattern = np.flatnonzero(occurs), (occurs.cumsum() - 1).take(code)
+    codes = np.flatnonzero(occurs)
+    pattern = (occurs.cumsum() - 1).take(code)  # each day's place among the codes
     present = (codes[:, None] & bits) > 0
     among = np.where(present[:, :, None] & present[:, None], matrix[1:, 1:], np.eye(len(partners)))
     weights = np.linalg.solve(among, (matrix[0, 1:] * present)[..., None])[..., 0]
@@ -76,16 +80,23 @@ def _predicted(
 
 
 def _bridged(residual: Floats, days: Ints, gaps: Ints, rng: np.random.Generator) -> Floats:
-    """A standard autoregression on the `gaps`, drawn so that it meets the `residual`s of the other `days`."""
+    """Draws on the `gaps` from a standard normal AR(1) process, given its `residual`s on the other `days`.
+
+    A free path is drawn for all days, and then corrected by how far it misses the days at both ends of each
+    gap.
+    """
     residual = (residual - residual.mean()) / (residual.std() + 1e-12)
     running = np.diff(days) == 1
     serial = np.clip((residual[1:] * residual[:-1])[running].sum() / max(running.sum(), 1), 0, _MOST_SERIAL)
     kernel = serial ** np.arange(np.log(_FORGOTTEN) / np.log(max(serial, _FORGOTTEN)))
     noise = rng.standard_normal(len(days) + len(gaps) + len(kernel) - 1)
     free = np.convolve(noise, kernel / np.linalg.norm(kernel), "valid")
-    miss, after = np.r_[0, residual - free[days], 0], np.searchsorted(days, gaps) + 1
+    # An endlessly far day at each end gives every gap two neighbours.
     ends = np.r_[-np.inf, days, np.inf]
-    left, right = serial ** (gaps - ends[after - 1]), serial ** (ends[after] - gaps)
+    miss = np.r_[0, residual - free[days], 0]
+    after = np.searchsorted(days, gaps) + 1
+    left = serial ** (gaps - ends[after - 1])
+    right = serial ** (ends[after] - gaps)
     # The mean of an autoregression, given its values at both ends of a gap.
     correction = left * (1 - right**2) * miss[after - 1] + right * (1 - left**2) * miss[after]
     return free[gaps] + correction / (1 - (left * right) ** 2)

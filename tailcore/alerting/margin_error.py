@@ -50,8 +50,11 @@ def _sums(weather: Weather) -> _Sums:
     starts = weather.month_starts
     month = weather.months - weather.months[0]
     lengths = np.bincount(month)
-    stations, months, bands = len(weather.laws), len(starts), len(_DAY_SCORES)
+    stations = len(weather.laws)
+    months = len(starts)
+    bands = len(_DAY_SCORES)
     passed = sum((weather.scores > quantile).astype(np.int8) for quantile in _QUANTILES.astype(np.float32))
+    # Each day's place in a flattened table of stations by months by the number of quantiles passed.
     cells = (np.arange(stations)[:, None] * months + month) * bands + passed
 
     def total_scores(chosen: Ints) -> Floats:
@@ -77,7 +80,9 @@ def _effects(scores: Floats) -> Floats:
 def shift_half_width(
     weather: Weather, stations: Ints, days: Ints, replayed: Bools, scores: Floats, resampling: Resampling
 ) -> float:
-    """Of a 95% interval for the mean error at these `scores` of these `stations` on these `days`.
+    """The half-width of a 95% interval for the margins' mean error, as a shift in the normal score.
+
+    The mean is over n points, each one of the `stations`, on one of the `days`, at one of the `scores`.
 
     A replay moves each of the `replayed` days from its own year's levels to those of another, so an error
     that all years share drops out. What stays is the error in the trend between them.
@@ -95,7 +100,9 @@ def shift_half_width(
     # Every year's weather in the place of every other's, (modes, months, years).
     by_mode = (weights * sums.seen_days[rows, None]).transpose(1, 2, 0) @ sums.means[rows].transpose(1, 0, 2)
     month = np.arange(len(sums.design))
-    rotated = by_mode[:, month[:, None], (month[:, None] + month[::12]) % len(month)]
+    whole_years = month[::12]
+    month_years_later = (month[:, None] + whole_years) % len(month)
+    rotated = by_mode[:, month[:, None], month_years_later]
 
     # The shape is shrunk, so its influences are scaled to the standard errors that it was fitted with.
     fitted = np.linalg.norm(np.einsum("skqp,skp->kq", sums.warp_error[rows], gradient), axis=1)
@@ -176,7 +183,8 @@ def _scores_under_drawn_tails(
     Its shape has the standard error of an exponential tail with one value a spell. The scale gives way, as
     it does in a fit.
     """
-    law, tail = weather.laws[station], weather.laws[station].residuals
+    law = weather.laws[station]
+    tail = law.residuals
     tail_share = tail.tail_share * (1 - law.floor_share)
     in_tail = weather.scores[station, weather.seen[station]] > ndtri(1 - tail_share)
     spells = 1 + np.count_nonzero(in_tail[1:] & ~in_tail[:-1])

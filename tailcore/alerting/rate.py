@@ -40,7 +40,8 @@ def single_year_range(replay: Replay, rate: Interval) -> tuple[float, float]:
 
     It is Student's prediction interval from the years' counts, widened by the error of the `rate`.
     """
-    counts, length = replay.single_years(), replay.weights.sum()
+    counts = replay.single_years()
+    length = replay.weights.sum()
     if len(counts) < _FEWEST_YEARS:
         return np.nan, np.nan
 
@@ -60,8 +61,9 @@ def single_year_range(replay: Replay, rate: Interval) -> tuple[float, float]:
 
 
 def _weather_limits(replay: Replay, resampling: Resampling) -> Floats:
-    """The limits that the record's finite weather leaves."""
-    weather, length = replay.weather, replay.weights.sum()
+    """Lower and upper 95% limits of the days a year, from the scatter between the record's months alone."""
+    weather = replay.weather
+    length = replay.weights.sum()
     met = (replay.room > 0) & replay.replayed
     influence = np.add.reduceat(replay.weights * _residuals(replay), weather.month_starts) / length
     influence /= np.sqrt(1 - replay.drawn_share)  # a drawn score adds no knowledge
@@ -91,7 +93,10 @@ def _residuals(replay: Replay) -> Floats:
 
 
 def _margin_limits(replay: Replay, resampling: Resampling) -> Floats:
-    """The limits that the error in the year's margins leaves."""
+    """Lower and upper 95% limits of the days a year, from the error in the year's margins alone.
+
+    That error is taken on the days that come nearest to meeting the rule, at the station that decides each.
+    """
     days = np.flatnonzero(replay.replayed)
     days = days[np.argsort(np.abs(replay.deciding[days]), kind="stable")[:_DECIDING_DAYS]]
     stations = replay.stations[(replay.excess[:, days] == replay.deciding[days]).argmax(axis=0)]

@@ -56,10 +56,12 @@ class Weather:
 
     def design_of(self, station: int) -> Floats:
         """As `DailyLaw.design`, without building the same terms anew for each station."""
-        law, design = self.laws[station], self.design.copy()
+        law = self.laws[station]
+        design = self.design.copy()
         first, last = np.searchsorted(self.dates, law.record)
         trend = slice(1, law.terms.spans[0].start)
-        design[:first, trend], design[last:, trend] = design[first, trend], design[last, trend]
+        design[:first, trend] = design[first, trend]
+        design[last:, trend] = design[last, trend]
         return design
 
     def thresholds(self, limit: ArrayLike) -> Floats:
@@ -107,9 +109,8 @@ def weather_of(margins: Margins, rows: tuple[int, ...], seed: int) -> Weather:
         if law.floor_share:
             # A tie's middle rank would put all such days on one side of another year's floor.
             tied = start + np.flatnonzero(margins.values[rows[station]] <= law.floor)
-            name = str(
-                ids.iloc[rows[station]]
-            ).encode()  # so that the draws are the same in any zone or order
+            # Seeded by the id, so that the draws are the same in any zone or order.
+            name = str(ids.iloc[rows[station]]).encode()
             rng = np.random.default_rng([seed, *name])
             uniform[station, tied] = law.floor_chance(design[tied]) * rng.random(len(tied))
     scores = filled(ndtri(uniform.clip(EDGE, 1 - EDGE)), np.random.default_rng(seed))

@@ -44,7 +44,7 @@ class Fading:
         return np.linalg.pinv(tied, rcond=1e-10, hermitian=True)
 
     def pooled(self, information: Floats) -> Floats:
-        """The information (terms, terms) for effects that are the same at every distance: a sum over knots."""
+        """The information (terms, terms) for effects that are the same at all distances: a sum over knots."""
         knots = len(self.knots_km)
         terms = len(information) // knots
         return information.reshape(-1, knots, terms, knots).sum(axis=(1, 3))

@@ -34,17 +34,22 @@ def replicates(
 
 
 def _hidden_by_smoothing(gam: GamFit, tally: TailRows, penalty: Floats, count: int, seed: int) -> Floats:
-    """Draws of the part of the Bayesian covariance that refits, all smoothed alike, cannot show."""
+    """Draws (count, p) of the part of the Bayesian covariance that refits, all smoothed alike, cannot show.
+
+    That part is φ (H + S)⁻¹ S (H + S)⁻¹, for the information H, the penalty S and the dispersion φ.
+    """
     at = moments(tally, gam.coef)
     noise = np.random.default_rng(seed).standard_normal((count, gam.model.size))
     draws = (noise * np.sqrt(at.dispersion(gam.penalty) * penalty)) @ inverse(at.information, gam.penalty)
     # The covariance is a linear approximation, which fails past a unit or so of the link's scale.
-    mean_square = ((draws @ tally.design.gram(np.ones((1, len(tally.threshold))))[0]) * draws).sum(axis=1)
+    gram = tally.design.gram(np.ones((1, len(tally.threshold))))[0]
+    mean_square = ((draws @ gram) * draws).sum(axis=1)
     return draws / np.sqrt(np.maximum(mean_square / len(tally.threshold), 1))[:, None]
 
 
 def _refit(tally: TailRows, start: Floats, penalty: Floats, seeds: Ints) -> Floats:
-    units, refits = tally.units, []
+    units = tally.units
+    refits = []
     together = max(1, _DRAWS_AT_ONCE // len(tally.count))
     for first in range(0, len(seeds), together):
         some = seeds[first : first + together].tolist()

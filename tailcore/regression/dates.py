@@ -36,6 +36,8 @@ def as_years(column: pd.Series) -> pd.Series:
 def as_levels(column: pd.Series, levels: pd.Series) -> pd.Series:
     """A factor's values as text. A date takes the spelling of the level that is the same date."""
     text = column.astype("str")
-    if (known := instants(levels)) is None or (asked := instants(column)) is None:
+    known = instants(levels)
+    asked = None if known is None else instants(column)
+    if known is None or asked is None:
         return text
     return text.where(text.isin(levels), asked.map(dict(zip(known, levels, strict=True))).fillna(text))

@@ -60,9 +60,11 @@ def _steadied(residual: Floats, used: Ints, cells: CovariateGroups) -> Floats:
     basis = np.zeros((len(centred), 0))
     for column in centred.T:  # Gram-Schmidt keeps the smooth terms apart from the rough ones
         column = column - basis @ (weights * column @ basis)
-        if (size := np.sqrt(weights @ column**2)) > _NEW_DIRECTION:
+        size = np.sqrt(weights @ column**2)
+        if size > _NEW_DIRECTION:
             basis = np.column_stack([basis, column / size])
-    if not (count := basis.shape[1]):
+    count = basis.shape[1]
+    if not count:
         return residual
     design = basis[cells.of_row[used]].astype(np.float32)
     terms = WarpTerms(design, np.eye(count), np.arange(count), np.arange(0, len(used), _RUN))
@@ -72,13 +74,20 @@ def _steadied(residual: Floats, used: Ints, cells: CovariateGroups) -> Floats:
 
 
 def _packed(values: Floats, cell: Ints, matrix: Floats) -> GevLoss:
-    """The stations' loss takes values in dozens that share their covariates, so deal each cell out so."""
-    order, counts = np.argsort(cell, kind="stable"), np.bincount(cell, minlength=len(matrix))
-    dozens = -(-counts // 12)
-    gaps = 12 * dozens - counts
-    place = np.arange(len(cell)) + (np.cumsum(gaps) - gaps)[cell[order]]
+    """The GEV loss of `values`, each in a `cell` whose covariates are that row of the design `matrix`.
+
+    `GevLoss` takes a station's years of twelve months. So each cell's values are dealt out in dozens, the
+    last padded, and each dozen passes for a year of one station with no season.
+    """
+    order = np.argsort(cell, kind="stable")
+    counts = np.bincount(cell, minlength=len(matrix))
+    dozens = -(-counts // 12)  # rounded up
+    padding = 12 * dozens - counts
+    padding_before = np.cumsum(padding) - padding
+    place = np.arange(len(cell)) + padding_before[cell[order]]
     packed = np.zeros((2, 12 * dozens.sum()))
-    packed[0, place], packed[1, place] = values[order], 1.0
+    packed[0, place] = values[order]
+    packed[1, place] = 1.0
     dealt, seen = packed.reshape(2, 1, -1, 12)
     return GevLoss(dealt, seen, np.repeat(matrix, dozens, axis=0)[None], np.zeros((12, 0)))
 

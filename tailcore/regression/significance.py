@@ -44,7 +44,8 @@ def _score_test(gam: GamFit, tally: TailRows, block: Block, span: slice, dispers
     null = fit_at(gam.model, tally.design, tally.observed, np.where(inside, _PINNED, gam.penalty), start)
     if not null.converged:
         return np.nan
-    at, penalty = moments(tally, null.coef), np.where(inside, 0.0, gam.penalty)
+    at = moments(tally, null.coef)
+    penalty = np.where(inside, 0.0, gam.penalty)
 
     # Keep what the other terms cannot take up. Their smoothing bias counts as noise.
     unexplained = np.eye(len(inside))[inside]

@@ -20,10 +20,12 @@ def varying_threshold(projection: Floats, cells: CovariateGroups, probability: f
     Scoring needs the density at the quantile. An exponential law's is near enough: it sets the size
     of the steps, not where they end.
     """
-    logs, above = np.log(projection), 1 - probability
+    logs = np.log(projection)
+    above = 1 - probability
     density = -above * np.log(above)
     weights = cells.rows * density**2 / (above * probability)
-    fitted, penalty = np.full(len(weights), np.quantile(logs, probability)), None
+    fitted = np.full(len(weights), np.quantile(logs, probability))
+    penalty = None
     for turn in range(_ROUNDS):
         share = cells.total(logs > fitted[cells.of_row]) / cells.rows
         working = fitted + (share - above) / density

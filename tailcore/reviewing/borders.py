@@ -58,7 +58,8 @@ class Borders:
     def of(cls, estimates: PairEstimates) -> "Borders":
         record, links = estimates.record, estimates.record.links
         curve, extremes = estimates.columns["chi_at_distance"], estimates.columns["extremes"]
-        excess, trust = np.maximum(curve - record.chance, 0) + 1e-6, extremes / (extremes + _HALF_TRUST)
+        excess = np.maximum(curve - record.chance, 0) + 1e-6
+        trust = extremes / (extremes + _HALF_TRUST)
         residual = (estimates.both - curve.astype(np.float32) * estimates.extremes) / (extremes + _HALF_TRUST)
         root = np.sqrt(links.distance_km)
         stratum = (root / (root.max() + 1e-9) * _STRATA).astype(int)
@@ -67,8 +68,10 @@ class Borders:
         north, east = np.radians(record.stations[["latitude", "longitude"]].to_numpy(float).T)
         east = np.sin(east - east[0]) * np.cos(north)
         angle = 2 * np.arctan2(north[links.a] - north[links.b], east[links.a] - east[links.b])
-        stretch, count = excess * np.log(excess.max() / excess), len(north)
+        stretch = excess * np.log(excess.max() / excess)
+        count = len(north)
         turns = stretch * np.array([np.cos(angle), np.sin(angle)])
+        # A pair has five terms: one for each station, two for its direction, and its stratum's level.
         values = np.column_stack([excess, excess, *turns, np.ones(len(root))])
         columns = np.column_stack(
             np.broadcast_arrays(links.a, links.b, count, count + 1, count + 2 + stratum)
@@ -82,7 +85,7 @@ class Borders:
         return cls(links, excess, trust, stratum, residual, nuisance, inverse, edges)
 
     def draw(self, times: Floats) -> Ints:
-        """Each station's group, with each period counted so many `times`."""
+        """Each station's group, (stations,), when the periods are weighted by how many `times` each is drawn."""
         residual = (times / times.mean()).astype(np.float32) @ self.residual
         pieces = self._pieces(residual)
         return self._merged(pieces, residual)[pieces]
@@ -159,7 +162,9 @@ class Borders:
         best = int(merits(np.array(stages)).argmax())
         settled = np.array([_settled(group, ends, merits) for group in [stages[best], *stages[-_RESTARTS:]]])
         merit, sizes = merits(settled), np.array([len(np.unique(group)) for group in settled])
-        return settled[np.lexsort((-merit, sizes, merit < min(merit.max(), _NEARLY * merit.max())))[0]]
+        falls_short = merit < min(merit.max(), _NEARLY * merit.max())
+        ranked = np.lexsort((-merit, sizes, falls_short))  # nearly the best, then fewest groups, then merit
+        return settled[ranked[0]]
 
 
 def _settled(group: Ints, ends: Ints, merits: Callable[[Ints], Floats]) -> Ints:

@@ -74,7 +74,9 @@ class Agreement:
             count = heard.sum(axis=1, dtype=np.float32)
             share = (present & (count >= FEWEST_REFERENCES)) / np.maximum(count, 1)
             usual = np.nan_to_num(self.correlation[each, best]).astype(np.float32)
-            parts = (count, scores * (scores[reference] * heard).sum(axis=1), (usual[:, None] @ heard)[:, 0])
+            products = scores * (scores[reference] * heard).sum(axis=1)
+            usual_products = (usual[:, None] @ heard)[:, 0]
+            parts = (count, products, usual_products)
             in_period, starts = np.unique(record.months[span], return_index=True)
             totals[:, :, in_period - months[0]] = np.add.reduceat(np.array(parts) * share, starts, axis=2)
             chosen.append(np.where(there, reference, -1))
@@ -126,7 +128,10 @@ def _standardised(record: Record) -> tuple[Floats, Bools]:
 
 
 def _seasonal(observed: Floats, expected: Floats, months: Ints) -> Floats:
-    """Each station's own factor for the time of year, from that calendar month and the two beside it."""
-    apart = np.abs((months[:, None] - months + 6) % 12 - 6)
+    """Each station's factor for the time of year, (stations, months): observed over expected, smoothed.
+
+    The sums are over that calendar month in all years, and at half the weight over the two beside it.
+    """
+    apart = np.abs((months[:, None] - months + 6) % 12 - 6)  # calendar months, the short way round
     weights = np.maximum(2.0 - apart, 0)
     return np.maximum(ratio(observed @ weights, expected @ weights, 1), _LEAST_FACTOR)

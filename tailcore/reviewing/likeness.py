@@ -74,6 +74,7 @@ def likenesses(
 
 
 def _likeness(sums: Floats, allowed: Bools, level: float) -> Likeness:
+    """From five (S, S) sums over shared steps: 1, z z′, z², joint extremes, and the row's own extremes."""
     shared, products, squares, both, extremes = sums
     known = shared >= _FEWEST_SHARED
     correlation = np.clip(products / np.sqrt(np.maximum(squares * squares.T, 1e-6)), -1, 1)
@@ -81,5 +82,6 @@ def _likeness(sums: Floats, allowed: Bools, level: float) -> Likeness:
     cautious = correlation - (1 - correlation**2) / np.sqrt(np.maximum(shared, 1))
     prior = _PRIOR_EXTREMES * gaussian_chi(cautious, level)
     merit = (both + prior) / ((extremes + extremes.T) / 2 + _PRIOR_EXTREMES)
-    correlation[~known], merit[~(allowed & known)] = np.nan, -1
+    correlation[~known] = np.nan
+    merit[~(allowed & known)] = -1
     return Likeness(correlation, merit, shared.diagonal().copy())

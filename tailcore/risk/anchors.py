@@ -44,11 +44,11 @@ class Anchor:
     fit: Fit
 
     def rates(self, grid: pd.DataFrame, copies: Floats, noise: Floats) -> Floats:
-        """−log P(m > t) / t, (1 + len(copies), rows): the estimate, then with as many more copies of each
-        month as `copies` says.
+        """The rates −log P(m > t) / t at the rows of the `grid`, (1 + replicates, rows), the estimate first.
 
-        A weighted fit is one Newton step from the plain one, which is close since the loss is convex. Where
-        the draws scatter less than independent rows would, standard normal `noise` makes up the rest.
+        `copies` (replicates, months) says how many more copies of each month a replicate has. Its fit is one
+        Newton step from the plain one, which is close since the loss is convex. Where the draws scatter less
+        than independent rows would, standard normal `noise` makes up the rest.
         """
         place = self.fit.layout.place(grid)
         if self.fit.adjusted:
@@ -74,7 +74,8 @@ def slot_counts(
 
     The panel's pairs stand for all. Each enters once for each of the `turns`: as it is, or turned round.
     """
-    selection, slots = pairs.selection, len(pairs.types)
+    selection = pairs.selection
+    slots = len(pairs.types)
     panel = panel_of(selection)
     place = np.full(len(selection.stations), -1)
     place[pairs.kept] = np.arange(len(pairs.kept))
@@ -97,8 +98,13 @@ def slot_counts(
 
 
 def fit_anchor(fit: Fit, total: float) -> Anchor:
-    """The anchor at m = `total` in the direction of `fit`."""
-    settings, layout, pairs = fit.settings, (fit.adjusted or fit).layout, fit.cells.pairs
+    """Fit the share of joint extremes at the point where the projection m is `total`, in `fit`'s direction.
+
+    The two stations' scores there are total × ω and total × (1 − ω).
+    """
+    settings = fit.settings
+    layout = (fit.adjusted or fit).layout
+    pairs = fit.cells.pairs
     scores = total * np.array([settings.omega, 1 - settings.omega])
     chances = settings.tail.chance_of_score(scores)
     rarer, commoner = sorted(chances)

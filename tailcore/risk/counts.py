@@ -80,10 +80,10 @@ def _modelled(
     """From the margins, joined by the `law` or else by the pair's own link."""
     steps = pair.steps_in(year)
     replicates = pair.settings.bootstrap if law is None else len(law.tail) - 1
-    own = pair.chances(steps, levels)
+    marginal = pair.chances(steps, levels)
     draws = chance_draws(pair, levels, steps, replicates)
     draws_a_replicate = 1 if draws is None else draws.shape[-1]
-    chances = np.tile(own[:, None, :, None], (1, 1 + replicates, 1, draws_a_replicate))
+    chances = np.tile(marginal[:, None, :, None], (1, 1 + replicates, 1, draws_a_replicate))
     if draws is not None:
         chances[:, 1:] = draws
     usable = np.ones(1 + replicates, bool)
@@ -105,9 +105,9 @@ def _modelled(
         first=by_month(chances[0]),
         second=by_month(chances[1]),
         both=by_month(both),
-        independent=np.array([*own, own[0] * own[1]]) @ in_month,
+        independent=np.array([*marginal, marginal[0] * marginal[1]]) @ in_month,
         lengths=in_month.sum(axis=0),
-        typical=np.average(own, axis=1, weights=weights),
+        typical=np.average(marginal, axis=1, weights=weights),
         law=law,
         replicates=int(usable.sum()) - 1,
         margins_drawn=draws is not None,
@@ -121,7 +121,7 @@ def _with_replayed_totals(
     modelled = np.array([counts.first, counts.second, counts.both])
     sums = modelled.sum(axis=-1)
     intervals, spells = zip(
-        *(_replayed_total(own, pair, thresholds, year, who) for own, who in zip(sums, WHO, strict=True)),
+        *(_replayed_total(total, pair, thresholds, year, who) for total, who in zip(sums, WHO, strict=True)),
         strict=True,
     )
     estimates = np.array(intervals)[:, 0]

@@ -86,12 +86,16 @@ def _rank_draws(
 
 
 def _by_replicate(draws: Floats) -> Floats:
+    """From (2, replicates × draws, steps) to (2, replicates, steps, draws)."""
     return draws.reshape(2, -1, _DRAWS_A_REPLICATE, draws.shape[-1]).swapaxes(2, 3)
 
 
 def _score_covariance(pair: StationPair) -> Floats:
-    """For noise that is as correlated between the stations as their records are, and wider than standard
-    where steps within a block depend on each other."""
+    """The covariance (2, 2) of the two stations' totals of scaled normal scores, from blocks of months.
+
+    Noise drawn with it is as correlated between the stations as their records are. Its variance is about 1,
+    and more where the steps within a block depend on each other.
+    """
     scores = ndtri(pair.scores.T)
     scores = np.nan_to_num(scores - np.nanmean(scores, axis=0))
     starts = np.unique(pair.margins.months, return_index=True)[1]
@@ -101,25 +105,33 @@ def _score_covariance(pair: StationPair) -> Floats:
 
 
 def _parameter_draws(margins: Margins, row: int, noise: Floats) -> GevParameters | None:
-    """One set of parameters for each row of `noise`, where a network's would have one a station."""
-    months, values, steps = margins.months, margins.values[[row]], None
+    """A station's GEV parameters for each row of `noise` (draws, p), from the normal law of its fullest fit.
+
+    The draws take the place of the stations in the result. None if that fit fails.
+    """
+    months = margins.months
+    values = margins.values[[row]]
+    steps = None
     names = in_margins(margins.network, margins.covariates)
     if names:
         covariates = look_up(margins.network, names, "months", margins.starts)
         steps = monthly_steps(covariates, margins.starts, values)
-        values = (values - steps[0]) / steps[1]
+        shift, factor = steps
+        values = (values - shift) / factor
     values = np.pad(values[0], (months[0] % 12, 11 - months[-1] % 12), constant_values=np.nan)
     loss, scaling = station_loss(values.reshape(1, -1, 12))
     coef, penalty, converged = fit_every_term(loss, _SMOOTHING)
-    same = np.zeros(len(noise), dtype=int)
-    curvatures, axes = np.linalg.eigh(loss.derivatives(coef, same[:1])[1][0] + np.diag(penalty[0]))
+    same = np.zeros(len(noise), dtype=int)  # every draw is of the one station
+    _, hessian = loss.derivatives(coef, same[:1])
+    curvatures, axes = np.linalg.eigh(hessian[0] + np.diag(penalty[0]))
     if not converged[0] or curvatures.min() <= 0:
         return None
     root = (axes / np.sqrt(curvatures)) @ axes.T
     coef = coef + noise @ root
     location, log_scale = loss.predictors(coef, same)
     # Maximum likelihood understates a scale by about half the share of the data that its terms use up.
-    log_scale += (1 - (root**2).sum(axis=0) * penalty[0]).sum() / (2 * loss.seen.sum())
+    edf = (1 - (root**2).sum(axis=0) * penalty[0]).sum()
+    log_scale += edf / (2 * loss.seen.sum())
     location, scale = scaling.measured(location, log_scale)
     drawn = GevParameters(int(months[0]) // 12, location, scale, shape_of(coef))
     return drawn.stepped(*steps, months) if steps else drawn

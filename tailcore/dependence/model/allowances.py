@@ -31,7 +31,12 @@ _WHOLE_CURVE_TAIL = TAIL / 10  # a curve holds about ten independent points
 
 
 def widening(cells: PairSums, by_month: Floats, bends: int = 0) -> Widening:
-    """For estimates whose scores are `by_month` (months, k), on a curve that kept this many `bends`."""
+    """The factors that widen the bands of k estimates, from their influences `by_month` (months, k).
+
+    They are Student's factor and an allowance for skewness, unless the estimate is a straight η by months. By
+    months, the side of stronger dependence gains more where the link `may_last`. `bends` are those that the
+    curve kept over the years.
+    """
     factors = Widening.none(by_month.shape[1])
     if _allows_for_big_months(cells, bends):
         share = _share_of_months(bends)
@@ -44,7 +49,7 @@ def widening(cells: PairSums, by_month: Floats, bends: int = 0) -> Widening:
 
 
 def for_whole_curves(cells: PairSums, by_month: Floats, bends: int = 0) -> Floats:
-    """What takes Student's factor from a pointwise band's tail to the farther one of a simultaneous band."""
+    """The further factor (k,) for simultaneous bands: Student's for a tenth of the tail, over the usual."""
     share = _share_of_months(bends)
     pointwise = student_factor(by_month, share=share) if _allows_for_big_months(cells, bends) else 1.0
     return student_factor(by_month, _WHOLE_CURVE_TAIL, share) / pointwise
@@ -56,7 +61,7 @@ def _allows_for_big_months(cells: PairSums, bends: int) -> bool:
 
 
 def _share_of_months(bends: int) -> float:
-    """On which one year's estimate rests, against a straight line with its two coefficients."""
+    """The share of the months on which one year's estimate rests: 2 / (2 + bends), so 1 for a line."""
     return 2 / (2 + bends)
 
 
@@ -75,7 +80,10 @@ def leverage_factors(layout: CellGrid, bends: int = 0) -> Floats:
 
 
 def may_last(pairs: Pairs) -> float:
-    """From 0, where the link between near stations is no stronger in the tail than a Gaussian one, to 1."""
+    """How far the link seems to last into the tail, from 0 (it fades, as a Gaussian one does) to 1.
+
+    It goes by how much the tetrachoric correlation of the commonest type's near pairs rises with the level.
+    """
     panel = panel_of(pairs.selection)
     name = max(dict.fromkeys(pairs.types), key=lambda kind: pairs.pair_counts[pairs.types == kind].sum())
     first, second = panel.first[panel.near(name)], panel.second[panel.near(name)]
@@ -99,17 +107,21 @@ def margin_shifts(cells: PairSums, level: float) -> Floats:
 
     It is for days: margins fitted to monthly maxima are noisy enough to bias η, so a narrower band misses.
     """
-    pairs, shifts = cells.pairs, np.zeros((len(cells.pairs.months), len(RATES)))
+    pairs = cells.pairs
+    shifts = np.zeros((len(pairs.months), len(RATES)))
     if cells.regime.linked or cells.omega != 0.5 or not pairs.fitted_share:
         return shifts
     limit = cells.threshold / 2
     ends = np.searchsorted(pairs.month_of, np.arange(len(shifts) + 1))
-    powers, passing, reporting = np.zeros_like(shifts), np.zeros(len(shifts)), np.zeros(len(shifts))
+    powers = np.zeros_like(shifts)
+    passing = np.zeros(len(shifts))
+    reporting = np.zeros(len(shifts))
     for month, (start, end) in enumerate(pairwise(ends)):
         uniform = pairs.uniform[start:end].ravel()
         excess = cells.regime.scores(uniform.compress(uniform > -np.expm1(-limit))) - limit
         powers[month] = np.expm1(np.outer(1 - 2 * RATES, excess)).sum(axis=1)
-        passing[month], reporting[month] = len(excess), np.count_nonzero(pairs.present[start:end])
+        passing[month] = len(excess)
+        reporting[month] = np.count_nonzero(pairs.present[start:end])
     # Under ims, most of the information lies in how many rows pass the threshold.
     in_count = np.log1p(-level) ** 2 / level if cells.regime.censored else 0.0
     counted = in_count / (1 + in_count)

@@ -91,7 +91,8 @@ def resample(
     trends and gentle bends over the years. Each replicate is its Newton step from the estimate.
     """
     assert isinstance(response.link, BoundedLink)
-    design, names, months = layout.design, np.array(layout.type_names), layout.months
+    design, months = layout.design, layout.months
+    names = np.array(layout.type_names)
     rate = response.link.inverse(design.predict(gam.coef[None]))
     logged = replace(response, link=LogLink())
     weights = logged.information(np.log(rate))
@@ -107,7 +108,8 @@ def resample(
         )
         drawn = settings.resampling.draws(months)
         coef = refit_replicates(layout, respond, gam.coef, gam.penalty + _RIDGE, drawn, executor, progress)
-        link, widening = response.link, Widening.none(len(names))
+        link = response.link
+        widening = Widening.none(len(names))
         further: Floats = np.ones(len(names))
     else:
         scores = month_scores(layout, logged, np.log(rate))
@@ -120,7 +122,8 @@ def resample(
         influence = (scores - scores.mean(axis=0)) @ covariance
         of_type = np.tile(layout.types == names[:, None], len(layout.years))
         by_type = influence @ design.project(weights * of_type).T
-        link, widening = None, allowances.widening(cells, by_type, kept_bends)
+        link = None
+        widening = allowances.widening(cells, by_type, kept_bends)
         further = allowances.for_whole_curves(cells, by_type, kept_bends)
         coef = (settings.resampling.draws(months) - 1) @ influence
         if progress:
@@ -164,4 +167,5 @@ def _free_penalty(layout: CellGrid, gam: GamFit, information: Floats, bends: int
 
 
 def _width(rates: Floats) -> Floats:
+    """The width (n,) of the 95% percentile interval of rates (replicates, n)."""
     return np.ptp(percentiles(rates), axis=0)

@@ -50,7 +50,8 @@ class MonthEffects:
     @classmethod
     def of(cls, layout: CellGrid, response: RateResponse, coef: Floats, year: Ints) -> "MonthEffects":
         """For the fit with these coefficients. `year` is that of each month."""
-        shape, rows = layout.observed.shape, layout.by_month(layout.monthly.rows)
+        shape = layout.observed.shape
+        rows = layout.by_month(layout.monthly.rows)
         rate, slope, _ = response.link.derivatives(layout.design.predict(coef[None]))
         information = replace(response, link=LogLink()).information(np.log(rate)).reshape(shape)
         total = information.sum(axis=0)
@@ -125,8 +126,14 @@ class MonthEffects:
 
 
 def _usual_mix(layout: CellGrid, year: Ints) -> Floats:
-    """Years count by their rows, and the months of a year alike: a type's short season is not the usual."""
+    """Each unit's weight in the usual mix of months, given each month's `year`.
+
+    Years count by their rows, and the months of a year alike, so that one type's short season does not set
+    the mix.
+    """
     by_unit = layout.monthly.rows.sum(axis=1)
-    by_month, place = layout.by_month(by_unit), year - year.min()
-    usual = ratio(np.bincount(place, by_month), np.bincount(place, by_month > 0))[place]
+    by_month = layout.by_month(by_unit)
+    year_index = year - year.min()
+    rows_a_month = ratio(np.bincount(year_index, by_month), np.bincount(year_index, by_month > 0))
+    usual = rows_a_month[year_index]
     return by_unit * ratio(usual, by_month)[layout.month_of_unit]

@@ -26,4 +26,5 @@ def month_scores(layout: CellGrid, response: RateResponse, predictor: Floats) ->
 def score_covariance(
     layout: CellGrid, response: RateResponse, resampling: Resampling, coef: Floats
 ) -> Floats:
+    """The covariance (p, p) of the log-likelihood's gradient at `coef`, from blocks of months."""
     return resampling.covariance(month_scores(layout, response, layout.design.predict(coef[None])))

@@ -72,6 +72,11 @@ def fit_cells(
 
 
 def _strictness(block: Block, layout: CellGrid, suite: Suite) -> float:
+    """What a term must gain on held-out months to be kept, given what the tests on χ have shown.
+
+    Nothing, for a shape that they show. More than usual, for a year term of types in which they show no
+    change.
+    """
     effects = effects_of(block)
     if effects == ["year"] and _holds_a_bend(block, layout, suite):
         return _SHOWN
