@@ -287,7 +287,8 @@ def station_editor(as_read: Network, network: Network) -> None:
         display.footer(
             stations, "stations", "Double-click a cell to correct it, or paste from a spreadsheet."
         )
-    if len(placed := stations.dropna(subset=["latitude", "longitude"])):
+    placed = stations.dropna(subset=["latitude", "longitude"])
+    if len(placed):
         with chart:
             colours = type_colours(stations["type"])
             legend = " &ensp; ".join(

@@ -121,7 +121,8 @@ def over_the_years() -> None:
     if curves.lacks_years(view):
         return
     curves.trend(view)
-    if (cut := CUTS.pick("Curves by year and distance")) == "surface":
+    cut = CUTS.pick("Curves by year and distance")
+    if cut == "surface":
         surface()
     else:
         sections(cut)

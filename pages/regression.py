@@ -59,7 +59,8 @@ with answer:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.badge("Simulated data", icon=":material/science:", color="violet")
             st.caption(f"The truth: {source.example.truth}", width="content")
-        if (suited := source.example.regime).linked != view.settings.tail.linked:
+        suited = source.example.regime
+        if suited.linked != view.settings.tail.linked:
             label = f"These extremes {REGIMES[suited]}: switch to that regime"
             st.button(label, icon=":material/swap_horiz:", on_click=partial(state.update, regime=suited))
     else:

@@ -98,7 +98,8 @@ class Comparison(Choice):
         """The settings to fit. Their covariates stay in the model, so each comparison holds them still."""
         if self.by == POLLUTANTS:
             return settings
-        if (option := self.covariate) is None:
+        option = self.covariate
+        if option is None:
             column = None if self.by == TYPES else self.by.removeprefix(GROUPS)
             others = tuple(name for name in settings.covariates if name != column)
             return replace(settings, group_by=column, covariates=others)

@@ -33,7 +33,8 @@ def remembered(kept: int) -> Callable[[Function], Function]:
         @wraps(function)
         def call(owner: object, *key: Hashable, **keywords: Any) -> Any:
             results = vars(owner).get(name) or vars(owner).setdefault(name, _Results(kept))
-            if (result := results.alive.get(key)) is None:
+            result = results.alive.get(key)
+            if result is None:
                 result = results.alive.setdefault(key, function(owner, *key, **keywords))
                 results.latest.append(result)
             return result

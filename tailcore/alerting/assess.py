@@ -114,7 +114,8 @@ def alerts(
         margins = margins_without(margins, measured.stuck)
     assessed = {}
     for name, stations in members.items():
-        if (zone := assess_zone(margins, measured, stations, rule, settings)) is None:
+        zone = assess_zone(margins, measured, stations, rule, settings)
+        if zone is None:
             notes.append(words.empty_zone(name))
             continue
         assessed[name] = zone

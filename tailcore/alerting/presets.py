@@ -126,7 +126,8 @@ def suitable_preset(name: str, network: Network) -> Preset:
     usable = usable_presets(network)
     if name in usable:
         return usable[name]
-    if (preset := presets_for(network).get(name)) is None:
+    preset = presets_for(network).get(name)
+    if preset is None:
         covered = [other.pollutant for other in PRESETS if other.name == name]
         why = words.other_pollutant(NAMES[name], network.pollutant, covered)
     elif find_unit(network.unit) != preset.unit:

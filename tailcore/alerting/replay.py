@@ -81,7 +81,8 @@ class Replay:
 
     @cached_property
     def replayed(self) -> Bools:
-        month, most = self.weather.months % 12, np.ones(12, int)
+        month = self.weather.months % 12
+        most = np.ones(12, int)
         np.maximum.at(most, month, self._reporting)  # some stations may never report in a season
         enough = self._reporting >= _REPORTING * most[month] - 1e-9
         return running_least(enough, self.rule.days, False)
@@ -125,8 +126,10 @@ class Replay:
             above = ndtr(-self._year_thresholds[:, known].astype(float))
             return float(_chance_of_at_least(above, self.rule.at_least).sum())
         # No formula knows the runs, so each station's weather is moved in time by its own number of days.
-        rng, scores = np.random.default_rng(seed), self.weather.scores[self.stations]
-        thresholds, rates = scores - self.excess, []
+        rng = np.random.default_rng(seed)
+        scores = self.weather.scores[self.stations]
+        thresholds = scores - self.excess
+        rates = []
         for _ in range(np.clip(_SHUFFLED_SCORES // scores.size, 1, _MOST_SHUFFLES)):
             moved = np.array([np.roll(row, rng.integers(len(row))) for row in scores])
             rates.append(self.weights @ self.rule.met(moved > thresholds))

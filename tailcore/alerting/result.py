@@ -102,7 +102,9 @@ class Alerts(Shown):
 
     def sentence(self, zone: str | None = None) -> str:
         """The rule and its rate at the latest year's levels, in plain text. By default for the first zone."""
-        row, stations, rule = self._latest(zone), self._stations(zone), self.rule
+        row = self._latest(zone)
+        stations = self._stations(zone)
+        rule = self.rule
         stated = words.rule(rule.limit, self.unit, rule.at_least, rule.days, row["stations"])
         sentence = words.headline(stated, row, rule.scale)
         unrated = stations[stations["expected"].isna() & (stations["observed"] > 0)]
@@ -118,7 +120,8 @@ class Alerts(Shown):
 
     def rate_findings(self, zone: str | None = None) -> list[str]:
         """The `sentence`, then those on the count, single years, independence and other years' weather."""
-        row, rule = self._latest(zone), self.rule
+        row = self._latest(zone)
+        rule = self.rule
         findings = [self.sentence(zone), words.observed(self._years(zone), row["year"], rule.scale)]
         if not np.isnan(row["expected"]):
             findings += [words.single_years(row), words.rarity(row), words.independence(row)]
@@ -145,7 +148,9 @@ class Alerts(Shown):
         return Summary(f"Alerts: {self.title}", facts, findings, notes, self.simulated)
 
     def _verdict_on(self, zone: str | None) -> list[str]:
-        row, stations, rule = self._latest(zone), self._stations(zone), self.rule
+        row = self._latest(zone)
+        stations = self._stations(zone)
+        rule = self.rule
         year = row["year"]
         if rule.allowed is None:
             year = stations["year"].iloc[0]  # the rate may be an earlier one

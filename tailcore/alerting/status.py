@@ -103,7 +103,8 @@ def _averaged(values: Floats, years: Ints, covered: dict[int, Bools], rule: Rule
     days, deciding = [], []
     for counted in choices:
         kept = [np.where(rows[:, None], block, np.nan) for rows, block in zip(counted, blocks, strict=True)]
-        pooled, year_count = np.hstack(kept), np.sum(counted, axis=0)
+        pooled = np.hstack(kept)
+        year_count = np.sum(counted, axis=0)
         days.append(ratio((pooled > rule.threshold).sum(axis=1), year_count))
         deciding.append(highest_after(pooled, rule.allowed * year_count))
     return np.max(days, axis=0), np.max(deciding, axis=0)

@@ -74,7 +74,8 @@ def headline(stations: pd.DataFrame, year: int, rule: Rule, unit: str) -> str:
     allowed = allowance(rule, unit)
     breaches = stations[stations["status"] == BREACH]
     in_year = breaches[breaches["year"] == year]
-    within, total = int((stations["status"] == WITHIN).sum()), len(stations)
+    within = int((stations["status"] == WITHIN).sum())
+    total = len(stations)
     if len(in_year):
         who = "the one station" if total == 1 else f"{len(in_year)} of {total} stations"
         return f"In {year}, {who} exceeded {allowed}: {_each(in_year, _days)}."
@@ -124,7 +125,8 @@ def exceptions(stations: pd.DataFrame, year: int, rule: Rule) -> list[str]:
         GAPS: ("Within, but at that pace the missing days would make a breach:", _of_measured),
     }
     for doubt, (start, detail) in kinds.items():
-        if len(rows := stations[stations["doubt"] == doubt]):
+        rows = stations[stations["doubt"] == doubt]
+        if len(rows):
             sentences.append(f"{start} {_each(rows, detail)}.")
     return sentences
 

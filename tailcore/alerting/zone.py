@@ -48,7 +48,8 @@ class _Replays:
 
     def of(self, rule: Rule, year: int) -> Replay | None:
         """None where the year has too few stations, or no day can be replayed."""
-        stations, chosen = stations_in(self.weather, year), in_years(self.weather.months, self.settings)
+        stations = stations_in(self.weather, year)
+        chosen = in_years(self.weather.months, self.settings)
         replay = Replay(self.weather, self.thresholds, rule, year, stations, chosen)
         return replay if len(stations) >= rule.at_least and replay.replayed.any() else None
 
@@ -66,7 +67,8 @@ def assess_zone(
     year = verdict_year(by_station[by_station["days_reported"] > 0])
 
     notes: list[str] = []
-    if len(unfitted := members[~among(members["station_id"], margins.stations["station_id"])]):
+    unfitted = members[~among(members["station_id"], margins.stations["station_id"])]
+    if len(unfitted):
         notes.append(words.counted_only(unfitted))
     replays = _replays(margins, members, rule, settings)
     table = _with_rates(table, replays, by_station, rule)
@@ -82,7 +84,8 @@ def assess_zone(
     if rule.allowed is not None:
         by_station["cut_needed"], cut = _cuts(replays, by_station, rule, year)
     stations = standings(by_station, year)
-    if len(absent := members[~among(members["station_id"], stations["station_id"])]):
+    absent = members[~among(members["station_id"], stations["station_id"])]
+    if len(absent):
         notes.append(words.not_in_year(absent, year))
     status = STATUSES[severity(stations["status"]).min()]
     latest = table[table["year"] == rate_year].assign(cut_needed=cut, status=status)
@@ -144,7 +147,8 @@ def replayed_row(replay: Replay, settings: Settings) -> dict[str, Any]:
     expected, lower, upper = days_a_year(replay, settings.resampling)
     independent = expected if len(replay.stations) == 1 else replay.independent(settings.seed)
     row = {"expected": expected, "lower": lower, "upper": upper, "independent": independent}
-    if len(years := replay.single_years()):
+    years = replay.single_years()
+    if len(years):
         low_year, high_year = single_year_range(replay, (expected, lower, upper))
         row |= {"low_year": low_year, "high_year": high_year, "weather_years": len(years)}
     return row | {"months": 12 - len(replay.unseen_months), "basis": replay.basis}
@@ -152,7 +156,8 @@ def replayed_row(replay: Replay, settings: Settings) -> dict[str, Any]:
 
 def _share_within(replay: Replay, ids: pd.Index, by_station: pd.DataFrame, allowed: int) -> float:
     """The share of years' weather that keeps every station within. A measured breach outranks it."""
-    within, scale = years_within(replay, allowed), replay.rule.scale
+    within = years_within(replay, allowed)
+    scale = replay.rule.scale
     stations = by_station[by_station["year"] == replay.year]
     failing = stations["status"] == BREACH if scale == 1 else stations["cut_measured"] > 1 - scale
     if not stations["station_id"][failing].isin(ids[replay.stations]).all():
@@ -167,7 +172,8 @@ def _expected(replays: _Replays, by_station: pd.DataFrame) -> Floats:
     weather = replays.weather
     month = weather.months % 12
     in_season = np.stack([weather.seen[:, month == each].any(axis=1) for each in range(12)], axis=1)
-    ids, days = replays.ids.tolist(), dict[tuple[str, int], float]()
+    ids = replays.ids.tolist()
+    days = dict[tuple[str, int], float]()
     for year in by_station["year"].unique().tolist():
         in_year = weather.years == year
         chances = ndtr(-replays.thresholds[:, in_year].astype(float))
@@ -204,7 +210,8 @@ def _notes_on(replays: _Replays, rule: Rule, year: int, by_station: pd.DataFrame
         part_time[station].append(when)
     if part_time:
         notes.append(words.part_of_year(dict(part_time)))
-    if (replay := replays.of(rule, year)) is None:
+    replay = replays.of(rule, year)
+    if replay is None:
         return notes
     weather = replay.weather
     first, last = weather.years[replay.replayed][[0, -1]].tolist()

@@ -160,8 +160,11 @@ def distance(model: ChiModel, name: str) -> Contrast | Note:
     The difference is the mean over the model's levels, each converted to its own level as for a Gaussian
     pair. The far side is reported as the near one plus that difference.
     """
-    panel, level, levels = model.panel, model.level, model.levels()
-    of_type, near = panel.of_type(name), panel.near(name)
+    panel = model.panel
+    level = model.level
+    levels = model.levels()
+    of_type = panel.of_type(name)
+    near = panel.near(name)
     far = of_type[panel.distance_km[of_type] >= far_from_km(model, name)]
     if not (model.extremes[far].any() and model.extremes[near].any()):
         return words.no_far_pairs()

@@ -115,7 +115,8 @@ def panel_of(selection: Selection) -> Panel:
 
 
 def _groups(types: list[str], sizes: Ints, two_pollutants: bool) -> tuple[tuple[str, ...], Ints]:
-    names, crossed = list(types), []
+    names = list(types)
+    crossed = []
     if set(MIXED_OF) <= set(types) and MIXED not in types:
         names.append(MIXED)
         crossed.append(tuple(sorted(map(types.index, MIXED_OF))))

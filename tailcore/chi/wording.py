@@ -14,7 +14,8 @@ _BACK = {1: "rose", -1: "fell back"}
 
 def story(legs: Sequence[Leg], years: Sequence[int]) -> str:
     """As "rose until about 2006, then fell back"."""
-    steps, moves = [], set[int]()
+    steps = []
+    moves = set[int]()
     for leg in legs:
         verb = _BACK[leg.direction] if leg.direction and -leg.direction in moves else _VERBS[leg.direction]
         steps.append(verb if leg is legs[-1] else f"{verb} until about {years[leg.end]}")

@@ -98,14 +98,16 @@ def _import_options(
         name: "mean" if name in by_day else daily.statistic_of(pollutant_of(name)) for name in asked
     }
     for name in by_day:
-        if (stated := daily.stated_statistic(pollutant_of(name))) not in (None, "mean"):
+        stated = daily.stated_statistic(pollutant_of(name))
+        if stated not in (None, "mean"):
             print_notes([wording.daily_files_are_means(name, stated)])
     options: dict[str, Any] = {"frequency": frequency or (None if by_day else "hourly")}
     if len(asked) > 1:
         labels = ((label, name) for name in asked for label in queries.labels_in_files(name))
         by_label = {label: statistics[name] for label, name in labels if statistics[name]}
         return options | {"pollutant": ALL, "daily": by_label}
-    if (pollutant := pollutant_of(asked[0])) in EEA_POLLUTANTS.values():  # the others are only numbers
+    pollutant = pollutant_of(asked[0])
+    if pollutant in EEA_POLLUTANTS.values():  # the others are only numbers
         options["pollutant"] = pollutant
     return options | {"daily": statistics[asked[0]]}
 

@@ -34,7 +34,8 @@ def run(args: argparse.Namespace) -> None:
     if args.out:
         files = csv_files(args.out, estimates=estimates, terms=fit.summary(), tests=fit.tests())
         files |= csv_files(args.out, sizes=fit.sizes(), chi=fit.chi.estimates())
-        if len(levels := fit.levels()):
+        levels = fit.levels()
+        if len(levels):
             files |= csv_files(args.out, levels=levels)
         files[args.out / "settings.json"] = fit.settings.to_json(args.dataset).encode()
         # An earlier fit's levels would pass for this one's. In any other folder, the file is the user's.

@@ -62,7 +62,8 @@ def add_settings(parser: argparse.ArgumentParser, *names: str) -> None:
     """Add the named fields of Settings as options, or all of them."""
     for name in names or _OPTIONS:
         option = dict(_OPTIONS[name])
-        if (default := getattr(Settings, name)) is not None and default is not False and default != ():
+        default = getattr(Settings, name)
+        if default is not None and default is not False and default != ():
             option["help"] += f" (default: {default})"
         flag = "covariate" if name == "covariates" else name.replace("_", "-")
         parser.add_argument("--" + flag, dest=name, **option)

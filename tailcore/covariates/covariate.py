@@ -197,11 +197,13 @@ class Covariate:
         given = np.atleast_1d(np.asarray(given, dtype=object)).ravel()
         if self.labels:
             values = pd.Index(self.labels).get_indexer(given).astype(float)
-            known, wanted = values >= 0, f"one of {listing(self.labels)}"
+            known = values >= 0
+            wanted = f"one of {listing(self.labels)}"
         else:
             values = pd.to_numeric(pd.Series(given), errors="coerce").to_numpy(float)
             if self.kind == Kind.SEASON:
-                known, wanted = (values >= 1) & (values <= 12), "a month from 1 to 12"
+                known = (values >= 1) & (values <= 12)
+                wanted = "a month from 1 to 12"
             else:
                 known = np.isfinite(values) if self.numeric else np.isin(values, (0, 1))
                 wanted = "a number" if self.numeric else "0 or 1"

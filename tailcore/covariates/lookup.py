@@ -49,7 +49,8 @@ def in_margins(network: Network, options: Sequence[str]) -> tuple[str, ...]:
 
 def look_up(network: Network, options: Sequence[str], events: str, dates: Dates) -> tuple[Covariate, ...]:
     """`dates` are the record's days, or the first days of its months. A difference has no scale yet."""
-    covariates, steps = [], sum(option.startswith(AFTER) for option in options)
+    covariates = []
+    steps = sum(option.startswith(AFTER) for option in options)
     for option in options:
         by_day = option == "weekend" or (option in daily_columns(network) and option not in _CALENDAR)
         if option in _TAKEN:
@@ -83,7 +84,8 @@ def _step(option: str, name: str, dates: Dates) -> Covariate:
 
 
 def _daily(column: pd.Series, dates: Dates) -> Covariate:
-    name, known = str(column.name), column.reindex(dates.astype("datetime64[s]")).dropna()
+    name = str(column.name)
+    known = column.reindex(dates.astype("datetime64[s]")).dropna()
     if len(known) < 2 * LEAST_DAYS:
         raise SettingsError(words.few_days(name, len(known), 2 * LEAST_DAYS))
     if known.nunique() < 2:

@@ -84,7 +84,8 @@ class View:
 
     def need_pair(self) -> None:
         """Raise FitError unless two stations or more are chosen."""
-        if (count := len(self.chosen())) < 2:
+        count = len(self.chosen())
+        if count < 2:
             some = "Only one station is" if count else "No station is"
             raise FitError(f"{some} selected. Choose at least two, in the sidebar or on the Stations page.")
 

@@ -45,7 +45,8 @@ _WORDS = {
 
 def draw(view: View, page: str = "") -> None:
     """The controls that the page at this URL path uses. Learn has its own, and Regression its own Export."""
-    if not (used := followed(page)):
+    used = followed(page)
+    if not used:
         return
     folds: list[tuple[str, str, Callable[[View], None]]]
     with st.sidebar:

@@ -176,7 +176,8 @@ def _choose(name: str, label: str | None = None) -> None:
     if label and (upload := keeping.find(_UPLOAD, label)):
         st.session_state[_UPLOAD] = upload
     st.session_state.pop(_ABSENT, None)
-    if (problem := _why_not(name, label)) is not None:
+    problem = _why_not(name, label)
+    if problem is not None:
         named = {"dataset": [name], **({"upload": [label]} if label else {})}
         st.session_state[_ABSENT], name = absent.Absent(named, problem), datasets.launch.name
     st.session_state[_DATASET] = name

@@ -139,14 +139,16 @@ class ChiCurves(Curves):
     def near_by_value(self, names: Sequence[str], covariate: Covariate) -> pd.DataFrame:
         """``value, estimate, lower, upper``: the near pairs in each month, or at a number's usual values."""
         values = np.arange(1.0, 13.0) if covariate.kind == Kind.SEASON else np.array(covariate.shown)
-        year, stated = np.full(len(values), np.nan), {covariate.name: covariate.columns(values)}
+        year = np.full(len(values), np.nan)
+        stated = {covariate.name: covariate.columns(values)}
         chi = self.suite.model.near_together(names, year, stated)
         shares = self.out_of * _holding(chi.value.clip(0, 1), self.suite.limits(chi, in_time=True))
         return pd.DataFrame({"value": values, "estimate": shares[0], "lower": shares[1], "upper": shares[2]})
 
     def sides(self, covariate: Covariate, value: float) -> pd.DataFrame:
         """``type, value, estimate, lower, upper``: the shares that are compared. No type means all."""
-        tests, values = self.suite.effect(covariate.name, value), (value, dict(compared(covariate))[value])
+        tests = self.suite.effect(covariate.name, value)
+        values = (value, dict(compared(covariate))[value])
         shown = [
             tests.each[name] for name in self.types if name in (*self.suite.main_types, tests.overall.type)
         ]
@@ -162,7 +164,8 @@ class ChiCurves(Curves):
 
     def by_band(self) -> pd.DataFrame:
         """``type, distance_km, coefficient, estimate, lower, upper``: counts in the curves' months."""
-        model, bands = self.suite.model, distance_bands(self.cells.pairs)
+        model = self.suite.model
+        bands = distance_bands(self.cells.pairs)
         in_band = bands.in_panel(model.panel, self.resolution)
         chi = Estimate.joined([model.counted_in_same_months(pairs) for pairs in in_band])
         weights = model.extremes + 1e-9
@@ -181,7 +184,8 @@ class ChiCurves(Curves):
             if not rows.any():
                 continue
             distance, year, stated = self._place(grid[rows])
-            slow, in_time = not np.isnan(year).all(), self._in_time(year, stated)
+            slow = not np.isnan(year).all()
+            in_time = self._in_time(year, stated)
             shown, chi = self._bent(name, partial(self.suite.model.at, name, distance, year, stated), slow)
             values[0, rows] = shown.clip(0, 1)
             if self.settings.bootstrap:
@@ -193,14 +197,16 @@ class ChiCurves(Curves):
 
     def _differences(self, first: pd.DataFrame, second: pd.DataFrame, band: str) -> Floats:
         check_choice("band", band, BANDS)
-        model, values = self.suite.model, np.full((3, len(first)), np.nan)
+        model = self.suite.model
+        values = np.full((3, len(first)), np.nan)
         known = self._has_pairs(first) & self._has_pairs(second)
         for name in self.types:
             rows = known & (first["type"] == name).to_numpy()
             if not rows.any():
                 continue
             distance, year, stated = self._place(first[rows])
-            slow, in_time = not np.isnan(year).all(), self._in_time(year, stated)
+            slow = not np.isnan(year).all()
+            in_time = self._in_time(year, stated)
             partner = second["type"][rows].iloc[0]
             if partner == name:
                 gap = model.effects(name, distance, year, stated, minus=self._place(second[rows])[2])

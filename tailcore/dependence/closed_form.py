@@ -21,14 +21,16 @@ from tailcore.tail.widening import Widening, even_noise, exact_reach, widened
 
 def resampled_rates(monthly: Sums, cells: PairSums, settings: Settings) -> Floats:
     """Free rates of each column of (months, k) sums: the estimate, then one row a replicate."""
-    regime, calibrated = cells.regime, settings.method == "calibrated"
+    regime = cells.regime
+    calibrated = settings.method == "calibrated"
     weights = settings.resampling.weights(len(monthly.rows))
     totals = monthly.map(lambda part: weights @ part)
     rates = free_rate(totals.calibrated() if calibrated else totals, regime, cells.threshold)
     known = rates[0] > 0
     if not (settings.bootstrap and known.any()):
         return rates
-    rate, total = rates[0, known], totals.map(lambda part: part[0, known])
+    rate = rates[0, known]
+    total = totals.map(lambda part: part[0, known])
     by = Widening.none(len(rate))
     if calibrated:
         estimable = monthly.map(lambda part: part[:, known])

@@ -105,7 +105,8 @@ class Curves(ABC):
 
     def row_counts(self) -> pd.DataFrame:
         """``type, distance_km, rows``: how much data each has. A row is one pair in one month or day."""
-        pairs, rows = self.cells.pairs, self.cells.sums.rows.sum(axis=0)
+        pairs = self.cells.pairs
+        rows = self.cells.sums.rows.sum(axis=0)
         return pd.DataFrame({"type": pairs.types, "distance_km": pairs.distance_km, "rows": rows})
 
     def estimates(self) -> pd.DataFrame:

@@ -94,7 +94,9 @@ def _two_pollutants(fit: Fit, shares: Mapping[str, tuple[Size, float]]) -> Findi
 
 def strength_finding(fit: Fit) -> Finding:
     """The coefficient of the commonest type's near pairs, from their sums and not from a curve."""
-    pairs, name, scale = fit.cells.pairs, fit.suite.main_types[0], fit.scale
+    pairs = fit.cells.pairs
+    name = fit.suite.main_types[0]
+    scale = fit.scale
     reach = fit.suite.reach_km(name)
     near = (pairs.types == name) & (pairs.distance_km < fit.suite.model.panel.reach_km[name])
     monthly = fit.cells.sums.map(lambda part: part[:, near].sum(axis=1, keepdims=True))
@@ -166,7 +168,8 @@ def covariate_finding(
     fit: Fit, covariate: Covariate, name: str | None = None, value: float | None = None
 ) -> Finding:
     """For one type or all; for a text, about one `value` or else the one that stands out most."""
-    suite, about = fit.suite, effects.subject(*named(covariate))
+    suite = fit.suite
+    about = effects.subject(*named(covariate))
     name = name or suite.leading
     if covariate.of_pairs and name == suite.leading:
         name = None  # one station has no two values of a column
@@ -178,14 +181,16 @@ def covariate_finding(
         test = shape
         text, title = _shape_in_words(fit, covariate, shape)
     elif test.tested:
-        group, step = _named_type(suite, test), covariate.kind == Kind.STEP
+        group = _named_type(suite, test)
+        step = covariate.kind == Kind.STEP
         sides = side_phrases(fit, covariate, value)
         text = effects.effect(about, sides, test, fit.settings.events, group, step, suite.pollutants)
         title = titles.effect(test, group, about, sides, step)
         notes = test.notes
         notes += _about_date(fit, covariate) if step else ()
     else:
-        text, title = effects.untested(about, test.notes), ""
+        text = effects.untested(about, test.notes)
+        title = ""
     finding = _finding(str(covariate.kind), text, test, notes, title)
     return replace(finding, covariate=covariate.name, levels=level_sentence(fit, covariate, name, value))
 
@@ -209,7 +214,8 @@ def _finding(topic: str, text: Note, test: Outcome, notes: tuple[Note, ...] = ()
 def _shape_in_words(fit: Fit, covariate: Covariate, test: JointOutcome) -> tuple[Note, str]:
     """The sentence and the title."""
     curve = fit.chi.in_100.near_by_value(test.types, covariate)
-    values, shares = curve["value"].tolist(), curve["estimate"].to_numpy()
+    values = curve["value"].tolist()
+    shares = curve["estimate"].to_numpy()
     name = _named_type(fit.suite, test)
     who = two_pollutants.sharers(name, fit.suite.pollutants)
     if covariate.kind != Kind.SEASON:
@@ -244,7 +250,8 @@ def _types(fit: Fit) -> list[Finding]:
         return []
     if not suite.these_stations(*suite.comparisons[0]).found:
         tests = suite.any_two(suite.these_stations)
-        if (best := most_telling(list(tests.values()))).found:
+        best = most_telling(list(tests.values()))
+        if best.found:
             return type_findings(fit, *next(two for two in tests if tests[two] is best), best.allowance)
     return type_findings(fit, *suite.comparisons[0])
 

@@ -129,7 +129,8 @@ class Fit(Curves, Shown):
     @cached_property
     def below_chance(self) -> tuple[Note, ...]:
         """A note if two pollutants avoid each other, all year or in some seasons."""
-        suite, chance = self.suite, 1 - self.settings.level
+        suite = self.suite
+        chance = 1 - self.settings.level
         if not suite.pollutants:
             return ()
         if suite.share(suite.main_types[0]).upper < chance:
@@ -316,7 +317,8 @@ class Fit(Curves, Shown):
         return self._banded(first, gaps, band, (-span, span))
 
     def _banded(self, grid: pd.DataFrame, curves: Floats, band: str, ends: tuple[float, float]) -> Floats:
-        estimate, limits = curves[0], np.full((2, len(grid)), np.nan)
+        estimate = curves[0]
+        limits = np.full((2, len(grid)), np.nan)
         types = grid["type"].to_numpy(object)
         for kind, name in enumerate(self.types):
             further = self.resamples.further[kind] if self.resamples else 1.0

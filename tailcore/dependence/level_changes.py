@@ -61,7 +61,8 @@ def level_table(changes: Sequence[LevelChange]) -> pd.DataFrame:
 @one_blas_thread
 def _changes(margins: Margins, pairs: Pairs, block: int) -> list[LevelChange]:
     steps = np.arange(pairs.steps[0], pairs.steps[-1] + 1)
-    dates, by_day = margins.starts[steps], margins.events == "days"
+    dates = margins.starts[steps]
+    by_day = margins.events == "days"
     terms = replace(
         CalendarTerms.over(dates, by_day=by_day),
         falls=margins.laws[0].terms.falls if margins.laws else (),
@@ -70,15 +71,19 @@ def _changes(margins: Margins, pairs: Pairs, block: int) -> list[LevelChange]:
     rows = pd.Index(margins.stations["station_id"]).get_indexer(pairs.stations["station_id"])
     levels = Levels.of(terms, dates, margins.values[rows, steps[0] : steps[-1] + 1].astype(np.float32))
     relative = bool(levels.root.mean() >= 0.5)  # stations on the other scale cannot be averaged with these
-    month, months = months_of(dates) - pairs.months[0], len(pairs.months)
-    resampling, kinds, changes = Resampling(0, max(block, SEASON_MONTHS), 0), pairs.stations["type"], []
+    month = months_of(dates) - pairs.months[0]
+    months = len(pairs.months)
+    resampling = Resampling(0, max(block, SEASON_MONTHS), 0)
+    kinds = pairs.stations["type"]
+    changes = []
     lengths = np.bincount(month).astype(float)
     monthly_terms = (
         totals_by(month, np.delete(levels.design, terms.spans[1], axis=1), months) / lengths[:, None]
     )
     jackknife = jackknife_factor(leverage(lengths, monthly_terms))
     for binned in split_of(pairs).in_time:
-        covariate, seen = binned.covariate, binned.values.round()
+        covariate = binned.covariate
+        seen = binned.values.round()
         for first, second in compared(covariate):
             sides_seen = all(np.isin(covariate.around(side), seen).any() for side in (first, second))
             if len(seen) < 2 or not (covariate.numeric or sides_seen):

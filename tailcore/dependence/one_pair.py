@@ -80,7 +80,8 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         raise FitError(
             f"A pair needs {needed} {margins.events} in common; these stations have {shared.sum()}."
         )
-    uniform, months = scores[:, shared].T, margins.months[shared]
+    uniform = scores[:, shared].T
+    months = margins.months[shared]
     columns: dict[str, np.ndarray] = {"year": months // 12, "month": months % 12 + 1}
     if margins.dates is not None:
         columns["date"] = margins.dates[shared]
@@ -91,7 +92,9 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         ("exponential", Regime.AI.scores(uniform)),
     ):
         columns |= {f"{name}_a": values[:, 0], f"{name}_b": values[:, 1]}
-    table, thresholds, estimates = pd.DataFrame(columns), {}, {}
+    table = pd.DataFrame(columns)
+    thresholds = {}
+    estimates = {}
     for regime in (Regime.AD, Regime.AI):
         projection = project(uniform, settings.omega, regime)
         thresholds[regime] = regime.threshold(projection, settings.level)
@@ -99,7 +102,8 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
         table[f"m_{regime}"] = projection
         table[f"extreme_{regime}"] = regime.is_extreme(projection, thresholds[regime])
     table["max_projection"] = max_projection(uniform, settings.omega)
-    distance, passing = pair_distance_km(margins, id_a, id_b), uniform > settings.level
+    distance = pair_distance_km(margins, id_a, id_b)
+    passing = uniform > settings.level
     counts = float(passing.sum() / 2), int(passing.all(axis=1).sum())
     return PairView(
         table, settings.omega, distance, thresholds, estimates, margins.events, *counts, pollutants
@@ -112,7 +116,8 @@ def typical_pair(margins: Margins, settings: Settings) -> tuple[str, str]:
     It goes by the default level and direction, so that moving those shows the same pair in another light.
     """
     settings = replace(settings, level=Settings.level, omega=Settings.omega, method=Settings.method)
-    types, model = set(network_pairs(margins, settings).types) - {MIXED}, paired_model(margins, settings)
+    types = set(network_pairs(margins, settings).types) - {MIXED}
+    model = paired_model(margins, settings)
     selection, panel = model.selection, model.panel
     commonest = max(sorted(types) or [MIXED], key=lambda name: len(selection.members(name)))
     near = panel.near(SAME_STATION if SAME_STATION in types else commonest)

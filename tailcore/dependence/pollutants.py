@@ -48,12 +48,15 @@ def same_station_counts(model: ChiModel, block: int) -> pd.DataFrame:
 
     The estimate of χ is `both` over `extremes`, the mean of the two pollutants' own while both report.
     """
-    rows, suite, pairs = [], Suite(model, (), block), model.panel.of_type(SAME_STATION)
+    rows = []
+    suite = Suite(model, (), block)
+    pairs = model.panel.of_type(SAME_STATION)
     counts = model.counts.of(pairs)
     for season, months in SEASONS.items():
         within = np.isin(model.selection.calendar % 12 + 1, months)
         if extremes := counts.one[:, within].sum(dtype=float):
-            chi, both = model.counted(pairs, months=within), int(counts.both[:, within].sum(dtype=float))
+            chi = model.counted(pairs, months=within)
+            both = int(counts.both[:, within].sum(dtype=float))
             stations = int(counts.shared[:, within].any(axis=1).sum())
             shares = chi.value.item(), *suite.limits(chi)[:, 0]
             rows.append((*model.selection.pollutants, season, stations, extremes, both, *shares))
@@ -66,7 +69,8 @@ def unlike_seasons(suite: Suite) -> dict[str, Size]:
     They are given only if the year's figure would hide them: the first lies above chance and is at least
     twice the second, and they differ by a test that allows for every two seasons having been looked at.
     """
-    model, pairs = suite.model, suite.model.panel.of_type(SAME_STATION)
+    model = suite.model
+    pairs = suite.model.panel.of_type(SAME_STATION)
     month, year = model.selection.calendar % 12 + 1, model.selection.calendar // 12
     has_extreme = model.counts.one[pairs].any(axis=0)
     chi = {}
@@ -92,15 +96,18 @@ def reach_by_distance(margins: Margins, settings: Settings) -> pd.DataFrame:
 
     It is for one type, the one that most pollutants have pairs of, so that like is set beside like.
     """
-    models, alone = {}, replace(settings, covariates=(), group_by=None)
+    models = {}
+    alone = replace(settings, covariates=(), group_by=None)
     for name in margins.network.pollutants:
         with suppress(FitError):
             model = chi_model(margins_of(margins, name), alone)
             models[name] = model, {kind: model.panel.of_type(kind) for kind in model.panel.reach_km}
     sizes = pd.DataFrame([{kind: len(pairs[kind]) for kind in pairs} for _, pairs in models.values()])
-    if (sizes := sizes.drop(columns=MIXED, errors="ignore")).empty:
+    sizes = sizes.drop(columns=MIXED, errors="ignore")
+    if sizes.empty:
         raise FitError("No pollutant has two selected stations of one type.")
-    kind, tables = max(sizes, key=lambda kind: (sizes[kind].count(), sizes[kind].min())), []
+    kind = max(sizes, key=lambda kind: (sizes[kind].count(), sizes[kind].min()))
+    tables = []
     for name, (model, pairs) in models.items():
         if kind in pairs:
             apart = model.panel.distance_km[pairs[kind]]

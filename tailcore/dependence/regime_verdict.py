@@ -71,7 +71,8 @@ def verdict(
 
     decay, extreme_months = rates(Regime.AI, settings.level)
     table = bands.table.assign(verdict="")
-    milder, eta = max(settings.level**MILDER_POWER, MILDEST), 1 / (2 * decay)
+    milder = max(settings.level**MILDER_POWER, MILDEST)
+    eta = 1 / (2 * decay)
     table["eta"], (table["eta_lower"], table["eta_upper"]) = eta[0], percentiles(eta[1:], ONE_SIDED)
     suite = Suite(paired_model(margins, settings), (), settings.block)
     in_band = bands.in_panel(suite.model.panel, pairs.resolution)

@@ -38,9 +38,11 @@ class Extremes:
 def extremes_by_type(margins: Margins, settings: Settings) -> Iterator[Extremes]:
     """For the selected stations. Steps outside the selected years hold nothing."""
     kept = is_chosen(margins.stations, settings)
-    types, steps = grouped(margins.stations[kept], settings)["type"], in_years(margins.months, settings)
+    types = grouped(margins.stations[kept], settings)["type"]
+    steps = in_years(margins.months, settings)
     for kind in sorted(types.dropna().unique()):
-        rows, sums = np.flatnonzero(kept)[(types == kind).to_numpy()], np.zeros((3, len(steps)))
+        rows = np.flatnonzero(kept)[(types == kind).to_numpy()]
+        sums = np.zeros((3, len(steps)))
         for row in rows:  # one at a time, since a daily grid is large
             scores = margins.uniform[row]
             if margins.floors and (floor := margins.floors[row]):

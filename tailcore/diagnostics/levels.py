@@ -38,7 +38,8 @@ def by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     Values are not bounded, and are NaN where under MIN_EXTREME_MONTHS months hold an extreme.
     """
     pairs = network_pairs(margins, settings)
-    bands, tables = distance_bands(pairs), []
+    bands = distance_bands(pairs)
+    tables = []
     for regime in settings.tail.both:
         scale = Coefficient.of(regime, settings.omega)
         for level in sorted({*LEVELS[pairs.events], settings.level}):
@@ -58,11 +59,11 @@ def chi_by_level(margins: Margins, settings: Settings) -> pd.DataFrame:
     Here the level is a quantile of each station, and P(one) is counted on the same rows as P(both).
     See Coles, Heffernan and Tawn (1999).
     """
-    pairs, suite = (
-        network_pairs(margins, settings),
-        Suite(paired_model(margins, settings), (), settings.block),
-    )
-    bands, tables, model = distance_bands(pairs), [], suite.model
+    pairs = network_pairs(margins, settings)
+    suite = Suite(paired_model(margins, settings), (), settings.block)
+    bands = distance_bands(pairs)
+    tables = []
+    model = suite.model
     in_band = bands.in_panel(model.panel, pairs.resolution)
     for level in LEVELS[pairs.events]:
         chi = Estimate.joined([model.counted(members, level) for members in in_band])

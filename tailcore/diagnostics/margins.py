@@ -87,7 +87,8 @@ def margin_faults(margins: Margins, settings: Settings, by: Sequence[str] | None
 
 def _uneven_measure(sums: Extremes, group: Ints) -> tuple[str, Floats] | None:
     """A measure that differs between the groups of steps, the mean excess first, and its size in each."""
-    inside, known = group >= 0, np.maximum(group, 0)
+    inside = group >= 0
+    known = np.maximum(group, 0)
     for measure, parts in reversed(sums.measures().items()):
         top, bottom = (np.where(inside, part, 0) for part in parts)
         sizes = ratios(top, bottom, known)
@@ -101,7 +102,8 @@ def _periods(margins: Margins, settings: Settings) -> tuple[Ints, list[str]]:
     """Each step's third of the selected years, −1 outside them, and the thirds' names."""
     years = margins.months // 12
     inside = np.unique(years[in_years(margins.months, settings)])
-    group, labels = np.full(len(years), -1), []
+    group = np.full(len(years), -1)
+    labels = []
     for place, part in enumerate(np.array_split(inside, min(_PERIODS, len(inside)))):
         group[np.isin(years, part)] = place
         labels.append(f"{part[0]}–{part[-1]}" if len(part) > 1 else str(part[0]))
@@ -116,7 +118,8 @@ def _sides(covariate: Covariate, margins: Margins) -> tuple[Ints, list[str]]:
         ]
     values = covariate.on(margins.starts)
     known = ~np.isnan(values)
-    group, labels = np.full(len(values), -1), []
+    group = np.full(len(values), -1)
+    labels = []
     group[known] = np.unique(covariate.bins(values[known]), return_inverse=True)[1]
     for place in range(group.max() + 1):
         middle = np.quantile(values[group == place], 0.5, method="nearest")

@@ -43,7 +43,8 @@ def groups(fit: Regression, by: str | None) -> dict[str, Ints]:
         members: dict[str, Ints] = {
             describe({by: level}): np.flatnonzero(column == level) for level in levels
         }
-        if len(rest := np.flatnonzero(~column.isin(levels))):
+        rest = np.flatnonzero(~column.isin(levels))
+        if len(rest):
             members[say.other_levels(by)] = rest
         return members
     cuts = column.quantile(np.arange(1, _PARTS) / _PARTS, interpolation="lower").to_numpy()
@@ -56,8 +57,11 @@ def by_level(fit: Regression, by: str | None = None) -> pd.DataFrame:
 
     Each group has its own threshold. Values are not bounded, and are NaN where the extremes are too few.
     """
-    options, batches, rows = fit.options, _Batches(fit), []
-    levels, calibrated = sorted({*LEVELS["months"], options.level}), options.method == "calibrated"
+    options = fit.options
+    batches = _Batches(fit)
+    rows = []
+    levels = sorted({*LEVELS["months"], options.level})
+    calibrated = options.method == "calibrated"
     for regime in Regime(options.regime).both:
         scale = Coefficient.of(regime, options.omega, len(fit.sample.columns))
         for name, members in groups(fit, by).items():
@@ -86,7 +90,9 @@ def verdict(fit: Regression) -> pd.DataFrame:
     -------
     ``group, verdict``; ``eta`` and ``two_minus_theta``, each with one-sided 95% limits; ``events, reason``.
     """
-    batches, level, rows = _Batches(fit), fit.options.level, []
+    batches = _Batches(fit)
+    level = fit.options.level
+    rows = []
     levels = [level, max(level**rules.MILDER_POWER, rules.MILDEST)]
     for name, members, columns in _pairs(fit):
         uniform = fit.sample.uniform[members][:, columns]
@@ -139,14 +145,17 @@ def exponential_qq(fit: Regression, by: str | None = None) -> pd.DataFrame:
     The limits are a pointwise 95% envelope. A group with too few extremes is named in ``attrs["notes"]``.
     """
     sample, regime, extreme = fit.sample, fit.tally.regime, fit.tally.extreme
-    cell, batches = sample.cells.of_row[extreme], _Batches(fit)
+    cell = sample.cells.of_row[extreme]
+    batches = _Batches(fit)
     rate, limit = fit.scale.link.inverse(sample.cells.matrix @ fit.gam.coef)[cell], fit.cell_thresholds[cell]
     projection = project(sample.uniform[extreme], fit.options.omega, regime)
     if regime.linked:
         residual = np.log(np.expm1(-rate * limit) / np.expm1(-rate * projection))
     else:
         residual = rate * (projection - limit)
-    order, tables, thin = np.argsort(residual), [], []
+    order = np.argsort(residual)
+    tables = []
+    thin = []
     for name, members in groups(fit, by).items():
         kept = order[np.isin(extreme[order], members)]
         values, batch = residual[kept], batches.of_row[extreme[kept]]
@@ -155,7 +164,8 @@ def exponential_qq(fit: Regression, by: str | None = None) -> pd.DataFrame:
             thin.append(name)
             continue
         theoretical = np.linspace(0, np.log(len(kept) / (from_top[_QQ_BEYOND - 1] + 1)), _QQ_POINTS + 1)[1:]
-        quantiles, means = np.full((1 + REPLICATES, _QQ_POINTS), np.nan), np.ones(1 + REPLICATES)
+        quantiles = np.full((1 + REPLICATES, _QQ_POINTS), np.nan)
+        means = np.ones(1 + REPLICATES)
         for index, weights in enumerate(batches.weights):
             if total := (drawn := weights[batch]).sum():
                 quantiles[index] = values[np.searchsorted(drawn.cumsum(), -np.expm1(-theoretical) * total)]
@@ -192,7 +202,8 @@ class _Batches:
         calibrated: bool = True,
     ) -> Iterator[tuple[Floats, int, int]]:
         """By level: the free rate with its replicates, and how many rows and batches hold an extreme."""
-        uniform, batch = np.asfortranarray(uniform), self.of_row[rows]
+        uniform = np.asfortranarray(uniform)
+        batch = self.of_row[rows]
         projection = project(uniform, omega, regime)
         lowest = Coefficient.of(regime, omega, uniform.shape[1]).lowest_rate
         for level in levels:
@@ -203,7 +214,8 @@ class _Batches:
             by_batch = by_batch if calibrated else by_batch.uncalibrated()
             totals = by_batch.map(self.weights.__matmul__)
             rates = free_rate(totals.calibrated(), regime, limit)
-            rates, total = np.where(rates > 0, rates, np.nan), totals.map(lambda part: part[0])
+            rates = np.where(rates > 0, rates, np.nan)
+            total = totals.map(lambda part: part[0])
             if np.isfinite(rates[0]).all() and np.isfinite(rates[1:]).any():
                 shares = Sums(by_batch.rows, by_batch.events, by_batch.exposure_shares(total))
                 by = Widening.for_skewness(rate_scores(shares, rates[0], regime, limit))

@@ -41,7 +41,10 @@ def second_opinion(fit: Fit) -> SecondOpinion:
     """Refit each type of a distance model with the bounded link, or with a log link where that fails."""
     if fit.model != "distance" or fit.settings.tail.censored:
         raise FitError("A second opinion needs pairs at several distances, in the ad or ai regime.")
-    layout, sums, tables, notes = fit.layout, fit.response.sums, [], []
+    layout = fit.layout
+    sums = fit.response.sums
+    tables = []
+    notes = []
     for name in (name for name in fit.types if name != fit.suite.leading):  # one station has no distances
         of_type = (layout.types == name) & (sums.exposure[0] > 0)
         seen, exposure = layout.distance_km[of_type], sums.exposure[0, of_type]
@@ -51,9 +54,11 @@ def second_opinion(fit: Fit) -> SecondOpinion:
         at = seen[np.unique(np.linspace(0, len(seen) - 1, _MOST_POINTS).round().astype(int))]
         scaled = np.sqrt if fit.settings.method == "calibrated" else np.asarray
         data = scaled(seen), sums.events[0, of_type] / exposure, exposure, scaled(at)
-        link, rate = "bounded", _pygam_rates(*data, _bounded_link(fit.scale.link))
+        link = "bounded"
+        rate = _pygam_rates(*data, _bounded_link(fit.scale.link))
         if rate is None:
-            link, rate = "log", _pygam_rates(*data, "log")
+            link = "log"
+            rate = _pygam_rates(*data, "log")
             notes.append(say.pygam_failed(name, log_link_worked=rate is not None))
             if rate is None:
                 continue

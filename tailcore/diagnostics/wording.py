@@ -94,7 +94,8 @@ def reasons_beside(table: pd.DataFrame, cutoff: float) -> pd.DataFrame:
     for (word, reason), bands in table.groupby(["verdict", "reason"], sort=False):
         types = bands.groupby("type", sort=False)
         pairs = "; ".join(f"{name} at {_joined_bands(of_type)} km" for name, of_type in types)
-        why, limits = str(reason), bands["eta_milder_upper"]
+        why = str(reason)
+        limits = bands["eta_milder_upper"]
         if word == "independent" or (
             word == "inconclusive" and (bands["eta_upper"] < 1).all() and limits.min() >= cutoff
         ):

@@ -92,7 +92,8 @@ def minimise(
         active, step, gain = active[going], step[going], gain[going]
 
         size = np.minimum(1.0, max_step / np.abs(step).max(axis=1))
-        waiting, before = np.arange(active.size), objective[active]
+        waiting = np.arange(active.size)
+        before = objective[active]
         for _ in range(_MAX_HALVINGS):
             if not waiting.size:
                 break
@@ -126,7 +127,8 @@ def _steady_steps(gradient: Floats, hessian: Floats, max_step: float) -> Floats:
     Where a curvature is near 0, Newton's step multiplies any error many times over. Here every curvature is
     raised by twice what would make them all positive, and by at least the gradient over `max_step`.
     """
-    steps, identity = np.full_like(gradient, np.nan), np.eye(gradient.shape[1])
+    steps = np.full_like(gradient, np.nan)
+    identity = np.eye(gradient.shape[1])
     finite = np.isfinite(hessian).all(axis=(1, 2)) & np.isfinite(gradient).all(axis=1)
     for i in np.flatnonzero(finite):
         lift = max(float(np.linalg.norm(gradient[i])) / max_step, 1e-12)

@@ -75,7 +75,8 @@ def read_area(content: bytes) -> Area:
     _check_crossings(shapes[~shapes.is_valid].to_numpy())
     # Whatever lies within an odd number of a polygon's rings is inside, so their order does not matter.
     parts = shapes.make_valid().explode().explode()
-    if (merged := parts[parts.area > 0].union_all()).is_empty:
+    merged = parts[parts.area > 0].union_all()
+    if merged.is_empty:
         raise DataError("The file holds no polygon. Points and lines enclose no stations.")
     shape = geopandas.GeoSeries([merged], crs=_system(system))
     return Area(shape, _in_degrees(shape))
@@ -124,7 +125,8 @@ def _geojson(content: bytes) -> tuple[list[Rings], int | None]:
         raise DataError("The file is JSON, but not well-formed GeoJSON.") from None
     if name.endswith("CRS84"):
         return polygons, None
-    if not (code := re.search(r"EPSG[:/][\d.]*[:/]?\b(\d{4,6})$", name, re.IGNORECASE)):
+    code = re.search(r"EPSG[:/][\d.]*[:/]?\b(\d{4,6})$", name, re.IGNORECASE)
+    if not code:
         raise DataError(f"The file's coordinate system is not given by an EPSG code. {_RESAVE}")
     return polygons, int(code[1])
 

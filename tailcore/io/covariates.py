@@ -37,7 +37,8 @@ _FEWEST_MONTHS = 3  # first days of months, from which a table is one of months
 
 
 def _dated(table: Table) -> Recognised:
-    roles = {} if (date := table.position("date")) is None else {"date": date}
+    date = table.position("date")
+    roles = {} if date is None else {"date": date}
     others = set(ROLES).difference(_TIME_ROLES)
     roles_by_name(table, roles, others)
     roles_by_content(table, roles, others)
@@ -75,7 +76,8 @@ def _stamp(rows: Batch, time_columns: Sequence[int], row: int) -> str:
 def _check_undated(rows: Batch, time_columns: Sequence[int]) -> None:
     """A footer has nothing but its words. A row that has more has lost its date."""
     filled = np.sum([texts(cells) != "" for cells in rows.values()], axis=0)
-    if len(wrong := np.flatnonzero(filled > 1)):
+    wrong = np.flatnonzero(filled > 1)
+    if len(wrong):
         raise DataError(f"{_stamp(rows, time_columns, wrong[0])!r} is not a date.")
 
 
@@ -100,7 +102,8 @@ def _read(
         text = found[name].mask(found[name].isin(_GAPS))
         found[name] = text.groupby(text.str.casefold()).transform("first")  # Fog and fog are one kind of day
     for name in found.select_dtypes("number"):
-        if (coded := found[name].isin(MISSING_CODES)).any():
+        coded = found[name].isin(MISSING_CODES)
+        if coded.any():
             found[name] = found[name].mask(coded)
             table.sheet.notes.append(words.covariate_codes(str(name), int(coded.sum())))
     covariates, notes = checked_covariates(found.assign(date=(hours[dated] * 3600).view("M8[s]")))
@@ -143,7 +146,8 @@ def with_covariates(network: Network, covariates: pd.DataFrame, notes: list[str]
         years = (days.min().year, days.max().year)
         raise DataError(words.covariates_elsewhere(new["date"].min(), new["date"].max(), years))
     replaced = []
-    if (old := network.covariates) is not None:
+    old = network.covariates
+    if old is not None:
         replaced = [name for name in new.columns[1:] if name in old]
         new = old.drop(columns=replaced).merge(new, how="outer", on="date")
     lacking = len(days) - int(new.dropna()["date"].isin(days).sum())

@@ -135,7 +135,8 @@ class ImportOptions:
         if isinstance(self.daily, str):
             entries = (entry.rpartition("=") for entry in split_names(self.daily) or [""])
             return {name.strip(): statistic.strip() for name, _, statistic in entries}
-        if not isinstance(daily := self.daily or {}, Mapping) or not all(isinstance(n, str) for n in daily):
+        daily = self.daily or {}
+        if not isinstance(daily, Mapping) or not all(isinstance(n, str) for n in daily):
             raise self._refuse("daily", "text, or a dict from pollutant to statistic")
         return dict(daily)
 
@@ -177,7 +178,8 @@ class ImportOptions:
             isinstance(role, str) and isinstance(name, str | None) for role, name in columns.items()
         ):
             raise self._refuse("columns", "a dict from role to column name")
-        if not isinstance(where := self.where or {}, Mapping):
+        where = self.where or {}
+        if not isinstance(where, Mapping):
             raise self._refuse("where", "a dict from column name to the cell to keep")
         if self.header_row is not None and not (
             isinstance(self.header_row, Integral) and self.header_row > 0
@@ -200,7 +202,8 @@ class ImportOptions:
     def __post_init__(self) -> None:
         self._check_types()
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *choices):
+            value = getattr(self, name)
+            if value not in (None, *choices):
                 raise SettingsError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
         for statistic in self.statistics.values():
             if statistic not in (*STATISTICS, LIMITS):

@@ -166,12 +166,14 @@ def _commonest_share(values: Floats) -> float:
 
 def _screen(stations: pd.DataFrame, grid: Grid, kind: str) -> pd.DataFrame:
     """The station report before any fit, with the hopeless stations left out."""
-    values, seen = grid.values, ~np.isnan(grid.values)
+    values = grid.values
+    seen = ~np.isnan(grid.values)
     counts = months = np.count_nonzero(seen, axis=1)
     steps, least = ("months", MIN_MONTHS) if grid.dates is None else ("days", MIN_DAYS)
     cases = {f"no usable {steps}": counts == 0}
     if values.size:
-        short, lowest = counts < least, np.fmin.reduce(values, axis=1)
+        short = counts < least
+        lowest = np.fmin.reduce(values, axis=1)
         cases[f"fewer than {least} usable {steps}"] = short & (kind != "uniform")
         cases["the series is constant"] = ~short & (lowest == np.fmax.reduce(values, axis=1))
         if grid.dates is None:

@@ -72,7 +72,8 @@ def _check_span(stations: int, months: Ints, steps: str) -> None:
 
 
 def _by_day(network: Network, min_coverage: float) -> Grid:
-    daily, ids = network.record.daily, pd.Index(network.stations["station_id"])
+    daily = network.record.daily
+    ids = pd.Index(network.stations["station_id"])
     if daily is None or daily.empty:
         raise DataError(words.no_daily_values())
     dates = days_of(*months_of(daily["date"].agg(["min", "max"]).to_numpy()))

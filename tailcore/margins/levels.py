@@ -78,7 +78,8 @@ def monthly_steps(steps: tuple[Covariate, ...], dates: Dates, values: Floats) ->
     A concentration falls in proportion, spread and all. A scale with negative values is only shifted.
     """
     levels = Levels.of(replace(CalendarTerms.over(dates, by_day=False), covariates=steps), dates, values)
-    shift, factor = np.zeros_like(values), np.ones_like(values)
+    shift = np.zeros_like(values)
+    factor = np.ones_like(values)
     for step in steps:
         before, after = (levels.coef @ levels.row_at(step, side) for side in (0, 1))
         scales = levels.root & (before > 0) & (after > 0)

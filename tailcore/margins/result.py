@@ -216,7 +216,8 @@ class Margins(Shown):
 
         row = self.row(station_id)
         n = np.count_nonzero(~np.isnan(self.uniform[row]))
-        order, rank = np.argsort(self.uniform[row], kind="stable")[:n], np.arange(1, n + 1)
+        order = np.argsort(self.uniform[row], kind="stable")[:n]
+        rank = np.arange(1, n + 1)
         scores = {
             "theoretical": rank / (n + 1),
             "observed": self.uniform[row, order],
@@ -250,7 +251,8 @@ class Margins(Shown):
 def _days(year: Floats, month: Floats, day: ArrayLike | None) -> tuple[Dates, Floats]:
     """The days meant, along a new last axis, and the weight of each."""
     months = (year * 12 + month - 1)[..., None]
-    days, length = np.arange(1, 32) if day is None else np.asarray(day)[..., None], days_in(months)
+    days = np.arange(1, 32) if day is None else np.asarray(day)[..., None]
+    length = days_in(months)
     real = (days >= 1) & (days <= length) & (days % 1 == 0)
     if day is not None and not real.all():
         raise SettingsError("A day must be a whole number from 1 to the length of its month.")

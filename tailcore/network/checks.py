@@ -77,11 +77,13 @@ def checked_stations(table: object) -> pd.DataFrame:
         stations[name] = (
             text_of(stations[name]).mask(lambda text: text == "", default) if name in stations else default
         )
-    if len(absent := [name for name in ("latitude", "longitude") if name not in stations]) == 1:
+    absent = [name for name in ("latitude", "longitude") if name not in stations]
+    if len(absent) == 1:
         raise DataError(f"The column {absent[0]} is missing.")
     stations = stations.assign(**dict.fromkeys(absent, np.nan))
     (north, bad_north), (east, bad_east) = numbers_of(stations["latitude"]), numbers_of(stations["longitude"])
-    if (wrong := bad_north | bad_east | ~on_earth(north, east)).any():
+    wrong = bad_north | bad_east | ~on_earth(north, east)
+    if wrong.any():
         station, latitude, longitude = map(
             str, stations[wrong].iloc[0][["station_id", "latitude", "longitude"]]
         )
@@ -92,7 +94,8 @@ def checked_stations(table: object) -> pd.DataFrame:
     stations = stations.assign(latitude=north, longitude=np.where(east > 180, east - 360, east))
     if not ids.is_unique:
         stations = stations[~stations.astype(str).duplicated()].reset_index(drop=True)
-        if len(twice := stations["station_id"][stations["station_id"].duplicated()]):
+        twice = stations["station_id"][stations["station_id"].duplicated()]
+        if len(twice):
             raise DataError(f"Station {few(twice.unique())} is listed twice, with different details.")
     return stations
 
@@ -128,7 +131,8 @@ def checked_maxima(
         checks["n_obs"] = (wrong, "a count (leave it empty if it is not known)")
         numbers["n_obs"] = counts
     for name, (wrong, needed) in checks.items():
-        if len(rows := np.flatnonzero(wrong & present)):
+        rows = np.flatnonzero(wrong & present)
+        if len(rows):
             row = cells(int(rows[0])) if cells else {key: str(maxima[key].iloc[rows[0]]) for key in checks}
             shown = ",".join(cell[:40] for cell in row.values())
             raise DataError(f"In the row {shown}, {name} is {row[name][:40]!r} but must be {needed}.")

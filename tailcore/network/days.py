@@ -161,7 +161,8 @@ def of_stations(daily: pd.DataFrame, listed: Sequence[str]) -> tuple[pd.DataFram
         return daily, []
     codes = _recoded(ids.codes, index.get_indexer(ids.categories))
     kept = daily.assign(station_id=pd.Categorical.from_codes(codes, index, validate=False))
-    if not (lost := codes < 0).any():
+    lost = codes < 0
+    if not lost.any():
         return kept, []
     unlisted = sorted(set(stations_with_days(daily)).difference(listed))
     if lost.all():
@@ -217,7 +218,8 @@ def checked_covariates(table: object) -> tuple[pd.DataFrame, list[str]]:
     """A row per day in order of date, and notes. Rows within a day give their mean, or commonest text."""
     given = own_frame(table, "covariates", ["date"])
     given = own_frame(given.rename(columns=str), "covariates", ["date"])
-    if not (names := [name for name in given.columns if name != "date"]):
+    names = [name for name in given.columns if name != "date"]
+    if not names:
         raise DataError("The covariates have a date but no other column.")
     found = pd.DataFrame({name: _covariate(given[name]) for name in names})
     seconds = _midnights(_seconds(given["date"]))

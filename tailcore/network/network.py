@@ -151,7 +151,8 @@ class Network(Shown):
         checked["frequency"] = frequency if frequency in ("hourly", "daily") else None
         checked["simulated"] = bool(self.simulated)
         for name in ("title", "pollutant", "unit", "source"):
-            checked[name] = getattr(Network, name) if (text := getattr(self, name)) is None else str(text)
+            text = getattr(self, name)
+            checked[name] = getattr(Network, name) if text is None else str(text)
         if self.others:
             checked["pollutant"] = checked["pollutant"] or UNNAMED
             if checked["pollutant"] in (other.name for other in self.others):

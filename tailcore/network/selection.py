@@ -49,7 +49,8 @@ def groupings(stations: pd.DataFrame) -> list[str]:
 
 def grouped(stations: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The stations with their group as ``type``, NaN where they have none. Select them first."""
-    if (name := settings.group_by) is None:
+    name = settings.group_by
+    if name is None:
         return stations
     if name not in further_columns(stations):
         raise SettingsError(no_groups(name, groupings(stations)))

@@ -40,7 +40,8 @@ def _without_stray_months(maxima: pd.DataFrame) -> tuple[pd.DataFrame, list[str]
     if not len(months) or np.ptp(months) <= _FAR_MONTHS:
         return maxima, []
     distinct, rows = np.unique(months, return_counts=True)
-    if not (stray := _is_stray(distinct, rows)).any():
+    stray = _is_stray(distinct, rows)
+    if not stray.any():
         return maxima, []
     lost = np.isin(months, distinct[stray])
     note = _note("monthly maxima", maxima["station_id"][lost], distinct, stray)
@@ -60,7 +61,8 @@ def _without_stray_days(daily: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     for part in slices(len(seconds)):
         by_day += np.bincount(seconds[part] // DAY - first, minlength=len(months))
     distinct, positions = np.unique(months[by_day > 0], return_inverse=True)
-    if not (stray := _is_stray(distinct, np.bincount(positions, by_day[by_day > 0]).astype(np.int64))).any():
+    stray = _is_stray(distinct, np.bincount(positions, by_day[by_day > 0]).astype(np.int64))
+    if not stray.any():
         return daily, []
     lost = np.isin(months, distinct[stray])[seconds // DAY - first]
     note = _note("daily values", daily["station_id"][lost], distinct, stray)

@@ -102,7 +102,8 @@ def exceedances(selection: Selection, level: float) -> Ints:
     if selection.events == "months":
         return (selection.uniform > level).view(np.uint8)
     marks = np.zeros((len(selection.uniform), len(selection.calendar) * _BITS), dtype=bool)
-    passes, places = selection.uniform > level, _bit_of_step(selection)
+    passes = selection.uniform > level
+    places = _bit_of_step(selection)
     starts = np.flatnonzero(places % _BITS == 0)
     for start, end in zip(starts, [*starts[1:], len(places)], strict=True):
         marks[:, places[start] : places[start] + end - start] = passes[:, start:end]

@@ -129,7 +129,8 @@ class Selection:
         """(S, S): the pairs of rows that report on the same step at least once."""
         present = self.present.astype(np.float32)
         if self.pollutants:
-            overlap, cut = np.zeros((len(present),) * 2, dtype=bool), self.first_side
+            overlap = np.zeros((len(present),) * 2, dtype=bool)
+            cut = self.first_side
             overlap[:cut, cut:] = present[:cut] @ present[cut:].T > 0
             return overlap | overlap.T
         overlap = present @ present.T > 0
@@ -145,7 +146,8 @@ class Selection:
 
         Swapping two pollutants turns each pair, and leaves the order.
         """
-        ids, pollutants = self.stations["station_id"].to_numpy(str)[rows], self.pollutants
+        ids = self.stations["station_id"].to_numpy(str)[rows]
+        pollutants = self.pollutants
         later_name = self.on_second_side[rows] == (pollutants == tuple(sorted(pollutants)))
         by_id = np.lexsort((later_name, ids)).astype(np.int32)
         first, second = (by_id[end] for end in np.nonzero(np.triu(paired[by_id][:, by_id])))
@@ -193,7 +195,8 @@ def _select(margins: Margins, settings: Settings) -> Selection:
     keep, notes = usable_stations(margins, settings, needed=[*columns, settings.group_by])
     if keep.sum() < 2:
         raise FitError(" ".join([words.too_few_stations(int(keep.sum())), *notes]))
-    rows, steps = np.flatnonzero(keep), chosen_steps(margins.months, settings)
+    rows = np.flatnonzero(keep)
+    steps = chosen_steps(margins.months, settings)
     records = margins.uniform if keep.all() else margins.uniform[rows]
     reported = np.count_nonzero(~np.isnan(records), axis=0)
     return Selection(
@@ -228,10 +231,12 @@ def usable_stations(
     steps = chosen_steps(margins.months, settings)
     check_names(margins.network.stations, settings)
     check_length(margins)
-    stations, notes = margins.stations, list[str]()
+    stations = margins.stations
+    notes = list[str]()
     keep = is_chosen(stations, settings)
     asked = margins.report[is_chosen(margins.network.stations, settings)]
-    if len(unfitted := asked[asked["status"] == "left out"]):
+    unfitted = asked[asked["status"] == "left out"]
+    if len(unfitted):
         notes.append(words.left_out("margin", unfitted))
     for reason, lacking in (
         ("place", placed & stations[["latitude", "longitude"]].isna().any(axis=1).to_numpy()),
@@ -241,7 +246,8 @@ def usable_stations(
             notes.append(words.left_out(reason, stations[keep & lacking]))
             keep &= ~lacking
     for column in filter(None, needed):
-        if (lacking := keep & stations[column].isna().to_numpy()).any():
+        lacking = keep & stations[column].isna().to_numpy()
+        if lacking.any():
             notes.append(stations_without(column, stations[lacking]))
             keep &= ~lacking
     return keep, notes

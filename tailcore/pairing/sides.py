@@ -29,7 +29,8 @@ from tailcore.settings import Settings
 
 def margins_of(margins: Margins, pollutant: str | None) -> Margins:
     """Those of a pollutant of the same dataset, fitted with the same options. None means these."""
-    if (network := margins.network.of(pollutant)).pollutant == margins.network.pollutant:
+    network = margins.network.of(pollutant)
+    if network.pollutant == margins.network.pollutant:
         return margins
     return _fitted(network, tuple((margins.options | {"pollutant": None, "statistic": None}).items()))
 
@@ -63,7 +64,8 @@ def select_sides(margins: Margins, settings: Settings) -> Selection:
 
 @remembered(kept=4)
 def _select_sides(first: Margins, second: Margins, settings: Settings) -> Selection:
-    sides, common = (first, second), _common_steps(first, second)
+    sides = (first, second)
+    common = _common_steps(first, second)
     names = first.network.pollutant or "", second.network.pollutant or ""
     chosen = chosen_steps(first.months[common[0]], settings)
     if not chosen.stop:
@@ -73,7 +75,10 @@ def _select_sides(first: Margins, second: Margins, settings: Settings) -> Select
         first.network, settings.covariates, first.kind, first.events, first.starts[common[0]]
     )
     needed = [*(covariate.name for covariate in covariates if covariate.of_pairs), settings.group_by]
-    rows, notes, scores, fitted = [], [], [], 0
+    rows = []
+    notes = []
+    scores = []
+    fitted = 0
     for name, margins, span in zip(names, sides, steps, strict=True):
         keep, left_out = usable_stations(margins, settings, needed=needed)
         notes += [words.of_pollutant(name, note) for note in left_out]
@@ -86,7 +91,8 @@ def _select_sides(first: Margins, second: Margins, settings: Settings) -> Select
     stations = pd.concat([margins.stations.iloc[kept] for margins, kept in zip(sides, rows, strict=True)])
     # A station has one type, though a caller may have changed the first side's.
     stations["type"] = stations["station_id"].map(first.report.set_index("station_id")["type"])
-    uniform, everywhere = np.vstack(scores), pd.concat([first.stations, second.stations])
+    uniform = np.vstack(scores)
+    everywhere = pd.concat([first.stations, second.stations])
     return Selection(
         stations=grouped(stations.reset_index(drop=True), settings),
         rows=np.concatenate(rows),

@@ -53,7 +53,8 @@ def distance_figure(
 def difference_figure(chi: ChiCurves, first: str, second: str, band: str = "pointwise") -> Plot:
     """`first` minus `second` by distance, with a dot where it takes the near pairs' difference."""
     figure, table = dependence.difference_figure(chi, first, second, band=band)
-    if (test := chi.difference_test(first, second)).tested and "estimate" in table:
+    test = chi.difference_test(first, second)
+    if test.tested and "estimate" in table:
         size = f"{figures(test).difference:+g}".replace("-", "−")
         dot = on_curve(table, 100 * test.difference, test.reach_km)
         callout = Callout(*dot, f"<b>{size}</b>{_where(test.reach_km)}", ACCENT, f"{first} − {second}")

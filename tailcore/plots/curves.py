@@ -64,7 +64,8 @@ def add_curve(
     bridged = np.zeros(len(along), dtype=bool)
     for start, end in bridges:
         bridged[start + 1 : end] = True
-    if (bounds := _bounds(table)) is not None:
+    bounds = _bounds(table)
+    if bounds is not None:
         hover += " (%{customdata[0]:.3f} to %{customdata[1]:.3f})"
         banded = np.isfinite(bounds).all(axis=1)
         for stretch in _runs(banded | bridged):
@@ -130,7 +131,8 @@ def add_points(
 ) -> None:
     """Draw ``estimate`` as open circles, with whiskers to ``lower`` and ``upper`` if it has them."""
     estimate, whiskers = table["estimate"].to_numpy(float), None
-    if (bounds := _bounds(table)) is not None:
+    bounds = _bounds(table)
+    if bounds is not None:
         whiskers = {
             "array": bounds[:, 1] - estimate,
             "arrayminus": estimate - bounds[:, 0],

@@ -14,7 +14,8 @@ def add_scatter(figure: go.Figure, **trace: Any) -> None:
 def set_axes(figure: go.Figure, letter: str, **values: Any) -> None:
     """As ``update_xaxes`` or ``update_yaxes`` with plain values, in a fraction of the time."""
     for index in count():
-        if (name := f"{letter}axis{index + 1 if index else ''}") not in figure.layout:
+        name = f"{letter}axis{index + 1 if index else ''}"
+        if name not in figure.layout:
             return
         for key, value in values.items():
             figure.layout[name][key] = value

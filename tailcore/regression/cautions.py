@@ -33,7 +33,8 @@ def fit_warnings(sample: UsableRows, tally: TailRows, gam: GamFit) -> list[str]:
     warnings: list[str] = [] if gam.converged else [say.not_converged()]
     for name, levels in unsupported_levels(sample, tally).items():
         warnings.append(say.levels_unsupported(name, levels, MIN_LEVEL_EVENTS))
-    if (events := len(tally.extreme)) < _EVENTS_PER_FREEDOM * max(gam.edf.sum(), _LEAST_FREEDOM):
+    events = len(tally.extreme)
+    if events < _EVENTS_PER_FREEDOM * max(gam.edf.sum(), _LEAST_FREEDOM):
         warnings.append(say.few_events(events))
     if sample.block is not None and (blocks := len(np.unique(sample.block[tally.extreme]))) < _FEW_BLOCKS:
         warnings.append(say.few_blocks(blocks))
@@ -48,6 +49,7 @@ def fit_notes(sample: UsableRows, tally: TailRows, gam: GamFit) -> list[str]:
         notes.append(say.terms_overlap())
     predictor = cells.matrix @ gam.coef
     for sign in (1, -1):
-        if (share := cells.rows @ (sign * predictor > _ON_BOUND) / cells.rows.sum()) > _BOUND_SHARE:
+        share = cells.rows @ (sign * predictor > _ON_BOUND) / cells.rows.sum()
+        if share > _BOUND_SHARE:
             notes.append(say.on_bound(share, tally.scale.name, independent=sign > 0))
     return notes

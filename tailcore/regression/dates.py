@@ -15,7 +15,8 @@ def instants(column: pd.Series) -> pd.Series | None:
 
 def decimal_years(column: pd.Series) -> pd.Series | None:
     """Dates as years with a fraction. None for any other column."""
-    if (parsed := instants(column)) is None:
+    parsed = instants(column)
+    if parsed is None:
         return None
     dates = parsed.dt
     days = dates.day_of_year - 1 + (dates.hour + dates.minute / 60) / 24
@@ -28,7 +29,8 @@ def as_years(column: pd.Series) -> pd.Series:
         return pd.to_numeric(column)
     if column.astype("str").str.fullmatch(r"\d{4}(\.\d+)?").all():  # pandas would read "2020.5" as May
         return column.astype(float)
-    if (years := decimal_years(column)) is None:
+    years = decimal_years(column)
+    if years is None:
         raise SettingsError(f"{column.name} must be dates such as 2020-07-01, or years such as 2020.5.")
     return years
 

@@ -237,7 +237,9 @@ class Regression(Shown):
 
     def influence(self, at: pd.DataFrame) -> Floats:
         """How far each row, or each block, moves the rate at one row of covariates, to first order."""
-        tally, link, row = self.tally, self.scale.link, self._matrix(self._checked(at))[0]
+        tally = self.tally
+        link = self.scale.link
+        row = self._matrix(self._checked(at))[0]
         predictor = tally.design.predict(self.gam.coef[None])
         held = predictor.clip(-STEEP, STEEP)
         information = tally.design.gram(tally.observed.information(held))[0]
@@ -328,7 +330,8 @@ class Regression(Shown):
         matrix = self._matrix(at[good])
         if only is not None:
             matrix = matrix * only
-        estimate, curves = matrix @ self.gam.coef, (matrix @ self.replicates[self._kept].T).T
+        estimate = matrix @ self.gam.coef
+        curves = (matrix @ self.replicates[self._kept].T).T
 
         def shown(predictor: Floats) -> Floats:
             return self.scale.from_rate(self.scale.link.inverse(predictor)) if only is None else predictor
@@ -338,6 +341,7 @@ class Regression(Shown):
         else:
             limits = np.array(percentile_band(shown(curves), band))
             limits = limits.clip(*np.sort(shown(np.array([-np.inf, np.inf]))))
-        middle, values = shown(estimate), np.full((3, len(at)), np.nan)
+        middle = shown(estimate)
+        values = np.full((3, len(at)), np.nan)
         values[:, good] = middle, np.minimum(limits[0], middle), np.maximum(limits[1], middle)
         return values

@@ -192,7 +192,8 @@ def _curves(function: str, variables: list[str], options: dict[str, list[str]]) 
     bases, knots = each("bs", "cr"), each("k", "10" if function == "s" else "5")
     settings = zip(variables, knots, bases, each("cyclic", "false"), each("period", None), strict=True)
     axes = tuple(_axis(shown, *setting) for setting in settings)
-    by, shrink = options.get("by", [None])[0], any(basis in _SHRINKING_BASES for basis in bases)
+    by = options.get("by", [None])[0]
+    shrink = any(basis in _SHRINKING_BASES for basis in bases)
     mains = [(axis,) for axis in axes] if function == "te" else []
     return [Curve(some, by, shrink) for some in [*mains, axes]]
 

@@ -39,7 +39,8 @@ def typical_values(sample: UsableRows) -> dict[str, Any]:
 
 def sections(sample: UsableRows) -> Iterator[Section]:
     """A curve for each term and level of its ``by``. An interaction gets several, cut across it."""
-    model, typical = sample.cells.model, typical_values(sample)
+    model = sample.cells.model
+    typical = typical_values(sample)
     owners = [block.term for block in model.blocks for _ in block.straight]
     for term in dict.fromkeys(owner for owner in owners if owner is not None):
         columns = np.array([owner == term for owner in owners])

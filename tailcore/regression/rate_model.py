@@ -35,7 +35,8 @@ class Moments:
 
 def moments(tally: TailRows, coef: Floats, reach: float = STEEP) -> Moments:
     """At `coef`, with cells weighted as if their predictor went no further than ±`reach`."""
-    predictor, link = tally.design.predict(coef[None]), tally.scale.link
+    predictor = tally.design.predict(coef[None])
+    link = tally.scale.link
     held = predictor.clip(-reach, reach)
     gradient, spread = tally.scores(link.inverse(predictor[0]), link.derivatives(held[0])[1])
     return Moments(gradient, tally.design.gram(tally.observed.information(held))[0], spread)

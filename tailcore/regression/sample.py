@@ -63,7 +63,8 @@ def prepare(
     for name in dict.fromkeys(
         axis.variable for term in parsed if isinstance(term, Curve) for axis in term.axes
     ):
-        if (years := decimal_years(kept[name])) is not None:
+        years = decimal_years(kept[name])
+        if years is not None:
             covariates[name] = years
             dated.append(name)
     terms, assumed = resolve_terms(parsed, covariates)
@@ -113,7 +114,8 @@ def _check_names(
 
 
 def _usable(table: pd.DataFrame) -> tuple[Bools, list[str]]:
-    usable, counts = np.ones(len(table), dtype=bool), {}
+    usable = np.ones(len(table), dtype=bool)
+    counts = {}
     for name, column in table.items():
         numeric = holds_numbers(column)
         good = np.isfinite(column.to_numpy(float, na_value=np.nan)) if numeric else column.notna().to_numpy()

@@ -76,7 +76,8 @@ def margin_warnings(
 
 def _drift(extreme: np.ndarray, cells: CovariateGroups, block: Ints | None) -> tuple[float, float] | None:
     """Low and high shares of extreme rows, if the covariates clearly move the share."""
-    mean, freedom = extreme.mean(), cells.model.size - 1
+    mean = extreme.mean()
+    freedom = cells.model.size - 1
     if not freedom or not mean:
         return None
     fitted = smoothed(cells, cells.total(extreme) / cells.rows, cells.rows)

@@ -101,7 +101,8 @@ def tally_rows(
     uniform: Floats, cells: CovariateGroups, block: Ints | None, options: Options
 ) -> tuple[TailRows, Floats]:
     """The tally of (n, d) scores, and the threshold of every cell."""
-    regime, dimension = Regime(options.regime), uniform.shape[1]
+    regime = Regime(options.regime)
+    dimension = uniform.shape[1]
     projection = projections.project(uniform, options.omega, regime)
     limit: Floats | float
     if options.varying_threshold:
@@ -124,7 +125,8 @@ def tally_rows(
     kept = (np.bincount(cell, count * sums.exposure) > 0) | regime.censored
     # Entries of the other cells add nothing, wherever they are put.
     cell = np.maximum(np.cumsum(kept) - 1, 0)[cell]
-    scale, design = Coefficient.of(regime, options.omega, dimension), DenseDesign(cells.matrix[kept])
+    scale = Coefficient.of(regime, options.omega, dimension)
+    design = DenseDesign(cells.matrix[kept])
     return TailRows(regime, scale, sums, count, cell, entry, block, design, limits[kept], extreme), limits
 
 

@@ -75,7 +75,8 @@ def _check(curves: list[Curve], factors: set[str], distinct: dict[str, int], tab
                 )
             if name in factors:
                 raise SettingsError(f"{name} cannot be both a factor and the variable of a smooth.")
-        if (key := (frozenset(names), curve.by)) in seen:
+        key = (frozenset(names), curve.by)
+        if key in seen:
             raise SettingsError(f"The formula has two smooths of {' and '.join(names)}; keep one.")
         seen.add(key)
     for name, count in distinct.items():

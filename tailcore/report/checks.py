@@ -108,7 +108,8 @@ def margins(analysis: Analysis) -> Iterator[str]:
         events = analysis.settings.events
         titles = {"station_id": "Id", "name": "Station", events: events.capitalize(), "problem": "Problem"}
         yield markup.table(table.head(_MOST_STATIONS), titles, {events: ",d"})
-    if (more := len(table) - _MOST_STATIONS) > 0:
+    more = len(table) - _MOST_STATIONS
+    if more > 0:
         yield markup.paragraph(f"And {more} more, which tailcore margins --by-station lists.", "aside")
 
 

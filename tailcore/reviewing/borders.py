@@ -113,7 +113,8 @@ class Borders:
 
     def _pieces(self, residual: Floats) -> Ints:
         """Ward's clusters of the stations, by the likeness of whom they share extremes with."""
-        links, count = self.links, len(self.links.partner)
+        links = self.links
+        count = len(self.links.partner)
         shared = (self.excess + residual).astype(np.float32).take(links.pair)
         values = np.column_stack([np.abs(shared).max(axis=1) + 1e-6, shared])
         values /= np.linalg.norm(values, axis=1, keepdims=True)
@@ -130,7 +131,8 @@ class Borders:
         first, second = np.triu_indices(count, 1)
         cell_of = np.full((count, count), len(first))
         cell_of[first, second] = cell_of[second, first] = np.arange(len(first))
-        cell, term = cell_of[pieces[self.links.a], pieces[self.links.b]], self.excess
+        cell = cell_of[pieces[self.links.a], pieces[self.links.b]]
+        term = self.excess
 
         def total(values: Floats) -> Floats:
             return np.bincount(cell, values, len(first) + 1)[:-1].astype(float)
@@ -161,7 +163,8 @@ class Borders:
             stages.append(tried[merits(tried).argmax()])
         best = int(merits(np.array(stages)).argmax())
         settled = np.array([_settled(group, ends, merits) for group in [stages[best], *stages[-_RESTARTS:]]])
-        merit, sizes = merits(settled), np.array([len(np.unique(group)) for group in settled])
+        merit = merits(settled)
+        sizes = np.array([len(np.unique(group)) for group in settled])
         falls_short = merit < min(merit.max(), _NEARLY * merit.max())
         ranked = np.lexsort((-merit, sizes, falls_short))  # nearly the best, then fewest groups, then merit
         return settled[ranked[0]]

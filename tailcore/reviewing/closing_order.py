@@ -59,7 +59,8 @@ class Search:
 
     def losses(self, rows: Ints, closed: Bools, also: Ints) -> tuple[Floats, Ints]:
         """What each of `rows` would lose, and its stand-ins, if its station in `also` closed as well."""
-        likeness, level = self.network.likeness[-1], self.network.settings.level
+        likeness = self.network.likeness[-1]
+        level = self.network.settings.level
         ranked = self._ranked[rows, : closed.sum() + PARTNERS + 1]
         gone = closed[ranked] | (ranked == also[:, None]) | (likeness.merit[rows[:, None], ranked] < 0)
         first = np.argsort(gone, axis=1, kind="stable")[:, :PARTNERS]

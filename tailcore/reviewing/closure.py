@@ -92,7 +92,8 @@ class Closure:
         return int(closed.sum()), int((closed & extreme[self.remaining].any(axis=0)).sum())
 
     def summary(self) -> Note:
-        network, best = self.network, self.rules.loc[self.rule]
+        network = self.network
+        best = self.rules.loc[self.rule]
         counts = len(self.rows), int(self.remaining.sum())
         caught = best["caught"], best["lower"], best["upper"]
         if network.limit is not None:

@@ -21,12 +21,15 @@ def compare_regions(
     ``pairs_of, distance_km, pairs, chi, lower, upper``, where `pairs_of` is ``first``, ``second`` or
     ``between``; and the lead with its 95% limits, NaN if the regions have no distances in common.
     """
-    links, a, b = estimates.record.links, label[estimates.record.links.a], label[estimates.record.links.b]
+    links = estimates.record.links
+    a = label[estimates.record.links.a]
+    b = label[estimates.record.links.b]
     groups = {"first": (a == first) & (b == first), "second": (a == second) & (b == second)}
     groups["between"] = (np.minimum(a, b) == min(first, second)) & (np.maximum(a, b) == max(first, second))
     reach = links.distance_km[groups["first"] | groups["second"]].max()
     band = np.digitize(links.distance_km, reach * 2.0 ** np.arange(1 - _BANDS, 1), right=True)
-    rows, by_band = [], {}
+    rows = []
+    by_band = {}
     for name, members in groups.items():
         for at in range(_BANDS + 1):
             in_band = members & (band == at) & (estimates.columns["extremes"] > 0)
@@ -38,7 +41,8 @@ def compare_regions(
                 by_band[name, at] = np.r_[chi, (both - chi * extremes) / extremes.sum()], in_band.sum()
                 limits = _interval(by_band[name, at][0]).clip(0, 1)
                 rows.append((name, links.distance_km[in_band].mean(), in_band.sum(), *limits))
-    lead, weights = np.zeros(len(estimates.both) + 1), 0.0
+    lead = np.zeros(len(estimates.both) + 1)
+    weights = 0.0
     for at in range(_BANDS):
         if ("first", at) in by_band and ("second", at) in by_band:
             (one, many), (other, more) = by_band["first", at], by_band["second", at]

@@ -201,7 +201,8 @@ def measured_episodes(network: Network, settings: Settings, rule: EpisodeRule) -
     check_names(network.stations, settings)
     grid = usable_grid(network, settings.min_coverage, "days")
     assert grid.dates is not None
-    present, steps = ~np.isnan(grid.values), chosen_steps(grid.months, settings)
+    present = ~np.isnan(grid.values)
+    steps = chosen_steps(grid.months, settings)
     keep = is_chosen(network.stations, settings) & network.measuring
     # Stuck values are left out here, which `_episodes` says in the grid's place.
     warnings = of_kind(grid.notes, stuck_values, far_away)
@@ -236,12 +237,15 @@ def _episodes(
     stuck = stuck_runs(stations, dates, values, "days")
     values = without_stuck(stations, dates, values, stuck)
     notes = [*notes, *stuck_notes(stations, stuck, "days"), *far_notes(stations)]
-    excess, steps = excess_scores(values, settings.level), chosen_steps(months_of(dates), settings)
+    excess = excess_scores(values, settings.level)
+    steps = chosen_steps(months_of(dates), settings)
     extreme = excess > 0 if past is None else past & ~np.isnan(values)
     if not stations["station_id"].is_monotonic_increasing:  # no tie may go by the network's order
         by_id = np.argsort(stations["station_id"].to_numpy(str))
         stations, values, extreme = stations.iloc[by_id], values[by_id], extreme[by_id]
         excess = excess[by_id]
     stations = stations.reset_index(drop=True)
-    values, extreme, by_day = values[:, steps], extreme[:, steps], excess[:, steps].sum(axis=0)
+    values = values[:, steps]
+    extreme = extreme[:, steps]
+    by_day = excess[:, steps].sum(axis=0)
     return Episodes(stations, dates[steps], values, extreme, by_day, rule, settings, tuple(notes))

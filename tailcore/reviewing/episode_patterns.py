@@ -23,8 +23,10 @@ def at_least(episodes: Episodes) -> pd.DataFrame:
     ``k, days, a_year, lower, upper, independent``. The last four are days in a year of reporting. The
     interval allows for extreme days coming in runs, by the scatter between months.
     """
-    count, reported = episodes.days["stations"].to_numpy(), episodes.days["reporting"].to_numpy() > 0
-    months, size = months_of(episodes.dates), len(episodes.stations) + 1
+    count = episodes.days["stations"].to_numpy()
+    reported = episodes.days["reporting"].to_numpy() > 0
+    months = months_of(episodes.dates)
+    size = len(episodes.stations) + 1
     months -= months[0]
     cell = (months * size + count)[reported]
     exactly = np.bincount(cell, minlength=(months[-1] + 1) * size).reshape(-1, size)  # (months, k)
@@ -47,7 +49,8 @@ def _independent(episodes: Episodes) -> Floats:
     if episodes.rule.limit is None:
         season = np.zeros_like(season)
     size = len(episodes.stations) + 1 | 1  # odd, so that no factor of the characteristic function is 0
-    turns, total = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size), np.zeros(size // 2 + 1, complex)
+    turns = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+    total = np.zeros(size // 2 + 1, complex)
     reported = episodes.present.any(axis=0)
     for month in np.unique(season[reported]):
         present, extreme = (
@@ -77,7 +80,8 @@ def by_type(episodes: Episodes) -> pd.DataFrame:
     much earlier its extreme days fall than theirs, from the day before an episode to the day after. A mean
     day is compared and not the first, since a type that is hit more often would be first by chance alone.
     """
-    types, rows = episodes.stations["type"], []
+    types = episodes.stations["type"]
+    rows = []
     for kind in types.value_counts().index:
         of_type = (types == kind).to_numpy()
         hit, when = _share_and_time(episodes, of_type)

@@ -96,7 +96,8 @@ def check_stations(record: Record) -> Checks:
 
 def _lost_most(flag: Flag, agreement: Agreement, following: Following) -> bool:
     """A station that loses one close twin and keeps its far references is not the one at fault."""
-    months, references = agreement.record.months, np.setdiff1d(following.references[:, flag.row], -1)
+    months = agreement.record.months
+    references = np.setdiff1d(following.references[:, flag.row], -1)
     kept = agreement.kept_with(flag.row, references, (months >= flag.first) & (months <= flag.last))
     return (kept <= _MOST_WITH_ONE).sum() >= max(len(kept) / 2, FEWEST_REFERENCES)
 
@@ -112,7 +113,8 @@ def _checkable(following: Following) -> Bools:
 
 def _stopped(following: Following) -> list[Flag]:
     """Regress what was observed on what was expected, inside and outside every period."""
-    rows, count = np.flatnonzero(_checkable(following)), len(following.months)
+    rows = np.flatnonzero(_checkable(following))
+    count = len(following.months)
     if not rows.size:
         return []
     steps, observed, expected = (
@@ -168,7 +170,9 @@ def _never(agreement: Agreement) -> list[Flag]:
     record, correlation = agreement.record, agreement.correlation
     partner = record.links.partner[:, : correlation.shape[1]]
     distance = record.links.distance_km[record.links.pair[:, : correlation.shape[1]]]
-    known, types, flags = ~np.isnan(correlation), record.stations["type"].to_numpy(object), []
+    known = ~np.isnan(correlation)
+    types = record.stations["type"].to_numpy(object)
+    flags = []
     for row in np.flatnonzero(known.any(axis=1)):
         near = np.flatnonzero(known[row])[: 2 * REFERENCES]
         # To follow even one neighbour is to be on the other side of a border, not to be broken.

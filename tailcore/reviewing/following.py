@@ -60,9 +60,12 @@ class Agreement:
 
     def following(self, doubted: Bools) -> Following:
         """No station is a reference on the steps where it is `doubted`, (stations, steps)."""
-        record, each = self.record, np.arange(len(self.scores))[:, None]
-        months, partner = np.unique(record.months), record.links.partner[:, :_NEAREST]
-        totals, chosen = np.zeros((3, len(each), len(months))), []
+        record = self.record
+        each = np.arange(len(self.scores))[:, None]
+        months = np.unique(record.months)
+        partner = record.links.partner[:, :_NEAREST]
+        totals = np.zeros((3, len(each), len(months)))
+        chosen = []
         usable = np.nan_to_num(self.correlation) >= _LEAST_CORRELATION
         for span in record.periods:
             present, scores = self.present[:, span], self.scores[:, span]
@@ -99,7 +102,8 @@ class Agreement:
 
     def _shared_dips(self, observed: Floats, expected: Floats, references: list[Ints]) -> Floats:
         """How far the references follow their own. A lockdown or a windy month loosens every station."""
-        factor, months = np.ones(observed.shape), self.record.months - self.record.months[0]
+        factor = np.ones(observed.shape)
+        months = self.record.months - self.record.months[0]
         for span, chosen in zip(self.record.periods, references, strict=True):
             at = np.unique(months[span])
             exists = (chosen >= 0)[..., None]

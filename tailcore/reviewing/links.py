@@ -36,16 +36,18 @@ class Links:
     @classmethod
     def among(cls, stations: pd.DataFrame) -> "Links":
         latitude, longitude = stations[["latitude", "longitude"]].to_numpy(float).T
-        count, north, east = len(stations), np.radians(latitude), np.radians(longitude)
+        count = len(stations)
+        north = np.radians(latitude)
+        east = np.radians(longitude)
         points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-        tree, itself, whole = KDTree(points), np.arange(count)[:, None], count <= ALL_PAIRS_UP_TO
+        tree = KDTree(points)
+        itself = np.arange(count)[:, None]
+        whole = count <= ALL_PAIRS_UP_TO
         nearest = tree.query(points, count if whole else NEAR_PARTNERS + 1)[1]
         # Among stations at one place, a station need not be its own nearest.
         partner = np.take_along_axis(nearest, np.argsort(nearest == itself, axis=1, kind="stable")[:, :-1], 1)
-        codes, linked = (
-            np.minimum(itself, partner) * count + np.maximum(itself, partner),
-            np.zeros(count**2, bool),
-        )
+        codes = np.minimum(itself, partner) * count + np.maximum(itself, partner)
+        linked = np.zeros(count**2, bool)
         linked[codes] = True
         (a, b), pair = np.divmod(np.flatnonzero(linked), count), linked.cumsum(dtype=np.int32)[codes] - 1
         strips: list[tuple[Ints, Ints, Ints, Ints]] = []

@@ -117,7 +117,8 @@ def open_network(margins: Margins, settings: Settings, limit: float | None = Non
     keep, notes = usable_stations(margins, settings, placed=False)
     if keep.sum() < 2:
         raise FitError(" ".join([too_few_stations(int(keep.sum())), *notes]))
-    rows, steps = np.flatnonzero(keep), chosen_steps(margins.months, settings)
+    rows = np.flatnonzero(keep)
+    steps = chosen_steps(margins.months, settings)
     rows = rows[np.argsort(margins.stations["station_id"].to_numpy(str)[rows])]
     stations, months, starts = margins.stations.iloc[rows], margins.months[steps], margins.starts[steps]
     uniform, values = margins.uniform[rows, steps], margins.values[rows, steps]
@@ -143,7 +144,8 @@ def open_network(margins: Margins, settings: Settings, limit: float | None = Non
         raise FitError(words.never_together())
     past_level = uniform > settings.level
     extreme = past_level if limit is None else present & (values > limit)
-    period, spans = period_of(months, shared), periods_of(months, shared)
+    period = period_of(months, shared)
+    spans = periods_of(months, shared)
     if period == "quarters":
         notes.append(words.quarters_held_out())
     count = min(len(spans), _FOLDS if len(stations) <= ALL_PAIRS_UP_TO else _FOLDS_IF_LARGE)

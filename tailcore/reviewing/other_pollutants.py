@@ -42,7 +42,8 @@ class OtherPollutants:
 
 
 def other_pollutants(margins: Margins, settings: Settings) -> OtherPollutants:
-    networks, notes = {}, []
+    networks = {}
+    notes = []
     for name in margins.network.pollutants if margins.network.others else ():
         if name == margins.network.pollutant:
             continue

@@ -86,8 +86,10 @@ class PairEstimates:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        record, extremes = self.record, self.columns["extremes"]
-        usual, apart = float(np.median(extremes[extremes > 0])), int((extremes == 0).sum())
+        record = self.record
+        extremes = self.columns["extremes"]
+        usual = float(np.median(extremes[extremes > 0]))
+        apart = int((extremes == 0).sum())
         notes = list(record.notes)
         if not record.model.curve.converged:
             notes.append(words.curve_not_converged())
@@ -111,7 +113,8 @@ class PairEstimates:
 
     def partners(self, station_id: str) -> pd.DataFrame:
         """Every other station, the strongest first: its own columns, then those of `PairChi`."""
-        row, stations = self.record.row(station_id), self.record.stations
+        row = self.record.row(station_id)
+        stations = self.record.stations
         others = np.delete(np.arange(len(stations)), row)
         table = stations.iloc[others].assign(**self.against(row, others))
         return table.sort_values("chi", ascending=False, kind="stable", ignore_index=True)
@@ -196,7 +199,8 @@ def estimate_pairs(margins: Margins, settings: Settings) -> PairEstimates:
 
 def _classes(record: Record, both: Floats, extremes: Floats, grid: CurveGrid) -> Floats:
     """Moment estimates of the two variances, in classes of distance."""
-    links, total = record.links, extremes.sum(axis=0, dtype=float)
+    links = record.links
+    total = extremes.sum(axis=0, dtype=float)
     curve, point = grid.look_up(links.a, links.b, links.distance_km)
     counted = ratio(both.sum(axis=0), total)
     squares, room = scatter(both, extremes)
@@ -205,7 +209,8 @@ def _classes(record: Record, both: Floats, extremes: Floats, grid: CurveGrid) ->
     ends = _NEAREST_CLASS * (2 ** np.arange(1, 20) - 1)
     classes = []
     for members in np.split(order, ends[ends < len(order) / 1.5]):
-        unit, scale = variance_per_extreme(curve[members]), curve[members] * (1 - curve[members])
+        unit = variance_per_extreme(curve[members])
+        scale = curve[members] * (1 - curve[members])
         prior = _CLUSTERING_PRIOR_SIZE * unit.mean()
         clustering = max((squares[members].sum() + usual * prior) / (room[members] @ unit + prior), 1)
         # The error that all pairs share went into the curve, so it is not in their scatter round it.

@@ -79,9 +79,11 @@ def plan_closing(network: OpenNetwork, count: int, keep: list[str]) -> Plan:
     """
     check_number("plan", count, 1, 1e6, whole=True)
     if network.limit is None:
-        judged, cover = network, None
+        judged = network
+        cover = None
     elif _typically_above(network) < FEWEST_ABOVE:
-        judged, cover = network.without_limit, cover_above(network)
+        judged = network.without_limit
+        cover = cover_above(network)
     else:
         judged, cover = network, network.without_limit.likeness[-1].merit
     judgeable = _judgeable(network)

@@ -58,7 +58,8 @@ class Regions:
 def find_regions(estimates: PairEstimates, *, faint: bool = False) -> Regions:
     """With `faint`, groups are labelled even where their borders take too little to make regions."""
     record = estimates.record
-    periods, none = np.arange(len(record.periods)), np.zeros(len(record.stations), int)
+    periods = np.arange(len(record.periods))
+    none = np.zeros(len(record.stations), int)
     if len(none) < 2 * SMALLEST_REGION:
         return Regions("too few stations", none)
     if len(periods) < FEWEST_PERIODS:
@@ -89,7 +90,8 @@ def find_regions(estimates: PairEstimates, *, faint: bool = False) -> Regions:
 
 def _numbered(estimates: PairEstimates, borders: Borders, group: Ints) -> Ints:
     """Regions by size, without stations that do not follow their group, and without groups of leftovers."""
-    links, excess = borders.links, estimates.columns["chi"] - estimates.record.chance
+    links = borders.links
+    excess = estimates.columns["chi"] - estimates.record.chance
     inside = group[links.a] == group[links.b]
     # (inside or across, observed or predicted, stations)
     sums = np.array(
@@ -122,10 +124,13 @@ def region_table(estimates: PairEstimates, regions: Regions) -> pd.DataFrame:
 
     `centre` is the station that shares most with the others. The last two are means over the region's pairs.
     """
-    links, ids, rows = estimates.record.links, estimates.record.stations["station_id"], []
+    links = estimates.record.links
+    ids = estimates.record.stations["station_id"]
+    rows = []
     for region, stability in enumerate(() if regions.stability is None else regions.stability, 1):
         members = regions.label == region
-        inside, chi = members[links.a] & members[links.b], estimates.columns["chi"]
+        inside = members[links.a] & members[links.b]
+        chi = estimates.columns["chi"]
         centre = ids[links.by_station(chi * inside).argmax()]
         rows.append(
             (region, members.sum(), centre, stability, chi[inside].mean(), links.distance_km[inside].mean())

@@ -80,7 +80,8 @@ def judge(network: OpenNetwork, rows: Ints, remaining: Bools, *, every_rule: boo
             rules.append(np.broadcast_to(extreme[remaining].any(axis=0), watch.shape))
         alarms.append(np.array(rules) & watch)
         watched.append(watch)
-    raised, watch = np.concatenate(alarms, axis=-1), np.hstack(watched)
+    raised = np.concatenate(alarms, axis=-1)
+    watch = np.hstack(watched)
     to_catch = network.extreme[rows] & watch
     merit = np.where(remaining, whole.merit[rows], -1)
     counts = map(network.by_period, (watch, to_catch, raised & to_catch, raised & ~to_catch))
@@ -89,7 +90,9 @@ def judge(network: OpenNetwork, rows: Ints, remaining: Bools, *, every_rule: boo
 
 def _best(merit: Floats) -> tuple[Ints, Bools]:
     """Each row's PARTNERS best columns in order, and whether each may stand in. Overwrites `merit`."""
-    each, partners, usable = np.arange(len(merit)), [], []
+    each = np.arange(len(merit))
+    partners = []
+    usable = []
     for _ in range(PARTNERS):
         partners.append(merit.argmax(axis=1))
         usable.append(merit[each, partners[-1]] >= 0)

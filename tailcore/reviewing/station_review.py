@@ -139,7 +139,8 @@ class Review:
     @property
     def remarked(self) -> pd.DataFrame:
         """The `ranking`, with ``flag`` and ``distinct_for``."""
-        ids, flags = self.ranking["station_id"], self.flags.set_index("station_id")["flag"].to_dict()
+        ids = self.ranking["station_id"]
+        flags = self.flags.set_index("station_id")["flag"].to_dict()
         return self.ranking.assign(
             flag=[flags.get(station_id, "") for station_id in ids],
             distinct_for=distinct_for(ids, self.distinct()),
@@ -173,12 +174,14 @@ class Review:
             return pd.DataFrame(
                 {"region": pd.array([], "Int64"), "region_stays": []}, pd.Index([], dtype=str)
             )
-        label, stays = pd.Series(self.regions.label, dtype="Int64"), self.regions.stays
+        label = pd.Series(self.regions.label, dtype="Int64")
+        stays = self.regions.stays
         columns = {"region": label.where(label > 0), "region_stays": np.nan if stays is None else stays}
         return pd.DataFrame(columns).set_index(self.record.stations["station_id"])
 
     def on_stand_ins(self) -> Note:
-        network, judged = self.network, self.ranking.dropna(subset="caught")
+        network = self.network
+        judged = self.ranking.dropna(subset="caught")
         if judged.empty:
             return words.no_stand_ins(FEWEST_JUDGED, network.extremes_text, network.period)
         alone, together = (float(judged[name].median()) for name in ("caught", "together"))
@@ -217,7 +220,8 @@ class Review:
 
     @property
     def stand_in_notes(self) -> tuple[str, ...]:
-        network, unjudged = self.network, self.ranking[self.ranking["caught"].isna()]
+        network = self.network
+        unjudged = self.ranking[self.ranking["caught"].isna()]
         if unjudged.empty:
             return network.notes
         return (*network.notes, words.no_share(FEWEST_JUDGED, network.extremes_text, unjudged))

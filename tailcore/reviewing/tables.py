@@ -156,7 +156,8 @@ def review(
         return _noted(reviewed.table(), (*notes, *reviewed.notes), *findings, ONE_INPUT)
     if plan is not None:
         planned = plan_closing(reviewed.network, plan, kept)
-        closure, findings = planned.closure, list(planned.findings())
+        closure = planned.closure
+        findings = list(planned.findings())
         notes += planned.notes
     elif reviewed.network.rows(closed).size:
         closure = closing(reviewed.network, closed)

@@ -49,7 +49,8 @@ def extrapolations(
 
 
 def _outside_a_record(pair: StationPair, side: int, level: float, year: int) -> Iterator[str]:
-    label, events = pair.labels[side], pair.margins.events
+    label = pair.labels[side]
+    events = pair.margins.events
     if level >= pair.highest[side]:
         yield say.never_passed(label, level, pair.highest[side])
     months = pair.sides[side].months[~np.isnan(pair.records[side])]

@@ -43,7 +43,8 @@ def return_curves(
     span = bounds(1 - wanted.min() / len(steps) / _SPARE).max(axis=1) - origin
     rays = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
     rays = (span[:, None] * rays / rays.max(axis=0))[:, None]
-    low, high = np.zeros((len(wanted), len(_ANGLES))), np.ones((len(wanted), len(_ANGLES)))
+    low = np.zeros((len(wanted), len(_ANGLES)))
+    high = np.ones((len(wanted), len(_ANGLES)))
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         levels = origin[:, None, None] + middle * rays
@@ -76,7 +77,8 @@ def _modelled(pair: StationPair, steps: pd.DataFrame) -> Callable[[Floats], Floa
 
 def _replayed(pair: StationPair, year: int, month: int | None) -> Callable[[Floats], Floats]:
     """As `_modelled`, with the estimate of `expected_counts` for many levels at once."""
-    replay, steps = pair.replay, pair.steps_in(year)
+    replay = pair.replay
+    steps = pair.steps_in(year)
     assert replay is not None
     link = pair.link(steps)
     in_month = steps["month"].to_numpy()[:, None] == MONTHS

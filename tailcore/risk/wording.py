@@ -37,9 +37,11 @@ def period_span(low: float, high: float, short: str = "") -> str:
 def _period_parts(years: float, short: str) -> tuple[str, str, bool]:
     if years > _LONGEST_YEARS:
         return f"> {_LONGEST_YEARS:,}", "year", True
-    count, unit = years, "year"
+    count = years
+    unit = "year"
     if short and years < 1:
-        count, unit = _IN_A_YEAR[short] * years, STEP[short]
+        count = _IN_A_YEAR[short] * years
+        unit = STEP[short]
     count = float(f"{count:.2g}")
     return f"{count:,g}", unit, count != 1
 

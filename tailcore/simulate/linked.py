@@ -57,6 +57,7 @@ def truth_between(first: Network, second: Network) -> Mapping[str, Any] | None:
         return None
     for one, other in ((first, second), (second, first)):
         truth = one.truth or {}
-        if isinstance(linked := truth.get("linked"), Mapping) and linked.get("to") == other.pollutant:
+        linked = truth.get("linked")
+        if isinstance(linked, Mapping) and linked.get("to") == other.pollutant:
             return {**truth, "between": linked}
     return {**first.truth, "between": {"strength": 0.0, "swing": 0.0}}

@@ -74,7 +74,8 @@ def _choices(view: View) -> dict[str, str]:
 
 
 def _pick_date(view: View) -> date:
-    if not (days := record_days(view)):
+    days = record_days(view)
+    if not days:
         raise FitError("The selection is too short to have a before and an after.")
     planted = (view.truth or {}).get("effects", {}).get("date")
     known = [name.removeprefix(AFTER) for name in view.settings.covariates if name.startswith(AFTER)]

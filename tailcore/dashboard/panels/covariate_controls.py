@@ -58,6 +58,7 @@ def remind(view: View, *, groups: bool) -> None:
 
 
 def _add_step() -> None:
-    if isinstance(picked := st.session_state[_DATE], date):
+    picked = st.session_state[_DATE]
+    if isinstance(picked, date):
         state.update(covariates=(*state.settings().covariates, AFTER + picked.isoformat())[:MAX_COVARIATES])
         st.session_state[_DATE] = None

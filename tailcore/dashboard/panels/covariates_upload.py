@@ -39,7 +39,8 @@ def uploader(uploads: Uploads) -> None:
 
 def overview(network: Network) -> None:
     """A row for each covariate, so that a misread one shows."""
-    if (table := network.covariates) is None:
+    table = network.covariates
+    if table is None:
         return
     rows = []
     for name in table.columns[1:]:

@@ -68,7 +68,8 @@ def _role(uploads: Uploads, name: str, role: str, key: str) -> None:
 
 def first_rows(uploads: Uploads, outcome: Imported) -> None:
     failed = set(outcome.files["file"][outcome.files["problem"] != ""])
-    if not (names := sorted(outcome.previews, key=lambda name: name not in failed)):
+    names = sorted(outcome.previews, key=lambda name: name not in failed)
+    if not names:
         st.caption("There is nothing to choose: no file was read as a table of its own.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -70,7 +70,8 @@ def show_map(
             layer.id += f"-{st.session_state.get(clicks, 0)}"
     dark = st.context.theme.type == "dark"
     ink_names(deck, dark=dark)
-    if (area := uploaded_area()) is not None:
+    area = uploaded_area()
+    if area is not None:
         add_area(deck, area, state.network().stations)
     basemap = basemaps.chosen(dark=dark)
     # Never in the URL, or a link could make its reader's browser call outside.

@@ -49,7 +49,8 @@ def _tail_shape(request: Request, split: str | None) -> None:
 
 
 def _split(request: Request, bare: Regression) -> str | None:
-    if not (names := list(bare.sample.covariates)):
+    names = list(bare.sample.covariates)
+    if not names:
         return None
     tie = kept(request.source, "split", names, None)
     return st.selectbox("Split by", names, None, placeholder="All rows together", width=260, **tie)

@@ -119,7 +119,8 @@ def kept(source: ChosenTable, name: str, options: Iterable[Any], default: Any) -
     if source.example:
         return inputs.kept(key, options, default)
     choices = st.session_state[_UPLOAD].choices
-    if (start := choices.get(key, default)) is not None:
+    start = choices.get(key, default)
+    if start is not None:
         st.session_state.setdefault(key, start)
     choices[key] = st.session_state.get(key)
     return {"key": key, "persist_state": "session"}

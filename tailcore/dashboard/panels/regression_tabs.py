@@ -119,7 +119,8 @@ def every_direction(view: View, request: Request, bare: Regression) -> None:
     places = {name: at | level for name, level in (levels or {"estimate": {}}).items()}
 
     def draw(fits: list[Regression]) -> None:
-        if not (curves := direction_curves(fits, places, band)):
+        curves = direction_curves(fits, places, band)
+        if not curves:
             raise FitError("Too few rows are extreme here for a curve in every direction.")
         if not all(fit.converged for fit in fits):
             st.warning("A fit did not converge: do not rely on these curves.", icon=":material/warning:")

@@ -157,13 +157,15 @@ def pick_area(view: View) -> None:
 
 
 def _take_area() -> None:
-    if not (file := st.session_state[_AREA_FILE]):
+    file = st.session_state[_AREA_FILE]
+    if not file:
         st.session_state.pop(_AREA, None)
         return
     network = state.network()
     try:
         area = areas.read_area(file.getvalue())
-        if not (ids := tuple(network.stations["station_id"][areas.inside(area, network.stations)])):
+        ids = tuple(network.stations["station_id"][areas.inside(area, network.stations)])
+        if not ids:
             west, south, east, north = area.outline.bounds
             raise DataError(
                 f"No station lies in this area, which spans longitudes {west:.2f} to {east:.2f} and "

@@ -142,7 +142,8 @@ class ScoreBlock:
         """Σ first_i · second_j, where `first` is not negative."""
         if np.count_nonzero(first, axis=1) @ second.sum(axis=1) < _LEAST_ROWS_FOR_PRODUCT * self.groups:
             return self.joint(Entries.of(first.astype(float)), Entries.of(np.where(second, np.inf, 0)))[1]
-        sums, kind = np.zeros((self.groups, self.cohort.slots)), np.result_type(first.dtype, np.float32)
+        sums = np.zeros((self.groups, self.cohort.slots))
+        kind = np.result_type(first.dtype, np.float32)
         for total, span in zip(sums, self._spans, strict=True):
             rows, columns = np.flatnonzero(first[span].any(axis=0)), np.flatnonzero(second[span].any(axis=0))
             if rows.size and columns.size:
@@ -155,7 +156,8 @@ class ScoreBlock:
 
         Few are absent, so it subtracts those.
         """
-        absent, stations = self._absent_partners, len(self.cohort.members)
+        absent = self._absent_partners
+        stations = len(self.cohort.members)
         count = np.diff(absent.begins(len(self.group)))[ours.step]
         with_absent = self._totals(self._listed(ours, absent, count, self.cohort.slot, self._cell))
         place = self.group[ours.step] * stations + ours.station
@@ -167,7 +169,8 @@ class ScoreBlock:
 
     def rows(self) -> Floats:
         """How many pairs report."""
-        absent, both_absent = self._absent, self.products(self._absent, self._partner_absent)
+        absent = self._absent
+        both_absent = self.products(self._absent, self._partner_absent)
         if self.cohort.ordered:
             return self._with_any(~absent) - self.turned._with_any(self._partner_absent) + both_absent
         return self._with_any(1 - 2 * absent.astype(np.int8)) + both_absent
@@ -211,7 +214,8 @@ class ScoreBlock:
 
     def _joint(self, first: Entries, second: Entries, labels: Ints) -> Iterator[Rows]:
         """Each row is listed from its smaller value, whose partners are then the first few of their step."""
-        ours, steps = first.descending(), len(self.group)
+        ours = first.descending()
+        steps = len(self.group)
         begins = ours.begins(steps)[ours.step]
         if first is second:
             yield from self._listed(ours, ours, np.arange(len(begins)) - begins, self.cohort.slot, labels)
@@ -229,7 +233,9 @@ class ScoreBlock:
     ) -> Iterator[Rows]:
         """Each of our entries with the first `count` of theirs on its step, under the step's label."""
         start, before = theirs.begins(len(labels))[ours.step], np.r_[0, np.cumsum(count)]
-        slot, row, label = slots.ravel(), ours.station * slots.shape[1], labels[ours.step]
+        slot = slots.ravel()
+        row = ours.station * slots.shape[1]
+        label = labels[ours.step]
         cuts = np.unique(np.searchsorted(before, np.r_[0 : before[-1] : _LISTED_AT_ONCE, before[-1]]))
         for low, high in pairwise(cuts):
             times = count[low:high]

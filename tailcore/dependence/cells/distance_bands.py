@@ -29,7 +29,8 @@ class Bands:
 
     def in_panel(self, panel: Panel, resolution: float) -> list[Ints]:
         """Each band's pairs among those on which χ is counted."""
-        rounded, bands = np.round(np.rint(panel.distance_km / resolution) * resolution, 6), []
+        rounded = np.round(np.rint(panel.distance_km / resolution) * resolution, 6)
+        bands = []
         for name, start, end in self.table.itertuples(index=False):
             pairs = panel.of_type(name)
             past_start = rounded[pairs] >= start if start == self.nearest_km else rounded[pairs] > start

@@ -80,7 +80,8 @@ def floor_notes(pairs: Pairs, score: float, coefficient: str) -> list[Note]:
     """For each type, the years and the months of the year in which the floor hides the threshold."""
     if not any(pairs.selection.floors):
         return []
-    notes, months = [], pairs.months[pairs.month_of]
+    notes = []
+    months = pairs.months[pairs.month_of]
     for name in dict.fromkeys(pairs.types):
         counts = _counts(pairs, score, name)
         years = counts.hidden_periods(months // 12)
@@ -92,7 +93,8 @@ def floor_notes(pairs: Pairs, score: float, coefficient: str) -> list[Note]:
 
 def _floor_chances(pairs: Pairs) -> Iterator[tuple[int, Floats]]:
     """Each station with a floor, by its column, and its chance of lying there on each of the pairs' steps."""
-    floors, steps = pairs.selection.floors, pairs.steps - pairs.selection.steps.start
+    floors = pairs.selection.floors
+    steps = pairs.steps - pairs.selection.steps.start
     for station, row in enumerate(pairs.kept if floors else ()):
         if floor := floors[row]:
             yield station, floor.chances[steps]

@@ -85,9 +85,12 @@ def worth_sampling(pairs: Pairs, level: float) -> bool:
 def sample_of(pairs: Pairs) -> Sample:
     """The same for every level and direction, and for any order of the stations."""
     first, second, ends = _by_slot(pairs)
-    far, kind, rng = _far(pairs), pd.factorize(pairs.types)[0], np.random.default_rng(0)
+    far = _far(pairs)
+    kind = pd.factorize(pairs.types)[0]
+    rng = np.random.default_rng(0)
     in_far_slot = np.repeat(far, np.diff(ends))
-    months, sampled_rows = [], np.zeros(pairs.rows.shape)
+    months = []
+    sampled_rows = np.zeros(pairs.rows.shape)
     for rows, present in zip(sampled_rows, pairs.by_month(np.isfinite, bool), strict=True):
         reports = _bits(present) > 0
         candidates = np.flatnonzero(reports.take(first, mode="clip") & reports.take(second, mode="clip"))
@@ -107,7 +110,8 @@ def sample_of(pairs: Pairs) -> Sample:
 
 def _evenly(bounds: Ints, quotas: Ints, rng: np.random.Generator) -> Ints:
     """So many places between each two bounds, in even steps from a random start."""
-    sizes, before = np.diff(bounds), np.cumsum(quotas) - quotas
+    sizes = np.diff(bounds)
+    before = np.cumsum(quotas) - quotas
     start = (rng.random(len(sizes)) * sizes).astype(int) - before * sizes
     places = np.arange(quotas.sum()) * sizes.repeat(quotas) + start.repeat(quotas)
     return bounds[:-1].repeat(quotas) + places // quotas.repeat(quotas)

@@ -129,14 +129,16 @@ class Pairs:
 
     def total(self, function: Callable[[ScoreBlock], Floats], executor: Executor | None = None) -> Floats:
         """The sum over cohorts of each block's sums, (..., months, slots)."""
-        sums, each = self.map(function, executor), len(self._pieces) // len(self._cohorts)
+        sums = self.map(function, executor)
+        each = len(self._pieces) // len(self._cohorts)
         return np.sum(
             [np.concatenate(sums[i : i + each], axis=-2) for i in range(0, len(sums), each)], axis=0
         )
 
     @cached_property
     def _cohorts(self) -> list[Cohort]:
-        names, kinds = set(self.types), self.stations["type"]
+        names = set(self.types)
+        kinds = self.stations["type"]
         kinds = kinds.where(~kinds.isin(MIXED_OF), MIXED) if MIXED in names else kinds
         members = [np.flatnonzero(kinds == kind) for kind in kinds.unique()]
         return [self._cohort(rows) for rows in members]
@@ -172,7 +174,9 @@ def network_pairs(margins: Margins, settings: Settings) -> Pairs:
 
 @remembered(kept=4)  # a new level needs no new pairs
 def _pairs(margins: Margins, selection: Selection, mixed_pairs: bool) -> Pairs:
-    stations, notes, resolution = selection.stations, list(selection.notes), selection.resolution
+    stations = selection.stations
+    notes = list(selection.notes)
+    resolution = selection.resolution
     names, kind = np.unique(stations["type"].to_numpy(dtype=object), return_inverse=True)
     groups = list(names)
     group = np.where(np.eye(len(names), dtype=bool), np.arange(len(names)), -1)
@@ -206,11 +210,14 @@ def _pairs(margins: Margins, selection: Selection, mixed_pairs: bool) -> Pairs:
     lookup = np.full(codes.max() + 2, len(codes), dtype=np.int16 if len(codes) < 2**15 else np.int32)
     lookup[codes] = np.arange(len(codes))
     slot = lookup[code]
-    if (alone := (slot == len(codes)).all(axis=1)).any():
+    alone = (slot == len(codes)).all(axis=1)
+    if alone.any():
         # A station stays in the analysis as long as one of its pollutants has a partner.
-        if (lost := ~np.isin(selection.station, selection.station[~alone])).any():
+        lost = ~np.isin(selection.station, selection.station[~alone])
+        if lost.any():
             notes.append(left_out("partner", stations[lost].drop_duplicates("station_id")))
-        stations, slot = stations[~alone].reset_index(drop=True), slot[~alone][:, ~alone]
+        stations = stations[~alone].reset_index(drop=True)
+        slot = slot[~alone][:, ~alone]
     kept = np.flatnonzero(~alone)
     steps = np.flatnonzero(selection.steps_with_pairs(kept))
     month = selection.months[steps]

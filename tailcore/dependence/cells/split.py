@@ -39,7 +39,8 @@ class Split:
         by_month = self.by_month(fine)
         if not self.of_pairs:
             return by_month
-        used, slot = self.pairs.slot < len(self.pairs.types), np.empty(len(self.pairs.types), dtype=int)
+        used = self.pairs.slot < len(self.pairs.types)
+        slot = np.empty(len(self.pairs.types), dtype=int)
         slot[self.pairs.slot[used]] = self.whole.slot[used]
         return totals_by(slot, by_month.T, len(self.whole.types)).T
 
@@ -63,7 +64,8 @@ def _by_time(pairs: Pairs) -> tuple[Pairs, list[Binned]]:
 
 
 def _by_pair(pairs: Pairs) -> tuple[Pairs, list[Binned]]:
-    if not (covariates := station_covariates(pairs.selection)[0]):
+    covariates = station_covariates(pairs.selection)[0]
+    if not covariates:
         return pairs, []
     a, b = np.nonzero(np.triu(pairs.slot < len(pairs.types)))
     binned = [Binned.of(covariate, pair_values(pairs.stations, covariate, a, b)) for covariate in covariates]

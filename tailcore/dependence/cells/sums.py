@@ -48,7 +48,8 @@ def network_cells(margins: Margins, settings: Settings, executor: Executor | Non
     Under ``calibrated``, η's sums over a large daily network's far pairs are estimated from a sample. θ has
     few joint extremes to list, and needs none.
     """
-    pairs, regime = network_pairs(margins, settings), settings.tail
+    pairs = network_pairs(margins, settings)
+    regime = settings.tail
     sampled = settings.method == "calibrated" and not regime.linked and worth_sampling(pairs, settings.level)
     return _cells(margins, pairs, regime, settings.omega, settings.level, sampled, executor=executor)
 

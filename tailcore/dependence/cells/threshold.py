@@ -68,7 +68,8 @@ class _RandomRows:
 @remembered(kept=1)
 def _random_rows(pairs: Pairs) -> _RandomRows:
     steps, stations = pairs.uniform.shape
-    rng, size = np.random.default_rng(0), int(min(_MOST_SAMPLED, _SAMPLED_SHARE * steps * stations**2))
+    rng = np.random.default_rng(0)
+    size = int(min(_MOST_SAMPLED, _SAMPLED_SHARE * steps * stations**2))
     step, (station, partner) = rng.integers(steps, size=size), rng.integers(stations, size=(2, size))
     if pairs.ordered:  # the first side's series come first
         station, partner = np.minimum(station, partner), np.maximum(station, partner)

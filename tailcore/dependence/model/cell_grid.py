@@ -110,7 +110,8 @@ class CellGrid:
         """
         weights = np.ones((1, self.months)) if weights is None else weights
         weights = weights if self.month is None else weights[:, self.month]
-        months, monthly = [self.period == i for i in range(len(self.years))], self.monthly
+        months = [self.period == i for i in range(len(self.years))]
+        monthly = self.monthly
 
         def by_cell(part: Floats) -> Floats:
             return np.hstack([weights[:, m] @ part[m] for m in months])
@@ -131,7 +132,8 @@ class CellGrid:
 
         A Gaussian link levels off there, and a max-stable one goes on as the root of distance.
         """
-        factors, nearer = np.ones(len(grid)), grid["distance_km"].to_numpy(float) < self.nearest_km
+        factors = np.ones(len(grid))
+        nearer = grid["distance_km"].to_numpy(float) < self.nearest_km
         if nearer.any():
             level = self.model.matrix(self.place(grid[nearer]))
             falling = self.model.matrix(replace(self, nearest_km=0.0).place(grid[nearer]))
@@ -182,7 +184,8 @@ def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
     else:
         name = "constant"
     if name == "constant":
-        types, distance = np.array(support.kept, dtype=object), np.full(len(support.kept), np.nan)
+        types = np.array(support.kept, dtype=object)
+        distance = np.full(len(support.kept), np.nan)
         column = pd.Index(support.kept).get_indexer(pairs.types)
     else:
         used = np.isin(pairs.types, support.kept)
@@ -197,7 +200,8 @@ def lay_out(cells: PairSums, settings: Settings) -> CellGrid:
     observed = totals_by(period, monthly.rows, len(years)) > 0
 
     if published:
-        reference, terms = "", _published_terms(support)
+        reference = ""
+        terms = _published_terms(support)
     else:
         reference = _reference(cells, support)
         terms = _calibrated_terms(support, reference, int(observed.any(axis=1).sum()), pairs.events)

@@ -76,7 +76,9 @@ class CovariateFit:
         data = self.data(place, grid)
         model, coef = self.gam.model, self.gam.coef
         matrix = model.matrix(data)
-        predictor, shares, shifts = matrix @ coef, [], []
+        predictor = matrix @ coef
+        shares = []
+        shifts = []
         for binned in self.split.binned:
             if binned.covariate.name in grid or self._follows_year(binned.covariate):
                 continue
@@ -97,9 +99,11 @@ class CovariateFit:
         With `every_term`, its type must also have a term in each of those covariates.
         """
         stated = [binned for binned in self.split.binned if binned.covariate.name in grid]
-        seen, bins = np.ones(len(grid), dtype=bool), {}
+        seen = np.ones(len(grid), dtype=bool)
+        bins = {}
         for binned in stated:
-            covariate, values = binned.covariate, _coded(binned, grid[binned.covariate.name])
+            covariate = binned.covariate
+            values = _coded(binned, grid[binned.covariate.name])
             seen &= grid["type"].isin(self.types[covariate.name]).to_numpy() | (not every_term)
             if covariate.numeric:
                 seen &= (values >= covariate.points[0]) & (values <= covariate.points[-1])
@@ -130,7 +134,8 @@ def fit_covariates(
     cells: PairSums, base: CellGrid, response: RateResponse, settings: Settings, suite: Suite
 ) -> CovariateFit:
     """Add the selection's covariates to the model that `base` lays out."""
-    split, finer = split_of(cells.pairs), cells.finer
+    split = split_of(cells.pairs)
+    finer = cells.finer
     assert finer is not None
     layout, types = _lay_out(split, finer, base, settings)
     response = replace(response, sums=layout.totals())
@@ -150,17 +155,20 @@ def _lay_out(
     distance = np.zeros(len(used)) if pooled else pairs.distance_km[used]
     place = np.unique(distance, return_inverse=True)[1]
     first, used_column = combined(kind[used], place, *(binned.bin[used] for binned in split.of_pairs))
-    slot, column = used[first], np.full(len(kind), -1)
+    slot = used[first]
+    column = np.full(len(kind), -1)
     column[used] = used_column
     monthly = sums.map(partial(by_column, column))
-    types, distance = pairs.types[slot], np.full(len(slot), np.nan) if pooled else pairs.distance_km[slot]
+    types = pairs.types[slot]
+    distance = np.full(len(slot), np.nan) if pooled else pairs.distance_km[slot]
 
     unit, period = combined(base.period[split.month], *(binned.bin for binned in split.in_time))
     years = base.years[base.period[split.month[unit]]]
     observed = totals_by(period, monthly.rows, len(unit)) > 0
 
     terms = list(dict.fromkeys(block.term for block in base.model.blocks if block.term))
-    supported, notes = {}, []
+    supported = {}
+    notes = []
     for binned in split.binned:
         name = binned.covariate.name
         bins = binned.bin[slot if binned.covariate.of_pairs else unit]

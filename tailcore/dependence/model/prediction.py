@@ -40,7 +40,8 @@ def crossed(grid: pd.DataFrame, known: Sequence[Covariate], values: Mapping[str,
         covariate.name: covariate for covariate in known
     }
     for name, given in (values or {}).items():
-        if (covariate := by_name.get(name)) is None:
+        covariate = by_name.get(name)
+        if covariate is None:
             has = listing(covariate.name for covariate in known) or "none"
             raise SettingsError(f"The fit has no covariate {name}; it has {has}.")
         column = covariate.public(covariate.shown if given is None else covariate.coded(given))
@@ -55,11 +56,14 @@ def has_pairs(
 
     Only the `units` of time and the `slots` that are marked count.
     """
-    pairs, covered = cells.pairs, np.zeros(len(grid), dtype=bool)
+    pairs = cells.pairs
+    covered = np.zeros(len(grid), dtype=bool)
     distance = grid["distance_km"].to_numpy(float)
-    types, years = grid["type"].to_numpy(object), np.nan_to_num(grid["year"].to_numpy(float).round(), nan=-1)
+    types = grid["type"].to_numpy(object)
+    years = np.nan_to_num(grid["year"].to_numpy(float).round(), nan=-1)
     for name, year in set(zip(types, years.tolist(), strict=True)):
-        of_type, rows = pairs.types == name, (types == name) & (years == year)
+        of_type = pairs.types == name
+        rows = (types == name) & (years == year)
         months = ((pairs.months // 12 == year) | (year < 0)) & units
         seen = pairs.distance_km[of_type & slots & cells.sums.rows[months].any(axis=0)]
         if seen.size:

@@ -66,7 +66,8 @@ def effect(
     step: bool,
     pollutants: Sequence[str] = (),
 ) -> str:
-    said, who = figures(test), sharers(type, pollutants, opening=True)
+    said = figures(test)
+    who = sharers(type, pollutants, opening=True)
     beyond = " beyond the slow trend" if step else ""
     if too_wide(test):
         return cannot_tell(f"sharing changes {about}{beyond}")

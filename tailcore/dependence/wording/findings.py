@@ -129,7 +129,8 @@ def distance_effect(type: str | None, test: Tested, far_km: float, pollutants: S
 def trend(first: int, last: int, type: str | None, test: Tested, pollutants: Sequence[str] = ()) -> str:
     if too_wide(test):
         return cannot_tell(f"sharing changed from {first} to {last}")
-    said, who = figures(test), sharers(type, pollutants)
+    said = figures(test)
+    who = sharers(type, pollutants)
     if test.found:
         return (
             f"On a fitted straight line, {who} shared {said.second:g} extremes in 100 in {first}, "

@@ -45,7 +45,8 @@ def linked(
         for type, (_, reach) in shares.items()
     }
     (type, (size, _)), *others = shares.items()
-    chance, when = f"{100 * (1 - level):.3g}", "" if ranked else " for the time of year"
+    chance = f"{100 * (1 - level):.3g}"
+    when = "" if ranked else " for the time of year"
     worst = f"one of its worst {chance}% of {events}{when}"
     text = f"When {names[0]} has {worst}, so does {names[1]} at {places[type]}"
     if seasons:

@@ -76,7 +76,8 @@ class _Rows:
             found["n_obs"] = np.where((hours >= 0) & (hours <= MOST_HOURS), hours, np.uint8(_UNKNOWN_HOURS))
         present = ~np.isnan(found["value"])
         for role, rows in wrong.items():
-            if (rows := rows & present).any():
+            rows = rows & present
+            if rows.any():
                 row = {name: texts(column.slice(rows.argmax(), 1))[0][:40] for name, column in cells.items()}
                 raise DataError(f"In the row {','.join(row.values())}, {_NEEDED[role].format(row[role])}.")
         if present.all():
@@ -106,7 +107,8 @@ def _columns(table: Table, statistic: str | None) -> dict[str, int]:
         return find_columns(table, ["station", "date", "value"], ["n_obs"])
     columns = find_columns(table, ["station", "date", "value"], ["n_obs"])
     columns["value"] = table.keys.index(statistic)
-    if (count := fold(count_of(statistic))) in table.keys:
+    count = fold(count_of(statistic))
+    if count in table.keys:
         columns["n_obs"] = table.keys.index(count)
     return columns
 

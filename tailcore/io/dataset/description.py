@@ -38,7 +38,8 @@ def read_description(source: Source) -> dict[str, Any]:
             about = {key.lower(): value for key, value in tomllib.loads(lines).items()}
         except (ValueError, RecursionError) as error:
             raise DataError(f"It is not valid TOML: {error}.") from None
-        if isinstance(version := about.get("format_version"), int) and version > FORMAT_VERSION:
+        version = about.get("format_version")
+        if isinstance(version, int) and version > FORMAT_VERSION:
             raise DataError(f"Its format version is {version}, which needs a newer tailcore.")
         for key, (kind, wording) in _KINDS.items():
             if key in about and not isinstance(about[key], kind):

@@ -200,7 +200,8 @@ def _network(
             for other in STATISTICS
             if other in (main, *further) and other != (chosen or main)
         )
-        if not (measured := set(stations_with_days(daily))).isdisjoint(known):
+        measured = set(stations_with_days(daily))
+        if not measured.isdisjoint(known):
             stations = _with_unlisted(stations, sorted(measured.difference(known)), days[0], notes)
     frequency = about.get("frequency")
     if maxima is not None and "n_obs" in maxima:

@@ -124,7 +124,8 @@ def read_stations(source: Source, unguard: Unguard, notes: list[str]) -> pd.Data
         table, columns = _columns(source, ["station"], DETAILS, notes)
         count = len(columns["station"])
         limits.check_count(count, limits.MAX_STATIONS, "stations")
-        if len(absent := [role for role in ("latitude", "longitude") if role not in columns]) == 1:
+        absent = [role for role in ("latitude", "longitude") if role not in columns]
+        if len(absent) == 1:
             raise DataError(f"The column {absent[0]} is missing.")
         text = [texts(columns[role]) if role in columns else [""] * count for role in ("station", *DETAILS)]
         rows = []
@@ -143,7 +144,8 @@ def read_stations(source: Source, unguard: Unguard, notes: list[str]) -> pd.Data
 
 def respelled(ids: list[str], known: Sequence[str]) -> list[str]:
     """The ids as the stations table spells them, where only case or leading zeros differ."""
-    if (exact := set(known)).issuperset(ids):
+    exact = set(known)
+    if exact.issuperset(ids):
         return ids
     similar: dict[str, str | None] = {}
     for station in known:

@@ -163,7 +163,8 @@ async def _metadata(connection: Connection, path: Path) -> tuple[Path | None, li
         save = partial(_save, connection, service.METADATA_URL, path, _is_metadata)
         await connection.persist(wording.STATION_LIST, save)
     except Failure as failure:
-        if not (kept := path.exists() and _is_metadata(path)):
+        kept = path.exists() and _is_metadata(path)
+        if not kept:
             path.unlink(missing_ok=True)
         return path if kept else None, [wording.metadata_failed(failure.fault, kept)]
     return path, []

@@ -86,7 +86,8 @@ def notes_of(network: Network, notes: Callable[[Network], Sequence[str]] = _with
 
 def days_summary(network: Network, min_coverage: float = Settings.min_coverage) -> list[str]:
     """What daily values a network has, with the rule for a complete day. Empty if it has none."""
-    if (daily := network.daily) is None:
+    daily = network.daily
+    if daily is None:
         return []
     hours = hours_needed(min_coverage)
     short = int((daily["n_obs"] < hours).sum()) if "n_obs" in daily else None

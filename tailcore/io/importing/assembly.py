@@ -50,7 +50,8 @@ def _maxima(tally: Tally, stations: pd.Index, frequency: str, notes: list[str]) 
             f"A station's {period} came more than once ({counted(repeats, 'extra value')}), as with parallel "
             f"instruments or overlapping files. Each {period} counts once, with its highest value."
         )
-    if len(suspect := table[table["value"].isin(SUSPECT_MAXIMA)]):
+    suspect = table[table["value"].isin(SUSPECT_MAXIMA)]
+    if len(suspect):
         notes.append(wording.suspect_maxima(suspect["value"].unique().tolist(), len(suspect)))
     return table
 

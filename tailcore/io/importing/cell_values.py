@@ -26,7 +26,8 @@ def is_trace(cell: str) -> bool:
 
 def mark_of(cell: str) -> str:
     """The sign or letter after a number, as in 12.5*, or ""."""
-    return marked[2] if (marked := _MARKED.fullmatch(cell)) else ""
+    marked = _MARKED.fullmatch(cell)
+    return marked[2] if marked else ""
 
 
 def is_value(cell: str) -> bool:
@@ -69,7 +70,8 @@ class ValueReader:
         if is_trace(cell):
             self.note(wording.traces())
             return 0.0
-        if (mark := mark_of(cell)) and mark in self._valid_marks:
+        mark = mark_of(cell)
+        if mark and mark in self._valid_marks:
             self.marks_used = True
             return self._numbers.one(cell.removesuffix(mark))
         return math.inf

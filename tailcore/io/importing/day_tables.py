@@ -59,10 +59,12 @@ def day_tables(
 
     if chosen.frequency != "hourly":
         parts = []
-        if (rows := with_days & ~chosen.to_average).any():
+        rows = with_days & ~chosen.to_average
+        if rows.any():
             days = days_in(rows)
             parts.append(_labels(days, stations).assign(value=days.figures["highest"]))
-        if (rows := with_days & chosen.to_average).any():
+        rows = with_days & chosen.to_average
+        if rows.any():
             days = days_in(rows)
             parts.append(_labels(days, stations).assign(value=days.mean, n_obs=hours_in(rows)))
         return DayTables(main, {main: pd.concat(parts, ignore_index=True)})

@@ -28,7 +28,8 @@ def _settle_guesses(files: list[File], options: ImportOptions) -> None:
     named = any(key in fold(file.name.rpartition("/")[2]) for file in files for key in wanted or [""])
     stated = named or any(fold(name) in wanted for found in read for name in found.pollutants)
     for found in (found for found in read if found.guessed_pollutant):
-        if (guess := found.guessed_pollutant) in SHORT_NAMES and not stated:
+        guess = found.guessed_pollutant
+        if guess in SHORT_NAMES and not stated:
             found.series, found.pollutants = [series._replace(pollutant="") for series in found.series], {""}
         elif fold(guess) not in wanted:
             found.notes.append(checks.pollutant_guessed(guess, guess in SHORT_NAMES))

@@ -228,7 +228,8 @@ def check_reading(
     if len(numbers) > 1 and not options.repeats:
         pairs = _compared(_periods(chosen, numbers))
         _check_agreement(files, chosen, pairs, options)
-    if len(stations := chosen.labels["station"].unique()) == 1:
+    stations = chosen.labels["station"].unique()
+    if len(stations) == 1:
         overlapping = len(pairs) > LARGE_SHARE * (len(chosen.days) or len(chosen.tally))
         ask("one-station", _one_station(used, str(stations[0]), overlapping, options))
     ask("highest", rare_codes(files, peaks))

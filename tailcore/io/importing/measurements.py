@@ -126,7 +126,8 @@ class Measurements:
 
     def settle(self) -> int:
         """Tally the hourly means, once every share is in. Returns how many values shared their minute."""
-        if not len(sums := self.hours):
+        sums = self.hours
+        if not len(sums):
             return 0
         values, minutes, enough = hour_means(sums)
         counts = sums.figures["count"]

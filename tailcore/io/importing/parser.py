@@ -348,7 +348,8 @@ class _Parser:
         keep = np.ones(len(values), bool)
 
         def reject(rows: Bools, reason: str, *shown: int) -> None:
-            if len(bad := np.flatnonzero(rows & keep)):
+            bad = np.flatnonzero(rows & keep)
+            if len(bad):
                 keep[bad] = False
                 counts = np.bincount(codes[bad])
                 for code, count in zip(

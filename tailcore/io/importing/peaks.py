@@ -123,7 +123,8 @@ class PeakFinder:
                 Peak(value, found.kind, series, hour, numbers[place], columns[place], row, codes)
             )
         self._peaks = highest(self._peaks)
-        if len(own := [peak.value for peak in self._peaks if peak.kind == found.kind]) == KEPT:
+        own = [peak.value for peak in self._peaks if peak.kind == found.kind]
+        if len(own) == KEPT:
             self._floors[found.kind] = own[-1]
 
     def _count(self, name: str, column: pa.Array, found: Values) -> bool:

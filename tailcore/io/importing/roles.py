@@ -237,7 +237,8 @@ def column_named(table: Table, name: str) -> int | None:
 
 def columns_named(table: Table, name: str) -> list[int]:
     """All the columns of this name, in which a star may stand for any text."""
-    if (column := column_named(table, name)) is not None and "*" not in name:
+    column = column_named(table, name)
+    if column is not None and "*" not in name:
         return [other for other, header in enumerate(table.names) if header == table.names[column]]
     if name and name in table.names:
         return [table.names.index(name)]
@@ -338,7 +339,8 @@ def recognise(sheet: Sheet, options: ImportOptions, *, station_list: bool = Fals
             for i, row in enumerate(sheet.head)
             if wanted <= set(map(fold, row)) and i >= table.skip - table.below
         )
-        if (index := next(rows, None)) is not None:
+        index = next(rows, None)
+        if index is not None:
             table = Table.find_dated(sheet, known, sheet.row_numbers[index])
     found = _recognised(table, options, station_list)
     # One option serves all the files, among which station lists and agency files need none.

@@ -56,7 +56,8 @@ class Stack(NamedTuple):
 def _frequencies(found: Measurements) -> tuple[np.ndarray, Ints, Bools]:
     """Each row's frequency, stated count and whether it came as a month. Counts give their own frequency."""
     told = np.array([series.frequency for series in found.series], "U7")[found.tally.series]
-    if (silent := told == "").any():
+    silent = told == ""
+    if silent.any():
         told[silent] = frequencies(found.tally[silent])
     monthly = told == "monthly"
     stated = np.where(monthly, found.tally.stated, 0)
@@ -181,6 +182,7 @@ def select(
     unit = _if_held(labels["unit"], unit) if among_several else unit
     unit, keep = _choose(labels["unit"], unit, "unit", notes)
     tally, labels = tally[keep], labels[keep]
-    if len(by_day := tally[~labels["summarised"].to_numpy()]) < count:
+    by_day = tally[~labels["summarised"].to_numpy()]
+    if len(by_day) < count:
         days = days_of(days, by_day)
     return ChosenSeries(tally, labels, pollutant, unit, frequency, notes, days, by_hour)

@@ -88,7 +88,8 @@ class StatedReader:
             cell, _, written = cell.rpartition(" ")
             year = parsing.whole_number(written)
             return timestamps.seconds_of(self.moment(cell), int(year) if 0 < year < 10**4 else None)
-        if (moment := self.moment(cell)) is None or self._years is None:
+        moment = self.moment(cell)
+        if moment is None or self._years is None:
             return timestamps.seconds_of(moment)
         first, last, _ = self._years
         return timestamps.seconds_of(moment, first if moment.month >= self._opening else last)

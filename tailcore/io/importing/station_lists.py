@@ -73,7 +73,8 @@ def read_station_list(found: Recognised) -> list[Entry]:
         raise found.ask("No column of coordinates or station types was recognised.", "latitude")
     aliases = [roles["alias"]] if "alias" in roles else []
     if layout is GENERIC:
-        if (point := table.position("samplingpoint", "samplingpointid")) not in (None, roles["station"]):
+        point = table.position("samplingpoint", "samplingpointid")
+        if point not in (None, roles["station"]):
             roles["point"] = point or 0
         if table.keys[roles["station"]] in ROLES["name"]:
             roles.setdefault("name", roles["station"])
@@ -127,10 +128,12 @@ class Directory:
             station = self.points[key][0].station
             return station, self.points[key]
         for rank, index in enumerate(self._others):
-            if len(matches := index.get(loose(key), set())) == 1:
+            matches = index.get(loose(key), set())
+            if len(matches) == 1:
                 (station,) = matches
                 return key if rank else station, self.ids[station]
-        if len(matches := self._plain.get(plain_name(key), set())) == 1:
+        matches = self._plain.get(plain_name(key), set())
+        if len(matches) == 1:
             return key, self.ids[min(matches)]
         return key, []
 
@@ -162,7 +165,8 @@ def identify(
     ids, entries, by_code = {}, defaultdict(list), []
     for key in keys:
         station = key
-        if (inner := station_in_point(key, lists, keys)) and not any(d.find(key)[1] for d in lists):
+        inner = station_in_point(key, lists, keys)
+        if inner and not any(d.find(key)[1] for d in lists):
             station = inner
             by_code.append(key)
         for directory in lists:

@@ -38,7 +38,8 @@ def stored_among(sources: Sequence[Source]) -> tuple[list[Stored], list[Source]]
     """The datasets among these files, and the files that are left to read as tables."""
     folders: dict[str, dict[str, Source]] = {}
     for source in sources:
-        if (name := source.file_name.lower()) in (*layout.MEASURED, layout.DESCRIPTION):
+        name = source.file_name.lower()
+        if name in (*layout.MEASURED, layout.DESCRIPTION):
             folders.setdefault(source.name[: -len(name)], {})[name] = source
     found, apart = [], []
     for files in folders.values():
@@ -86,7 +87,8 @@ def with_statistics_asked(dataset: Network, options: ImportOptions) -> Network:
         return options.stated_statistic(network.pollutant) if network.daily is not None else None
 
     def changed(network: Network) -> Network:
-        if (statistic := asked_of(network)) is None:
+        statistic = asked_of(network)
+        if statistic is None:
             return network
         if statistic not in network.statistics:
             _check_statistic(network.daily_statistic, statistic)

@@ -58,7 +58,8 @@ def run_starts(keys: Ints) -> Ints:
 
 def merged(parts: Sequence[PeriodSums]) -> PeriodSums:
     """One row per series and period, sorted by both."""
-    if not (parts := [part for part in parts if len(part)]):
+    parts = [part for part in parts if len(part)]
+    if not parts:
         return PeriodSums()
     whole = parts[0]
     if len(parts) > 1:
@@ -67,7 +68,8 @@ def merged(parts: Sequence[PeriodSums]) -> PeriodSums:
     if np.less(whole.key[1:], whole.key[:-1]).any():
         whole = whole[np.argsort(whole.key, kind="stable")]
     first = np.concatenate([[True], whole.key[1:] != whole.key[:-1]])
-    if not len(later := np.flatnonzero(~first)):
+    later = np.flatnonzero(~first)
+    if not len(later):
         return whole
     result, rows = whole[first], later - np.arange(1, len(later) + 1)
     for name, column in whole.figures.items():

@@ -233,7 +233,8 @@ class Times:
         """Whether the record opens just after one midnight and closes on another, as whole days do that
         are stamped at the end of each period. An offset of one hour explains that just as well."""
         top = {column: pa.array(self._table.sample(column), pa.string()) for column in self.columns}
-        if len(first := self._stamps_in(top)) < 2:
+        first = self._stamps_in(top)
+        if len(first) < 2:
             return False
         newest_first = first[0] > first[-1] and first.max() % DAY == 0
         offset = any(re.search(r"\+01(:?00)?$", cell) for cell in top[self.columns[0]][:1].to_pylist())

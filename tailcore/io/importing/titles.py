@@ -78,7 +78,8 @@ def of_file(table: Table) -> Facts:
     """Facts from titles such as "Station: Centre"."""
     facts: Facts = {}
     for label, value in _labelled(table.titles):
-        if (key := column_key(label)) in _LABELS and key not in _VAGUE and value.strip():
+        key = column_key(label)
+        if key in _LABELS and key not in _VAGUE and value.strip():
             facts.setdefault(_LABELS[key], value.strip())
     if place := _PLACE_IN_WORDS.search(text_of(table)[:4000]):
         facts = {"latitude": place[1], "longitude": place[2]} | facts

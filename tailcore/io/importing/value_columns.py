@@ -55,7 +55,8 @@ def _by_time(found: Recognised) -> Arrangement | None:
     if len(months) > 1 and "year" in roles and "month" not in roles:
         return Arrangement([Channel(c, month=month) for c, month in months.items()], "monthly")
     if not roles.keys() & {"date", "year"} and "station" in roles:
-        return Arrangement([Channel(column) for column in dated]) if (dated := _dated(found)) else None
+        dated = _dated(found)
+        return Arrangement([Channel(column) for column in dated]) if dated else None
     return None
 
 

@@ -114,7 +114,8 @@ def _make(row: list[str], column: int) -> tuple[str, int]:
 def above_dates(head: Rows, known: Collection[str], given: int | None = None) -> tuple[int, int, int | None]:
     """For a table whose rows have dates: its header, the first row of data, and the column of dates."""
     header = by_names(head, known) if given is None else given
-    if (column := _date_column(head)) is None:
+    column = _date_column(head)
+    if column is None:
         return header, header + 1, None
     settled = given is not None or column_key(cell_of(head[header], column)) in TIME_NAMES
     runs = (
@@ -122,7 +123,8 @@ def above_dates(head: Rows, known: Collection[str], given: int | None = None) ->
         for index in range(header + 1 if settled else 0, len(head))
         if all(is_stamp(cell_of(row, column)) for row in head[index : index + _RUN])
     )
-    if not (body := next(runs, 0)):
+    body = next(runs, 0)
+    if not body:
         return header, header + 1, None
     # Dates that we cannot read may come first.
     while body > 1 and _make(head[body - 1], column) == _make(head[body], column):

@@ -105,7 +105,8 @@ def number(cell: str, decimal_mark: Callable[[str], str] = lambda cell: ".") -> 
     if _EVERYDAY.fullmatch(cell):
         return float(cell)
     cell = _signed(cell)
-    if (either := _THOUSANDS_OR_DECIMAL.fullmatch(cell)) and decimal_mark(cell) != either[1]:
+    either = _THOUSANDS_OR_DECIMAL.fullmatch(cell)
+    if either and decimal_mark(cell) != either[1]:
         return float(cell.replace(either[1], ""))
     if _PLAIN.fullmatch(cell):
         return float(cell.replace(",", "."))

@@ -202,7 +202,8 @@ def _header(above: list[str], body: list[str], width: int) -> tuple[int, list[st
     # First a name for each field. Failing that, some columns are blank so far, and a name may have spaces.
     for by_count, patterns in ((True, (_WORD, _PHRASE)), (False, (_PHRASE, _WORD))):
         for (index, line), pattern in product(lines, patterns):
-            if len(spans := _spans(pattern, line)) < 2:
+            spans = _spans(pattern, line)
+            if len(spans) < 2:
                 continue
             names = [line[slice(*span)].strip('"') for span in spans]
             if not by_count:

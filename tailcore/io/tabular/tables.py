@@ -155,7 +155,8 @@ class Table:
         for column in whole.values():
             if not keep.all():
                 keep |= pc.binary_length(pc.utf8_trim(column, " \t\xa0`\x1a\x00")).to_numpy() > 0
-        if len(rows := np.flatnonzero(keep)) > 1:
+        rows = np.flatnonzero(keep)
+        if len(rows) > 1:
             first, second, last = (
                 [clean(column[i].as_py()) for column in whole.values()] for i in rows[[0, 1, -1]]
             )

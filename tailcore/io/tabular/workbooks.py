@@ -69,7 +69,8 @@ def _ods_cells(content: bytes) -> int:
     """The cells up to each sheet's last filled row and column. A few bytes can repeat a cell without end."""
     total = row = column = height = width = 0
     for kind, attributes in _ODS_PART.findall(content):
-        count = int(repeated[1]) if (repeated := _ODS_REPEATED.search(attributes)) else 1
+        repeated = _ODS_REPEATED.search(attributes)
+        count = int(repeated[1]) if repeated else 1
         if not kind:
             total, row, height, width = total + height * width, 0, 0, 0
         elif kind == b"-row":

@@ -76,7 +76,8 @@ class CalendarTerms:
 
     def matrix(self, dates: Dates, trend_dates: Dates | None = None) -> Floats:
         """The design (days, p). The trend is read at `trend_dates`, if they are given."""
-        days, months = dates.astype(float), months_of(dates)
+        days = dates.astype(float)
+        months = months_of(dates)
         angles = np.outer(2 * np.pi * days / DAYS_A_YEAR, np.arange(1, HARMONICS + 1))
         trend = self.trend(days if trend_dates is None else trend_dates.astype(float))
         falls = [(months >= first) & (months <= last) for first, last in self.falls]

@@ -40,7 +40,8 @@ class WarpTerms:
 
     @classmethod
     def of(cls, terms: CalendarTerms, dates: Dates) -> "WarpTerms":
-        design, groups = terms.matrix(dates), terms.groups
+        design = terms.matrix(dates)
+        groups = terms.groups
         size = design.std(axis=0)
         varies = (groups >= 0) & (size > _TINY)
         to_terms = np.eye(len(size))[varies] / size[varies, None]
@@ -91,7 +92,8 @@ class NetworkWarp:
 
         # What stations share says nothing of how they differ, so it leaves the scores and their noise.
         above = record.passed(Warp(knots, coef))[1]
-        months, score = record.by_month(above), record.score(above)
+        months = record.by_month(above)
+        score = record.score(above)
         days = np.add.reduceat(used, terms.block_starts, axis=1, dtype=int)
         months -= months.sum(axis=1, keepdims=True) * days / np.maximum(days.sum(axis=0), 1)
         score -= score.sum(axis=0) * (used.sum(axis=1) / used.sum())[:, None, None]

@@ -12,7 +12,8 @@ MOST_NAMED = 6
 
 def station_names(stations: pd.DataFrame, most: int = MOST_NAMED) -> str:
     """By name, with the id where the name is missing or repeated."""
-    names, ids = stations["name"].fillna(""), stations["station_id"]
+    names = stations["name"].fillna("")
+    ids = stations["station_id"]
     names = names.mask(names.duplicated(keep=False), names + " (" + ids + ")").where(names != "", ids)
     if len(names) > most:
         return and_list([*names[:most], f"{len(names) - most:,} more"])

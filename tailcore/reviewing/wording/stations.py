@@ -203,7 +203,8 @@ def flag_text(kind: str, first: int, last: int) -> str:
 
 def flag_detail(kind: str, first: int, last: int, observed: float, usual: float) -> str:
     against = "other stations as far from them have" if kind == "never" else "it usually has"
-    text, seen = flag_text(kind, first, last), f"{round(observed, 2) + 0:.2f}".replace("-", "−")
+    text = flag_text(kind, first, last)
+    seen = f"{round(observed, 2) + 0:.2f}".replace("-", "−")
     return f"{as_sentence(text)} Its correlation with them was {seen}, where {against} {usual:.2f}."
 
 
