@@ -150,9 +150,9 @@ else:
         band = coefficient_help.band_choice("band")
         truth = covariate_comparison.truth_choice(view) if view.truth and not settings.group_by else None
     showing = display.tabs({"By distance": by_distance, CUTS.tab: over_the_years}, CUTS.former)
-    st.caption(
-        "In a difference, the dotted line is none. Its band is for these stations. "
-        + curves.about_years(view) * (showing != "By distance")
-    )
+    caption = "In a difference, the dotted line is none. Its band is for these stations. "
+    if showing != "By distance":
+        caption += curves.about_years(view)
+    st.caption(caption)
     curves.fit_notes(view, *(results.pooled(settings) if showing == "By distance" else [{}]))
 work.offer(controls)

@@ -113,7 +113,9 @@ class Covariate:
             return self.record.reindex(dates.astype("datetime64[s]")).to_numpy(float)
         if self.date is not None:
             return (dates >= self.date).astype(float)
-        return months_of(dates) % 12 + 1.0 if self.kind == Kind.SEASON else (weekdays(dates) >= 5) * 1.0
+        if self.kind == Kind.SEASON:
+            return months_of(dates) % 12 + 1.0
+        return (weekdays(dates) >= 5).astype(float)
 
     def filled(self, dates: Dates) -> Floats:
         """`on`, but a day without a value takes that of the same day in the nearest year that has one.
@@ -121,11 +123,13 @@ class Covariate:
         A middling value instead would leave a year without its calm days, and understate its extremes.
         """
         values = self.on(dates)
-        if self.record is not None and (gaps := np.isnan(values)).any():
+        gaps = np.isnan(values)
+        if self.record is not None and gaps.any():
             first, last = self.record.dropna().index.to_numpy().astype("datetime64[D]")[[0, -1]]
             lacking = dates[gaps]
             start = np.rint((np.clip(lacking, first, last) - lacking).astype(int) / DAYS_A_YEAR)
             most = int((last - first).astype(int) / DAYS_A_YEAR) + 1
+            # The shifts in years to try for each day, from the one that just reaches the record, outwards.
             years = start[:, None] + sorted(range(-most, most + 1), key=abs)
             others = self.on((lacking[:, None] + np.rint(years * DAYS_A_YEAR).astype(int)).ravel())
             others = np.column_stack([others.reshape(years.shape), np.full(len(years), self.quantile(0.5))])
@@ -142,8 +146,9 @@ class Covariate:
         return np.abs(first - second) if self.numeric else (first == second) * 1.0
 
     def bins(self, values: Floats) -> Ints:
-        """Which values are summed together."""
-        if self.numeric and len(self.points) > len(edges := _BIN_EDGES[self.of_pairs]) + 1:
+        """Each value's bin. A number with many values is cut by its normal score, and others get a bin each."""
+        edges = _BIN_EDGES[self.of_pairs]
+        if self.numeric and len(self.points) > len(edges) + 1:
             return np.searchsorted(edges, self._score(values))
         return np.searchsorted(self.points, values) if self.numeric else values.astype(int)
 
@@ -183,7 +188,10 @@ class Covariate:
 
     def around(self, value: float) -> Floats:
         """The values that a side of a comparison stands for: a month stands for its season."""
-        return (value + np.arange(-2, 1)) % 12 + 1 if self.kind == Kind.SEASON else np.array([value], float)
+        if self.kind != Kind.SEASON:
+            return np.array([value], float)
+        from_zero = value + np.arange(-2, 1)  # the month and its two neighbours, with January as 0
+        return from_zero % 12 + 1
 
     def public(self, values: ArrayLike) -> np.ndarray:
         """Values as tables give them."""
@@ -212,4 +220,5 @@ class Covariate:
         return values
 
     def _score(self, values: Floats) -> Floats:
+        """The normal score of a number's rank in its sample."""
         return np.interp(values, self.points, self.scores)

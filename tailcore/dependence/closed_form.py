@@ -20,7 +20,10 @@ from tailcore.tail.widening import Widening, even_noise, exact_reach, widened
 
 
 def resampled_rates(monthly: Sums, cells: PairSums, settings: Settings) -> Floats:
-    """Free rates of each column of (months, k) sums: the estimate, then one row a replicate."""
+    """Unbounded rates (1 + replicates, k) of the columns of (months, k) sums, the estimate first.
+
+    Each replicate resamples the months, and its log rate's step from the estimate is then `widened`.
+    """
     regime = cells.regime
     calibrated = settings.method == "calibrated"
     weights = settings.resampling.weights(len(monthly.rows))

@@ -76,7 +76,8 @@ def pair_projections(margins: Margins, id_a: str, id_b: str, settings: Settings)
     rows = [sides[0].row(id_a), sides[1].row(id_b)]
     scores = two_series(sides, rows, "uniform")
     shared = in_years(margins.months, settings) & ~np.isnan(scores).any(axis=0)
-    if shared.sum() < (needed := MIN_SHARED[margins.events]):
+    needed = MIN_SHARED[margins.events]
+    if shared.sum() < needed:
         raise FitError(
             f"A pair needs {needed} {margins.events} in common; these stations have {shared.sum()}."
         )

@@ -45,7 +45,8 @@ def extremes_by_type(margins: Margins, settings: Settings) -> Iterator[Extremes]
         sums = np.zeros((3, len(steps)))
         for row in rows:  # one at a time, since a daily grid is large
             scores = margins.uniform[row]
-            if margins.floors and (floor := margins.floors[row]):
+            floor = margins.floors[row] if margins.floors else None
+            if floor:
                 # Where the floor hides the level, few extremes are no fault of the margin.
                 scores = np.where(floor.chances > settings.level, np.nan, scores)
             extreme = np.flatnonzero(scores > settings.level)
@@ -62,9 +63,10 @@ def ratios(top: Floats, bottom: Floats, group: Ints) -> Floats:
 
 
 def equal_ratios_p_value(top: Floats, bottom: Floats, group: Ints, months: Ints) -> float:
-    """A score test that `ratios` are all equal, whose variance is that of whole months over all stations.
+    """The p-value of a score test that Σ top / Σ bottom is the same in every group. Arrays are by step.
 
-    So stations that share their weather, and days that come in spells, count as little as they should.
+    The statistic is Uᵀ (Σ u uᵀ)⁻¹ U, where u is one month's score and U their sum. So stations that share
+    their weather, and days that come in spells, count as little as they should.
     """
     member = group[:, None] == np.unique(group[bottom > 0])[1:]
     if not member.shape[1]:
@@ -72,6 +74,7 @@ def equal_ratios_p_value(top: Floats, bottom: Floats, group: Ints, months: Ints)
     residual = top - bottom * top.sum() / bottom.sum()
     scores = (member - bottom @ member / bottom.sum()) * residual[:, None]
     by_month = np.add.reduceat(scores, np.unique(months, return_index=True)[1])
+    # Regressing ones on the months' scores gives the statistic, even if they are collinear.
     explained = np.linalg.lstsq(by_month, np.ones(len(by_month)))[0] @ by_month.sum(axis=0)
     return float(chdtrc(member.shape[1], max(explained, 0)))
 

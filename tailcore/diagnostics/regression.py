@@ -167,7 +167,9 @@ def exponential_qq(fit: Regression, by: str | None = None) -> pd.DataFrame:
         quantiles = np.full((1 + REPLICATES, _QQ_POINTS), np.nan)
         means = np.ones(1 + REPLICATES)
         for index, weights in enumerate(batches.weights):
-            if total := (drawn := weights[batch]).sum():
+            drawn = weights[batch]
+            total = drawn.sum()
+            if total:
                 quantiles[index] = values[np.searchsorted(drawn.cumsum(), -np.expm1(-theoretical) * total)]
                 means[index] = drawn @ values / total
         if not regime.linked:  # a refit would match each replicate's mean, so only its shape is noise

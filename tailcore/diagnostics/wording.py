@@ -76,11 +76,11 @@ def verdict_advice(table: pd.DataFrame) -> str:
         )
     if not (linked or apart):
         return "The data cannot settle the regime. Quote both θ and η."
-    found, count, symbol = ("stay linked", linked, "θ") if linked else ("drift apart", apart, "η")
+    trait, count, symbol = ("stay linked", linked, "θ") if linked else ("drift apart", apart, "η")
     if count == len(table):
-        return f"Extremes {found} in {everywhere}: use that regime and quote {symbol}."
+        return f"Extremes {trait} in {everywhere}: use that regime and quote {symbol}."
     return (
-        f"Extremes {found} in {count} {groups}: there, use that regime and quote {symbol}. For the rest the "
+        f"Extremes {trait} in {count} {groups}: there, use that regime and quote {symbol}. For the rest the "
         "data cannot tell, so quote both."
     )
 

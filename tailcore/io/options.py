@@ -185,7 +185,8 @@ class ImportOptions:
             isinstance(self.header_row, Integral) and self.header_row > 0
         ):
             raise self._refuse("header_row", "a row's number, from 1")
-        years = self._as_tuple("years", Real, span := "a first and a last year, such as (2010, 2020)")
+        span = "a first and a last year, such as (2010, 2020)"
+        years = self._as_tuple("years", Real, span)
         if len(years) not in (0, 2) or any(year % 1 for year in years):
             raise self._refuse("years", span)
         for name, value in {

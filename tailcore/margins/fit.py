@@ -137,11 +137,11 @@ def checked(
     network: Network, names: Sequence[str], kind: str, events: str, starts: Dates
 ) -> tuple[Covariate, ...]:
     """The named covariates, if margins of this kind can allow for them."""
-    found = look_up(network, names, events, starts)
-    in_time = [covariate.name for covariate in found if not covariate.of_pairs]
+    covariates = look_up(network, names, events, starts)
+    in_time = [covariate.name for covariate in covariates if not covariate.of_pairs]
     if kind == "rank" and in_time:
         raise SettingsError(needs_fitted_margins(in_time))
-    return found
+    return covariates
 
 
 def _check_scores(stations: pd.DataFrame, values: Floats) -> None:

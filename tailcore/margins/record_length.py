@@ -14,11 +14,11 @@ _NEEDED = {"days": MIN_DAYS, "months": MIN_MONTHS}
 
 def _second_longest(network: Network, min_coverage: float) -> dict[str, int]:
     """The complete days, if there are any, and months of the station with the second most."""
-    found = {}
+    lengths = {}
     for events in ("months",) if network.daily is None else ("days", "months"):
         counts = np.count_nonzero(~np.isnan(usable_grid(network, min_coverage, events).values), axis=1)
-        found[events] = int(np.sort(counts)[-2])
-    return found
+        lengths[events] = int(np.sort(counts)[-2])
+    return lengths
 
 
 def _too_short(held: dict[str, int]) -> str:
@@ -45,7 +45,7 @@ def check_length(margins: Margins) -> None:
     """Refuse a record in which fewer than two stations are long enough to have a margin."""
     if len(margins.stations) > 1 or len(margins.report) < 2:
         return
-    own = int(margins.report[margins.events].nlargest(2).iloc[1])  # a covariate's gaps can make it fewer
-    if own < _NEEDED[margins.events]:
+    usable = int(margins.report[margins.events].nlargest(2).iloc[1])  # a covariate's gaps can make it fewer
+    if usable < _NEEDED[margins.events]:
         held = _second_longest(margins.network, margins.min_coverage)
-        raise FitError(_too_short(held | {margins.events: own}))
+        raise FitError(_too_short(held | {margins.events: usable}))

@@ -138,8 +138,10 @@ class Margins(Shown):
         year, month = self.months[columns] // 12, self.months[columns] % 12 + 1
         location, scale, shape = self._gev.at(rows, year, month) if self._gev else (np.nan,) * 3
         if self.laws and self.dates is not None:
-            own = zip(self.laws, ~np.isnan(self.uniform), strict=True)
-            location, scale = np.hstack([law.level_and_spread(self.dates[seen]) for law, seen in own])
+            laws_and_days = zip(self.laws, ~np.isnan(self.uniform), strict=True)
+            location, scale = np.hstack(
+                [law.level_and_spread(self.dates[seen]) for law, seen in laws_and_days]
+            )
             shape = np.array([law.residuals.shape for law in self.laws])[rows]
         return pd.DataFrame(
             {
@@ -233,9 +235,9 @@ class Margins(Shown):
 
     def row(self, station_id: str) -> int:
         """The station's place in `stations` and in the arrays."""
-        found = np.flatnonzero(self.stations["station_id"] == station_id)
-        if found.size:
-            return int(found[0])
+        rows = np.flatnonzero(self.stations["station_id"] == station_id)
+        if rows.size:
+            return int(rows[0])
         reasons = self.report.loc[self.report["station_id"] == station_id, "reason"]
         if reasons.empty:
             raise SettingsError(f"The network has no station with the id {station_id!r}.")

@@ -130,7 +130,7 @@ def sections_figure(
     unit = " km" if held == "distance_km" else ""
     columns = min(len(types), _MOST_COLUMNS) if len(types) > 1 else 3
     figure = new_panels(
-        [f"{kind}, " * (columns == 2) + f"{value:g}{unit}" for kind, value in sections],
+        [f"{kind}, {value:g}{unit}" if columns == 2 else f"{value:g}{unit}" for kind, value in sections],
         "",
         short_title(fit.coefficient),
         columns=columns,
@@ -200,7 +200,8 @@ def difference_figure(
         x, held = "distance_km", "year"
         table = fit.difference(first, second, year=years, distance_km=distances(fit), band=band)
     sections = list(table.groupby(held, dropna=False))
-    y_title, unit = difference_title(fit.coefficient), " km" * (held == "distance_km")
+    y_title = difference_title(fit.coefficient)
+    unit = " km" if held == "distance_km" else ""
     if table[held].isna().all():
         figure = new_figure(AXIS_TITLES[x], y_title, height=320).update_layout(margin_t=8)
     else:

@@ -36,8 +36,10 @@ def fit_warnings(sample: UsableRows, tally: TailRows, gam: GamFit) -> list[str]:
     events = len(tally.extreme)
     if events < _EVENTS_PER_FREEDOM * max(gam.edf.sum(), _LEAST_FREEDOM):
         warnings.append(say.few_events(events))
-    if sample.block is not None and (blocks := len(np.unique(sample.block[tally.extreme]))) < _FEW_BLOCKS:
-        warnings.append(say.few_blocks(blocks))
+    if sample.block is not None:
+        blocks = len(np.unique(sample.block[tally.extreme]))
+        if blocks < _FEW_BLOCKS:
+            warnings.append(say.few_blocks(blocks))
     return warnings
 
 

@@ -309,8 +309,10 @@ class Regression(Shown):
             elif not holds_numbers(column):
                 raise SettingsError(f"{name} must be a number.")
             at = at.assign(**{name: tidy(column)})
-            if name in self.factors and len(new := at[name][~at[name].isin(self.sample.cells.data[name])]):
-                raise SettingsError(f"The fit has not seen the level '{new.iloc[0]}' of {name}.")
+            if name in self.factors:
+                new = at[name][~at[name].isin(self.sample.cells.data[name])]
+                if len(new):
+                    raise SettingsError(f"The fit has not seen the level '{new.iloc[0]}' of {name}.")
         return at[list(self.sample.covariates.columns)].reset_index(drop=True)
 
     def _matrix(self, at: pd.DataFrame) -> Floats:

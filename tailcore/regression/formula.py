@@ -199,7 +199,8 @@ def _curves(function: str, variables: list[str], options: dict[str, list[str]]) 
 
 
 def _axis(shown: str, variable: str, k: str, basis: str, cyclic: str, period: str | None) -> Axis:
-    if basis not in (bases := _PLAIN_BASES + _SHRINKING_BASES + _CYCLIC_BASES):
+    bases = _PLAIN_BASES + _SHRINKING_BASES + _CYCLIC_BASES
+    if basis not in bases:
         raise SettingsError(f"In {shown}, bs must be one of {', '.join(bases)}, not {basis!r}.")
     if cyclic.lower() not in _TRUTH:
         raise SettingsError(f"In {shown}, cyclic must be true or false, not {cyclic!r}.")
@@ -207,7 +208,8 @@ def _axis(shown: str, variable: str, k: str, basis: str, cyclic: str, period: st
     if length is not None and not 0 < length < math.inf:
         raise SettingsError(f"In {shown}, period must be a positive number, not {period!r}.")
     wraps = basis in _CYCLIC_BASES or _TRUTH[cyclic.lower()] or length is not None
-    if _number(k) not in range(least := 3 if wraps else 2, MAX_KNOTS + 1):
+    least = 3 if wraps else 2
+    if _number(k) not in range(least, MAX_KNOTS + 1):
         raise SettingsError(f"In {shown}, k must be a whole number from {least} to {MAX_KNOTS}, not {k!r}.")
     return Axis(variable, int(_number(k)), wraps, length)
 

@@ -27,7 +27,10 @@ class Moments:
     spread: Floats
 
     def dispersion(self, penalty: Floats) -> float:
-        """`spread` over `information`, averaged over the directions that the penalty leaves free."""
+        """tr(C J) / tr(C H), for the `spread` J, the `information` H and C = (H + penalty)⁻¹.
+
+        It is how many times more the scores vary than the likelihood says, in the directions that are free.
+        """
         covariance = inverse(self.information, penalty)
         ratio = np.vdot(covariance, self.spread) / (np.vdot(covariance, self.information) + 1e-300)
         return max(float(ratio), _LEAST_DISPERSION)
@@ -43,6 +46,11 @@ def moments(tally: TailRows, coef: Floats, reach: float = STEEP) -> Moments:
 
 
 def fit_tally(model: Model, tally: TailRows, options: Options) -> GamFit:
+    """Fit the rate, choosing its smoothness by the options' criterion under ``published``.
+
+    Under ``calibrated`` it is chosen on held-out blocks or, without blocks, by REML at a pilot fit's
+    dispersion.
+    """
     design, response = tally.design, tally.observed
     if options.method == "published" or not len(model.penalties):
         return fit_by_criterion(model, design, response, options.smoothing)

@@ -114,10 +114,12 @@ def tally_rows(
     extreme = np.flatnonzero(regime.is_extreme(projection, limit))
     _check_support(len(uniform), block, extreme, options)
 
+    # The first entries are the cells, each with its ordinary rows. Then comes one for each extreme row.
     entry = cells.of_row.copy()
     entry[extreme] = len(limits) + np.arange(len(extreme))
     cell = np.r_[np.arange(len(limits)), cells.of_row[extreme]]
-    count = np.r_[cells.rows - np.bincount(cell[len(limits) :], minlength=len(limits)), np.ones(len(extreme))]
+    extreme_rows = np.bincount(cells.of_row[extreme], minlength=len(limits))
+    count = np.r_[cells.rows - extreme_rows, np.ones(len(extreme))]
     scores = np.vstack([np.full((len(limits), dimension), _ORDINARY), uniform[extreme]])
     sums = row_sums(np.asfortranarray(scores), options.omega, limits[cell], regime)
     sums = _calibrated(sums, count, cell, cells) if options.method == "calibrated" else sums.uncalibrated()
@@ -152,7 +154,10 @@ def _check_support(rows: int, block: Ints | None, extreme: Ints, options: Option
             f"Only {len(extreme)} of {rows:,} rows lie past the threshold, and a fit needs "
             f"{MIN_EVENTS}; lower the level or use more rows."
         )
-    if block is not None and (blocks := len(np.unique(block[extreme]))) < MIN_BLOCKS:
+    if block is None:
+        return
+    blocks = len(np.unique(block[extreme]))
+    if blocks < MIN_BLOCKS:
         raise FitError(
             f"The extreme rows lie in only {blocks} blocks of {options.block}, and resampling needs "
             f"{MIN_BLOCKS}; use a finer block column."

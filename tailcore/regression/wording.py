@@ -195,11 +195,15 @@ def term_reading(estimate: float, p_value: float) -> str:
         return ""
     if p_value >= 0.05:
         return "no effect shown"
-    return "varies along it" if pd.isna(estimate) else "stronger" if estimate < 0 else "weaker"
+    if pd.isna(estimate):
+        return "varies along it"
+    return "stronger" if estimate < 0 else "weaker"
 
 
 def p_value_text(p_value: float) -> str:
-    return "" if pd.isna(p_value) else "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
+    if pd.isna(p_value):
+        return ""
+    return "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
 
 
 def terms_shown(table: pd.DataFrame) -> pd.DataFrame:
@@ -248,18 +252,18 @@ def verdict_advice(verdicts: Sequence[str]) -> str:
         return "The data cannot settle the regime. Fit both, and quote θ and η."
     if linked and apart:
         return "Extremes stay linked in some groups and drift apart in others, so no one regime suits all."
-    found, symbol = (VERDICT_WORDS["dependent"], "θ") if linked else (VERDICT_WORDS["independent"], "η")
+    behaviour, symbol = (VERDICT_WORDS["dependent"], "θ") if linked else (VERDICT_WORDS["independent"], "η")
     rest = " wherever the data can tell" if linked + apart < len(verdicts) else ""
     doubt = "" if linked else " A weak link that lasts can look the same at these levels."
-    return f"Extremes {found}{rest}: use that regime and quote {symbol}.{doubt}"
+    return f"Extremes {behaviour}{rest}: use that regime and quote {symbol}.{doubt}"
 
 
 def wrong_regime(verdicts: Sequence[str], linked: bool) -> str:
     """A caution if every verdict that was reached goes against the fit's regime; else empty."""
-    own, other = ("dependent", "independent") if linked else ("independent", "dependent")
-    if other not in list(verdicts) or own in list(verdicts):
+    assumed, other = ("dependent", "independent") if linked else ("independent", "dependent")
+    if other not in list(verdicts) or assumed in list(verdicts):
         return ""
     return (
-        f"This fit takes the rarest extremes to {VERDICT_WORDS[own]}, but the verdict is that they "
+        f"This fit takes the rarest extremes to {VERDICT_WORDS[assumed]}, but the verdict is that they "
         f"{VERDICT_WORDS[other]}. Try that regime before you quote this one."
     )

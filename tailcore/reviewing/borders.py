@@ -85,7 +85,7 @@ class Borders:
         return cls(links, excess, trust, stratum, residual, nuisance, inverse, edges)
 
     def draw(self, times: Floats) -> Ints:
-        """Each station's group, (stations,), when the periods are weighted by how many `times` each is drawn."""
+        """Each station's group, when each period is weighted by how many `times` it is drawn."""
         residual = (times / times.mean()).astype(np.float32) @ self.residual
         pieces = self._pieces(residual)
         return self._merged(pieces, residual)[pieces]

@@ -49,7 +49,8 @@ class Links:
         codes = np.minimum(itself, partner) * count + np.maximum(itself, partner)
         linked = np.zeros(count**2, bool)
         linked[codes] = True
-        (a, b), pair = np.divmod(np.flatnonzero(linked), count), linked.cumsum(dtype=np.int32)[codes] - 1
+        a, b = np.divmod(np.flatnonzero(linked), count)  # a pair's code is a × count + b
+        pair = linked.cumsum(dtype=np.int32)[codes] - 1
         strips: list[tuple[Ints, Ints, Ints, Ints]] = []
         for rows in [] if whole else np.array_split(tree.indices, -(-count // _STRIP)):
             rows, places = np.sort(rows), np.flatnonzero(np.isin(a, rows))

@@ -160,6 +160,10 @@ class PairEstimates:
     def _shrunk(
         self, a: Ints, b: Ints, distance_km: Floats, both: Floats, extremes: Floats
     ) -> dict[str, Floats]:
+        """The fields of `PairChi` for the pairs (a, b), from their counts of joint and single extremes.
+
+        χ = (both + n₀ × curve) / (extremes + n₀), where n₀ is the prior's sample size.
+        """
         curve, point = self.curve.look_up(a, b, distance_km)
         clustering, prior_size = self._prior(curve, distance_km)
         posterior_size = extremes + prior_size
@@ -175,6 +179,7 @@ class PairEstimates:
 
 
 def _moved(chi: Floats | float, se: Floats | float, deviations: Floats | float) -> Floats:
+    """χ moved by so many standard errors on the logit scale, which keeps it between 0 and 1."""
     return expit(logit(chi) + deviations * se / (chi * (1 - chi)))
 
 
@@ -198,7 +203,11 @@ def estimate_pairs(margins: Margins, settings: Settings) -> PairEstimates:
 
 
 def _classes(record: Record, both: Floats, extremes: Floats, grid: CurveGrid) -> Floats:
-    """Moment estimates of the two variances, in classes of distance."""
+    """Moment estimates of the two variances, in classes of distance: `PairEstimates.classes`, (3, classes).
+
+    `both` and `extremes` are (periods, pairs). Counting error comes from the scatter between periods, and τ²
+    is what that leaves of the scatter round the curve.
+    """
     links = record.links
     total = extremes.sum(axis=0, dtype=float)
     curve, point = grid.look_up(links.a, links.b, links.distance_km)

@@ -30,8 +30,8 @@ def extrapolations(
     pair: StationPair, counts: ExpectedCounts, levels: tuple[float, ...], year: int, month: int
 ) -> Iterator[str]:
     """A note for each way in which the question lies outside the data."""
-    for side, own in enumerate((counts.first, counts.second)):
-        if own[0, month - 1] == 0:
+    for side, expected in enumerate((counts.first, counts.second)):
+        if expected[0, month - 1] == 0:
             yield say.past_margin(pair.labels[side], levels[side], year, month)
         yield from _outside_a_record(pair, side, levels[side], year)
     events, shared = pair.margins.events, pair.shared

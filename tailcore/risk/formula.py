@@ -72,6 +72,7 @@ class JointLaw:
 
 
 def _at(curves: Floats, omega: Floats) -> Floats:
+    """Curves (..., len(GRID)) at the directions `omega` (..., n), by linear interpolation."""
     position = np.nan_to_num(omega) * (len(GRID) - 1)
     left = np.minimum(position.astype(int), len(GRID) - 2)
     low, high = (np.take_along_axis(curves, index, axis=-1) for index in (left, left + 1))

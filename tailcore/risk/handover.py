@@ -44,7 +44,10 @@ class Handover:
         return cls(shift.astype(float), rate(shift))
 
     def days_a_year(self, model: Floats, model_lowered: Floats) -> Floats:
-        """From the model's days a year at the levels themselves, and at the lowered ones."""
+        """1 / T(levels), given the model's days a year at the levels themselves and at the lowered ones.
+
+        T(levels) = 1 / rate + max(1 / model − 1 / model_lowered, 0). With no shift it is the replay's `rate`.
+        """
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             further_years = np.where(model > 0, np.maximum(1 / model - 1 / model_lowered, 0), np.inf)
             return np.where(self.shift > 0, 1 / (1 / self.rate + further_years), self.rate)

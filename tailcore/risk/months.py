@@ -17,14 +17,14 @@ def shared_out(totals: Floats, modelled: Floats, lengths: Ints) -> Floats:
     """
     # A draw that rules out every day takes the months of the others.
     modelled = np.where(modelled.any(axis=-1, keepdims=True), modelled, modelled.mean(axis=1, keepdims=True))
-    own = _scaled(totals[:2], modelled[:2] / lengths, lengths)
-    most = own.min(axis=0)
+    singles = _scaled(totals[:2], modelled[:2] / lengths, lengths)
+    most = singles.min(axis=0)
     # The three totals are drawn apart, so that of both may need more room than the other two leave.
     rarer = modelled[:2].min(axis=0)
     room = np.where(most.any(axis=-1, keepdims=True), most, rarer)
     room = np.minimum(room * np.maximum(ratio(totals[2], room.sum(axis=-1)), 1)[:, None], lengths)
     both = _scaled(totals[2], ratio(modelled[2], rarer), room)
-    return np.array([*np.maximum(own, both), both])
+    return np.array([*np.maximum(singles, both), both])
 
 
 def _scaled(totals: Floats, shares: Floats, wholes: Floats | Ints) -> Floats:

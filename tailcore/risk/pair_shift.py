@@ -15,6 +15,10 @@ _LEAST_SHARE = 0.01  # shares are not told apart below this, so that noise round
 
 
 def odds_shift(chi: ArrayLike, chi_at_distance: ArrayLike, level: float) -> Floats:
+    """logit(s(chi)) − logit(s(chi_at_distance)), where s runs from 0 at independence to 1 at χ = 1.
+
+    s(χ) = (χ − (1 − level)) / level, kept a little inside those ends.
+    """
     share, usual = (
         np.clip(1 - (1 - np.asarray(x)) / level, _LEAST_SHARE, 1 - _LEAST_SHARE)
         for x in (chi, chi_at_distance)
@@ -34,6 +38,10 @@ def matching_shift(chi: float, model_chi: Floats, level: float) -> float:
 
 
 def shifted(both: Floats, first: ArrayLike, second: ArrayLike, shift: Floats) -> Floats:
+    """The chance of `both`, with `shift` added to the log odds of its share of the way between its bounds.
+
+    Those are `first` × `second` and the smaller of the two, each station's own chance.
+    """
     least = np.multiply(first, second)
     room = np.minimum(first, second) - least
     share = (both - least) / np.where(room > 0, room, 1)

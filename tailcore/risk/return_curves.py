@@ -87,11 +87,11 @@ def _replayed(pair: StationPair, year: int, month: int | None) -> Callable[[Floa
         thresholds = replay.thresholds(levels, year)
         handover = replay.handover(thresholds, year)
         rare = handover.shift > 0
-        own = chances_of(thresholds)
-        both = replay.link(*own)
+        marginal = chances_of(thresholds)
+        both = replay.link(*marginal)
         lowered = np.ones(len(both))
         if rare.any():
-            both[rare] = link(*own[:, rare])
+            both[rare] = link(*marginal[:, rare])
             lowered[rare] = link(*chances_of(thresholds[:, rare] - handover.shift[rare, None])).sum(axis=-1)
         totals = handover.days_a_year(both.sum(axis=-1), lowered)
         if month is None:
@@ -100,8 +100,8 @@ def _replayed(pair: StationPair, year: int, month: int | None) -> Callable[[Floa
         for side in (0, 1):
             alone = replay.handover(thresholds, year, WHO[side])
             lowered = chances_of(thresholds[side] - alone.shift[:, None]).sum(axis=-1)
-            own_totals.append(alone.days_a_year(own[side].sum(axis=-1), lowered))
-        modelled = np.array([*own, both]) @ in_month
+            own_totals.append(alone.days_a_year(marginal[side].sum(axis=-1), lowered))
+        modelled = np.array([*marginal, both]) @ in_month
         return shared_out(np.array([*own_totals, totals]), modelled, in_month.sum(axis=0))[2, :, month - 1]
 
     return days

@@ -18,8 +18,8 @@ def quantities(counts: ExpectedCounts, month: int, by_day: bool) -> pd.DataFrame
         _figures(counts.first, counts.second, counts.both, month, counts.lengths, by_day),
         _figures(first, second, unrelated, month, counts.lengths, by_day),
     )
-    own = table.index.isin(_OF_ONE_STATION)
-    table.loc[own, "independent"] = table.loc[own, "estimate"]
+    of_one_station = table.index.isin(_OF_ONE_STATION)
+    table.loc[of_one_station, "independent"] = table.loc[of_one_station, "estimate"]
     if len(counts.both) > 2:
         # A chance given an event that many draws rule out may be anything, and must not look exact.
         vague = table["lower"].isna() & table["estimate"].notna()

@@ -226,7 +226,9 @@ def lacks_years(view: View) -> bool:
 
 def about_years(view: View) -> str:
     """Why calibrated curves by year may be flat."""
-    return (view.settings.method == "calibrated") * (
+    if view.settings.method != "calibrated":
+        return ""
+    return (
         "θ and η change with the year only as far as the evidence requires; bands always allow for a trend."
     )
 

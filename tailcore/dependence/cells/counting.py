@@ -190,9 +190,8 @@ class ScoreBlock:
 
     def joint(self, first: Entries, second: Entries) -> Floats:
         """The count and the sum of min(first_i, second_j), (2, groups, slots), where both are positive."""
-        return self._totals(self._joint(first, second, self._cell)) / (
-            1 if first is second else self.cohort.orders
-        )
+        times_listed = 1 if first is second else self.cohort.orders
+        return self._totals(self._joint(first, second, self._cell)) / times_listed
 
     def listed(self, first: Entries, second: Entries) -> Iterator[Rows]:
         """The rows in which first_i and second_j are both positive; in one order if they are one object."""

@@ -112,9 +112,12 @@ def _sums_past(
     if not events.any():
         raise FitError("No pair lies past the threshold; lower the level or select more data.")
     if regime.linked:
-        total = Sums(rows, events, rows * limit - sums[1], sums[2], rows * limit - sums[3])
+        # Exposure is min(m, u): the threshold, less each row's deficit under it.
+        _, deficits, marginal_events, marginal_deficits = sums
+        total = Sums(rows, events, rows * limit - deficits, marginal_events, rows * limit - marginal_deficits)
     else:
-        total = Sums(rows, events, sums[1] + events * limit * regime.censored)
+        _, excesses = sums
+        total = Sums(rows, events, excesses + events * limit if regime.censored else excesses)
     return PairSums(pairs, regime, omega, limit, total)
 
 

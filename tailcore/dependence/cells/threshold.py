@@ -28,7 +28,10 @@ def scaled_scores(block: ScoreBlock, regime: Regime, omega: float) -> tuple[Floa
     scores = regime.scores(block.uniform)
     if block.second_side is not None:
         return scores / omega, regime.scores(block.second_side) / (1 - omega)
-    return (scores * 2,) * 2 if omega == 0.5 else (scores / omega, scores / (1 - omega))
+    if omega == 0.5:
+        scaled = scores * 2
+        return scaled, scaled
+    return scores / omega, scores / (1 - omega)
 
 
 def projection_quantile(pairs: Pairs, rows: float, regime: Regime, omega: float, probability: float) -> float:

@@ -244,7 +244,10 @@ def spacing_of(text: str, delimiter: str) -> Spacing | None:
     elif above and len(_words(above[-1])) == 1 and len(above) == 1:
         return None  # one column, whose cells have spaces
     else:
-        index, names, places = len(above), [], fields if len(fields := _fields(body)) == width else []
+        fields = _fields(body)
+        index = len(above)
+        names = []
+        places = fields if len(fields) == width else []
     if places:
         columns = [_cells_at(body, place) for place in places]
     else:

@@ -46,10 +46,10 @@ def definition(share: float, least: int, limit: float | None, unit: str, level: 
     if share:
         floor = f" (and at least {least})" if least > 1 else ""
         many = f"at least {100 * share:g}% of the reporting stations{floor} are"
-    own = f"in their own top {100 * (1 - level):.3g}% of days"
+    by_level = f"in their own top {100 * (1 - level):.3g}% of days"
     if seasonal:
-        own += ", for the season, weekday and year"
-    extreme = own if limit is None else f"above {limit:g} {unit}".strip()
+        by_level += ", for the season, weekday and year"
+    extreme = by_level if limit is None else f"above {limit:g} {unit}".strip()
     return f"An episode is a run of days on which {many} {extreme}."
 
 
