@@ -146,7 +146,7 @@ class Covariate:
         return np.abs(first - second) if self.numeric else (first == second) * 1.0
 
     def bins(self, values: Floats) -> Ints:
-        """Each value's bin. A number with many values is cut by its normal score, and others get a bin each."""
+        """Each value's bin. A number with many values is cut by normal score, and others get one each."""
         edges = _BIN_EDGES[self.of_pairs]
         if self.numeric and len(self.points) > len(edges) + 1:
             return np.searchsorted(edges, self._score(values))

@@ -59,7 +59,8 @@ def kept_number(name: str, default: float | None, low: float, high: float) -> di
     """As `kept`, for a number input or slider that takes any value from `low` to `high`, of their type."""
 
     def read(text: str) -> float:
-        if not low <= (number := type(low)(text)) <= high:
+        number = type(low)(text)
+        if not low <= number <= high:
             raise ValueError(text)
         return number
 
