@@ -12,7 +12,7 @@ theme:
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default, primary: blue grey}
     - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: blue grey}
-  features: [navigation.sections, content.code.copy, search.highlight]
+  features: [navigation.sections, toc.integrate, content.code.copy, search.highlight]
 
 validation:
   omitted_files: warn
@@ -46,6 +46,7 @@ plugins:
             show_source: false
             separate_signature: true
             inherited_members: true
+            group_by_category: false
 
 nav:
   - Start: README.md
