@@ -32,41 +32,74 @@ CHOICES = "choices"
 class Settings:
     """Everything that decides an analysis, apart from the data.
 
-    Attributes
+    Functions that take `settings` also take these fields by name, which override it. Those that name other
+    margins (`margins`, `min_coverage`, `events`, `pollutant`, `statistic`, a time covariate) refit the
+    margins; a `Settings` that has the default there leaves the given margins as they are.
+
+    Parameters
     ----------
-    regime
+    regime : {"ai", "ad", "ims"}, default "ai"
         ``ad`` estimates θ or A(ω); ``ai`` and ``ims`` estimate η or λ(ω).
-    level
-        0.95 keeps the most extreme 5% of pair-months or pair-days, in every regime.
-    omega
+    level : float, default 0.95
+        0.95 keeps the most extreme 5% of pair-months or pair-days, in every regime. From 0.5 to 0.9999.
+    omega : float, default 0.5
         The first station's weight in the direction (ω, 1 − ω).
-    smoothing
+    model : {"full", "distance", "constant"}, default "full"
+        The terms beside station type: year and distance, distance alone, or none.
+    method : {"calibrated", "published"}, default "calibrated"
+        ``published`` is the paper's, whose tests take pairs as independent. ``calibrated`` allows for pairs
+        that share their months.
+    smoothing : {"reml", "gcv"}, default "reml"
         How ``published`` chooses smoothness. ``calibrated`` always goes by whole months.
-    types, station_ids, years
-        The selection; None keeps all. `years` is (first, last).
-    mixed_pairs
+    margins : {"gev", "rank", "uniform"}, default "gev"
+        How values become uniform scores; see `fit_margins`.
+    min_coverage : float, default 0.75
+        The share of a month or a day that must have been observed.
+    types, station_ids : list of str, optional
+        The station types, and the stations, to keep. By default all.
+    years : (int, int), optional
+        The first and last year to keep. By default all.
+    mixed_pairs : bool, default False
         Add traffic-background pairs as a group of their own.
-    resolution, max_distance
-        In km. Without a resolution, one that suits the network is chosen.
-    block
+    resolution : float, optional
+        Distances are rounded to multiples of this, in km. By default one that suits the network.
+    max_distance : float, optional
+        Pairs that are more km apart are left out.
+    bootstrap : int, default 300
+        The replicates behind the bands, up to 5000; 0 for no bands.
+    block : int, default 1
         Consecutive months resampled together by the bootstrap, whichever the `events`.
-    events
-        What is compared: ``months`` (monthly maxima, as in the paper) or ``days`` (values on the same day).
-    exclude
+    seed : int, default 0
+        Of the resampling. The same seed gives the same result.
+    events : {"months", "days"}, default "months"
+        What is compared: monthly maxima, as in the paper, or values on the same day.
+    exclude : list of str, optional
         Stations to leave out of the selection.
-    covariates
+    covariates : list of str, optional
         Up to three of ``season``, ``weekend``, ``after:YYYY-MM-DD``, and the columns of the network's
         covariates and stations. Where options are given by name, ``covariate`` means the same.
-    group_by
+    group_by : str, optional
         A column of the stations whose values take the place of type. `types` still selects by type.
-    pollutant
-        Which of a dataset's pollutants to analyse. None keeps the one that was loaded.
-    with_pollutant
+    pollutant : str, optional
+        Which of a dataset's pollutants to analyse. By default the one that was loaded.
+    with_pollutant : str, optional
         A pair is then `pollutant` at one station and this one at another, or at the same.
-    statistic
-        Which of a day's stored statistics of `pollutant` to analyse: its ``mean``, its highest hour (``max``)
-        or its highest 8-hour mean (``max8h``). None keeps the one that was loaded. Monthly maxima do not
-        depend on it, and `with_pollutant` keeps its own.
+    statistic : {"mean", "max", "max8h"}, optional
+        Which of a day's stored statistics of `pollutant` to analyse: its mean, its highest hour or its
+        highest 8-hour mean. By default the one that was loaded. Monthly maxima do not depend on it, and
+        `with_pollutant` keeps its own.
+
+    Raises
+    ------
+    SettingsError
+        If a value makes no sense.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> settings = tc.Settings(regime="ad", years=[2001, 2010])
+    >>> settings.years, settings.level
+    ((2001, 2010), 0.95)
     """
 
     regime: str = "ai"
@@ -160,11 +193,35 @@ class Settings:
         """Whether ω is at the centre, where θ and η are defined."""
         return math.isclose(self.omega, 0.5)
 
-    def to_json(self, dataset: str | None = None, *, choices: Mapping[str, Any] | None = None) -> str:
-        """The text of a settings file. `dataset` records which data it was made for.
+    def to_json(
+        self, dataset: str | Mapping[str, Any] | None = None, *, choices: Mapping[str, Any] | None = None
+    ) -> str:
+        """The text of a settings file, which commands and the dashboard open.
 
-        `choices` are the comparison, rule and plan of a report.
+        Parameters
+        ----------
+        dataset : str, optional
+            Records which data it was made for. A mapping in this place is taken as `choices`.
+        choices : mapping, optional
+            The comparisons, rules and plans of a report, as for `build_report`.
+
+        Returns
+        -------
+        str
+            One JSON object, to be written as UTF-8.
+
+        Examples
+        --------
+        >>> import json
+        >>> import tailcore as tc
+        >>> text = tc.Settings(level=0.9).to_json(choices={"plan": {"count": 2}})
+        >>> json.loads(text)["choices"]
+        {'plan': {'count': 2}}
         """
+        if isinstance(dataset, Mapping):
+            if choices is not None:
+                raise SettingsError("The choices were given twice, by position and by name.")
+            dataset, choices = None, dataset
         stored = {"format_version": FORMAT_VERSION, "dataset": dataset, **asdict(self)}
         for name in ("pollutant", "with_pollutant", "statistic"):
             if stored[name] is None:  # so that a release without these settings can read the file
@@ -175,7 +232,29 @@ class Settings:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Settings":
-        """Read a settings file. Options that it leaves out take their defaults."""
+        """Read a settings file.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The file's content. Its ``dataset`` and ``choices`` are passed over.
+
+        Returns
+        -------
+        Settings
+            Options that the file leaves out take their defaults.
+
+        Raises
+        ------
+        SettingsError
+            If it is not a JSON object, has an unknown or faulty setting, or needs a newer tailcore.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> tc.Settings.from_json('{"regime": "ad"}') == tc.Settings(regime="ad")
+        True
+        """
         stored = stored_object(text)
         for name in ("dataset", CHOICES):
             stored.pop(name, None)
@@ -206,10 +285,10 @@ def resolve(settings: Settings | None, /, **options: Any) -> Settings:
     return replace(settings or Settings(), **options)
 
 
-def spelled_out(options: dict[str, Any]) -> dict[str, Any]:
+def spelled_out(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options with ``covariate``, the command line's name, as ``covariates``."""
     if "covariate" not in options:
-        return options
+        return dict(options)
     both = _covariates(options.get("covariates")) + _covariates(options["covariate"])
     return {name: value for name, value in options.items() if name != "covariate"} | {"covariates": both}
 

@@ -9,7 +9,7 @@ from tailcore.resources import app_script
 ROOT = Path(tailcore.__file__).parent
 LAYERS = (
     "version errors arrays digests dates checks resources geo parallel memory showing wording plotting "
-    "gam inference tail settings choices network covariates io margins regression simulate "
+    "keywords gam inference tail settings choices network covariates io margins regression simulate "
     "pairing chi dependence reviewing diagnostics alerting risk study plots report dashboard commands cli "
 )
 DISPLAY = ("plots", "report", "dashboard", "commands")

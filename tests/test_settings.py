@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import tailcore as tc
@@ -9,6 +11,15 @@ def test_a_settings_file_opens_whole():
     )
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
         assert tc.Settings.from_json(settings.to_json("italy").encode(encoding)) == settings
+
+
+def test_by_position_a_name_is_the_dataset_and_a_mapping_is_the_choices():
+    settings, choices = tc.Settings(), {"plan": {"count": 2}}
+    assert json.loads(settings.to_json("italy"))["dataset"] == "italy"
+    stored = json.loads(settings.to_json(choices))
+    assert (stored["dataset"], stored["choices"]) == (None, choices)
+    with pytest.raises(tc.SettingsError, match="twice"):
+        settings.to_json(choices, choices=choices)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_a_result_names_its_data_as_text_and_gives_its_notes(results, name):
 def test_results_give_their_findings(results):
     assert_shows(results["Fit"], *results["Fit"].findings())
     assert_shows(results["Alerts"], *results["Alerts"].findings())
-    assert_shows(results["JointRisk"], "In years like", results["JointRisk"].sentence)
+    assert_shows(results["JointRisk"], "In years like", results["JointRisk"].headline)
     assert_shows(results["Network"], f"{len(results['Network'].measuring_stations)} stations")
 
 

@@ -1,6 +1,6 @@
 """The public function: from margins and a rule to `Alerts`."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from tailcore.alerting.standing import severity, worst_first
 from tailcore.alerting.status import BREACH, UNKNOWN, WITHIN
 from tailcore.alerting.zone import RATES, Zone, assess_zone
 from tailcore.errors import DataError, FitError, SettingsError
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.margins.wording import fall_included
@@ -41,7 +42,7 @@ def alerts(
     scale: float = 1.0,
     allowed: int | None = None,
     preset: str | None = None,
-    **options: Any,
+    **options: Unpack[SettingsKeywords],
 ) -> Alerts:
     """How often `at_least` stations of a zone are above `limit`, and which pass their `allowed` days.
 
@@ -96,11 +97,11 @@ def alerts(
     >>> breaches.set_index("station_id")["observed"].nlargest(2).to_dict()
     {'DENI059': 49, 'DENI058': 48}
     """
-    options.pop("covariate", None)
+    asked = {name: value for name, value in options.items() if name != "covariate"}
     if isinstance(margins, Margins):
         pollutant = options.get("pollutant", settings.pollutant if isinstance(settings, Settings) else None)
-        options |= margin_options(margins.network.of(pollutant), preset)
-    margins, settings = matched(margins, settings, options)
+        asked |= margin_options(margins.network.of(pollutant), preset)
+    margins, settings = matched(margins, settings, asked)
     network = margins.network
     rule, notes = rule_for(network, limit, preset, allowed, at_least=at_least, days=days, scale=scale)
     check_names(network.stations, settings)

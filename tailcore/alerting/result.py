@@ -83,10 +83,27 @@ class Alerts(Shown):
         return self.latest["zone"].tolist()
 
     def verdict(self, zone: str | None = None) -> list[str]:
-        """Who is in breach, who cannot be judged, and the cut that is needed, in plain sentences.
+        """Who is in breach, who cannot be judged, and the cut that is needed.
 
-        By default for every zone: a lead, then a paragraph for each, the worst first. A rule with no allowed
-        days has no breaches, so there it names the stations most often above.
+        A rule with no allowed days has no breaches, so there it names the stations most often above.
+
+        Parameters
+        ----------
+        zone : str, optional
+            One of `zones`. By default every zone: a lead, then a paragraph for each, the worst first.
+
+        Returns
+        -------
+        list of str
+            Plain sentences. Show `cautions` with them.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+        >>> answer = tc.alerts(margins, limit=50, allowed=35, years=(2003, 2003))
+        >>> answer.verdict()[0].split(":")[0]
+        'In 2003, 4 of 53 stations exceeded the 35 days allowed above 50 µg/m³'
         """
         if zone is not None or len(self.zones) == 1:
             sentences = self._verdict_on(zone)
@@ -101,7 +118,26 @@ class Alerts(Shown):
         return sentences
 
     def sentence(self, zone: str | None = None) -> str:
-        """The rule and its rate at the latest year's levels, in plain text. By default for the first zone."""
+        """The rule and its rate at the latest year's levels.
+
+        Parameters
+        ----------
+        zone : str, optional
+            One of `zones`. By default the first.
+
+        Returns
+        -------
+        str
+            Plain text, with the 95% interval.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+        >>> answer = tc.alerts(margins, limit=50, allowed=35, years=(2003, 2003))
+        >>> answer.sentence().split(" on about")[0]
+        "At 2003's levels, at least 1 of 53 stations is above 50 µg/m³"
+        """
         row = self._latest(zone)
         stations = self._stations(zone)
         rule = self.rule
@@ -113,7 +149,26 @@ class Alerts(Shown):
         return self._in_zone(row, sentence)
 
     def findings(self, zone: str | None = None) -> list[str]:
-        """A zone's `verdict` and `rate_findings`. The verdict leads if the rule has allowed days."""
+        """All that there is to say of one zone.
+
+        Parameters
+        ----------
+        zone : str, optional
+            One of `zones`. By default the first.
+
+        Returns
+        -------
+        list of str
+            Its `verdict`, and the sentences on its rate. The verdict leads if the rule has allowed days.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+        >>> answer = tc.alerts(margins, limit=50, allowed=35, years=(2003, 2003))
+        >>> answer.sentence() in answer.findings()
+        True
+        """
         if self.rule.allowed is None:
             return self.rate_findings(zone) + self._verdict_on(zone)
         return self._verdict_on(zone) + self.rate_findings(zone)
@@ -132,13 +187,46 @@ class Alerts(Shown):
         return list(filter(None, findings))
 
     def cautions(self) -> list[str]:
-        """The `notes` that should go wherever the verdict goes."""
+        """The `notes` that should go wherever the verdict goes.
+
+        Returns
+        -------
+        list of str
+            Those on a preset, stuck values, months that were never seen, and a sudden fall in levels.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+        >>> answer = tc.alerts(margins, limit=50, allowed=35, years=(2003, 2003))
+        >>> set(answer.cautions()) <= set(answer.notes)
+        True
+        """
         years = set(self.latest["year"])
         falls = [note for note in of_kind(self.notes, fall_included) if note.facts["year"] in years]
         return [*of_kind(self.notes, preset_wording.preset, stuck_left_out, words.unseen_months), *falls]
 
     def plot(self, zone: str | None = None) -> Any:
-        """A plotly figure of the zone's days by year: counted, and at each year's levels."""
+        """Draw a zone's days by year: counted, and at each year's levels.
+
+        Parameters
+        ----------
+        zone : str, optional
+            One of `zones`. By default the first.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A notebook shows it; elsewhere, call its ``show`` or ``write_html``.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+        >>> answer = tc.alerts(margins, limit=50, allowed=35, years=(2003, 2003))
+        >>> type(answer.plot()).__name__
+        'Figure'
+        """
         return plotting.alerts_plot(self, self._latest(zone)["zone"])
 
     def _summary(self) -> Summary:

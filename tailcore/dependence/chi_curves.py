@@ -54,7 +54,18 @@ class ChiCurves(Curves):
         return replace(self, out_of=100)
 
     def plot(self, kind: str = "distance") -> Any:
-        """A plotly figure for a notebook: by ``distance`` or ``year``, or their ``surface``."""
+        """Draw χ, in times in 100.
+
+        Parameters
+        ----------
+        kind : {"distance", "year", "surface"}, default "distance"
+            The curves by distance or by year, or their surface.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            As from `Fit.plot`.
+        """
         return plotting.curves_plot(self.in_100, kind)
 
     @property

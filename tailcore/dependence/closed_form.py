@@ -1,6 +1,6 @@
 """Closed-form estimates by distance band: no smoothing, and no bounds."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from tailcore.arrays import Floats
 from tailcore.dependence.cells.distance_bands import distance_bands
 from tailcore.dependence.cells.sums import PairSums, network_cells
 from tailcore.dependence.model.allowances import widening
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.settings import Settings
@@ -49,16 +50,44 @@ def resampled_rates(monthly: Sums, cells: PairSums, settings: Settings) -> Float
 
 @takes_margins
 def band_estimates(
-    margins: Margins, settings: Settings | None = None, *, edges: ArrayLike | None = None, **options: Any
+    margins: Margins,
+    settings: Settings | None = None,
+    *,
+    edges: ArrayLike | None = None,
+    **options: Unpack[SettingsKeywords],
 ) -> pd.DataFrame:
-    """Events over exposure by type and distance band, with 95% intervals from resampled months.
+    """The coefficient by type and distance band, unsmoothed: events over exposure.
 
-    The values are not bounded, so θ may pass 2 and η may fall under 1/2. `edges` are in km.
+    The values are not bounded, so θ may pass 2 and η may fall under 1/2.
+
+    Parameters
+    ----------
+    margins : Margins
+        From `fit_margins`.
+    settings : Settings, optional
+        By default, those that go with the margins.
+    edges : array_like, optional
+        The bands' limits in km, in increasing order. A band holds its upper edge. By default they suit the
+        network.
+    **options
+        Fields of `Settings`, which override it, such as ``regime``, ``level``, ``omega`` and ``bootstrap``.
 
     Returns
     -------
-    ``type, distance_from_km, distance_to_km, distance_km, pair_months, events, coefficient, estimate,
-    lower, upper``. ``distance_km`` is the band's mean over pair-months.
+    pandas.DataFrame
+        ``type, distance_from_km, distance_to_km, distance_km, pair_months, events, coefficient, estimate,
+        lower, upper``. ``distance_km`` is the band's mean over pair-months. The 95% intervals come from
+        resampled months.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("france-simulated"))
+    >>> table = tc.band_estimates(margins, edges=[0, 50, 500], types="background", bootstrap=0)
+    >>> table[["distance_to_km", "coefficient", "estimate"]].round(1)
+       distance_to_km coefficient  estimate
+    0            50.0         eta       0.7
+    1           500.0         eta       0.6
     """
     margins, settings = matched(margins, settings, options)
     cells = network_cells(margins, settings)

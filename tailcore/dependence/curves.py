@@ -63,6 +63,7 @@ class Curves(ABC):
 
     @property
     def types(self) -> tuple[str, ...]:
+        """The groups of pairs that were fitted: station types, or the values of ``group_by``."""
         return self.layout.type_names
 
     @property
@@ -72,6 +73,7 @@ class Curves(ABC):
 
     @property
     def resolution(self) -> float:
+        """Distances are rounded to multiples of this, in km."""
         return self.cells.pairs.resolution
 
     @property
@@ -110,9 +112,22 @@ class Curves(ABC):
         return pd.DataFrame({"type": pairs.types, "distance_km": pairs.distance_km, "rows": rows})
 
     def estimates(self) -> pd.DataFrame:
-        """``type, year, distance_km, coefficient, estimate, lower, upper``, a row per cell.
+        """The coefficient in every cell of type, year and distance that has pairs.
 
-        Each covariate adds a last column, and the cells repeat at those of its usual values that they saw.
+        Returns
+        -------
+        pandas.DataFrame
+            ``type, year, distance_km, coefficient, estimate, lower, upper``, with a pointwise 95% band. Each
+            covariate adds a last column, and the cells repeat at those of its usual values that they saw.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.estimates()[["type", "year", "coefficient"]].head(1)
+                 type  year coefficient
+        0  background  1999         eta
         """
         grid = self.layout.cell_table().sort_values(["type", "year", "distance_km"], ignore_index=True)
         if not self.adjusted:
@@ -135,11 +150,36 @@ class Curves(ABC):
         extrapolate: bool = False,
         covariates: Mapping[str, Any] | None = None,
     ) -> pd.DataFrame:
-        """The columns of `estimates` at every combination of the values given; None means all observed.
+        """The coefficient at every combination of the values given.
 
-        Where no pair lies near, the estimate is NaN unless `extrapolate` is set. A ``simultaneous`` band
-        holds for all of a type's rows at once. `covariates` gives values by name, as in
-        ``{"season": [1, 7]}``, and the curves are averaged over those that it leaves out.
+        Parameters
+        ----------
+        year, distance_km : float or array_like, optional
+            By default all that were observed.
+        type : str or list of str, optional
+            Some of `types`. By default all.
+        band : {"pointwise", "simultaneous"}, default "pointwise"
+            A simultaneous 95% band holds for all of a type's rows at once.
+        extrapolate : bool, default False
+            Give an estimate also where no pair lies near. Otherwise it is NaN there.
+        covariates : mapping, optional
+            Values by name, as in ``{"season": [1, 7]}``. The curves are averaged over those left out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `estimates`.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> table = fit.predict(year=2005, distance_km=[10, 5000], type="background")
+        >>> table[["distance_km", "estimate"]].round(1)
+           distance_km  estimate
+        0         10.0       0.8
+        1       5000.0       NaN
         """
         grid = crossed(prediction_grid(self.layout, type, year, distance_km), self.covariates, covariates)
         return self._table(grid, self._values(grid, band, extrapolate))
@@ -154,7 +194,33 @@ class Curves(ABC):
         band: str = "pointwise",
         covariates: Mapping[str, Any] | None = None,
     ) -> pd.DataFrame:
-        """`first` minus `second`, as `predict` without the type. Both rest on the same months."""
+        """One station type's coefficient minus another's. Both rest on the same months.
+
+        Parameters
+        ----------
+        first, second : str, default "traffic" and "background"
+            Two of `types`.
+        year, distance_km : float or array_like, optional
+            By default all that were observed.
+        band : {"pointwise", "simultaneous"}, default "pointwise"
+            A simultaneous 95% band holds for all of a type's rows at once.
+        covariates : mapping, optional
+            Values by name, as in ``{"season": [1, 7]}``. The curves are averaged over those left out.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `predict`, without the type.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.difference(year=2005, distance_km=10)[["coefficient", "estimate"]].round(1)
+          coefficient  estimate
+        0         eta      -0.2
+        """
         if first == second:
             raise SettingsError("A difference needs two different station types.")
         grid = prediction_grid(self.layout, [first, second], year, distance_km)
@@ -173,10 +239,34 @@ class Curves(ABC):
         type: str | ArrayLike | None = None,
         band: str = "pointwise",
     ) -> pd.DataFrame:
-        """The coefficient at a covariate's `first` value minus that at its `second`, in `predict`'s columns.
+        """The coefficient at one value of a covariate minus that at another.
 
-        By default: January minus July, after minus before, weekend minus weekday, high minus low, same minus
-        different. A step is taken in its own year, unless `year` is given.
+        Parameters
+        ----------
+        covariate : str
+            One that the fit has.
+        first, second : optional
+            Its two values. By default: January minus July, after minus before, weekend minus weekday, high
+            minus low, same minus different.
+        year, distance_km : float or array_like, optional
+            By default all that were observed, but a step is taken in its own year.
+        type : str or list of str, optional
+            Some of `types`. By default all.
+        band : {"pointwise", "simultaneous"}, default "pointwise"
+            A simultaneous 95% band holds for all of a type's rows at once.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `predict`.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, covariates="season", model="constant", bootstrap=0)
+        >>> fit.effect("season", 1, 7, year=2005, distance_km=10)["type"].tolist()
+        ['background', 'traffic']
         """
         about = next((known for known in self.covariates if covariate in (known.name, known.option)), None)
         if about is None:
@@ -201,6 +291,7 @@ class Curves(ABC):
 
     @property
     def threshold(self) -> float:
+        """The threshold that `level` gives, on the scale of the regime's projection."""
         return self.cells.threshold
 
     @property

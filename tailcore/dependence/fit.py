@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,7 @@ from tailcore.dependence.tables import calibrated_tests, published_tests, size_t
 from tailcore.dependence.wording import fit as words
 from tailcore.dependence.wording import two_pollutants
 from tailcore.gam.fitting import GamFit
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress, one_blas_thread
@@ -52,23 +53,45 @@ def fit_dependence(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[SettingsKeywords],
 ) -> "Fit":
     """Regress tail dependence on year, distance, station type and any covariates.
 
     Parameters
     ----------
-    settings, **options
-        A `Settings`, and any of its fields by name, which override it: ``regime="ad", level=0.9``.
-        Under ``with_pollutant``, a pair is the margins' pollutant at one station and that one at another,
-        or at the same: the type ``same-station``.
-    executor, progress
-        Where the bootstrap runs, and a function called with (pieces done, pieces in all).
+    margins : Margins
+        From `fit_margins`. They are refitted if the settings ask for others, as ``events="days"`` may.
+    settings : Settings, optional
+        By default, those that go with the margins.
+    executor : concurrent.futures.Executor, optional
+        Runs the heavy steps. The result does not depend on it.
+    progress : callable, optional
+        Called as ``progress(done, total)``.
+    **options
+        Fields of `Settings`, which override it: ``regime="ad", level=0.9``. Those that matter most are
+        ``regime``, ``level``, ``model``, ``covariates``, ``types``, ``years`` and ``bootstrap``. Under
+        ``with_pollutant``, a pair is the margins' pollutant at one station and that one at another, or at the
+        same: the type ``same-station``.
+
+    Returns
+    -------
+    Fit
+        The findings, tests and curves, with notes on what was left out.
 
     Raises
     ------
+    SettingsError
+        If an option makes no sense.
     FitError
         If the selection leaves no pair, or too few extremes.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("france-simulated"))
+    >>> fit = tc.fit_dependence(margins, regime="ad", model="distance", bootstrap=0)
+    >>> fit.coefficient, fit.types
+    ('theta', ('background', 'traffic'))
     """
     margins, settings = matched(margins, settings, options)
     cells = network_cells(margins, settings, executor)
@@ -84,12 +107,30 @@ def fit_dependence(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Curves, Shown):
-    """A fitted dependence model. Its tables are new DataFrames, free to change.
+    """A fitted dependence model, from `fit_dependence`. Its tables are new DataFrames, free to change.
 
-    `layout`, `gam` and `resamples` are those of the model without covariates, which gives the curves averaged
-    over them. `adjusted` is the model with them.
+    Attributes
+    ----------
+    settings : Settings
+        Those that it was fitted with.
+    margins : Margins
+        Those that it was fitted to.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("france-simulated"))
+    >>> fit = tc.fit_dependence(margins, bootstrap=0)
+    >>> fit.coefficient, fit.model, fit.converged
+    ('eta', 'full', True)
+    >>> fit.chi.predict(year=2005, distance_km=10)[["type", "estimate"]].round(1)
+             type  estimate
+    0  background       0.4
+    1     traffic       0.2
     """
 
+    # `layout`, `gam` and `resamples` are those of the model without covariates, which gives the curves
+    # averaged over them. `adjusted` is the model with them.
     margins: Margins = field(repr=False)
     response: RateResponse = field(repr=False)
     gam: GamFit = field(repr=False)
@@ -97,7 +138,7 @@ class Fit(Curves, Shown):
 
     @property
     def chi(self) -> ChiCurves:
-        """χ at the same level, with the same `estimates`, `predict`, `difference` and `effect`."""
+        """χ at the same level, with the same `estimates`, `predict`, `difference`, `effect` and `plot`."""
         return ChiCurves(self.settings, self.cells, self.layout, self.suite, self.adjusted)
 
     @property
@@ -115,9 +156,12 @@ class Fit(Curves, Shown):
 
     @property
     def converged(self) -> bool:
-        """Off the centre, closely linked stations put the rate on its bound. The coefficients then grow
-        without end, though the rate has settled, and that is no failure. Nor is it for two pollutants that
-        avoid each other, at the other bound."""
+        """Whether the fit settled. If not, `notes` says so too.
+
+        Off the centre, closely linked stations put the rate on its bound. The coefficients then grow without
+        end, though the rate has settled, and that is no failure. Nor is it for two pollutants that avoid
+        each other, at the other bound.
+        """
         for part in (self, self.adjusted or self):
             saturated = np.abs(part.layout.design.predict(part.gam.coef[None])).max() > _SATURATED
             if not (
@@ -176,6 +220,14 @@ class Fit(Curves, Shown):
         list of str
             A paragraph for each question, with the cautions that bear on it: how often extremes are shared,
             whether station types differ, the trend, distance, and each covariate. They are in terms of χ.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.findings()[0].split(" for the time")[0]
+        'Shared extremes. When one background station has one of its worst 5% of months'
         """
         return list(self._findings)
 
@@ -214,7 +266,30 @@ class Fit(Curves, Shown):
     def with_bootstrap(
         self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
     ) -> "Fit":
-        """The same fit, with bands from `n` replicates."""
+        """The same fit, with bands from `n` replicates.
+
+        Parameters
+        ----------
+        n : int
+            From 0, for no bands, to 5000.
+        executor : concurrent.futures.Executor, optional
+            Runs the heavy steps. The result does not depend on it.
+        progress : callable, optional
+            Called as ``progress(done, total)``.
+
+        Returns
+        -------
+        Fit
+            A new one, with the same estimates.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.with_bootstrap(20).settings.bootstrap
+        20
+        """
         settings = replace(self.settings, bootstrap=n)
         drawn = (
             resample(self.cells, self.layout, self.response, self.gam, settings, executor, progress)
@@ -225,9 +300,21 @@ class Fit(Curves, Shown):
         return replace(self, settings=settings, resamples=drawn, adjusted=adjusted)
 
     def summary(self) -> pd.DataFrame:
-        """The paper's Table 1: ``term, estimate, se, edf, p_value, note``, on the scale of the link.
+        """The model's terms, as in the paper's Table 1.
 
-        Only the published method gives p-values here; `tests` has the calibrated ones.
+        Returns
+        -------
+        pandas.DataFrame
+            ``term, estimate, se, edf, p_value, note``, on the scale of the link. Only the published method
+            gives p-values here; `tests` has the calibrated ones.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.summary()["term"].head(2).tolist()
+        ['intercept', 'type: traffic']
         """
         fullest = self.adjusted or self
         gam = fullest.gam
@@ -237,11 +324,26 @@ class Fit(Curves, Shown):
         return calibrated_terms(gam, spread)
 
     def tests(self) -> pd.DataFrame:
-        """``effect, type, p_value, direction, note`` for year, distance, type, each covariate and bend.
+        """Whether dependence changes with the year, distance, station type and each covariate.
 
-        `direction` says whether dependence grows ``stronger`` or ``weaker`` with the year or distance. For
-        a covariate, it is that of the first side of the comparison in `sizes`. ``bend`` asks whether the
-        change over the years is other than a straight line.
+        Returns
+        -------
+        pandas.DataFrame
+            ``effect, type, p_value, direction, note``. `direction` says whether dependence grows ``stronger``
+            or ``weaker`` with the year or distance. For a covariate, it is that of the first side of the
+            comparison in `sizes`. The effect ``bend`` asks whether the change over the years is other than a
+            straight line.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.tests().query("effect == 'distance'")[["type", "direction"]]
+                 type direction
+        3  background    weaker
+        4     traffic    weaker
+        5         all    weaker
         """
         if self.settings.method == "published":
             return published_tests(
@@ -250,14 +352,33 @@ class Fit(Curves, Shown):
         return calibrated_tests(self.suite)
 
     def sizes(self) -> pd.DataFrame:
-        """``effect, type, minus, within_km, estimate, lower, upper, p_value, note``, in terms of χ.
+        """How large each effect is, in terms of χ.
 
         χ is the share of one station's extremes that another of its type, within that distance, has too.
-        The effect is ``share`` (χ itself), ``year`` (its change from the first year to the last), ``type``
-        (one type's χ `minus` another's, at equal distances, at such sites in general), ``gap`` (the change
-        in that), ``these_stations`` (the same difference at these very sites) or ``distance`` (far pairs
-        minus near ones). A covariate's rows give χ ``at`` one value (a last column) `minus` that at another.
-        Intervals are 95% ones, and miss 0 exactly when the p-value is 0.05 or less.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``effect, type, minus, within_km, estimate, lower, upper, p_value, note``. Intervals are 95% ones,
+            and miss 0 exactly when the p-value is 0.05 or less. The effects are:
+
+            - ``share``: χ itself
+            - ``year``: its change from the first year to the last
+            - ``type``: one type's χ `minus` another's, at equal distances, at such sites in general
+            - ``gap``: the change in that
+            - ``these_stations``: the same difference at these very sites
+            - ``distance``: far pairs minus near ones
+            - a covariate: χ ``at`` one value (a last column) `minus` that at another
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> fit.sizes().query("effect == 'share'")[["type", "estimate"]].round(1)
+                 type  estimate
+        0  background       0.4
+        1     traffic       0.2
         """
         return size_table(self.suite)
 
@@ -266,14 +387,51 @@ class Fit(Curves, Shown):
         return level_changes(self.margins, self.cells.pairs, self.settings.block).changes
 
     def levels(self) -> pd.DataFrame:
-        """``effect, type, at, minus, unit, estimate, lower, upper``: how levels follow each time covariate.
+        """How the stations' levels follow each time covariate.
 
-        The unit is ``%``, or the data's own if they go below zero.
+        Returns
+        -------
+        pandas.DataFrame
+            ``effect, type, at, minus, unit, estimate, lower, upper``. The unit is ``%``, or the data's own if
+            they go below zero.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, covariates="after:2006-01-01", model="constant", bootstrap=0)
+        >>> fit.levels()[["type", "at", "minus", "unit"]].head(1)
+                 type at minus unit
+        0  background  1     0    %
         """
         return level_table(self.level_changes)
 
     def plot(self, kind: str = "distance") -> Any:
-        """A plotly figure for a notebook: by ``distance`` or ``year``, their ``surface``, or ``qq``."""
+        """Draw the coefficient, or check the tail's shape.
+
+        Parameters
+        ----------
+        kind : {"distance", "year", "surface", "qq"}, default "distance"
+            The curves by distance or by year, their surface, or a QQ plot of the excesses.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A notebook shows it; elsewhere, call its ``show`` or ``write_html``.
+
+        Raises
+        ------
+        FitError
+            For ``year`` or ``surface``, if the model does not change with the year.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> fit = tc.fit_dependence(margins, bootstrap=0)
+        >>> type(fit.plot("year")).__name__
+        'Figure'
+        """
         return plotting.network_plot(self, kind)
 
     def curves(

@@ -5,7 +5,7 @@ on closed forms by distance band, with whole months resampled.
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from tailcore.dependence.cells.sums import network_cells
 from tailcore.dependence.closed_form import resampled_rates
 from tailcore.dependence.model.allowances import may_last
 from tailcore.inference.estimate import Estimate
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
@@ -45,19 +46,48 @@ MILDER_POWER, MILDEST = 4, 0.3  # level⁴ leaves about four times as many extre
 @one_blas_thread
 @takes_margins
 def verdict(
-    margins: Margins, settings: Settings | None = None, *, edges: ArrayLike | None = None, **options: Any
+    margins: Margins,
+    settings: Settings | None = None,
+    *,
+    edges: ArrayLike | None = None,
+    **options: Unpack[SettingsKeywords],
 ) -> pd.DataFrame:
-    """``dependent``, ``independent`` or ``inconclusive`` for each type and distance band, with evidence.
+    """Whether the rarest extremes still come together, for each type and distance band.
 
     Always judged at ω = 1/2 by the calibrated method, with at least 100 replicates.
 
+    Parameters
+    ----------
+    margins : Margins
+        From `fit_margins`.
+    settings : Settings, optional
+        By default, those that go with the margins.
+    edges : array_like, optional
+        The bands' limits in km, in increasing order. A band holds its upper edge. By default they suit the
+        network.
+    **options
+        Fields of `Settings`, which override it, such as ``level``, ``events`` and ``years``.
+
     Returns
     -------
-    ``type, distance_from_km, distance_to_km, verdict``; ``eta`` and ``chi``, each with one-sided 95% limits
-    ``_lower`` and ``_upper``; ``eta_milder, eta_milder_upper, chi_milder``, at a level with about four times
-    as many extremes; ``pair_months, extreme_months, reason``; and ``two_minus_theta`` with ``_lower`` and
-    ``_milder``, by which the verdict goes: unlike χ, it is 0 at every level for unrelated stations.
-    ``attrs["notes"]`` says which stations were left out.
+    pandas.DataFrame
+        A row for each type and band. ``attrs["notes"]`` says which stations were left out.
+
+        - ``type, distance_from_km, distance_to_km``
+        - ``verdict``: ``dependent``, ``independent`` or ``inconclusive``
+        - ``eta`` and ``chi``, each with one-sided 95% limits ``_lower`` and ``_upper``
+        - ``eta_milder, eta_milder_upper, chi_milder``: at a level with about four times as many extremes
+        - ``pair_months, extreme_months, reason``
+        - ``two_minus_theta`` with ``_lower`` and ``_milder``, by which the verdict goes: unlike χ, it is 0 at
+          every level for unrelated stations
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("france-simulated"))
+    >>> tc.verdict(margins, edges=[300, 1000], types="background")[["type", "verdict"]]
+             type      verdict
+    0  background  independent
     """
     margins, settings = matched(margins, settings, options)
     settings = replace(settings, method="calibrated", bootstrap=max(settings.bootstrap, _MIN_REPLICATES))

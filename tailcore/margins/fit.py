@@ -55,28 +55,42 @@ def fit_margins(
 ) -> Margins:
     """Turn each station's monthly maxima, or its daily values, into uniform scores.
 
-    A station that cannot have a margin is left out, and named in the result's `report` and `notes`.
-
     Parameters
     ----------
-    margins
+    network : Network
+        From `load`, `import_files` or `Network`.
+    margins : {"gev", "rank", "uniform"}, default "gev"
         ``gev`` removes season and trend with a fitted margin, ``rank`` ranks each station's values as they
         are, and ``uniform`` takes the values as scores already.
-    min_coverage
+    min_coverage : float, default 0.75
         The share of a month or a day that must have been observed, where ``n_obs`` says.
-    events
-        ``months`` or ``days``. By day, the fitted margin has a generalised Pareto tail.
-    covariates, covariate
+    events : {"months", "days"}, default "months"
+        By day, the fitted margin has a generalised Pareto tail.
+    covariates, covariate : str or list of str, optional
         As in `Settings`. A step, or a column by day, enters each station's level and spread, and days on
         which it is unknown are left out. Fits to these margins take the same covariates by default.
-    pollutant
+    pollutant : str, optional
         Another of the dataset's pollutants than the network's own.
-    statistic
-        Another of the day's stored statistics than the network's own: ``mean``, ``max`` or ``max8h``.
-    executor
-        Runs the fits. The result does not depend on it.
-    progress
-        Called with (pieces done, pieces in all).
+    statistic : {"mean", "max", "max8h"}, optional
+        Another of the day's stored statistics than the network's own.
+    executor : concurrent.futures.Executor, optional
+        Runs the heavy steps. The result does not depend on it.
+    progress : callable, optional
+        Called as ``progress(done, total)``.
+
+    Returns
+    -------
+    Margins
+        A station that cannot have a margin is left out, and named in its `report` and `notes`.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+    >>> margins.report["status"].value_counts().to_dict()
+    {'fitted': 69, 'left out': 1}
+    >>> margins.notes[0]
+    'Left out (fewer than 100 usable days): DEUB034.'
     """
     asked = Settings(margins=margins, min_coverage=min_coverage, events=events)
     min_coverage = asked.min_coverage

@@ -1,6 +1,6 @@
 """Makes the margins that a public function works on agree with the settings that it was given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -29,7 +29,9 @@ def takes_margins(function: Function) -> Function:
     return call  # type: ignore[return-value]
 
 
-def matched(margins: Margins, settings: Settings | None, options: dict[str, Any]) -> tuple[Margins, Settings]:
+def matched(
+    margins: Margins, settings: Settings | None, options: Mapping[str, Any]
+) -> tuple[Margins, Settings]:
     """The settings with their options, and margins that follow them, fitted anew if need be.
 
     A `Settings` cannot show whether a default was chosen, so there it leaves the margins as they are.

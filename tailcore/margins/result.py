@@ -74,6 +74,13 @@ class Margins(Shown):
         Those that were asked for. On a day without a value, `cdf` and `quantile` take the nearest year's.
     notes
         What was left out or simplified, as plain sentences.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("france-simulated"))
+    >>> margins.kind, margins.events, len(margins.stations)
+    ('gev', 'months', 569)
     """
 
     network: Network = field(repr=False)
@@ -129,10 +136,23 @@ class Margins(Shown):
         return tuple(floor and replace(floor, chances=floor.chances[steps]) for floor in floors)
 
     def table(self) -> pd.DataFrame:
-        """``station_id, year, month, value, location, scale, shape, uniform``, a row per usable month.
+        """Every usable value with its margin and its uniform score.
 
-        By day there is a row per day, with its ``date`` last. The location and scale are then the day's level
-        and spread, on the scale that the report's ``model`` names, and the shape is the tail's.
+        Returns
+        -------
+        pandas.DataFrame
+            ``station_id, year, month, value, location, scale, shape, uniform``, a row per usable month.
+            By day there is a row per day, with its ``date`` last. The location and scale are then the day's
+            level and spread, on the scale that the report's ``model`` names, and the shape is the tail's.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> margins.table()[["station_id", "year", "month", "uniform"]].head(2).round(1)
+          station_id  year  month  uniform
+        0     SIM001  1999      1      0.7
+        1     SIM001  1999      2      0.7
         """
         rows, columns = np.nonzero(~np.isnan(self.uniform))
         year, month = self.months[columns] // 12, self.months[columns] % 12 + 1
@@ -166,10 +186,32 @@ class Margins(Shown):
         *,
         day: ArrayLike | None = None,
     ) -> Floats:
-        """The chance that the station's maximum in that month is at most `value`. The arguments broadcast.
+        """The chance that the station's maximum in that month, or its value on a day, is at most `value`.
 
-        By day it is the chance for that `day` of the month or, without one, for a day of it picked at random.
         Rank margins interpolate between the observed values, and stay level beyond them.
+
+        Parameters
+        ----------
+        station_id : str
+            One of `stations`.
+        year, month : int or array_like
+            Months run from 1 to 12. A year outside the record takes the nearest one's margin.
+        value : float or array_like
+            In measured units.
+        day : int or array_like, optional
+            For daily margins, the day of the month. By default, a day of it picked at random.
+
+        Returns
+        -------
+        numpy.ndarray
+            Probabilities, in the shape that the arguments broadcast to.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> margins.cdf("SIM001", 2005, [1, 7], 120).round(1)
+        array([0.9, 1. ])
         """
         row = self.row(station_id)
         year, month, value = _broadcast(year, month, value)
@@ -194,7 +236,32 @@ class Margins(Shown):
         *,
         day: ArrayLike | None = None,
     ) -> Floats:
-        """The inverse of `cdf`: the level that the month's maximum stays under with probability `p`."""
+        """The inverse of `cdf`: the level that the month's maximum stays under with probability `p`.
+
+        Parameters
+        ----------
+        station_id : str
+            One of `stations`.
+        year, month : int or array_like
+            Months run from 1 to 12. A year outside the record takes the nearest one's margin.
+        p : float or array_like
+            From 0 to 1.
+        day : int or array_like, optional
+            For daily margins, the day of the month. By default, a day of it picked at random.
+
+        Returns
+        -------
+        numpy.ndarray
+            Levels in measured units, in the shape that the arguments broadcast to.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> margins = tc.fit_margins(tc.load("france-simulated"))
+        >>> level = margins.quantile("SIM001", 2005, 1, 0.9)
+        >>> print(margins.cdf("SIM001", 2005, 1, level).round(3))
+        0.9
+        """
         row = self.row(station_id)
         year, month, p = _broadcast(year, month, p)
         if ((p < 0) | (p > 1)).any():

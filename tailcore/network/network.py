@@ -209,7 +209,24 @@ class Network(Shown):
         return tuple(names)
 
     def of(self, pollutant: str | None) -> "Network":
-        """The network of one of `pollutants`, however its name is spelled. None stands for this one."""
+        """The network of another of the dataset's pollutants.
+
+        Parameters
+        ----------
+        pollutant : str or None
+            One of `pollutants`, whatever its case or punctuation. None stands for this one.
+
+        Returns
+        -------
+        Network
+            With the same stations and covariates, and that pollutant's values.
+
+        Examples
+        --------
+        >>> import tailcore as tc
+        >>> tc.load("towns-simulated").of("pm10").pollutant
+        'PM10'
+        """
         name = self.pollutant if pollutant is None else find_pollutant(pollutant, self.pollutants)
         if name == self.pollutant:
             return self
@@ -243,9 +260,31 @@ class Network(Shown):
         return tuple(name for name in STATISTICS if name in kept)
 
     def with_statistic(self, statistic: str | None) -> "Network":
-        """The network whose `daily` values are one of `statistics`. None stands for this one.
+        """The network whose `daily` values are another of the day's statistics.
 
-        Its monthly maxima and its other pollutants are the same.
+        Parameters
+        ----------
+        statistic : {"mean", "max", "max8h"} or None
+            One of `statistics`. None stands for this one.
+
+        Returns
+        -------
+        Network
+            Its monthly maxima and its other pollutants are the same.
+
+        Raises
+        ------
+        SettingsError
+            If the dataset did not keep that statistic.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import tailcore as tc
+        >>> hours = pd.date_range("2024-01-01", periods=48, freq="h", name="time")
+        >>> network = tc.import_files(pd.DataFrame({"Alder": [10.5, 30.5] * 24}, hours), pollutant="NO2")
+        >>> network.with_statistic("mean").daily["value"].tolist()
+        [20.5, 20.5]
         """
         if statistic is None or statistic == self.daily_statistic:
             return self
@@ -277,7 +316,33 @@ class Network(Shown):
         return [self.of(name) for name in self.pollutants]
 
     def with_pollutants(self, networks: Sequence["Network"]) -> "Network":
-        """This network with further pollutants, whose stations join its own."""
+        """This network with further pollutants, whose stations join its own.
+
+        Parameters
+        ----------
+        networks : list of Network
+            One for each further pollutant.
+
+        Returns
+        -------
+        Network
+            That of this pollutant; `of` gives the others.
+
+        Raises
+        ------
+        DataError
+            If a pollutant has no name, or two have the same.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import tailcore as tc
+        >>> stations = pd.DataFrame({"station_id": ["A"], "latitude": [52.1], "longitude": [5.2]})
+        >>> maxima = pd.DataFrame({"station_id": ["A"], "year": 2024, "month": 1, "value": 80.0})
+        >>> ozone = tc.Network(stations, maxima, pollutant="O3")
+        >>> tc.Network(stations, maxima, pollutant="NO2").with_pollutants([ozone]).pollutants
+        ('NO2', 'O3')
+        """
         for network in networks:
             check_network(network)
         names = [*self.pollutants, *(network.pollutant for network in networks)]

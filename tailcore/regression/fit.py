@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from tailcore.checks import check_choice
 from tailcore.errors import SettingsError
 from tailcore.gam.fitting import GamFit, fit_at, inverse
 from tailcore.gam.terms import Smooth
+from tailcore.keywords import RegressionKeywords
 from tailcore.parallel import Progress, map_pieces, one_blas_thread
 from tailcore.regression import cautions
 from tailcore.regression import wording as say
@@ -49,29 +50,70 @@ def regress(
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[RegressionKeywords],
 ) -> "Regression":
     """Regress the tail dependence of two or more columns on covariates.
 
     Parameters
     ----------
-    table
-        A DataFrame, or the path of a CSV, xlsx or Parquet file.
-    formula
-        Such as ``"g + s(t, by=g)"``. It is never evaluated.
-    regime, level, method, smoothing, bootstrap, seed
-        As in `Settings`.
-    omega
+    table : pandas.DataFrame or path
+        A path is that of a CSV, xlsx or Parquet file. Rows with a gap are left out, as the notes then say.
+    columns : list of str
+        The two or more columns whose extremes are compared.
+    formula : str, default "1"
+        Such as ``"g + s(t, by=g)"``; docs/regression.md has the terms. It is never evaluated.
+    executor : concurrent.futures.Executor, optional
+        Runs the heavy steps. The result does not depend on it.
+    progress : callable, optional
+        Called as ``progress(done, total)``.
+    regime : {"ai", "ad", "ims"}, default "ai"
+        ``ad`` estimates θ or A(ω); the others estimate η or λ(ω).
+    level : float, default 0.95
+        0.95 keeps the most extreme 5% of rows.
+    omega : float or list of float, optional
         A weight for each column, or the first of two. The centre by default.
-    margins
-        ``rank`` (the default), ``gev`` (first remove the formula's effect on each column's location,
-        scale and shape) or ``uniform`` (the values are scores already).
-    block
+    method : {"calibrated", "published"}, default "calibrated"
+        The published tests take rows as independent.
+    smoothing : {"reml", "gcv"}, default "reml"
+        The criterion for smoothness, as in `Settings`.
+    margins : {"rank", "gev", "uniform"}, default "rank"
+        ``gev`` first removes the formula's effect on each column's location, scale and shape. ``uniform``
+        takes the values as scores already.
+    block : str, optional
         A column whose equal values mark rows that depend on each other, and are resampled together.
-    varying_threshold
+    varying_threshold : bool, default False
         Let the threshold follow the formula, so that the same share of rows passes it everywhere.
-    executor, progress
-        Where the bootstrap runs, and a function called with (pieces done, pieces in all).
+    bootstrap : int, default 300
+        The replicates behind the bands; 0 for no bands.
+    seed : int, default 0
+        Of the resampling.
+
+    Returns
+    -------
+    Regression
+        The terms with their tests, and the coefficient at any value of the covariates.
+
+    Raises
+    ------
+    SettingsError
+        If a column is unknown, or the formula or an option makes no sense.
+    DataError
+        If the file cannot be read, or one of `columns` does not hold numbers.
+    FitError
+        If there are too few rows or extremes.
+
+    Examples
+    --------
+    The columns' correlation grows with ``t``, and so does η:
+
+    >>> import numpy as np, pandas as pd, tailcore as tc
+    >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+    >>> t = np.arange(8000) % 4
+    >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+    >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+    >>> low, high = fit.predict({"t": [0, 3]})["estimate"]
+    >>> low < high
+    True
     """
     chosen = Options.of(**options)
     if not isinstance(table, pd.DataFrame):
@@ -105,7 +147,18 @@ def _as_table(at: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regression(Shown):
-    """A fitted regression. Its tables are new DataFrames, free to change."""
+    """A fitted regression, from `regress`. Its tables are new DataFrames, free to change.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, tailcore as tc
+    >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+    >>> t = np.arange(8000) % 4
+    >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+    >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+    >>> fit.coefficient, fit.converged
+    ('eta', True)
+    """
 
     options: Options
     sample: UsableRows = field(repr=False)
@@ -141,6 +194,7 @@ class Regression(Shown):
 
     @property
     def converged(self) -> bool:
+        """Whether the fit settled. If not, `notes` says so too."""
         return self.gam.converged
 
     @cached_property
@@ -177,23 +231,92 @@ class Regression(Shown):
     def with_bootstrap(
         self, n: int, *, executor: Executor | None = None, progress: Progress | None = None
     ) -> "Regression":
-        """The same fit, with bands from `n` replicates."""
+        """The same fit, with bands from `n` replicates.
+
+        Parameters
+        ----------
+        n : int
+            From 0, for no bands, to 5000.
+        executor : concurrent.futures.Executor, optional
+            Runs the heavy steps. The result does not depend on it.
+        progress : callable, optional
+            Called as ``progress(done, total)``.
+
+        Returns
+        -------
+        Regression
+            A new one, with the same estimates.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailcore as tc
+        >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+        >>> t = np.arange(8000) % 4
+        >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+        >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+        >>> fit.with_bootstrap(100).band_method
+        '95% percentile bands from 100 refits to resampled rows.'
+        """
         options = replace(self.options, bootstrap=n)
         coef = replicates(self.gam, self.tally, options, executor, progress) if n else self.replicates[:0]
         return replace(self, options=options, replicates=coef)
 
     def estimates(self) -> pd.DataFrame:
-        """The covariates, then ``coefficient, estimate, lower, upper``: a row per distinct value."""
+        """The coefficient at each distinct value of the covariates.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The covariates, then ``coefficient, estimate, lower, upper``, with a pointwise 95% band. Dates are
+            years with a fraction, such as 2020.5.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailcore as tc
+        >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+        >>> t = np.arange(8000) % 4
+        >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+        >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+        >>> fit.estimates()[["t", "estimate"]].round(1)
+           t  estimate
+        0  0       0.6
+        1  1       0.7
+        2  2       0.9
+        3  3       1.0
+        """
         return self.predict(self.sample.distinct())
 
     def predict(
         self, at: pd.DataFrame | Mapping[str, Any], *, band: str = "pointwise", extrapolate: bool = False
     ) -> pd.DataFrame:
-        """The columns of `estimates` at the given rows of covariates.
+        """The coefficient at given values of the covariates.
 
-        Outside a covariate's observed range the estimate is NaN, unless `extrapolate` is set. A
-        ``simultaneous`` band holds for all the rows at once. A covariate that held dates takes dates, or
-        years with a fraction.
+        Parameters
+        ----------
+        at : pandas.DataFrame or mapping
+            A column for each covariate. One that held dates takes ISO text, Timestamps, dates or years with a
+            fraction, and returns them as given.
+        band : {"pointwise", "simultaneous"}, default "pointwise"
+            A simultaneous 95% band holds for all the rows at once.
+        extrapolate : bool, default False
+            Give an estimate also outside a covariate's observed range. Otherwise it is NaN there.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `estimates`, a row for each of `at`.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailcore as tc
+        >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+        >>> t = np.arange(8000) % 4
+        >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+        >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+        >>> fit.predict({"t": [2, 10]})[["t", "estimate"]].round(1)
+            t  estimate
+        0   2       0.9
+        1  10       NaN
         """
         check_choice("band", band, BANDS)
         given = _as_table(at)
@@ -208,17 +331,52 @@ class Regression(Shown):
         return at.assign(coefficient=self.coefficient, estimate=estimate, lower=lower, upper=upper)
 
     def summary(self) -> pd.DataFrame:
-        """``term, estimate, se, edf, p_value``.
+        """The model's terms, with their tests.
 
-        Estimates are on the link's scale, not the coefficient's: below 0 a term strengthens dependence.
+        Returns
+        -------
+        pandas.DataFrame
+            ``term, estimate, se, edf, p_value``. Estimates are on the link's scale, not the coefficient's:
+            below 0 a term strengthens dependence.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailcore as tc
+        >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+        >>> t = np.arange(8000) % 4
+        >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+        >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+        >>> fit.summary().query("estimate < 0 and p_value < 0.05")["term"].tolist()
+        ['t']
         """
         return self._terms.copy()
 
     def effects(self, *, link: bool = False, band: str = "pointwise") -> pd.DataFrame:
-        """Partial effects: ``term, covariate, curve, value, estimate, lower, upper``.
+        """Partial effects: the coefficient along each covariate in turn.
 
-        Each is the coefficient along one covariate, with the others at their median or most common level.
-        With `link`, it is the term's own centred part of the linear predictor.
+        The others stay at their median or most common level.
+
+        Parameters
+        ----------
+        link : bool, default False
+            Give instead each term's own centred part of the linear predictor.
+        band : {"pointwise", "simultaneous"}, default "pointwise"
+            A simultaneous 95% band holds for a whole curve at once.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``term, covariate, curve, value, estimate, lower, upper``. Dates are years with a fraction.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailcore as tc
+        >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+        >>> t = np.arange(8000) % 4
+        >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+        >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+        >>> fit.effects()["estimate"].is_monotonic_increasing
+        True
         """
         tables = []
         for section in sections(self.sample):
@@ -250,7 +408,28 @@ class Regression(Shown):
     unit_pulls = influence  # its released name
 
     def plot(self, kind: str = "effects") -> "Figure":
-        """A plotly figure for a notebook: the terms' ``effects``, or the ``threshold`` or ``qq`` plot."""
+        """Draw the effects, or check the fit.
+
+        Parameters
+        ----------
+        kind : {"effects", "threshold", "qq"}, default "effects"
+            The terms' partial effects, the estimate at other thresholds, or a QQ plot of the excesses.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A notebook shows it; elsewhere, call its ``show`` or ``write_html``.
+
+        Examples
+        --------
+        >>> import numpy as np, pandas as pd, tailcore as tc
+        >>> a, noise = np.random.default_rng(0).normal(size=(2, 8000))
+        >>> t = np.arange(8000) % 4
+        >>> table = pd.DataFrame({"a": a, "b": (t * a + noise) / np.hypot(t, 1), "t": t})
+        >>> fit = tc.regress(table, ["a", "b"], "t", bootstrap=0)
+        >>> type(fit.plot()).__name__
+        'Figure'
+        """
         return plotting.regression_plot(self, kind)
 
     @cached_property

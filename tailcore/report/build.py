@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 from tailcore.choices import Choices, ClosingPlan
 from tailcore.errors import FitError
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import one_blas_thread
@@ -38,7 +39,7 @@ def build_report(
     brief: bool = False,
     choices: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SettingsKeywords],
 ) -> str:
     r"""The text of an HTML file that opens offline. The same inputs give the same text.
 

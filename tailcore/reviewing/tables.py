@@ -1,11 +1,12 @@
 """The public functions, each of which gives the table that its command prints."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
 from tailcore.errors import SettingsError
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.network import Network
@@ -23,7 +24,9 @@ _PAIR_COLUMNS = "station_a station_b distance_km chi lower upper chi_at_distance
 
 
 @takes_margins
-def pairs(margins: Margins, settings: Settings | None = None, **options: Any) -> pd.DataFrame:
+def pairs(
+    margins: Margins, settings: Settings | None = None, **options: Unpack[SettingsKeywords]
+) -> pd.DataFrame:
     """Each pair's χ: the chance that one station is past ``level`` when the other is.
 
     A pair's own count is shrunk towards what its distance and types predict. Pairs are of any types.
@@ -80,7 +83,7 @@ def review(
     plan: int | None = None,
     keep: Iterable[str] | None = None,
     limit: float | None = None,
-    **options: Any,
+    **options: Unpack[SettingsKeywords],
 ) -> pd.DataFrame:
     """Each station's region, best stand-in and flag, or the stations that can best close together.
 
@@ -145,7 +148,7 @@ def review(
     if plan is None and kept:
         raise SettingsError(keep_needs_plan())
     if isinstance(margins, Margins) and goes_by_day(margins.network, plan, closed, limit):
-        options = {"events": "days"} | options
+        options.setdefault("events", "days")
     reviewed = Review(*matched(margins, settings, options), faint_regions, limit)
     notes: list[str] = []
     if reviewed.margins.events == "months":
@@ -190,7 +193,7 @@ def episodes(
     share: float | None = None,
     at_least: int | None = None,
     order: str = "breadth",
-    **options: Any,
+    **options: Unpack[SettingsKeywords],
 ) -> pd.DataFrame:
     """Runs of days on which many stations are extreme.
 
@@ -246,7 +249,7 @@ def episodes(
         raise SettingsError(not_by_months())
     if isinstance(margins, Margins):
         need_days(margins.network)
-    margins, settings = matched(margins, settings, options | {"events": "days"})
+    margins, settings = matched(margins, settings, {**options, "events": "days"})
     if limit is None:
         identified = own_episodes(margins, settings, rule)
     else:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import astuple, dataclass, field
 from functools import cache
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
 from tailcore.checks import check_number
 from tailcore.errors import FitError, SettingsError
+from tailcore.keywords import SettingsKeywords
 from tailcore.margins.matching import matched, takes_margins
 from tailcore.margins.result import Margins
 from tailcore.parallel import Progress
@@ -65,14 +66,22 @@ class JointRisk(Shown):
     basis : {"replay", "handover", "model"}
         Where the figures come from: the pair's own days, as in `alerts`; the tail model, from where those
         run out; or the network's model alone.
-    sentence : str
+    headline : str
         The answer in plain text, as the dashboard gives it. Empty if the levels are past a fitted margin.
     title, stations, simulated
         The network, the two stations, and whether their values are invented.
 
     See Also
     --------
-    joint_risk : Makes one, and has an example.
+    joint_risk : Makes one.
+
+    Examples
+    --------
+    >>> import tailcore as tc
+    >>> margins = tc.fit_margins(tc.load("germany-pm10"), events="days")
+    >>> risk = tc.joint_risk(margins, {"DEBE032": 50, "DENI060": 50}, year=2009, month=1, bootstrap=0)
+    >>> risk.runs.days, risk.runs.spells
+    (58, 29)
     """
 
     table: pd.DataFrame
@@ -85,14 +94,14 @@ class JointRisk(Shown):
     by_year: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     runs: Runs | None = None
     basis: Basis = "model"
-    sentence: str = ""
+    headline: str = ""
     title: str = ""
     stations: tuple[str, ...] = ()
     simulated: bool = False
 
     def _summary(self) -> Summary:
         facts = [f"{' and '.join(self.stations)}, with basis {self.basis!r}."]
-        findings = [self.sentence or words.TOO_RARE, *self.warnings]
+        findings = [self.headline or words.TOO_RARE, *self.warnings]
         if self.extrapolations:
             findings.append(" ".join(["This is an extrapolation.", *self.extrapolations]))
         if self.runs:
@@ -112,7 +121,7 @@ def joint_risk(
     month: int,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[SettingsKeywords],
 ) -> JointRisk:
     """How often two stations pass their levels on the same day, or in the same month.
 
@@ -228,14 +237,14 @@ def assess(pair: StationPair, levels: tuple[float, ...], year: int, month: int) 
         by_year=record.by_year(),
         runs=record.runs(),
         basis=counts.basis,
-        sentence=_sentence(table, pair, levels, year, month),
+        headline=_headline(table, pair, levels, year, month),
         title=pair.margins.network.label,
         stations=tuple(pair.labels),
         simulated=any(side.network.simulated for side in pair.sides),
     )
 
 
-def _sentence(
+def _headline(
     table: pd.DataFrame, pair: StationPair, levels: tuple[float, ...], year: int, month: int
 ) -> str:
     by_day = pair.margins.events == "days"

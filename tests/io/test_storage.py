@@ -1,4 +1,3 @@
-import doctest
 import io
 import zipfile
 from dataclasses import replace
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 from tailcore.errors import DataError
 from tailcore.io.dataset import layout, reading, storage
 from tailcore.io.tabular.sources import Source, unpack
-from tailcore.network import Network
 from tests.io.layouts import DATASET
 
 STATIONS, MAXIMA, DESCRIPTION = layout.FILES
@@ -131,10 +129,3 @@ def test_every_built_in_pollutant_with_days_states_their_statistic():
     networks = [each for name in storage.examples() for each in storage.load(name).every_pollutant()]
     assert [each.title for each in networks if each.daily is not None and not each.statistics] == []
     assert sum(each.daily is not None for each in networks) == 4
-
-
-@pytest.mark.parametrize("documented", [storage.load, storage.save, Network])
-def test_the_examples_in_the_docstrings_run(documented):
-    (examples,) = doctest.DocTestFinder(recurse=False).find(documented)
-    outcome = doctest.DocTestRunner().run(examples)
-    assert outcome.attempted and not outcome.failed

@@ -50,14 +50,43 @@ SIGNATURES = {
     "Fit.difference": "self, first='traffic', second='background', *, year=None, distance_km=None, "
     "band='pointwise'",
 }
+ADDED_SIGNATURES = {
+    "load": "name_or_path, *, pollutant=None, statistic=None",
+    "import_files": "paths, *, covariates=None, **options",
+    "fit_margins": "network, *, events='months', covariates=(), pollutant=None, statistic=None",
+    "build_report": "margins, settings=None, *, brief=False, choices=None, executor=None, **options",
+    "Network": "stations, maxima, *, daily=None, covariates=None, daily_statistic=None",
+    "Network.of": "self, pollutant",
+    "Network.with_pollutants": "self, networks",
+    "Network.with_statistic": "self, statistic",
+    "Settings": "*, events='months', exclude=None, covariates=(), group_by=None, pollutant=None, "
+    "with_pollutant=None, statistic=None",
+    "Settings.to_json": "self, dataset=None, *, choices=None",
+    "Margins.cdf": "self, station_id, year, month, value, *, day=None",
+    "Margins.quantile": "self, station_id, year, month, p, *, day=None",
+    "Fit.findings": "self",
+    "Fit.plot": "self, kind='distance'",
+    "Fit.predict": "self, *, covariates=None",
+    "Fit.difference": "self, *, covariates=None",
+    "Fit.effect": "self, covariate, first=None, second=None, *, year=None, distance_km=None, type=None, "
+    "band='pointwise'",
+    "Alerts.verdict": "self, zone=None",
+    "Alerts.cautions": "self",
+    "Regression.predict": "self, at, *, band='pointwise', extrapolate=False",
+    "Regression.effects": "self, *, link=False, band='pointwise'",
+    "Regression.plot": "self, kind='effects'",
+    "Regression.with_bootstrap": f"self, n, *, {RUNNING}",
+}
 MEMBERS = {
-    "margins": "table report stations notes cdf quantile",
+    "network": "stations maxima daily covariates daily_statistic title pollutant unit frequency source "
+    "simulated notes reading pollutants of with_pollutants statistics with_statistic",
+    "margins": "table report stations notes cdf quantile events",
     "fit": "estimates summary tests with_bootstrap settings coefficient model types years resolution "
-    "threshold converged band_method notes predict difference",
-    "risk": "table by_month observed extrapolations warnings notes",
-    "alerts": "table latest zones notes",
+    "threshold converged band_method notes predict difference sizes plot chi levels effect findings",
+    "risk": "table by_month observed extrapolations warnings notes by_season by_year runs basis",
+    "alerts": "table latest zones notes by_station latest_by_station verdict cautions",
     "regression": "estimates predict summary effects with_bootstrap coefficient threshold converged "
-    "band_method notes",
+    "band_method notes plot",
 }
 BAND = "coefficient estimate lower upper"
 COLUMNS = {
@@ -78,6 +107,11 @@ COLUMNS = {
     "tables.episodes": "start end peak days stations share highest_value highest_station reporting "
     "touched severity",
     "alerts.table": "zone year observed expected lower upper low_year high_year independent within_allowed",
+    "alerts.by_station": "zone station_id year observed expected allowed status",
+    "alerts.latest_by_station": "zone station_id year observed expected allowed status",
+    "fit.sizes": "effect type minus within_km estimate lower upper p_value note",
+    "risk.by_season": "season estimate lower upper independent",
+    "risk.by_year": "year months observed expected independent",
     "risk.table": "estimate lower upper independent",
     "risk.by_month": "month estimate lower upper independent",
     "risk.observed": "period event months observed expected independent",
@@ -104,12 +138,30 @@ OPTIONS = {
     "alerts": "limit preset at-least days zones area scale allowed",
     "study": "repetitions seed method out scheduler",
 }
+SERIES = "pollutant statistic notes"
+GROUPED = f"{SERIES} events exclude covariate group-by with-pollutant"
+ADDED_OPTIONS = {
+    "app": "events pollutant statistic",
+    "margins": f"{SERIES} events exclude covariate",
+    "fit": GROUPED,
+    "verdict": GROUPED,
+    "report": f"{GROUPED} brief",
+    "import": "daily accept covariates header-row headers ignore where repeats station-from date-format",
+    "download": "daily missing accept ca-file timeout",
+    "regress": "report",
+    "pairs": SERIES,
+    "review": SERIES,
+    "episodes": SERIES,
+    "alerts": f"{SERIES} by-station settings min-coverage types station-ids exclude years block "
+    "seed scheduler",
+}
 PAGES = (
     "overview stations projections dependence compare diagnostics risk data regression learn review episodes"
 )
 QUERY = (
     "regime level omega model method smoothing margins min_coverage types station_ids years mixed_pairs "
-    "resolution max_distance bootstrap block seed station_set"
+    "resolution max_distance bootstrap block seed station_set events exclude covariates group_by "
+    "pollutant with_pollutant statistic"
 )
 
 
@@ -128,12 +180,12 @@ def parameters(text):
     return found
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_every_released_call_still_binds(name):
+@pytest.mark.parametrize(("name", "call"), [*SIGNATURES.items(), *ADDED_SIGNATURES.items()])
+def test_every_released_call_still_binds(name, call):
     target = tc
     for part in name.split("."):
         target = getattr(target, part)
-    now, released = inspect.signature(target).parameters, parameters(SIGNATURES[name])
+    now, released = inspect.signature(target).parameters, parameters(call)
     for place, (key, old) in enumerate(released.items()):
         assert (now[key].kind, now[key].default) == (old.kind, old.default)
         assert old.kind != old.POSITIONAL_OR_KEYWORD or list(now)[place] == key
@@ -154,6 +206,7 @@ def made():
     days = tc.fit_margins(simulate_days(stations=margins.stations.head(4), years=(2005, 2005)), events="days")
     tables |= {"pairs": tc.pairs(margins), "review": tc.review(margins), "episodes": tc.episodes(days)}
     return {
+        "network": margins.network,
         "margins": margins,
         "fit": tc.fit_dependence(margins, bootstrap=0),
         "risk": tc.joint_risk(margins, levels, year=2006, month=1, **quick),
@@ -175,13 +228,18 @@ def test_tables_begin_with_their_released_columns(made, name):
     assert list((table() if callable(table) else table).columns)[: len(released)] == released
 
 
+def test_pairs_are_in_double_precision(made):
+    assert set(made["tables"].pairs.select_dtypes("number").dtypes) == {np.dtype("float64")}
+
+
 @pytest.mark.parametrize("command", OPTIONS)
 def test_commands_keep_their_options(command, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "500")
     with pytest.raises(SystemExit):
         main([command, "--help"])
     offered = capsys.readouterr().out.replace(",", " ").split()
-    assert [name for name in OPTIONS[command].split() if f"--{name}" not in offered] == []
+    released = f"{OPTIONS[command]} {ADDED_OPTIONS.get(command, '')}".split()
+    assert [name for name in released if f"--{name}" not in offered] == []
 
 
 def test_urls_keep_their_pages_and_parameters():
@@ -193,7 +251,7 @@ def test_urls_keep_their_pages_and_parameters():
 TABS = {
     "stations": "Choose stations|One station's record|Dependence with one station|All margins",
     "dependence": "By distance|At chosen years|At chosen distances|Year × distance|Model table|"
-    "Every direction",
+    "Every direction|Map and curves",
     "compare": "By distance|At chosen years|At chosen distances",
     "diagnostics": "Verdict|Threshold|Joint chances|Tail shape|Influential months|Margins|Second opinion",
     "risk": "Details|Return curves|By season|Map|By year|Alert rule|Two stations|Return curves and map",
@@ -202,7 +260,8 @@ TABS = {
     "data": "Files|Coverage|Stations|First rows|Covariates",
     "regression": "Effects|Terms|Every direction|Estimates|Verdict|Threshold|QQ plot",
     "learn": "1. Copula|2. Projection|3. Estimate|4. Wrong regime|5. Gaussian θ|6. Shared months|7. Study|"
-    "8. Margins|9. Days or months",
+    "8. Margins|9. Days or months|1. A real episode|2. Margins|3. Copula|4. Estimate|5. Wrong regime|"
+    "7. Covariates",
 }
 """tests/dashboard/test_addresses.py opens these."""
 LESSON_CONTROLS = {

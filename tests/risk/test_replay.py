@@ -1,6 +1,5 @@
 """By day, a joint risk is the alert rule "both" as far as the record shows it, and the model's beyond."""
 
-import doctest
 from dataclasses import replace
 from functools import cache, partial
 
@@ -132,7 +131,3 @@ def test_a_short_overlap_is_told_and_one_that_lacks_a_season_is_left_to_the_mode
     risk = risk_at(margins, 45, 45, 2007, bootstrap=0)
     assert risk.basis == basis
     assert ("short_overlap" in [note.code for note in risk.warnings]) == (basis == "replay")
-
-
-def test_the_docstrings_example_runs():
-    assert tuple(doctest.testmod(public)) == (0, 5)

@@ -109,8 +109,8 @@ def headline(risk: JointRisk, pair: StationPair, year: int, month: int) -> None:
     """The answer in a sentence, any reason to distrust it, and four figures with their intervals."""
     events = pair.margins.events
     cards = _cards(events == "days", year, month)
-    if risk.sentence:
-        st.markdown(f"**{display.escape(risk.sentence)}**")
+    if risk.headline:
+        st.markdown(f"**{display.escape(risk.headline)}**")
     _cautions(risk)
     with st.container(horizontal=True):
         for quantity, label, meaning in cards:

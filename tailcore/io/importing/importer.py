@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias, Unpack, cast
 
 import pandas as pd
 
@@ -43,6 +43,7 @@ from tailcore.io.tabular.frames import frame_source
 from tailcore.io.tabular.sources import Source, clear_errors, files_in, release_archives, unpack
 from tailcore.io.tabular.wording import encoding_assumed, formulas_unsaved
 from tailcore.io.vocabulary import DEFAULT_POLLUTANT, fold, pollutant_key
+from tailcore.keywords import ImportKeywords
 from tailcore.network import Network
 from tailcore.parallel import Progress
 from tailcore.wording.advice import few, joined, options_in
@@ -344,7 +345,7 @@ def import_files(
     title: str = "",
     executor: Executor | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[ImportKeywords],
 ) -> Network:
     """Read measurements into a network of monthly maxima and daily values.
 
