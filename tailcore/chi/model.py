@@ -183,9 +183,10 @@ class ChiModel:
         standard: Standard | None = None,
         minus: Stated | None = None,
     ) -> Estimate:
-        """What n years and the stated covariates add to a type's curve at n distances.
+        """What n years and the stated covariates add to a type's χ at n distances, on the scale of χ.
 
-        Given `minus`, it is the effect of `stated` less that of `minus`. Distances that are all NaN
+        It is 0 in the mean over the `standard`'s months, and a NaN year adds nothing. Given `minus`, other
+        values of the same covariates, it is the effect of `stated` less theirs. Distances that are all NaN
         stand for the type's usual one: the squared mean of √distance, weighted by extremes.
         """
         pairs = self.panel.of_type(name)
@@ -287,7 +288,11 @@ class ChiModel:
 
     @remembered(kept=32)
     def across_pairs(self, name: str) -> AcrossPairs:
-        """The regression of a type's χ on the station covariates, at equal distances."""
+        """The least squares regression of a type's pairs' χ, less the curve by distance, on station covariates.
+
+        A pair's covariate is the gap between its stations' numbers, or whether their labels are the same.
+        Each effect is on the scale of χ, and is a broken line in √distance: the `Fading`.
+        """
         panel = self.panel
         covariates, reach = self.station_covariates
         pairs = panel.of_type(name)

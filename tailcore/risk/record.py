@@ -96,9 +96,14 @@ class PairRecord:
 
 
 def _replayed(pair: StationPair, levels: tuple[float, ...], basis: Basis) -> Floats:
-    """The chance of both on each shared day, such that a whole year adds up to its own replay's rate.
+    """The chance that both stations pass their `levels`, on each day on which both report.
 
-    Rare years go over to the tail model only if the answer does, since it is slow to fit.
+    A year's *replay* puts the whole record's weather through that year's margins, and counts the days a year
+    on which both pass. A `link` turns the two stations' own chances on a day into a joint one. Its chances
+    are scaled so that each year's add up to that year's replayed rate.
+
+    `basis` is how the page's main answer was made. Unless it is ``replay``, the levels are too rare to count,
+    so each year's rate is counted at lower ones and carried up by the tail model: see `Handover`.
     """
     assert pair.replay is not None
     weather = pair.replay.weather

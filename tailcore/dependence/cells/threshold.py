@@ -24,7 +24,10 @@ _ROUNDING = 1e-12  # more than a uniform score loses on its way to a scaled one 
 
 
 def scaled_scores(block: ScoreBlock, regime: Regime, omega: float) -> tuple[Floats, Floats]:
-    """Each score as a pair's first and as its second; one array at the centre. m is their minimum."""
+    """The exponential scores over ω, for a pair's first station, and over 1 − ω, for its second.
+
+    A pair's projection is the smaller of its two. The second side is another pollutant's, if there is one.
+    """
     scores = regime.scores(block.uniform)
     if block.second_side is not None:
         return scores / omega, regime.scores(block.second_side) / (1 - omega)

@@ -55,7 +55,10 @@ class CovariateFit:
         return replace(self, resamples=drawn)
 
     def data(self, place: Data, grid: pd.DataFrame) -> dict[str, np.ndarray]:
-        """The model's data at a `place` and the grid's covariates. Any that it lacks are at their centre."""
+        """The model's data at a `place` and the grid's covariates.
+
+        A covariate that the grid lacks is at its mean, except a step, which follows each row's year.
+        """
         data = dict(place)
         for binned in self.split.binned:
             covariate, columns = binned.covariate, binned.centre

@@ -244,6 +244,7 @@ def _log_spread(
     """Coefficients (stations, p) of a gamma regression, with a log link, of the residuals' absolute `size`.
 
     Its Fisher scoring has weights that never change, so one `inverse` (stations, p, p) serves every step.
+    `size` is 0 on days that are not `tame`. A day counts as no more than _MOST_SPREAD_RATIO times its mean.
     """
     coef = np.zeros((len(size), design.shape[1]))
     coef[:, 0] = np.log(size.sum(axis=1) / tame.sum(axis=1) + 1e-300)
