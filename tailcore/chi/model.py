@@ -288,7 +288,7 @@ class ChiModel:
 
     @remembered(kept=32)
     def across_pairs(self, name: str) -> AcrossPairs:
-        """The least squares regression of a type's pairs' χ, less the curve by distance, on station covariates.
+        """The least squares regression on station covariates of each pair's χ, less the curve by distance.
 
         A pair's covariate is the gap between its stations' numbers, or whether their labels are the same.
         Each effect is on the scale of χ, and is a broken line in √distance: the `Fading`.

@@ -92,7 +92,7 @@ def test_the_overview_folds_its_tests_away_and_links_on_with_its_settings(open_p
     app = open_page(level="0.9")
     assert "Gap between types" not in markdown_of(app) and not app.dataframe
     links = app.get("page_link")
-    assert len(links) == 5 and all("level=0.9" in link.proto.query_string for link in links)
+    assert len(links) == 6 and all("level=0.9" in link.proto.query_string for link in links)
     app.session_state["more"] = True
     assert "Gap between types" in markdown_of(app.run())
     assert "Rarer extremes" in markdown_of(app) and "p-value" in app.dataframe[0].value
