@@ -34,6 +34,7 @@ def run(args: argparse.Namespace) -> None:
     with executor_from(args) as executor:
         margins = margins_of(network, settings, executor)
     asked = {name: getattr(args, name) for name in ("close", "faint_regions", "plan", "keep", "limit")}
-    table = review(margins, settings, events=settings.events, **asked)
+    asked["events"] = settings.events  # by name, or review would take "months" for a default and go by day
+    table = review(margins, settings, **asked)
     print_notes([*table.attrs["notes"], *table.attrs["findings"]])
     print_table(table)

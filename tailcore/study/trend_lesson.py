@@ -38,7 +38,7 @@ def year_effect(seed: int, regime: Regime, trend: bool, stations: int = 70) -> Y
     table, p_values = pd.DataFrame({"year": extreme.index, "extreme_share": extreme.to_numpy()}), {}
     at = {"type": "background", "year": table["year"], "distance_km": TREND_DISTANCE_KM}
     for method in METHODS:
-        fit = fit_dependence(margins, regime=regime, method=method, resolution=25, bootstrap=0)
+        fit = fit_dependence(margins, Settings(regime=regime, method=method, resolution=25, bootstrap=0))
         table[method] = fit.predict(**at, extrapolate=True)["estimate"]
         p_values[method] = float(fit.tests().query("effect == 'year'")["p_value"].iloc[0])
     table["truth"] = true_curve(network.truth or {}, regime=regime, threshold=fit.threshold, **at)
