@@ -6,15 +6,20 @@ FLOORS = .venv-floors
 DATASET =
 PORT = 8501
 
-.PHONY: run test floors lint format docs pins
+.PHONY: run test test-slow floors lint format docs pins
 
 run: $(VENV)/.runtime
 	$(BIN)/tailcore app $(if $(DATASET),"$(DATASET)") --port $(PORT)
 
 # The tests start many processes, which share their bytecode.
+PYTEST = PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 test: $(VENV)/.dev
-	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# The rest, which tests/conftest.py lists. They need Chromium.
+test-slow: $(VENV)/.dev
+	$(PYTEST) -m slow $(ARGS)
 
 # A fit, the server, two pages, maps and files, on the lowest versions that pyproject.toml allows.
 PAGE = tests/dashboard/test_pages.py::test_page_opens_and_keeps_names_as_text

@@ -7,9 +7,18 @@ import pytest
 gc.set_threshold(50_000)
 
 
+_SLOW_FOLDERS = ("browser", "notebooks", "dashboard")
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The slowest files first, so that neither worker is left waiting at the end."""
-    items.sort(key=lambda item: item.path.parent.name not in ("browser", "dashboard"))
+    """Marks as slow what opens pages, starts a cluster, or reads the real networks."""
+    for item in items:
+        needs_more = "shared" in item.fixturenames or item.path.name == "test_cluster.py"
+        if needs_more or item.path.parent.name in _SLOW_FOLDERS:
+            item.add_marker(pytest.mark.slow)
+    # The slowest files first, so that neither worker is left waiting at the end.
+    items.sort(key=lambda item: item.path.parent.name not in _SLOW_FOLDERS)
 
 
 def pytest_collection_finish():
