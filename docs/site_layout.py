@@ -1,5 +1,6 @@
-"""An MkDocs hook that lays the site out like the repository, so that one relative link works in both."""
+"""MkDocs hooks that let the same Markdown be read in the repository and on the site."""
 
+import re
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
@@ -17,6 +18,7 @@ OUTSIDE_DOCS = (
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
+    """Lay the site out like the repository, so that one relative link works in both."""
     root = Path(config.docs_dir).parent
     paths = list(OUTSIDE_DOCS)
     for file in list(files):
@@ -28,3 +30,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     for path in paths:
         files.append(File(path, str(root), config.site_dir, config.use_directory_urls))
     return files
+
+
+def on_page_content(html: str, **_: object) -> str:
+    """A repository's viewer wants a backslash before a bar in a table's code, which MkDocs would show."""
+    return re.sub(r"<td>.*</td>", lambda cell: cell[0].replace(r"\|", "|"), html)
