@@ -101,9 +101,12 @@ class DistanceCurve:
         return Estimate(chi, linear.influence, linear.least_variance)
 
 
-def fit_curve(panel: Panel, counts: Counts, level: float, weights: Floats | float = 1.0) -> DistanceCurve:
+def fit_curve(
+    panel: Panel, counts: Counts, level: float, weights: Floats | float = 1.0, by_timing: Floats | float = 0.0
+) -> DistanceCurve:
     """Fit joint extremes as binomial out of single ones, by pair, with `weights` (P, months) on the counts.
 
+    `by_timing` (P,) are the joint extremes that each pair owes to when it reports, which are taken out.
     A month's influence is Σ over pairs of (both − one × the pair's counted χ) × the pair's sensitivity,
     divided by 1 − the month's share of all extremes.
     """
@@ -114,6 +117,8 @@ def fit_curve(panel: Panel, counts: Counts, level: float, weights: Floats | floa
     penalty = np.r_[basis.penalty(*_SHARED), np.tile(basis.penalty(*_DEPARTURE)[:_GROUP_TERMS], groups)]
     one_by_month, both_by_month = counts.one * weights, counts.both * weights
     one, both = one_by_month.sum(axis=1, dtype=float), both_by_month.sum(axis=1, dtype=float)
+    counted = ratio(both, one)
+    both = np.clip(both - by_timing, 0, one)
     overdispersion = float(1 + ratio(one @ one, one.sum()) / _MOST_TRIALS)
     penalty *= overdispersion
 
@@ -125,7 +130,7 @@ def fit_curve(panel: Panel, counts: Counts, level: float, weights: Floats | floa
     covariance = inverse(shifted.gram(response.information(predictor))[0], penalty)
     sensitivity = design @ covariance
     # Each pair is held against its own χ: how it differs from the curve is no doing of the months.
-    residuals_by_month = both_by_month - one_by_month * ratio(both, one)[:, None]
+    residuals_by_month = both_by_month - one_by_month * counted[:, None]
     leverages = ratio(one_by_month.sum(axis=0, dtype=float), one.sum())
     influence = residuals_by_month.T @ sensitivity
     influence *= jackknife_factor(leverages)[:, None]

@@ -30,6 +30,7 @@ _WEIGHTED_FROM = 0.5
 _COVERED = 0.9
 _LIKE_DISTANCES = 0.35  # a deviation in log distance: pairs within a factor of 1.4 count as equally far apart
 _BANDS = 40
+_RIDGE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,8 @@ class SameMonths:
         by_stratum = np.array([month_weights(steps, reference) for steps in reporting.astype(float)])
         weights = by_stratum.astype(np.float32)[stratum]
         weights[panel.group == panel.same_station] = 1  # one station is compared with no other type
-        return cls(reference, weights, fit_curve(panel, counts, level, weights))
+        by_timing = _owed_to_timing(counts, weights, bands, stratum)
+        return cls(reference, weights, fit_curve(panel, counts, level, weights, by_timing))
 
     def covered_by(self, reporting: Floats) -> bool:
         """Whether pairs with so many steps a month report in months that hold 90% of the reference."""
@@ -186,6 +188,34 @@ class Standards:
     def _covers(self, name: str, standard: Standard) -> bool:
         in_time = standard.months.covered_by(self.reporting(name, standard.reach_km))
         return in_time and standard.covered_by(self.panel.distance_km[self.panel.of_type(name)])
+
+
+def _owed_to_timing(counts: Counts, weights: Floats, bands: Ints, stratum: Ints) -> Floats:
+    """The weighted joint extremes that each pair has beyond its stratum's, only for the months it reports in.
+
+    The weights balance a stratum as a whole. Within it, pairs that report only in winter would still pass
+    for an effect of their distance.
+    """
+    steps = counts.shared * weights
+    owed = np.zeros(len(steps))
+    for band in np.unique(bands):
+        pairs = bands == band
+        owed[pairs] = steps[pairs] @ _month_effects(
+            counts.shared[pairs], counts.one[pairs], counts.both[pairs]
+        )
+    totals = steps.sum(axis=1, dtype=float)
+    return owed - totals * ratio(np.bincount(stratum, owed), np.bincount(stratum, totals))[stratum]
+
+
+def _month_effects(shared: Floats, one: Floats, both: Floats) -> Floats:
+    """Joint extremes a step, net of single ones: least squares with an effect for each pair and month."""
+    net = both - one * np.float32(both.sum() / max(one.sum(), 1))
+    shares = ratio(shared, shared.sum(axis=1, keepdims=True))
+    information = np.diag(shared.sum(axis=0, dtype=float)) - shared.T.astype(float) @ shares
+    score = net.sum(axis=0, dtype=float) - net.sum(axis=1, dtype=float) @ shares
+    # The effects are known only up to a constant, which the ridge settles.
+    ridge = _RIDGE * max(information.diagonal().mean(), 1) * np.eye(len(score))
+    return np.linalg.solve(information + ridge, score)
 
 
 def joint_months(counts: Counts, pairs: Ints, months: Bools | bool = True) -> int:
