@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 
 _FIGURES = ("scatter", "distance-ai", "year-ai")
 _PLACE = """pick => {
-    const plot = document.querySelector('.st-key-map-map .js-plotly-plot');
+    const plot = document.querySelector('.st-key-figure-map .js-plotly-plot');
     const box = plot.getBoundingClientRect();
     const {xaxis, yaxis} = plot._fullLayout;
     const {x, y} = plot._fullData.find(t => t.name.startsWith('background'));

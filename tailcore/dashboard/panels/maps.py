@@ -135,7 +135,7 @@ def station_map(
         return
     colours = tuple(view.colours.items())
     figure, numbers = _plain_map(stations, colours, chosen.tolist(), height, uploaded_area(), list(pair))
-    with st.container(key=f"map-{name}", gap=None):
+    with st.container(key=f"figure-{name}", gap=None):
         display.header(numbers, name, title)
         with _frame(name):
             display.chart(figure, name, alt=alt, on_click=point_clicked if on_click else None, tools=False)
