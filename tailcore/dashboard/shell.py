@@ -45,9 +45,7 @@ _STYLE = """
 [class*=st-key-frame-] {position: relative}
 [class*=st-key-frame-] > [class*=st-key-streets-] {position: absolute; left: 0; bottom: -0.1rem; z-index: 2}
 [class*=st-key-frame-] > [class*=st-key-streets-] p {font-size: 0.8rem}
-[class*=st-key-frame-]:has([class*=st-key-deck-]) > [class*=st-key-streets-] {
-    inset: 0.3rem auto auto 0.3rem; padding-inline: 0.4rem; border-radius: 0.5rem; backdrop-filter: blur(8px)
-}
+[class*=st-key-frame-]:has([class*=st-key-deck-]) > [class*=st-key-streets-] {position: static}
 [data-testid=stMainBlockContainer]:has(.st-key-toolbar) > div {gap: 0.2rem}
 [data-testid=stMainBlockContainer]:has(.st-key-toolbar) h1 {padding-block: 0}
 @media (min-width: 900px) {
@@ -56,6 +54,7 @@ _STYLE = """
     }
 }
 [role=tabpanel]:has(.st-key-screen) {padding-top: 0.3rem}
+[data-testid=stMainBlockContainer]:has(.st-key-toolbar) [data-testid=stExpander] {margin-top: 0.6rem}
 """
 
 _view: ContextVar[View | None] = ContextVar("view", default=None)

@@ -159,7 +159,7 @@ def _plain_map(
 
 
 def _frame(name: str) -> DeltaGenerator:
-    """A box for a map, with the street switch in it. The shell's style lays that over a corner."""
+    """A box for a map, with the street switch in it. Under a plain map, the shell's style finds it room."""
     provider = basemaps.chosen(dark=st.context.theme.type == "dark").provider
     frame = st.container(key=f"frame-{name}", gap=None)
     frame.toggle(_STREETS, key=f"streets-{name}", help=_STREETS_HELP.format(display.escape(provider)))
