@@ -6,7 +6,7 @@ from tests.io.random_layouts import ASKED, MISREAD, RIGHT, outcome, random_layou
 from tests.io.services import SERVICES
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 21927])  # the last has numbers for station names
 def test_a_random_layout(seed):
     ending, given, message = outcome(random_layout(seed))
     assert ending in (RIGHT, ASKED), (given, message)

@@ -10,6 +10,7 @@ from tailcore.io.vocabulary import COLUMN_NAMES, ROLES, TIME_NAMES, column_key, 
 
 Rows = list[list[str]]
 _LOOKED_AT = 100  # cells of a row
+_FRACTION = re.compile(r"-?\d+[.,]\d+")
 _RUN = 3  # dates in a row that mark the start of the data: titles have a "from" and a "to"
 
 
@@ -23,6 +24,10 @@ def _is_data(row: list[str]) -> bool:
     return any(map(parsing.is_number, row[:_LOOKED_AT])) and not names_times
 
 
+def _has_fractions(row: list[str]) -> bool:
+    return sum(bool(_FRACTION.fullmatch(cell)) for cell in row[:_LOOKED_AT]) >= 2
+
+
 def by_names(head: Rows, known: Collection[str]) -> int:
     """The row with the most known names; failing that, the first full row, preferably of words."""
     hits = [_hits(row, known) for row in head[:40]]
@@ -33,6 +38,11 @@ def by_names(head: Rows, known: Collection[str]) -> int:
     # Under a row of words, a station may be called Area.
     if full and not any(map(parsing.is_number, head[full[0]][:_LOOKED_AT])):
         hits = [0 if count <= 2 and _is_data(row) else count for count, row in zip(hits, head, strict=False)]
+    # Stations may have numbers for names, but not fractions: a later row with those holds measurements.
+    if full and not _has_fractions(head[full[0]]):
+        hits = [
+            0 if count <= 1 and _has_fractions(row) else count for count, row in zip(hits, head, strict=False)
+        ]
     if max(hits) >= 2 or any(hits[i] for i in full):
         return max(range(len(hits)), key=lambda i: (hits[i] if hits[i] > 1 or i in full else 0, filled[i]))
     worded = [
