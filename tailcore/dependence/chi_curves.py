@@ -38,6 +38,7 @@ class ChiScale(NamedTuple):
 class ChiCurves(Curves):
     """χ at the fit's level, as a share of `out_of`. Neither the regime, ω nor the method changes it."""
 
+    simulated: bool = False
     out_of: int = 1
 
     @property
@@ -66,7 +67,7 @@ class ChiCurves(Curves):
         plotly.graph_objects.Figure
             As from `Fit.plot`.
         """
-        return plotting.curves_plot(self.in_100, kind)
+        return plotting.curves_plot(self.in_100, kind, self.simulated)
 
     @property
     def headline_types(self) -> list[str]:

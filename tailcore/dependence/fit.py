@@ -139,7 +139,9 @@ class Fit(Curves, Shown):
     @property
     def chi(self) -> ChiCurves:
         """χ at the same level, with the same `estimates`, `predict`, `difference`, `effect` and `plot`."""
-        return ChiCurves(self.settings, self.cells, self.layout, self.suite, self.adjusted)
+        return ChiCurves(
+            self.settings, self.cells, self.layout, self.suite, self.adjusted, self.margins.network.simulated
+        )
 
     @property
     def kept(self) -> Bools:

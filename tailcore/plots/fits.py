@@ -12,7 +12,7 @@ from tailcore.errors import FitError
 from tailcore.plots import dependence, regression
 from tailcore.plots.alerts import alerts_figure
 from tailcore.plots.diagnostics import qq_figure
-from tailcore.plots.theme import type_colours
+from tailcore.plots.theme import GREY, type_colours
 from tailcore.regression import Regression
 
 
@@ -20,11 +20,16 @@ def network_plot(fit: Fit, kind: str = "distance") -> go.Figure:
     """Dependence against ``distance`` or ``year``, their ``surface``, or the ``qq`` plot."""
     check_choice("kind", kind, ("distance", "year", "surface", "qq"))
     if kind == "qq":
-        return _on_white(qq_figure(exponential_qq(fit, checks.REPLICATES), type_colours(fit.types)).figure)
-    return curves_plot(fit, kind)
+        figure = qq_figure(exponential_qq(fit, checks.REPLICATES), type_colours(fit.types)).figure
+        return _labelled(_on_white(figure), fit.margins.network.simulated)
+    return curves_plot(fit, kind, fit.margins.network.simulated)
 
 
-def curves_plot(fit: Curves, kind: str) -> go.Figure:
+def curves_plot(fit: Curves, kind: str, simulated: bool) -> go.Figure:
+    return _labelled(_curves(fit, kind), simulated)
+
+
+def _curves(fit: Curves, kind: str) -> go.Figure:
     check_choice("kind", kind, ("distance", "year", "surface"))
     colours = type_colours(fit.types)
     if fit.model != "full":
@@ -52,7 +57,16 @@ def regression_plot(fit: Regression, kind: str = "effects") -> go.Figure:
 
 def alerts_plot(alerts: Alerts, zone: str) -> go.Figure:
     """See `Alerts.plot`."""
-    return alerts_figure(alerts, zone).figure
+    return _labelled(alerts_figure(alerts, zone).figure, alerts.simulated)
+
+
+def _labelled(figure: go.Figure, simulated: bool) -> go.Figure:
+    if simulated:
+        corner = {"x": 1, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+        figure.add_annotation(
+            text="Simulated data", showarrow=False, yshift=14, font={"color": GREY}, **corner
+        )
+    return figure
 
 
 def _on_white(figure: go.Figure) -> go.Figure:

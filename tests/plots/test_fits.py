@@ -28,6 +28,8 @@ def test_a_network_fit_has_the_plots_that_its_model_allows():
     network = simulate_network(stations=town_layout({"background": 16}, towns=6), margins="uniform")
     margins = fit_margins(network, margins="uniform")
     full = fit_dependence(margins, bootstrap=0)
+    for figure in (full.plot(), full.chi.plot()):
+        assert figure.layout.annotations[-1].text == "Simulated data"
     assert network_plot(full, "surface").data[0].type == "heatmap"
     assert set(network_plot(full, "year").data[0].x) == set(full.years)
     assert network_plot(full, "qq").layout.yaxis.title.text == "Observed"
