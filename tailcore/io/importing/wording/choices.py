@@ -17,7 +17,11 @@ def kinds_mixed(option: str, found: Sequence[str]) -> Message:
 def kind_absent(option: str, wanted: str, found: Sequence[str]) -> Message:
     what = wanted if option == "pollutant" else f"values with the {option} {wanted}"
     problem = f"The files hold no {what}, only {few(found, 12)}."
-    return joined(problem, " To choose one, ", Option(option), ".")
+    advice = joined(problem, " To choose one, ", Option(option), ".")
+    if option != "pollutant":
+        return advice
+    # A station can have a pollutant's name, and its column is then taken for theirs.
+    return joined(advice, " If those are stations, ", Option("columns", (True,), "station"), ".")
 
 
 @advising
