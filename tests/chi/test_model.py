@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal, norm
 
 import tailcore as tc
 from tailcore.chi import gaussian, panel
-from tailcore.chi.model import Trend, chi_model
+from tailcore.chi.model import ChiModel, Trend, chi_model
 from tailcore.inference.estimate import Estimate
 from tailcore.pairing.counts import count_pairs
 from tailcore.simulate.days import simulate_days
@@ -165,3 +165,10 @@ def test_a_slow_change_takes_the_larger_of_the_variances_from_months_and_from_ye
     errors = [suite.uncertainty(trend.difference, in_time=True).error.item(), np.linalg.norm(trend.by_year)]
     assert min(errors) < 0.99 * max(errors)
     assert suite.year.each["background"].uncertainties[0].error.item() == pytest.approx(max(errors))
+
+
+def test_no_milder_level_is_borrowed_from_under_a_floor(margins, monkeypatch):
+    selection = chi_model(margins, DAYS).selection
+    assert ChiModel(selection, 0.95).levels(bends=True) == pytest.approx(0.95 ** np.array([1, 2, 4, 8]))
+    monkeypatch.setattr(type(selection), "floor_score", property(lambda _: 0.85))
+    assert ChiModel(selection, 0.95).levels(bends=True) == pytest.approx([0.95, 0.95**2])
