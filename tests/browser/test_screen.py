@@ -18,6 +18,24 @@ def pair_of(app):
     return query.get("station"), query.get("partner")
 
 
+def click_station(app, pick):
+    """Plotly clicks the point that it last hovered over, and a redraw can lose that. Then click again."""
+    before = pair_of(app)
+    for _ in range(4):
+        x, y = app.page.evaluate(_PLACE, pick)
+        app.page.mouse.move(x + 2, y, steps=3)
+        app.page.wait_for_timeout(500)
+        app.page.mouse.move(x, y)
+        app.page.wait_for_timeout(200)
+        app.page.mouse.click(x, y, delay=50)
+        for _ in range(50):
+            app.page.wait_for_timeout(100)
+            if pair_of(app) != before:
+                return
+        app.settle()
+    raise AssertionError("No click on the map changed the pair.")
+
+
 def test_three_controls_and_four_figures_are_in_view_and_each_control_moves_them(app):
     app.open("dependence")
     regime = app.main.get_by_role("radio", name="θ")
@@ -43,11 +61,8 @@ def test_two_clicks_on_the_map_pick_the_pair(app):
     app.open("dependence")
     for westmost_or_eastmost in ("min", "max"):
         before = pair_of(app), app.traces("year-ai")
-        x, y = app.page.evaluate(_PLACE, westmost_or_eastmost)
         with app.redrawing("scatter"):
-            app.page.mouse.move(x, y, steps=3)
-            app.main.locator(".hovertext").wait_for()
-            app.page.mouse.click(x, y, delay=50)
+            click_station(app, westmost_or_eastmost)
         app.settle()
         assert pair_of(app) != before[0] and app.traces("year-ai") != before[1]
     pair = pair_of(app)
