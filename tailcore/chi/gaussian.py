@@ -13,11 +13,16 @@ from tailcore.arrays import Floats
 _CORRELATIONS = np.linspace(-0.5, 0.999, 151)  # below these, next to no extreme is shared
 
 
+def chi_of(correlation: Floats, level: float) -> Floats:
+    """The χ of a Gaussian pair at the level."""
+    # P(the first passes the level and the second does not), by Owen's T function.
+    alone = 2 * owens_t(ndtri(level), _slant(correlation))
+    return 1 - alone / (1 - level)
+
+
 def tetrachoric(chi: ArrayLike, level: float) -> Floats:
     """The correlation of the Gaussian pair that has this χ at the level, interpolated in a table."""
-    # P(the first passes the level and the second does not), by Owen's T function.
-    alone = 2 * owens_t(ndtri(level), _slant(_CORRELATIONS))
-    chi_by_correlation = np.maximum.accumulate(1 - alone / (1 - level))
+    chi_by_correlation = np.maximum.accumulate(chi_of(_CORRELATIONS, level))
     return np.interp(np.asarray(chi), chi_by_correlation, _CORRELATIONS)
 
 

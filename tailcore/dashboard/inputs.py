@@ -119,10 +119,8 @@ def keep_with(owner: Hashable, names: tuple[str, ...]) -> None:
     put_away[last_owner] = {name: chosen(name) for name in names if chosen(name) != _last(name).default}
     for name in names:
         if not is_new(name):  # else a link has brought it along with its owner
-            value = put_away.get(owner, {}).get(name)
-            session[name] = value
-            session[_LAST].pop(name, None)
-            write({name: []})
+            forget(name)
+            session[name] = put_away.get(owner, {}).get(name)
 
 
 def _keep(name: str, default: Any, read: Callable[[str], Any]) -> dict[str, Any]:

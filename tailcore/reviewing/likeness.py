@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtri, owens_t
 
 from tailcore.arrays import Bools, Floats, Ints
+from tailcore.chi.gaussian import chi_of
 
 PARTNERS = 8
 """Stand-ins in a regression."""
@@ -52,9 +52,7 @@ def gaussian_chi(correlation: Floats, level: float) -> Floats:
 
 @cache
 def _chi_table(level: float) -> Floats:
-    correlation = np.linspace(0, 1, _GRID + 1)
-    apart = 2 * owens_t(ndtri(level), np.sqrt((1 - correlation) / (1 + correlation)))
-    return (1 - apart / (1 - level)).astype(np.float32)
+    return chi_of(np.linspace(0, 1, _GRID + 1), level).astype(np.float32)
 
 
 def likenesses(
